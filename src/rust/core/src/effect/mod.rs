@@ -1,0 +1,13 @@
+//! The weighted estimator of an effect, its intervals, and the bounds.
+
+pub mod analysis;
+pub mod bounds;
+pub mod cluster;
+pub mod estimator;
+pub mod evalue;
+pub mod fit;
+pub mod heterogeneity;
+pub mod influence;
+pub mod panel;
+pub mod reach;
+pub mod variance;

@@ -1,0 +1,40 @@
+//! Why a computation has no result. R words each of these for the user.
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Error {
+    Interrupted,
+    /// The system would not give about this many bytes.
+    Memory(f64),
+    /// No stratum holds both a treated person and a control.
+    NoOverlap,
+    /// The polynomial weights add up to zero or less.
+    NoWeight,
+    /// An arm's standardised mean lies outside the domain of the log or logit.
+    MeanOutOfDomain {
+        arm: usize,
+        mean: f64,
+    },
+    /// The people who train the nuisance estimates lack an arm.
+    NoTraining,
+    /// The estimate of E Var(A | X), given here, is not positive.
+    NoTreatmentVariance(f64),
+    /// The method needs at least this many people.
+    TooFewPeople(f64),
+    /// So many people can be split into at most this many folds.
+    TooManyFolds(f64),
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Asks for memory ahead of need, as a failed allocation would abort R.
+pub fn ensure_memory(items: usize, bytes_each: usize) -> Result<()> {
+    let bytes = items.saturating_mul(bytes_each);
+    // Freeing a small probe would only disturb the allocator.
+    if bytes < 1 << 26 {
+        return Ok(());
+    }
+    let mut probe = Vec::<u8>::new();
+    let granted = probe.try_reserve_exact(bytes);
+    std::hint::black_box(&probe);
+    granted.map_err(|_| Error::Memory(bytes as f64))
+}

@@ -1,0 +1,28 @@
+//! The statistics of manystrata, with no R in them.
+//!
+//! Data flows one way and shrinks as it goes: coded columns become a table of
+//! strata, the table becomes a profile, and the profile gives an estimate.
+//!
+//! "The paper" is Zeng, Balakrishnan, Han and Kennedy, arXiv:2405.00118. The
+//! package's vignette of mathematical notes states every formula used here.
+
+#![forbid(unsafe_code)]
+
+pub mod bootstrap;
+pub mod data;
+pub mod diagnose;
+pub mod distribution;
+pub mod effect;
+pub mod error;
+pub mod inference;
+pub mod job;
+pub mod paper;
+pub mod random;
+pub mod simulation;
+
+/// Index of the control arm in every two-element array.
+pub const CONTROL: usize = 0;
+/// Index of the treated arm in every two-element array.
+pub const TREATED: usize = 1;
+/// Both arms, in array order.
+pub const ARMS: [usize; 2] = [CONTROL, TREATED];

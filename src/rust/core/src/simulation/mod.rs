@@ -1,0 +1,5 @@
+//! Designs with a known truth, and studies of the estimators on them.
+
+pub mod design;
+pub mod draw;
+pub mod study;
