@@ -1,0 +1,103 @@
+# Checks of the arguments that are not data.
+
+limits <- list(rows = 2^31 - 1, people = 2^53, confounders = 1e5, replicates = 1e6)
+
+# The first of `choices` if the default was left alone, or else the one chosen.
+check_choice <- function(value, name, choices) {
+  if (identical(value, choices)) {
+    return(choices[[1L]])
+  }
+  if (!rlang::is_string(value) || !value %in% choices) {
+    refuse(
+      "{.arg {name}} must be one of {show_values(choices, 20L)}, not {show_argument(value)}.",
+      "argument"
+    )
+  }
+  value
+}
+
+# `open` leaves out the two ends, and `several` allows a vector.
+check_number <- function(value, name, low, high, whole = FALSE, open = FALSE, several = FALSE) {
+  if (inherits(value, "integer64")) {
+    value <- rs_integer64(value, FALSE)
+  }
+  shaped <- is.numeric(value) && length(value) > 0L && (several || length(value) == 1L)
+  if (shaped) {
+    inside <- if (open) value > low & value < high else value >= low & value <= high
+    good <- !is.na(value) & inside & (!whole | value == trunc(value))
+    if (all(good)) {
+      return(as.double(value))
+    }
+    value <- value[!good][[1L]]
+  }
+  refuse(
+    c(
+      "{.arg {name}} must be {describe_range(low, high, whole, open)}, not {show_argument(value)}.",
+      i = if (shaped && whole && isTRUE(value > high)) "The limit is {show_count(high)}."
+    ),
+    "argument"
+  )
+}
+
+describe_range <- function(low, high, whole, open) {
+  ends <- if (whole) show_count(c(low, high)) else show_text(c(low, high))
+  noun <- if (whole) "a whole number" else "a number"
+  if (high >= .Machine$double.xmax) {
+    return(paste(noun, "of at least", ends[[1L]]))
+  }
+  paste(noun, if (open) "strictly between" else "between", ends[[1L]], "and", ends[[2L]])
+}
+
+check_level <- function(level, name = "level") check_number(level, name, 0, 1, open = TRUE)
+
+check_flag <- function(value, name) {
+  if (!rlang::is_bool(value)) {
+    refuse("{.arg {name}} must be TRUE or FALSE, not {show_argument(value)}.", "argument")
+  }
+  value
+}
+
+# `given` holds the names of the arguments that the caller wrote.
+interval_options <- function(interval, level, replicates, given) {
+  options <- list(
+    interval = interval,
+    level = check_level(level),
+    replicates = check_number(replicates, "replicates", 2, limits$replicates, whole = TRUE)
+  )
+  if ("replicates" %in% given && interval != "bootstrap") {
+    refuse_unused("replicates", "interval = \"bootstrap\"")
+  }
+  if ("level" %in% given && interval == "none") {
+    refuse_unused("level", "an interval other than \"none\"")
+  }
+  options
+}
+
+refuse_unused <- function(name, needs) {
+  refuse(
+    c("{.arg {name}} would have no effect here.", i = "Leave it out, or use {needs}."),
+    "unsupported"
+  )
+}
+
+# A generic forces `...` on its methods, but they take nothing through it.
+check_no_dots <- function(..., allowed = character()) {
+  names <- rlang::`%|%`(...names() %||% rep("", ...length()), "")
+  extra <- names[!names %in% allowed]
+  if (length(extra) > 0L) {
+    extra[extra == ""] <- "..."
+    refuse("This method has no use for the argument {show_names(extra)}.", "argument")
+  }
+}
+
+check_installed <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    refuse(
+      c(
+        "The package {package} is needed {purpose}.",
+        i = "Run {.code install.packages(\"{package}\")}."
+      ),
+      "package"
+    )
+  }
+}

@@ -1,0 +1,121 @@
+#' Estimate a treatment effect within many strata
+#'
+#' Compares treated people with controls inside each stratum of the confounders, and
+#' averages over the strata. The result also says who could not be compared, and how far
+#' the other methods and the bounds lie from the estimate.
+#'
+#' Every method assumes that no confounder is unmeasured. They differ in what they do with
+#' a *one-arm* stratum, which holds only treated people or only controls:
+#'
+#' * `"homogeneous"` leaves it out, as exact matching does. That gives the ATE if the
+#'   effect is the same, on average, in the people left out as in those kept.
+#' * `"plugin"` gives the empty arm the outcome 0. This is the usual standardisation, and
+#'   is biased unless strata are few. It also changes if a constant is added to the
+#'   outcome, which is why it is not the default.
+#' * `"polynomial"` lets arms of one or two people stand in for the empty ones. It is less
+#'   biased than `"homogeneous"` where effects vary, and noisier.
+#'
+#' An interval from this function measures noise, not bias. [strata_bounds()] gives one
+#' that allows for both.
+#'
+#' @section Intervals:
+#' * `"analytic"` is built for sparse strata, and uses a t distribution. With `cluster` it
+#'   is the delete-one-cluster jackknife, which is conservative on sparse strata.
+#' * `"bootstrap"` resamples people, or clusters, and gives the percentile interval. On
+#'   sparse strata it understates the plug-in's variance and can be off centre.
+#' * `"influence"` is the paper's large-sample interval. It is too narrow unless every
+#'   stratum is large.
+#'
+#' The first two methods, and the last two intervals, are the paper's. The polynomial method
+#' and the analytic interval are this package's, and rest on simulation: see
+#' `vignette("mathematics", "manystrata")`.
+#'
+#' @inheritParams manystrata-data
+#' @param method A string: `"homogeneous"`, `"plugin"` or `"polynomial"`.
+#' @param estimand A string: the average effect in everyone (`"ATE"`), in the treated
+#'   (`"ATT"`) or in the controls (`"ATC"`), or with Mantel-Haenszel weights (`"ATO"`).
+#' @param scale A string: the `"difference"` of the two standardised means, their
+#'   `"ratio"`, or their marginal `"odds"` ratio.
+#' @param interval A string: how to get the interval, or `"none"`.
+#' @param level A number between 0 and 1: the interval's confidence level.
+#' @param replicates A whole number: how many bootstrap replicates to draw.
+#' @return A fit of class `manystrata_fit`: see [manystrata-fit] for its methods.
+#' @seealso [strata_diagnose()], [manystrata-data], [manystrata-methods].
+#' @examplesIf requireNamespace("MASS", quietly = TRUE)
+#' fit <- strata_ate(low ~ smoke | race + ht + ui + ptl + ftv, MASS::birthwt)
+#' fit
+#' tidy(fit)
+#'
+#' # A risk ratio in the treated, and a difference in each subgroup
+#' update(fit, estimand = "ATT", scale = "ratio")
+#' strata_ate(bwt ~ smoke | ht + ui, MASS::birthwt, by = race)
+#' @export
+strata_ate <- function(
+  formula,
+  data,
+  method = c("homogeneous", "plugin", "polynomial"),
+  estimand = c("ATE", "ATT", "ATC", "ATO"),
+  scale = c("difference", "ratio", "odds"),
+  interval = c("analytic", "bootstrap", "influence", "none"),
+  level = 0.95,
+  replicates = 2000,
+  reference = NULL,
+  missing = c("drop", "level", "error"),
+  counts = NULL,
+  weights = NULL,
+  cluster = NULL,
+  by = NULL
+) {
+  call <- match.call()
+  method <- check_choice(method, "method", methods_of("strata_ate"))
+  interval <- check_choice(interval, "interval", all_intervals)
+  check_support(method, "interval", interval)
+  options <- c(
+    list(
+      method = method,
+      estimand = check_choice(estimand, "estimand", support[[method]]$estimand),
+      scale = check_choice(scale, "scale", support[[method]]$scale)
+    ),
+    interval_options(interval, level, replicates, names(call))
+  )
+  arguments <- data_arguments(
+    reference,
+    missing,
+    counts = rlang::enquo(counts),
+    weights = rlang::enquo(weights),
+    cluster = rlang::enquo(cluster),
+    by = rlang::enquo(by)
+  )
+  bootstrap <- interval == "bootstrap"
+  source <- read_source(formula, data, arguments, method, if (bootstrap) "The bootstrap")
+  check_ate(options, source$about)
+  seed <- if (bootstrap) list(seed = draw_seed())
+  new_fit(core(rs_ate, source, c(options, seed)), source, options, call, "strata_ate")
+}
+
+check_ate <- function(options, about) {
+  plain <- options$estimand == "ATE" && options$scale == "difference"
+  if (options$interval == "influence" && !(plain && is.null(c(about$weights, about$cluster)))) {
+    refuse(
+      c(
+        "{.code interval = \"influence\"} is for the ATE as a difference, without {.arg weights}
+         or {.arg cluster}.",
+        i = "Use {.code interval = \"analytic\"}."
+      ),
+      "unsupported"
+    )
+  }
+  if (options$scale == "odds") {
+    check_within(about, c(0, 1), "For an odds ratio")
+  }
+  if (!is.null(about$cluster) && length(about$subgroups) > 1000L) {
+    refuse(
+      "{.arg by} gives {show_count(length(about$subgroups))} subgroups, and the limit with
+       {.arg cluster} is 1,000.",
+      "limit"
+    )
+  }
+  if (options$estimand == "ATO" && options$method != "homogeneous") {
+    notify("The ATO is the same for every {.arg method}.", "method")
+  }
+}

@@ -1,0 +1,132 @@
+# Evaluates expressions in the data, and checks that each gives a column.
+
+check_data <- function(data, name = "data") {
+  if (!is.null(data) && !is.environment(data) && (!is.list(data) || is.null(names(data)))) {
+    refuse(
+      c(
+        "{.arg {name}} must be a data frame, not an object of class {show_values(class(data)[1L])}.",
+        i = "Convert it with {.fn as.data.frame}."
+      ),
+      "data"
+    )
+  }
+  if (inherits(data, "mids")) {
+    refuse(
+      c(
+        "{.arg {name}} holds several imputed data sets.",
+        i = "Use {.code mice::pool(with(data, strata_ate(formula)))}."
+      ),
+      "data"
+    )
+  }
+}
+
+# The values of `exprs`, a list named for display, in `data` and then in `env`.
+evaluate_columns <- function(exprs, data, env) {
+  columns <- names(data)
+  data <- if (is.environment(data)) as.list(data, all.names = TRUE)[columns] else unclass(data)
+  plain <- vapply(exprs, is.symbol, NA)
+  wanted <- c(names(exprs)[plain], unlist(lapply(exprs[!plain], all.vars)))
+  twice <- intersect(wanted, columns[duplicated(columns)])
+  if (length(twice) > 0L) {
+    refuse("The data has more than one column named {show_names(twice)}.", "column")
+  }
+  position <- ifelse(plain, match(names(exprs), columns), NA_integer_)
+  values <- vector("list", length(exprs))
+  values[!is.na(position)] <- data[position[!is.na(position)]]
+  if (anyNA(position)) {
+    mask <- list2env(as.list(data[columns %in% wanted]), parent = env %||% baseenv())
+    values[is.na(position)] <- lapply(exprs[is.na(position)], evaluate_term, mask, columns)
+  }
+  names(values) <- names(exprs)
+  values
+}
+
+evaluate_term <- function(expr, mask, columns) {
+  is_unknown <- function(name) !exists(name, mask) || is.function(get(name, mask))
+  if (is.symbol(expr) && is_unknown(as.character(expr))) {
+    refuse_unknown(as.character(expr), columns)
+  }
+  tryCatch(eval(expr, mask), error = function(error) {
+    absent <- Filter(function(name) !exists(name, mask), all.vars(expr))
+    if (length(absent) > 0L) {
+      refuse_unknown(absent[[1L]], columns)
+    }
+    refuse("{show_names(term_name(expr))} could not be computed.", "column", parent = error)
+  })
+}
+
+refuse_unknown <- function(name, columns) {
+  refuse(
+    c("There is no column {show_names(name)}.", i = "{unknown_hint(name, columns)}"),
+    "column"
+  )
+}
+
+unknown_hint <- function(name, columns) {
+  if (is.null(columns)) {
+    return("No `data` was given, so it was sought in the formula's environment.")
+  }
+  name <- show_text(name, 1000L)
+  shown <- show_text(columns, 1000L)
+  holds <- grepl(tolower(name), tolower(shown), fixed = TRUE)
+  if (any(holds & grepl("^(X\\.U\\.FEFF\\.|X\\.\\.\\.|\u00ef(\\.\\.|\u00bb)|\ufeff)", shown))) {
+    return("A byte-order mark has stuck to a name. Read with `fileEncoding = \"UTF-8-BOM\"`.")
+  }
+  if (any(holds & grepl("[;\t?]", shown)) || (length(columns) == 1L && holds)) {
+    return(paste0(
+      "The data has the column ",
+      show_names(columns[holds][1L]),
+      ". The file may have been ",
+      "read with the wrong separator: try `read.csv2()` or `read.delim()`."
+    ))
+  }
+  distance <- drop(utils::adist(name, trimws(shown), ignore.case = TRUE))
+  if (any(distance <= min(2, nchar(name) %/% 3L))) {
+    return(paste0("Did you mean ", show_names(columns[which.min(distance)]), "?"))
+  }
+  paste0("The data has ", if (length(columns) > 0L) show_names(columns, 10L) else "no columns", ".")
+}
+
+# A vector of `rows` values that the core can read in place.
+check_column <- function(values, name, rows) {
+  if (inherits(values, "POSIXlt")) {
+    values <- as.POSIXct(values)
+  }
+  problem <- if (inherits(values, "Surv")) {
+    "a `Surv` object, and censored times are not supported"
+  } else if (is.list(values)) {
+    "a list column, not a column of single values"
+  } else if (length(dim(values)) > 1L && length(values) != nrow(values)) {
+    "a matrix, not a single column"
+  } else if (!typeof(values) %in% c("logical", "integer", "double", "character")) {
+    paste0("of type ", typeof(values), ", not a column of numbers or text")
+  }
+  if (!is.null(problem)) {
+    refuse("{show_names(name)} is {problem}.", "column")
+  }
+  if (length(values) != rows) {
+    refuse(
+      "{show_names(name)} has {show_count(length(values), 'value')}, but the data has
+       {show_count(rows, 'row')}.",
+      "column"
+    )
+  }
+  values
+}
+
+check_rows <- function(rows) {
+  if (rows == 0) {
+    refuse("The data has no rows.", "empty")
+  }
+  if (rows > limits$rows) {
+    refuse(
+      c(
+        "The data has {show_count(rows)} rows, and the limit is {show_count(limits$rows)}.",
+        i = "Use {.arg counts}, or a database."
+      ),
+      "limit"
+    )
+  }
+  rows
+}

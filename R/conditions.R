@@ -1,0 +1,25 @@
+# Errors, warnings and messages. Users' text enters a template only as a value.
+
+refuse <- function(message, kind, parent = NULL, env = parent.frame()) {
+  class <- c(paste0("manystrata_error_", kind), "manystrata_error")
+  cli::cli_abort(message, class = class, parent = parent, call = entry_frame(), .envir = env)
+}
+
+caution <- function(message, kind, env = parent.frame()) {
+  class <- c(paste0("manystrata_warning_", kind), "manystrata_warning")
+  cli::cli_warn(message, class = class, .envir = env)
+}
+
+notify <- function(message, kind, env = parent.frame()) {
+  class <- c(paste0("manystrata_message_", kind), "manystrata_message")
+  cli::cli_inform(message, class = class, .envir = env)
+}
+
+# The frame of the function that the user called, to name in an error.
+entry_frame <- function() {
+  for (frame in seq_len(sys.nframe())) {
+    if (identical(environment(sys.function(frame)), topenv())) {
+      return(sys.frame(frame))
+    }
+  }
+}

@@ -1,0 +1,92 @@
+# Calls into the Rust core.
+
+# Returns the binding's value. `source` lets a failure be worded for the data at hand.
+core <- function(binding, ..., source = NULL) {
+  frame <- environment()
+  started <- proc.time()[["elapsed"]]
+  bar <- NULL
+  progress <- function(done, total) {
+    if (proc.time()[["elapsed"]] - started >= getOption("cli.progress_show_after", 2)) {
+      bar <<- bar %||% cli::cli_progress_bar("Computing", total = 100L, .envir = frame)
+      cli::cli_progress_update(set = min(99, 100 * done / max(total, 1)), id = bar, force = TRUE)
+    }
+  }
+  result <- binding(..., list(threads = thread_count(), progress = progress))
+  if (!is.null(result$failure)) {
+    raise_failure(result$failure, source)
+  }
+  result$value
+}
+
+thread_count <- function() {
+  threads <- getOption("manystrata.threads", 2L)
+  check_number(threads, "options(manystrata.threads)", 1, 1024, whole = TRUE)
+}
+
+draw_seed <- function() sample.int(.Machine$integer.max, 2L, replace = TRUE)
+
+raise_failure <- function(failure, source) {
+  if (failure$kind == "interrupted") {
+    rlang::interrupt()
+  }
+  if (failure$kind == "no_overlap") {
+    refuse(c("{failure_text(failure)}", overlap_remedy(source)), "overlap", env = environment())
+  }
+  remedy <- switch(
+    failure$kind,
+    memory = "Use less data, or keep the data in a database: see {.code ?`manystrata-data`}.",
+    no_weight = "Use {.code method = \"homogeneous\"}.",
+    treated_mean = ,
+    control_mean = "Use {.code scale = \"difference\"}.",
+    no_training = "Use more people in each arm, or a method that does not split the sample.",
+    no_treatment_variance = "Check that {.arg population} describes the people in the data.",
+    too_few_people = ,
+    too_many_folds = "Use fewer folds, or another estimator.",
+    "This is a fault in manystrata or in the system, not in the data."
+  )
+  refuse(c("{failure_text(failure)}", i = remedy), failure$kind)
+}
+
+failure_text <- function(failure) {
+  value <- failure$value
+  switch(
+    failure$kind,
+    memory = paste("The system cannot spare the", show_number(value / 1e9), "GB that this needs."),
+    no_overlap = "No stratum holds both a treated person and a control, so none can be compared.",
+    no_weight = "The polynomial weights add up to zero or less, so there is no estimate.",
+    treated_mean = ,
+    control_mean = paste0(
+      "The standardised mean of the ",
+      sub("_mean", "", failure$kind),
+      " arm is ",
+      show_text(signif(value, 4L)),
+      ". A ratio needs means above 0, and odds need them below 1 too."
+    ),
+    no_training = "The people who train the estimates for the others do not include both arms.",
+    no_treatment_variance = paste0(
+      "The estimated variance of the treatment within strata is ",
+      show_number(value),
+      ", so the WATE, which divides by it, has no estimate."
+    ),
+    too_few_people = paste0("This estimator needs at least ", show_people(value), "."),
+    too_many_folds = paste("So many people can be split into at most", show_count(value, "fold")),
+    "The computation stopped unexpectedly."
+  )
+}
+
+# A bullet that names the confounder most to blame where no stratum has both arms.
+overlap_remedy <- function(source) {
+  levels <- source$about$levels
+  if (length(levels) == 0L) {
+    return(c(i = "Each subgroup, or the whole table, holds one arm only."))
+  }
+  regained <- if (is.null(source$pools)) core(rs_advice, source)$regained else 0 * levels
+  worst <- order(-regained, -levels)[[1L]]
+  text <- paste0(
+    show_names(source$about$confounders[[worst]]),
+    ", with ",
+    show_count(levels[[worst]], "level"),
+    ", is most to blame. If it is an identifier, leave it out; otherwise group its levels."
+  )
+  c(i = gsub("([{}])", "\\1\\1", text))
+}

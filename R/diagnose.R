@@ -1,0 +1,232 @@
+#' Who cannot be compared, and how much it could matter
+#'
+#' Counts the people in one-arm strata, estimates the bias that they cause in the plug-in,
+#' and gives the paper's worst case for data of this size. Given data in memory or a table,
+#' it also says what each confounder costs.
+#'
+#' Leaving out a confounder always brings people back, and may bring confounding back with
+#' them. Choose confounders from what you know of the subject, and use this advice to see
+#' where coarser levels would help most.
+#'
+#' @inheritParams manystrata-data
+#' @param formula A formula or a table, as in [strata_ate()]; or a fit or bounds. A fit keeps
+#'   no data, so its diagnosis has no advice.
+#' @param epsilon A number above 0 and up to 0.5. The worst case assumes that every
+#'   stratum's chance of treatment lies between `epsilon` and `1 - epsilon`.
+#' @param cluster Refused, since clusters change no diagnostic.
+#' @param x A result of `strata_diagnose()`.
+#' @param ... Unused.
+#' @return An object of class `manystrata_diagnosis`. `plot()` shows the people by the size
+#'   and overlap of their strata. `tidy()` gives one row, or one for each subgroup, with:
+#'
+#' * `treated`, `control`: people. `strata`, `strata_possible`, `singletons`: strata seen,
+#'   the product of the numbers of levels, and strata of one person. `strata_per_person`.
+#' * `strata_treated_only`, `strata_control_only`, `people_treated_only`,
+#'   `people_control_only`: the one-arm strata and their people.
+#' * `m1`, `m0`: the shares of everyone who are controls with no treated person in their
+#'   stratum, and treated with no control. These and the means use any `weights`.
+#' * `bias_low`, `bias_high`, `bias_guess`: the range of the plug-in's bias for an outcome
+#'   within the range seen, and its value if the empty arms are like the others.
+#' * `mean_treated`, `mean_control`: the crude mean outcomes; with `_kept`, those in two-arm
+#'   strata; with `_only`, those in one-arm strata.
+#' * `worst_case_seen`, `worst_case_possible`: see [strata_worst_case()].
+#'
+#' Its element `advice` has a row for each `confounder`, with its `levels` and the people
+#' `regained` by leaving it out. `level` is its level that is most over-represented in
+#' one-arm strata, and makes up `share_left_out` of their people and `share_kept` of the
+#' others. `distance` is the total variation distance between those two groups.
+#' @examplesIf requireNamespace("MASS", quietly = TRUE)
+#' diagnosis <- strata_diagnose(low ~ smoke | race + ht + ui + ptl + ftv, MASS::birthwt)
+#' diagnosis
+#' diagnosis$advice
+#' @export
+strata_diagnose <- function(
+  formula,
+  data,
+  epsilon = 0.05,
+  reference = NULL,
+  missing = c("drop", "level", "error"),
+  counts = NULL,
+  weights = NULL,
+  cluster = NULL,
+  by = NULL
+) {
+  epsilon <- check_epsilon(epsilon)
+  if (!base::missing(formula) && inherits(formula, c("manystrata_fit", "manystrata_bounds"))) {
+    for (name in setdiff(names(match.call())[-1L], c("formula", "epsilon"))) {
+      refuse_unused(name, "a formula in place of the fit")
+    }
+    return(new_diagnosis(open_object(formula)$about, formula$overlap, epsilon, NULL))
+  }
+  arguments <- data_arguments(
+    reference,
+    missing,
+    counts = rlang::enquo(counts),
+    weights = rlang::enquo(weights),
+    cluster = rlang::enquo(cluster),
+    by = rlang::enquo(by)
+  )
+  source <- read_source(formula, data, arguments, "diagnose")
+  overlap <- overlap_fields(core(rs_diagnose, source))
+  diagnosis <- new_diagnosis(
+    source$about,
+    overlap,
+    epsilon,
+    if (is.null(source$pools)) advise(source)
+  )
+  totals <- overlap_totals(diagnosis)
+  if (totals$nobs.one.arm == totals$nobs) {
+    caution(c(failure_text(list(kind = "no_overlap")), overlap_remedy(source)), "no_overlap")
+  }
+  diagnosis
+}
+
+check_epsilon <- function(epsilon, several = FALSE) {
+  check_number(epsilon, "epsilon", 0, 1, open = TRUE, several = several)
+  check_number(epsilon, "epsilon", 0, 0.5, several = several)
+}
+
+new_diagnosis <- function(about, overlap, epsilon, advice) {
+  counts <- overlap$counts
+  people <- counts$treated + counts$control
+  possible <- rep(prod(about$levels), length(people))
+  worst <- function(d) {
+    core(rs_worst_case, list(n = people, d = d, epsilon = rep(epsilon, length(d))))$bias
+  }
+  overlap$counts <- new_frame(c(
+    list(term = term_labels(about)),
+    counts,
+    list(
+      strata_possible = possible,
+      strata_per_person = counts$strata / people,
+      worst_case_seen = worst(counts$strata),
+      worst_case_possible = worst(possible)
+    )
+  ))
+  new_object(
+    list(about = about, overlap = overlap, epsilon = epsilon, advice = advice),
+    "manystrata_diagnosis"
+  )
+}
+
+advise <- function(source) {
+  advice <- core(rs_advice, source)
+  label <- function(column, level) show_text(value_labels(column)[level], 1000L)
+  advice$level <- as.character(Map(label, source$confounders, advice$level))
+  advice$level[is.na(advice$distance)] <- NA
+  advice <- new_frame(c(
+    list(confounder = source$about$confounders, levels = source$about$levels),
+    advice
+  ))
+  advice <- advice[order(-advice$regained, -advice$levels), ]
+  row.names(advice) <- NULL
+  advice
+}
+
+#' @rdname strata_diagnose
+#' @export
+tidy.manystrata_diagnosis <- function(x, ...) {
+  check_no_dots(...)
+  open_object(x)$overlap$counts
+}
+
+#' @rdname strata_diagnose
+#' @export
+print.manystrata_diagnosis <- function(x, ...) {
+  counts <- open_object(x)$overlap$counts
+  writeLines(c(
+    heading_lines(x$about, "Diagnosis of overlap"),
+    "",
+    people_lines(x, "Not compared"),
+    "",
+    if (is.null(x$about$by)) {
+      c(sparsity_lines(counts), "", bias_lines(counts, x$epsilon))
+    } else {
+      subgroup_table(
+        x,
+        list(Strata = show_count(counts$strata), `Plug-in bias` = show_number(counts$bias_guess))
+      )
+    },
+    advice_lines(x$advice)
+  ))
+  invisible(x)
+}
+
+sparsity_lines <- function(counts) {
+  means <- c(
+    counts$mean_treated_only,
+    counts$mean_control_only,
+    counts$mean_treated_kept,
+    counts$mean_control_kept
+  )
+  shown <- ifelse(is.na(means), "-", number_shower(max(abs(means), na.rm = TRUE))(means))
+  c(
+    wrap(
+      "Strata: ",
+      show_count(counts$strata),
+      " seen of ",
+      if (is.finite(counts$strata_possible)) show_count(counts$strata_possible) else "over 1e308",
+      " possible, ",
+      show_number(counts$strata_per_person),
+      " per person (d/n); ",
+      show_count(counts$singletons),
+      " of one person."
+    ),
+    table_lines(list(
+      `One-arm strata` = c("treated only", "controls only"),
+      Strata = show_count(c(counts$strata_treated_only, counts$strata_control_only)),
+      People = show_count(c(counts$people_treated_only, counts$people_control_only)),
+      Share = show_share(c(counts$m0, counts$m1)),
+      `Mean outcome` = shown[1:2],
+      `Among compared` = shown[3:4]
+    ))
+  )
+}
+
+bias_lines <- function(counts, epsilon) {
+  show <- number_shower(max(abs(c(counts$bias_low, counts$bias_high))))
+  c(
+    wrap(
+      "The plug-in's bias lies from ",
+      show_span(counts$bias_low, counts$bias_high, show),
+      ". It is ",
+      show(counts$bias_guess),
+      " if the empty arms are like the others."
+    ),
+    wrap(
+      "Worst case for one arm's mean of a 0/1 outcome, at epsilon = ",
+      show_text(epsilon),
+      ": ",
+      sprintf("%.3f", counts$worst_case_seen),
+      " with the strata seen, ",
+      sprintf("%.3f", counts$worst_case_possible),
+      " with those possible."
+    )
+  )
+}
+
+advice_lines <- function(advice) {
+  if (is.null(advice) || all(is.na(advice$distance) & advice$regained == 0)) {
+    return(NULL)
+  }
+  top <- utils::head(advice, 8L)
+  c(
+    "",
+    table_lines(list(
+      Confounder = show_text(top$confounder, 16L),
+      Levels = show_count(top$levels),
+      Regained = show_count(top$regained),
+      `Excess level` = show_text(top$level, 12L),
+      `One-arm` = show_share(top$share_left_out),
+      Compared = show_share(top$share_kept)
+    )),
+    if (nrow(advice) > 8L) {
+      paste0("  ... and ", show_count(nrow(advice) - 8L), " more: see $advice.")
+    },
+    wrap(
+      "Regained: the people who could be compared without that confounder. Leaving it out ",
+      "may bring confounding back. Excess level: the one most over-represented in one-arm ",
+      "strata, with its share there and among the people compared."
+    )
+  )
+}

@@ -1,0 +1,49 @@
+# Generated from src/rust by `make document`. Do not edit.
+
+rs_survey <- function(columns, selection, context) .Call(wrap__rs_survey, columns, selection, context)
+
+rs_scan <- function(values, selection, context) .Call(wrap__rs_scan, values, selection, context)
+
+rs_text_levels <- function(labels, context) .Call(wrap__rs_text_levels, labels, context)
+
+rs_fold <- function(labels) .Call(wrap__rs_fold, labels)
+
+rs_integer64 <- function(values, as_text) .Call(wrap__rs_integer64, values, as_text)
+
+rs_codes <- function(column) .Call(wrap__rs_codes, column)
+
+rs_strata <- function(columns, selection, context) .Call(wrap__rs_strata, columns, selection, context)
+
+rs_table <- function(rows, context) .Call(wrap__rs_table, rows, context)
+
+rs_ate <- function(source, options, context) .Call(wrap__rs_ate, source, options, context)
+
+rs_bounds <- function(source, options, context) .Call(wrap__rs_bounds, source, options, context)
+
+rs_diagnose <- function(source, context) .Call(wrap__rs_diagnose, source, context)
+
+rs_advice <- function(rows, context) .Call(wrap__rs_advice, rows, context)
+
+rs_interval <- function(stored, level) .Call(wrap__rs_interval, stored, level)
+
+rs_bounds_interval <- function(basis, level) .Call(wrap__rs_bounds_interval, basis, level)
+
+rs_evalues <- function(estimate_and_interval) .Call(wrap__rs_evalues, estimate_and_interval)
+
+rs_crossfit <- function(rows, options, context) .Call(wrap__rs_crossfit, rows, options, context)
+
+rs_fused <- function(rows, options, context) .Call(wrap__rs_fused, rows, options, context)
+
+rs_second_order <- function(rows, known, options, context) .Call(wrap__rs_second_order, rows, known, options, context)
+
+rs_study_methods <- function() .Call(wrap__rs_study_methods)
+
+rs_truth <- function(design, context) .Call(wrap__rs_truth, design, context)
+
+rs_bias <- function(design, sizes, context) .Call(wrap__rs_bias, design, sizes, context)
+
+rs_worst_case <- function(cases, context) .Call(wrap__rs_worst_case, cases, context)
+
+rs_simulate <- function(design, options, context) .Call(wrap__rs_simulate, design, options, context)
+
+rs_study <- function(design, options, context) .Call(wrap__rs_study, design, options, context)

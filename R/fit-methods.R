@@ -1,0 +1,179 @@
+#' Methods for a fit
+#'
+#' As with [glm()], a ratio is on the log scale in `coef()`, `vcov()`, `confint()` and
+#' `tidy()`, unless `exponentiate = TRUE`. `print()`, `summary()` and `plot()` show the ratio
+#' itself. With `by`, there is one term for each subgroup.
+#'
+#' @param x,object A fit from [strata_ate()], [strata_crossfit()], [strata_fused()] or
+#'   [strata_second_order()].
+#' @param parm A character or numeric vector: the terms wanted. The default is all.
+#' @param level,conf.level A number between 0 and 1. The default is the fit's own level.
+#' @param conf.int A logical: whether to include the interval.
+#' @param exponentiate A logical: whether to give a ratio and its interval in place of their
+#'   logarithms. The standard error stays on the log scale.
+#' @param formula. A formula in which `.` stands for the old outcome, treatment or
+#'   confounders, as in `. ~ . | . - ftv`.
+#' @param evaluate A logical: whether to refit, or else return the call.
+#' @param digits A whole number: the significant digits to show.
+#' @param ... For `update()`, arguments to change. Otherwise unused.
+#' @return
+#' * `tidy()`: a data frame with `term`, `estimate`, `std.error`, `statistic`, `df`,
+#'   `p.value`, `conf.low` and `conf.high`. With the bootstrap, the p-value is the normal
+#'   one from the replicates' standard deviation.
+#' * `glance()`: one row with `nobs`, `n.treated`, `n.strata`, `n.strata.one.arm`,
+#'   `nobs.one.arm`, `n.dropped` (rows with a missing value), `df.residual`, `method`,
+#'   `estimand` and `scale`. With `by` it adds `statistic.by` and `p.value.by`, Welch's test
+#'   of equal effects. That test allows for clusters that span subgroups.
+#' * `nobs()`: the people in the data, including those in one-arm strata.
+#' * `summary()`: a list whose `estimates` are those of `tidy()`, whose `arms` are the two
+#'   standardised means with their intervals, and whose `methods` are the ATE by each method.
+#' * `plot()`: a ggplot of the methods and bounds side by side, or of the subgroups.
+#' @examplesIf requireNamespace("MASS", quietly = TRUE)
+#' fit <- strata_ate(low ~ smoke | race + ht + ui, MASS::birthwt, scale = "ratio")
+#' summary(fit)
+#' tidy(fit, exponentiate = TRUE)
+#' confint(fit, level = 0.9)
+#' glance(update(fit, . ~ . | . + ftv))
+#' @name manystrata-fit
+NULL
+
+#' @rdname manystrata-fit
+#' @export
+coef.manystrata_fit <- function(object, ...) {
+  check_no_dots(..., allowed = "complete")
+  estimates <- open_object(object)$estimates
+  stats::setNames(estimates$estimate, estimates$term)
+}
+
+#' @rdname manystrata-fit
+#' @export
+vcov.manystrata_fit <- function(object, ...) {
+  check_no_dots(..., allowed = "complete")
+  estimates <- open_object(object)$estimates
+  covariance <- diag(estimates$std.error^2, nrow(estimates))
+  if (!is.null(object$correlations)) {
+    covariance <- tcrossprod(estimates$std.error) * object$correlations
+  }
+  dimnames(covariance) <- list(estimates$term, estimates$term)
+  covariance
+}
+
+#' @rdname manystrata-fit
+#' @export
+confint.manystrata_fit <- function(object, parm = NULL, level = object$level, ...) {
+  check_no_dots(...)
+  if (open_object(object)$interval == "none") {
+    refuse(c("This fit has no interval.", i = "Refit with another {.arg interval}."), "unsupported")
+  }
+  interval_matrix(fit_intervals(object, check_level(level)), object$estimates$term, parm, level)
+}
+
+fit_intervals <- function(fit, level) {
+  one <- function(estimate, se, df, replicates) {
+    replicates <- if (length(replicates) > 1L) replicates else numeric()
+    rs_interval(list(estimate = estimate, se = se, df = df, replicates = replicates), level)
+  }
+  t(mapply(one, fit$estimates$estimate, fit$estimates$std.error, fit$estimates$df, fit$replicates))
+}
+
+interval_matrix <- function(ends, terms, parm, level) {
+  tails <- format(100 * c(1 - level, 1 + level) / 2, trim = TRUE, scientific = FALSE, digits = 3L)
+  dimnames(ends) <- list(terms, paste(tails, "%"))
+  if (!all(parm %in% if (is.numeric(parm)) seq_along(terms) else terms)) {
+    refuse(
+      "{.arg parm} is {show_argument(parm)}, but the terms are {show_values(terms)}.",
+      "argument"
+    )
+  }
+  ends[parm %||% TRUE, , drop = FALSE]
+}
+
+#' @rdname manystrata-fit
+#' @export
+nobs.manystrata_fit <- function(object, ...) {
+  check_no_dots(..., allowed = "use.fallback")
+  overlap_totals(open_object(object))$nobs
+}
+
+#' @rdname manystrata-fit
+#' @export
+tidy.manystrata_fit <- function(
+  x,
+  conf.int = TRUE,
+  conf.level = x$level,
+  exponentiate = FALSE,
+  ...
+) {
+  # mice passes these two to every model. They describe what is returned anyway.
+  check_no_dots(..., allowed = c("effects", "parametric"))
+  estimates <- open_object(x)$estimates
+  ends <- c("conf.low", "conf.high")
+  if (check_level(conf.level, "conf.level") != x$level) {
+    estimates[ends] <- as.data.frame(unname(confint(x, level = conf.level)))
+  }
+  if (check_flag(exponentiate, "exponentiate")) {
+    if (x$scale == "difference") {
+      refuse_unused("exponentiate", "a fit with scale = \"ratio\" or \"odds\"")
+    }
+    estimates[c("estimate", ends)] <- exp(estimates[c("estimate", ends)])
+  }
+  if (check_flag(conf.int, "conf.int")) estimates else estimates[setdiff(names(estimates), ends)]
+}
+
+#' @rdname manystrata-fit
+#' @export
+glance.manystrata_fit <- function(x, ...) {
+  check_no_dots(...)
+  df <- open_object(x)$estimates$df
+  test <- list(
+    statistic.by = x$heterogeneity$statistic %||% NA_real_,
+    p.value.by = x$heterogeneity$p %||% NA_real_
+  )
+  new_frame(c(
+    overlap_totals(x),
+    list(df.residual = if (all(is.na(df))) NA_real_ else min(df, na.rm = TRUE)),
+    unclass(x)[c("method", "estimand", "scale")],
+    if (!is.null(x$about$by)) test
+  ))
+}
+
+#' @rdname manystrata-fit
+#' @export
+update.manystrata_fit <- function(object, formula. = NULL, ..., evaluate = TRUE) {
+  call <- open_object(object)$call
+  changes <- as.list(match.call(expand.dots = FALSE)$...)
+  if (!all(nzchar(rlang::names2(changes)))) {
+    refuse("Each change in {.fn update} needs a name, as in {.code level = 0.9}.", "argument")
+  }
+  if (!is.null(formula.)) {
+    if (is.null(object$about$terms)) {
+      refuse("This fit came from a table, so its formula cannot change.", "unsupported")
+    }
+    call$formula <- update_formula(object$about$terms, formula.)
+  }
+  # Options of the old interval go with it.
+  if ("interval" %in% names(changes)) {
+    interval <- eval(changes$interval, parent.frame())
+    stale <- c(
+      if (!identical(interval, "bootstrap")) "replicates",
+      if (identical(interval, "none")) "level"
+    )
+    call <- call[!names(call) %in% stale]
+  }
+  call <- call[!names(call) %in% names(changes)]
+  call <- as.call(c(as.list(call), Filter(Negate(is.null), changes)))
+  if (!check_flag(evaluate, "evaluate")) {
+    return(call)
+  }
+  lost <- Filter(
+    function(name) identical(call[[name]], as.symbol(paste0("<", name, ">"))),
+    names(call)[-1L]
+  )
+  if (length(lost) > 0L) {
+    refuse("A fit keeps no data, so give {show_names(lost)} to {.fn update} again.", "argument")
+  }
+  eval(call, parent.frame())
+}
+
+#' @export
+update.manystrata_bounds <- update.manystrata_fit

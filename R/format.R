@@ -1,0 +1,111 @@
+# Text and numbers for people to read.
+
+# Any value as valid, printable text of at most `width` characters.
+show_text <- function(x, width = 60L, quote = "") {
+  if (is.double(x) && !is.object(x)) {
+    whole <- is.finite(x) & x == trunc(x) & abs(x) < 1e17
+    x <- ifelse(whole, sprintf("%.0f", x + 0), as.character(x))
+  }
+  x <- as.character(x)
+  odd <- !is.na(x) & Encoding(x) != "latin1" & !validUTF8(x)
+  x[odd] <- iconv(x[odd], "UTF-8", "UTF-8", sub = "byte")
+  Encoding(x[Encoding(x) != "latin1"]) <- "UTF-8"
+  long <- !is.na(x) & nchar(x) > width
+  x[long] <- paste0(substr(x[long], 1L, width - 3L), "...")
+  x <- gsub("[\001-\037]", "?", enc2utf8(x))
+  ifelse(is.na(x), "NA", paste0(quote, x, quote))
+}
+
+show_names <- function(x, most = 6L) {
+  show_list(x, most, function(shown) show_text(shown, quote = "`"))
+}
+
+show_values <- function(x, most = 6L) {
+  quote <- if (is.character(x) || is.factor(x)) "\"" else ""
+  show_list(x, most, function(shown) show_text(shown, quote = quote))
+}
+
+# "a, b and c", or "a, b and 7 more".
+show_list <- function(x, most = 6L, show = identity) {
+  shown <- show(x[seq_len(min(length(x), most))])
+  if (length(x) > most) {
+    shown <- c(shown, paste(show_count(length(x) - most), "more"))
+  }
+  last <- length(shown)
+  if (last < 2L) {
+    return(paste(shown, collapse = ""))
+  }
+  paste(paste(shown[-last], collapse = ", "), "and", shown[[last]])
+}
+
+# An argument's value as it might have been typed.
+show_argument <- function(x) {
+  if (is.atomic(x) && length(x) %in% 1:6) {
+    return(show_values(x))
+  }
+  if (is.null(x)) "NULL" else paste("a", class(x)[[1L]], "of length", length(x))
+}
+
+show_count <- function(x, one = NULL, many = paste0(one, "s")) {
+  digits <- ifelse(
+    x < 1e16,
+    formatC(x, format = "f", digits = 0L, big.mark = ","),
+    sprintf("%.3g", x)
+  )
+  if (is.null(one)) digits else paste(digits, ifelse(x == 1, one, many))
+}
+
+show_people <- function(x) show_count(x, "person", "people")
+
+show_strata <- function(x) show_count(x, "stratum", "strata")
+
+# Never rounds some to none, or most to all.
+show_share <- function(x) {
+  shown <- sprintf("%.0f%%", 100 * x)
+  shown[which(x > 0 & x < 0.005)] <- "<1%"
+  shown[which(x < 1 & x >= 0.995)] <- ">99%"
+  shown[is.na(x)] <- "NA"
+  shown
+}
+
+show_level <- function(level) paste0(format(100 * level, digits = 10L), "%")
+
+# A function that shows numbers with the decimals that give `scale` its digits.
+number_shower <- function(scale, digits = 3L) {
+  scale <- abs(scale[is.finite(scale) & scale != 0])
+  magnitude <- if (length(scale) > 0L) floor(log10(min(scale))) else 0
+  function(x) {
+    shown <- if (magnitude < -7 || any(abs(x) >= 1e13, na.rm = TRUE)) {
+      formatC(x, format = "g", digits = digits)
+    } else {
+      formatC(x, format = "f", digits = max(digits - 1L - magnitude, 0L), big.mark = ",")
+    }
+    trimws(shown)
+  }
+}
+
+show_number <- function(x) vapply(x, function(one) number_shower(one)(one), "")
+
+show_span <- function(low, high, show = show_number) {
+  ifelse(is.na(low) | is.na(high), "not available", paste(show(low), "to", show(high)))
+}
+
+show_p <- function(p) {
+  if (p < 0.001) "p < 0.001" else paste("p =", formatC(p, format = "fg", digits = 2L, flag = "#"))
+}
+
+# Lines of a table whose first column is aligned left and the others right.
+table_lines <- function(columns) {
+  sides <- c("left", rep("right", length(columns) - 1L))
+  pad <- function(header, cells, side) {
+    cells <- c(header, cells)
+    blanks <- strrep(" ", max(nchar(cells, "width")) - nchar(cells, "width"))
+    if (side == "left") paste0(cells, blanks) else paste0(blanks, cells)
+  }
+  padded <- unname(Map(pad, names(columns), columns, sides))
+  trimws(paste0("  ", do.call(paste, c(padded, sep = "   "))), "right")
+}
+
+wrap <- function(...) {
+  strwrap(paste0(...), width = 80L, exdent = 2L)
+}

@@ -1,0 +1,124 @@
+#' The data that manystrata takes
+#'
+#' Every function that takes data reads it in the same way.
+#'
+#' @param formula A formula, `outcome ~ treatment | confounder1 + confounder2`. The strata
+#'   are the full crossing of the confounders. `.` stands for all other columns, `. - id`
+#'   for all but `id`, and `1` for no confounder. A table from [strata_table()] may stand
+#'   in place of `formula` and `data`.
+#' @param data A data frame, a list, or a lazy dbplyr table. If absent, the columns are
+#'   sought in the formula's environment.
+#' @param reference A single value: the treatment's value that is the control.
+#' @param missing A string. `"drop"` drops rows with a missing value and says so, `"error"`
+#'   stops, and `"level"` keeps a missing confounder as a category of its own.
+#' @param counts A column of whole numbers, without quotes: the people in each row.
+#' @param weights A column of numbers, without quotes: sampling weights.
+#' @param cluster A column, without quotes. Rows that share a value may be dependent.
+#' @param by A column, without quotes. Each of its values is analysed as a subgroup.
+#'
+#' @section Treatment and outcome:
+#' These pairs are read by their meaning, in any letter case and any order of levels: 0/1,
+#' no/yes, n/y, false/true, control/treated, placebo/treated and unexposed/exposed. So are
+#' Stata's and SPSS's value labels. In any other factor with two levels in use, the second
+#' is treated. Any other two values need `reference`.
+#'
+#' The outcome is numeric, logical or one of those pairs. For other text, name the event in
+#' the formula: `status == "dead" ~ ...`.
+#'
+#' @section Confounders:
+#' Each distinct value is a level, so band a measurement with [cut()]. Fractional numbers
+#' are compared to 15 digits and whole numbers exactly. Text is compared exactly, whatever
+#' its declared encoding; labels that differ only in case, outer blanks or the way an accent
+#' is written are kept apart, with a warning.
+#'
+#' `NA`, `NaN`, blank text and values that SPSS declares missing are missing. Codes such as
+#' `"?"` or `-99` are not: recode them first. Dropping rows can bias an estimate, and so
+#' can `missing = "level"`. For multiple imputation, see `vignette("manystrata")`.
+#'
+#' @section Databases:
+#' [strata_ate()], [strata_bounds()] and [strata_diagnose()] run inside SQLite, PostgreSQL
+#' and Spark: see `vignette("scale", "manystrata")`.
+#'
+#' @section Limits:
+#' | What | Limit |
+#' |---|---|
+#' | Rows in memory, and `n` to simulate | 2^31 - 1 |
+#' | People, through `counts` or a database | 2^53 |
+#' | Confounders | 100,000 |
+#' | `replicates` | 1,000,000 |
+#' | `d` of a named design | 10^12 for `"paper"`, 10^8 for the others |
+#' | The size of an outcome | 10^100 |
+#' | The largest weight over the smallest | 10^12 |
+#' | Subgroups, with `cluster` | 1,000 |
+#'
+#' Errors, warnings and messages have the classes `manystrata_error`, `manystrata_warning`
+#' and `manystrata_message`.
+#'
+#' @name manystrata-data
+NULL
+
+# The data arguments, with those that name columns captured unevaluated.
+data_arguments <- function(reference, missing, ...) {
+  choices <- c("drop", "level", "error")
+  list(
+    reference = reference,
+    missing = check_choice(missing, "missing", choices),
+    missing_given = !identical(missing, choices),
+    columns = Filter(Negate(rlang::quo_is_null), list(...))
+  )
+}
+
+# The one way in for data. Gives the core's source, with a description in `about`.
+# `needs_rows` names what, if anything, cannot work from each arm's mean and spread.
+read_source <- function(formula, data, arguments, method, needs_rows = NULL) {
+  if (missing(formula)) {
+    formula <- NULL
+  }
+  if (missing(data)) {
+    data <- NULL
+  } else if (is.null(data)) {
+    refuse("{.arg data} is NULL.", "data")
+  }
+  lazy <- inherits(data, "tbl_lazy")
+  if (!lazy) {
+    check_data(data)
+  }
+  columns <- if (lazy) database_columns(data) else names(data)
+  arguments$columns <- resolve_columns(arguments$columns, columns)
+  check_support(method, "data", c(intersect(names(arguments$columns), all_data), "database"[lazy]))
+  if (inherits(formula, "manystrata_table")) {
+    return(table_source(formula, data, arguments, method, needs_rows))
+  }
+  terms <- read_formula(formula, columns, lapply(arguments$columns, rlang::quo_get_expr))
+  source <- if (lazy) {
+    database_source(terms, environment(formula), data, arguments, needs_rows)
+  } else {
+    rows_source(terms, environment(formula), data, arguments, one_arm = method == "table")
+  }
+  source$about$terms <- terms
+  source
+}
+
+# Lets a wrapper pass on a variable that holds NULL or a column's name.
+resolve_columns <- function(quosures, columns) {
+  resolve <- function(quosure) {
+    value <- rlang::quo_get_expr(quosure)
+    if (is.symbol(value) && !as.character(value) %in% columns) {
+      value <- get0(as.character(value), rlang::quo_get_env(quosure), ifnotfound = value)
+    }
+    if (rlang::is_string(value) && nzchar(value)) {
+      return(rlang::quo_set_expr(quosure, as.symbol(value)))
+    }
+    if (!is.null(value)) quosure
+  }
+  Filter(Negate(is.null), lapply(quosures, resolve))
+}
+
+# The names by which the columns of the data arguments are shown.
+argument_names <- function(quosures) {
+  name <- function(quosure, argument) {
+    expr <- rlang::quo_get_expr(quosure)
+    if (is.language(expr)) term_name(expr) else argument
+  }
+  Map(name, quosures, names(quosures))
+}

@@ -1,0 +1,136 @@
+# Decides what the distinct values of a categorical column mean.
+#
+# A coded column is a list of `values` (untouched), `first` (a row for each distinct
+# stored value), `codes` (that value's level, or NA if it is missing) and `labels`.
+
+code_columns <- function(columns, selection) {
+  Map(code_column, columns, core(rs_survey, unname(columns), selection))
+}
+
+code_column <- function(values, first) {
+  distinct <- stored_values(values, first)
+  twins <- NULL
+  if (is.character(distinct)) {
+    distinct <- in_utf8(distinct)
+    text <- core(rs_text_levels, replace(distinct, is.na(distinct), ""))
+    same_as <- text$same_as
+    twins <- unique(distinct[c(rbind(text$twin, text$lookalike))])
+  } else {
+    if (is.double(distinct)) {
+      # Fifteen digits absorb rounding error; whole numbers have none.
+      fractional <- which(distinct != trunc(distinct))
+      distinct[fractional] <- signif(distinct[fractional], 15L)
+    }
+    same_as <- match(distinct, distinct, incomparables = distinct[is.na(distinct)])
+  }
+  leaders <- which(same_as == seq_along(same_as))
+  labels <- distinct[leaders]
+  if (inherits(values, c("Date", "POSIXct", "difftime"))) {
+    kept <- attributes(values)[intersect(names(attributes(values)), c("class", "tzone", "units"))]
+    attributes(labels) <- kept
+  }
+  list(
+    values = values,
+    first = first,
+    codes = match(same_as, leaders),
+    labels = labels,
+    twins = twins
+  )
+}
+
+# The plain values in some rows, with NA for any that SPSS declares missing.
+stored_values <- function(values, rows) {
+  stored <- as.vector(.subset(values, rows))
+  if (is.factor(values)) {
+    return(levels(values)[.subset(values, rows)])
+  }
+  if (inherits(values, "integer64")) {
+    numbers <- rs_integer64(stored, FALSE)
+    return(if (any(abs(numbers) >= 2^53, na.rm = TRUE)) rs_integer64(stored, TRUE) else numbers)
+  }
+  if (inherits(values, "haven_labelled_spss")) {
+    stored[stored %in% attr(values, "na_values")] <- NA
+    range <- attr(values, "na_range") %||% c(NA, NA)
+    stored[which(stored >= range[[1L]] & stored <= range[[2L]])] <- NA
+  }
+  stored
+}
+
+# Text that is not valid in any declared encoding keeps its bytes.
+in_utf8 <- function(text) {
+  declared <- Encoding(text) == "latin1"
+  if (l10n_info()[["Latin-1"]]) {
+    declared <- declared | (Encoding(text) == "unknown" & !validUTF8(text))
+  }
+  text[declared] <- enc2utf8(text[declared])
+  valid <- validUTF8(text)
+  Encoding(text[valid]) <- "UTF-8"
+  text
+}
+
+# Makes the missing values a level of their own.
+keep_missing <- function(column) {
+  if (anyNA(column$codes)) {
+    column$labels <- column$labels[c(seq_along(column$labels), NA)]
+    column$codes[is.na(column$codes)] <- length(column$labels)
+  }
+  column
+}
+
+# Numbers the levels in a factor's order, or else in an order that no locale affects.
+sort_levels <- function(column) {
+  leaders <- column$first[match(seq_along(column$labels), column$codes)]
+  key <- if (is.factor(column$values)) .subset(column$values, leaders) else column$labels
+  if (is.character(key)) {
+    Encoding(key) <- "bytes"
+  }
+  order <- order(key, method = "radix")
+  column$codes <- match(column$codes, order)
+  column$labels <- column$labels[order]
+  column
+}
+
+# The labels that Stata or SPSS attach to a column's levels, or else the levels themselves.
+value_labels <- function(column) {
+  attached <- attr(column$values, "labels", exact = TRUE)
+  at <- match(column$labels, attached)
+  if (
+    !inherits(column$values, "haven_labelled") || anyNA(at) || anyDuplicated(names(attached)[at])
+  ) {
+    return(column$labels)
+  }
+  in_utf8(names(attached)[at])
+}
+
+warn_about_levels <- function(column, name) {
+  if (length(column$twins) > 0L) {
+    warn_lookalikes(name, column$twins)
+  }
+  labels <- column$labels
+  if (
+    is.double(labels) && sum(!is.na(labels)) > 20L && any(unclass(labels) %% 1 != 0, na.rm = TRUE)
+  ) {
+    warn_continuous(name, length(labels))
+  }
+}
+
+warn_lookalikes <- function(name, labels) {
+  caution(
+    c(
+      "{show_names(name)} has labels that differ only in letter case, blanks or encoding:
+       {show_values(labels)}.",
+      i = "They are kept apart. If they mean the same, recode them first."
+    ),
+    "lookalike"
+  )
+}
+
+warn_continuous <- function(name, count) {
+  caution(
+    c(
+      "{show_names(name)} has {show_count(count)} distinct values, some of them fractional.",
+      i = "Each makes strata of its own. If it is a measurement, band it with {.fn cut}."
+    ),
+    "continuous"
+  )
+}

@@ -1,0 +1,52 @@
+#' manystrata: causal effects with many categorical confounders
+#'
+#' Start with [strata_ate()], and read `vignette("manystrata")`. [manystrata-data] says
+#' what data the functions take, and [manystrata-methods] what each method supports.
+#'
+#' @section The paper's results:
+#' The paper is Zeng, Balakrishnan, Han and Kennedy, *Causal inference with
+#' high-dimensional discrete covariates*, arXiv:2405.00118.
+#'
+#' | Result | Where to find it |
+#' |---|---|
+#' | The plug-in estimator | `strata_ate(method = "plugin")` |
+#' | Proposition 1: regression, weighting and doubly robust agree | `strata_crossfit(folds = 1)` |
+#' | Sample splitting | [strata_crossfit()] |
+#' | Proposition 2: the exact bias | [strata_bias()] |
+#' | Proposition 3: the worst-case bias and its bounds | [strata_worst_case()] |
+#' | Theorem 1: the plug-in's rate | `strata_worst_case()$rate_plugin` |
+#' | Theorems 2 and 5: the minimax rate, with p unknown or known | `strata_worst_case()$rate_minimax` |
+#' | Lemma 1, Theorems 3 and 4: effect homogeneity | [strata_ate()], `rate_homogeneous` |
+#' | The second-order ATE | `strata_second_order(estimand = "ATE")` |
+#' | Theorems 6 and 7: covariance, variance and WATE | [strata_second_order()] |
+#' | Theorem 8: asymptotic normality | `strata_ate(interval = "influence")` |
+#' | Known and unknown groups of strata | [strata_fused()] |
+#' | The simulations | [strata_study()], `vignette("simulations", "manystrata")` |
+#' | The 401(k) study | `vignette("pension", "manystrata")` |
+#'
+#' The analytic interval, the polynomial method, the moment bounds and the variance of
+#' the second-order estimators are this package's own. They rest on simulation, not on
+#' a theorem: see `vignette("mathematics", "manystrata")`.
+#'
+#' @section Threads and random numbers:
+#' `options(manystrata.threads = 4)` sets the number of threads; the default is 2.
+#' Results follow [set.seed()] and are the same on any number of threads. A call that
+#' needs no random numbers draws none. Long work shows a progress bar, and Ctrl-C stops it.
+#'
+#' @section Saved objects:
+#' Fits, bounds and tables are plain R data, and [saveRDS()] keeps them whole. Each carries
+#' a format version. Later releases open them; an earlier release refuses a newer format.
+#'
+#' @keywords internal
+#' @importFrom rlang .data %||%
+#' @importFrom stats coef confint nobs update vcov
+#' @useDynLib manystrata, .registration = TRUE
+"_PACKAGE"
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance

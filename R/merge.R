@@ -1,0 +1,146 @@
+# Brings together strata from different data, by their labels.
+
+#' @rdname strata_table
+#' @export
+c.manystrata_table <- function(...) {
+  tables <- unname(Filter(Negate(is.null), list(...)))
+  if (!all(vapply(tables, inherits, NA, "manystrata_table"))) {
+    refuse("A table can be merged only with other tables from {.fn strata_table}.", "merge")
+  }
+  tables <- lapply(tables, open_object)
+  about <- Reduce(merge_about, lapply(tables, `[[`, "about"))
+  labels <- lapply(tables, function(table) {
+    table$labels[match(about$confounders, table$about$confounders)]
+  })
+  merged <- list(
+    about = about,
+    labels = bind_columns(labels, "the tables"),
+    subgroup = if (!is.null(about$by)) {
+      bind_labels(lapply(tables, `[[`, "subgroup"), about$by, "the tables")
+    },
+    cells = stack_frames(lapply(tables, `[[`, "cells"))
+  )
+  check_people(sum(merged$cells$n_treated, merged$cells$n_control))
+  source <- cells_source(merged)
+  columns <- c(
+    source$confounders,
+    if (!is.null(about$by)) stats::setNames(list(source$by), about$by)
+  )
+  for (at in which(lengths(lapply(columns, `[[`, "twins")) > 0L)) {
+    warn_lookalikes(names(columns)[[at]], columns[[at]]$twins)
+  }
+  new_table(source)
+}
+
+merge_about <- function(left, right) {
+  same <- function(what, a, b, equal = identical(a, b)) {
+    if (!equal) {
+      refuse("The tables differ in {what}: {show_setting(a)} against {show_setting(b)}.", "merge")
+    }
+  }
+  same("their outcome", left$outcome, right$outcome)
+  same("their treatment", left$treatment, right$treatment)
+  same("`by`", left$by, right$by)
+  same(
+    "`missing`",
+    left$missing,
+    right$missing,
+    (left$missing == "level") == (right$missing == "level")
+  )
+  extra <- list(
+    setdiff(left$confounders, right$confounders),
+    setdiff(right$confounders, left$confounders)
+  )
+  same("their confounders", extra[[1L]], extra[[2L]], sum(lengths(extra)) == 0L)
+  for (arm in which(!is.na(left$arms) & !is.na(right$arms))) {
+    labels <- c(left$arms[[arm]], right$arms[[arm]])
+    alike <- labels[[1L]] == labels[[2L]] || length(unique(pair_sides(labels))) == 1L
+    same(c("the control arm", "the treated arm")[[arm]], labels[[1L]], labels[[2L]], alike)
+  }
+  left$arms <- ifelse(is.na(left$arms), right$arms, left$arms)
+  same("which arm is the control", left$arms[[1L]], right$arms[[1L]], !anyDuplicated(left$arms))
+  left$extent <- list(
+    least = min(left$extent$least, right$extent$least),
+    most = max(left$extent$most, right$extent$most),
+    whole = left$extent$whole && right$extent$whole
+  )
+  left$dropped <- left$dropped + right$dropped
+  left
+}
+
+show_setting <- function(x) if (length(x) == 0L) "none" else show_values(x)
+
+# `parts` are lists of the same columns. `where` names them in an error.
+bind_columns <- function(parts, where) {
+  names <- names(parts[[1L]])
+  bind <- function(at) bind_labels(lapply(parts, `[[`, at), names[[at]], where)
+  stats::setNames(lapply(seq_along(names), bind), names)
+}
+
+bind_labels <- function(pieces, name, where) {
+  # A piece that is all missing has no type to speak of.
+  typed <- Filter(function(piece) !all(is.na(piece)), pieces)
+  kinds <- unique(vapply(typed, label_kind, ""))
+  if (length(kinds) > 1L) {
+    refuse(
+      c(
+        "{show_names(name)} holds {kinds[[1L]]} in one of {where} and {kinds[[2L]]} in another.",
+        i = "Give it one type everywhere, as with {.arg colClasses} in {.fn read.csv}."
+      ),
+      "merge"
+    )
+  }
+  levels <- lapply(typed, levels)
+  if (grepl("^(base::)?cut\\(", name, useBytes = TRUE) && length(unique(levels)) > 1L) {
+    refuse(
+      c("{show_names(name)} has different bands in {where}.", i = "Give {.fn cut} fixed breaks."),
+      "merge"
+    )
+  }
+  values <- unlist(lapply(pieces, function(piece) {
+    if (is.factor(piece)) as.character(piece) else unclass(piece)
+  }))
+  if (length(typed) > 0L && all(vapply(typed, is.factor, NA))) {
+    levels <- unique(unlist(levels))
+    return(structure(match(values, levels), levels = levels, class = "factor"))
+  }
+  if (length(typed) > 0L && !is.factor(typed[[1L]])) {
+    attributes(values) <- attributes(typed[[1L]])
+  }
+  values
+}
+
+label_kind <- function(labels) {
+  if (is.factor(labels) || is.character(labels)) {
+    return("text")
+  }
+  if (is.object(labels)) {
+    paste(c(attr(labels, "units"), class(labels)[[1L]], "values"), collapse = " ")
+  } else {
+    "numbers"
+  }
+}
+
+# The labels of the coded `columns` in some rows.
+row_labels <- function(columns, rows) {
+  lapply(columns, function(column) level_values(column)[rs_codes(column)[rows]])
+}
+
+# For each stratum of `own`, its position among those of `other`, or NA. Each is a list of
+# `labels` and their `count`.
+match_strata <- function(own, other, where) {
+  selection <- list(n = own$count + other$count)
+  labels <- bind_columns(list(own$labels, other$labels), where)
+  strata <- core(rs_strata, lapply(code_columns(labels, selection), keep_missing), selection)$of_row
+  match(strata[seq_len(own$count)], strata[-seq_len(own$count)])
+}
+
+# The strata of coded rows, in the order that the core numbers them.
+strata_of <- function(source) {
+  strata <- core(rs_strata, source$confounders, source)
+  list(
+    labels = row_labels(source$confounders, strata$first),
+    count = length(strata$first),
+    of_row = strata$of_row
+  )
+}

@@ -1,0 +1,71 @@
+# Finds the rows that cannot be used, and says so.
+
+# Which rows to keep, or NULL for all, and how many were dropped for a missing value.
+# `coded` and `numbers` are lists of columns, named for display; `scans` describe `numbers`.
+select_rows <- function(coded, numbers, scans, missing, counts, weights) {
+  gaps <- c(
+    Filter(function(column) anyNA(column$codes), coded),
+    numbers[vapply(scans, `[[`, NA, "missing")]
+  )
+  gaps <- gaps[!duplicated(names(gaps))]
+  # A row that stands for nobody is no loss, whatever it holds.
+  present <- nonzero(counts)
+  keep <- present
+  by_column <- numeric(length(gaps))
+  for (at in seq_along(gaps)) {
+    absent <- is.na(if (is.list(gaps[[at]])) rs_codes(gaps[[at]]) else gaps[[at]]) & present
+    by_column[[at]] <- sum(absent)
+    keep <- keep & !absent
+  }
+  dropped <- sum(present) - sum(keep)
+  if (length(present) == 1L && present) {
+    dropped <- length(keep) - sum(keep)
+  }
+  weightless <- if (!isTRUE(nonzero(weights))) sum(keep & !nonzero(weights)) else 0
+  keep <- keep & nonzero(weights)
+  report_missing(stats::setNames(by_column, names(gaps)), dropped, missing, any(keep))
+  if (weightless > 0) {
+    notify("Left out {show_count(weightless, 'row')} with a weight of 0.", "zero_weight")
+  }
+  list(keep = if (!all(keep)) as.vector(keep), dropped = dropped, weightless = weightless)
+}
+
+# A single TRUE where there is no such column, or it has no zero.
+nonzero <- function(amounts) {
+  if (is.null(amounts) || !any(amounts == 0, na.rm = TRUE)) TRUE else is.na(amounts) | amounts != 0
+}
+
+report_missing <- function(by_column, dropped, missing, any_left) {
+  by_column <- by_column[by_column > 0]
+  where <- c(x = "Missing: {show_missing(by_column)}.")
+  if (dropped > 0 && missing == "error") {
+    refuse(
+      c(
+        "There are missing values in {show_count(dropped, 'row')}.",
+        where,
+        i = "Use {.code missing = \"drop\"}, or impute them."
+      ),
+      "missing"
+    )
+  }
+  if (!any_left) {
+    refuse(
+      c(
+        "No rows are left: each has a missing value, or a count or weight of 0.",
+        if (dropped > 0) where
+      ),
+      "empty"
+    )
+  }
+  if (dropped > 0) {
+    notify(
+      c("Dropped {show_count(dropped, 'row')} with a missing value.", i = unname(where)),
+      "missing"
+    )
+  }
+}
+
+show_missing <- function(by_column) {
+  by_column <- by_column[order(-by_column)]
+  show_list(paste(show_count(by_column), "in", show_text(names(by_column), quote = "`")), 20L)
+}

@@ -1,0 +1,71 @@
+# Each stratum's share of the population, for the second-order estimators.
+
+population_shares <- function(population, strata, about, formula, missing) {
+  if (is.numeric(population)) {
+    d <- check_number(population, "population", 1, limits$people, whole = TRUE)
+    if (strata$count > d) {
+      refuse(
+        "The data has {show_strata(strata$count)}, but {.arg population} says that there are
+         only {show_count(d)}.",
+        "population"
+      )
+    }
+    return(rep(1 / d, strata$count))
+  }
+  rows <- read_population(population, about, formula, about$missing %||% missing)
+  known <- strata_of(rows)
+  used <- known$of_row > 0L
+  mass <- as.vector(rowsum(rows$weights[used], known$of_row[used]))
+  shares <- (mass / sum(mass))[match_strata(strata, known, "`data` and `population`")]
+  lacking <- which(is.na(shares) | shares < 1e-100)
+  if (length(lacking) > 0L) {
+    refuse(
+      c(
+        "{.arg population} lacks {show_strata(length(lacking))} of the data, such as
+         {show_stratum(strata$labels, lacking[[1L]])}.",
+        i = "Each stratum needs a share above 0. Use a larger population, or coarser confounders."
+      ),
+      "population"
+    )
+  }
+  shares
+}
+
+show_stratum <- function(labels, row) {
+  values <- vapply(labels, function(column) show_values(column[row]), "")
+  show_list(paste(show_text(names(labels)), "=", values), 10L)
+}
+
+# Coded rows of the confounders, with their `weights`.
+read_population <- function(population, about, formula, missing) {
+  terms <- about$terms$confounders %||% sapply(about$confounders, as.symbol, simplify = FALSE)
+  check_other_data(population, "population", terms)
+  selection <- list(n = check_rows(nrow(population)))
+  values <- evaluate_columns(terms, population, environment(formula))
+  values <- Map(check_column, values, names(terms), selection$n)
+  weights <- check_column(population[[".weight"]] %||% rep(1, selection$n), ".weight", selection$n)
+  numbers <- list(.weight = as_numbers(weights, ".weight", "weights"))
+  read <- function() {
+    coded <- code_columns(values, selection)
+    if (missing == "level") lapply(coded, keep_missing) else coded
+  }
+  scan <- core(rs_scan, numbers$.weight, selection)
+  check_amounts(scan, ".weight", "weights")
+  if (scan$missing) {
+    refuse("The weights {.var .weight} of {.arg population} hold missing values.", "population")
+  }
+  selection$keep <- select_rows(read(), numbers, list(scan), missing, numbers$.weight, NULL)$keep
+  c(selection, list(confounders = read(), weights = as.double(numbers$.weight) / scan$most))
+}
+
+# A second data frame must hold the columns itself, or the data's might be used by mistake.
+check_other_data <- function(data, name, terms) {
+  if (!is.data.frame(data)) {
+    refuse("{.arg {name}} must be a data frame, not {show_argument(data)}.", name)
+  }
+  for (term in terms) {
+    if (!any(term_columns(term) %in% names(data))) {
+      refuse("{.arg {name}} has no column for {show_names(term_name(term))}.", name)
+    }
+  }
+}

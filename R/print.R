@@ -1,0 +1,322 @@
+# A fit in plain words, on one screen.
+
+#' @rdname manystrata-fit
+#' @export
+print.manystrata_fit <- function(x, digits = 3, ...) {
+  writeLines(fit_lines(open_object(x), check_digits(digits)))
+  invisible(x)
+}
+
+#' @rdname manystrata-fit
+#' @export
+summary.manystrata_fit <- function(object, ...) {
+  check_no_dots(...)
+  fit <- open_object(object)
+  parts <- list(
+    estimates = fit$estimates,
+    arms = fit$arms,
+    methods = fit$panel$estimates,
+    fit = fit
+  )
+  new_object(parts, "summary.manystrata_fit")
+}
+
+#' @export
+print.summary.manystrata_fit <- function(x, digits = 3, ...) {
+  fit <- open_object(x)$fit
+  digits <- check_digits(digits)
+  writeLines(c(fit_lines(fit, digits), arm_lines(fit, digits), interval_lines(fit, digits)))
+  invisible(x)
+}
+
+check_digits <- function(digits) check_number(digits %||% 3, "digits", 1, 22, whole = TRUE)
+
+fit_lines <- function(fit, digits) {
+  shown <- natural_scale(fit)(unlist(fit$estimates[c("estimate", "conf.low", "conf.high")]))
+  width <- natural_scale(fit)(fit$estimates$conf.high) - natural_scale(fit)(fit$estimates$conf.low)
+  show <- number_shower(c(max(0, abs(shown), na.rm = TRUE), 10 * width), digits)
+  c(
+    heading_lines(fit$about, paste0(estimand_words[[fit$estimand]], ", ", method_words(fit))),
+    "",
+    if (is.null(fit$about$by)) estimate_line(fit, show) else subgroup_lines(fit, show),
+    "",
+    people_lines(fit, one_arm_fate(fit)),
+    wrap("Assumes no unmeasured confounding", assumption_words(fit), "."),
+    panel_lines(fit, show),
+    caution_lines(fit)
+  )
+}
+
+estimand_words <- c(
+  ATE = "Average effect in everyone (ATE)",
+  ATT = "Average effect in the treated (ATT)",
+  ATC = "Average effect in the controls (ATC)",
+  ATO = "Overlap-weighted effect (ATO)",
+  WATE = "Variance-weighted effect (WATE)",
+  covariance = "Covariance of outcome and treatment within strata",
+  variance = "Variance of the treatment within strata"
+)
+
+method_words <- function(fit) {
+  settings <- fit$settings
+  switch(
+    fit$estimator,
+    strata_ate = if (fit$estimand == "ATO") "Mantel-Haenszel" else paste(fit$method, "method"),
+    strata_crossfit = paste0(
+      c(dr = "doubly robust", ipw = "weighting", regression = "regression")[[fit$method]],
+      ", ",
+      show_count(settings$folds, "fold")
+    ),
+    strata_fused = paste0(
+      "fused ",
+      settings$on,
+      " in ",
+      show_count(settings$groups, "group"),
+      ", lambda = ",
+      format(settings$lambda, digits = 3L),
+      if (settings$tuned) " (cross-validated)"
+    ),
+    strata_second_order = paste0(
+      "second order, ",
+      settings$nuisance,
+      " nuisance, on ",
+      show_people(settings$people)
+    )
+  )
+}
+
+heading_lines <- function(about, subtitle) {
+  event <- if (!is.null(about$event) && about$event != "NA") {
+    paste(" =", show_text(about$event, 20L))
+  }
+  arms <- show_text(about$arms, 24L)
+  if (grepl("^[[:alnum:]._]{1,16}$", show_text(about$treatment))) {
+    arms[[2L]] <- paste(about$treatment, "=", arms[[2L]])
+  }
+  c(
+    wrap("Effect of ", show_text(about$treatment), " on ", show_text(about$outcome), event),
+    wrap(
+      "Treated: ",
+      arms[[2L]],
+      if (about$arms_rule == "order") " (the factor's second level)",
+      ". Control: ",
+      arms[[1L]],
+      "."
+    ),
+    wrap(subtitle)
+  )
+}
+
+estimate_line <- function(fit, show) {
+  row <- fit$estimates
+  natural <- natural_scale(fit)
+  interval <- if (fit$interval != "none") {
+    paste0(
+      " (",
+      show_level(fit$level),
+      if (fit$interval != "analytic") paste("", fit$interval),
+      " CI ",
+      show_span(natural(row$conf.low), natural(row$conf.high), show),
+      ")",
+      if (!is.na(row$p.value)) paste0(", ", show_p(row$p.value))
+    )
+  }
+  line <- paste0(measure_name(fit), ": ", show(natural(row$estimate)), interval)
+  strwrap(line, width = 80L, indent = 2L, exdent = 4L)
+}
+
+# At most this many subgroups are printed.
+most_subgroups <- 10L
+
+subgroup_lines <- function(fit, show) {
+  natural <- natural_scale(fit)
+  rows <- fit$estimates
+  columns <- list(
+    show(natural(rows$estimate)),
+    show_span(natural(rows$conf.low), natural(rows$conf.high), show)
+  )
+  names(columns) <- c(measure_name(fit), paste(show_level(fit$level), "CI"))
+  test <- fit$heterogeneity
+  c(
+    subgroup_table(fit, if (fit$interval == "none") columns[1L] else columns),
+    if (!is.null(test) && !is.na(test$p)) {
+      paste0("  Test of equal effects in ", show_count(test$used, "subgroup"), ": ", show_p(test$p))
+    } else if (fit$interval != "none") {
+      "  There is too little to test whether the subgroups differ."
+    }
+  )
+}
+
+subgroup_table <- function(x, columns) {
+  counts <- x$overlap$counts
+  people <- counts$treated + counts$control
+  alone <- counts$people_treated_only + counts$people_control_only
+  first <- stats::setNames(list(show_text(x$about$subgroups, 14L)), show_text(x$about$by, 14L))
+  columns <- c(
+    first,
+    columns,
+    list(People = show_count(people), `One-arm` = show_share(alone / people))
+  )
+  hidden <- length(people) - most_subgroups
+  c(
+    table_lines(lapply(columns, utils::head, most_subgroups)),
+    if (hidden > 0L) paste0("  ... and ", show_count(hidden), " more: see tidy().")
+  )
+}
+
+fills_with_zero <- function(fit) {
+  (fit$method == "plugin" && fit$estimand != "ATO") || identical(fit$settings$folds, 1)
+}
+
+one_arm_fate <- function(fit) {
+  if (fills_with_zero(fit)) {
+    return("Empty arm set to 0")
+  }
+  if (fit$estimator == "strata_ate") "Left out" else "Not compared directly"
+}
+
+people_lines <- function(x, fate) {
+  totals <- overlap_totals(x)
+  about <- x$about
+  confounders <- show_list(show_text(about$confounders, 16L), 5L)
+  notes <- c(
+    if (about$dropped > 0) {
+      paste0("Dropped: ", show_count(about$dropped, "row"), " with a missing value.")
+    },
+    if (about$weightless > 0) paste0("Weight of 0: ", show_count(about$weightless, "row"), "."),
+    if (!is.null(about$weights)) paste0("Weights: ", show_text(about$weights, 20L), "."),
+    if (!is.null(about$cluster)) {
+      paste0("Clusters: ", show_count(about$clusters), " of ", show_text(about$cluster, 20L), ".")
+    }
+  )
+  c(
+    wrap(
+      show_people(totals$nobs),
+      " (",
+      show_count(totals$n.treated),
+      " treated) in ",
+      show_strata(totals$n.strata),
+      if (nzchar(confounders)) paste(" of", confounders),
+      "."
+    ),
+    wrap(
+      "Compared: ",
+      show_people(totals$nobs - totals$nobs.one.arm),
+      " in ",
+      show_strata(totals$n.strata - totals$n.strata.one.arm),
+      " with both arms."
+    ),
+    if (totals$nobs.one.arm > 0) {
+      wrap(
+        fate,
+        ": ",
+        show_people(totals$nobs.one.arm),
+        " (",
+        show_share(totals$nobs.one.arm / totals$nobs),
+        ") in ",
+        show_strata(totals$n.strata.one.arm),
+        " with one arm."
+      )
+    },
+    if (length(notes) > 0L) wrap(paste(notes, collapse = " "))
+  )
+}
+
+assumption_words <- function(fit) {
+  if (fit$estimator == "strata_second_order") {
+    return(paste0(
+      ", and the population's shares",
+      if (fit$estimand == "ATE") " and the propensities",
+      " as given"
+    ))
+  }
+  if (fit$estimator == "strata_fused") {
+    return(", and that the strata form a few groups")
+  }
+  if (fit$estimand == "ATO") {
+    return(". It describes the strata with both arms")
+  }
+  if (overlap_totals(fit)$nobs.one.arm == 0) {
+    return("")
+  }
+  if (fills_with_zero(fit)) {
+    return(", and that empty arms are too few to matter")
+  }
+  switch(
+    fit$method,
+    homogeneous = ", and that the effect in the people left out is like that in the people compared",
+    polynomial = ", and that arms of one or two people can stand in for the empty ones",
+    ", and that the overall means suit the cells that training did not see"
+  )
+}
+
+panel_lines <- function(fit, show) {
+  panel <- fit$panel
+  if (is.null(panel)) {
+    return(NULL)
+  }
+  natural <- natural_scale(fit)
+  rows <- panel$estimates
+  columns <- list(
+    paste0(rows$method, ifelse(rows$method == fit$method, " (above)", "")),
+    show(natural(rows$estimate)),
+    show_span(natural(rows$conf.low), natural(rows$conf.high), show)
+  )
+  if (!is.null(panel$bounds)) {
+    ratio <- fit$scale != "difference"
+    span <- function(ends) {
+      show_span(ends[[1L]], ends[[2L]], if (ratio) number_shower(0.1) else show)
+    }
+    label <- paste0(panel$bounds_method, " bounds", if (ratio) " (difference)")
+    columns <- Map(c, columns, list(label, span(panel$bounds$ends), span(panel$bounds$interval)))
+  }
+  kind <- if (fit$interval == "analytic") "CI" else "analytic CI"
+  names(columns) <- c("Method", "Estimate", paste(show_level(fit$level), kind))
+  c("", table_lines(if (fit$interval == "none") columns[1:2] else columns), panel_verdict(panel))
+}
+
+panel_verdict <- function(panel) {
+  if (panel$disagree) {
+    return("The methods disagree by more than their noise, so the answer is fragile.")
+  }
+  if (!is.null(panel$bounds)) "Only the bounds assume nothing about the people in one-arm strata."
+}
+
+arm_lines <- function(fit, digits) {
+  arms <- fit$arms
+  if (is.null(arms)) {
+    return(NULL)
+  }
+  show <- number_shower(
+    c(max(abs(arms$estimate), na.rm = TRUE), 10 * (arms$conf.high - arms$conf.low)),
+    digits
+  )
+  label <- if (is.null(fit$about$by)) {
+    arms$arm
+  } else {
+    paste0(show_text(arms$term, 24L), ", ", arms$arm)
+  }
+  columns <- list(label, show(arms$estimate), show_span(arms$conf.low, arms$conf.high, show))
+  names(columns) <- c("Arm", "Standardised mean", paste(show_level(fit$level), "CI"))
+  c("", table_lines(if (fit$interval == "none") columns[1:2] else columns))
+}
+
+interval_lines <- function(fit, digits) {
+  if (fit$interval == "none") {
+    return(NULL)
+  }
+  rows <- fit$estimates
+  columns <- list(
+    Term = show_text(rows$term, 30L),
+    `Standard error` = number_shower(rows$std.error, digits)(rows$std.error),
+    df = trimws(formatC(rows$df, format = "f", digits = 1L))
+  )
+  if (fit$interval == "bootstrap") {
+    columns$Replicates <- show_count(lengths(fit$replicates))
+  }
+  c(
+    "",
+    table_lines(columns),
+    if (fit$scale != "difference") "Standard errors are of the log ratio."
+  )
+}

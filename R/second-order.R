@@ -1,0 +1,112 @@
+#' Second-order estimators, for a known distribution of the confounders
+#'
+#' If each stratum's share of the population is known, as from a census or a register, the
+#' variance-weighted effect can be estimated well even with many more strata than people.
+#'
+#' The estimates are sensitive to `population`, and their intervals take it as exact. A
+#' covariate-only sample must be much larger than the number of strata. The second-order ATE
+#' gains little unless the chance of treatment is estimated well; with `"empirical"`, that
+#' chance is kept between 0.05 and 0.95.
+#'
+#' The analytic interval and the `"mean"` nuisance are this package's own, and rest on
+#' simulation: see `vignette("mathematics", "manystrata")`.
+#'
+#' @inheritParams strata_crossfit
+#' @param population A data frame of the confounders, with a row for each person or, given a
+#'   column `.weight`, for each stratum. Or a whole number d, for d equally likely strata.
+#' @param estimand A string. `"covariance"` is the mean over strata of the covariance of
+#'   outcome and treatment, `"variance"` that of the treatment's variance, and `"WATE"` their
+#'   ratio: the effect weighted by that variance. Or `"ATE"`.
+#' @param nuisance A string: the first guess at each stratum's treated share and mean
+#'   outcome. `"mean"` takes the overall means. `"zero"` takes 0, as the paper's simulation
+#'   does, and cannot give the ATE. `"empirical"` takes cell means from `training`, or else
+#'   from a random half of the people, who are then set aside.
+#' @param training A data frame like `data`, of other people, for `nuisance = "empirical"`.
+#' @param interval A string: `"analytic"`, `"bootstrap"` or `"none"`. The bootstrap leaves
+#'   out pairs made of two copies of one person, and holds an empirical nuisance fixed.
+#' @inherit strata_ate return
+#' @examples
+#' set.seed(1)
+#' people <- strata_simulate(strata_design("paper", d = 5000), n = 1000)
+#' strata_second_order(outcome ~ treatment | stratum, people, population = 5000)
+#' @export
+strata_second_order <- function(
+  formula,
+  data,
+  population,
+  estimand = c("WATE", "ATE", "covariance", "variance"),
+  nuisance = c("mean", "zero", "empirical"),
+  training = NULL,
+  interval = c("analytic", "bootstrap", "none"),
+  level = 0.95,
+  replicates = 2000,
+  reference = NULL,
+  missing = c("drop", "level", "error"),
+  counts = NULL
+) {
+  call <- match.call()
+  interval <- check_choice(interval, "interval", support$second_order$interval)
+  options <- c(
+    list(
+      method = "second_order",
+      estimand = check_choice(estimand, "estimand", support$second_order$estimand),
+      nuisance = check_choice(nuisance, "nuisance", c("mean", "zero", "empirical"))
+    ),
+    interval_options(interval, level, replicates, names(call))
+  )
+  check_nuisance(options, training)
+  if (base::missing(population)) {
+    refuse("{.arg population} is needed: the strata's distribution, or their number.", "population")
+  }
+  arguments <- data_arguments(reference, missing, counts = rlang::enquo(counts))
+  source <- read_source(formula, data, arguments, "second_order", "This estimator")
+  strata <- strata_of(source)
+  known <- list(
+    shares = population_shares(population, strata, source$about, formula, arguments$missing)
+  )
+  if (!is.null(training)) {
+    known <- c(known, read_training(training, strata, source$about, formula, arguments))
+  }
+  halved <- options$nuisance == "empirical" && is.null(training)
+  seed <- if (halved || interval == "bootstrap") list(seed = draw_seed())
+  result <- core(rs_second_order, source, known, c(options, seed), source = source)
+  settings <- list(nuisance = options$nuisance, people = result$figures[[1L]])
+  new_fit(result, source, options, call, "strata_second_order", settings)
+}
+
+check_nuisance <- function(options, training) {
+  if (options$nuisance == "zero" && options$estimand == "ATE") {
+    refuse(
+      c(
+        "The ATE divides by the chance of treatment, so {.arg nuisance} cannot be \"zero\".",
+        i = "Use \"mean\" or \"empirical\"."
+      ),
+      "unsupported"
+    )
+  }
+  if (!is.null(training) && options$nuisance != "empirical") {
+    refuse_unused("training", "nuisance = \"empirical\"")
+  }
+}
+
+read_training <- function(training, strata, about, formula, arguments) {
+  if (is.null(about$terms)) {
+    refuse("{.arg training} needs a formula and data, not a table.", "unsupported")
+  }
+  check_other_data(
+    training,
+    "training",
+    c(about$terms[c("outcome", "treatment")], about$terms$confounders)
+  )
+  arguments$columns <- resolve_columns(arguments$columns, names(training))
+  rows <- rows_source(about$terms, environment(formula), training, arguments, one_arm = FALSE)
+  if (!identical(rs_fold(rows$about$arms), rs_fold(about$arms))) {
+    refuse(
+      "The control and treated arms are {show_values(about$arms)} in {.arg data}, but
+       {show_values(rows$about$arms)} in {.arg training}.",
+      "treatment"
+    )
+  }
+  matches <- match_strata(strata_of(rows), strata, "`data` and `training`")
+  list(training = rows, matches = replace(matches, is.na(matches), 0L))
+}

@@ -1,0 +1,92 @@
+# What each method supports. The checks and the manual both come from this table.
+
+supports <- function(fun, interval = NULL, data = NULL, estimand = "ATE", scale = "difference") {
+  list(fun = fun, estimand = estimand, scale = scale, interval = interval, data = data)
+}
+
+weighted_supports <- function(interval, data) {
+  estimands <- c("ATE", "ATT", "ATC", "ATO")
+  supports("strata_ate", interval, data, estimands, c("difference", "ratio", "odds"))
+}
+
+all_intervals <- c("analytic", "bootstrap", "influence", "none")
+all_data <- c("weights", "cluster", "by", "database")
+
+support <- list(
+  homogeneous = weighted_supports(all_intervals, all_data),
+  plugin = weighted_supports(all_intervals, all_data),
+  polynomial = weighted_supports(c("analytic", "bootstrap", "none"), c("by", "database")),
+  moment = supports("strata_bounds", "analytic", c("by", "database")),
+  manski = supports("strata_bounds", "analytic", all_data),
+  dr = supports("strata_crossfit", all_intervals),
+  ipw = supports("strata_crossfit", c("bootstrap", "none")),
+  regression = supports("strata_crossfit", c("bootstrap", "none")),
+  fused = supports("strata_fused", c("bootstrap", "none")),
+  second_order = supports(
+    "strata_second_order",
+    c("analytic", "bootstrap", "none"),
+    estimand = c("WATE", "ATE", "covariance", "variance")
+  ),
+  diagnose = supports("strata_diagnose", NULL, c("weights", "by", "database"), NULL, NULL),
+  table = supports("strata_table", NULL, "by", NULL, NULL)
+)
+
+methods_of <- function(fun) names(support)[vapply(support, `[[`, "", "fun") == fun]
+
+# Refuses any of `used`, the interval or the data features, that `method` lacks.
+check_support <- function(method, aspect, used) {
+  lacking <- setdiff(used, support[[method]][[aspect]])
+  if (length(lacking) == 0L) {
+    return(invisible())
+  }
+  feature <- lacking[[1L]]
+  fun <- support[[method]]$fun
+  siblings <- methods_of(fun)
+  able <- Filter(function(other) feature %in% support[[other]][[aspect]], siblings)
+  who <- if (length(siblings) > 1L) paste0("The method \"", method, "\"") else paste0(fun, "()")
+  what <- if (aspect == "interval") {
+    paste0("`interval = \"", feature, "\"`")
+  } else {
+    show_names(feature)
+  }
+  remedy <- if (aspect == "interval") {
+    paste0("It offers ", show_values(support[[method]]$interval), ".")
+  } else if (length(able) > 0L) {
+    paste0("It assumes independent, equally weighted people. These can: ", show_values(able), ".")
+  } else if (feature == "database") {
+    "It needs the rows, which stay in the database. Fetch them with `dplyr::collect()`."
+  } else {
+    "Give it to `strata_ate()`, with the rows themselves."
+  }
+  verb <- if (feature == "database") "run in a database" else paste("use", what)
+  refuse(c(paste0(who, " cannot ", verb, "."), i = remedy), "unsupported")
+}
+
+support_markdown <- function() {
+  cells <- function(method) {
+    entry <- support[[method]]
+    lists <- vapply(entry[c("estimand", "scale", "interval")], paste, "", collapse = ", ")
+    named <- if (length(methods_of(entry$fun)) > 1L) paste0(", \"", method, "\"")
+    c(paste0("[", entry$fun, "()]", named), lists, ifelse(all_data %in% entry$data, "yes", "no"))
+  }
+  header <- c("Method", "Estimands", "Scales", "Intervals", all_data)
+  rows <- c(list(header, rep("---", length(header))), lapply(names(support), cells))
+  paste("|", vapply(rows, paste, "", collapse = " | "), "|")
+}
+
+#' What each method supports
+#'
+#' An option is either honoured or refused with an error. Every method takes `reference`,
+#' `missing` and `counts`.
+#'
+#' @eval c("@details", support_markdown())
+#' @details
+#' * The influence interval is for the ATE as a difference, without `weights` or `cluster`.
+#' * With `cluster`, the analytic interval is the delete-one-cluster jackknife.
+#' * The ATO does not depend on the method.
+#' * The bootstrap, `weights` and `cluster` need rows, so a database refuses them.
+#' * A table from [strata_table()] serves the bootstrap, and the cross-fitted, fused and
+#'   second-order estimators, only if its outcome is 0/1.
+#'
+#' @name manystrata-methods
+NULL

@@ -1,0 +1,132 @@
+//! Helpers with which R turns columns into codes, strata and a table.
+
+use crate::argument::Argument;
+use crate::output::{doubles, list, positions};
+use crate::source;
+use crate::worker::run;
+use extendr_api::prelude::*;
+use manystrata_core::data::column::{Column, MISSING};
+use manystrata_core::data::crossing::Crossing;
+use manystrata_core::data::text::{fold, text_levels};
+use manystrata_core::job::Job;
+use manystrata_core::{CONTROL, TREATED};
+
+#[extendr]
+fn rs_survey(columns: Robj, selection: Robj, context: Robj) -> Robj {
+    let columns: Vec<_> = Argument::new(&columns).elements().iter().map(Argument::values).collect();
+    let selection = source::selection(&Argument::new(&selection));
+    let work = |job: &Job| job.map(columns.len(), |index| columns[index].survey(selection, job));
+    run(&context, work, |surveys| list(surveys.into_iter().map(positions)))
+}
+
+#[extendr]
+fn rs_scan(values: Robj, selection: Robj, context: Robj) -> Robj {
+    let (numbers, selection) =
+        (Argument::new(&values).numbers(), source::selection(&Argument::new(&selection)));
+    run(
+        &context,
+        |job| numbers.scan(selection, job),
+        |(extent, missing)| {
+            record!(least = extent.least, most = extent.most, whole = extent.whole, missing = missing)
+        },
+    )
+}
+
+#[extendr]
+fn rs_text_levels(labels: Robj, context: Robj) -> Robj {
+    let labels = Argument::new(&labels).bytes();
+    run(
+        &context,
+        |job| text_levels(&labels, job),
+        |levels| {
+            let same_as: Vec<i32> =
+                levels.same_as.iter().map(|same| same.map_or(MISSING, |at| at as i32 + 1)).collect();
+            record!(
+                same_as = same_as,
+                twin = positions(levels.lookalikes.iter().map(|pair| pair.0)),
+                lookalike = positions(levels.lookalikes.iter().map(|pair| pair.1)),
+            )
+        },
+    )
+}
+
+#[extendr]
+fn rs_fold(labels: Robj) -> Vec<String> {
+    Argument::new(&labels).bytes().into_iter().map(fold).collect()
+}
+
+// bit64 keeps a 64-bit integer in the bits of a double, and the least as its NA.
+#[extendr]
+fn rs_integer64(values: Robj, as_text: bool) -> Robj {
+    let integer = |bits: &f64| Some(bits.to_bits() as i64).filter(|&value| value != i64::MIN);
+    let integers = Argument::new(&values).doubles().iter().map(integer);
+    if as_text {
+        return integers.map(|value| value.map_or(String::new(), |value| value.to_string())).collect::<Vec<_>>().into();
+    }
+    doubles(integers.map(|value| value.map_or(f64::NAN, |value| value as f64)))
+}
+
+// Each row's code counted from 1, or NA.
+#[extendr]
+fn rs_codes(column: Robj) -> Vec<i32> {
+    let column = Argument::new(&column);
+    let missing = column.field("codes").integers().len();
+    let coded = source::column_with(&column, missing as u32);
+    let code =
+        |row| Some(coded.code(row)).filter(|&code| code < missing).map_or(MISSING, |code| code as i32 + 1);
+    (0..column.field("values").object().len()).map(code).collect()
+}
+
+// Each row's stratum counted from 1, or 0 for a row left out.
+#[extendr]
+fn rs_strata(columns: Robj, selection: Robj, context: Robj) -> Robj {
+    let columns: Vec<Column> = Argument::new(&columns).elements().iter().map(source::column).collect();
+    let columns: Vec<&Column> = columns.iter().collect();
+    let selection = source::selection(&Argument::new(&selection));
+    run(
+        &context,
+        |job| Crossing::new(&columns, selection, job)?.strata(job),
+        |mut strata| {
+            strata.of_row.iter_mut().for_each(|stratum| *stratum += 1);
+            record!(of_row = strata.of_row, first = positions(strata.first))
+        },
+    )
+}
+
+#[extendr]
+fn rs_table(rows: Robj, context: Robj) -> Robj {
+    let rows = source::rows(&Argument::new(&rows));
+    let work = |job: &Job| {
+        let strata = rows.strata(job)?;
+        Ok((rows.table(&strata, job)?, strata.first))
+    };
+    run(&context, work, |(table, first)| {
+        let cells = |arm: usize| table.iter().map(move |stratum| stratum[arm]);
+        let means = |arm| {
+            cells(arm).map(|cell| if cell.people > 0.0 { rows.extent.origin() + cell.mean } else { f64::NAN })
+        };
+        record!(
+            first = positions(first),
+            cells = record!(
+                n_treated = doubles(cells(TREATED).map(|cell| cell.people)),
+                n_control = doubles(cells(CONTROL).map(|cell| cell.people)),
+                mean_treated = doubles(means(TREATED)),
+                mean_control = doubles(means(CONTROL)),
+                ss_treated = doubles(cells(TREATED).map(|cell| cell.squares)),
+                ss_control = doubles(cells(CONTROL).map(|cell| cell.squares)),
+            ),
+        )
+    })
+}
+
+extendr_module! {
+    mod coding;
+    fn rs_survey;
+    fn rs_scan;
+    fn rs_text_levels;
+    fn rs_fold;
+    fn rs_integer64;
+    fn rs_codes;
+    fn rs_strata;
+    fn rs_table;
+}
