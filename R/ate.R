@@ -90,7 +90,8 @@ strata_ate <- function(
   source <- read_source(formula, data, arguments, method, if (bootstrap) "The bootstrap")
   check_ate(options, source$about)
   seed <- if (bootstrap) list(seed = draw_seed())
-  new_fit(core(rs_ate, source, c(options, seed)), source, options, call, "strata_ate")
+  cells <- if (bootstrap) Inf else source_cells(source)
+  new_fit(core(rs_ate, source, c(options, seed), cells = cells), source, options, call, "strata_ate")
 }
 
 check_ate <- function(options, about) {

@@ -55,7 +55,7 @@ strata_bounds <- function(
   )
   source <- read_source(formula, data, arguments, method)
   options <- list(method = method, range = check_range(range, source$about), level = level)
-  result <- core(rs_bounds, source, options)
+  result <- core(rs_bounds, source, options, cells = source_cells(source))
   shared <- shared_fields(result, source, match.call(), "strata_bounds")
   part <- function(name) lapply(result$groups, `[[`, name)
   end <- function(name, at) vapply(part(name), function(ends) ends[at] %||% NA_real_, 0)

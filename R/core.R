@@ -1,26 +1,36 @@
 # Calls into the Rust core.
 
 # Returns the binding's value. `source` lets a failure be worded for the data at hand.
-core <- function(binding, ..., source = NULL) {
-  frame <- environment()
-  started <- proc.time()[["elapsed"]]
-  bar <- NULL
-  progress <- function(done, total) {
-    if (proc.time()[["elapsed"]] - started >= getOption("cli.progress_show_after", 2)) {
-      bar <<- bar %||% cli::cli_progress_bar("Computing", total = 100L, .envir = frame)
-      cli::cli_progress_update(set = min(99, 100 * done / max(total, 1)), id = bar, force = TRUE)
-    }
-  }
-  result <- binding(..., list(threads = thread_count(), progress = progress))
+# Work that touches few `cells` is over before a thread could start, so it gets none.
+core <- function(binding, ..., source = NULL, cells = Inf) {
+  threads <- thread_count()
+  context <- if (cells > 2e6) list(threads = threads, progress = progress_reporter(environment()))
+  result <- binding(..., context)
   if (!is.null(result$failure)) {
     raise_failure(result$failure, source)
   }
   result$value
 }
 
+# The cells that one pass over a source touches.
+source_cells <- function(source) (source$n %||% 0) * (length(source$confounders) + 2)
+
+# The bar appears only once the work has proved slow, and closes with `frame`.
+progress_reporter <- function(frame) {
+  force(frame)
+  started <- proc.time()[["elapsed"]]
+  bar <- NULL
+  function(done, total) {
+    if (proc.time()[["elapsed"]] - started >= getOption("cli.progress_show_after", 2)) {
+      bar <<- bar %||% cli::cli_progress_bar("Computing", total = 100L, .envir = frame)
+      cli::cli_progress_update(set = min(99, 100 * done / max(total, 1)), id = bar, force = TRUE)
+    }
+  }
+}
+
 thread_count <- function() {
-  threads <- getOption("manystrata.threads", 2L)
-  check_number(threads, "options(manystrata.threads)", 1, 1024, whole = TRUE)
+  threads <- getOption("manystrata.threads")
+  if (is.null(threads)) 2 else check_number(threads, "manystrata.threads", 1, 1024, whole = TRUE)
 }
 
 draw_seed <- function() sample.int(.Machine$integer.max, 2L, replace = TRUE)

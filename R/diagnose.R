@@ -91,7 +91,8 @@ new_diagnosis <- function(about, overlap, epsilon, advice) {
   people <- counts$treated + counts$control
   possible <- rep(prod(about$levels), length(people))
   worst <- function(d) {
-    core(rs_worst_case, list(n = people, d = d, epsilon = rep(epsilon, length(d))))$bias
+    cases <- list(n = people, d = d, epsilon = rep(epsilon, length(d)))
+    core(rs_worst_case, cases, cells = 1e4 * length(d))$bias
   }
   overlap$counts <- new_frame(c(
     list(term = term_labels(about)),

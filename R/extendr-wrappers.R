@@ -6,6 +6,8 @@ rs_scan <- function(values, selection, context) .Call(wrap__rs_scan, values, sel
 
 rs_text_levels <- function(labels, context) .Call(wrap__rs_text_levels, labels, context)
 
+rs_is_ascii <- function(labels) .Call(wrap__rs_is_ascii, labels)
+
 rs_fold <- function(labels) .Call(wrap__rs_fold, labels)
 
 rs_integer64 <- function(values, as_text) .Call(wrap__rs_integer64, values, as_text)

@@ -31,6 +31,9 @@ new_fit <- function(result, source, options, call, name, settings = list()) {
 
 # A subgroup without a result gets `rows` rows of NA.
 stack_inferences <- function(inferences, rows) {
+  if (length(inferences) == 1L) {
+    return(stack_frames(inferences))
+  }
   blank <- lapply(Find(Negate(is.null), inferences), function(column) rep(NA_real_, rows))
   stack_frames(lapply(inferences, `%||%`, blank))
 }

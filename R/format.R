@@ -7,13 +7,15 @@ show_text <- function(x, width = 60L, quote = "") {
     x <- ifelse(whole, sprintf("%.0f", x + 0), as.character(x))
   }
   x <- as.character(x)
-  odd <- !is.na(x) & Encoding(x) != "latin1" & !validUTF8(x)
+  if (!rs_is_ascii(x)) {
+    odd <- !is.na(x) & Encoding(x) != "latin1" & !validUTF8(x)
   x[odd] <- iconv(x[odd], "UTF-8", "UTF-8", sub = "byte")
   Encoding(x[Encoding(x) != "latin1"]) <- "UTF-8"
+  }
   long <- !is.na(x) & nchar(x) > width
   x[long] <- paste0(substr(x[long], 1L, width - 3L), "...")
-  x <- gsub("[\001-\037]", "?", enc2utf8(x))
-  ifelse(is.na(x), "NA", paste0(quote, x, quote))
+  x <- chartr("\t\n\r\033", "????", enc2utf8(x))
+  replace(paste0(quote, x, quote, recycle0 = TRUE), is.na(x), "NA")
 }
 
 show_names <- function(x, most = 6L) {

@@ -4,45 +4,46 @@
 # stored value), `codes` (that value's level, or NA if it is missing) and `labels`.
 
 code_columns <- function(columns, selection) {
-  Map(code_column, columns, core(rs_survey, unname(columns), selection))
+  first <- core(rs_survey, columns, selection, cells = as.double(selection$n) * length(columns))
+  Map(code_column, columns, first)
 }
 
 code_column <- function(values, first) {
   distinct <- stored_values(values, first)
-  twins <- NULL
-  if (is.character(distinct)) {
-    distinct <- in_utf8(distinct)
-    text <- core(rs_text_levels, replace(distinct, is.na(distinct), ""))
-    same_as <- text$same_as
-    twins <- unique(distinct[c(rbind(text$twin, text$lookalike))])
-  } else {
-    if (is.double(distinct)) {
-      # Fifteen digits absorb rounding error; whole numbers have none.
-      fractional <- which(distinct != trunc(distinct))
-      distinct[fractional] <- signif(distinct[fractional], 15L)
-    }
-    same_as <- match(distinct, distinct, incomparables = distinct[is.na(distinct)])
+  levels <- if (is.character(distinct)) text_levels(distinct) else number_levels(distinct)
+  if (is.object(values) && inherits(values, c("Date", "POSIXct", "difftime"))) {
+    kept <- intersect(names(attributes(values)), c("class", "tzone", "units"))
+    attributes(levels$labels) <- attributes(values)[kept]
   }
-  leaders <- which(same_as == seq_along(same_as))
-  labels <- distinct[leaders]
-  if (inherits(values, c("Date", "POSIXct", "difftime"))) {
-    kept <- attributes(values)[intersect(names(attributes(values)), c("class", "tzone", "units"))]
-    attributes(labels) <- kept
+  c(list(values = values, first = first), levels)
+}
+
+# `twins` are the labels that look like another.
+text_levels <- function(text) {
+  text <- in_utf8(text)
+  found <- core(rs_text_levels, text, cells = 20 * length(text))
+  list(codes = found$codes, labels = text[found$leaders], twins = text[found$twins[!duplicated(found$twins)]])
+}
+
+number_levels <- function(numbers) {
+  if (is.double(numbers)) {
+    # Fifteen digits absorb rounding error; whole numbers have none.
+    fractional <- which(numbers != trunc(numbers))
+    numbers[fractional] <- signif(numbers[fractional], 15L)
   }
-  list(
-    values = values,
-    first = first,
-    codes = match(same_as, leaders),
-    labels = labels,
-    twins = twins
-  )
+  labels <- numbers[!is.na(numbers) & match(numbers, numbers) == seq_along(numbers)]
+  list(codes = match(numbers, labels), labels = labels)
 }
 
 # The plain values in some rows, with NA for any that SPSS declares missing.
 stored_values <- function(values, rows) {
-  stored <- as.vector(.subset(values, rows))
+  stored <- .subset(values, rows)
+  attributes(stored) <- NULL
+  if (!is.object(values)) {
+    return(stored)
+  }
   if (is.factor(values)) {
-    return(levels(values)[.subset(values, rows)])
+    return(as.character(levels(values))[stored])
   }
   if (inherits(values, "integer64")) {
     numbers <- rs_integer64(stored, FALSE)
@@ -58,6 +59,9 @@ stored_values <- function(values, rows) {
 
 # Text that is not valid in any declared encoding keeps its bytes.
 in_utf8 <- function(text) {
+  if (rs_is_ascii(text)) {
+    return(text)
+  }
   declared <- Encoding(text) == "latin1"
   if (l10n_info()[["Latin-1"]]) {
     declared <- declared | (Encoding(text) == "unknown" & !validUTF8(text))
@@ -92,11 +96,12 @@ sort_levels <- function(column) {
 
 # The labels that Stata or SPSS attach to a column's levels, or else the levels themselves.
 value_labels <- function(column) {
+  if (!inherits(column$values, "haven_labelled")) {
+    return(column$labels)
+  }
   attached <- attr(column$values, "labels", exact = TRUE)
   at <- match(column$labels, attached)
-  if (
-    !inherits(column$values, "haven_labelled") || anyNA(at) || anyDuplicated(names(attached)[at])
-  ) {
+  if (anyNA(at) || anyDuplicated(names(attached)[at])) {
     return(column$labels)
   }
   in_utf8(names(attached)[at])

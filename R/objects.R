@@ -28,11 +28,15 @@ open_object <- function(x) {
 # `data.frame()` without its checks, which cost more than a small fit does.
 new_frame <- function(columns) {
   rows <- if (length(columns) > 0L) length(columns[[1L]]) else 0L
-  structure(columns, class = "data.frame", row.names = .set_row_names(rows))
+  attributes(columns) <- list(names = names(columns), class = "data.frame", row.names = .set_row_names(rows))
+  columns
 }
 
 # One frame from lists of columns that have the same names.
 stack_frames <- function(frames) {
+  if (length(frames) == 1L) {
+    return(new_frame(c(frames[[1L]])))
+  }
   column <- function(name) unlist(lapply(frames, `[[`, name), use.names = FALSE)
   new_frame(sapply(names(frames[[1L]]), column, simplify = FALSE))
 }

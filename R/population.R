@@ -49,7 +49,7 @@ read_population <- function(population, about, formula, missing) {
     coded <- code_columns(values, selection)
     if (missing == "level") lapply(coded, keep_missing) else coded
   }
-  scan <- core(rs_scan, numbers$.weight, selection)
+  scan <- scan_numbers(numbers$.weight, selection)
   check_amounts(scan, ".weight", "weights")
   if (scan$missing) {
     refuse("The weights {.var .weight} of {.arg population} hold missing values.", "population")

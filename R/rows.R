@@ -111,9 +111,11 @@ survey_rows <- function(confounders, categories, numbers, selection, missing) {
   list(
     roles = coded[seq_along(categories)],
     confounders = if (missing == "level") lapply(confounders, keep_missing) else confounders,
-    scans = lapply(numbers, function(values) core(rs_scan, values, selection))
+    scans = lapply(numbers, function(values) scan_numbers(values, selection))
   )
 }
+
+scan_numbers <- function(values, selection) core(rs_scan, values, selection, cells = selection$n)
 
 read_outcome <- function(read, values, name, selection) {
   outcome <- list(values = values, extent = read$scans$outcome)
@@ -122,7 +124,7 @@ read_outcome <- function(read, values, name, selection) {
     values <- levels$numbers[rs_codes(read$roles$outcome)]
     outcome <- list(
       values = values,
-      extent = core(rs_scan, values, selection),
+      extent = scan_numbers(values, selection),
       event = levels$event
     )
   }

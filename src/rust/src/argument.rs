@@ -15,6 +15,7 @@ type Pointer = *mut c_void;
 extern "C" {
     fn DATAPTR_RO(vector: Pointer) -> *const c_void;
     fn R_CHAR(string: Pointer) -> *const c_char;
+    static R_NaString: Pointer;
 }
 
 /// An argument of the current call, or a part of one. R keeps it alive and in
@@ -35,7 +36,8 @@ impl<'a> Argument<'a> {
 
     /// A list's element of this name, unless it is absent or NULL.
     pub fn optional(&self, name: &str) -> Option<Argument<'a>> {
-        let (_, object) = self.object.as_list()?.iter().find(|(key, _)| *key == name)?;
+        let at = self.object.names()?.position(|key| key == name)?;
+        let object = self.object.as_list()?.elt(at).ok()?;
         (!object.is_null()).then_some(Argument { object, call: PhantomData })
     }
 
@@ -90,12 +92,13 @@ impl<'a> Argument<'a> {
         }
     }
 
-    /// Strings as they are stored, valid or not.
+    /// Strings as they are stored, valid or not. NA is empty.
     pub fn bytes(&self) -> Vec<&'a [u8]> {
         assert!(self.object.is_string(), "expected strings");
         // SAFETY: a character vector holds pointers to strings that end in a nul.
         unsafe {
-            self.slice::<Pointer>().iter().map(|&string| CStr::from_ptr(R_CHAR(string)).to_bytes()).collect()
+            let read = |&string: &Pointer| if string == R_NaString { &[] } else { CStr::from_ptr(R_CHAR(string)).to_bytes() };
+            self.slice().iter().map(read).collect()
         }
     }
 

@@ -35,19 +35,16 @@ fn rs_scan(values: Robj, selection: Robj, context: Robj) -> Robj {
 #[extendr]
 fn rs_text_levels(labels: Robj, context: Robj) -> Robj {
     let labels = Argument::new(&labels).bytes();
-    run(
-        &context,
-        |job| text_levels(&labels, job),
-        |levels| {
-            let same_as: Vec<i32> =
-                levels.same_as.iter().map(|same| same.map_or(MISSING, |at| at as i32 + 1)).collect();
-            record!(
-                same_as = same_as,
-                twin = positions(levels.lookalikes.iter().map(|pair| pair.0)),
-                lookalike = positions(levels.lookalikes.iter().map(|pair| pair.1)),
-            )
-        },
-    )
+    run(&context, |job| text_levels(&labels, job), |levels| {
+        let codes: Vec<i32> = levels.codes.iter().map(|code| code.map_or(MISSING, |code| code as i32 + 1)).collect();
+        let twins = positions(levels.lookalikes.iter().flat_map(|&(one, other)| [one, other]));
+        record!(codes = codes, leaders = positions(levels.leaders), twins = twins)
+    })
+}
+
+#[extendr]
+fn rs_is_ascii(labels: Robj) -> bool {
+    Argument::new(&labels).bytes().iter().all(|label| label.is_ascii())
 }
 
 #[extendr]
@@ -124,6 +121,7 @@ extendr_module! {
     fn rs_survey;
     fn rs_scan;
     fn rs_text_levels;
+    fn rs_is_ascii;
     fn rs_fold;
     fn rs_integer64;
     fn rs_codes;

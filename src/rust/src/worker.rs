@@ -7,8 +7,12 @@ use extendr_api::prelude::*;
 use manystrata_core::error::Result as CoreResult;
 use manystrata_core::job::{Job, Signal};
 use std::ffi::{c_int, c_void};
+use std::panic::{catch_unwind, AssertUnwindSafe};
 use std::sync::mpsc::{channel, RecvTimeoutError};
 use std::time::Duration;
+
+/// A result, or the kind of failure that the core knows nothing of.
+type Outcome<T> = std::result::Result<T, &'static str>;
 
 const POLL: Duration = Duration::from_millis(50);
 
@@ -28,22 +32,32 @@ fn interrupted() -> bool {
 
 /// Does `work`, and gives R what `convert` makes of the result. A failure comes
 /// back as data: raising it from Rust would make R read it as a format string.
+/// Without a `context` the work is brief, and runs on R's thread.
 pub fn run<T: Send>(
     context: &Robj,
     work: impl FnOnce(&Job) -> CoreResult<T> + Send,
     convert: impl FnOnce(T) -> Robj,
 ) -> Robj {
-    let context = Argument::new(context);
+    let signal = &Signal::default();
+    let outcome = if context.is_null() {
+        catch_unwind(AssertUnwindSafe(|| work(&Job::new(signal, 1)))).map_err(|_| "panic")
+    } else {
+        supervise(&Argument::new(context), signal, work)
+    };
+    match outcome {
+        Ok(Ok(value)) => record!(value = convert(value)),
+        Ok(Err(error)) => record!(failure = failure(error)),
+        Err(kind) => record!(failure = record!(kind = kind)),
+    }
+}
+
+fn supervise<T: Send>(context: &Argument, signal: &Signal, work: impl FnOnce(&Job) -> T + Send) -> Outcome<T> {
     let threads = context.field("threads").number() as usize;
     let progress = context.field("progress").object().as_function().expect("a function");
-    let signal = &Signal::default();
     let (sender, receiver) = channel();
-    let outcome = std::thread::scope(|scope| {
-        let worker = std::thread::Builder::new()
-            .spawn_scoped(scope, move || sender.send(work(&Job::new(signal, threads))).is_ok());
-        let Ok(worker) = worker else {
-            return Err("thread");
-        };
+    std::thread::scope(|scope| {
+        let task = move || sender.send(work(&Job::new(signal, threads))).is_ok();
+        let worker = std::thread::Builder::new().spawn_scoped(scope, task).map_err(|_| "thread")?;
         let outcome = loop {
             match receiver.recv_timeout(POLL) {
                 Ok(result) => break Ok(result),
@@ -58,10 +72,5 @@ pub fn run<T: Send>(
             }
         };
         worker.join().map_or(Err("panic"), |_| outcome)
-    });
-    match outcome {
-        Ok(Ok(value)) => record!(value = convert(value)),
-        Ok(Err(error)) => record!(failure = failure(error)),
-        Err(kind) => record!(failure = record!(kind = kind)),
-    }
+    })
 }

@@ -1,37 +1,65 @@
 //! Levels of text. Labels are compared as bytes, so no locale has a say.
 
+use super::interner::Interner;
 use crate::error::Result;
 use crate::job::Job;
 use std::borrow::Cow;
 use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
+#[derive(Default)]
 pub struct TextLevels {
-    /// For each label, the index of the first that equals it; `None` if blank.
-    pub same_as: Vec<Option<usize>>,
+    /// Each label's level, numbered in order of first sight; `None` if it is blank.
+    pub codes: Vec<Option<u32>>,
+    /// The first label of each level.
+    pub leaders: Vec<usize>,
     /// Pairs of distinct labels that a reader would take for one.
     pub lookalikes: Vec<(usize, usize)>,
 }
 
 pub fn text_levels(labels: &[&[u8]], job: &Job) -> Result<TextLevels> {
-    let mut levels = TextLevels { same_as: Vec::with_capacity(labels.len()), lookalikes: Vec::new() };
-    let mut exact = HashMap::with_capacity(labels.len());
-    let mut folded = HashMap::with_capacity(labels.len());
+    let mut levels = TextLevels::default();
+    // Nearly every label is alone with its fingerprint. Only the rest are compared.
+    let mut prints = Interner::default();
+    let mut owners = Vec::new();
+    let (mut exact, mut folded) = (HashMap::new(), HashMap::new());
     for (index, &label) in labels.iter().enumerate() {
         job.poll(index)?;
-        let plain = fold(label);
-        if plain.is_empty() {
-            levels.same_as.push(None);
+        let Some(print) = fingerprint(label) else {
+            levels.codes.push(None);
             continue;
+        };
+        let mut first = index;
+        if let Some(&owner) = owners.get(prints.intern(print)) {
+            exact.insert(labels[owner], owner);
+            folded.insert(fold(labels[owner]), owner);
+            first = *exact.entry(label).or_insert(index);
+            let twin = *folded.entry(fold(label)).or_insert(index);
+            levels.lookalikes.extend((first == index && twin != index).then_some((twin, index)));
+        } else {
+            owners.push(index);
         }
-        let first = *exact.entry(label).or_insert(index);
-        levels.same_as.push(Some(first));
-        let twin = *folded.entry(plain).or_insert(index);
-        if first == index && twin != index {
-            levels.lookalikes.push((twin, index));
+        if first == index {
+            levels.codes.push(Some(levels.leaders.len() as u32));
+            levels.leaders.push(index);
+        } else {
+            levels.codes.push(levels.codes[first]);
         }
     }
     Ok(levels)
+}
+
+/// The FNV-1a hash of a label's `fold`, unless that is empty.
+fn fingerprint(label: &[u8]) -> Option<u64> {
+    let hash = |bytes: &[u8]| {
+        let step = |hash: u64, byte: &u8| (hash ^ u64::from(byte.to_ascii_lowercase())).wrapping_mul(0x100_0000_01B3);
+        (!bytes.is_empty()).then(|| bytes.iter().fold(0xCBF2_9CE4_8422_2325, step))
+    };
+    if label.iter().all(u8::is_ascii_graphic) {
+        hash(label)
+    } else {
+        hash(fold(label).as_bytes())
+    }
 }
 
 /// A label without letter case, outer blanks or a choice of how to write accents.
