@@ -91,7 +91,13 @@ strata_ate <- function(
   check_ate(options, source$about)
   seed <- if (bootstrap) list(seed = draw_seed())
   cells <- if (bootstrap) Inf else source_cells(source)
-  new_fit(core(rs_ate, source, c(options, seed), cells = cells), source, options, call, "strata_ate")
+  new_fit(
+    core(rs_ate, source, c(options, seed), cells = cells),
+    source,
+    options,
+    call,
+    "strata_ate"
+  )
 }
 
 check_ate <- function(options, about) {

@@ -23,7 +23,7 @@ open_database <- function(data, quosures, shown, categories) {
   }
   inner <- paste0(prefix, names(quosures))
   translated <- lapply(quosures, function(q) {
-    rlang::quo_set_expr(q, for_sql(rlang::quo_get_expr(q)))
+    rlang::quo_set_expr(q, for_sql(rlang::quo_get_expr(q), db$dialect))
   })
   query <- in_database(
     dbplyr::sql_render(dplyr::transmute(
@@ -52,16 +52,16 @@ open_database <- function(data, quosures, shown, categories) {
 }
 
 # Drops wrappers that SQL has no use for, and makes `/` divide as R does.
-for_sql <- function(expr) {
+for_sql <- function(expr, dialect) {
   if (!is.call(expr)) {
     return(expr)
   }
   if (rlang::is_call(expr, c("I", "factor", "as.factor"), n = 1L)) {
-    return(for_sql(expr[[2L]]))
+    return(for_sql(expr[[2L]], dialect))
   }
-  expr[-1L] <- lapply(as.list(expr)[-1L], for_sql)
+  expr[-1L] <- lapply(as.list(expr)[-1L], for_sql, dialect)
   if (rlang::is_call(expr, "/") && length(all.vars(expr)) > 0L) {
-    expr[[2L]] <- call("*", call("(", expr[[2L]]), 1)
+    expr[[2L]] <- call("*", call("(", expr[[2L]]), dbplyr::sql(sql_double(dialect, "1")))
   }
   expr
 }

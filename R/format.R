@@ -9,8 +9,8 @@ show_text <- function(x, width = 60L, quote = "") {
   x <- as.character(x)
   if (!rs_is_ascii(x)) {
     odd <- !is.na(x) & Encoding(x) != "latin1" & !validUTF8(x)
-  x[odd] <- iconv(x[odd], "UTF-8", "UTF-8", sub = "byte")
-  Encoding(x[Encoding(x) != "latin1"]) <- "UTF-8"
+    x[odd] <- iconv(x[odd], "UTF-8", "UTF-8", sub = "byte")
+    Encoding(x[Encoding(x) != "latin1"]) <- "UTF-8"
   }
   long <- !is.na(x) & nchar(x) > width
   x[long] <- paste0(substr(x[long], 1L, width - 3L), "...")

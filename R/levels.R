@@ -22,7 +22,11 @@ code_column <- function(values, first) {
 text_levels <- function(text) {
   text <- in_utf8(text)
   found <- core(rs_text_levels, text, cells = 20 * length(text))
-  list(codes = found$codes, labels = text[found$leaders], twins = text[found$twins[!duplicated(found$twins)]])
+  list(
+    codes = found$codes,
+    labels = text[found$leaders],
+    twins = text[found$twins[!duplicated(found$twins)]]
+  )
 }
 
 number_levels <- function(numbers) {

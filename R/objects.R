@@ -28,7 +28,11 @@ open_object <- function(x) {
 # `data.frame()` without its checks, which cost more than a small fit does.
 new_frame <- function(columns) {
   rows <- if (length(columns) > 0L) length(columns[[1L]]) else 0L
-  attributes(columns) <- list(names = names(columns), class = "data.frame", row.names = .set_row_names(rows))
+  attributes(columns) <- list(
+    names = names(columns),
+    class = "data.frame",
+    row.names = .set_row_names(rows)
+  )
   columns
 }
 

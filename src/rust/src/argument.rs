@@ -97,7 +97,13 @@ impl<'a> Argument<'a> {
         assert!(self.object.is_string(), "expected strings");
         // SAFETY: a character vector holds pointers to strings that end in a nul.
         unsafe {
-            let read = |&string: &Pointer| if string == R_NaString { &[] } else { CStr::from_ptr(R_CHAR(string)).to_bytes() };
+            let read = |&string: &Pointer| {
+                if string == R_NaString {
+                    &[]
+                } else {
+                    CStr::from_ptr(R_CHAR(string)).to_bytes()
+                }
+            };
             self.slice().iter().map(read).collect()
         }
     }

@@ -35,11 +35,16 @@ fn rs_scan(values: Robj, selection: Robj, context: Robj) -> Robj {
 #[extendr]
 fn rs_text_levels(labels: Robj, context: Robj) -> Robj {
     let labels = Argument::new(&labels).bytes();
-    run(&context, |job| text_levels(&labels, job), |levels| {
-        let codes: Vec<i32> = levels.codes.iter().map(|code| code.map_or(MISSING, |code| code as i32 + 1)).collect();
-        let twins = positions(levels.lookalikes.iter().flat_map(|&(one, other)| [one, other]));
-        record!(codes = codes, leaders = positions(levels.leaders), twins = twins)
-    })
+    run(
+        &context,
+        |job| text_levels(&labels, job),
+        |levels| {
+            let codes: Vec<i32> =
+                levels.codes.iter().map(|code| code.map_or(MISSING, |code| code as i32 + 1)).collect();
+            let twins = positions(levels.lookalikes.iter().flat_map(|&(one, other)| [one, other]));
+            record!(codes = codes, leaders = positions(levels.leaders), twins = twins)
+        },
+    )
 }
 
 #[extendr]
@@ -58,7 +63,10 @@ fn rs_integer64(values: Robj, as_text: bool) -> Robj {
     let integer = |bits: &f64| Some(bits.to_bits() as i64).filter(|&value| value != i64::MIN);
     let integers = Argument::new(&values).doubles().iter().map(integer);
     if as_text {
-        return integers.map(|value| value.map_or(String::new(), |value| value.to_string())).collect::<Vec<_>>().into();
+        return integers
+            .map(|value| value.map_or(String::new(), |value| value.to_string()))
+            .collect::<Vec<_>>()
+            .into();
     }
     doubles(integers.map(|value| value.map_or(f64::NAN, |value| value as f64)))
 }

@@ -51,7 +51,11 @@ pub fn run<T: Send>(
     }
 }
 
-fn supervise<T: Send>(context: &Argument, signal: &Signal, work: impl FnOnce(&Job) -> T + Send) -> Outcome<T> {
+fn supervise<T: Send>(
+    context: &Argument,
+    signal: &Signal,
+    work: impl FnOnce(&Job) -> T + Send,
+) -> Outcome<T> {
     let threads = context.field("threads").number() as usize;
     let progress = context.field("progress").object().as_function().expect("a function");
     let (sender, receiver) = channel();

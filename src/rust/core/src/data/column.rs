@@ -37,32 +37,63 @@ impl Selection<'_> {
 }
 
 impl Values<'_> {
-    #[inline]
     fn word(&self, row: usize) -> u64 {
         match self {
-            Values::Integers(values) => values[row] as u32 as u64,
+            Values::Integers(values) => values[row].word(),
             Values::Words(values) => values[row],
         }
     }
 
     /// The first selected row of each distinct value.
     pub fn survey(&self, selection: Selection, job: &Job) -> Result<Vec<usize>> {
-        if let Values::Integers(values) = self {
-            if let Some(first) = survey_narrow(values, selection, job)? {
-                return Ok(first);
-            }
+        match self {
+            Values::Integers(values) => match survey_narrow(values, selection, job)? {
+                Some(first) => Ok(first),
+                None => survey_hashed(values, selection, job),
+            },
+            Values::Words(values) => survey_hashed(values, selection, job),
         }
-        let mut seen = Interner::default();
-        let mut first = Vec::new();
-        for piece in job.pieces(selection.rows) {
-            for row in piece? {
-                if selection.has(row) && seen.intern(self.word(row)) == first.len() {
-                    first.push(row);
-                }
-            }
-        }
-        Ok(first)
     }
+}
+
+/// A stored value as a key for the interner.
+trait Word: Copy {
+    fn word(self) -> u64;
+}
+
+impl Word for i32 {
+    fn word(self) -> u64 {
+        (self as u32).into()
+    }
+}
+
+impl Word for u64 {
+    fn word(self) -> u64 {
+        self
+    }
+}
+
+fn survey_hashed(values: &[impl Word], selection: Selection, job: &Job) -> Result<Vec<usize>> {
+    let mut seen = Interner::default();
+    let mut first = Vec::new();
+    for piece in job.pieces(values.len()) {
+        let mut rows = piece?;
+        while let Some(known) = count_known(&values[rows.clone()], &seen) {
+            let row = rows.start + known;
+            if selection.has(row) {
+                seen.intern(values[row].word());
+                first.push(row);
+            }
+            rows.start = row + 1;
+        }
+    }
+    Ok(first)
+}
+
+/// How many values come before the first that is new, if any is.
+fn count_known(values: &[impl Word], seen: &Interner) -> Option<usize> {
+    let find = seen.finder();
+    values.iter().position(|value| find(value.word()).is_none())
 }
 
 /// `survey` for integers of a narrow span, in order of value. It stops once it
@@ -189,8 +220,16 @@ impl<'a> Column<'a> {
                 }
             }
             Lookup::Hashed { values, seen, codes } => {
-                for (key, row) in keys.iter_mut().zip(rows) {
-                    add(key, seen.find(values.word(row)).map_or(0, |number| codes[number]));
+                let (find, codes) = (seen.finder(), codes.as_slice());
+                let look_up =
+                    |(key, word): (&mut u64, u64)| add(key, find(word).map_or(0, |number| codes[number]));
+                match values {
+                    Values::Integers(values) => {
+                        keys.iter_mut().zip(values[rows].iter().map(|value| value.word())).for_each(look_up)
+                    }
+                    Values::Words(values) => {
+                        keys.iter_mut().zip(values[rows].iter().copied()).for_each(look_up)
+                    }
                 }
             }
         }

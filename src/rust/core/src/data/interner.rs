@@ -5,82 +5,86 @@ const EMPTY: u32 = u32::MAX;
 
 pub struct Interner {
     slots: Vec<u32>,
+    /// The first `count` are in use. When all are, the table doubles.
     keys: Vec<u64>,
-    shift: u32,
-    /// The number of keys at which the table doubles.
-    room: usize,
+    count: usize,
 }
 
 impl Default for Interner {
     fn default() -> Self {
-        let mut interner = Interner { slots: Vec::new(), keys: Vec::new(), shift: 0, room: 0 };
-        interner.rebuild(64);
-        interner
+        Interner { slots: vec![EMPTY; 256], keys: vec![0; 16], count: 0 }
     }
 }
 
 impl Interner {
     /// The keys, by number.
     pub fn keys(&self) -> &[u64] {
-        &self.keys
+        &self.keys[..self.count]
     }
 
     pub fn clear(&mut self) {
         self.slots.fill(EMPTY);
-        self.keys.clear();
+        self.count = 0;
     }
 
+    /// A function that gives a key's number, if it has one.
     #[inline]
-    pub fn find(&self, key: u64) -> Option<usize> {
-        self.probe(key).ok()
+    pub fn finder(&self) -> impl Fn(u64) -> Option<usize> + '_ {
+        let (slots, keys) = (self.slots.as_slice(), self.keys());
+        move |key| {
+            let mut slot = home(key);
+            loop {
+                let number = slots[slot & (slots.len() - 1)] as usize;
+                if *keys.get(number)? == key {
+                    return Some(number);
+                }
+                slot += 1;
+            }
+        }
     }
 
     #[inline]
     pub fn intern(&mut self, key: u64) -> usize {
-        self.probe(key).unwrap_or_else(|slot| {
-            let number = self.keys.len();
-            self.slots[slot] = number as u32;
-            self.keys.push(key);
-            if number >= self.room {
-                self.rebuild(2 * self.slots.len());
-            }
-            number
-        })
-    }
-
-    /// The key's number, or else the free slot where it belongs.
-    #[inline]
-    fn probe(&self, key: u64) -> Result<usize, usize> {
-        let mut slot = self.home(key);
-        loop {
-            let number = self.slots[slot];
-            if number == EMPTY {
-                return Err(slot);
-            }
-            if self.keys[number as usize] == key {
-                return Ok(number as usize);
-            }
-            slot = (slot + 1) & (self.slots.len() - 1);
+        if self.count == self.keys.len() {
+            self.grow();
         }
-    }
-
-    #[inline]
-    fn home(&self, key: u64) -> usize {
-        ((key ^ (key >> 29)).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> self.shift) as usize
+        // Whether a key is new cannot be predicted, so no branch may depend on
+        // it: the key waits at the next number, and an empty slot leads there.
+        let (next, mask) = (self.count, self.slots.len() - 1);
+        self.keys[next] = key;
+        let mut slot = home(key);
+        loop {
+            let entry = &mut self.slots[slot & mask];
+            let number = next.min(*entry as usize);
+            if self.keys[number] == key {
+                *entry = number as u32;
+                self.count += usize::from(number == next);
+                return number;
+            }
+            slot += 1;
+        }
     }
 
     #[cold]
-    fn rebuild(&mut self, slots: usize) {
-        self.slots = vec![EMPTY; slots];
-        self.shift = 64 - slots.trailing_zeros();
+    fn grow(&mut self) {
+        let room = 2 * self.keys.len();
+        self.keys.resize(room, 0);
         // A table that fits the cache is kept sparse, to spare collisions.
-        self.room = if slots <= 1 << 16 { slots / 8 } else { slots / 2 };
-        for (number, &key) in self.keys.iter().enumerate() {
-            let mut slot = self.home(key);
-            while self.slots[slot] != EMPTY {
-                slot = (slot + 1) & (slots - 1);
+        self.slots = vec![EMPTY; (16 * room).min(1 << 16).max(2 * room)];
+        let mask = self.slots.len() - 1;
+        for (number, &key) in self.keys[..self.count].iter().enumerate() {
+            let mut slot = home(key);
+            while self.slots[slot & mask] != EMPTY {
+                slot += 1;
             }
-            self.slots[slot] = number as u32;
+            self.slots[slot & mask] = number as u32;
         }
     }
+}
+
+/// Folding the halves of the product lets every bit of the key move every bit of the slot.
+#[inline]
+fn home(key: u64) -> usize {
+    let product = u128::from(key) * 0x9E37_79B9_7F4A_7C15;
+    ((product >> 64) as u32 ^ (product >> 32) as u32) as usize
 }

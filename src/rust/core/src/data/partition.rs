@@ -10,8 +10,8 @@ use std::ops::Range;
 
 /// Rows that one task splits.
 const CHUNK: usize = 1 << 16;
-/// Rows whose keys are built together, in the first-level cache.
-const BLOCK: usize = 1 << 10;
+/// Rows whose keys are built together: enough to read each column at full speed.
+const BLOCK: usize = 1 << 13;
 /// The rows aimed at for each part.
 const PART: usize = 1 << 14;
 /// The low bits of a key, which carry the arm and a 0/1 outcome.

@@ -182,10 +182,10 @@ fn pool_parts<P: Copy + Default + Send + Sync, S: Default>(
         partition.visit(part, job, |key, payload| {
             let stratum = seen.intern(key >> TAG_BITS);
             if stratum == table.len() {
-                table.push(S::default());
+                table.resize_with(stratum + 256, S::default);
             }
             accumulate(&mut table[stratum], (key & 3) as usize, payload);
         })?;
-        Ok(pool(table).into_pools())
+        Ok(pool(&table[..seen.keys().len()]).into_pools())
     })
 }

@@ -52,7 +52,9 @@ pub fn text_levels(labels: &[&[u8]], job: &Job) -> Result<TextLevels> {
 /// The FNV-1a hash of a label's `fold`, unless that is empty.
 fn fingerprint(label: &[u8]) -> Option<u64> {
     let hash = |bytes: &[u8]| {
-        let step = |hash: u64, byte: &u8| (hash ^ u64::from(byte.to_ascii_lowercase())).wrapping_mul(0x100_0000_01B3);
+        let step = |hash: u64, byte: &u8| {
+            (hash ^ u64::from(byte.to_ascii_lowercase())).wrapping_mul(0x100_0000_01B3)
+        };
         (!bytes.is_empty()).then(|| bytes.iter().fold(0xCBF2_9CE4_8422_2325, step))
     };
     if label.iter().all(u8::is_ascii_graphic) {

@@ -1,0 +1,151 @@
+use crate::definitions as slow;
+use crate::people::*;
+use manystrata_core::data::column::{Column, Selection, Values, MISSING};
+use manystrata_core::data::crossing::Crossing;
+use manystrata_core::data::rows::Rows;
+use manystrata_core::data::text::text_levels;
+use manystrata_core::diagnose::advice::advise;
+use manystrata_core::effect::estimator::{Estimand, Method, Scale};
+use manystrata_core::effect::fit::{fit, Spec};
+use manystrata_core::error::{ensure_memory, Error};
+use manystrata_core::job::{Job, Signal};
+use manystrata_core::random::Seed;
+use proptest::prelude::*;
+use rand::Rng;
+use std::collections::HashMap;
+
+/// Whether two labellings of the rows make the same groups.
+fn same_groups<A: PartialEq, B: PartialEq>(left: &[A], right: &[B]) -> bool {
+    (0..left.len()).all(|i| (0..i).all(|j| (left[i] == left[j]) == (right[i] == right[j])))
+}
+
+proptest! {
+    #![proptest_config(config())]
+
+    #[test]
+    fn codes_tell_exactly_the_distinct_values_apart(
+        rows in prop::collection::vec((prop_oneof![0..2, -3..3, Just(MISSING), Just(i32::MAX), any::<i32>()], 0..2), 0..12),
+        narrow: bool,
+    ) {
+        let (mut values, keep): (Vec<i32>, Vec<i32>) = rows.into_iter().unzip();
+        values.iter_mut().filter(|value| narrow && **value != MISSING).for_each(|value| *value %= 4);
+        let words: Vec<u64> = values.iter().map(|&value| f64::from(value).to_bits()).collect();
+        let selection = Selection { rows: values.len(), keep: Some(&keep) };
+        let kept: Vec<usize> = (0..values.len()).filter(|&row| keep[row] == 1).collect();
+        for stored in [Values::Integers(&values), Values::Words(&words)] {
+            let first = with_job(1, |job| stored.survey(selection, job)).unwrap();
+            let column = Column::new(stored, &first, (0..first.len() as u32).collect());
+            let found: Vec<i32> = kept.iter().map(|&row| values[first[column.code(row)]]).collect();
+            prop_assert_eq!(found, kept.iter().map(|&row| values[row]).collect::<Vec<_>>());
+            prop_assert!(same_groups(&first, &first.iter().map(|&row| values[row]).collect::<Vec<_>>()));
+        }
+    }
+
+    #[test]
+    fn keys_past_64_bits_keep_strata_apart(changes in prop::collection::vec((0..300usize, 0..2), 2..40)) {
+        let rows: Vec<Vec<i32>> = changes.iter().map(|&(at, to)| (0..300).map(|j| if j == at { to } else { 0 }).collect()).collect();
+        let values: Vec<Vec<i32>> = (0..300).map(|j| rows.iter().map(|row| row[j]).collect()).collect();
+        let columns: Vec<Column> = values.iter().map(|column| Column::of_codes(column, 2)).collect();
+        let columns: Vec<&Column> = columns.iter().collect();
+        let selection = Selection { rows: rows.len(), keep: None };
+        let strata = with_job(1, |job| Crossing::new(&columns, selection, job)?.strata(job)).unwrap();
+        prop_assert!(same_groups(&strata.of_row, &rows));
+    }
+
+    #[test]
+    fn advice_equals_recounting_without_each_column(people in people(20..90)) {
+        let columns: Vec<Vec<i32>> = [|p: &Person| p.stratum % 3, |p: &Person| p.stratum / 3, |p: &Person| p.cluster]
+            .map(|column| people.iter().map(column).collect())
+            .to_vec();
+        let compared = |skip: usize| {
+            let key = |row: usize| (0..3).filter(|&j| j != skip).fold(0, |key, j| 100 * key + columns[j][row]);
+            let recoded: Vec<Person> = (0..people.len()).map(|row| Person { stratum: key(row), ..people[row] }).collect();
+            slow::strata(&recoded).iter().filter(|s| slow::has_overlap(s)).map(Vec::len).sum::<usize>() as f64
+        };
+        let advice = with_rows(&people, With::default(), |rows| {
+            let confounders = columns.iter().map(|column| Column::of_codes(column, 14)).collect();
+            let arms: Vec<i32> = people.iter().map(|person| person.arm as i32).collect();
+            let rows = Rows { confounders, treatment: Column::of_codes(&arms, 2), cluster: None, by: None, ..*rows };
+            with_job(1, |job| advise(&rows, job)).unwrap()
+        });
+        for (skip, one) in advice.iter().enumerate() {
+            prop_assert_eq!(one.regained, compared(skip) - compared(3));
+        }
+    }
+}
+
+#[test]
+fn many_chunks_give_the_definition_and_the_same_bits_on_any_threads() {
+    let mut stream = Seed(1).stream(0);
+    for binary in [true, false] {
+        let mut person = |_| {
+            let y: f64 = stream.random();
+            let (stratum, arm) = (stream.random_range(0..60_000), stream.random_range(0..2));
+            Person { stratum, arm, y: if binary { y.round() } else { y }, weight: 1.0, cluster: 0 }
+        };
+        let people: Vec<Person> = (0..150_000).map(&mut person).collect();
+        let spec = Spec::plain(Method::Homogeneous, 0.95);
+        let [one, three] = [1, 3].map(|threads| {
+            let run = |rows: &Rows, job: &Job| fit(&rows.groups(false, job)?[0], &spec, job);
+            with_rows(&people, With::default(), |rows| {
+                with_job(threads, |job| run(rows, job).map(|fit| fit.effect.inference)).unwrap()
+            })
+        });
+        assert_eq!((one.estimate, one.se), (three.estimate, three.se));
+        assert_close(
+            one.estimate,
+            slow::estimate(&people, Method::Homogeneous, Estimand::Ate, Scale::Difference),
+        );
+    }
+}
+
+#[test]
+fn a_split_deals_every_person_once_into_equal_folds() {
+    let people: Vec<Person> = (0..103)
+        .map(|i| Person { stratum: i % 4, arm: (i % 3).min(1) as usize, y: 0.0, weight: 1.0, cluster: 0 })
+        .collect();
+    let split = with_job(1, |job| sample(&people).split(5, &mut Seed(1).stream(0), job)).unwrap();
+    assert_eq!([0, 1, 2, 3, 4].map(|fold| split.fold(fold).people()), [21.0, 21.0, 21.0, 20.0, 20.0]);
+    let sizes: HashMap<u32, f64> = split
+        .labels()
+        .iter()
+        .zip(split.strata())
+        .map(|(&label, records)| (label, records.iter().map(|r| r.count).sum()))
+        .collect();
+    assert_eq!(sizes, HashMap::from([(0, 26.0), (1, 26.0), (2, 26.0), (3, 25.0)]));
+}
+
+#[test]
+fn text_is_compared_as_bytes_and_lookalikes_are_named() {
+    let labels: [&[u8]; 7] =
+        [b"Male", b"male ", b" \t", b"Male", "\u{e9}".as_bytes(), "e\u{301}".as_bytes(), b"\xe9"];
+    let levels = with_job(1, |job| text_levels(&labels, job)).unwrap();
+    assert_eq!(levels.codes, [Some(0), Some(1), None, Some(0), Some(2), Some(3), Some(4)]);
+    assert_eq!(levels.lookalikes, [(0, 1), (4, 5), (4, 6)]);
+}
+
+#[test]
+fn a_stopped_job_does_no_more() {
+    let signal = Signal::default();
+    let result = Job::new(&signal, 1).map(10, |index| {
+        if index == 2 {
+            signal.stop();
+        }
+        Ok(index)
+    });
+    assert_eq!((result, signal.progress()), (Err(Error::Interrupted), (3, 10)));
+}
+
+#[test]
+fn a_long_sort_sorts() {
+    let mut values: Vec<u32> = (0..600_000u32).map(|i| i.wrapping_mul(2_654_435_761) % 1000).collect();
+    let mut expected = values.clone();
+    expected.sort_unstable();
+    with_job(1, |job| job.sort(&mut values, &u32::cmp)).unwrap();
+    assert!(values == expected);
+}
+
+#[test]
+fn memory_that_cannot_be_had_is_an_error() {
+    assert!(matches!(ensure_memory(usize::MAX / 4, 8), Err(Error::Memory(_))));
+}

@@ -1,0 +1,141 @@
+//! The estimators as the mathematical notes define them, person by person.
+
+use crate::people::Person;
+use manystrata_core::effect::estimator::{Estimand, Method, Scale};
+use std::collections::BTreeMap;
+
+pub fn strata(people: &[Person]) -> Vec<Vec<Person>> {
+    let mut strata = BTreeMap::<i32, Vec<Person>>::new();
+    people.iter().for_each(|person| strata.entry(person.stratum).or_default().push(*person));
+    strata.into_values().collect()
+}
+
+pub fn heads(stratum: &[Person], arm: usize) -> f64 {
+    stratum.iter().filter(|person| person.arm == arm).count() as f64
+}
+
+pub fn weight(stratum: &[Person], arm: usize) -> f64 {
+    stratum.iter().filter(|person| person.arm == arm).map(|person| person.weight).sum()
+}
+
+pub fn mean(stratum: &[Person], arm: usize) -> f64 {
+    let sum: f64 =
+        stratum.iter().filter(|person| person.arm == arm).map(|person| person.weight * person.y).sum();
+    if heads(stratum, arm) == 0.0 {
+        0.0
+    } else {
+        sum / weight(stratum, arm)
+    }
+}
+
+pub fn has_overlap(people: &[Person]) -> bool {
+    strata(people).iter().any(|stratum| heads(stratum, 0) * heads(stratum, 1) > 0.0)
+}
+
+/// h for one arm of `stratum`, tuned on `y` of all the strata.
+pub fn h(
+    method: Method,
+    all: &[Vec<Person>],
+    y: impl Fn(&[Person]) -> f64,
+    stratum: &[Person],
+    arm: usize,
+) -> f64 {
+    let own = heads(stratum, arm);
+    if method == Method::Plugin {
+        return 1.0;
+    }
+    if method == Method::Homogeneous || own == 0.0 || own > 2.0 {
+        return own.min(1.0);
+    }
+    let band = |stratum: &[Person]| heads(stratum, 1 - arm).max(1.0).log2().ceil().min(5.0);
+    let sum = |own: f64, term: &dyn Fn(f64, f64) -> f64| -> f64 {
+        let alike = all.iter().filter(|other| heads(other, arm) == own && band(other) == band(stratum));
+        alike.map(|other| term(heads(other, 1 - arm), heads(other, 1 - arm) * y(other))).sum()
+    };
+    let both = |term: &dyn Fn(f64, f64) -> f64| sum(1.0, term) + sum(2.0, term);
+    let c = (both(&|other, _| other * other) / both(&|other, _| other).max(1.0)).max(1.0);
+    let top = (sum(1.0, &|_, x| x) - sum(1.0, &|_, x| x * x).sqrt()).max(0.0);
+    let b = top / (2.0 * (sum(2.0, &|_, x| x) + sum(2.0, &|_, x| x * x).sqrt() + 2.0 * c));
+    if own == 1.0 {
+        1.0 + 2.0 * b
+    } else {
+        1.0 - 2.0 * b * b
+    }
+}
+
+pub fn omega(method: Method, estimand: Estimand, all: &[Vec<Person>], stratum: &[Person]) -> f64 {
+    let treated = weight(stratum, 1) * h(method, all, |_| 1.0, stratum, 0);
+    let control = weight(stratum, 0) * h(method, all, |_| 1.0, stratum, 1);
+    match estimand {
+        Estimand::Ate => treated + control,
+        Estimand::Att => treated,
+        Estimand::Atc => control,
+        Estimand::Ato => weight(stratum, 0) * weight(stratum, 1) / (weight(stratum, 0) + weight(stratum, 1)),
+    }
+}
+
+pub fn link(scale: Scale, mean: f64) -> f64 {
+    match scale {
+        Scale::Difference => mean,
+        Scale::Ratio => mean.ln(),
+        Scale::Odds => (mean / (1.0 - mean)).ln(),
+    }
+}
+
+pub fn arm_means(people: &[Person], method: Method, estimand: Estimand) -> [f64; 2] {
+    let all = strata(people);
+    let total = |term: &dyn Fn(&[Person]) -> f64| {
+        all.iter().map(|s| omega(method, estimand, &all, s) * term(s)).sum::<f64>()
+    };
+    [0, 1].map(|arm| total(&|stratum| mean(stratum, arm)) / total(&|_| 1.0))
+}
+
+pub fn estimate(people: &[Person], method: Method, estimand: Estimand, scale: Scale) -> f64 {
+    let [control, treated] = arm_means(people, method, estimand);
+    link(scale, treated) - link(scale, control)
+}
+
+/// Really deletes each person of each large stratum.
+pub fn standard_error(
+    all: &[Vec<Person>],
+    zone: f64,
+    omega: impl Fn(&[Person]) -> f64,
+    residual: impl Fn(&[Person]) -> f64,
+) -> f64 {
+    let total: f64 = all.iter().map(|stratum| omega(stratum)).sum();
+    let variance = |stratum: &Vec<Person>| {
+        if stratum.len() <= 8 || heads(stratum, 0).min(heads(stratum, 1)) <= zone {
+            let rest = 1.0 - omega(stratum) / total;
+            return if rest < 1e-12 { f64::NAN } else { residual(stratum).powi(2) / rest };
+        }
+        let without = |at: usize| [&stratum[..at], &stratum[at + 1..]].concat();
+        (0..stratum.len()).map(|at| (residual(stratum) - residual(&without(at))).powi(2)).sum()
+    };
+    all.iter().map(variance).sum::<f64>().sqrt() / total
+}
+
+/// The lower bound and its standard error. Manski's h is the homogeneous method's.
+pub fn lower_bound(people: &[Person], method: Method) -> (f64, f64) {
+    let all = strata(people);
+    let size = |s: &[Person]| weight(s, 0) + weight(s, 1);
+    let z = |s: &[Person]| {
+        let h1 = h(method, &all, |other| mean(other, 1), s, 1);
+        let h0 = h(method, &all, |other| 1.0 - mean(other, 0), s, 0);
+        let (t, c) = (weight(s, 1), weight(s, 0));
+        mean(s, 1) * (t + c * h1) + (1.0 - mean(s, 0)) * (c + t * h0) - size(s)
+    };
+    let lower = all.iter().map(|s| z(s)).sum::<f64>() / size(people);
+    let zone = if method == Method::Polynomial { 3.0 } else { 1.0 };
+    (lower, standard_error(&all, zone, size, |s| z(s) - lower * size(s)))
+}
+
+/// The delete-one-cluster jackknife of any statistic.
+pub fn cluster_jackknife(people: &[Person], statistic: impl Fn(&[Person]) -> f64) -> f64 {
+    let present = (0..7).filter(|&cluster| people.iter().any(|person| person.cluster == cluster));
+    let without =
+        |cluster| people.iter().copied().filter(|person| person.cluster != cluster).collect::<Vec<_>>();
+    let values: Vec<f64> = present.map(|cluster| statistic(&without(cluster))).collect();
+    let count = values.len() as f64;
+    let centre = values.iter().sum::<f64>() / count;
+    (values.iter().map(|value| (value - centre).powi(2)).sum::<f64>() * (count - 1.0) / count).sqrt()
+}

@@ -1,0 +1,102 @@
+//! Test data as a plain list of people, and its way into the core.
+
+use manystrata_core::data::column::{Column, Selection};
+use manystrata_core::data::numbers::Numbers;
+use manystrata_core::data::rows::{Group, Rows};
+use manystrata_core::data::sample::Sample;
+use manystrata_core::job::{Job, Signal};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Person {
+    pub stratum: i32,
+    pub arm: usize,
+    pub y: f64,
+    pub weight: f64,
+    pub cluster: i32,
+}
+
+pub fn config() -> ProptestConfig {
+    ProptestConfig {
+        cases: 96,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
+/// A few large strata among many small ones. Outcomes lie in [0, 1].
+pub fn people(count: std::ops::Range<usize>) -> impl Strategy<Value = Vec<Person>> {
+    let person = (0.0..1.0f64, 0..2usize, 0.0..1.0f64, 0.2..3.0f64, 0..7);
+    (any::<bool>(), prop::collection::vec(person, count)).prop_map(|(binary, all)| {
+        let person = |(u, arm, y, weight, cluster): (f64, usize, f64, f64, i32)| Person {
+            stratum: (40.0 * u.powi(3)) as i32,
+            arm,
+            y: if binary { y.round() } else { y },
+            weight,
+            cluster,
+        };
+        all.into_iter().map(person).collect()
+    })
+}
+
+pub fn unweighted(people: &[Person]) -> Vec<Person> {
+    people.iter().map(|person| Person { weight: 1.0, ..*person }).collect()
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct With {
+    pub sample: bool,
+    pub weights: bool,
+    pub clusters: bool,
+    /// Takes each weight for a count.
+    pub counts: bool,
+}
+
+pub fn with_job<T>(threads: usize, work: impl FnOnce(&Job) -> T) -> T {
+    work(&Job::new(&Signal::default(), threads))
+}
+
+pub fn with_rows<T>(people: &[Person], with: With, work: impl FnOnce(&Rows) -> T) -> T {
+    let strata: Vec<i32> = people.iter().map(|person| person.stratum).collect();
+    let arms: Vec<i32> = people.iter().map(|person| person.arm as i32).collect();
+    let outcomes: Vec<f64> = people.iter().map(|person| person.y).collect();
+    let weights: Vec<f64> = people.iter().map(|person| person.weight).collect();
+    let clusters: Vec<i32> = people.iter().map(|person| person.cluster).collect();
+    let selection = Selection { rows: people.len(), keep: None };
+    let outcome = Numbers::Doubles(&outcomes);
+    work(&Rows {
+        selection,
+        confounders: vec![Column::of_codes(&strata, 1 << 30)],
+        treatment: Column::of_codes(&arms, 2),
+        outcome,
+        extent: with_job(1, |job| outcome.scan(selection, job)).unwrap().0,
+        squares: None,
+        counts: with.counts.then_some(Numbers::Doubles(&weights)),
+        weights: with.weights.then_some(Numbers::Doubles(&weights)),
+        cluster: with.clusters.then(|| Column::of_codes(&clusters, 7)),
+        by: None,
+    })
+}
+
+pub fn group(people: &[Person], with: With) -> Group {
+    with_rows(people, with, |rows| with_job(1, |job| rows.groups(with.sample, job)).unwrap().remove(0))
+}
+
+/// The sample, labelled with the people's own strata.
+pub fn sample(people: &[Person]) -> Sample {
+    with_rows(people, With::default(), |rows| {
+        let strata = with_job(1, |job| rows.strata(job)).unwrap();
+        let mut sample = with_job(1, |job| rows.samples(&strata, job)).unwrap().remove(0);
+        sample.relabel(|label| people[strata.first[label as usize]].stratum as u32);
+        sample
+    })
+}
+
+#[track_caller]
+pub fn assert_close(actual: f64, expected: f64) {
+    let same =
+        (actual - expected).abs() <= 1e-8 * (1.0 + expected.abs()) || (actual.is_nan() && expected.is_nan());
+    assert!(same, "{actual} is not {expected}");
+}
