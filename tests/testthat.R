@@ -1,0 +1,4 @@
+library(testthat)
+library(manystrata)
+
+test_check("manystrata")

@@ -1,0 +1,88 @@
+random_work <- function() {
+  data <- people(2000)
+  quietly(list(
+    strata_ate(y ~ a | x + z, data, "polynomial", interval = "bootstrap", replicates = 200),
+    strata_crossfit(v ~ a | x, data, "ipw", replicates = 50),
+    strata_fused(v ~ a | x, data, replicates = 20),
+    strata_second_order(
+      y ~ a | x,
+      data,
+      50,
+      nuisance = "empirical",
+      interval = "bootstrap",
+      replicates = 50
+    ),
+    strata_study(strata_design("zipf", 100), 200, c("dr", "moment"), 50)
+  ))
+}
+
+test_that("results follow the seed, on any number of threads", {
+  run <- function(seed, threads) {
+    withr::with_options(list(manystrata.threads = threads), withr::with_seed(seed, random_work()))
+  }
+  expect_identical(run(1, 1), run(1, 2))
+  expect_false(any(mapply(identical, run(1, 2), run(2, 2))))
+  large <- people(6e5)
+  fit <- function(threads) {
+    withr::with_options(list(manystrata.threads = threads), strata_ate(v ~ a | id + z, large))
+  }
+  expect_identical(fit(1), fit(2))
+})
+
+test_that("work that needs no random numbers draws none", {
+  data <- people()
+  withr::local_seed(1)
+  before <- .Random.seed
+  strata_diagnose(strata_ate(y ~ a | x, data, cluster = id))
+  strata_bounds(y ~ a | x, data)
+  strata_crossfit(y ~ a | z, data, folds = 1)
+  strata_fused(y ~ a | x, data, lambda = 0.1, interval = "none")
+  strata_second_order(y ~ a | x, data, 50)
+  expect_identical(.Random.seed, before)
+})
+
+test_that("threads work in forked processes", {
+  skip_on_os("windows")
+  run <- function(seed) withr::with_seed(seed, random_work())
+  serial <- lapply(1:2, run)
+  expect_identical(parallel::mclapply(1:2, run, mc.cores = 2), serial)
+})
+
+test_that("slow work reports its progress", {
+  withr::local_options(cli.progress_show_after = 0, cli.progress_handlers_only = "logger")
+  lines <- capture.output(study <- strata_study(strata_design(d = 1e4), 1e4, "plugin", 2000))
+  expect_match(lines, "[0-9]+/100 updated", all = FALSE)
+})
+
+# The jobs would each take hours. tools/robustness.R measures how soon they stop.
+test_that("an interrupt stops long work, and the package works afterwards", {
+  skip_on_cran()
+  skip_on_os("windows")
+  skip_if_not_installed("callr")
+  session <- callr::r_session$new()
+  withr::defer(session$close())
+  session$run(function() loadNamespace("manystrata"))
+  session$call(function() {
+    design <- manystrata::strata_design(d = 1e5)
+    stopped <- tryCatch(
+      manystrata::strata_study(design, 1e6, "plugin", 1e6),
+      interrupt = function(i) "stopped"
+    )
+    list(stopped, nrow(manystrata::strata_study(design, 100, "plugin", 5)))
+  })
+  Sys.sleep(1.5)
+  session$interrupt()
+  session$poll_process(60000)
+  expect_equal(session$read()$result, list("stopped", 1L))
+})
+
+test_that("a fault in the core is an error, not a crash", {
+  broken <- list(
+    n = 5,
+    confounders = list(),
+    outcome = 0,
+    extent = list(least = 0, most = 1, whole = TRUE)
+  )
+  broken$treatment <- list(values = 1L, first = 1L, codes = 1L)
+  expect_refusal(core(rs_diagnose, broken), "stopped unexpectedly")
+})

@@ -1,0 +1,55 @@
+test_that("named designs equal their vectors", {
+  k <- 1:300
+  z <- (0.6180339887498949 * k) %% 1
+  vectors <- list(
+    paper = list(k^0, 0.5, 0.25, 0.5),
+    confounded = list(k^0, 0.2 + 0.6 * z, 0.1 + 0.5 * z, 0.1 + 0.8 * z),
+    adverse = list(
+      k^0,
+      ifelse(z < 0.5, 0.15, 0.6),
+      ifelse(z < 0.5, 0.1, 0.5),
+      ifelse(z < 0.5, 0.9, 0.4)
+    ),
+    zipf = list(k^-0.8, 0.2 + 0.6 * z, 0.1 + 0.4 * z, 0.1 + 0.4 * z + 0.4 * (k / 300)^0.25),
+    rare = list(
+      exp(qnorm((k - 0.5) / 300)),
+      0.05 + 0.3 * z,
+      0.02 + 0.15 * z,
+      1.5 * (0.02 + 0.15 * z)
+    )
+  )
+  for (name in names(vectors)) {
+    parts <- setNames(vectors[[name]], c("p", "propensity", "mu0", "mu1"))
+    named <- strata_design(name, 300)
+    expect_equal(named$truth$ate, with(parts, sum(p * (mu1 - mu0)) / sum(p)))
+    expect_equal(named$truth, do.call(strata_design, parts)$truth)
+    expect_equal(strata_bias(named, 200), strata_bias(do.call(strata_design, parts), 200))
+  }
+})
+
+test_that("simulated people follow the design", {
+  withr::local_seed(1)
+  data <- strata_simulate(
+    strata_design(p = c(3, 1), propensity = c(0.2, 0.7), mu0 = 0.1, mu1 = c(0.3, 0.9)),
+    1e5
+  )
+  expect_equal(mean(data$stratum == 1), 0.75, tolerance = 0.01)
+  expect_equal(as.vector(tapply(data$treatment, data$stratum, mean)), c(0.2, 0.7), tolerance = 0.02)
+  expect_equal(
+    as.vector(tapply(data$outcome, data[1:2], mean)),
+    c(0.1, 0.1, 0.3, 0.9),
+    tolerance = 0.03
+  )
+  expect_gt(max(strata_simulate(strata_design(d = 1e12), 100)$stratum), 9e11)
+})
+
+test_that("a design that is not well defined is refused", {
+  expect_refusal(strata_design("zipf"), "needs `name` and `d`")
+  expect_refusal(strata_design(d = 2, p = 1:2), "nothing more")
+  expect_refusal(
+    strata_design(p = 1:3, propensity = c(0.1, 0.2), mu0 = 0, mu1 = 1),
+    "`propensity` has 2"
+  )
+  expect_refusal(strata_design(p = 1:2, propensity = 0.5, mu0 = 0, mu1 = 1.5), "`mu1`.*1.5")
+  expect_refusal(strata_simulate("paper", 10), "strata_design")
+})

@@ -1,0 +1,79 @@
+test_that("intervals and p-values are R's own t, at any degrees of freedom", {
+  for (size in c(6, 40, 400, 900, 1e4, 1e7, 1e13)) {
+    cells <- data.frame(
+      y = c(0, 1, 0, 1),
+      a = c(0, 0, 1, 1),
+      n = size + c(0, 0, 0, round(3 * sqrt(size)))
+    )
+    fit <- strata_ate(y ~ a | 1, cells, counts = n, level = 0.99)
+    row <- tidy(fit)
+    expect_equal(
+      c(row$conf.low, row$conf.high),
+      row$estimate + qt(c(0.005, 0.995), row$df) * row$std.error,
+      tolerance = 1e-9
+    )
+    expect_equal(row$p.value, 2 * pt(-abs(row$estimate / row$std.error), row$df), tolerance = 1e-8)
+  }
+})
+
+test_that("the accessors agree with each other", {
+  fit <- strata_ate(y ~ a | x + z, people(), scale = "ratio")
+  row <- tidy(fit)
+  expect_named(
+    row,
+    c("term", "estimate", "std.error", "statistic", "df", "p.value", "conf.low", "conf.high")
+  )
+  expect_equal(coef(fit), c(a = row$estimate))
+  expect_equal(vcov(fit), matrix(row$std.error^2, dimnames = list("a", "a")))
+  expect_equal(
+    confint(fit),
+    matrix(c(row$conf.low, row$conf.high), 1, dimnames = list("a", c("2.5 %", "97.5 %")))
+  )
+  expect_equal(tidy(fit, conf.level = 0.8), tidy(update(fit, level = 0.8)))
+  expect_equal(tidy(fit, exponentiate = TRUE)$conf.high, exp(row$conf.high))
+  expect_equal(exp(row$estimate), Reduce(`/`, summary(fit)$arms$estimate))
+  expect_equal(nobs(fit), 400)
+})
+
+test_that("an arm's mean has the usual interval in one large stratum", {
+  data <- people()
+  arms <- summary(strata_ate(v ~ a | 1, data))$arms
+  expect_equal(
+    arms$std.error,
+    as.vector(rev(tapply(data$v, data$a, function(v) sd(v) / sqrt(length(v))))),
+    tolerance = 0.01
+  )
+})
+
+test_that("methods refuse what they cannot honour", {
+  fit <- strata_ate(y ~ a | x, people())
+  expect_refusal(tidy(fit, exponentiate = TRUE), "exponentiate")
+  expect_refusal(tidy(fit, level = 0.9), "`level`")
+  expect_refusal(confint(fit, "b"), "parm")
+  expect_refusal(confint(update(fit, interval = "none")), "no interval")
+  expect_refusal(summary(fit, 3), "no use")
+})
+
+test_that("update changes arguments and any part of the formula", {
+  data <- people()
+  fit <- strata_ate(y ~ a | x + z, data, by = g)
+  expect_same(update(fit, . ~ . | . - z, by = NULL), strata_ate(y ~ a | x, data))
+  expect_same(update(fit, v ~ .), strata_ate(v ~ a | x + z, data, by = g))
+  expect_same(update(fit, ~ . + k, by = NULL), strata_ate(y ~ a | x + z + k, data))
+  expect_same(
+    update(quietly(update(fit, interval = "bootstrap", replicates = 9)), interval = "analytic"),
+    fit
+  )
+  expect_refusal(update(fit, y ~ a + x), "bar")
+})
+
+test_that("a fit holds no data and no environment, however it was called", {
+  size <- function(n) {
+    data <- data.frame(y = 0:1, a = rep(0:1, each = 2), x = rep(1:2, each = 4))[rep(1:8, n), ]
+    length(serialize(do.call(strata_ate, list(y ~ a | x, data, counts = rep(1, 8 * n))), NULL))
+  }
+  expect_lt(size(1e4), 1e4)
+  fit <- do.call(strata_ate, list(y ~ a | x, people()))
+  expect_refusal(update(fit, level = 0.9), "give `data`")
+  expect_same(update(fit, data = people()), fit)
+})

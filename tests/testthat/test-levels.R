@@ -1,0 +1,85 @@
+# The clean data, with its three levels of `z` replaced.
+with_z <- function(values) {
+  data <- people()
+  data$z <- values[match(data$z, c("p", "q", "r"))]
+  data
+}
+
+test_that("any type of confounder gives the same", {
+  skip_if_not_installed("haven")
+  skip_if_not_installed("bit64")
+  types <- list(
+    factor(c("c", "b", "a"), levels = c("unused", "b", "c", "a")),
+    ordered(1:3),
+    c(-5L, 0L, .Machine$integer.max),
+    c(0.5, -Inf, 1e300),
+    as.Date("2020-01-01") + 0:2,
+    as.POSIXct("2020-01-01", tz = "UTC") + 0:2,
+    haven::labelled(c(1, 2, 9), c(one = 1, two = 2)),
+    bit64::as.integer64(c("-1", "-2", "0")),
+    bit64::as.integer64(c("9007199254740992", "9007199254740993", "-1"))
+  )
+  for (values in types) {
+    expect_all_same(y ~ a | x + z, with_z(values))
+  }
+  expect_all_same(y ~ a | x + (z == "p") + (z == "q"), people())
+})
+
+test_that("labels that differ stay apart", {
+  for (values in list(c("007", "7", "7.0"), 1e15 + 1:3, c("a,b", "a b", "NA"))) {
+    expect_all_same(y ~ a | x + z, with_z(values))
+  }
+  data <- transform(with_z(c("E11", "E11.9", "E")), more = c(E11 = "9.1", E11.9 = "1", E = "")[z])
+  data$more[data$more == ""] <- "11.9.1"
+  expect_all_same(y ~ a | x + z + more, data)
+})
+
+test_that("one value written in several ways is one level", {
+  utf8 <- "caf\u00e9"
+  ways <- list(
+    c(utf8, iconv(utf8, "UTF-8", "latin1"), rawToChar(charToRaw(utf8))),
+    c(0, -0, 0),
+    c(0.3, 0.1 + 0.2, 1 - 0.7)
+  )
+  data <- people()
+  for (way in ways) {
+    data$same <- way[data$k]
+    expect_all_same(y ~ a | x + z + same, data)
+  }
+})
+
+test_that("text that is not valid is compared as bytes, and prints", {
+  data <- with_z(c("caf\xe9", "caf\xe8", "\xff\xfe"))
+  expect_all_same(y ~ a | x + z, data)
+  expect_match(printed(strata_ate(y ~ a | x, data, by = z)), "caf<e9>", fixed = TRUE)
+  expect_same(
+    strata_ate(c(strata_table(y ~ a | z, data[1:99, ]), strata_table(y ~ a | z, data[-(1:99), ]))),
+    strata_ate(y ~ a | z, data)
+  )
+})
+
+test_that("labels that look alike stay apart, with a warning", {
+  for (values in list(c("Male", "male", "Male "), c("\u00e9", "e\u0301", "x"))) {
+    expect_all_warn("`z` has labels that differ only", y ~ a | x + z, with_z(values))
+    quietly(expect_all_same(y ~ a | x + z, with_z(values)))
+  }
+  expect_caution(strata_ate(y ~ a | z, with_z(c("Male", "F", "Male "))), "\"Male \"")
+})
+
+test_that("order, constants and the locale change nothing", {
+  data <- transform(people(), constant = "k")[400:1, ]
+  expect_all_same(y ~ a | z + constant + x, data)
+  accented <- with_z(c("\u00e4", "Z", "a"))
+  withr::local_locale(c(LC_CTYPE = "C", LC_COLLATE = "C"))
+  expect_all_same(y ~ a | x + z, accented)
+  expect_length(tidy(strata_ate(y ~ a | x, accented, by = z))$term, 3)
+})
+
+test_that("a measurement among the confounders gets a warning", {
+  expect_all_warn(
+    "`bmi` has 40 distinct values.*cut",
+    y ~ a | bmi,
+    transform(people(3000), bmi = x + 0.5)
+  )
+  expect_no_warning(strata_ate(y ~ a | bmi, transform(people(), bmi = x %% 20 + 0.5)))
+})
