@@ -1,0 +1,76 @@
+# Each target installs what it lacks on Debian or Ubuntu, and elsewhere says what to install.
+
+export R_LIBS := $(CURDIR)/.build/library$(if $(R_LIBS),:$(R_LIBS))
+export PATH := $(CURDIR)/.build/python/bin:$(CURDIR)/.build/rust/bin:$(PATH):$(HOME)/.cargo/bin
+export CARGO_TARGET_DIR := $(CURDIR)/.build/target
+# The public data sets. Tests that need one are skipped where it is absent.
+export MANYSTRATA_DATA ?= $(abspath ../shared/data)
+export NOT_CRAN := true
+export LC_ALL := $(if $(filter Darwin,$(shell uname)),en_US.UTF-8,C.UTF-8)
+
+CARGO := --locked --manifest-path src/rust/Cargo.toml
+
+.PHONY: demo install test spark robustness lint format document current tarball check
+.PHONY: bench interrupt grid coverage scale README pension diabetes setup-test setup-develop setup-spark
+
+demo: install
+	Rscript tools/demo.R
+
+install:
+	tools/setup.sh run
+	tools/install.sh
+
+setup-test setup-develop setup-spark: setup-%: install
+	tools/setup.sh $*
+
+test: setup-test
+	cargo test $(CARGO)
+	tools/with-postgres.sh Rscript tools/test.R tests/testthat
+
+spark: setup-test setup-spark
+	Rscript tools/test.R tools/spark
+
+robustness: setup-test setup-develop
+	Rscript tools/test.R tools/robustness
+
+lint: setup-develop
+	cargo check $(CARGO) --workspace
+	cargo clippy $(CARGO) --workspace --all-targets -- -D warnings
+	cargo fmt --manifest-path src/rust/Cargo.toml --all --check
+	air format --check .
+	Rscript tools/lint.R
+
+format: setup-develop
+	cargo fmt --manifest-path src/rust/Cargo.toml --all
+	air format .
+
+document: setup-develop
+	Rscript tools/document.R
+	python3 tools/authors.py
+
+current: setup-develop
+	tools/current.sh
+
+tarball: setup-develop
+	tools/tarball.sh
+
+check: setup-test tarball
+	tools/check.sh
+
+bench: setup-test setup-develop
+	Rscript bench/speed.R
+
+interrupt: setup-test
+	Rscript bench/interrupt.R
+
+grid: install
+	Rscript bench/grid.R
+
+coverage: install
+	Rscript bench/coverage.R
+
+scale: setup-test setup-spark
+	Rscript bench/scale.R
+
+README pension diabetes: setup-test
+	Rscript tools/articles.R $@ $(FILE)

@@ -1,0 +1,17 @@
+#!/bin/sh
+# Runs CRAN's check on the tarball, with no network. Fails on an error, a warning, or a
+# note that CONTRIBUTING.md does not explain.
+set -e
+tarball="$(pwd)/manystrata_$(sed -n 's/^Version: //p' DESCRIPTION).tar.gz"
+work="$(pwd)/.build/check"
+rm -rf "$work"
+mkdir -p "$work/repository/src/contrib"
+cd "$work"
+: >repository/src/contrib/PACKAGES
+echo "options(repos = c(CRAN = 'file://$work/repository'))" >Rprofile
+
+unset NOT_CRAN
+R_PROFILE_USER="$work/Rprofile" _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false \
+  R CMD check --as-cran --no-manual "$tarball"
+explained='CRAN incoming feasibility|installed package size'
+! grep -E '^\* .*(ERROR|WARNING|NOTE)$' manystrata.Rcheck/00check.log | grep -Ev "^\* checking ($explained) .*NOTE$"

@@ -1,0 +1,15 @@
+# Lints all R code: the package, its tests and vignettes, and the scripts beside it.
+
+library(manystrata)
+library(testthat)
+
+# lintr looks here for the functions that scripts and tests share.
+invisible(source_test_helpers("tests/testthat", globalenv()))
+source("bench/common.R")
+source("tools/spark/helper-spark.R")
+
+files <- list.files(c("R", "tests", "vignettes", "bench", "tools"), "[.](R|Rmd)$", full.names = TRUE, recursive = TRUE)
+lints <- unlist(lapply(setdiff(files, "R/extendr-wrappers.R"), lintr::lint), recursive = FALSE)
+invisible(lapply(lints, print))
+writeLines(paste(length(lints), "lints"))
+quit(status = as.integer(length(lints) > 0L))

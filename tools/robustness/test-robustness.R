@@ -1,0 +1,87 @@
+# Checks that need a process of their own: torture, valgrind, caps and installation.
+
+run_r <- function(code, before = "", debugger = NULL) {
+  script <- withr::local_tempfile(fileext = ".R")
+  writeLines(deparse(code), script)
+  command <- paste(before, "R", debugger, "--no-echo --no-save -f", shQuote(script))
+  result <- processx::run("bash", c("-c", command), error_on_status = FALSE, stderr_to_stdout = TRUE)
+  expect_equal(result$status, 0L, info = result$stdout)
+  result$stdout
+}
+
+# One call that reaches each binding. `run` decides how it is evaluated.
+every_binding <- quote(function(run) {
+  library(manystrata)
+  set.seed(1)
+  design <- strata_design("zipf", 5)
+  data <- strata_simulate(design, 60)
+  data$site <- c("a", "b\u00e9", NA)
+  data$home <- bit64::as.integer64(1:20)
+  formula <- outcome ~ treatment | stratum + site
+  suppressWarnings(suppressMessages(run(list(
+    confint(strata_ate(formula, data, interval = "bootstrap", replicates = 3)),
+    strata_evalue(strata_ate(outcome ~ treatment | 1, data, scale = "ratio", cluster = home, by = site)),
+    confint(strata_bounds(strata_table(formula, data))),
+    strata_diagnose(formula, data)$advice,
+    coef(strata_crossfit(formula, data)),
+    coef(strata_fused(formula, data, replicates = 2)),
+    coef(strata_second_order(formula, data, data, "ATE", "empirical", data)),
+    strata_study(strata_design(d = 5), 20, "plugin", 2),
+    strata_simulate(design, 3),
+    strata_bias(design, 9)
+  ))))
+})
+
+test_that("the bindings survive a garbage collection at every allocation", {
+  output <- run_r(bquote({
+    plain <- .(every_binding)(identity)
+    # Torturing R's own code too would take hours.
+    namespace <- asNamespace("manystrata")
+    for (name in ls(namespace, pattern = "^rs_")) {
+      trace(name, quote({
+        mget(ls())
+        gctorture(TRUE)
+      }), exit = quote(gctorture(FALSE)), print = FALSE, where = namespace)
+    }
+    cat("identical:", identical(.(every_binding)(identity), plain))
+  }))
+  expect_match(output, "identical: TRUE")
+})
+
+test_that("valgrind finds no invalid use of memory", {
+  output <- run_r(bquote(length(.(every_binding)(identity))), debugger = "-d 'valgrind --error-exitcode=9'")
+  expect_match(output, "ERROR SUMMARY: 0 errors")
+})
+
+test_that("under caps on memory and time, too much work is an error and R lives on", {
+  output <- run_r(
+    before = "ulimit -v 3000000 -t 60;",
+    quote({
+      library(manystrata)
+      kind <- function(code) tryCatch(class(code), manystrata_error = function(error) class(error)[[1L]])
+      design <- strata_design(d = 1e12)
+      cat(
+        kind(strata_simulate(design, 2^31)),
+        kind(strata_design("rare", 1e9)),
+        kind(strata_ate(y ~ a | 1, list(y = 1:2^31, a = 1:2^31))),
+        kind(strata_simulate(design, 2^31 - 1)),
+        kind(strata_study(design, 2^31 - 1, "plugin")),
+        kind(strata_study(design, 1e4, "covariance"))[[1L]]
+      )
+    })
+  )
+  expected <- c(paste0("manystrata_error_", c("argument", "argument", "limit", "memory", "memory")), "manystrata_study")
+  expect_equal(strsplit(output, " ")[[1L]], expected)
+})
+
+test_that("the package installs from git, and runs", {
+  library <- withr::local_tempdir()
+  address <- paste0("file://", normalizePath("../.."))
+  withr::local_dir(library)
+  output <- run_r(bquote({
+    remotes::install_git(.(address), lib = .(library), dependencies = FALSE, force = TRUE, git = "external")
+    library(manystrata, lib.loc = .(library))
+    print(strata_ate(low ~ smoke | race + ht + ui + ptl + ftv, MASS::birthwt))
+  }))
+  expect_match(output, "Risk difference: 0.113")
+})
