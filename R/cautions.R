@@ -35,6 +35,22 @@ caution_text <- function(kind, value, scale) {
       "The result rests on a single cluster, so there is no standard error.",
       "Check `cluster`, or use coarser confounders."
     ),
+    few_events = c(
+      paste0(
+        "An arm has only ",
+        show_people(value),
+        " with its rarer outcome, so the interval may be too narrow."
+      ),
+      "It needs at least 5 events and 5 non-events in each arm. Treat it as rough."
+    ),
+    tuning_noise = c(
+      paste0(
+        "The interval is too narrow: noise in the polynomial's weights adds about ",
+        show_share(value - 1),
+        "."
+      ),
+      "Small strata have an effect unlike the rest. Report `strata_bounds()`."
+    ),
     no_variation = c(
       "A standard error is 0, so the interval understates the uncertainty.",
       "The outcome does not vary among the people compared. Do not report this interval."
@@ -50,7 +66,7 @@ caution_text <- function(kind, value, scale) {
     ),
     failed_replicates = c(
       paste0("There was no estimate in ", show_count(value, "bootstrap replicate"), "."),
-      "The interval uses the others, and may be too narrow. Prefer an analytic interval."
+      "The interval uses the others, and may be too narrow. Use coarser confounders."
     ),
     bootstrap_shift = c(
       paste(
@@ -58,7 +74,7 @@ caution_text <- function(kind, value, scale) {
         format(abs(value), digits = 2L),
         "standard errors from the estimate."
       ),
-      "Resampling empties small arms, so its interval is misplaced. Prefer an analytic interval."
+      "Its interval is misplaced. Prefer the analytic interval of `strata_ate()`."
     ),
     c(
       failure_text(list(kind = kind, value = value)),
@@ -91,5 +107,12 @@ raise_cautions <- function(x) {
 }
 
 caution_lines <- function(x) {
-  unlist(lapply(caution_sentences(x), function(text) wrap("! ", text[[1L]])), use.names = FALSE)
+  if (is.null(x$about$by) || nrow(x$cautions) <= 1L) {
+    return(unlist(
+      lapply(caution_sentences(x), function(text) wrap("! ", text[[1L]])),
+      use.names = FALSE
+    ))
+  }
+  terms <- show_text(term_labels(x$about)[unique(x$cautions$group)], 20L)
+  wrap("! There are warnings for ", show_list(terms, 3L), ": see $cautions.")
 }

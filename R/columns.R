@@ -73,7 +73,7 @@ unknown_hint <- function(name, columns) {
   if (any(holds & grepl("^(X\\.U\\.FEFF\\.|X\\.\\.\\.|\u00ef(\\.\\.|\u00bb)|\ufeff)", shown))) {
     return("A byte-order mark has stuck to a name. Read with `fileEncoding = \"UTF-8-BOM\"`.")
   }
-  if (any(holds & grepl("[;\t?]", shown)) || (length(columns) == 1L && holds)) {
+  if (any(holds & (grepl("[;?]", shown) | (length(columns) <= 2L & grepl("[.,]", shown))))) {
     return(paste0(
       "The data has the column ",
       show_names(columns[holds][1L]),

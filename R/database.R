@@ -46,7 +46,7 @@ database_source <- function(terms, env, data, arguments, needs_rows) {
 
   # Outcomes are centred before they are squared, or a large mean would swamp their spread.
   origin <- if (is_binary(outcome$extent)) 0 else arms$mean
-  pools <- fetch_pools(db, xs, outcome$sql, arms$sql, origin)
+  pools <- fetch_pools(db, xs, outcome$sql, arms$sql, origin, is_binary(outcome$extent))
   if (
     !isTRUE(all.equal(
       sum(pools$strata * (pools$people0 + pools$people1)),
@@ -136,14 +136,16 @@ fetched_extent <- function(found) {
 # More distinct values than this are never a treatment or a pair.
 most_fetched <- 50L
 
+sql_labels <- function(db, column) {
+  c(
+    label = sql_text(db$dialect, column),
+    is_text = sprintf("MAX(%s)", sql_is_text(column, db$kinds[[column]]))
+  )
+}
+
 # The distinct values of a column as text, with any `summaries` of their rows.
 fetch_values <- function(db, column, summaries = NULL) {
-  text <- sql_text(db$dialect, column)
-  columns <- c(
-    label = text,
-    is_text = sprintf("MAX(%s)", sql_is_text(column, db$kinds[[column]])),
-    summaries
-  )
+  columns <- c(sql_labels(db, column), summaries)
   fetch(
     db,
     sql_select(columns, db$from, "GROUP BY", column, "ORDER BY 2 DESC, 1 LIMIT", most_fetched)
@@ -264,60 +266,4 @@ count_levels <- function(db, columns, names) {
     warn_continuous(names[[x]], part("seen_", x))
   }
   part("seen_", columns) + part("gap_", columns)
-}
-
-# Two GROUP BYs: rows to strata, and strata to pools of equal arms.
-fetch_pools <- function(db, xs, outcome, treated, origin) {
-  by <- intersect("g", names(db$kinds))
-  keys <- stats::setNames(c(by, xs), c(by, xs))
-  centred <- sprintf("%s - %s", outcome, sql_number(db$dialect, origin))
-  rows <- sql_select(
-    c(
-      keys,
-      d = centred,
-      w1 = paste(db$people, "*", treated),
-      w0 = sprintf("%s * (1 - %s)", db$people, treated)
-    ),
-    db$from
-  )
-  arms <- function(...) {
-    templates <- c(...)
-    stats::setNames(
-      c(gsub("#", "0", templates, fixed = TRUE), gsub("#", "1", templates, fixed = TRUE)),
-      paste0(names(templates), rep(0:1, each = length(templates)))
-    )
-  }
-  group_by <- function(columns) if (length(columns) > 0L) paste("GROUP BY", toString(columns))
-  sums <- arms(people = "SUM(w#)", sum = "SUM(w# * d)", raw = "SUM(w# * d * d)")
-  strata <- sql_select(c(keys[by], sums), sql_from(rows, "ms_rows"), group_by(keys))
-  means <- arms(
-    people = "people#",
-    sum = "sum#",
-    raw = "raw#",
-    mean = "CASE WHEN people# > 0 THEN sum# / people# ELSE 0 END"
-  )
-  strata <- sql_select(c(keys[by], means), sql_from(strata, "ms_sums"))
-  pools <- c(
-    if (length(by) > 0L) {
-      c(
-        label = sql_text(db$dialect, "g"),
-        is_text = sprintf("MAX(%s)", sql_is_text("g", db$kinds[["g"]]))
-      )
-    },
-    strata = sql_double(db$dialect, "COUNT(*)"),
-    products = "SUM(mean0 * mean1)",
-    arms(
-      people = "people#",
-      means = "SUM(mean#)",
-      squared = "SUM(mean# * mean#)",
-      within = "SUM(raw# - sum# * mean#)"
-    )
-  )
-  found <- as.list(fetch(
-    db,
-    sql_select(pools, sql_from(strata, "ms_means"), group_by(c(by, "people0", "people1")))
-  ))
-  numbers <- setdiff(names(found), "label")
-  found[numbers] <- lapply(found[numbers], as.double)
-  found
 }

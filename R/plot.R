@@ -9,6 +9,7 @@ new_plot <- function(data, mapping) {
     ggplot2::theme(
       legend.position = "bottom",
       panel.grid.minor = ggplot2::element_blank(),
+      plot.margin = ggplot2::margin(6, 18, 6, 6),
       plot.title.position = "plot"
     )
 }
@@ -102,7 +103,7 @@ plot.manystrata_diagnosis <- function(x, ...) {
   )
   new_plot(rows, ggplot2::aes(y = .data$band, x = .data$people, fill = .data$kind)) +
     ggplot2::geom_col() +
-    ggplot2::scale_fill_manual(values = plot_colours[c(1L, 4L, 2L)]) +
+    ggplot2::scale_fill_manual(values = plot_colours[c(6L, 4L, 7L)]) +
     ggplot2::scale_x_continuous(labels = show_count) +
     ggplot2::labs(
       x = "People",

@@ -30,7 +30,8 @@
 #'   counts as not covering. Bounds have no `bias`, `sd` or `rmse`.
 #'
 #'   `attr(x, "replicates")` holds every run's `estimate`, `std.error`, `df`, `lower`,
-#'   `upper`, `conf.low` and `conf.high`. `plot()` returns a ggplot.
+#'   `upper`, `conf.low` and `conf.high`, and whether a fit would have `warned` about that
+#'   interval. `plot()` returns a ggplot.
 #' @examples
 #' set.seed(1)
 #' strata_study(strata_design("paper", d = 1000), 1000, c("plugin", "homogeneous", "moment"), 200)

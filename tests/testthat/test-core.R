@@ -54,7 +54,7 @@ test_that("slow work reports its progress", {
   expect_match(lines, "[0-9]+/100 updated", all = FALSE)
 })
 
-# The jobs would each take hours. tools/robustness.R measures how soon they stop.
+# The job would take hours. bench/interrupt.R measures how soon such work stops.
 test_that("an interrupt stops long work, and the package works afterwards", {
   skip_on_cran()
   skip_on_os("windows")

@@ -1,9 +1,9 @@
 skip_if_not_installed("dbplyr")
 
 test_dbi_engine <- function(engine, connect) {
-  # dbplyr grumbles about the age of RPostgreSQL.
-  withr::local_options(rlib_warning_verbosity = "quiet")
   connection <- connect()
+  # dbplyr warns, once, about the age of RPostgreSQL.
+  suppressWarnings(dplyr::tbl(connection, dbplyr::sql("SELECT 1 AS one")))
   withr::defer(DBI::dbDisconnect(connection))
   upload <- function(data) {
     name <- basename(tempfile("data"))

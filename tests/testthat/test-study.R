@@ -53,3 +53,27 @@ test_that("the moment interval covers where no point estimate does", {
   expect_equal(study$coverage, c(0, 1, 1), tolerance = 0.03)
   expect_equal(study$length[2:3], c(0.285, 0.742), tolerance = 0.03)
 })
+
+test_that("the polynomial warns by how much its weights' noise widens its error", {
+  withr::local_seed(1)
+  small <- seq_len(10000) > 3
+  design <- strata_design(
+    p = ifelse(small, 1, 3333),
+    propensity = 0.5,
+    mu0 = 0.2,
+    mu1 = ifelse(small, 0.9, 0.1)
+  )
+  expect_caution(
+    fit <- strata_ate(outcome ~ treatment | stratum, strata_simulate(design, 10000), "polynomial"),
+    "too narrow"
+  )
+  expect_equal(
+    fit$cautions$value * tidy(fit)$std.error / strata_study(design, 10000, "polynomial")$sd,
+    1,
+    tolerance = 0.12
+  )
+  expect_lt(
+    mean(attr(strata_study(strata_design(d = 1e4), 1e4, "polynomial", 100), "replicates")$warned),
+    0.05
+  )
+})

@@ -57,6 +57,8 @@ pub fn cautions(cautions: &[Caution]) -> Robj {
         Caution::FewDf(df) => ("few_df", df),
         Caution::DominantStratum => ("dominant_stratum", f64::NAN),
         Caution::DominantCluster => ("dominant_cluster", f64::NAN),
+        Caution::FewEvents(count) => ("few_events", count),
+        Caution::TuningNoise(factor) => ("tuning_noise", factor),
         Caution::NoVariation => ("no_variation", f64::NAN),
         Caution::PluginBias(guess) => ("plugin_bias", guess),
         Caution::FailedReplicates(count) => ("failed_replicates", count),

@@ -152,6 +152,7 @@ fn rs_study(design: Robj, options: Robj, context: Robj) -> Robj {
                 ("upper", run(|run| run.ends[1])),
                 ("conf.low", run(|run| run.inference.low)),
                 ("conf.high", run(|run| run.inference.high)),
+                ("warned", scores.iter().flat_map(|score| &score.runs).map(|run| run.warned).collect_robj()),
             ];
             let scores = record!(
                 truth = score(|score| score.truth),

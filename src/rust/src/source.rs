@@ -77,13 +77,14 @@ fn profiles(source: &Argument, pools: &Argument) -> Vec<Group> {
     let arms = |name: &str| [column(&format!("{name}0")), column(&format!("{name}1"))];
     let (people, means, squared_means, within) =
         (arms("people"), arms("means"), arms("squared"), arms("within"));
-    let (strata, products) = (column("strata"), column("products"));
+    let (strata, shift, products) = (column("strata"), arms("shift"), column("products"));
     let mut builders: Vec<ProfileBuilder> = Vec::new();
     for (row, &group) in pools.field("group").integers().iter().enumerate() {
         builders.resize_with(builders.len().max(group as usize), ProfileBuilder::default);
         builders[group as usize - 1].add_pool(&Pool::from(&PoolSums {
             people: people.map(|arm| arm[row]),
             strata: strata[row],
+            shift: shift.map(|arm| arm[row]),
             means: means.map(|arm| arm[row]),
             squared_means: squared_means.map(|arm| arm[row]),
             products: products[row],

@@ -57,6 +57,10 @@ pub enum Caution {
     DominantStratum,
     /// The estimate does not exist without one cluster, so there is no standard error.
     DominantCluster,
+    /// An arm has only this many events, or non-events, of a 0/1 outcome.
+    FewEvents(f64),
+    /// With the noise in the polynomial's b, the standard error would be this many times larger.
+    TuningNoise(f64),
     /// The standard error is zero.
     NoVariation,
     /// The plug-in's guessed bias, which exceeds half its standard error.

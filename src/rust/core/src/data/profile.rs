@@ -43,6 +43,8 @@ pub struct Pool {
 pub struct PoolSums {
     pub people: [f64; 2],
     pub strata: f64,
+    /// What was taken from each stratum's means before the next three were summed.
+    pub shift: [f64; 2],
     pub means: [f64; 2],
     pub squared_means: [f64; 2],
     pub products: f64,
@@ -54,7 +56,11 @@ impl From<&PoolSums> for Pool {
         let mean = sums.means.map(|sum| sum / sums.strata);
         let several = f64::from(sums.strata > 1.0);
         Pool {
-            cohort: Cohort { size: Size::unweighted(sums.people), strata: sums.strata, mean },
+            cohort: Cohort {
+                size: Size::unweighted(sums.people),
+                strata: sums.strata,
+                mean: ARMS.map(|arm| sums.shift[arm] + mean[arm]),
+            },
             between: ARMS
                 .map(|arm| several * (sums.squared_means[arm] - mean[arm] * sums.means[arm]).max(0.0)),
             cross: several * (sums.products - mean[CONTROL] * sums.means[TREATED]),

@@ -1,8 +1,9 @@
 //! The diagnostics that come from the profile.
 
-use crate::data::profile::Profile;
+use crate::data::profile::{Cohort, Profile};
 use crate::data::table::{Size, Totals};
 use crate::effect::estimator::{Means, Scale, Target, Weighting};
+use crate::inference::Caution;
 use crate::{ARMS, CONTROL, TREATED};
 
 /// Pairs are by arm. "Alone" means in a stratum that lacks the other arm.
@@ -40,6 +41,27 @@ fn totals_where(profile: &Profile, wanted: impl Fn(&Size) -> bool) -> Totals {
 
 fn levels(totals: &Totals, origin: f64) -> [f64; 2] {
     ARMS.map(|arm| totals.mean(arm).map_or(f64::NAN, |mean| origin + mean))
+}
+
+/// A Wald interval for a 0/1 outcome needs five events and five non-events in each
+/// arm, among the people of the `wanted` strata.
+pub fn few_events(profile: &Profile, wanted: impl Fn(&Size) -> bool) -> Option<Caution> {
+    if !profile.extent.is_binary() {
+        return None;
+    }
+    let mut people = [[0.0; 2]; 2];
+    for pool in profile.pools.iter().filter(|pool| wanted(&pool.cohort.size)) {
+        let Cohort { size, strata, mean } = pool.cohort;
+        // A weighted mean does not give the head count of events.
+        pool.records.iter().for_each(|record| people[record.arm()][record.outcome as usize] += record.count);
+        for arm in ARMS.into_iter().filter(|_| pool.records.is_empty()) {
+            people[arm][0] += strata * size.people[arm] * (1.0 - mean[arm]);
+            people[arm][1] += strata * size.people[arm] * mean[arm];
+        }
+    }
+    let fewest =
+        people.as_flattened().iter().fold(f64::INFINITY, |fewest, count| fewest.min(count.round().abs()));
+    (fewest < 5.0).then_some(Caution::FewEvents(fewest))
 }
 
 pub fn diagnose(profile: &Profile) -> Diagnosis {

@@ -10,6 +10,7 @@ use super::variance::{self, Affine};
 use crate::data::profile::{Cohort, Profile};
 use crate::data::rows::Group;
 use crate::data::table::Size;
+use crate::diagnose::summary::few_events;
 use crate::distribution::critical_value;
 use crate::error::{Error, Result};
 use crate::inference::{Caution, FEW_DF};
@@ -71,7 +72,7 @@ pub fn bounds_of_any(
     } else if lower_se.min(upper_se) <= 1e-14 {
         Some(Caution::NoVariation)
     } else {
-        (least_df < FEW_DF).then_some(Caution::FewDf(least_df))
+        (least_df < FEW_DF).then_some(Caution::FewDf(least_df)).or_else(|| few_events(profile, |_| true))
     };
     let se = [lower_se * width, upper_se * width];
     Ok(Bounds { ends: ends.map(|end| end * width), se, df, width, cautions: caution.into_iter().collect() })
@@ -98,7 +99,7 @@ impl Side {
             tuning.add(TREATED, &pool.cohort, y[TREATED], squares[TREATED]);
             tuning.add(CONTROL, &pool.cohort, 1.0 - y[CONTROL], squares[CONTROL]);
         }
-        Side { reach: tuning.reach(), zero, slope }
+        Side { reach: Reach::Polynomial(tuning.b()), zero, slope }
     }
 
     /// z − bound·(T + C).

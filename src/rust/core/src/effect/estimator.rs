@@ -42,7 +42,7 @@ impl Weighting {
             _ if estimand == Estimand::Ato => Reach::IfSeen,
             Method::Homogeneous => Reach::IfSeen,
             Method::Plugin => Reach::Always,
-            Method::Polynomial => Tuning::on_counts(cohorts),
+            Method::Polynomial => Reach::Polynomial(Tuning::on_counts(cohorts).b()),
         };
         Weighting { estimand, reach }
     }

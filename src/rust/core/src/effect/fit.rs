@@ -2,6 +2,7 @@
 
 use super::cluster::{sums_without_each, Deviations};
 use super::estimator::{Estimand, Means, Method, Scale, Sums, Target, Weighting};
+use super::tuning_noise::tuning_caution;
 use super::variance::Affine;
 use super::{influence, variance};
 use crate::bootstrap::{percentile, summarise, Resampler};
@@ -9,7 +10,7 @@ use crate::data::profile::{Cohort, Profile};
 use crate::data::rows::Group;
 use crate::data::sample::{own_totals, totals, Record, Sample};
 use crate::data::table::Size;
-use crate::diagnose::summary::plugin_bias_guess;
+use crate::diagnose::summary::{few_events, plugin_bias_guess};
 use crate::error::Result;
 use crate::inference::{Caution, Effect, Inference, Interval, FEW_DF};
 use crate::job::Job;
@@ -67,22 +68,27 @@ impl<'a> Estimated<'a> {
 
     /// The analytic interval; with clusters, the jackknife's.
     pub fn analytic(&self, target: Target, level: f64) -> Result<Inference> {
-        let (se, df) = match &self.deleted {
-            Some(deleted) => {
-                (self.deviations(target).map(|d| d.standard_error()), deleted.len() as f64 - 1.0)
-            }
-            None => {
-                let omega = |size: &Size| self.weighting.omega(size);
-                let (gradient, centre) = (self.means.gradient(target), self.means.offset);
-                let residual =
-                    |size: &Size| Affine { constant: 0.0, slope: gradient.map(|g| g * omega(size)), centre };
-                (
-                    variance::standard_error(self.profile, &self.weighting.reach, omega, residual),
-                    self.strata_df(),
-                )
-            }
+        let df = self.deleted.as_ref().map_or_else(|| self.strata_df(), |deleted| deleted.len() as f64 - 1.0);
+        Ok(Inference::wald(
+            self.means.value(target)?,
+            self.standard_error(target).unwrap_or(f64::NAN),
+            df,
+            level,
+        ))
+    }
+
+    fn standard_error(&self, target: Target) -> Option<f64> {
+        let (gradient, centre) = (self.means.gradient(target), self.means.offset);
+        let omega = |size: &Size| self.weighting.omega(size);
+        let residual =
+            |size: &Size| Affine { constant: 0.0, slope: gradient.map(|g| g * omega(size)), centre };
+        let se = match self.deleted {
+            Some(_) => self.deviations(target)?.standard_error(),
+            None => variance::standard_error(self.profile, &self.weighting.reach, omega, residual)?,
         };
-        Ok(Inference::wald(self.means.value(target)?, se.unwrap_or(f64::NAN), df, level))
+        // Less than this is the rounding error of the means.
+        let dust = 1e-14 * ARMS.map(|arm| (gradient[arm] * centre[arm]).abs()).iter().sum::<f64>();
+        Some(if se <= dust { 0.0 } else { se })
     }
 
     fn influence(&self, target: Target, level: f64) -> Result<Inference> {
@@ -93,6 +99,17 @@ impl<'a> Estimated<'a> {
     fn deviations(&self, target: Target) -> Option<Deviations> {
         let estimate = |sums| Means::from_sums(sums, self.means.origin).ok()?.value(target).ok();
         Deviations::new(self.deleted.as_ref()?, estimate)
+    }
+
+    /// For the plug-in, its guessed bias if that exceeds half of `se`, or, where
+    /// that is missing, half of the analytic standard error.
+    pub fn bias_caution(&self, scale: Scale, se: f64) -> Option<Caution> {
+        if !self.weighting.fills_empty_arms() {
+            return None;
+        }
+        let se = if se.is_nan() { self.standard_error(Target::Contrast(scale))? } else { se };
+        let guess = plugin_bias_guess(self.profile, &self.weighting, &self.means, scale);
+        (guess.abs() > se / 2.0).then_some(Caution::PluginBias(guess))
     }
 
     fn strata_df(&self) -> f64 {
@@ -141,12 +158,18 @@ pub fn fit(group: &Group, spec: &Spec, job: &Job) -> Result<Fit> {
             .push(estimated.deleted.as_ref().map_or(Caution::DominantStratum, |_| Caution::DominantCluster));
     } else if !matches!(spec.interval, Interval::None) && estimated.least_df() < FEW_DF {
         effect.cautions.push(Caution::FewDf(estimated.least_df()));
+    } else if effect.inference.se > 0.0 {
+        effect.cautions.extend(few_events(&group.profile, |size| estimated.weighting.omega(size) != 0.0));
     }
-    if estimated.weighting.fills_empty_arms() {
-        let guess = plugin_bias_guess(&group.profile, &estimated.weighting, &estimated.means, spec.scale);
-        let se = if effect.inference.se.is_nan() { analytic.se } else { effect.inference.se };
-        effect.cautions.extend((guess.abs() > se / 2.0).then_some(Caution::PluginBias(guess)));
+    if matches!(spec.interval, Interval::Analytic) {
+        effect.cautions.extend(tuning_caution(
+            &group.profile,
+            &estimated.weighting,
+            &estimated.means,
+            contrast,
+        ));
     }
+    effect.cautions.extend(estimated.bias_caution(spec.scale, effect.inference.se));
     Ok(Fit { effect, arms, deviations: estimated.deviations(contrast) })
 }
 

@@ -10,4 +10,5 @@ pub mod heterogeneity;
 pub mod influence;
 pub mod panel;
 pub mod reach;
+mod tuning_noise;
 pub mod variance;

@@ -5,7 +5,7 @@ use crate::data::profile::Cohort;
 use crate::data::table::Size;
 use crate::ARMS;
 
-const BANDS: usize = 6;
+pub const BANDS: usize = 6;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Reach {
@@ -45,7 +45,7 @@ fn band(other: f64) -> usize {
 }
 
 /// The sums from which each b comes, for a stratum-level y in [0, 1] and x = other·y.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Tuning([[BandSums; BANDS]; 2]);
 
 #[derive(Clone, Copy, Default)]
@@ -58,15 +58,15 @@ struct BandSums {
 }
 
 impl Tuning {
-    /// The point estimator's reach, for which y = 1.
-    pub fn on_counts(cohorts: impl Iterator<Item = Cohort>) -> Reach {
+    /// The point estimator's sums, for which y = 1.
+    pub fn on_counts(cohorts: impl Iterator<Item = Cohort>) -> Tuning {
         let mut tuning = Tuning::default();
         for cohort in cohorts {
             for arm in ARMS {
                 tuning.add(arm, &cohort, 1.0, 0.0);
             }
         }
-        tuning.reach()
+        tuning
     }
 
     /// Adds one arm of a cohort, whose y has this mean and centred sum of squares.
@@ -85,13 +85,13 @@ impl Tuning {
 
     /// b = max(Σ₁x − √Σ₁x², 0) / 2(Σ₂x + √Σ₂x² + 2c): the unseen-species ratio
     /// Σ₁x / 2Σ₂x, shrunk where the counts are few.
-    pub fn reach(&self) -> Reach {
-        Reach::Polynomial(self.0.map(|bands| {
+    pub fn b(&self) -> [[f64; BANDS]; 2] {
+        self.0.map(|bands| {
             bands.map(|sums| {
                 let c = (sums.other_squared / sums.other.max(1.0)).max(1.0);
                 (sums.x[0] - sums.x_squared[0].sqrt()).max(0.0)
                     / (2.0 * (sums.x[1] + sums.x_squared[1].sqrt() + 2.0 * c))
             })
-        }))
+        })
     }
 }

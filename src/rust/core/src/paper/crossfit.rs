@@ -2,8 +2,11 @@
 //! mean of its own per-person term, with or without sample splitting.
 
 use crate::bootstrap::{summarise, Resampler};
+use crate::data::rows::Group;
 use crate::data::sample::{totals, Record, Sample};
 use crate::data::table::{Cell, Totals};
+use crate::effect::estimator::{Method, Scale};
+use crate::effect::fit::{Estimated, Spec};
 use crate::error::{Error, Result};
 use crate::inference::{Effect, Inference, Interval};
 use crate::job::Job;
@@ -86,7 +89,7 @@ impl Crossfit {
             sample = sample.split(self.folds, stream, job)?;
         }
         let terms = self.terms(&sample, &sample.counts(), job)?;
-        Ok(match interval {
+        let mut effect = match interval {
             Interval::None => Effect::new(Inference::point(terms.mean)),
             Interval::Bootstrap { replicates, seed } => {
                 let statistic = |counts: &[f64], (): &mut ()| Ok(self.terms(&sample, counts, job)?.mean);
@@ -103,11 +106,17 @@ impl Crossfit {
                 f64::INFINITY,
                 level,
             )),
-        })
+        };
+        if self.folds == 1 {
+            let group = Group { profile: sample.profile(job)?, sample: None };
+            let plugin = Estimated::new(&group, &Spec::plain(Method::Plugin, level), job)?;
+            effect.cautions.extend(plugin.bias_caution(Scale::Difference, effect.inference.se));
+        }
+        Ok(effect)
     }
 
     /// The count, mean and spread of the per-person terms. A record's block is its fold.
-    pub fn terms(&self, sample: &Sample, counts: &[f64], job: &Job) -> Result<Cell> {
+    fn terms(&self, sample: &Sample, counts: &[f64], job: &Job) -> Result<Cell> {
         let origin = sample.extent.origin();
         let fallbacks = self.fallbacks(sample, counts)?;
         let mut terms = Cell::default();

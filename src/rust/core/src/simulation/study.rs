@@ -5,10 +5,10 @@ use super::draw::{Draw, Sampler};
 use crate::data::rows::Group;
 use crate::distribution::mean_and_sd;
 use crate::effect::bounds::{bounds_of_any, BoundsMethod};
-use crate::effect::estimator::{Method, Scale, Target};
-use crate::effect::fit::{Estimated, Spec};
+use crate::effect::estimator::Method;
+use crate::effect::fit::{fit, Spec};
 use crate::error::{ensure_memory, Error, Result};
-use crate::inference::{Inference, Interval};
+use crate::inference::{Caution, Effect, Inference, Interval};
 use crate::job::Job;
 use crate::paper::crossfit::{Crossfit, Form};
 use crate::paper::fused::{fit_fused, FuseOn};
@@ -38,6 +38,8 @@ pub enum Entrant {
 pub struct Run {
     pub inference: Inference,
     pub ends: [f64; 2],
+    /// Whether a fit would have warned about its interval.
+    pub warned: bool,
 }
 
 /// One entrant on all samples. What does not apply is NaN.
@@ -81,7 +83,7 @@ pub fn study(
         let enter = |entrant: &Entrant| match entrant.run(&group, &draw, &sampler, &mut stream.clone(), &job)
         {
             Err(Error::Interrupted) => Err(Error::Interrupted),
-            result => Ok(result.unwrap_or(Run::of(Inference::point(f64::NAN)))),
+            result => Ok(result.unwrap_or(Run::stopped(f64::NAN))),
         };
         entrants.iter().map(enter).collect::<Result<Vec<Run>>>()
     })?;
@@ -96,8 +98,14 @@ pub fn study(
 }
 
 impl Run {
-    fn of(inference: Inference) -> Run {
-        Run { inference, ends: [f64::NAN; 2] }
+    /// A run on which a fit would have stopped.
+    fn stopped(estimate: f64) -> Run {
+        Run { inference: Inference::point(estimate), ends: [f64::NAN; 2], warned: true }
+    }
+
+    fn of(effect: &Effect) -> Run {
+        let warned = effect.cautions.iter().any(|caution| !matches!(caution, Caution::PluginBias(_)));
+        Run { inference: effect.inference, ends: [f64::NAN; 2], warned }
     }
 }
 
@@ -121,12 +129,16 @@ impl Entrant {
     ) -> Result<Run> {
         let sample = || group.sample.as_ref().ok_or(Error::NoTraining);
         let effect = match *self {
-            Entrant::Weighted(method) => return weighted(group, method, job).map(Run::of),
+            Entrant::Weighted(method) => return weighted(group, method, job),
             Entrant::Bounds(method) => {
                 let bounds = bounds_of_any(group, method, [0.0, 1.0], job)?;
                 let [low, high] = bounds.interval(LEVEL);
                 let inference = Inference { low, high, ..Inference::point(f64::NAN) };
-                return Ok(Run { inference, ends: bounds.clipped_ends() });
+                return Ok(Run {
+                    inference,
+                    ends: bounds.clipped_ends(),
+                    warned: !bounds.cautions.is_empty(),
+                });
             }
             Entrant::Crossfit(form) => {
                 let interval = if form == Form::DoublyRobust { Interval::Analytic } else { Interval::None };
@@ -145,21 +157,20 @@ impl Entrant {
                 )?
             }
         };
-        Ok(Run::of(effect.inference))
+        Ok(Run::of(&effect))
     }
 }
 
 /// Where no stratum has both arms, the paper's 0/0 = 0 gives an estimate but no interval.
-fn weighted(group: &Group, method: Method, job: &Job) -> Result<Inference> {
+fn weighted(group: &Group, method: Method, job: &Job) -> Result<Run> {
     let profile = &group.profile;
     if profile.has_overlap() {
-        return Estimated::new(group, &Spec::plain(method, LEVEL), job)?
-            .analytic(Target::Contrast(Scale::Difference), LEVEL);
+        return Ok(Run::of(&fit(group, &Spec::plain(method, LEVEL), job)?.effect));
     }
     let gaps =
         profile.cohorts().map(|c| c.strata * c.size.total_people() * (c.mean[TREATED] - c.mean[CONTROL]));
     let plugin = gaps.sum::<f64>() / profile.total(|size| size.total_people());
-    Ok(Inference::point(if method == Method::Plugin { plugin } else { 0.0 }))
+    Ok(Run::stopped(if method == Method::Plugin { plugin } else { 0.0 }))
 }
 
 impl Score {

@@ -105,6 +105,7 @@ proptest! {
 
     #[test]
     fn one_fold_gives_the_plugin(people in people(10..120), shift in select(vec![0.0, 50.0])) {
+        prop_assume!(slow::has_overlap(&people));
         let people: Vec<Person> = people.iter().map(|p| Person { y: p.y + shift, weight: 1.0, ..*p }).collect();
         for form in FORMS {
             assert_close(crossfit(&people, form, 1).0, slow::estimate(&people, Method::Plugin, Estimand::Ate, Scale::Difference));
