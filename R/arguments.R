@@ -21,9 +21,9 @@ check_number <- function(value, name, low, high, whole = FALSE, open = FALSE, se
   if (inherits(value, "integer64")) {
     value <- rs_integer64(value, FALSE)
   }
-  shaped <- is.numeric(value) && length(value) > 0L && (several || length(value) == 1L)
+  shaped <- is.numeric(value) && (length(value) == 1L | several & length(value) > 0L)
   if (shaped) {
-    inside <- if (open) value > low & value < high else value >= low & value <= high
+    inside <- value >= low & value <= high & !(open & value %in% c(low, high))
     good <- !is.na(value) & inside & (!whole | value == trunc(value))
     if (all(good)) {
       return(as.double(value))

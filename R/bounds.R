@@ -130,7 +130,11 @@ print.manystrata_bounds <- function(x, digits = 3, ...) {
 
 #' @rdname strata_bounds
 #' @export
-tidy.manystrata_bounds <- function(x, conf.level = x$level, ...) {
+tidy.manystrata_bounds <- function(
+  x,
+  conf.level = x$level, # nolint: object_name_linter.
+  ...
+) {
   check_no_dots(...)
   estimates <- open_object(x)$estimates
   level <- check_level(conf.level, "conf.level")

@@ -4,7 +4,7 @@ check_data <- function(data, name = "data") {
   if (!is.null(data) && !is.environment(data) && (!is.list(data) || is.null(names(data)))) {
     refuse(
       c(
-        "{.arg {name}} must be a data frame, not an object of class {show_values(class(data)[1L])}.",
+        "{.arg {name}} must be a data frame, not of class {show_values(class(data)[1L])}.",
         i = "Convert it with {.fn as.data.frame}."
       ),
       "data"

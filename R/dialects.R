@@ -105,7 +105,8 @@ sql_clean <- function(dialect, x, kind, category) {
   switch(
     kind,
     any = sprintf(
-      "CASE WHEN typeof(%1$s) = 'real' THEN %2$s WHEN typeof(%1$s) = 'text' AND %3$s THEN NULL ELSE %1$s END",
+      "CASE WHEN typeof(%1$s) = 'real' THEN %2$s
+            WHEN typeof(%1$s) = 'text' AND %3$s THEN NULL ELSE %1$s END",
       x,
       real,
       blank

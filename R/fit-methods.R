@@ -99,8 +99,8 @@ nobs.manystrata_fit <- function(object, ...) {
 #' @export
 tidy.manystrata_fit <- function(
   x,
-  conf.int = TRUE,
-  conf.level = x$level,
+  conf.int = TRUE, # nolint: object_name_linter.
+  conf.level = x$level, # nolint: object_name_linter.
   exponentiate = FALSE,
   ...
 ) {
@@ -136,44 +136,3 @@ glance.manystrata_fit <- function(x, ...) {
     if (!is.null(x$about$by)) test
   ))
 }
-
-#' @rdname manystrata-fit
-#' @export
-update.manystrata_fit <- function(object, formula. = NULL, ..., evaluate = TRUE) {
-  call <- open_object(object)$call
-  changes <- as.list(match.call(expand.dots = FALSE)$...)
-  if (!all(nzchar(rlang::names2(changes)))) {
-    refuse("Each change in {.fn update} needs a name, as in {.code level = 0.9}.", "argument")
-  }
-  if (!is.null(formula.)) {
-    if (is.null(object$about$terms)) {
-      refuse("This fit came from a table, so its formula cannot change.", "unsupported")
-    }
-    call$formula <- update_formula(object$about$terms, formula.)
-  }
-  # Options of the old interval go with it.
-  if ("interval" %in% names(changes)) {
-    interval <- eval(changes$interval, parent.frame())
-    stale <- c(
-      if (!identical(interval, "bootstrap")) "replicates",
-      if (identical(interval, "none")) "level"
-    )
-    call <- call[!names(call) %in% stale]
-  }
-  call <- call[!names(call) %in% names(changes)]
-  call <- as.call(c(as.list(call), Filter(Negate(is.null), changes)))
-  if (!check_flag(evaluate, "evaluate")) {
-    return(call)
-  }
-  lost <- Filter(
-    function(name) identical(call[[name]], as.symbol(paste0("<", name, ">"))),
-    names(call)[-1L]
-  )
-  if (length(lost) > 0L) {
-    refuse("A fit keeps no data, so give {show_names(lost)} to {.fn update} again.", "argument")
-  }
-  eval(call, parent.frame())
-}
-
-#' @export
-update.manystrata_bounds <- update.manystrata_fit

@@ -102,12 +102,15 @@ flatten_terms <- function(expr) {
   list(terms = terms, added = added)
 }
 
+# These bind less tightly than `+`.
+loose_operators <- c("==", "!=", "<", ">", "<=", ">=", "&", "|", "!")
+
 # The positions of the operands of a formula operator, or NULL for a term.
 formula_operands <- function(expr, added) {
   operator <- if (is.call(expr) && is.symbol(expr[[1L]])) as.character(expr[[1L]]) else ""
   if (operator %in% c("*", ":", "/", "^") && !added) {
     refuse(
-      "The strata are always the full crossing, so {show_names(term_name(expr))} cannot be removed.",
+      "Strata are always the full crossing, so {show_names(term_name(expr))} cannot be removed.",
       "formula"
     )
   }
@@ -117,8 +120,7 @@ formula_operands <- function(expr, added) {
   if (operator == "^") {
     return(2L)
   }
-  loose <- c("==", "!=", "<", ">", "<=", ">=", "&", "|", "!")
-  if (operator %in% loose && any(vapply(as.list(expr)[-1L], has_bare_sum, NA))) {
+  if (operator %in% loose_operators && any(vapply(as.list(expr)[-1L], has_bare_sum, NA))) {
     refuse(
       c(
         "R reads {show_names(term_name(expr))} as one confounder, made of a sum.",
@@ -132,7 +134,7 @@ formula_operands <- function(expr, added) {
 
 has_bare_sum <- function(expr) {
   rlang::is_call(expr, c("+", "-", "*", ":"), n = 2L) ||
-    (rlang::is_call(expr, c("==", "!=", "<", ">", "<=", ">=", "&", "|", "!")) &&
+    (rlang::is_call(expr, loose_operators) &&
       any(vapply(as.list(expr)[-1L], has_bare_sum, NA)))
 }
 
@@ -153,24 +155,28 @@ confounder_terms <- function(expr, columns, used) {
 
 expand_term <- function(term, columns, used) {
   if (identical(term, quote(.))) {
-    if (is.null(columns) || anyNA(columns) || !all(nzchar(columns))) {
-      refuse("A {.code .} in the formula needs {.arg data} with a name for each column.", "formula")
-    }
-    return(lapply(setdiff(columns, used), as.symbol))
+    return(expand_dot(columns, used))
   }
-  if (is.symbol(term) || is.call(term)) {
+  if (is.language(term)) {
     return(list(term))
   }
   if (rlang::is_string(term) && nzchar(term)) {
     return(list(as.symbol(term)))
   }
-  if (!identical(term, 1) && !identical(term, 0) && !identical(term, 1L)) {
+  if (!isTRUE(term %in% 0:1)) {
     refuse(
       c("{show_argument(term)} cannot be a confounder.", i = "Put arithmetic inside {.code I()}."),
       "formula"
     )
   }
   list()
+}
+
+expand_dot <- function(columns, used) {
+  if (is.null(columns) || !isTRUE(all(nzchar(columns, keepNA = TRUE)))) {
+    refuse("A {.code .} in the formula needs {.arg data} with a name for each column.", "formula")
+  }
+  lapply(setdiff(columns, used), as.symbol)
 }
 
 # A term may not be the role itself, nor be made from all of the role's columns.
@@ -192,24 +198,3 @@ check_not_among <- function(expr, role, terms, columns, place) {
 }
 
 term_columns <- function(term) if (is.symbol(term)) as.character(term) else all.vars(term)
-
-# `new` may use `.` for any of the three parts of the fit's formula.
-update_formula <- function(terms, new) {
-  if (!rlang::is_formula(new)) {
-    refuse("{.arg formula.} must be a formula, not {show_argument(new)}.", "formula")
-  }
-  confounders <- Reduce(function(sum, term) call("+", sum, term), terms$confounders) %||% 1
-  fill <- function(expr, old) do.call(substitute, list(expr, list(. = old)))
-  right <- strip_brackets(new[[length(new)]])
-  if (!rlang::is_call(right, "|")) {
-    if (!"." %in% all.vars(right)) {
-      split_formula(new)
-    }
-    right <- call("|", quote(.), right)
-  }
-  rlang::new_formula(
-    fill(if (length(new) == 3L) new[[2L]] else quote(.), terms$outcome),
-    call("|", fill(right[[2L]], terms$treatment), fill(right[[3L]], confounders)),
-    environment(new)
-  )
-}

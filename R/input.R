@@ -76,8 +76,6 @@ read_source <- function(formula, data, arguments, method, needs_rows = NULL) {
   }
   if (missing(data)) {
     data <- NULL
-  } else if (is.null(data)) {
-    refuse("{.arg data} is NULL.", "data")
   }
   lazy <- inherits(data, "tbl_lazy")
   if (!lazy) {

@@ -85,10 +85,14 @@ keep_missing <- function(column) {
   column
 }
 
+# For a factor, the position of each level among those that it declares.
+stored_positions <- function(column) {
+  as.integer(.subset(column$values, column$first[match(seq_along(column$labels), column$codes)]))
+}
+
 # Numbers the levels in a factor's order, or else in an order that no locale affects.
 sort_levels <- function(column) {
-  leaders <- column$first[match(seq_along(column$labels), column$codes)]
-  key <- if (is.factor(column$values)) .subset(column$values, leaders) else column$labels
+  key <- if (is.factor(column$values)) stored_positions(column) else column$labels
   if (is.character(key)) {
     Encoding(key) <- "bytes"
   }
@@ -112,9 +116,7 @@ value_labels <- function(column) {
 }
 
 warn_about_levels <- function(column, name) {
-  if (length(column$twins) > 0L) {
-    warn_lookalikes(name, column$twins)
-  }
+  warn_lookalikes(name, column$twins)
   labels <- column$labels
   if (
     is.double(labels) && sum(!is.na(labels)) > 20L && any(unclass(labels) %% 1 != 0, na.rm = TRUE)
@@ -124,6 +126,9 @@ warn_about_levels <- function(column, name) {
 }
 
 warn_lookalikes <- function(name, labels) {
+  if (length(labels) == 0L) {
+    return()
+  }
   caution(
     c(
       "{show_names(name)} has labels that differ only in letter case, blanks or encoding:

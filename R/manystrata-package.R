@@ -14,8 +14,8 @@
 #' | Sample splitting | [strata_crossfit()] |
 #' | Proposition 2: the exact bias | [strata_bias()] |
 #' | Proposition 3: the worst-case bias and its bounds | [strata_worst_case()] |
-#' | Theorem 1: the plug-in's rate | `strata_worst_case()$rate_plugin` |
-#' | Theorems 2 and 5: the minimax rate, with p unknown or known | `strata_worst_case()$rate_minimax` |
+#' | Theorem 1: the plug-in's rate | `rate_plugin` from [strata_worst_case()] |
+#' | Theorems 2 and 5: the minimax rate, with p unknown or known | Its `rate_minimax` |
 #' | Lemma 1, Theorems 3 and 4: effect homogeneity | [strata_ate()], `rate_homogeneous` |
 #' | The second-order ATE | `strata_second_order(estimand = "ATE")` |
 #' | Theorems 6 and 7: covariance, variance and WATE | [strata_second_order()] |

@@ -26,7 +26,7 @@ c.manystrata_table <- function(...) {
     source$confounders,
     if (!is.null(about$by)) stats::setNames(list(source$by), about$by)
   )
-  for (at in which(lengths(lapply(columns, `[[`, "twins")) > 0L)) {
+  for (at in seq_along(columns)) {
     warn_lookalikes(names(columns)[[at]], columns[[at]]$twins)
   }
   new_table(source)

@@ -36,7 +36,7 @@ plot.manystrata_fit <- function(x, ...) {
       guide = "none"
     ) +
     ggplot2::scale_y_discrete(limits = rev(rows$label)) +
-    ggplot2::scale_x_continuous(trans = if (ratio) "log10" else "identity") +
+    list(if (ratio) ggplot2::scale_x_log10()) +
     ggplot2::labs(
       x = paste0(measure_name(x), " (", x$estimand, ")", interval),
       y = if (is.null(x$about$by)) "Method" else show_text(x$about$by),

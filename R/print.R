@@ -7,30 +7,6 @@ print.manystrata_fit <- function(x, digits = 3, ...) {
   invisible(x)
 }
 
-#' @rdname manystrata-fit
-#' @export
-summary.manystrata_fit <- function(object, ...) {
-  check_no_dots(...)
-  fit <- open_object(object)
-  parts <- list(
-    estimates = fit$estimates,
-    arms = fit$arms,
-    methods = fit$panel$estimates,
-    fit = fit
-  )
-  new_object(parts, "summary.manystrata_fit")
-}
-
-#' @export
-print.summary.manystrata_fit <- function(x, digits = 3, ...) {
-  fit <- open_object(x)$fit
-  digits <- check_digits(digits)
-  writeLines(c(fit_lines(fit, digits), arm_lines(fit, digits), interval_lines(fit, digits)))
-  invisible(x)
-}
-
-check_digits <- function(digits) check_number(digits %||% 3, "digits", 1, 22, whole = TRUE)
-
 fit_lines <- function(fit, digits) {
   shown <- natural_scale(fit)(unlist(fit$estimates[c("estimate", "conf.low", "conf.high")]))
   width <- natural_scale(fit)(fit$estimates$conf.high) - natural_scale(fit)(fit$estimates$conf.low)
@@ -85,28 +61,6 @@ method_words <- function(fit) {
   )
 }
 
-heading_lines <- function(about, subtitle) {
-  event <- if (!is.null(about$event) && about$event != "NA") {
-    paste(" =", show_text(about$event, 20L))
-  }
-  arms <- show_text(about$arms, 24L)
-  if (grepl("^[[:alnum:]._]{1,16}$", show_text(about$treatment))) {
-    arms[[2L]] <- paste(about$treatment, "=", arms[[2L]])
-  }
-  c(
-    wrap("Effect of ", show_text(about$treatment), " on ", show_text(about$outcome), event),
-    wrap(
-      "Treated: ",
-      arms[[2L]],
-      if (about$arms_rule == "order") " (the factor's second level)",
-      ". Control: ",
-      arms[[1L]],
-      "."
-    ),
-    wrap(subtitle)
-  )
-}
-
 estimate_line <- function(fit, show) {
   row <- fit$estimates
   natural <- natural_scale(fit)
@@ -124,9 +78,6 @@ estimate_line <- function(fit, show) {
   line <- paste0(measure_name(fit), ": ", show(natural(row$estimate)), interval)
   strwrap(line, width = 80L, indent = 2L, exdent = 4L)
 }
-
-# At most this many subgroups are printed.
-most_subgroups <- 10L
 
 subgroup_lines <- function(fit, show) {
   natural <- natural_scale(fit)
@@ -147,23 +98,6 @@ subgroup_lines <- function(fit, show) {
   )
 }
 
-subgroup_table <- function(x, columns) {
-  counts <- x$overlap$counts
-  people <- counts$treated + counts$control
-  alone <- counts$people_treated_only + counts$people_control_only
-  first <- stats::setNames(list(show_text(x$about$subgroups, 14L)), show_text(x$about$by, 14L))
-  columns <- c(
-    first,
-    columns,
-    list(People = show_count(people), `One-arm` = show_share(alone / people))
-  )
-  hidden <- length(people) - most_subgroups
-  c(
-    table_lines(lapply(columns, utils::head, most_subgroups)),
-    if (hidden > 0L) paste0("  ... and ", show_count(hidden), " more: see tidy().")
-  )
-}
-
 fills_with_zero <- function(fit) {
   (fit$method == "plugin" && fit$estimand != "ATO") || identical(fit$settings$folds, 1)
 }
@@ -173,53 +107,6 @@ one_arm_fate <- function(fit) {
     return("Empty arm set to 0")
   }
   if (fit$estimator == "strata_ate") "Left out" else "Not compared directly"
-}
-
-people_lines <- function(x, fate) {
-  totals <- overlap_totals(x)
-  about <- x$about
-  confounders <- show_list(show_text(about$confounders, 16L), 5L)
-  notes <- c(
-    if (about$dropped > 0) {
-      paste0("Dropped: ", show_count(about$dropped, "row"), " with a missing value.")
-    },
-    if (about$weightless > 0) paste0("Weight of 0: ", show_count(about$weightless, "row"), "."),
-    if (!is.null(about$weights)) paste0("Weights: ", show_text(about$weights, 20L), "."),
-    if (!is.null(about$cluster)) {
-      paste0("Clusters: ", show_count(about$clusters), " of ", show_text(about$cluster, 20L), ".")
-    }
-  )
-  c(
-    wrap(
-      show_people(totals$nobs),
-      " (",
-      show_count(totals$n.treated),
-      " treated) in ",
-      show_strata(totals$n.strata),
-      if (nzchar(confounders)) paste(" of", confounders),
-      "."
-    ),
-    wrap(
-      "Compared: ",
-      show_people(totals$nobs - totals$nobs.one.arm),
-      " in ",
-      show_strata(totals$n.strata - totals$n.strata.one.arm),
-      " with both arms."
-    ),
-    if (totals$nobs.one.arm > 0) {
-      wrap(
-        fate,
-        ": ",
-        show_people(totals$nobs.one.arm),
-        " (",
-        show_share(totals$nobs.one.arm / totals$nobs),
-        ") in ",
-        show_strata(totals$n.strata.one.arm),
-        " with one arm."
-      )
-    },
-    if (length(notes) > 0L) wrap(paste(notes, collapse = " "))
-  )
 }
 
 assumption_words <- function(fit) {
@@ -244,7 +131,7 @@ assumption_words <- function(fit) {
   }
   switch(
     fit$method,
-    homogeneous = ", and that the effect in the people left out is like that in the people compared",
+    homogeneous = ", and the same average effect in the people left out as in those compared",
     polynomial = ", and that arms of one or two people can stand in for the empty ones",
     ", and that the overall means suit the cells that training did not see"
   )
@@ -280,43 +167,4 @@ panel_verdict <- function(panel) {
     return("The methods disagree by more than their noise, so the answer is fragile.")
   }
   if (!is.null(panel$bounds)) "Only the bounds assume nothing about the people in one-arm strata."
-}
-
-arm_lines <- function(fit, digits) {
-  arms <- fit$arms
-  if (is.null(arms)) {
-    return(NULL)
-  }
-  show <- number_shower(
-    c(max(abs(arms$estimate), na.rm = TRUE), 10 * (arms$conf.high - arms$conf.low)),
-    digits
-  )
-  label <- if (is.null(fit$about$by)) {
-    arms$arm
-  } else {
-    paste0(show_text(arms$term, 24L), ", ", arms$arm)
-  }
-  columns <- list(label, show(arms$estimate), show_span(arms$conf.low, arms$conf.high, show))
-  names(columns) <- c("Arm", "Standardised mean", paste(show_level(fit$level), "CI"))
-  c("", table_lines(if (fit$interval == "none") columns[1:2] else columns))
-}
-
-interval_lines <- function(fit, digits) {
-  if (fit$interval == "none") {
-    return(NULL)
-  }
-  rows <- fit$estimates
-  columns <- list(
-    Term = show_text(rows$term, 30L),
-    `Standard error` = number_shower(rows$std.error, digits)(rows$std.error),
-    df = trimws(formatC(rows$df, format = "f", digits = 1L))
-  )
-  if (fit$interval == "bootstrap") {
-    columns$Replicates <- show_count(lengths(fit$replicates))
-  }
-  c(
-    "",
-    table_lines(columns),
-    if (fit$scale != "difference") "Standard errors are of the log ratio."
-  )
 }

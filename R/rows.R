@@ -39,9 +39,7 @@ rows_source <- function(terms, env, data, arguments, one_arm) {
     source[[role]] <- sort_levels(read$roles[[role]])
   }
   warn_about_columns(c(source$confounders, by_name(source[intersect("by", names(shown))])))
-  if (length(source$cluster$twins) > 0L) {
-    warn_lookalikes(shown$cluster, source$cluster$twins)
-  }
+  warn_lookalikes(shown$cluster, source$cluster$twins)
   source$about <- describe_data(
     shown,
     arms,

@@ -145,7 +145,12 @@ cells_source <- function(table) {
 
 #' @rdname strata_table
 #' @export
-as.data.frame.manystrata_table <- function(x, row.names = NULL, optional = FALSE, ...) {
+as.data.frame.manystrata_table <- function(
+  x,
+  row.names = NULL, # nolint: object_name_linter.
+  optional = FALSE,
+  ...
+) {
   about <- open_object(x)$about
   by <- if (!is.null(about$by) && !about$by %in% about$confounders) {
     stats::setNames(list(x$subgroup), about$by)

@@ -19,8 +19,8 @@ high-dimensional discrete covariates}, arXiv:2405.00118.\tabular{ll}{
    Sample splitting \tab \code{\link[=strata_crossfit]{strata_crossfit()}} \cr
    Proposition 2: the exact bias \tab \code{\link[=strata_bias]{strata_bias()}} \cr
    Proposition 3: the worst-case bias and its bounds \tab \code{\link[=strata_worst_case]{strata_worst_case()}} \cr
-   Theorem 1: the plug-in's rate \tab \code{strata_worst_case()$rate_plugin} \cr
-   Theorems 2 and 5: the minimax rate, with p unknown or known \tab \code{strata_worst_case()$rate_minimax} \cr
+   Theorem 1: the plug-in's rate \tab \code{rate_plugin} from \code{\link[=strata_worst_case]{strata_worst_case()}} \cr
+   Theorems 2 and 5: the minimax rate, with p unknown or known \tab Its \code{rate_minimax} \cr
    Lemma 1, Theorems 3 and 4: effect homogeneity \tab \code{\link[=strata_ate]{strata_ate()}}, \code{rate_homogeneous} \cr
    The second-order ATE \tab \code{strata_second_order(estimand = "ATE")} \cr
    Theorems 6 and 7: covariance, variance and WATE \tab \code{\link[=strata_second_order]{strata_second_order()}} \cr

@@ -34,7 +34,8 @@ mean \code{length}, and the runs that \code{failed} to give a result. A run with
 counts as not covering. Bounds have no \code{bias}, \code{sd} or \code{rmse}.
 
 \code{attr(x, "replicates")} holds every run's \code{estimate}, \code{std.error}, \code{df}, \code{lower},
-\code{upper}, \code{conf.low} and \code{conf.high}. \code{plot()} returns a ggplot.
+\code{upper}, \code{conf.low} and \code{conf.high}, and whether a fit would have \code{warned} about that
+interval. \code{plot()} returns a ggplot.
 }
 \description{
 Draws many samples from a design, runs each method on every one, and scores them against

@@ -7,7 +7,10 @@ input <- normalizePath(file.path("tools/articles", paste0(name, ".Rmd")))
 data_file <- if (length(arguments) > 1L) {
   normalizePath(arguments[[2L]], mustWork = TRUE)
 } else {
-  file.path(Sys.getenv("MANYSTRATA_DATA"), c(pension = "pension401k.csv", diabetes = "diabetes130.csv.gz")[name])
+  file.path(
+    Sys.getenv("MANYSTRATA_DATA"),
+    c(pension = "pension401k.csv", diabetes = "diabetes130.csv.gz")[name]
+  )
 }
 
 readme <- name == "README"

@@ -8,7 +8,12 @@ invisible(source_test_helpers("tests/testthat", globalenv()))
 source("bench/common.R")
 source("tools/spark/helper-spark.R")
 
-files <- list.files(c("R", "tests", "vignettes", "bench", "tools"), "[.](R|Rmd)$", full.names = TRUE, recursive = TRUE)
+files <- list.files(
+  c("R", "tests", "vignettes", "bench", "tools"),
+  "[.](R|Rmd)$",
+  full.names = TRUE,
+  recursive = TRUE
+)
 lints <- unlist(lapply(setdiff(files, "R/extendr-wrappers.R"), lintr::lint), recursive = FALSE)
 invisible(lapply(lints, print))
 writeLines(paste(length(lints), "lints"))

@@ -30,7 +30,7 @@ test_dbi_engine <- function(engine, connect) {
     )
     dplyr::tbl(connection, name)
   }
-  test_engine(engine, upload, connect)
+  source(test_path("engine.R"), list2env(list(upload = upload)))
 }
 
 if (requireNamespace("RSQLite", quietly = TRUE)) {

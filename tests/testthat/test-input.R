@@ -26,7 +26,8 @@ saved <- function(lines, encoding = "UTF-8", env = parent.frame()) {
 }
 
 csv_lines <- function(sep = ",", dec = ".") {
-  data <- transform(study_data(), score = sub(".", dec, score, fixed = TRUE))
+  data <- study_data()
+  data$score <- sub(".", dec, data$score, fixed = TRUE)
   c(paste(names(data), collapse = sep), do.call(paste, c(data, sep = sep)))
 }
 

@@ -4,7 +4,12 @@ run_r <- function(code, before = "", debugger = NULL) {
   script <- withr::local_tempfile(fileext = ".R")
   writeLines(deparse(code), script)
   command <- paste(before, "R", debugger, "--no-echo --no-save -f", shQuote(script))
-  result <- processx::run("bash", c("-c", command), error_on_status = FALSE, stderr_to_stdout = TRUE)
+  result <- processx::run(
+    "bash",
+    c("-c", command),
+    error_on_status = FALSE,
+    stderr_to_stdout = TRUE
+  )
   expect_equal(result$status, 0L, info = result$stdout)
   result$stdout
 }
@@ -20,7 +25,13 @@ every_binding <- quote(function(run) {
   formula <- outcome ~ treatment | stratum + site
   suppressWarnings(suppressMessages(run(list(
     confint(strata_ate(formula, data, interval = "bootstrap", replicates = 3)),
-    strata_evalue(strata_ate(outcome ~ treatment | 1, data, scale = "ratio", cluster = home, by = site)),
+    strata_evalue(strata_ate(
+      outcome ~ treatment | 1,
+      data,
+      scale = "ratio",
+      cluster = home,
+      by = site
+    )),
     confint(strata_bounds(strata_table(formula, data))),
     strata_diagnose(formula, data)$advice,
     coef(strata_crossfit(formula, data)),
@@ -38,10 +49,16 @@ test_that("the bindings survive a garbage collection at every allocation", {
     # Torturing R's own code too would take hours.
     namespace <- asNamespace("manystrata")
     for (name in ls(namespace, pattern = "^rs_")) {
-      trace(name, quote({
-        mget(ls())
-        gctorture(TRUE)
-      }), exit = quote(gctorture(FALSE)), print = FALSE, where = namespace)
+      trace(
+        name,
+        quote({
+          mget(ls())
+          gctorture(TRUE)
+        }),
+        exit = quote(gctorture(FALSE)),
+        print = FALSE,
+        where = namespace
+      )
     }
     cat("identical:", identical(.(every_binding)(identity), plain))
   }))
@@ -49,7 +66,10 @@ test_that("the bindings survive a garbage collection at every allocation", {
 })
 
 test_that("valgrind finds no invalid use of memory", {
-  output <- run_r(bquote(length(.(every_binding)(identity))), debugger = "-d 'valgrind --error-exitcode=9'")
+  output <- run_r(
+    bquote(length(.(every_binding)(identity))),
+    debugger = "-d 'valgrind --error-exitcode=9'"
+  )
   expect_match(output, "ERROR SUMMARY: 0 errors")
 })
 
@@ -58,7 +78,9 @@ test_that("under caps on memory and time, too much work is an error and R lives 
     before = "ulimit -v 3000000 -t 60;",
     quote({
       library(manystrata)
-      kind <- function(code) tryCatch(class(code), manystrata_error = function(error) class(error)[[1L]])
+      kind <- function(code) {
+        tryCatch(class(code), manystrata_error = function(error) class(error)[[1L]])
+      }
       design <- strata_design(d = 1e12)
       cat(
         kind(strata_simulate(design, 2^31)),
@@ -70,7 +92,10 @@ test_that("under caps on memory and time, too much work is an error and R lives 
       )
     })
   )
-  expected <- c(paste0("manystrata_error_", c("argument", "argument", "limit", "memory", "memory")), "manystrata_study")
+  expected <- c(
+    paste0("manystrata_error_", c("argument", "argument", "limit", "memory", "memory")),
+    "manystrata_study"
+  )
   expect_equal(strsplit(output, " ")[[1L]], expected)
 })
 
@@ -79,7 +104,13 @@ test_that("the package installs from git, and runs", {
   address <- paste0("file://", normalizePath("../.."))
   withr::local_dir(library)
   output <- run_r(bquote({
-    remotes::install_git(.(address), lib = .(library), dependencies = FALSE, force = TRUE, git = "external")
+    remotes::install_git(
+      .(address),
+      lib = .(library),
+      dependencies = FALSE,
+      force = TRUE,
+      git = "external"
+    )
     library(manystrata, lib.loc = .(library))
     print(strata_ate(low ~ smoke | race + ht + ui + ptl + ftv, MASS::birthwt))
   }))

@@ -5,8 +5,18 @@ local({
   define <- function(generic, signature, method) {
     methods::setMethod(getExportedValue("DBI", generic), signature, method, where = globalenv())
   }
-  methods::setClass("spark_connection", contains = "DBIConnection", slots = c(state = "environment"), where = globalenv())
-  methods::setClass("spark_result", contains = "DBIResult", slots = c(rows = "data.frame"), where = globalenv())
+  methods::setClass(
+    "spark_connection",
+    contains = "DBIConnection",
+    slots = c(state = "environment"),
+    where = globalenv()
+  )
+  methods::setClass(
+    "spark_result",
+    contains = "DBIResult",
+    slots = c(rows = "data.frame"),
+    where = globalenv()
+  )
   define("dbSendQuery", c("spark_connection", "character"), function(conn, statement, ...) {
     columns <- spark_ask(conn, list(sql = as.character(statement)))$columns
     columns[lengths(columns) == 0L] <- list(logical())
@@ -23,7 +33,14 @@ local({
 })
 
 spark_start <- function(script) {
-  processx::process$new("python", script, stdin = "|", stdout = "|", stderr = tempfile(), cleanup_tree = TRUE)
+  processx::process$new(
+    "python",
+    script,
+    stdin = "|",
+    stdout = "|",
+    stderr = tempfile(),
+    cleanup_tree = TRUE
+  )
 }
 
 spark_connect <- function(server) {
@@ -54,9 +71,14 @@ spark_upload <- function(connection, data) {
   columns <- DBI::dbQuoteIdentifier(connection, names(data))
   casts <- sprintf("CAST(%1$s AS %2$s) AS %1$s", columns, types[vapply(data, typeof, "")])
   # Values travel as text, since jsonlite would write doubles to 15 digits only.
-  as_text <- function(x) replace(if (is.double(x)) sprintf("%.17e", x) else as.character(x), is.na(x), NA)
+  as_text <- function(x) {
+    replace(if (is.double(x)) sprintf("%.17e", x) else as.character(x), is.na(x), NA)
+  }
   data[] <- lapply(data, as_text)
   jsonlite::stream_out(data, file(path), verbose = FALSE)
-  spark_ask(connection, list(view = view, path = path, schema = toString(paste(columns, "STRING")), casts = I(casts)))
+  spark_ask(
+    connection,
+    list(view = view, path = path, schema = toString(paste(columns, "STRING")), casts = I(casts))
+  )
   dplyr::tbl(connection, view)
 }

@@ -4,4 +4,7 @@ server <- spark_start("server.py")
 withr::defer(server$kill_tree(), teardown_env())
 connection <- spark_connect(server)
 
-test_engine("Spark", function(data) spark_upload(connection, data), function() spark_connect(server))
+engine <- "Spark"
+upload <- function(data) spark_upload(connection, data)
+connect <- function() spark_connect(server)
+source("../../tests/testthat/engine.R", local = TRUE)

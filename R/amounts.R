@@ -1,0 +1,40 @@
+# Numeric columns, and what counts and weights may hold.
+
+# Plain integers or doubles, copied only where their class changes their meaning.
+as_numbers <- function(values, name, role) {
+  if (inherits(values, "integer64")) {
+    return(rs_integer64(values, FALSE))
+  }
+  if (is.character(values) || inherits(values, c("factor", "Date", "POSIXct"))) {
+    refuse(
+      "The {role} {show_names(name)} must be numbers, not {class(values)[[1L]]} values such as
+       {show_values(values[which(!is.na(values))[1L]])}.",
+      role
+    )
+  }
+  if (inherits(values, "haven_labelled_spss")) stored_values(values, TRUE) else values
+}
+
+# `role` is "counts" or "weights".
+check_amounts <- function(extent, name, role) {
+  problem <- if (extent$least < 0) {
+    paste("the negative value", show_values(extent$least))
+  } else if (extent$most == Inf) {
+    "an infinite value"
+  } else if (role == "counts" && !extent$whole) {
+    "fractions. Counts are people; for sampling weights use `weights`"
+  }
+  if (!is.null(problem)) {
+    refuse("The {role} {show_names(name)} hold {problem}.", role)
+  }
+}
+
+check_people <- function(people) {
+  if (people > limits$people) {
+    refuse(
+      "The counts add up to {show_count(people)} people, and the limit is 2^53
+       ({show_count(limits$people)}).",
+      "limit"
+    )
+  }
+}

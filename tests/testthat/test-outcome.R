@@ -1,0 +1,52 @@
+test_that("other text as the outcome is quoted", {
+  data <- people()
+  expect_all_refuse("\"1,5\".*decimal", y ~ a | x, transform(data, y = replace(y, 9, "1,5")))
+  expect_all_refuse(
+    "\"n/a\".*na.strings",
+    y ~ a | x,
+    transform(data, y = factor(replace(v, 9, "n/a")))
+  )
+  expect_all_refuse(
+    "which value is the event",
+    y ~ a | x,
+    transform(data, y = factor(y, labels = c("alive", "dead")))
+  )
+  expect_all_refuse("Inf", y ~ a | x, transform(data, y = replace(y, 9, -Inf)))
+  expect_all_refuse("Date", y ~ a | x, transform(data, y = as.Date("2020-01-01") + y))
+})
+
+test_that("a large offset in the outcome costs no digits", {
+  data <- transform(people(), v = round(v * 64) / 64)
+  fits <- list(
+    function(f) strata_ate(f, data),
+    function(f) strata_ate(f, data, "polynomial"),
+    function(f) strata_ate(f, data, weights = w, cluster = id),
+    function(f) strata_ate(f, data, interval = "bootstrap", replicates = 50),
+    function(f) strata_ate(strata_table(f, data)),
+    function(f) strata_crossfit(f, data),
+    function(f) strata_fused(f, data, "means", replicates = 20),
+    function(f) strata_second_order(f, data, 200)
+  )
+  for (fit in fits) {
+    seeded <- function(formula) quietly(withr::with_seed(1, fit(formula)))
+    expect_same(seeded(v + 1e9 ~ a | x + z), seeded(v ~ a | x + z), tolerance = 1e-6)
+  }
+  expect_same(
+    strata_bounds(v + 1e9 ~ a | x, data, range = 1e9 + c(0, 3)),
+    strata_bounds(v ~ a | x, data, range = c(0, 3))
+  )
+})
+
+test_that("a ratio or odds that does not exist is explained", {
+  data <- people()
+  expect_refusal(
+    strata_ate(y ~ a | x, transform(data, y = y * a), scale = "ratio"),
+    "control arm is 0"
+  )
+  expect_refusal(strata_ate(v - 9 ~ a | x, data, scale = "ratio"), "arm is -")
+  expect_refusal(
+    strata_ate(y ~ a | x, transform(data, y = pmax(y, a)), scale = "odds"),
+    "treated arm is 1"
+  )
+  expect_refusal(strata_ate(v ~ a | x, data, scale = "odds"), "between 0 and 1")
+})
