@@ -3,7 +3,7 @@
 //! `survey` finds one row for each distinct stored value. The caller decides
 //! what those values mean and gives each a code; `Column` then looks rows up.
 
-use super::interner::Interner;
+use super::interner::{Interner, Shortcut};
 use crate::error::Result;
 use crate::job::Job;
 use std::ops::Range;
@@ -74,15 +74,21 @@ impl Word for u64 {
 }
 
 fn survey_hashed(values: &[impl Word], selection: Selection, job: &Job) -> Result<Vec<usize>> {
-    let mut seen = Interner::default();
-    let mut first = Vec::new();
+    let Some(start) = (0..values.len()).find(|&row| selection.has(row)) else {
+        return Ok(Vec::new());
+    };
+    let (mut seen, mut first) = (Interner::default(), vec![start]);
+    let mut recent = Shortcut::new((values[start].word(), ()), values.len() / 8);
+    seen.intern(values[start].word());
     for piece in job.pieces(values.len()) {
         let mut rows = piece?;
-        while let Some(known) = count_known(&values[rows.clone()], &seen) {
+        while let Some(known) =
+            values[rows.clone()].iter().position(|value| recent.get(value.word()).is_none())
+        {
             let row = rows.start + known;
             if selection.has(row) {
-                seen.intern(values[row].word());
-                first.push(row);
+                recent.set(values[row].word(), ());
+                first.extend((seen.intern(values[row].word()) == first.len()).then_some(row));
             }
             rows.start = row + 1;
         }
@@ -90,10 +96,37 @@ fn survey_hashed(values: &[impl Word], selection: Selection, job: &Job) -> Resul
     Ok(first)
 }
 
-/// How many values come before the first that is new, if any is.
-fn count_known(values: &[impl Word], seen: &Interner) -> Option<usize> {
-    let find = seen.finder();
-    values.iter().position(|value| find(value.word()).is_none())
+/// The codes of values that are too spread out to index a table.
+struct Dictionary {
+    common: Shortcut<u32>,
+    seen: Interner,
+    codes: Vec<u32>,
+}
+
+impl Dictionary {
+    fn new(words: impl Iterator<Item = u64>, codes: Vec<u32>) -> Dictionary {
+        let mut seen = Interner::default();
+        words.for_each(|word| _ = seen.intern(word));
+        let entries = seen.keys().iter().copied().zip(codes.iter().copied());
+        let mut common =
+            Shortcut::new(entries.clone().next().unwrap_or_default(), (8 * codes.len()).max(256));
+        // Values that were seen early tend to be common, so they are set last.
+        entries.rev().for_each(|(word, code)| common.set(word, code));
+
+        Dictionary { common, seen, codes }
+    }
+
+    #[inline]
+    fn add_to(&self, keys: &mut [u64], values: &[impl Word], add: impl Fn(&mut u64, u32)) {
+        for (key, value) in keys.iter_mut().zip(values) {
+            add(key, self.common.get(value.word()).unwrap_or_else(|| self.search(value.word())));
+        }
+    }
+
+    #[cold]
+    fn search(&self, word: u64) -> u32 {
+        self.seen.find(word).map_or(0, |number| self.codes[number])
+    }
 }
 
 /// `survey` for integers of a narrow span, in order of value. It stops once it
@@ -154,8 +187,7 @@ enum Lookup<'a> {
     },
     Hashed {
         values: Values<'a>,
-        seen: Interner,
-        codes: Vec<u32>,
+        dictionary: Dictionary,
     },
 }
 
@@ -185,11 +217,8 @@ impl<'a> Column<'a> {
                 return Column { lookup: Lookup::Direct { values, least, codes: table }, levels };
             }
         }
-        let mut seen = Interner::default();
-        for &row in first {
-            seen.intern(values.word(row));
-        }
-        Column { lookup: Lookup::Hashed { values, seen, codes }, levels }
+        let dictionary = Dictionary::new(first.iter().map(|&row| values.word(row)), codes);
+        Column { lookup: Lookup::Hashed { values, dictionary }, levels }
     }
 
     /// A column that holds its codes already.
@@ -219,18 +248,11 @@ impl<'a> Column<'a> {
                     add(key, codes[offset(value, *least).min(codes.len() - 1)]);
                 }
             }
-            Lookup::Hashed { values, seen, codes } => {
-                let (find, codes) = (seen.finder(), codes.as_slice());
-                let look_up =
-                    |(key, word): (&mut u64, u64)| add(key, find(word).map_or(0, |number| codes[number]));
-                match values {
-                    Values::Integers(values) => {
-                        keys.iter_mut().zip(values[rows].iter().map(|value| value.word())).for_each(look_up)
-                    }
-                    Values::Words(values) => {
-                        keys.iter_mut().zip(values[rows].iter().copied()).for_each(look_up)
-                    }
-                }
+            Lookup::Hashed { values: Values::Integers(values), dictionary } => {
+                dictionary.add_to(keys, &values[rows], add)
+            }
+            Lookup::Hashed { values: Values::Words(values), dictionary } => {
+                dictionary.add_to(keys, &values[rows], add)
             }
         }
     }

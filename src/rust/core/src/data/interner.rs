@@ -27,19 +27,14 @@ impl Interner {
         self.count = 0;
     }
 
-    /// A function that gives a key's number, if it has one.
-    #[inline]
-    pub fn finder(&self) -> impl Fn(u64) -> Option<usize> + '_ {
-        let (slots, keys) = (self.slots.as_slice(), self.keys());
-        move |key| {
-            let mut slot = home(key);
-            loop {
-                let number = slots[slot & (slots.len() - 1)] as usize;
-                if *keys.get(number)? == key {
-                    return Some(number);
-                }
-                slot += 1;
+    pub fn find(&self, key: u64) -> Option<usize> {
+        let mut slot = home(key, self.slots.len());
+        loop {
+            let number = self.slots[slot & (self.slots.len() - 1)] as usize;
+            if *self.keys().get(number)? == key {
+                return Some(number);
             }
+            slot += 1;
         }
     }
 
@@ -52,7 +47,7 @@ impl Interner {
         // it: the key waits at the next number, and an empty slot leads there.
         let (next, mask) = (self.count, self.slots.len() - 1);
         self.keys[next] = key;
-        let mut slot = home(key);
+        let mut slot = home(key, self.slots.len());
         loop {
             let entry = &mut self.slots[slot & mask];
             let number = next.min(*entry as usize);
@@ -73,7 +68,7 @@ impl Interner {
         self.slots = vec![EMPTY; (16 * room).min(1 << 16).max(2 * room)];
         let mask = self.slots.len() - 1;
         for (number, &key) in self.keys[..self.count].iter().enumerate() {
-            let mut slot = home(key);
+            let mut slot = home(key, self.slots.len());
             while self.slots[slot & mask] != EMPTY {
                 slot += 1;
             }
@@ -82,9 +77,30 @@ impl Interner {
     }
 }
 
-/// Folding the halves of the product lets every bit of the key move every bit of the slot.
+/// Fibonacci hashing, into a number of `slots` that is a power of two.
 #[inline]
-fn home(key: u64) -> usize {
-    let product = u128::from(key) * 0x9E37_79B9_7F4A_7C15;
-    ((product >> 64) as u32 ^ (product >> 32) as u32) as usize
+fn home(key: u64, slots: usize) -> usize {
+    (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (slots.leading_zeros() + 65 - usize::BITS)) as usize
+}
+
+/// Stands in front of an interner, and answers for most keys with a single load.
+/// Each slot remembers one key.
+pub struct Shortcut<T>(Vec<(u64, T)>);
+
+impl<T: Copy> Shortcut<T> {
+    /// Every slot starts with one true `entry`, so none needs marking as empty.
+    pub fn new(entry: (u64, T), slots: usize) -> Self {
+        Shortcut(vec![entry; slots.clamp(16, 1 << 15).next_power_of_two()])
+    }
+
+    #[inline]
+    pub fn get(&self, key: u64) -> Option<T> {
+        let (held, value) = self.0[home(key, self.0.len())];
+        (held == key).then_some(value)
+    }
+
+    pub fn set(&mut self, key: u64, value: T) {
+        let slot = home(key, self.0.len());
+        self.0[slot] = (key, value);
+    }
 }
