@@ -99,7 +99,7 @@ caution_sentences <- function(x) {
 }
 
 raise_cautions <- function(x) {
-  sentences <- caution_sentences(x)
+  sentences <- if (length(x$cautions$kind) > 0L) caution_sentences(x)
   for (kind in names(sentences)) {
     caution(c("{sentences[[kind]][[1L]]}", i = "{sentences[[kind]][[2L]]}"), kind)
   }

@@ -27,7 +27,7 @@ evaluate_columns <- function(exprs, data, env) {
   data <- if (is.environment(data)) as.list(data, all.names = TRUE)[columns] else unclass(data)
   plain <- vapply(exprs, is.symbol, NA)
   wanted <- c(names(exprs)[plain], unlist(lapply(exprs[!plain], all.vars)))
-  twice <- intersect(wanted, columns[duplicated(columns)])
+  twice <- if (anyDuplicated(columns)) intersect(wanted, columns[duplicated(columns)])
   if (length(twice) > 0L) {
     refuse("The data has more than one column named {show_names(twice)}.", "column")
   }
@@ -47,13 +47,30 @@ evaluate_term <- function(expr, mask, columns) {
   if (is.symbol(expr) && is_unknown(as.character(expr))) {
     refuse_unknown(as.character(expr), columns)
   }
-  tryCatch(eval(expr, mask), error = function(error) {
-    absent <- Filter(function(name) !exists(name, mask), all.vars(expr))
-    if (length(absent) > 0L) {
-      refuse_unknown(absent[[1L]], columns)
-    }
-    refuse("{show_names(term_name(expr))} could not be computed.", "column", parent = error)
-  })
+  compare_text(expr, mask) %||%
+    tryCatch(eval(expr, mask), error = function(error) {
+      absent <- Filter(function(name) !exists(name, mask), all.vars(expr))
+      if (length(absent) > 0L) {
+        refuse_unknown(absent[[1L]], columns)
+      }
+      refuse("{show_names(term_name(expr))} could not be computed.", "column", parent = error)
+    })
+}
+
+# `column == "text"` is the commonest term, and R's own comparison would take a fifth of
+# the time of a whole fit. Gives NULL for any other term.
+compare_text <- function(expr, mask) {
+  if (
+    !rlang::is_call(expr, c("==", "!="), n = 2L) ||
+      !is.symbol(expr[[2L]]) ||
+      !rlang::is_string(expr[[3L]])
+  ) {
+    return(NULL)
+  }
+  values <- mask[[as.character(expr[[2L]])]]
+  if (rlang::is_bare_character(values) && is.null(dim(values)) && rs_is_ascii(expr[[3L]])) {
+    rs_equals(values, expr[[3L]], identical(expr[[1L]], quote(`!=`)))
+  }
 }
 
 refuse_unknown <- function(name, columns) {

@@ -90,18 +90,17 @@ new_diagnosis <- function(about, overlap, epsilon, advice) {
   counts <- overlap$counts
   people <- counts$treated + counts$control
   possible <- rep(prod(about$levels), length(people))
-  worst <- function(d) {
-    cases <- list(n = people, d = d, epsilon = rep(epsilon, length(d)))
-    core(rs_worst_case, cases, cells = 1e4 * length(d))$bias
-  }
+  d <- c(counts$strata, possible)
+  cases <- list(n = rep(people, 2L), d = d, epsilon = rep(epsilon, length(d)))
+  worst <- core(rs_worst_case, cases, cells = 1e4 * length(d))$bias
   overlap$counts <- new_frame(c(
     list(term = term_labels(about)),
     counts,
     list(
       strata_possible = possible,
       strata_per_person = counts$strata / people,
-      worst_case_seen = worst(counts$strata),
-      worst_case_possible = worst(possible)
+      worst_case_seen = worst[seq_along(people)],
+      worst_case_possible = worst[-seq_along(people)]
     )
   ))
   new_object(

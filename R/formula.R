@@ -181,11 +181,16 @@ expand_dot <- function(columns, used) {
 
 # A term may not be the role itself, nor be made from all of the role's columns.
 check_not_among <- function(expr, role, terms, columns, place) {
-  own <- if (is.symbol(expr)) as.character(expr) else intersect(all.vars(expr), columns)
+  own <- term_columns(expr)
+  own <- own[is.symbol(expr) | own %in% columns]
   clashes <- function(term) {
     identical(term, expr) || (length(own) > 0L && all(own %in% term_columns(term)))
   }
-  clash <- Find(clashes, terms)
+  # A plain name can clash only if it is one of the role's own.
+  clash <- Find(
+    clashes,
+    terms[!vapply(terms, is.symbol, NA) | rlang::names2(terms) %in% c(own, "")]
+  )
   if (!is.null(clash)) {
     refuse(
       c(

@@ -35,7 +35,7 @@ methods_of <- function(fun) names(support)[vapply(support, `[[`, "", "fun") == f
 
 # Refuses any of `used`, the interval or the data features, that `method` lacks.
 check_support <- function(method, aspect, used) {
-  lacking <- setdiff(used, support[[method]][[aspect]])
+  lacking <- used[!used %in% support[[method]][[aspect]]]
   if (length(lacking) == 0L) {
     return(invisible())
   }

@@ -80,3 +80,17 @@ test_that("names and labels stay text in messages", {
   data$g[data$a == 1 & data$x == 1] <- odd
   expect_match(capture_warnings(strata_ate(y ~ a | x, data, by = g)), odd, fixed = TRUE)
 })
+
+test_that("the shortcut for comparing text gives what R gives", {
+  marked <- c("a", "a", "NA")
+  Encoding(marked) <- c("latin1", "UTF-8", "unknown")
+  data <- list(text = c(marked, NA, "", "A", "\u00e9", iconv("\u00e9", "UTF-8", "latin1")))
+  terms <- alist(
+    a = text == "a",
+    b = text != "a",
+    c = text == "NA",
+    d = text != "",
+    e = text == "\u00e9"
+  )
+  expect_identical(evaluate_columns(terms, data, baseenv()), lapply(terms, eval, data))
+})

@@ -108,6 +108,20 @@ impl<'a> Argument<'a> {
         }
     }
 
+    /// Whether each string is, or with `negate` is not, the ASCII string `text`. R keeps
+    /// one copy of such a string, so addresses decide.
+    pub fn equals(&self, text: &Argument, negate: bool) -> Robj {
+        assert!(self.object.is_string() && text.object.is_string(), "expected strings");
+        // SAFETY: both are character vectors, which hold pointers.
+        let (strings, wanted, missing) =
+            unsafe { (self.slice::<Pointer>(), text.slice::<Pointer>()[0], R_NaString) };
+        let mut result = Logicals::new(strings.len());
+        for (flag, &string) in result.iter_mut().zip(strings) {
+            *flag = if string == missing { Rbool::na() } else { Rbool::from((string == wanted) != negate) };
+        }
+        result.into()
+    }
+
     /// The value that `choices` gives for each string.
     pub fn choices<T: Copy>(&self, choices: &[(&str, T)]) -> Vec<T> {
         let find = |name: &[u8]| {

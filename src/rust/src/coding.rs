@@ -53,6 +53,11 @@ fn rs_is_ascii(labels: Robj) -> bool {
 }
 
 #[extendr]
+fn rs_equals(strings: Robj, text: Robj, negate: bool) -> Robj {
+    Argument::new(&strings).equals(&Argument::new(&text), negate)
+}
+
+#[extendr]
 fn rs_fold(labels: Robj) -> Vec<String> {
     Argument::new(&labels).bytes().into_iter().map(fold).collect()
 }
@@ -130,7 +135,8 @@ extendr_module! {
     fn rs_scan;
     fn rs_text_levels;
     fn rs_is_ascii;
-    fn rs_fold;
+    fn rs_equals;
+fn rs_fold;
     fn rs_integer64;
     fn rs_codes;
     fn rs_strata;

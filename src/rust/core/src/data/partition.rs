@@ -8,12 +8,12 @@ use crate::error::{ensure_memory, Result};
 use crate::job::Job;
 use std::ops::Range;
 
-/// Rows that one task splits.
+/// The most rows that one task splits.
 const CHUNK: usize = 1 << 16;
 /// Rows whose keys are built together: enough to read each column at full speed.
 const BLOCK: usize = 1 << 13;
 /// The rows aimed at for each part.
-const PART: usize = 1 << 14;
+const PART: usize = 1 << 12;
 /// The low bits of a key, which carry the arm and a 0/1 outcome.
 pub const TAG_BITS: u32 = 2;
 
@@ -38,9 +38,10 @@ impl<P: Copy + Default + Send + Sync> Partition<P> {
     ) -> Result<Self> {
         ensure_memory(selection.rows, size_of::<(u64, P)>() + 4)?;
         let parts = selection.rows.div_ceil(PART).clamp(1, 1024);
+        let size = selection.rows.div_ceil(16).clamp(BLOCK, CHUNK);
         let scratch = <(Vec<u64>, Vec<u16>)>::default;
-        let chunks = job.map_with(selection.rows.div_ceil(CHUNK), scratch, |(keys, homes), chunk| {
-            let rows = chunk * CHUNK..selection.rows.min((chunk + 1) * CHUNK);
+        let chunks = job.map_with(selection.rows.div_ceil(size), scratch, |(keys, homes), chunk| {
+            let rows = chunk * size..selection.rows.min((chunk + 1) * size);
             keys.clear();
             keys.resize(rows.len(), 0);
             homes.clear();

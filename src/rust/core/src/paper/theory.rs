@@ -51,7 +51,7 @@ pub fn worst_case(n: f64, d: f64, epsilon: f64) -> WorstCase {
 /// The maximum of Σ p·(1 − εp)^(n−1), where d − 1 strata share s equally and one
 /// has the rest. It has several peaks, some narrow, at either end of s.
 fn most_unseen(n: f64, d: f64, epsilon: f64) -> f64 {
-    const POINTS: i32 = 400;
+    const POINTS: i32 = 150;
     if d == 1.0 {
         return stays_empty(epsilon, n);
     }
