@@ -98,6 +98,9 @@ unknown_hint <- function(name, columns) {
       "read with the wrong separator: try `read.csv2()` or `read.delim()`."
     ))
   }
+  if (sum(grepl("^(X[.0-9]*|V[0-9]+|[.]{3}[0-9]+)$", shown)) > length(shown) / 2) {
+    return("Most columns have made-up names. If the file has a title above its header, use `skip`.")
+  }
   distance <- drop(utils::adist(name, trimws(shown), ignore.case = TRUE))
   if (any(distance <= min(2, nchar(name) %/% 3L))) {
     return(paste0("Did you mean ", show_names(columns[which.min(distance)]), "?"))

@@ -38,6 +38,8 @@ refuse_text_outcome <- function(name, example, remedy, all_words) {
 outcome_remedy <- function(labels, odd) {
   if (any(grepl("^ *-?[0-9.]+,[0-9]+ *$", show_text(labels)))) {
     "If the comma is a decimal mark, read the file with {.fn read.csv2} or `dec = \",\"`."
+  } else if (any(grepl("^ *-?[0-9]+([, ][0-9]{3})+[.][0-9]+ *$", show_text(labels)))) {
+    "Remove the thousands separators, as {.code readr::parse_number()} does."
   } else if (!any(odd)) {
     "Convert it with {.code as.numeric(as.character(x))}."
   } else if (!all(odd)) {

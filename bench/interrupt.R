@@ -1,18 +1,18 @@
 # How soon each long computation answers Ctrl-C. Run: make interrupt
 
 session <- callr::r_session$new()
-session$run(function() {
+invisible(session$run(function() {
   library(manystrata)
   set.seed(1)
-  large <- strata_simulate(strata_design(d = 1e7), 2e7)
+  large <- strata_simulate(strata_design(d = 5e6), 1e7)
   large$other <- large$stratum %% 1000
-  large$home <- seq_len(2e7) %/% 4L
+  large$home <- seq_len(1e7) %/% 4L
   list2env(
     list(large = large, small = large[large$stratum < 5e4, ], f = outcome ~ treatment | stratum),
     globalenv()
   )
   NULL
-})
+}))
 
 jobs <- alist(
   strata_ate(f, small, "plugin", interval = "bootstrap", replicates = 1e6),
@@ -23,10 +23,10 @@ jobs <- alist(
   strata_crossfit(f, large, "ipw"),
   strata_fused(f, small),
   strata_fused(f, large),
-  strata_second_order(f, large, 1e7, interval = "bootstrap"),
+  strata_second_order(f, large, 5e6, interval = "bootstrap"),
   strata_design("rare", 1e8),
-  strata_simulate(strata_design(d = 1e9), 2e8),
-  strata_study(strata_design(d = 1e9), 5e7, "dr")
+  strata_simulate(strata_design(d = 1e9), 1e8),
+  strata_study(strata_design(d = 1e9), 1e7, "dr")
 )
 
 # The seconds from the interrupt to R's answer, or NA if the work ended first.
@@ -45,8 +45,8 @@ delay <- function(job, after) {
   if (inherits(stopped, "POSIXct")) as.double(stopped - sent, units = "secs") else NA
 }
 
-moments <- c(0.5, 2, 4, 7)
+moments <- c(0.5, 1.5, 2.5, 3.5)
 delays <- t(vapply(jobs, function(job) vapply(moments, delay, 0, job = job), moments))
-dimnames(delays) <- list(substr(vapply(jobs, deparse1, ""), 1L, 50L), paste("at", moments, "s"))
+dimnames(delays) <- list(substr(vapply(jobs, deparse1, ""), 1L, 40L), paste("at", moments, "s"))
 print(round(delays, 2L))
 session$close()

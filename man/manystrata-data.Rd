@@ -43,7 +43,7 @@ the formula: \code{status == "dead" ~ ...}.
 
 Each distinct value is a level, so band a measurement with \code{\link[=cut]{cut()}}. Fractional numbers
 are compared to 15 digits and whole numbers exactly. Text is compared exactly, whatever
-its declared encoding; labels that differ only in case, outer blanks or the way an accent
+its declared encoding; labels that differ only in case, stray blanks or the way an accent
 is written are kept apart, with a warning.
 
 \code{NA}, \code{NaN}, blank text and values that SPSS declares missing are missing. Codes such as

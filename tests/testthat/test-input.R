@@ -81,3 +81,12 @@ test_that("Stata, SPSS and Excel files give the result", {
   openxlsx::write.xlsx(data[c(1:9, NA, 10:400), ], path, overwrite = TRUE)
   expect_clean(readxl::read_excel(path))
 })
+
+test_that("a title row and thousands separators are named as the cause", {
+  expect_refusal(
+    strata_ate(study_formula, read.csv(saved(c("Report,,,", csv_lines())))),
+    "title above"
+  )
+  data <- transform(study_data(), score = formatC(score + 1000, format = "f", big.mark = ","))
+  expect_refusal(strata_ate(study_formula, data), "thousands")
+})

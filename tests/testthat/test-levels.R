@@ -59,7 +59,12 @@ test_that("text that is not valid is compared as bytes, and prints", {
 })
 
 test_that("labels that look alike stay apart, with a warning", {
-  for (values in list(c("Male", "male", "Male "), c("\u00e9", "e\u0301", "x"))) {
+  for (values in list(
+    c("Male", "male", "Male "),
+    c("\u00e9", "e\u0301", "x"),
+    c("St. Gallen", "St.\u00a0Gallen", "x"),
+    c("\u00e9\u00e9", "\xc3\xa9\xe9", "x")
+  )) {
     expect_all_warn("`z` has labels that differ only", y ~ a | x + z, with_z(values))
     quietly(expect_all_same(y ~ a | x + z, with_z(values)))
   }

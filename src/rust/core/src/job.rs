@@ -109,16 +109,35 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// An unstable sort that can be interrupted between its halves.
-    pub fn sort<T>(&self, items: &mut [T], order: &impl Fn(&T, &T) -> Ordering) -> Result<()> {
-        if items.len() <= 4 * STRIDE {
+    /// `vec![value; count]`. Touching gigabytes of new memory can take seconds.
+    pub fn filled<T: Clone>(&self, value: T, count: usize) -> Result<Vec<T>> {
+        let mut items = Vec::with_capacity(count);
+        for piece in self.pieces(count) {
+            items.resize(piece?.end, value.clone());
+        }
+        Ok(items)
+    }
+
+    /// An unstable sort that can be interrupted: the library's on short runs, then merges.
+    pub fn sort<T: Copy>(&self, items: &mut [T], order: &impl Fn(&T, &T) -> Ordering) -> Result<()> {
+        if items.len() <= STRIDE {
             items.sort_unstable_by(order);
             return Ok(());
         }
-        self.check()?;
-        let (low, _, high) = items.select_nth_unstable_by(items.len() / 2, order);
-        self.sort(low, order)?;
-        self.sort(high, order)
+        let middle = items.len() / 2;
+        self.sort(&mut items[..middle], order)?;
+        self.sort(&mut items[middle..], order)?;
+        let (low, mut next_high, mut out) = (items[..middle].to_vec(), middle, 0);
+        for item in low {
+            self.poll(out - (next_high - middle))?;
+            while next_high < items.len() && order(&items[next_high], &item).is_lt() {
+                items[out] = items[next_high];
+                (out, next_high) = (out + 1, next_high + 1);
+            }
+            items[out] = item;
+            out += 1;
+        }
+        Ok(())
     }
 
     /// Where the system refuses threads, the work runs on this one.

@@ -62,7 +62,7 @@ impl<'a> Crossing<'a> {
             Ok((members, seen.keys().len()))
         })?;
         drop(partition);
-        let mut strata = Strata { of_row: vec![-1; self.selection.rows], first: Vec::new() };
+        let mut strata = Strata { of_row: job.filled(-1, self.selection.rows)?, first: Vec::new() };
         for (members, count) in parts {
             job.check()?;
             let base = strata.first.len();

@@ -51,7 +51,7 @@ impl Rows<'_> {
     pub fn table(&self, strata: &Strata, job: &Job) -> Result<Vec<Stratum>> {
         ensure_memory(strata.first.len(), 3 * size_of::<Stratum>())?;
         let origin = self.extent.origin();
-        let mut table = vec![Stratum::default(); strata.first.len()];
+        let mut table = job.filled(Stratum::default(), strata.first.len())?;
         for piece in job.pieces(self.selection.rows) {
             for row in piece?.filter(|&row| self.selection.has(row)) {
                 table[strata.of_row[row] as usize][self.treatment.code(row)].absorb(Cell {
@@ -129,7 +129,7 @@ impl Rows<'_> {
         for stratum in 0..strata.first.len() {
             next[stratum + 1] += next[stratum];
         }
-        let mut records = vec![Record::default(); next[strata.first.len()]];
+        let mut records = job.filled(Record::default(), next[strata.first.len()])?;
         let origin = self.extent.origin();
         for row in selected() {
             job.poll(row)?;

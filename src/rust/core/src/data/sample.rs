@@ -149,8 +149,10 @@ impl Sample {
         keep: impl Fn(&[Record]) -> bool,
         tie: impl Fn(u32) -> f64,
     ) -> Result<Sample> {
-        let mut order: Vec<usize> =
-            (0..self.labels.len()).filter(|&index| keep(self.stratum(index))).collect();
+        let mut order: Vec<usize> = Vec::new();
+        for piece in job.pieces(self.labels.len()) {
+            order.extend(piece?.filter(|&index| keep(self.stratum(index))));
+        }
         job.sort(&mut order, &|&a, &b| {
             let (left, right) = (self.stratum(a), self.stratum(b));
             let mut pairs = left.iter().zip(right).map(|(l, r)| l.order(r).then(l.count.total_cmp(&r.count)));

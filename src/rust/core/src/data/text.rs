@@ -3,7 +3,6 @@
 use super::interner::Interner;
 use crate::error::Result;
 use crate::job::Job;
-use std::borrow::Cow;
 use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
@@ -57,23 +56,24 @@ fn fingerprint(label: &[u8]) -> Option<u64> {
         };
         (!bytes.is_empty()).then(|| bytes.iter().fold(0xCBF2_9CE4_8422_2325, step))
     };
-    if label.iter().all(u8::is_ascii_graphic) {
+    if label.split(|&byte| byte == b' ').all(|word| !word.is_empty() && word.iter().all(u8::is_ascii_graphic))
+    {
         hash(label)
     } else {
         hash(fold(label).as_bytes())
     }
 }
 
-/// A label without letter case, outer blanks or a choice of how to write accents.
+/// A label without letter case, stray blanks or a choice of how to write accents.
 /// Bytes that are not UTF-8 are most often Latin-1, and are read so.
 pub fn fold(label: &[u8]) -> String {
-    let text = match std::str::from_utf8(label) {
-        Ok(text) => Cow::Borrowed(text),
-        Err(_) => label.iter().map(|&byte| char::from(byte)).collect(),
-    };
-    let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
-    if text.is_ascii() {
-        return text.to_ascii_lowercase();
-    }
-    text.to_lowercase().nfc().collect()
+    let chunks = label.utf8_chunks();
+    let text: String = chunks
+        .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(|&byte| byte.into())))
+        .collect();
+    let words: Vec<&str> = text
+        .split(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
+        .filter(|word| !word.is_empty())
+        .collect();
+    words.join(" ").to_lowercase().nfc().collect()
 }

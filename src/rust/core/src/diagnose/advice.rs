@@ -27,15 +27,17 @@ type Classes = Vec<u32>;
 pub fn advise(rows: &Rows, job: &Job) -> Result<Vec<Advice>> {
     let strata = rows.strata(job)?;
     let table = rows.table(&strata, job)?;
-    let sizes: Vec<Size> =
-        table.iter().map(|cells| Size::unweighted(cells.map(|cell| cell.people))).collect();
-    drop(table);
-    ensure_memory(sizes.len(), 4 * rows.confounders.len() + 64)?;
+    ensure_memory(table.len(), 4 * rows.confounders.len() + 80)?;
     // Strata in the order of their first rows read each column front to back.
-    let mut order: Vec<usize> = (0..sizes.len()).collect();
-    job.sort(&mut order, &|&a, &b| strata.first[a].cmp(&strata.first[b]))?;
-    let sizes: Vec<Size> = order.iter().map(|&stratum| sizes[stratum]).collect();
-    let first: Vec<usize> = order.iter().map(|&stratum| strata.first[stratum]).collect();
+    let (mut first, mut sizes) = (Vec::new(), Vec::new());
+    for (row, &stratum) in strata.of_row.iter().enumerate() {
+        job.poll(row)?;
+        if strata.first.get(stratum as usize) == Some(&row) {
+            first.push(row);
+            sizes.push(Size::unweighted(table[stratum as usize].map(|cell| cell.people)));
+        }
+    }
+    drop((table, strata));
     let codes = |column: &Column| -> Classes { first.iter().map(|&row| column.code(row) as u32).collect() };
 
     // The crossing without column j is that of those before it with those after.
@@ -48,7 +50,7 @@ pub fn advise(rows: &Rows, job: &Job) -> Result<Vec<Advice>> {
     let mut advice = Vec::with_capacity(rows.confounders.len());
     for (column, after) in rows.confounders.iter().zip(after.iter().rev()) {
         let own = codes(column);
-        let regained = people_with_both_arms(&merge(&sizes, &cross(&before, after, job)?)) - kept;
+        let regained = people_with_both_arms(&merge(&sizes, &cross(&before, after, job)?, job)?) - kept;
         advice.push(compare(&sizes, &own, column.levels as usize, regained));
         before = cross(&before, &own, job)?;
     }
@@ -64,13 +66,14 @@ fn cross(left: &Classes, right: &Classes, job: &Job) -> Result<Classes> {
     Ok(classes)
 }
 
-fn merge(sizes: &[Size], classes: &Classes) -> Vec<Size> {
-    let mut merged = vec![Size::default(); classes.iter().max().map_or(0, |&last| last as usize + 1)];
+fn merge(sizes: &[Size], classes: &Classes, job: &Job) -> Result<Vec<Size>> {
+    let mut merged =
+        job.filled(Size::default(), classes.iter().max().map_or(0, |&last| last as usize + 1))?;
     for (size, &class) in sizes.iter().zip(classes) {
         let people = &mut merged[class as usize].people;
         *people = ARMS.map(|arm| people[arm] + size.people[arm]);
     }
-    merged
+    Ok(merged)
 }
 
 fn people_with_both_arms(sizes: &[Size]) -> f64 {

@@ -10,7 +10,7 @@ use crate::job::Job;
 pub fn sums_without_each(sample: &Sample, term: impl Fn(&Cohort) -> Sums, job: &Job) -> Result<Vec<Sums>> {
     let origin = sample.extent.origin();
     let mut whole = [0.0; 4];
-    let mut changes = vec![[0.0; 4]; sample.clusters.as_ref().map_or(0, Vec::len)];
+    let mut changes = job.filled([0.0; 4], sample.clusters.as_ref().map_or(0, Vec::len))?;
     for (index, records) in sample.strata().enumerate() {
         job.poll(index)?;
         let totals = own_totals(records);
