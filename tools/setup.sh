@@ -85,7 +85,7 @@ run)
   ;;
 test)
   need_r_packages bit64 callr data.table DBI dbplyr dplyr ggplot2 haven jsonlite knitr MatchIt \
-    metafor mice openxlsx readr readxl rmarkdown RPostgreSQL RSQLite survey survival testthat \
+    metafor mice nnet openxlsx readr readxl rmarkdown RPostgreSQL RSQLite survey survival testthat \
     tibble withr
   need_command python3 python3 "Python 3"
   ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || need_command initdb postgresql "PostgreSQL, with initdb on the PATH"

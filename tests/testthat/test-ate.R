@@ -240,6 +240,7 @@ test_that("an interval that cannot be trusted comes with a warning", {
 
 test_that("mice pools differences and ratios by Rubin's rules", {
   skip_if_not_installed("mice")
+  skip_if_not_installed("nnet")
   data <- transform(people()[c("y", "a", "z")], z = factor(replace(z, 1:40, NA)))
   imputed <- mice::mice(data, m = 3, printFlag = FALSE, seed = 1)
   for (scale in c("difference", "ratio")) {
