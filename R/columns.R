@@ -5,7 +5,11 @@ check_data <- function(data, name = "data") {
     refuse(
       c(
         "{.arg {name}} must be a data frame, not of class {show_values(class(data)[1L])}.",
-        i = "Convert it with {.fn as.data.frame}."
+        i = if (is.language(data)) {
+          "The formula comes first."
+        } else {
+          "Convert it with {.fn as.data.frame}."
+        }
       ),
       "data"
     )

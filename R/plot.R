@@ -39,7 +39,7 @@ plot.manystrata_fit <- function(x, ...) {
     list(if (ratio) ggplot2::scale_x_log10()) +
     ggplot2::labs(
       x = paste0(measure_name(x), " (", x$estimand, ")", interval),
-      y = if (is.null(x$about$by)) "Method" else show_text(x$about$by),
+      y = if (is.null(x$about$by) || !is.null(x$panel)) "Method" else show_text(x$about$by),
       title = effect_title(x$about)
     )
 }
