@@ -40,7 +40,7 @@ raise_failure <- function(failure, source) {
     rlang::interrupt()
   }
   if (failure$kind == "no_overlap") {
-    refuse(c("{failure_text(failure)}", overlap_remedy(source)), "overlap", env = environment())
+    refuse(c("{failure_text(failure)}", overlap_remedy(source)), "overlap")
   }
   remedy <- switch(
     failure$kind,

@@ -64,7 +64,7 @@ data_arguments <- function(reference, missing, ...) {
     reference = reference,
     missing = check_choice(missing, "missing", choices),
     missing_given = !identical(missing, choices),
-    columns = Filter(Negate(rlang::quo_is_null), list(...))
+    columns = list(...)
   )
 }
 
@@ -97,7 +97,7 @@ read_source <- function(formula, data, arguments, method, needs_rows = NULL) {
   source
 }
 
-# Lets a wrapper pass on a variable that holds NULL or a column's name.
+# Drops those that are NULL, and lets a wrapper pass on a variable that holds NULL or a name.
 resolve_columns <- function(quosures, columns) {
   resolve <- function(quosure) {
     value <- rlang::quo_get_expr(quosure)

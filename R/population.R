@@ -54,8 +54,12 @@ read_population <- function(population, about, formula, missing) {
   if (scan$missing) {
     refuse("The weights {.var .weight} of {.arg population} hold missing values.", "population")
   }
-  selection$keep <- select_rows(read(), numbers, list(scan), missing, numbers$.weight, NULL)$keep
-  c(selection, list(confounders = read(), weights = as.double(numbers$.weight) / scan$most))
+  coded <- read()
+  selection$keep <- select_rows(coded, numbers, list(scan), missing, numbers$.weight, NULL)$keep
+  if (!is.null(selection$keep)) {
+    coded <- read()
+  }
+  c(selection, list(confounders = coded, weights = as.double(numbers$.weight) / scan$most))
 }
 
 # A second data frame must hold the columns itself, or the data's might be used by mistake.
