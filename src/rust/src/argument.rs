@@ -1,10 +1,10 @@
 //! Reads R values in place, and R's option strings as enums.
 
 use extendr_api::prelude::*;
-use manystrata_core::data::column::Values;
-use manystrata_core::data::numbers::Numbers;
-use manystrata_core::inference::Interval;
-use manystrata_core::random::Seed;
+use manystrata_core::coding::column::Values;
+use manystrata_core::coding::numbers::Numbers;
+use manystrata_core::inference::interval::Interval;
+use manystrata_core::runtime::random::Seed;
 use std::ffi::{c_char, c_void, CStr};
 use std::marker::PhantomData;
 

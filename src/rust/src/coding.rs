@@ -5,10 +5,10 @@ use crate::output::{doubles, list, positions};
 use crate::source;
 use crate::worker::run;
 use extendr_api::prelude::*;
-use manystrata_core::data::column::{Column, MISSING};
-use manystrata_core::data::crossing::Crossing;
-use manystrata_core::data::text::{fold, text_levels};
-use manystrata_core::job::Job;
+use manystrata_core::coding::column::{Column, MISSING};
+use manystrata_core::coding::crossing::Crossing;
+use manystrata_core::coding::text::{fold, text_levels};
+use manystrata_core::runtime::job::Job;
 use manystrata_core::{CONTROL, TREATED};
 
 #[extendr]

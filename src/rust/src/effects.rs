@@ -5,19 +5,19 @@ use crate::output::{self, double, doubles, inferences, list, or_null, positions}
 use crate::source::{self, Source};
 use crate::worker::run;
 use extendr_api::prelude::*;
-use manystrata_core::bootstrap::percentile;
 use manystrata_core::data::rows::Group;
-use manystrata_core::diagnose::advice::{advise, Advice};
-use manystrata_core::diagnose::summary::{diagnose, Diagnosis};
-use manystrata_core::effect::analysis::analyse;
-use manystrata_core::effect::bounds::{bounds, Bounds, BoundsMethod};
-use manystrata_core::effect::estimator::{Estimand, Method, Scale};
-use manystrata_core::effect::evalue::evalues;
-use manystrata_core::effect::fit::Spec;
-use manystrata_core::effect::panel::Panel;
-use manystrata_core::error::Result as CoreResult;
-use manystrata_core::inference::{Inference, Interval};
-use manystrata_core::job::Job;
+use manystrata_core::estimate::bounds::{bounds, Bounds, BoundsMethod};
+use manystrata_core::estimate::weighted::{Estimand, Method, Scale};
+use manystrata_core::inference::bootstrap::percentile;
+use manystrata_core::inference::evalue::evalues;
+use manystrata_core::inference::interval::{Inference, Interval};
+use manystrata_core::report::advice::{advise, Advice};
+use manystrata_core::report::analysis::analyse;
+use manystrata_core::report::diagnosis::{diagnose, Diagnosis};
+use manystrata_core::report::fit::Spec;
+use manystrata_core::report::panel::Panel;
+use manystrata_core::runtime::error::Result as CoreResult;
+use manystrata_core::runtime::job::Job;
 use manystrata_core::{CONTROL, TREATED};
 
 pub const METHODS: [(&str, Method); 3] =

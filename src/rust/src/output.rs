@@ -1,9 +1,9 @@
 //! Core results as R lists. A NaN, which marks what is not available, becomes NA.
 
 use extendr_api::prelude::*;
-use manystrata_core::diagnose::summary::Diagnosis;
-use manystrata_core::error::Error as CoreError;
-use manystrata_core::inference::{Caution, Effect, Inference};
+use manystrata_core::inference::interval::{Caution, Effect, Inference};
+use manystrata_core::report::diagnosis::Diagnosis;
+use manystrata_core::runtime::error::Error as CoreError;
 use manystrata_core::{CONTROL, TREATED};
 
 /// A named R list.

@@ -7,14 +7,14 @@ use crate::worker::run;
 use extendr_api::prelude::*;
 use manystrata_core::data::rows::Rows;
 use manystrata_core::data::sample::Sample;
-use manystrata_core::diagnose::summary::diagnose;
-use manystrata_core::error::{Error as CoreError, Result as CoreResult};
-use manystrata_core::inference::{Effect, Interval};
-use manystrata_core::job::Job;
-use manystrata_core::paper::crossfit::{Crossfit, Form};
-use manystrata_core::paper::fused::{fit_fused, FuseOn};
-use manystrata_core::paper::second_order::{Functional, Nuisance, SecondOrder};
-use manystrata_core::random::Stream;
+use manystrata_core::estimate::crossfit::{Crossfit, Form};
+use manystrata_core::estimate::fused::{fit_fused, FuseOn};
+use manystrata_core::estimate::second_order::{Functional, Nuisance, SecondOrder};
+use manystrata_core::inference::interval::{Effect, Interval};
+use manystrata_core::report::diagnosis::diagnose;
+use manystrata_core::runtime::error::{Error as CoreError, Result as CoreResult};
+use manystrata_core::runtime::job::Job;
+use manystrata_core::runtime::random::Stream;
 
 pub const FORMS: [(&str, Form); 3] =
     [("dr", Form::DoublyRobust), ("ipw", Form::Weighting), ("regression", Form::Regression)];

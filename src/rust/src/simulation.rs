@@ -6,13 +6,13 @@ use crate::output::{double, doubles, list};
 use crate::paper::FORMS;
 use crate::worker::run;
 use extendr_api::prelude::*;
-use manystrata_core::error::ensure_memory;
-use manystrata_core::job::Job;
-use manystrata_core::paper::second_order::Functional;
-use manystrata_core::paper::theory::{exact_bias, worst_case, WorstCase};
+use manystrata_core::estimate::second_order::Functional;
+use manystrata_core::runtime::error::ensure_memory;
+use manystrata_core::runtime::job::Job;
 use manystrata_core::simulation::design::{Design, Name};
 use manystrata_core::simulation::draw::Sampler;
 use manystrata_core::simulation::study::{study, Entrant, Run, Score};
+use manystrata_core::simulation::theory::{exact_bias, worst_case, WorstCase};
 use manystrata_core::{CONTROL, TREATED};
 
 fn design_of(design: &Robj) -> Design<'_> {

@@ -1,12 +1,12 @@
 //! The data that R hands over: coded rows, or a profile from a database.
 
 use crate::argument::Argument;
-use manystrata_core::data::column::{Column, Selection, MISSING};
-use manystrata_core::data::numbers::Extent;
+use manystrata_core::coding::column::{Column, Selection, MISSING};
+use manystrata_core::coding::numbers::Extent;
 use manystrata_core::data::profile::{Pool, PoolSums, ProfileBuilder};
 use manystrata_core::data::rows::{Group, Rows};
-use manystrata_core::error::Result;
-use manystrata_core::job::Job;
+use manystrata_core::runtime::error::Result;
+use manystrata_core::runtime::job::Job;
 
 pub enum Source<'a> {
     Rows(Box<Rows<'a>>),

@@ -4,8 +4,8 @@
 use crate::argument::Argument;
 use crate::output::failure;
 use extendr_api::prelude::*;
-use manystrata_core::error::Result as CoreResult;
-use manystrata_core::job::{Job, Signal};
+use manystrata_core::runtime::error::Result as CoreResult;
+use manystrata_core::runtime::job::{Job, Signal};
 use std::ffi::{c_int, c_void};
 use std::panic::{catch_unwind, AssertUnwindSafe};
 use std::sync::mpsc::{channel, RecvTimeoutError};

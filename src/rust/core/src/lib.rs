@@ -8,16 +8,13 @@
 
 #![forbid(unsafe_code)]
 
-pub mod bootstrap;
+pub mod coding;
 pub mod data;
-pub mod diagnose;
-pub mod distribution;
-pub mod effect;
-pub mod error;
+pub mod estimate;
 pub mod inference;
-pub mod job;
-pub mod paper;
-pub mod random;
+pub mod math;
+pub mod report;
+pub mod runtime;
 pub mod simulation;
 
 /// Index of the control arm in every two-element array.

@@ -1,12 +1,6 @@
-//! From coded columns to the table, the profile and the sample.
+//! From coded rows to the table of strata.
 
-pub mod column;
-pub mod crossing;
-pub mod interner;
-pub mod numbers;
-mod partition;
 pub mod profile;
 pub mod rows;
 pub mod sample;
 pub mod table;
-pub mod text;

@@ -3,9 +3,9 @@
 //! A stratum's weight depends on its size alone, and every variance term is
 //! quadratic in its means, so these pools are all that most methods need.
 
-use super::numbers::Extent;
 use super::sample::Record;
 use super::table::{tally_cells, Size, Stratum, Tally, Totals};
+use crate::coding::numbers::Extent;
 use crate::{ARMS, CONTROL, TREATED};
 use std::collections::BTreeMap;
 

@@ -1,15 +1,15 @@
 //! Coded rows, and the ways from them to a table, a profile or a sample.
 
-use super::column::{Column, Selection};
-use super::crossing::{Crossing, Strata};
-use super::interner::Interner;
-use super::numbers::{Extent, Numbers};
-use super::partition::{Partition, TAG_BITS};
 use super::profile::{Pool, Profile, ProfileBuilder};
 use super::sample::{Record, Sample};
 use super::table::{Cell, Stratum, Tally};
-use crate::error::{ensure_memory, Result};
-use crate::job::Job;
+use crate::coding::column::{Column, Selection};
+use crate::coding::crossing::{Crossing, Strata};
+use crate::coding::interner::Interner;
+use crate::coding::numbers::{Extent, Numbers};
+use crate::coding::partition::{Partition, TAG_BITS};
+use crate::runtime::error::{ensure_memory, Result};
+use crate::runtime::job::Job;
 
 pub struct Rows<'a> {
     pub selection: Selection<'a>,

@@ -1,11 +1,11 @@
 //! The sample: people by stratum, for methods that need more than the profile.
 
-use super::numbers::Extent;
 use super::profile::{Cohort, Pool, Profile, ProfileBuilder};
 use super::table::{Cell, Stratum, Totals};
-use crate::error::{Error, Result};
-use crate::job::Job;
-use crate::random::{binomial, Stream};
+use crate::coding::numbers::Extent;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::job::Job;
+use crate::runtime::random::{binomial, Stream};
 use rand::Rng;
 use std::cmp::Ordering;
 use std::ops::Range;

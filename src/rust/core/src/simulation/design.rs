@@ -1,8 +1,8 @@
 //! Populations of strata. A named design works out each stratum on demand.
 
-use crate::distribution::normal_quantile;
-use crate::error::Result;
-use crate::job::Job;
+use crate::math::distribution::normal_quantile;
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
 use crate::{CONTROL, TREATED};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

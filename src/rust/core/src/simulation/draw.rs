@@ -1,14 +1,14 @@
 //! Draws people from a design.
 
 use super::design::Design;
-use crate::data::interner::Interner;
-use crate::data::numbers::Extent;
+use crate::coding::interner::Interner;
+use crate::coding::numbers::Extent;
 use crate::data::profile::{Profile, ProfileBuilder};
 use crate::data::sample::{Record, Sample};
 use crate::data::table::Tally;
-use crate::error::{ensure_memory, Result};
-use crate::job::Job;
-use crate::random::Stream;
+use crate::runtime::error::{ensure_memory, Result};
+use crate::runtime::job::Job;
+use crate::runtime::random::Stream;
 use rand::Rng;
 
 pub struct Person {

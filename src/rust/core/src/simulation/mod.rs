@@ -3,3 +3,4 @@
 pub mod design;
 pub mod draw;
 pub mod study;
+pub mod theory;

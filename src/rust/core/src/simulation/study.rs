@@ -3,17 +3,17 @@
 use super::design::{Design, Truth};
 use super::draw::{Draw, Sampler};
 use crate::data::rows::Group;
-use crate::distribution::mean_and_sd;
-use crate::effect::bounds::{bounds_of_any, BoundsMethod};
-use crate::effect::estimator::Method;
-use crate::effect::fit::{fit, Spec};
-use crate::error::{ensure_memory, Error, Result};
-use crate::inference::{Caution, Effect, Inference, Interval};
-use crate::job::Job;
-use crate::paper::crossfit::{Crossfit, Form};
-use crate::paper::fused::{fit_fused, FuseOn};
-use crate::paper::second_order::{Functional, Nuisance, SecondOrder};
-use crate::random::{Seed, Stream};
+use crate::estimate::bounds::{bounds_of_any, BoundsMethod};
+use crate::estimate::crossfit::{Crossfit, Form};
+use crate::estimate::fused::{fit_fused, FuseOn};
+use crate::estimate::second_order::{Functional, Nuisance, SecondOrder};
+use crate::estimate::weighted::Method;
+use crate::inference::interval::{Caution, Effect, Inference, Interval};
+use crate::math::distribution::mean_and_sd;
+use crate::report::fit::{fit, Spec};
+use crate::runtime::error::{ensure_memory, Error, Result};
+use crate::runtime::job::Job;
+use crate::runtime::random::{Seed, Stream};
 use crate::{CONTROL, TREATED};
 
 const LEVEL: f64 = 0.95;

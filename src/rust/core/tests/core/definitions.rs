@@ -1,7 +1,7 @@
 //! The estimators as the mathematical notes define them, person by person.
 
 use crate::people::Person;
-use manystrata_core::effect::estimator::{Estimand, Method, Scale};
+use manystrata_core::estimate::weighted::{Estimand, Method, Scale};
 use std::collections::BTreeMap;
 
 pub fn strata(people: &[Person]) -> Vec<Vec<Person>> {

@@ -1,13 +1,13 @@
 use crate::definitions::{self as slow, heads, link, mean};
 use crate::people::*;
-use manystrata_core::distribution::critical_value;
-use manystrata_core::effect::bounds::{bounds, BoundsMethod};
-use manystrata_core::effect::estimator::{Estimand, Method, Scale};
-use manystrata_core::effect::evalue::evalues;
-use manystrata_core::effect::fit::{fit, Spec};
-use manystrata_core::effect::heterogeneity::{correlations, heterogeneity, Subgroup};
-use manystrata_core::inference::{Inference, Interval};
-use manystrata_core::random::Seed;
+use manystrata_core::estimate::bounds::{bounds, BoundsMethod};
+use manystrata_core::estimate::weighted::{Estimand, Method, Scale};
+use manystrata_core::inference::evalue::evalues;
+use manystrata_core::inference::heterogeneity::{correlations, heterogeneity, Subgroup};
+use manystrata_core::inference::interval::{Inference, Interval};
+use manystrata_core::math::distribution::critical_value;
+use manystrata_core::report::fit::{fit, Spec};
+use manystrata_core::runtime::random::Seed;
 use proptest::prelude::*;
 use proptest::sample::select;
 

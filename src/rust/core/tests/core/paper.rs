@@ -1,14 +1,14 @@
 use crate::definitions::{self as slow, heads, mean};
 use crate::people::*;
-use manystrata_core::effect::estimator::{Estimand, Method, Scale};
-use manystrata_core::inference::Interval;
-use manystrata_core::job::Job;
-use manystrata_core::paper::crossfit::{Crossfit, Form};
-use manystrata_core::paper::fused::{fit_fused, FuseOn};
-use manystrata_core::paper::fusion::Fusion;
-use manystrata_core::paper::second_order::{Functional, Nuisance, SecondOrder};
-use manystrata_core::paper::theory::worst_case;
-use manystrata_core::random::Seed;
+use manystrata_core::estimate::crossfit::{Crossfit, Form};
+use manystrata_core::estimate::fused::{fit_fused, FuseOn};
+use manystrata_core::estimate::second_order::{Functional, Nuisance, SecondOrder};
+use manystrata_core::estimate::weighted::{Estimand, Method, Scale};
+use manystrata_core::inference::interval::Interval;
+use manystrata_core::math::fusion::Fusion;
+use manystrata_core::runtime::job::Job;
+use manystrata_core::runtime::random::Seed;
+use manystrata_core::simulation::theory::worst_case;
 use proptest::prelude::*;
 use proptest::sample::select;
 

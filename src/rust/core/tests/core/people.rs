@@ -1,10 +1,10 @@
 //! Test data as a plain list of people, and its way into the core.
 
-use manystrata_core::data::column::{Column, Selection};
-use manystrata_core::data::numbers::Numbers;
+use manystrata_core::coding::column::{Column, Selection};
+use manystrata_core::coding::numbers::Numbers;
 use manystrata_core::data::rows::{Group, Rows};
 use manystrata_core::data::sample::Sample;
-use manystrata_core::job::{Job, Signal};
+use manystrata_core::runtime::job::{Job, Signal};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 

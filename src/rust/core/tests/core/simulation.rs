@@ -1,11 +1,11 @@
 use crate::people::{assert_close, with_job};
-use manystrata_core::effect::estimator::Method;
-use manystrata_core::paper::second_order::Functional;
-use manystrata_core::paper::theory::exact_bias;
-use manystrata_core::random::Seed;
+use manystrata_core::estimate::second_order::Functional;
+use manystrata_core::estimate::weighted::Method;
+use manystrata_core::runtime::random::Seed;
 use manystrata_core::simulation::design::{Design, Name};
 use manystrata_core::simulation::draw::Sampler;
 use manystrata_core::simulation::study::{study, Entrant};
+use manystrata_core::simulation::theory::exact_bias;
 
 #[test]
 fn the_exact_bias_agrees_with_simulation() {

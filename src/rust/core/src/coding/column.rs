@@ -1,0 +1,259 @@
+//! Codes for a categorical column, without a copy of the column.
+//!
+//! `survey` finds one row for each distinct stored value. The caller decides
+//! what those values mean and gives each a code; `Column` then looks rows up.
+
+use super::interner::{Interner, Shortcut};
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+use std::ops::Range;
+
+/// R's missing integer.
+pub const MISSING: i32 = i32::MIN;
+/// Integers that span less than this index a table directly.
+const DIRECT_SPAN: i64 = 1 << 20;
+
+/// A column as it is stored.
+#[derive(Clone, Copy)]
+pub enum Values<'a> {
+    /// Integers, logicals and factor codes.
+    Integers(&'a [i32]),
+    /// The bits of doubles, or the addresses of R's shared strings.
+    Words(&'a [u64]),
+}
+
+/// Which rows take part: all, or those whose flag is not zero.
+#[derive(Clone, Copy)]
+pub struct Selection<'a> {
+    pub rows: usize,
+    pub keep: Option<&'a [i32]>,
+}
+
+impl Selection<'_> {
+    #[inline]
+    pub fn has(&self, row: usize) -> bool {
+        self.keep.map_or(true, |keep| keep[row] != 0)
+    }
+}
+
+impl Values<'_> {
+    fn word(&self, row: usize) -> u64 {
+        match self {
+            Values::Integers(values) => values[row].word(),
+            Values::Words(values) => values[row],
+        }
+    }
+
+    /// The first selected row of each distinct value.
+    pub fn survey(&self, selection: Selection, job: &Job) -> Result<Vec<usize>> {
+        match self {
+            Values::Integers(values) => match survey_narrow(values, selection, job)? {
+                Some(first) => Ok(first),
+                None => survey_hashed(values, selection, job),
+            },
+            Values::Words(values) => survey_hashed(values, selection, job),
+        }
+    }
+}
+
+/// A stored value as a key for the interner.
+trait Word: Copy {
+    fn word(self) -> u64;
+}
+
+impl Word for i32 {
+    fn word(self) -> u64 {
+        (self as u32).into()
+    }
+}
+
+impl Word for u64 {
+    fn word(self) -> u64 {
+        self
+    }
+}
+
+fn survey_hashed(values: &[impl Word], selection: Selection, job: &Job) -> Result<Vec<usize>> {
+    let Some(start) = (0..values.len()).find(|&row| selection.has(row)) else {
+        return Ok(Vec::new());
+    };
+    let (mut seen, mut first) = (Interner::default(), vec![start]);
+    let mut recent = Shortcut::new((values[start].word(), ()), values.len() / 8);
+    seen.intern(values[start].word());
+    for piece in job.pieces(values.len()) {
+        let mut rows = piece?;
+        while let Some(known) =
+            values[rows.clone()].iter().position(|value| recent.get(value.word()).is_none())
+        {
+            let row = rows.start + known;
+            if selection.has(row) {
+                recent.set(values[row].word(), ());
+                first.extend((seen.intern(values[row].word()) == first.len()).then_some(row));
+            }
+            rows.start = row + 1;
+        }
+    }
+    Ok(first)
+}
+
+/// The codes of values that are too spread out to index a table.
+struct Dictionary {
+    common: Shortcut<u32>,
+    seen: Interner,
+    codes: Vec<u32>,
+}
+
+impl Dictionary {
+    fn new(words: impl Iterator<Item = u64>, codes: Vec<u32>) -> Dictionary {
+        let mut seen = Interner::default();
+        words.for_each(|word| _ = seen.intern(word));
+        let entries = seen.keys().iter().copied().zip(codes.iter().copied());
+        let mut common =
+            Shortcut::new(entries.clone().next().unwrap_or_default(), (8 * codes.len()).max(256));
+        // Values that were seen early tend to be common, so they are set last.
+        entries.rev().for_each(|(word, code)| common.set(word, code));
+
+        Dictionary { common, seen, codes }
+    }
+
+    #[inline]
+    fn add_to(&self, keys: &mut [u64], values: &[impl Word], add: impl Fn(&mut u64, u32)) {
+        for (key, value) in keys.iter_mut().zip(values) {
+            add(key, self.common.get(value.word()).unwrap_or_else(|| self.search(value.word())));
+        }
+    }
+
+    #[cold]
+    fn search(&self, word: u64) -> u32 {
+        self.seen.find(word).map_or(0, |number| self.codes[number])
+    }
+}
+
+/// `survey` for integers of a narrow span, in order of value. It stops once it
+/// has seen every value that the span allows.
+fn survey_narrow(values: &[i32], selection: Selection, job: &Job) -> Result<Option<Vec<usize>>> {
+    // The bitwise OR is the cheapest bound on small non-negative integers.
+    let bits = values.iter().fold(0, |bits, value| bits | value);
+    let (least, most) = if (0..2).contains(&bits) { (0, bits) } else { extremes(values.iter().copied()) };
+    let span = i64::from(most) - i64::from(least) + 1;
+    if span > DIRECT_SPAN.min(64 + 4 * values.len() as i64) {
+        return Ok(None);
+    }
+    let span = span.max(0) as usize;
+    let possible = span + usize::from(bits < 0);
+    let mut first = vec![usize::MAX; span + 1];
+    let mut found = 0;
+    'rows: for piece in job.pieces(values.len()) {
+        for row in piece? {
+            let slot = &mut first[offset(values[row], least).min(span)];
+            if *slot == usize::MAX && selection.has(row) {
+                *slot = row;
+                found += 1;
+                if found == possible {
+                    break 'rows;
+                }
+            }
+        }
+    }
+    first.retain(|&row| row != usize::MAX);
+    Ok(Some(first))
+}
+
+/// The least and greatest value that is not missing.
+pub(crate) fn extremes(values: impl Iterator<Item = i32>) -> (i32, i32) {
+    // Subtracting 1 wraps the missing value round to the top, with no branch.
+    let (below, most) = values.fold((i32::MAX - 1, MISSING), |(below, most), value| {
+        (below.min(value.wrapping_sub(1)), most.max(value))
+    });
+    (below + 1, most)
+}
+
+#[inline]
+fn offset(value: i32, least: i32) -> usize {
+    value.wrapping_sub(least) as u32 as usize
+}
+
+enum Lookup<'a> {
+    /// The code is the value less `least`.
+    Offset {
+        values: &'a [i32],
+        least: i32,
+    },
+    /// The last code serves missing and unknown values.
+    Direct {
+        values: &'a [i32],
+        least: i32,
+        codes: Vec<u32>,
+    },
+    Hashed {
+        values: Values<'a>,
+        dictionary: Dictionary,
+    },
+}
+
+/// A column with a code in `0..levels` for each surveyed row. Rows that the
+/// survey left out get an arbitrary code.
+pub struct Column<'a> {
+    lookup: Lookup<'a>,
+    pub levels: u64,
+}
+
+impl<'a> Column<'a> {
+    /// Gives the value in row `first[i]` the code `codes[i]`.
+    pub fn new(values: Values<'a>, first: &[usize], codes: Vec<u32>) -> Self {
+        let levels = codes.iter().max().map_or(1, |&code| u64::from(code) + 1);
+        if let Values::Integers(values) = values {
+            let distinct = || first.iter().map(|&row| values[row]);
+            let (least, most) = extremes(distinct());
+            if distinct().zip(&codes).all(|(value, &code)| offset(value, least) == code as usize) {
+                return Column { lookup: Lookup::Offset { values, least }, levels };
+            }
+            let span = (i64::from(most) - i64::from(least) + 1).max(0);
+            if span <= DIRECT_SPAN.min(64 + 4 * values.len() as i64) {
+                let mut table = vec![0; span as usize + 1];
+                for (value, &code) in distinct().zip(&codes) {
+                    table[offset(value, least).min(span as usize)] = code;
+                }
+                return Column { lookup: Lookup::Direct { values, least, codes: table }, levels };
+            }
+        }
+        let dictionary = Dictionary::new(first.iter().map(|&row| values.word(row)), codes);
+        Column { lookup: Lookup::Hashed { values, dictionary }, levels }
+    }
+
+    /// A column that holds its codes already.
+    pub fn of_codes(values: &'a [i32], levels: usize) -> Self {
+        Column { lookup: Lookup::Offset { values, least: 0 }, levels: levels.max(1) as u64 }
+    }
+
+    #[inline]
+    pub fn code(&self, row: usize) -> usize {
+        let mut key = [0];
+        self.add_to(&mut key, row..row + 1, 1);
+        key[0] as usize
+    }
+
+    /// Adds code × `stride` to the key of each of `rows`.
+    #[inline]
+    pub fn add_to(&self, keys: &mut [u64], rows: Range<usize>, stride: u64) {
+        let add = |key: &mut u64, code: u32| *key = key.wrapping_add(u64::from(code).wrapping_mul(stride));
+        match &self.lookup {
+            Lookup::Offset { values, least } => {
+                for (key, &value) in keys.iter_mut().zip(&values[rows]) {
+                    add(key, offset(value, *least) as u32);
+                }
+            }
+            Lookup::Direct { values, least, codes } => {
+                for (key, &value) in keys.iter_mut().zip(&values[rows]) {
+                    add(key, codes[offset(value, *least).min(codes.len() - 1)]);
+                }
+            }
+            Lookup::Hashed { values: Values::Integers(values), dictionary } => {
+                dictionary.add_to(keys, &values[rows], add)
+            }
+            Lookup::Hashed { values: Values::Words(values), dictionary } => {
+                dictionary.add_to(keys, &values[rows], add)
+            }
+        }
+    }
+}

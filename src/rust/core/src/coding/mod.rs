@@ -1,0 +1,8 @@
+//! From columns to codes, and from codes to strata.
+
+pub mod column;
+pub mod crossing;
+pub mod interner;
+pub mod numbers;
+pub mod partition;
+pub mod text;

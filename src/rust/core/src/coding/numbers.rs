@@ -1,0 +1,100 @@
+//! Numeric columns: outcomes, counts and weights.
+
+use super::column::{Selection, MISSING};
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+use std::ops::Range;
+
+#[derive(Clone, Copy)]
+pub enum Numbers<'a> {
+    Integers(&'a [i32]),
+    Doubles(&'a [f64]),
+}
+
+/// The span of a column's values.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    pub least: f64,
+    pub most: f64,
+    /// Whether every value is a whole number.
+    pub whole: bool,
+}
+
+impl Extent {
+    pub const BINARY: Extent = Extent { least: 0.0, most: 1.0, whole: true };
+
+    pub fn is_binary(&self) -> bool {
+        self.whole && self.least >= 0.0 && self.most <= 1.0
+    }
+
+    /// The point that outcomes are measured from, so that a large offset costs
+    /// no digits: the one in the span that lies nearest to zero.
+    pub fn origin(&self) -> f64 {
+        if self.is_binary() {
+            return 0.0;
+        }
+        self.least.max(0.0).min(self.most)
+    }
+}
+
+impl Numbers<'_> {
+    /// A missing value is NaN.
+    #[inline]
+    pub fn get(&self, row: usize) -> f64 {
+        match self {
+            Numbers::Integers(values) if values[row] == MISSING => f64::NAN,
+            Numbers::Integers(values) => values[row].into(),
+            Numbers::Doubles(values) => values[row],
+        }
+    }
+
+    /// The extent of the selected values, and whether any is missing.
+    pub fn scan(&self, selection: Selection, job: &Job) -> Result<(Extent, bool)> {
+        if let (None, Some(extent)) = (selection.keep, self.zero_one_extent()) {
+            return Ok((extent, false));
+        }
+        let mut extent = Extent { least: f64::INFINITY, most: f64::NEG_INFINITY, whole: true };
+        let mut missing = false;
+        for piece in job.pieces(selection.rows) {
+            for value in piece?.filter(|&row| selection.has(row)).map(|row| self.get(row)) {
+                if value.is_nan() {
+                    missing = true;
+                    continue;
+                }
+                extent.least = if value < extent.least { value } else { extent.least };
+                extent.most = if value > extent.most { value } else { extent.most };
+                extent.whole &= value.abs() >= 2f64.powi(53) || value == value as i64 as f64;
+            }
+        }
+        Ok((extent, missing))
+    }
+
+    /// A shortcut for the commonest outcome, in loops that vectorise.
+    fn zero_one_extent(&self) -> Option<Extent> {
+        let (zero, one) = match self {
+            Numbers::Integers(values) => zeros_and_ones(values, 0, 1),
+            Numbers::Doubles(values) => zeros_and_ones(values, 0.0, 1.0),
+        }?;
+        (zero || one).then_some(Extent { least: f64::from(!zero), most: f64::from(one), whole: true })
+    }
+
+    /// Adds 1 to the key of each of `rows` whose value is 1.
+    pub(crate) fn add_ones_to(&self, keys: &mut [u64], rows: Range<usize>) {
+        fn add<T: PartialEq>(keys: &mut [u64], values: &[T], one: T) {
+            for (key, value) in keys.iter_mut().zip(values) {
+                *key = key.wrapping_add(u64::from(*value == one));
+            }
+        }
+        match self {
+            Numbers::Integers(values) => add(keys, &values[rows], 1),
+            Numbers::Doubles(values) => add(keys, &values[rows], 1.0),
+        }
+    }
+}
+
+/// Whether there are zeros and whether there are ones, if there is nothing else.
+fn zeros_and_ones<T: PartialEq>(values: &[T], zero: T, one: T) -> Option<(bool, bool)> {
+    let clean =
+        |block: &[T]| block.iter().fold(true, |clean, value| clean & ((*value == zero) | (*value == one)));
+    values.chunks(4096).all(clean).then(|| (values.contains(&zero), values.contains(&one)))
+}

@@ -1,0 +1,79 @@
+//! Levels of text. Labels are compared as bytes, so no locale has a say.
+
+use super::interner::Interner;
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+use std::collections::HashMap;
+use unicode_normalization::UnicodeNormalization;
+
+#[derive(Default)]
+pub struct TextLevels {
+    /// Each label's level, numbered in order of first sight; `None` if it is blank.
+    pub codes: Vec<Option<u32>>,
+    /// The first label of each level.
+    pub leaders: Vec<usize>,
+    /// Pairs of distinct labels that a reader would take for one.
+    pub lookalikes: Vec<(usize, usize)>,
+}
+
+pub fn text_levels(labels: &[&[u8]], job: &Job) -> Result<TextLevels> {
+    let mut levels = TextLevels::default();
+    // Nearly every label is alone with its fingerprint. Only the rest are compared.
+    let mut prints = Interner::default();
+    let mut owners = Vec::new();
+    let (mut exact, mut folded) = (HashMap::new(), HashMap::new());
+    for (index, &label) in labels.iter().enumerate() {
+        job.poll(index)?;
+        let Some(print) = fingerprint(label) else {
+            levels.codes.push(None);
+            continue;
+        };
+        let mut first = index;
+        if let Some(&owner) = owners.get(prints.intern(print)) {
+            exact.insert(labels[owner], owner);
+            folded.insert(fold(labels[owner]), owner);
+            first = *exact.entry(label).or_insert(index);
+            let twin = *folded.entry(fold(label)).or_insert(index);
+            levels.lookalikes.extend((first == index && twin != index).then_some((twin, index)));
+        } else {
+            owners.push(index);
+        }
+        if first == index {
+            levels.codes.push(Some(levels.leaders.len() as u32));
+            levels.leaders.push(index);
+        } else {
+            levels.codes.push(levels.codes[first]);
+        }
+    }
+    Ok(levels)
+}
+
+/// The FNV-1a hash of a label's `fold`, unless that is empty.
+fn fingerprint(label: &[u8]) -> Option<u64> {
+    let hash = |bytes: &[u8]| {
+        let step = |hash: u64, byte: &u8| {
+            (hash ^ u64::from(byte.to_ascii_lowercase())).wrapping_mul(0x100_0000_01B3)
+        };
+        (!bytes.is_empty()).then(|| bytes.iter().fold(0xCBF2_9CE4_8422_2325, step))
+    };
+    if label.split(|&byte| byte == b' ').all(|word| !word.is_empty() && word.iter().all(u8::is_ascii_graphic))
+    {
+        hash(label)
+    } else {
+        hash(fold(label).as_bytes())
+    }
+}
+
+/// A label without letter case, stray blanks or a choice of how to write accents.
+/// Bytes that are not UTF-8 are most often Latin-1, and are read so.
+pub fn fold(label: &[u8]) -> String {
+    let chunks = label.utf8_chunks();
+    let text: String = chunks
+        .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(|&byte| byte.into())))
+        .collect();
+    let words: Vec<&str> = text
+        .split(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
+        .filter(|word| !word.is_empty())
+        .collect();
+    words.join(" ").to_lowercase().nfc().collect()
+}

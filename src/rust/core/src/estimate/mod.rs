@@ -1,0 +1,9 @@
+//! One file for each estimator.
+
+pub mod bounds;
+pub mod crossfit;
+pub mod fused;
+pub mod reach;
+pub mod second_order;
+pub mod tuning_noise;
+pub mod weighted;

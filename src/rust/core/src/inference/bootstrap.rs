@@ -1,0 +1,152 @@
+//! Resampling people or clusters, and the percentile interval.
+
+use crate::data::sample::Sample;
+use crate::inference::interval::{Caution, Effect, Inference};
+use crate::math::distribution::{mean_and_sd, quantile};
+use crate::runtime::error::{Error, Result};
+use crate::runtime::job::Job;
+use crate::runtime::random::{binomial, Seed, Stream};
+use rand::distr::Uniform;
+use rand::Rng;
+
+/// With more people than this to a record, one binomial draw per record is quicker.
+const PEOPLE_PER_RECORD: f64 = 24.0;
+
+enum Units {
+    Clusters(usize),
+    /// The record that each person belongs to.
+    People(Vec<u32>),
+    Records,
+}
+
+/// Draws, for each record of a sample, how many of its people a replicate holds.
+pub struct Resampler<'a> {
+    sample: &'a Sample,
+    units: Units,
+    held: f64,
+    people: f64,
+}
+
+impl<'a> Resampler<'a> {
+    pub fn new(sample: &'a Sample) -> Self {
+        Self::part_of(sample, sample.people())
+    }
+
+    /// For a sample that holds, of `people` in all, only those who can affect
+    /// the estimate. The others take their share of the draws at no cost.
+    pub fn part_of(sample: &'a Sample, people: f64) -> Self {
+        let held = sample.people();
+        let records = sample.records();
+        let units = if let Some(clusters) = &sample.clusters {
+            Units::Clusters(clusters.len())
+        } else if held <= (PEOPLE_PER_RECORD * records.len() as f64).min(u32::MAX.into()) {
+            let owners =
+                records.iter().zip(0..).flat_map(|(r, at)| std::iter::repeat(at).take(r.count as usize));
+            Units::People(owners.collect())
+        } else {
+            Units::Records
+        };
+        Resampler { sample, units, held, people }
+    }
+
+    /// Runs `statistic` on each replicate's counts, with scratch space of type `S`.
+    /// Replicates that have no estimate are left out.
+    pub fn run<S: Default, T: Send>(
+        &self,
+        replicates: usize,
+        seed: Seed,
+        job: &Job,
+        statistic: impl Fn(&[f64], &mut S) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let scratch = <(Vec<f64>, S)>::default;
+        let results = job.map_with(replicates, scratch, |(counts, space), index| {
+            self.draw(&mut seed.stream(index), counts, job)?;
+            match statistic(counts, space) {
+                Err(Error::Interrupted) => Err(Error::Interrupted),
+                result => Ok(result.ok()),
+            }
+        })?;
+        Ok(results.into_iter().flatten().collect())
+    }
+
+    fn draw(&self, stream: &mut Stream, counts: &mut Vec<f64>, job: &Job) -> Result<()> {
+        let records = self.sample.records();
+        counts.clear();
+        counts.resize(records.len(), 0.0);
+        if let Units::Clusters(clusters) = self.units {
+            let mut copies = vec![0.0; clusters];
+            pick(clusters, clusters, stream, job, |cluster| copies[cluster] += 1.0)?;
+            for (count, record) in counts.iter_mut().zip(records) {
+                *count = record.count * copies[record.block as usize];
+            }
+            return Ok(());
+        }
+        let mut draws = binomial(self.people, self.held / self.people, stream);
+        if let Units::People(owner) = &self.units {
+            return pick(draws as usize, owner.len(), stream, job, |person| {
+                counts[owner[person] as usize] += 1.0
+            });
+        }
+        let mut left = self.held;
+        for (index, (count, record)) in counts.iter_mut().zip(records).enumerate() {
+            job.poll(index)?;
+            *count = binomial(draws, record.count / left, stream);
+            draws -= *count;
+            left -= record.count;
+        }
+        Ok(())
+    }
+}
+
+/// Calls `take` on `draws` uniform picks from `0..among`.
+fn pick(
+    draws: usize,
+    among: usize,
+    stream: &mut Stream,
+    job: &Job,
+    mut take: impl FnMut(usize),
+) -> Result<()> {
+    let Ok(uniform) = Uniform::new(0, among as u32) else {
+        return Ok(());
+    };
+    for piece in job.pieces(draws) {
+        piece?.for_each(|_| take(stream.sample(uniform) as usize));
+    }
+    Ok(())
+}
+
+/// The percentile interval, with the replicates' standard deviation.
+pub fn percentile(estimate: f64, replicates: &[f64], level: f64) -> Inference {
+    if replicates.len() < 2 {
+        return Inference::point(estimate);
+    }
+    let mut sorted = replicates.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let tail = (1.0 - level) / 2.0;
+    Inference {
+        estimate,
+        se: mean_and_sd(replicates).1,
+        df: f64::INFINITY,
+        low: quantile(&sorted, tail),
+        high: quantile(&sorted, 1.0 - tail),
+    }
+}
+
+/// The effect that `replicates` support, of `requested` that were drawn.
+pub fn summarise(estimate: f64, replicates: Vec<f64>, requested: usize, level: f64) -> Effect {
+    let mut effect = Effect::new(percentile(estimate, &replicates, level));
+    if replicates.len() < requested {
+        effect.cautions.push(Caution::FailedReplicates((requested - replicates.len()) as f64));
+    }
+    // Resampling empties small arms, which moves some estimators as a whole.
+    // The second term allows for the Monte Carlo error of the replicates' mean.
+    let (mean, sd) = mean_and_sd(&replicates);
+    let shift = (mean - estimate) / sd;
+    if effect.cautions.first() != Some(&Caution::NoVariation)
+        && shift.abs() > 0.5 + 3.0 / (replicates.len() as f64).sqrt()
+    {
+        effect.cautions.push(Caution::BootstrapShift(shift));
+    }
+    effect.replicates = replicates;
+    effect
+}

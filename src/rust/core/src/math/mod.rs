@@ -1,0 +1,4 @@
+//! Mathematics that knows nothing of strata.
+
+pub mod distribution;
+pub mod fusion;
