@@ -148,3 +148,13 @@ warn_continuous <- function(name, count) {
     "continuous"
   )
 }
+
+# A column's labels; a factor stays one, with its levels in their order.
+level_values <- function(column, labels = column$labels) {
+  if (!is.factor(column$values) && identical(labels, column$labels)) {
+    return(labels)
+  }
+  declared <- if (is.factor(column$values)) in_utf8(levels(column$values)) else labels
+  declared <- unique(declared[!is.na(declared)])
+  structure(match(labels, declared), levels = declared, class = "factor")
+}

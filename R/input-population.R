@@ -1,6 +1,26 @@
-# Each stratum's share of the population, for the second-order estimators.
+# What the second-order estimators know beyond the data: each stratum's share of the
+# population, and any people to train on.
 
-population_shares <- function(population, strata, about, formula, missing) {
+read_known <- function(source, population, training) {
+  if (missing(population)) {
+    refuse("{.arg population} is needed: the strata's distribution, or their number.", "population")
+  }
+  strata <- strata_of(source)
+  c(
+    list(shares = population_shares(population, strata, source)),
+    if (!is.null(training)) read_training(training, strata, source)
+  )
+}
+
+# A few numbers by which `update()` can tell that these are still the same.
+known_digest <- function(known) {
+  list(
+    population = c(sum(known$shares^2), sum(known$shares * sqrt(seq_along(known$shares)))),
+    training = if (!is.null(known$training)) overlap_fields(core(rs_diagnose, known$training))
+  )
+}
+
+population_shares <- function(population, strata, source) {
   if (is.numeric(population)) {
     d <- check_number(population, "population", 1, limits$people, whole = TRUE)
     if (strata$count > d) {
@@ -12,7 +32,8 @@ population_shares <- function(population, strata, about, formula, missing) {
     }
     return(rep(1 / d, strata$count))
   }
-  rows <- read_population(population, about, formula, about$missing %||% missing)
+  missing <- source$about$missing %||% source$arguments$missing
+  rows <- read_population(population, source$about, source$env, missing)
   known <- strata_of(rows)
   used <- known$of_row > 0L
   mass <- as.vector(rowsum(rows$weights[used], known$of_row[used]))
@@ -37,11 +58,11 @@ show_stratum <- function(labels, row) {
 }
 
 # Coded rows of the confounders, with their `weights`.
-read_population <- function(population, about, formula, missing) {
+read_population <- function(population, about, env, missing) {
   terms <- about$terms$confounders %||% sapply(about$confounders, as.symbol, simplify = FALSE)
   check_other_data(population, "population", terms)
   selection <- list(n = check_rows(nrow(population)))
-  values <- evaluate_columns(terms, population, environment(formula))
+  values <- evaluate_columns(terms, population, env)
   values <- Map(check_column, values, names(terms), selection$n)
   weights <- check_column(population[[".weight"]] %||% rep(1, selection$n), ".weight", selection$n)
   numbers <- list(.weight = as_numbers(weights, ".weight", "weights"))
@@ -72,4 +93,29 @@ check_other_data <- function(data, name, terms) {
       refuse("{.arg {name}} has no column for {show_names(term_name(term))}.", name)
     }
   }
+}
+
+read_training <- function(training, strata, source) {
+  about <- source$about
+  arguments <- source$arguments
+  if (is.null(about$terms)) {
+    refuse("{.arg training} needs a formula and data, not a table.", "unsupported")
+  }
+  check_other_data(
+    training,
+    "training",
+    c(about$terms[c("outcome", "treatment")], about$terms$confounders)
+  )
+  arguments$columns$subset <- NULL
+  arguments$columns <- resolve_columns(arguments$columns, names(training))
+  rows <- rows_source(about$terms, source$env, training, arguments, one_arm = FALSE)
+  if (!identical(rs_fold(rows$about$arms), rs_fold(about$arms))) {
+    refuse(
+      "The control and treated arms are {show_values(about$arms)} in {.arg data}, but
+       {show_values(rows$about$arms)} in {.arg training}.",
+      "treatment"
+    )
+  }
+  matches <- match_strata(strata_of(rows), strata, "`data` and `training`")
+  list(training = rows, matches = replace(matches, is.na(matches), 0L))
 }

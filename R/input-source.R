@@ -15,6 +15,7 @@
 #' @param weights A column of numbers, without quotes: sampling weights.
 #' @param cluster A column, without quotes. Rows that share a value may be dependent.
 #' @param by A column, without quotes. Each of its values is analysed as a subgroup.
+#' @param subset A condition, without quotes, or row numbers: the rows to use.
 #'
 #' @section Treatment and outcome:
 #' These pairs are read by their meaning, in any letter case and any order of levels: 0/1,
@@ -57,26 +58,13 @@
 #' @name manystrata-data
 NULL
 
-# The data arguments, with those that name columns captured unevaluated.
-data_arguments <- function(reference, missing, ...) {
-  choices <- c("drop", "level", "error")
-  list(
-    reference = reference,
-    missing = check_choice(missing, "missing", choices),
-    missing_given = !identical(missing, choices),
-    columns = list(...)
-  )
-}
-
-# The one way in for data. Gives the core's source, with a description in `about`.
-# `needs_rows` names what, if anything, cannot work from each arm's mean and spread.
-read_source <- function(formula, data, arguments, method, needs_rows = NULL) {
-  if (missing(formula)) {
-    formula <- NULL
-  }
-  if (missing(data)) {
-    data <- NULL
-  }
+# The one way in for data. A front function gives its matched `call`, and the formula, the data
+# and the data arguments are taken from its `frame`. Gives the core's source, with a description
+# in `about`. `needs_rows` names what, if anything, cannot work from each arm's mean and spread.
+read_source <- function(call, method, needs_rows = NULL, frame = parent.frame()) {
+  arguments <- capture_arguments(frame, names(call))
+  formula <- frame_value(frame, "formula")
+  data <- frame_value(frame, "data")
   lazy <- inherits(data, "tbl_lazy")
   if (!lazy) {
     check_data(data)
@@ -85,38 +73,16 @@ read_source <- function(formula, data, arguments, method, needs_rows = NULL) {
   arguments$columns <- resolve_columns(arguments$columns, columns)
   check_support(method, "data", c(intersect(names(arguments$columns), all_data), "database"[lazy]))
   if (inherits(formula, "manystrata_table")) {
-    return(table_source(formula, data, arguments, method, needs_rows))
+    source <- table_source(formula, data, arguments, method, needs_rows)
+    return(c(source, list(arguments = arguments, env = baseenv())))
   }
   terms <- read_formula(formula, columns, lapply(arguments$columns, rlang::quo_get_expr))
+  env <- environment(formula)
   source <- if (lazy) {
-    database_source(terms, environment(formula), data, arguments, needs_rows)
+    database_source(terms, env, data, arguments, needs_rows)
   } else {
-    rows_source(terms, environment(formula), data, arguments, one_arm = method == "table")
+    rows_source(terms, env, data, arguments, one_arm = method == "table")
   }
   source$about$terms <- terms
-  source
-}
-
-# Drops those that are NULL, and lets a wrapper pass on a variable that holds NULL or a name.
-resolve_columns <- function(quosures, columns) {
-  resolve <- function(quosure) {
-    value <- rlang::quo_get_expr(quosure)
-    if (is.symbol(value) && !as.character(value) %in% columns) {
-      value <- get0(as.character(value), rlang::quo_get_env(quosure), ifnotfound = value)
-    }
-    if (rlang::is_string(value) && nzchar(value)) {
-      return(rlang::quo_set_expr(quosure, as.symbol(value)))
-    }
-    if (!is.null(value)) quosure
-  }
-  Filter(Negate(is.null), lapply(quosures, resolve))
-}
-
-# The names by which the columns of the data arguments are shown.
-argument_names <- function(quosures) {
-  name <- function(quosure, argument) {
-    expr <- rlang::quo_get_expr(quosure)
-    if (is.language(expr)) term_name(expr) else argument
-  }
-  Map(name, quosures, names(quosures))
+  c(source, list(arguments = arguments, env = env))
 }

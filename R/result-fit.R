@@ -14,7 +14,7 @@ new_fit <- function(result, source, options, call, name, settings = list()) {
     settings = settings,
     estimates = new_frame(c(
       list(term = terms),
-      stack_inferences(lapply(effects, `[[`, "inference"), 1L)
+      stack_frames(lapply(effects, `[[`, "inference"))
     )),
     arms = if (name == "strata_ate") arms_frame(result$groups, terms),
     replicates = lapply(effects, function(effect) effect$replicates %||% numeric()),
@@ -29,17 +29,8 @@ new_fit <- function(result, source, options, call, name, settings = list()) {
   raise_cautions(new_object(c(shared, fields), "manystrata_fit"))
 }
 
-# A subgroup without a result gets `rows` rows of NA.
-stack_inferences <- function(inferences, rows) {
-  if (length(inferences) == 1L) {
-    return(stack_frames(inferences))
-  }
-  blank <- lapply(Find(Negate(is.null), inferences), function(column) rep(NA_real_, rows))
-  stack_frames(lapply(inferences, `%||%`, blank))
-}
-
 arms_frame <- function(groups, terms) {
-  inferences <- stack_inferences(lapply(groups, `[[`, "arms"), 2L)
+  inferences <- stack_frames(lapply(groups, `[[`, "arms"))
   new_frame(c(
     list(term = rep(terms, each = 2L), arm = rep(c("treated", "control"), length(terms))),
     unclass(inferences)[c("estimate", "std.error", "conf.low", "conf.high")]

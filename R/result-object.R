@@ -36,13 +36,16 @@ new_frame <- function(columns) {
   columns
 }
 
-# One frame from lists of columns that have the same names.
+# One frame from lists of columns that have the same names. NULL, as for a subgroup without
+# a result, gives as many rows of NA as the first of the others has.
 stack_frames <- function(frames) {
   if (length(frames) == 1L) {
     return(new_frame(c(frames[[1L]])))
   }
+  blank <- lapply(Find(Negate(is.null), frames), function(column) rep(NA, length(column)))
+  frames <- lapply(frames, `%||%`, blank)
   column <- function(name) unlist(lapply(frames, `[[`, name), use.names = FALSE)
-  new_frame(sapply(names(frames[[1L]]), column, simplify = FALSE))
+  new_frame(sapply(names(blank), column, simplify = FALSE))
 }
 
 # The call without any data or environment that `do.call()` has put in it.

@@ -64,65 +64,15 @@ strata_ate <- function(
   counts = NULL,
   weights = NULL,
   cluster = NULL,
-  by = NULL
+  by = NULL,
+  subset = NULL
 ) {
   call <- match.call()
-  method <- check_choice(method, "method", methods_of("strata_ate"))
-  interval <- check_choice(interval, "interval", all_intervals)
-  check_support(method, "interval", interval)
-  options <- c(
-    list(
-      method = method,
-      estimand = check_choice(estimand, "estimand", support[[method]]$estimand),
-      scale = check_choice(scale, "scale", support[[method]]$scale)
-    ),
-    interval_options(interval, level, replicates, names(call))
-  )
-  arguments <- data_arguments(
-    reference,
-    missing,
-    counts = rlang::enquo(counts),
-    weights = rlang::enquo(weights),
-    cluster = rlang::enquo(cluster),
-    by = rlang::enquo(by)
-  )
-  bootstrap <- interval == "bootstrap"
-  source <- read_source(formula, data, arguments, method, if (bootstrap) "The bootstrap")
+  options <- ate_options(method, estimand, scale, interval, level, replicates, names(call))
+  bootstrap <- options$interval == "bootstrap"
+  source <- read_source(call, options$method, if (bootstrap) "The bootstrap")
   check_ate(options, source$about)
-  seed <- if (bootstrap) list(seed = draw_seed())
   cells <- if (bootstrap) Inf else source_cells(source)
-  new_fit(
-    core(rs_ate, source, c(options, seed), cells = cells),
-    source,
-    options,
-    call,
-    "strata_ate"
-  )
-}
-
-check_ate <- function(options, about) {
-  plain <- options$estimand == "ATE" && options$scale == "difference"
-  if (options$interval == "influence" && !(plain && is.null(c(about$weights, about$cluster)))) {
-    refuse(
-      c(
-        "{.code interval = \"influence\"} is for the ATE as a difference, without {.arg weights}
-         or {.arg cluster}.",
-        i = "Use {.code interval = \"analytic\"}."
-      ),
-      "unsupported"
-    )
-  }
-  if (options$scale == "odds") {
-    check_within(about, c(0, 1), "For an odds ratio")
-  }
-  if (!is.null(about$cluster) && length(about$subgroups) > 1000L) {
-    refuse(
-      "{.arg by} gives {show_count(length(about$subgroups))} subgroups, and the limit with
-       {.arg cluster} is 1,000.",
-      "limit"
-    )
-  }
-  if (options$estimand == "ATO" && options$method != "homogeneous") {
-    notify("The ATO is the same for every {.arg method}.", "method")
-  }
+  result <- core(rs_ate, source, with_seed(options), cells = cells)
+  new_fit(result, source, options, call, "strata_ate")
 }

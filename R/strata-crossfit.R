@@ -36,29 +36,12 @@ strata_crossfit <- function(
   replicates = 2000,
   reference = NULL,
   missing = c("drop", "level", "error"),
-  counts = NULL
+  counts = NULL,
+  subset = NULL
 ) {
   call <- match.call()
-  method <- check_choice(method, "method", methods_of("strata_crossfit"))
-  if (identical(interval, all_intervals)) {
-    interval <- support[[method]]$interval[[1L]]
-  }
-  check_support(method, "interval", check_choice(interval, "interval", all_intervals))
-  settings <- list(
-    folds = check_number(folds, "folds", 1, limits$rows, whole = TRUE),
-    trim = check_number(trim, "trim", 0, 0.5, open = TRUE)
-  )
-  if ("trim" %in% names(call) && (folds == 1 || method == "regression")) {
-    refuse_unused("trim", "\"dr\" or \"ipw\" with two folds or more")
-  }
-  options <- c(
-    list(method = method),
-    settings,
-    interval_options(interval, level, replicates, names(call))
-  )
-  arguments <- data_arguments(reference, missing, counts = rlang::enquo(counts))
-  source <- read_source(formula, data, arguments, method, "This estimator")
-  seed <- if (folds > 1 || interval == "bootstrap") list(seed = draw_seed())
-  result <- core(rs_crossfit, source, c(options, seed), source = source)
-  new_fit(result, source, options, call, "strata_crossfit", settings)
+  options <- crossfit_options(method, folds, trim, interval, level, replicates, names(call))
+  source <- read_source(call, options$method, "This estimator")
+  result <- core(rs_crossfit, source, with_seed(options, options$folds > 1), source = source)
+  new_fit(result, source, options, call, "strata_crossfit", options[c("folds", "trim")])
 }

@@ -49,83 +49,16 @@ strata_diagnose <- function(
   counts = NULL,
   weights = NULL,
   cluster = NULL,
-  by = NULL
+  by = NULL,
+  subset = NULL
 ) {
+  call <- match.call()
   epsilon <- check_epsilon(epsilon)
   if (!base::missing(formula) && inherits(formula, c("manystrata_fit", "manystrata_bounds"))) {
-    for (name in setdiff(names(match.call())[-1L], c("formula", "epsilon"))) {
-      refuse_unused(name, "a formula in place of the fit")
-    }
-    return(new_diagnosis(open_object(formula)$about, formula$overlap, epsilon, NULL))
+    return(diagnosis_of_fit(formula, epsilon, names(call)))
   }
-  arguments <- data_arguments(
-    reference,
-    missing,
-    counts = rlang::enquo(counts),
-    weights = rlang::enquo(weights),
-    cluster = rlang::enquo(cluster),
-    by = rlang::enquo(by)
-  )
-  source <- read_source(formula, data, arguments, "diagnose")
+  source <- read_source(call, "diagnose")
   overlap <- overlap_fields(core(rs_diagnose, source))
-  diagnosis <- new_diagnosis(
-    source$about,
-    overlap,
-    epsilon,
-    if (is.null(source$pools)) advise(source)
-  )
-  totals <- overlap_totals(diagnosis)
-  if (totals$nobs.one.arm == totals$nobs) {
-    caution(c(failure_text(list(kind = "no_overlap")), overlap_remedy(source)), "no_overlap")
-  }
-  diagnosis
-}
-
-check_epsilon <- function(epsilon, several = FALSE) {
-  check_number(epsilon, "epsilon", 0, 1, open = TRUE, several = several)
-  check_number(epsilon, "epsilon", 0, 0.5, several = several)
-}
-
-new_diagnosis <- function(about, overlap, epsilon, advice) {
-  counts <- overlap$counts
-  people <- counts$treated + counts$control
-  possible <- rep(prod(about$levels), length(people))
-  d <- c(counts$strata, possible)
-  cases <- list(n = rep(people, 2L), d = d, epsilon = rep(epsilon, length(d)))
-  worst <- core(rs_worst_case, cases, cells = 1e4 * length(d))$bias
-  overlap$counts <- new_frame(c(
-    list(term = term_labels(about)),
-    counts,
-    list(
-      strata_possible = possible,
-      strata_per_person = counts$strata / people,
-      worst_case_seen = worst[seq_along(people)],
-      worst_case_possible = worst[-seq_along(people)]
-    )
-  ))
-  new_object(
-    list(about = about, overlap = overlap, epsilon = epsilon, advice = advice),
-    "manystrata_diagnosis"
-  )
-}
-
-advise <- function(source) {
-  advice <- core(rs_advice, source)
-  label <- function(column, level) show_text(value_labels(column)[level], 1000L)
-  advice$level <- as.character(Map(label, source$confounders, advice$level))
-  advice$level[is.na(advice$distance)] <- NA
-  advice <- new_frame(c(
-    list(confounder = source$about$confounders, levels = source$about$levels),
-    advice
-  ))
-  advice <- advice[order(-advice$regained, -advice$levels), ]
-  row.names(advice) <- NULL
-  advice
-}
-
-#' @rdname strata_diagnose
-#' @export
-tidy.manystrata_diagnosis <- function(x, ...) {
-  check_no_dots(...)
-  open_object(x)$overlap$counts
+  advice <- if (is.null(source$pools)) advise(source)
+  warn_no_overlap(new_diagnosis(source$about, overlap, epsilon, advice), source)
 }

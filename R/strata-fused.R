@@ -39,22 +39,13 @@ strata_fused <- function(
   replicates = 2000,
   reference = NULL,
   missing = c("drop", "level", "error"),
-  counts = NULL
+  counts = NULL,
+  subset = NULL
 ) {
   call <- match.call()
-  interval <- check_choice(interval, "interval", support$fused$interval)
-  options <- c(
-    list(
-      method = "fused",
-      on = check_choice(on, "on", c("effects", "means")),
-      lambda = if (!is.null(lambda)) check_number(lambda, "lambda", 0, .Machine$double.xmax)
-    ),
-    interval_options(interval, level, replicates, names(call))
-  )
-  arguments <- data_arguments(reference, missing, counts = rlang::enquo(counts))
-  source <- read_source(formula, data, arguments, "fused", "This estimator")
-  seed <- if (is.null(lambda) || interval == "bootstrap") list(seed = draw_seed())
-  result <- core(rs_fused, source, c(options, seed), source = source)
+  options <- fused_options(on, lambda, interval, level, replicates, names(call))
+  source <- read_source(call, "fused", "This estimator")
+  result <- core(rs_fused, source, with_seed(options, is.null(lambda)), source = source)
   settings <- list(
     on = options$on,
     lambda = result$figures[[1L]],

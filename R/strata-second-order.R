@@ -42,71 +42,17 @@ strata_second_order <- function(
   replicates = 2000,
   reference = NULL,
   missing = c("drop", "level", "error"),
-  counts = NULL
+  counts = NULL,
+  subset = NULL
 ) {
   call <- match.call()
-  interval <- check_choice(interval, "interval", support$second_order$interval)
-  options <- c(
-    list(
-      method = "second_order",
-      estimand = check_choice(estimand, "estimand", support$second_order$estimand),
-      nuisance = check_choice(nuisance, "nuisance", c("mean", "zero", "empirical"))
-    ),
-    interval_options(interval, level, replicates, names(call))
-  )
+  options <- second_order_options(estimand, nuisance, interval, level, replicates, names(call))
   check_nuisance(options, training)
-  if (base::missing(population)) {
-    refuse("{.arg population} is needed: the strata's distribution, or their number.", "population")
-  }
-  arguments <- data_arguments(reference, missing, counts = rlang::enquo(counts))
-  source <- read_source(formula, data, arguments, "second_order", "This estimator")
-  strata <- strata_of(source)
-  known <- list(
-    shares = population_shares(population, strata, source$about, formula, arguments$missing)
-  )
-  if (!is.null(training)) {
-    known <- c(known, read_training(training, strata, source$about, formula, arguments))
-  }
+  source <- read_source(call, "second_order", "This estimator")
+  known <- read_known(source, population, training)
+  source$about$known <- known_digest(known)
   halved <- options$nuisance == "empirical" && is.null(training)
-  seed <- if (halved || interval == "bootstrap") list(seed = draw_seed())
-  result <- core(rs_second_order, source, known, c(options, seed), source = source)
+  result <- core(rs_second_order, source, known, with_seed(options, halved), source = source)
   settings <- list(nuisance = options$nuisance, people = result$figures[[1L]])
   new_fit(result, source, options, call, "strata_second_order", settings)
-}
-
-check_nuisance <- function(options, training) {
-  if (options$nuisance == "zero" && options$estimand == "ATE") {
-    refuse(
-      c(
-        "The ATE divides by the chance of treatment, so {.arg nuisance} cannot be \"zero\".",
-        i = "Use \"mean\" or \"empirical\"."
-      ),
-      "unsupported"
-    )
-  }
-  if (!is.null(training) && options$nuisance != "empirical") {
-    refuse_unused("training", "nuisance = \"empirical\"")
-  }
-}
-
-read_training <- function(training, strata, about, formula, arguments) {
-  if (is.null(about$terms)) {
-    refuse("{.arg training} needs a formula and data, not a table.", "unsupported")
-  }
-  check_other_data(
-    training,
-    "training",
-    c(about$terms[c("outcome", "treatment")], about$terms$confounders)
-  )
-  arguments$columns <- resolve_columns(arguments$columns, names(training))
-  rows <- rows_source(about$terms, environment(formula), training, arguments, one_arm = FALSE)
-  if (!identical(rs_fold(rows$about$arms), rs_fold(about$arms))) {
-    refuse(
-      "The control and treated arms are {show_values(about$arms)} in {.arg data}, but
-       {show_values(rows$about$arms)} in {.arg training}.",
-      "treatment"
-    )
-  }
-  matches <- match_strata(strata_of(rows), strata, "`data` and `training`")
-  list(training = rows, matches = replace(matches, is.na(matches), 0L))
 }

@@ -57,22 +57,6 @@ check_flag <- function(value, name) {
   value
 }
 
-# `given` holds the names of the arguments that the caller wrote.
-interval_options <- function(interval, level, replicates, given) {
-  options <- list(
-    interval = interval,
-    level = check_level(level),
-    replicates = check_number(replicates, "replicates", 2, limits$replicates, whole = TRUE)
-  )
-  if ("replicates" %in% given && interval != "bootstrap") {
-    refuse_unused("replicates", "interval = \"bootstrap\"")
-  }
-  if ("level" %in% given && interval == "none") {
-    refuse_unused("level", "an interval other than \"none\"")
-  }
-  options
-}
-
 refuse_unused <- function(name, needs) {
   refuse(
     c("{.arg {name}} would have no effect here.", i = "Leave it out, or use {needs}."),

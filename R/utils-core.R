@@ -35,6 +35,11 @@ thread_count <- function() {
 
 draw_seed <- function() sample.int(.Machine$integer.max, 2L, replace = TRUE)
 
+# Only work that needs random numbers may draw any: the bootstrap, or a `random` estimator.
+with_seed <- function(options, random = FALSE) {
+  c(options, if (random || options$interval == "bootstrap") list(seed = draw_seed()))
+}
+
 raise_failure <- function(failure, source) {
   if (failure$kind == "interrupted") {
     rlang::interrupt()

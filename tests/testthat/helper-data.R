@@ -95,3 +95,23 @@ expect_all_warn <- function(text, ...) {
     expect_match(capture_warnings(reader(...)), text, all = FALSE)
   }
 }
+
+expect_draws <- function(plot) {
+  withr::local_pdf(NULL)
+  expect_silent(print(plot))
+  expect_true(all(nzchar(c(plot$labels$x, plot$labels$y))))
+  plot$data
+}
+
+# Each method with the arguments that select it and make it quick.
+run_method <- function(method, ..., data = people()) {
+  withr::local_seed(1)
+  fun <- support[[method]]$fun
+  base <- c(
+    list(y ~ a | x + z, data),
+    if (length(methods_of(fun)) > 1) list(method = method),
+    if (method == "second_order") list(population = 200)
+  )
+  result <- quietly(do.call(fun, c(base, list(...))))
+  if (method == "table") as.data.frame(result) else tidy(result)
+}

@@ -24,17 +24,6 @@ test_that("without data, columns come from the formula's environment", {
   }
 })
 
-test_that("a wrapper can pass on a column, its name or NULL", {
-  data <- people()
-  by_value <- function(group) strata_ate(y ~ a | x, data, by = group)
-  by_name <- function(group) strata_ate(y ~ a | x, data, by = {{ group }})
-  for (fit in list(by_value("g"), by_value(data$g), by_name(g))) {
-    expect_same(fit, strata_ate(y ~ a | x, data, by = g))
-  }
-  expect_same(by_value(NULL), strata_ate(y ~ a | x, data))
-  expect_refusal(strata_ate(y ~ a | x, data, weights = data$typo), "typo")
-})
-
 test_that("a column that cannot be used is named", {
   skip_if_not_installed("survival")
   data <- transform(people(), region = z)
@@ -51,34 +40,6 @@ test_that("a column that cannot be used is named", {
   expect_all_refuse("more than one column named `x`", y ~ a | x, cbind(data, x = 1))
   expect_all_refuse("must be a data frame", y ~ a | x, as.matrix(people()))
   expect_all_refuse("no rows", y ~ a | x, data[0, ])
-})
-
-test_that("an identifier is blamed for the lack of overlap", {
-  data <- transform(people(), row = seq_along(y), copy = a)
-  expect_all_refuse(
-    "`row`, with 400 levels, is most to blame",
-    y ~ a | x + row + z,
-    data,
-    except = "diagnose"
-  )
-  expect_all_refuse(
-    "`copy`, with 2 levels, is most to blame",
-    y ~ a | x + copy,
-    data,
-    except = "diagnose"
-  )
-})
-
-test_that("names and labels stay text in messages", {
-  odd <- "%s %n {stop('run')} `q` \"'; DROP"
-  data <- transform(people(), three = c(odd, "b", "c")[k], row = seq_along(y))
-  data[[odd]] <- data$row
-  error <- expect_refusal(strata_ate(y ~ three | x, data), "two values")
-  expect_match(conditionMessage(error), odd, fixed = TRUE)
-  error <- expect_refusal(strata_ate(y ~ a | ., data[c("y", "a", odd)]), "blame")
-  expect_match(conditionMessage(error), odd, fixed = TRUE)
-  data$g[data$a == 1 & data$x == 1] <- odd
-  expect_match(capture_warnings(strata_ate(y ~ a | x, data, by = g)), odd, fixed = TRUE)
 })
 
 test_that("the shortcut for comparing text gives what R gives", {

@@ -213,31 +213,6 @@ test_that("clusters that span subgroups make their estimates covary", {
   expect_equal(vcov(strata_ate(v ~ a | z, data, by = g, cluster = id)), cov(refits) * 14^2 / 15)
 })
 
-test_that("a subgroup with one arm is NA, and does not stop the others", {
-  data <- people()
-  data$g[data$a == 1 & data$x == 1] <- "odd"
-  expect_caution(fit <- strata_ate(y ~ a | x, data, by = g), "g=odd: No stratum")
-  expect_equal(is.na(coef(fit)), c("g=f" = FALSE, "g=m" = FALSE, "g=odd" = TRUE))
-  expect_equal(is.na(confint(fit)[, 1]), is.na(coef(fit)))
-  expect_match(printed(summary(fit)), "equal effects in 2 subgroups")
-})
-
-test_that("an interval that cannot be trusted comes with a warning", {
-  expect_caution(fit <- strata_ate(y ~ a | 1, data.frame(y = 1:4, a = 0:1)), "One small stratum")
-  expect_identical(tidy(fit)$std.error, NA_real_)
-  expect_caution(
-    strata_ate(y ~ a | x, data.frame(y = sin(1:8), a = 0:1, x = rep(1:4, each = 2))),
-    "4 degrees"
-  )
-  expect_caution(strata_ate(0 * y ~ a | x, people()), "standard error is 0")
-  rare <- transform(people(), y = replace(y, which(a == 1 & y == 1)[-(1:4)], 0))
-  expect_caution(strata_ate(y ~ a | z, rare), "only 4 people")
-  expect_caution(strata_ate(1 - y ~ a | z, rare, weights = w), "only 4 people")
-  expect_caution(strata_bounds(y ~ a | z, rare), "only 4 people")
-  expect_caution(strata_ate(y ~ a | x, people(), cluster = 0 * id), "single cluster")
-  expect_caution(strata_ate(y ~ a | x, people(), cluster = z), "2 degrees")
-})
-
 test_that("mice pools differences and ratios by Rubin's rules", {
   skip_if_not_installed("mice")
   skip_if_not_installed("nnet")

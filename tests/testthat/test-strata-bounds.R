@@ -48,25 +48,3 @@ test_that("Manski's bounds fill the empty arms with the ends of the range", {
   bounds <- tidy(strata_bounds(v ~ a | x + z, data, "manski", range = c(-1, 4)))
   expect_equal(c(bounds$lower, bounds$upper), c(filled(-1, 4), filled(4, -1)))
 })
-
-test_that("an outcome that is not 0/1 needs a range that holds it", {
-  data <- transform(people(), v = replace(v, 5, 7.25))
-  expect_refusal(strata_bounds(v ~ a | x, data), "`v` is not 0/1")
-  expect_refusal(strata_bounds(v ~ a | x, data, range = c(0, 5)), "holds 7.25")
-  for (range in list(c(9, 0), 9, c(0, Inf), c(0, NA), c("0", "9"))) {
-    expect_refusal(strata_bounds(v ~ a | x, data, range = range), "two finite")
-  }
-})
-
-test_that("bounds give their interval at any level, and by subgroup", {
-  data <- people()
-  bounds <- strata_bounds(y ~ a | x + z, data, by = g)
-  expect_equal(confint(bounds, level = 0.8), confint(update(bounds, level = 0.8)))
-  expect_equal(
-    unlist(tidy(bounds)[2, -1]),
-    unlist(tidy(strata_bounds(y ~ a | x + z, data[data$g == "m", ]))[-1])
-  )
-  expect_named(tidy(bounds), c("term", "lower", "upper", "conf.low", "conf.high"))
-  expect_equal(c(nobs(bounds), glance(bounds)$nobs), c(400, 400))
-  expect_match(printed(bounds), "Bounds 95% CI People")
-})

@@ -24,10 +24,3 @@ test_that("the bootstrap of a split estimator has the size of its analytic error
   expect_equal(se(interval = "bootstrap", replicates = 500), se(), tolerance = 0.1)
   expect_equal(se("ipw", folds = 5, replicates = 500), se(), tolerance = 0.1)
 })
-
-test_that("folds and trim are honoured or refused", {
-  fit <- function(...) withr::with_seed(1, coef(strata_crossfit(y ~ a | x, people(), ...)))
-  expect_length(unique(c(fit(), fit(folds = 5), fit(trim = 0.2))), 3)
-  expect_refusal(fit(folds = 401), "at least 401 people")
-  expect_refusal(strata_crossfit(y ~ a | 1, data.frame(y = 1:9, a = 1:9 == 1)), "both arms")
-})

@@ -1,0 +1,152 @@
+# The options of each front function, checked, in the form that the core reads.
+# `given` holds the names of the arguments that the caller wrote.
+
+ate_options <- function(method, estimand, scale, interval, level, replicates, given) {
+  method <- check_choice(method, "method", methods_of("strata_ate"))
+  interval <- check_choice(interval, "interval", all_intervals)
+  check_support(method, "interval", interval)
+  c(
+    list(
+      method = method,
+      estimand = check_choice(estimand, "estimand", support[[method]]$estimand),
+      scale = check_choice(scale, "scale", support[[method]]$scale)
+    ),
+    interval_options(interval, level, replicates, given)
+  )
+}
+
+# The checks that need the data.
+check_ate <- function(options, about) {
+  plain <- options$estimand == "ATE" && options$scale == "difference"
+  if (options$interval == "influence" && !(plain && is.null(c(about$weights, about$cluster)))) {
+    refuse(
+      c(
+        "{.code interval = \"influence\"} is for the ATE as a difference, without {.arg weights}
+         or {.arg cluster}.",
+        i = "Use {.code interval = \"analytic\"}."
+      ),
+      "unsupported"
+    )
+  }
+  if (options$scale == "odds") {
+    check_within(about, c(0, 1), "For an odds ratio")
+  }
+  if (!is.null(about$cluster) && length(about$subgroups) > 1000L) {
+    refuse(
+      "{.arg by} gives {show_count(length(about$subgroups))} subgroups, and the limit with
+       {.arg cluster} is 1,000.",
+      "limit"
+    )
+  }
+  if (options$estimand == "ATO" && options$method != "homogeneous") {
+    notify("The ATO is the same for every {.arg method}.", "method")
+  }
+}
+
+bounds_options <- function(method, level) {
+  list(
+    method = check_choice(method, "method", methods_of("strata_bounds")),
+    level = check_level(level)
+  )
+}
+
+check_range <- function(range, about) {
+  if (is.null(range) && is_binary(about$extent)) {
+    return(c(0, 1))
+  }
+  if (is.null(range)) {
+    refuse(
+      c(
+        "The outcome {show_names(about$outcome)} is not 0/1, so the bounds need {.arg range}.",
+        i = "Give the lowest and highest value that is possible. The data runs from
+             {show_values(about$extent$least)} to {show_values(about$extent$most)}."
+      ),
+      "range"
+    )
+  }
+  if (
+    !is.numeric(range) ||
+      length(range) != 2L ||
+      !isTRUE(all(abs(range) <= 1e100) && diff(range) > 0)
+  ) {
+    refuse("{.arg range} must be two finite, rising numbers, not {show_argument(range)}.", "range")
+  }
+  check_within(about, range, "With this `range`")
+  as.double(range)
+}
+
+crossfit_options <- function(method, folds, trim, interval, level, replicates, given) {
+  method <- check_choice(method, "method", methods_of("strata_crossfit"))
+  if (identical(interval, all_intervals)) {
+    interval <- support[[method]]$interval[[1L]]
+  }
+  check_support(method, "interval", check_choice(interval, "interval", all_intervals))
+  options <- list(
+    method = method,
+    folds = check_number(folds, "folds", 1, limits$rows, whole = TRUE),
+    trim = check_number(trim, "trim", 0, 0.5, open = TRUE)
+  )
+  if ("trim" %in% given && (folds == 1 || method == "regression")) {
+    refuse_unused("trim", "\"dr\" or \"ipw\" with two folds or more")
+  }
+  c(options, interval_options(interval, level, replicates, given))
+}
+
+fused_options <- function(on, lambda, interval, level, replicates, given) {
+  interval <- check_choice(interval, "interval", support$fused$interval)
+  c(
+    list(
+      method = "fused",
+      on = check_choice(on, "on", c("effects", "means")),
+      lambda = if (!is.null(lambda)) check_number(lambda, "lambda", 0, .Machine$double.xmax)
+    ),
+    interval_options(interval, level, replicates, given)
+  )
+}
+
+second_order_options <- function(estimand, nuisance, interval, level, replicates, given) {
+  interval <- check_choice(interval, "interval", support$second_order$interval)
+  c(
+    list(
+      method = "second_order",
+      estimand = check_choice(estimand, "estimand", support$second_order$estimand),
+      nuisance = check_choice(nuisance, "nuisance", c("mean", "zero", "empirical"))
+    ),
+    interval_options(interval, level, replicates, given)
+  )
+}
+
+check_nuisance <- function(options, training) {
+  if (options$nuisance == "zero" && options$estimand == "ATE") {
+    refuse(
+      c(
+        "The ATE divides by the chance of treatment, so {.arg nuisance} cannot be \"zero\".",
+        i = "Use \"mean\" or \"empirical\"."
+      ),
+      "unsupported"
+    )
+  }
+  if (!is.null(training) && options$nuisance != "empirical") {
+    refuse_unused("training", "nuisance = \"empirical\"")
+  }
+}
+
+check_epsilon <- function(epsilon, several = FALSE) {
+  check_number(epsilon, "epsilon", 0, 1, open = TRUE, several = several)
+  check_number(epsilon, "epsilon", 0, 0.5, several = several)
+}
+
+interval_options <- function(interval, level, replicates, given) {
+  options <- list(
+    interval = interval,
+    level = check_level(level),
+    replicates = check_number(replicates, "replicates", 2, limits$replicates, whole = TRUE)
+  )
+  if ("replicates" %in% given && interval != "bootstrap") {
+    refuse_unused("replicates", "interval = \"bootstrap\"")
+  }
+  if ("level" %in% given && interval == "none") {
+    refuse_unused("level", "an interval other than \"none\"")
+  }
+  options
+}
