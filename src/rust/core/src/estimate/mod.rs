@@ -1,5 +1,6 @@
 //! One file for each estimator.
 
+pub mod assisted;
 pub mod bounds;
 pub mod crossfit;
 pub mod fused;

@@ -1,4 +1,5 @@
 //! Mathematics that knows nothing of strata.
 
+pub mod conjugate;
 pub mod distribution;
 pub mod fusion;

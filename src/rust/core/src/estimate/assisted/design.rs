@@ -1,0 +1,160 @@
+//! Products with the design Z, which has a row for each cell (a stratum's arm) and is never formed.
+//!
+//! The coefficients are laid out as an intercept for each arm, then each indicator's effect in each
+//! arm, then one effect for each pair, which the arms share. Cells are laid out by stratum.
+
+use crate::math::conjugate::add_scaled;
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+
+/// The terms of a run of strata.
+pub struct Block {
+    first: usize,
+    /// Each stratum's numbers of indicators and of pairs.
+    shapes: Vec<[u32; 2]>,
+    entries: Vec<u32>,
+}
+
+struct Row<'a> {
+    stratum: usize,
+    indicators: &'a [u32],
+    pairs: &'a [u32],
+}
+
+impl Block {
+    pub fn new(first: usize) -> Block {
+        Block { first, shapes: Vec::new(), entries: Vec::new() }
+    }
+
+    pub fn push(&mut self, indicators: &[u32], pairs: &[u32]) {
+        self.shapes.push([indicators.len() as u32, pairs.len() as u32]);
+        self.entries.extend_from_slice(indicators);
+        self.entries.extend_from_slice(pairs);
+    }
+
+    fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        let mut rest = &self.entries[..];
+        (self.first..).zip(&self.shapes).map(move |(stratum, shape)| {
+            let (indicators, pairs);
+            (indicators, rest) = rest.split_at(shape[0] as usize);
+            (pairs, rest) = rest.split_at(shape[1] as usize);
+            Row { stratum, indicators, pairs }
+        })
+    }
+}
+
+pub struct Design {
+    pub arms: usize,
+    pub strata: usize,
+    pub indicators: usize,
+    pub pairs: usize,
+    pub blocks: Vec<Block>,
+}
+
+/// Runs `$body` with scratch space for one stratum's cells. With two arms it stays in registers.
+macro_rules! with_cells {
+    ($arms:expr, $cells:ident => $body:expr) => {
+        if $arms == 2 {
+            let $cells = &mut [0.0; 2][..];
+            $body
+        } else {
+            let $cells = &mut vec![0.0; $arms][..];
+            $body
+        }
+    };
+}
+
+impl Design {
+    /// Where the pairs' coefficients start.
+    pub fn first_pair(&self) -> usize {
+        (1 + self.indicators) * self.arms
+    }
+
+    pub fn coefficients(&self) -> usize {
+        self.first_pair() + self.pairs
+    }
+
+    /// The work of one product.
+    pub fn entries(&self) -> usize {
+        self.strata + self.blocks.iter().map(|block| block.entries.len()).sum::<usize>()
+    }
+
+    /// Z·β.
+    pub fn predict(&self, beta: &[f64], job: &Job) -> Result<Vec<f64>> {
+        let parts = job.map(self.blocks.len(), |block| {
+            let block = &self.blocks[block];
+            let mut part = Vec::with_capacity(block.shapes.len() * self.arms);
+            with_cells!(self.arms, cells => for row in block.rows() {
+                job.check()?;
+                self.read(&row, beta, cells);
+                part.extend_from_slice(cells);
+            });
+            Ok(part)
+        })?;
+        Ok(parts.concat())
+    }
+
+    /// Z′·v.
+    pub fn totals(&self, values: &[f64], job: &Job) -> Result<Vec<f64>> {
+        self.sum_over_blocks(job, |block, totals| {
+            with_cells!(self.arms, cells => for row in block.rows() {
+                job.check()?;
+                cells.copy_from_slice(&values[row.stratum * cells.len()..][..cells.len()]);
+                self.write(&row, cells, totals);
+            });
+            Ok(())
+        })
+    }
+
+    /// Z′·diag(w)·Z·β, in one pass.
+    pub fn weighted_square(&self, weights: &[f64], beta: &[f64], job: &Job) -> Result<Vec<f64>> {
+        self.sum_over_blocks(job, |block, totals| {
+            with_cells!(self.arms, cells => for row in block.rows() {
+                job.check()?;
+                self.read(&row, beta, cells);
+                let weights = &weights[row.stratum * cells.len()..][..cells.len()];
+                cells.iter_mut().zip(weights).for_each(|(cell, weight)| *cell *= weight);
+                self.write(&row, cells, totals);
+            });
+            Ok(())
+        })
+    }
+
+    /// The blocks are added in order, so threads cannot change the rounding.
+    fn sum_over_blocks(
+        &self,
+        job: &Job,
+        add: impl Fn(&Block, &mut [f64]) -> Result<()> + Sync,
+    ) -> Result<Vec<f64>> {
+        let mut parts = job.map(self.blocks.len(), |block| {
+            let mut totals = vec![0.0; self.coefficients()];
+            add(&self.blocks[block], &mut totals).map(|()| totals)
+        })?;
+        let mut totals = parts.pop().unwrap_or_default();
+        parts.iter().for_each(|part| add_scaled(&mut totals, 1.0, part));
+        Ok(totals)
+    }
+
+    #[inline(always)]
+    fn read(&self, row: &Row, beta: &[f64], cells: &mut [f64]) {
+        let (arms, (effects, pairs)) = (cells.len(), beta.split_at(self.first_pair()));
+        let shared: f64 = row.pairs.iter().map(|&pair| pairs[pair as usize]).sum();
+        cells.iter_mut().zip(&effects[..arms]).for_each(|(cell, intercept)| *cell = intercept + shared);
+        for &indicator in row.indicators {
+            let effects = &effects[(1 + indicator as usize) * arms..][..arms];
+            cells.iter_mut().zip(effects).for_each(|(cell, effect)| *cell += effect);
+        }
+    }
+
+    #[inline(always)]
+    fn write(&self, row: &Row, cells: &[f64], totals: &mut [f64]) {
+        let (arms, (effects, pairs)) = (cells.len(), totals.split_at_mut(self.first_pair()));
+        let shared: f64 = cells.iter().sum();
+        row.pairs.iter().for_each(|&pair| pairs[pair as usize] += shared);
+        effects[..arms].iter_mut().zip(cells).for_each(|(total, cell)| *total += cell);
+        for &indicator in row.indicators {
+            let effects = &mut effects[(1 + indicator as usize) * arms..][..arms];
+            effects.iter_mut().zip(cells).for_each(|(total, cell)| *total += cell);
+        }
+    }
+}

@@ -1,0 +1,290 @@
+//! The ridge regression on the table of strata: logistic for an outcome with two values, and least
+//! squares otherwise. Newton's method finds it, with conjugate gradients for each step.
+
+use super::penalty::Penalty;
+use super::preconditioner::{Families, Preconditioner};
+use super::terms::Terms;
+use crate::math::conjugate::{add_scaled, dot, solve, System};
+use crate::runtime::error::{ensure_memory, Result};
+use crate::runtime::job::Job;
+
+/// Least squares takes the penalties times this, as a logistic cell's curvature is near 1/6.
+const LINEAR_PENALTY: f64 = 6.0;
+/// More people than this count as this many, or rounding would swamp the penalty.
+const MOST_PEOPLE: f64 = 1e9;
+const MOST_NEWTON_STEPS: usize = 100;
+const MOST_HALVINGS: usize = 40;
+/// Products with the Hessian that a fit may take, and that each κ may.
+const MOST_PRODUCTS: usize = 10_000;
+const CELLS_PER_TASK: usize = 1 << 16;
+
+/// A value for each stratum and arm, by stratum.
+#[derive(Clone, Copy)]
+pub struct Cells<'a> {
+    pub people: &'a [f64],
+    /// The total sampling weight, on any scale.
+    pub weight: &'a [f64],
+    /// The mean outcome. It is not read where the weight is 0.
+    pub mean: &'a [f64],
+    /// The outcome's lower and higher value, if it has just two. They stand for 0 and 1, so that a
+    /// change of units cannot change the model.
+    pub two_values: Option<[f64; 2]>,
+}
+
+pub struct Model<'a> {
+    /// The fitted mean of each cell, the empty ones included.
+    pub fitted: Vec<f64>,
+    pub converged: bool,
+    /// Products with the Hessian that the fit took.
+    pub products: usize,
+    /// Another fit on the same terms may start from these.
+    pub coefficients: Vec<f64>,
+    problem: Problem<'a>,
+    /// Each cell's weight in the Hessian.
+    curvature: Vec<f64>,
+}
+
+/// How an estimate answers to the data through the model.
+pub struct Kappa {
+    /// The estimate moves by Σ κ·weight·(change in the cell's mean), in the caller's weights.
+    pub cells: Vec<f64>,
+    pub converged: bool,
+    pub products: usize,
+}
+
+impl<'a> Model<'a> {
+    pub fn fit(terms: &'a Terms, cells: Cells, start: Option<&[f64]>, job: &Job) -> Result<Model<'a>> {
+        let design = &terms.design;
+        ensure_memory(cells.weight.len() + design.coefficients() * (2 + design.blocks.len() / 8), 96)?;
+        let problem = Problem::new(terms, cells);
+        let families = Families::new(terms);
+        let mut point = problem.at(problem.null_model(), job)?;
+        if let Some(start) = start {
+            let warm = problem.at(start.to_vec(), job)?;
+            if warm.loss < point.loss {
+                point = warm;
+            }
+        }
+        let (mut converged, mut products, mut first) = (false, 0, None);
+        for _ in 0..MOST_NEWTON_STEPS {
+            let mut score = design.totals(&point.residual, job)?;
+            add_scaled(&mut score, -1.0, &problem.penalty.times(&point.beta));
+            let hessian = Hessian::new(&problem, &families, &point.curvature, job)?;
+            let distance = hessian.length(&score);
+            converged = distance <= problem.tolerance;
+            if converged || products >= MOST_PRODUCTS || distance.is_nan() {
+                break;
+            }
+            // Far from the optimum the quadratic is rough, and not worth solving well.
+            let rough = if problem.binary {
+                (distance / *first.get_or_insert(distance)).sqrt().min(0.1)
+            } else {
+                0.0
+            };
+            let shrink = rough.max(0.5 * problem.tolerance / distance);
+            let step = solve(&hessian, &score, shrink, MOST_PRODUCTS - products)?;
+            products += step.steps;
+            match problem.descend(&point, &step.x, job)? {
+                Some(next) => point = next,
+                None => break,
+            }
+        }
+        let Point { beta: coefficients, mut fitted, curvature, .. } = point;
+        fitted.iter_mut().for_each(|value| *value = problem.origin + problem.unit * *value);
+        Ok(Model { fitted, converged, products, coefficients, problem, curvature })
+    }
+
+    /// κ = z′H⁻¹G for each cell, given an estimate's derivative in each fitted mean.
+    pub fn kappa(&self, gradient: &[f64], job: &Job) -> Result<Kappa> {
+        let (problem, terms) = (&self.problem, self.problem.terms);
+        let cells = gradient.iter().zip(&self.fitted).zip(problem.fixed.iter().cycle());
+        let pull =
+            cells.map(|((by, fitted), fixed)| match (fixed, (fitted - problem.origin) / problem.unit) {
+                (Some(_), _) => 0.0,
+                (None, risk) if problem.binary => by * risk * (1.0 - risk),
+                (None, _) => *by,
+            });
+        let pull: Vec<f64> = pull.collect();
+        let families = Families::new(terms);
+        let hessian = Hessian::new(problem, &families, &self.curvature, job)?;
+        let shrink = precision(terms).min(1e-3);
+        let solution = solve(&hessian, &terms.design.totals(&pull, job)?, shrink, MOST_PRODUCTS)?;
+        let mut cells = terms.design.predict(&solution.x, job)?;
+        for (cell, fixed) in cells.iter_mut().zip(problem.fixed.iter().cycle()) {
+            *cell = if fixed.is_some() { 0.0 } else { *cell * problem.per_weight };
+        }
+        Ok(Kappa { cells, converged: solution.converged, products: solution.steps })
+    }
+}
+
+/// How near the optimum is near enough. The distance is in the metric of the Hessian, so an estimate
+/// is off by about this share of its standard error at most. Large fits settle for less.
+fn precision(terms: &Terms) -> f64 {
+    (1e-10 * (terms.design.entries() as f64 / 3e4).max(1.0).powi(3)).min(1e-2)
+}
+
+/// The data on the scale of the fit.
+struct Problem<'a> {
+    terms: &'a Terms,
+    penalty: Penalty<'a>,
+    binary: bool,
+    weight: Vec<f64>,
+    per_weight: f64,
+    /// (mean − origin) / unit.
+    outcome: Vec<f64>,
+    origin: f64,
+    unit: f64,
+    /// Each arm's mean of `outcome`.
+    means: Vec<f64>,
+    /// An arm with no events, or only events, has an infinite intercept. Its fitted means are then 0
+    /// or 1, and it tells nothing about the other terms. Nor does an arm with nobody in it.
+    fixed: Vec<Option<f64>>,
+    tolerance: f64,
+}
+
+struct Point {
+    beta: Vec<f64>,
+    loss: f64,
+    fitted: Vec<f64>,
+    /// weight·(outcome − fitted).
+    residual: Vec<f64>,
+    curvature: Vec<f64>,
+}
+
+impl<'a> Problem<'a> {
+    fn new(terms: &'a Terms, cells: Cells) -> Self {
+        let (arms, binary) = (terms.design.arms, cells.two_values.is_some());
+        let people = cells.people.iter().sum::<f64>().min(MOST_PEOPLE);
+        let total = cells.weight.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        let occupied =
+            || (0..arms).cycle().zip(cells.weight.iter().zip(cells.mean)).filter(|(_, (&w, _))| w > 0.0);
+        let (low, high) =
+            occupied().fold((f64::MAX, f64::MIN), |(low, high), (_, (_, &y))| (low.min(y), high.max(y)));
+        let (mut origin, mut unit) = (0.0, 1.0);
+        if let Some([low, high]) = cells.two_values {
+            (origin, unit) = (low, high - low);
+        } else if low <= high {
+            // Measured within the range, so that no square can overflow.
+            let range = (high - low).max(f64::MIN_POSITIVE);
+            origin = low + occupied().map(|(_, (w, y))| w / total * (y - low)).sum::<f64>();
+            let spread: f64 = occupied().map(|(_, (w, y))| w / total * ((y - origin) / range).powi(2)).sum();
+            unit = if spread > 0.0 { range * spread.sqrt() } else { 1.0 };
+        }
+        let scaled = |(&weight, &mean): (&f64, &f64)| match (weight > 0.0, binary) {
+            (false, _) => 0.0,
+            (true, true) => ((mean - origin) / unit).clamp(0.0, 1.0),
+            (true, false) => (mean - origin) / unit,
+        };
+        let outcome: Vec<f64> = cells.weight.iter().zip(cells.mean).map(scaled).collect();
+
+        let (mut shares, mut means) = (vec![0.0; arms], vec![0.0; arms]);
+        for (arm, (weight, outcome)) in (0..arms).cycle().zip(cells.weight.iter().zip(&outcome)) {
+            shares[arm] += weight / total;
+            means[arm] += weight / total * outcome;
+        }
+        let overall: f64 = means.iter().sum();
+        let mut fixed = vec![None; arms];
+        for arm in 0..arms {
+            means[arm] = if shares[arm] > 0.0 { means[arm] / shares[arm] } else { overall };
+            let certain = binary && means[arm].min(1.0 - means[arm]) < 1e-14;
+            fixed[arm] =
+                (certain || shares[arm] == 0.0).then(|| if certain { means[arm].round() } else { overall });
+        }
+        let per_weight = people / total / if binary { 1.0 } else { LINEAR_PENALTY };
+        let weight = cells.weight.iter().zip(fixed.iter().cycle());
+        let weight =
+            weight.map(|(weight, fixed)| if fixed.is_some() { 0.0 } else { weight * per_weight }).collect();
+        // Rounding alone leaves a distance that grows as the root of the people.
+        let tolerance = precision(terms).max(1e-12 * people.sqrt());
+        let penalty = Penalty::new(terms, shares);
+        Problem { terms, penalty, binary, weight, per_weight, outcome, origin, unit, means, fixed, tolerance }
+    }
+
+    /// Each arm's mean, and no other term.
+    fn null_model(&self) -> Vec<f64> {
+        let mut beta = vec![0.0; self.terms.design.coefficients()];
+        for ((intercept, &mean), fixed) in beta.iter_mut().zip(&self.means).zip(&self.fixed) {
+            *intercept = if self.binary && fixed.is_none() { (mean / (1.0 - mean)).ln() } else { mean };
+        }
+        beta
+    }
+
+    fn at(&self, beta: Vec<f64>, job: &Job) -> Result<Point> {
+        let mut fitted = self.terms.design.predict(&beta, job)?;
+        let parts = job.map(fitted.len().div_ceil(CELLS_PER_TASK), |task| {
+            let cells = task * CELLS_PER_TASK..fitted.len().min((task + 1) * CELLS_PER_TASK);
+            let mut loss = 0.0;
+            let means = cells.map(|cell| {
+                let (mean, part) = self.mean_and_loss(fitted[cell], cell);
+                loss += part;
+                mean
+            });
+            Ok((means.collect::<Vec<f64>>(), loss))
+        })?;
+        let mut loss = dot(&beta, &self.penalty.times(&beta)) / 2.0;
+        for ((means, part), fitted) in parts.into_iter().zip(fitted.chunks_mut(CELLS_PER_TASK)) {
+            fitted.copy_from_slice(&means);
+            loss += part;
+        }
+        for (arm, value) in self.fixed.iter().enumerate().filter_map(|(arm, fixed)| Some((arm, (*fixed)?))) {
+            fitted.iter_mut().skip(arm).step_by(self.fixed.len()).for_each(|fitted| *fitted = value);
+        }
+        let cells = || self.weight.iter().zip(&fitted);
+        let residual = cells().zip(&self.outcome).map(|((w, fitted), y)| w * (y - fitted)).collect();
+        let curvature = cells().map(|(&w, m)| if self.binary { w * m * (1.0 - m) } else { w }).collect();
+        Ok(Point { beta, loss, fitted, residual, curvature })
+    }
+
+    #[inline]
+    fn mean_and_loss(&self, linear: f64, cell: usize) -> (f64, f64) {
+        let (weight, outcome) = (self.weight[cell], self.outcome[cell]);
+        if !self.binary {
+            return (linear, weight * (outcome - linear).powi(2) / 2.0);
+        }
+        let odds = (-linear.abs()).exp();
+        let (top, against) = if linear > 0.0 { (1.0, 1.0 - outcome) } else { (odds, outcome) };
+        let loss = if weight > 0.0 { weight * (odds.ln_1p() + against * linear.abs()) } else { 0.0 };
+        (top / (1.0 + odds), loss)
+    }
+
+    /// The step, halved until the loss is no higher than rounding can explain.
+    fn descend(&self, from: &Point, step: &[f64], job: &Job) -> Result<Option<Point>> {
+        for halvings in 0..MOST_HALVINGS {
+            let mut beta = from.beta.clone();
+            add_scaled(&mut beta, 0.5_f64.powi(halvings as i32), step);
+            let next = self.at(beta, job)?;
+            if next.loss <= from.loss + 1e-11 * (1.0 + from.loss) {
+                return Ok(Some(next));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// H = Z′WZ + Λ.
+struct Hessian<'a> {
+    problem: &'a Problem<'a>,
+    curvature: &'a [f64],
+    preconditioner: Preconditioner<'a>,
+    job: &'a Job<'a>,
+}
+
+impl<'a> Hessian<'a> {
+    fn new(problem: &'a Problem, families: &'a Families, curvature: &'a [f64], job: &'a Job) -> Result<Self> {
+        let weights = problem.terms.design.totals(curvature, job)?;
+        let preconditioner = Preconditioner::new(problem.terms, families, &problem.penalty.shares, weights);
+        Ok(Hessian { problem, curvature, preconditioner, job })
+    }
+}
+
+impl System for Hessian<'_> {
+    fn times(&self, x: &[f64]) -> Result<Vec<f64>> {
+        let mut image = self.problem.terms.design.weighted_square(self.curvature, x, self.job)?;
+        add_scaled(&mut image, 1.0, &self.problem.penalty.times(x));
+        Ok(image)
+    }
+
+    fn precondition(&self, residual: &[f64]) -> Vec<f64> {
+        self.preconditioner.apply(residual)
+    }
+}

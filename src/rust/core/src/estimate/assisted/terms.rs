@@ -1,0 +1,246 @@
+//! Which terms the model has, and which of them each stratum holds. The choice rests on head
+//! counts alone, and breaks no tie, so no order of strata, confounders or levels can change it.
+
+use super::design::{Block, Design};
+use crate::coding::interner::Interner;
+use crate::runtime::error::{ensure_memory, Result};
+use crate::runtime::job::Job;
+use std::ops::Range;
+
+/// Two indicators get a term of their own if this many people share them.
+const PEOPLE_FOR_PAIR: f64 = 20.0;
+/// A confounder with more levels than this gets a rarity term of its own.
+const LEVELS_FOR_RARITY: usize = 10;
+/// Pairs grow as the square of the confounders. The strata may hold this many on average,
+const PAIRS_PER_STRATUM: usize = 100;
+/// or this many in all. Past that, only the commonest indicators are paired.
+const PAIRS_IN_ALL: usize = 1 << 21;
+/// Threads share out blocks of strata, whose number depends on the data alone.
+const MOST_BLOCKS: usize = 16;
+const CODES_PER_BLOCK: usize = 1 << 17;
+const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+pub struct Confounder<'a> {
+    /// Each stratum's level, from 0.
+    pub codes: &'a [u32],
+    pub levels: usize,
+}
+
+pub(super) struct Indicator {
+    pub confounder: usize,
+    /// The log of the people at this level, less that at the confounder's commonest.
+    pub rarity: f64,
+    level: usize,
+    people: f64,
+}
+
+pub struct Terms {
+    /// From the commonest to the rarest.
+    pub(super) indicators: Vec<Indicator>,
+    pub(super) pairs: Vec<[usize; 2]>,
+    /// Whether each confounder has a rarity term of its own.
+    pub(super) has_rarity: Vec<bool>,
+    pub(super) design: Design,
+}
+
+impl Terms {
+    /// `people` has a head count for each stratum and arm, by stratum. A stratum may be empty.
+    pub fn new(confounders: &[Confounder], arms: usize, people: &[f64], job: &Job) -> Result<Terms> {
+        ensure_memory(confounders.iter().map(|confounder| confounder.levels).sum(), 64)?;
+        ensure_memory(people.len() / arms, 64)?;
+        let sizes: Vec<f64> = people.chunks_exact(arms).map(|cells| cells.iter().sum()).collect();
+        let tallies = job.map(confounders.len(), |index| Ok(tally(index, confounders[index], &sizes)))?;
+        let has_rarity = tallies.iter().map(|tally| tally.seen > LEVELS_FOR_RARITY).collect();
+        ensure_memory(tallies.iter().map(|tally| tally.entries).sum(), 8)?;
+        let mut indicators: Vec<Indicator> = tallies.into_iter().flat_map(|tally| tally.indicators).collect();
+        indicators.sort_by(|a, b| b.people.total_cmp(&a.people));
+
+        let mut numbers: Vec<Vec<u32>> = confounders.iter().map(|each| vec![NONE; each.levels]).collect();
+        for (number, indicator) in indicators.iter().enumerate() {
+            numbers[indicator.confounder][indicator.level] = number as u32;
+        }
+        let spans = spans(sizes.len(), confounders.len());
+        let held = job.map(spans.len(), |block| list(confounders, &numbers, spans[block].clone(), job))?;
+
+        let paired = pairable(&indicators, &held, &sizes, job)?;
+        let candidates =
+            held.iter().flat_map(Lists::rows).map(|(_, row)| pairs_among(below(row, paired).len()));
+        ensure_memory(candidates.sum(), 40)?;
+        let found = job.map(held.len(), |block| Found::in_block(&held[block], paired, &sizes, job))?;
+        let (pairs, numbers) = shared_pairs(&found, job)?;
+        let blocks = job.map(held.len(), |block| {
+            let rows = held[block].rows().zip(found[block].lists.rows());
+            let mut kept = Vec::new();
+            let mut built = Block::new(held[block].first);
+            for ((_, indicators), (_, pairs)) in rows {
+                job.check()?;
+                kept.clear();
+                kept.extend(pairs.iter().map(|&pair| numbers[block][pair as usize]).filter(|&n| n != NONE));
+                built.push(indicators, &kept);
+            }
+            Ok(built)
+        })?;
+        let design =
+            Design { arms, strata: sizes.len(), indicators: indicators.len(), pairs: pairs.len(), blocks };
+        Ok(Terms { indicators, pairs, has_rarity, design })
+    }
+
+    /// The numbers of indicators and of pairs.
+    pub fn counts(&self) -> (usize, usize) {
+        (self.indicators.len(), self.pairs.len())
+    }
+}
+
+struct Tally {
+    indicators: Vec<Indicator>,
+    /// Levels that somebody has.
+    seen: usize,
+    /// Strata that hold one of the indicators.
+    entries: usize,
+}
+
+/// An indicator for each level in use but the commonest, or for all if several are commonest.
+fn tally(index: usize, confounder: Confounder, sizes: &[f64]) -> Tally {
+    let mut levels = vec![(0.0, 0); confounder.levels];
+    for (&code, size) in confounder.codes.iter().zip(sizes) {
+        let (people, strata) = &mut levels[code as usize];
+        (*people, *strata) = (*people + size, *strata + 1);
+    }
+    let most = levels.iter().fold(0.0, |most: f64, level| most.max(level.0));
+    let tied = levels.iter().filter(|level| level.0 == most).count() > 1;
+    let mut tally = Tally { indicators: Vec::new(), seen: 0, entries: 0 };
+    for (level, &(people, strata)) in levels.iter().enumerate() {
+        tally.seen += usize::from(people > 0.0);
+        if strata > 0 && (tied || people < most) {
+            // A level that only the target population has is as rare as one person's.
+            let rarity = (people.max(1.0) / most.max(1.0)).ln();
+            tally.indicators.push(Indicator { confounder: index, rarity, level, people });
+            tally.entries += strata;
+        }
+    }
+    tally
+}
+
+fn spans(strata: usize, confounders: usize) -> Vec<Range<usize>> {
+    let blocks = (strata.saturating_mul(confounders) / CODES_PER_BLOCK).clamp(1, MOST_BLOCKS);
+    (0..blocks).map(|block| strata * block / blocks..strata * (block + 1) / blocks).collect()
+}
+
+/// A list of numbers for each of a run of strata.
+struct Lists {
+    first: usize,
+    /// Where each list starts, and where the last ends.
+    edges: Vec<usize>,
+    items: Vec<u32>,
+}
+
+impl Lists {
+    fn rows(&self) -> impl Iterator<Item = (usize, &[u32])> {
+        (self.first..).zip(self.edges.windows(2).map(|edge| &self.items[edge[0]..edge[1]]))
+    }
+}
+
+/// The indicators that each stratum holds, in rising order.
+fn list(confounders: &[Confounder], numbers: &[Vec<u32>], span: Range<usize>, job: &Job) -> Result<Lists> {
+    let mut lists = Lists { first: span.start, edges: vec![0], items: Vec::new() };
+    let mut row = vec![0; confounders.len()];
+    for stratum in span {
+        job.check()?;
+        let mut count = 0;
+        for (confounder, numbers) in confounders.iter().zip(numbers) {
+            row[count] = numbers[confounder.codes[stratum] as usize];
+            count += usize::from(row[count] != NONE);
+        }
+        row[..count].sort_unstable();
+        lists.items.extend_from_slice(&row[..count]);
+        lists.edges.push(lists.items.len());
+    }
+    Ok(lists)
+}
+
+fn below(row: &[u32], limit: usize) -> &[u32] {
+    &row[..row.partition_point(|&number| (number as usize) < limit)]
+}
+
+fn pairs_among(count: usize) -> usize {
+    count * count.saturating_sub(1) / 2
+}
+
+/// How many of the commonest indicators may be paired. Those that tie go in or out together.
+fn pairable(indicators: &[Indicator], held: &[Lists], sizes: &[f64], job: &Job) -> Result<usize> {
+    // An indicator brings one pair for each commoner one in each of its strata.
+    let (mut brought, mut occupied) = (vec![0; indicators.len()], 0);
+    for (_, row) in held.iter().flat_map(Lists::rows).filter(|&(stratum, _)| sizes[stratum] > 0.0) {
+        job.check()?;
+        row.iter().enumerate().for_each(|(commoner, &number)| brought[number as usize] += commoner);
+        occupied += 1;
+    }
+    let budget = PAIRS_IN_ALL.max(PAIRS_PER_STRATUM * occupied);
+    let (mut paired, mut spent) = (0, 0);
+    for tied in indicators.chunk_by(|a, b| a.people == b.people) {
+        spent += brought[paired..][..tied.len()].iter().sum::<usize>();
+        if spent > budget || tied[0].people < PEOPLE_FOR_PAIR {
+            break;
+        }
+        paired += tied.len();
+    }
+    Ok(paired)
+}
+
+/// The pairs met in one block, under that block's own numbers.
+struct Found {
+    keys: Interner,
+    people: Vec<f64>,
+    lists: Lists,
+}
+
+impl Found {
+    fn in_block(held: &Lists, paired: usize, sizes: &[f64], job: &Job) -> Result<Found> {
+        let (mut keys, mut people) = (Interner::default(), Vec::new());
+        let mut lists = Lists { first: held.first, edges: vec![0], items: Vec::new() };
+        for (stratum, row) in held.rows() {
+            job.check()?;
+            let row = below(row, paired);
+            for (position, &rarer) in row.iter().enumerate() {
+                for &commoner in &row[..position] {
+                    let number = keys.intern(u64::from(commoner) << 32 | u64::from(rarer));
+                    if number == people.len() {
+                        people.push(0.0);
+                    }
+                    people[number] += sizes[stratum];
+                    lists.items.push(number as u32);
+                }
+            }
+            lists.edges.push(lists.items.len());
+        }
+        Ok(Found { keys, people, lists })
+    }
+}
+
+/// The model's number for each of a block's own, or `NONE`.
+type Renumbering = Vec<u32>;
+
+/// The pairs that enough people share.
+fn shared_pairs(found: &[Found], job: &Job) -> Result<(Vec<[usize; 2]>, Vec<Renumbering>)> {
+    let (mut keys, mut people) = (Interner::default(), Vec::new());
+    let mut numbers = vec![Renumbering::new(); found.len()];
+    for (block, numbers) in found.iter().zip(&mut numbers) {
+        for (index, (&key, share)) in block.keys.keys().iter().zip(&block.people).enumerate() {
+            job.poll(index)?;
+            let number = keys.intern(key);
+            people.resize(keys.keys().len(), 0.0);
+            people[number] += share;
+            numbers.push(number as u32);
+        }
+    }
+    let (mut pairs, mut kept) = (Vec::new(), vec![NONE; people.len()]);
+    for (number, &key) in keys.keys().iter().enumerate() {
+        if people[number] >= PEOPLE_FOR_PAIR {
+            kept[number] = pairs.len() as u32;
+            pairs.push([(key >> 32) as usize, key as u32 as usize]);
+        }
+    }
+    numbers.iter_mut().flatten().for_each(|number| *number = kept[*number as usize]);
+    Ok((pairs, numbers))
+}
