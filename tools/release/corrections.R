@@ -1,0 +1,72 @@
+# The release's wrong results, which alone may change. `paths` is a pattern for their names.
+# `holds(old, new, path, release)` says what the new value must still satisfy.
+
+correction <- function(why, paths, holds = still_there) {
+  list(why = why, paths = paths, holds = holds)
+}
+
+still_there <- function(old, new, ...) {
+  mode(old) == mode(new) && length(old) == length(new) && all(is.na(old) | !is.na(new))
+}
+
+no_less <- function(old, new, ...) still_there(old, new) && all(close_to(old, new) | new > old)
+
+no_narrower <- function(old, new, path, ...) {
+  if (endsWith(path, "conf.low")) still_there(old, new) && no_less(new, old) else no_less(old, new)
+}
+
+# The value is now what the release gave when it was asked for the right thing.
+as_released <- function(case, right_case) {
+  function(old, new, path, release) {
+    same_value(release[[sub(case, right_case, path, fixed = TRUE)]], new)
+  }
+}
+
+polynomial <- "^(ate polynomial \\w+ \\w+ analytic [^/]+/|.*/polynomial/)"
+# A fit's other methods, which it shows beside its own, are not part of its correction.
+own <- "(?!summary/methods/(homogeneous|plugin)/)"
+
+corrections <- list(
+  correction(
+    "On strata of fixed size, Manski's bounds take the place of the moment bounds",
+    "^twins moment/",
+    as_released("twins moment", "twins manski")
+  ),
+  correction(
+    "With under 10 events in an arm, the bounds' interval keeps a margin",
+    "^rare (moment|manski)/conf\\.(low|high)$",
+    no_narrower
+  ),
+  correction(
+    "The polynomial method's standard error counts the noise in its weights, so it may grow",
+    paste0(polynomial, own, "(.*/)?(std\\.error|vcov)$"),
+    no_less
+  ),
+  correction(
+    "The polynomial method's tests and intervals follow its standard error",
+    paste0(
+      polynomial,
+      own,
+      "(.*/)?(statistic(\\.by)?|p\\.value(\\.by)?|conf\\.(low|high)|confint(_80)?|",
+      "coverage|length|warned)$"
+    )
+  ),
+  correction(
+    "The second-order ATE defaults to empirical nuisances, as the means are inconsistent",
+    "^second_order default ATE/",
+    as_released("default", "empirical")
+  ),
+  correction(
+    "The second-order default for `nuisance` depends on the estimand",
+    "^formals strata_second_order/nuisance/(default|of/)",
+    function(...) TRUE
+  ),
+  correction(
+    "Cross-fitted weighting divides by the sum of its weights",
+    paste0(
+      "^(crossfit ipw 3 [^/]+|study \\w+/\\w+/ipw)/(.*/)?",
+      "(estimate|coef|std\\.error|vcov|statistic|p\\.value|conf\\.(low|high)|confint(_80)?|",
+      "replicates/1|bias|sd|rmse)$"
+    )
+  )
+)
