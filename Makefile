@@ -10,7 +10,7 @@ export LC_ALL := $(if $(filter Darwin,$(shell uname)),en_US.UTF-8,C.UTF-8)
 
 CARGO := --locked --manifest-path src/rust/Cargo.toml
 
-.PHONY: demo install test spark robustness lint format document current tarball check
+.PHONY: demo install test spark robustness platforms compatible lint format document current tarball check
 .PHONY: bench interrupt grid coverage scale README pension diabetes setup-test setup-develop setup-spark
 
 demo: install
@@ -33,6 +33,15 @@ spark: setup-test setup-spark
 robustness: setup-test setup-develop
 	Rscript tools/test.R tools/robustness
 
+platforms: setup-test
+	Rscript tools/test.R tools/platforms
+
+# RELEASE_LIBRARY names an R library that already has the release, which is otherwise built.
+compatible: setup-test
+	$(if $(RELEASE_LIBRARY),,tools/release/install.sh)
+	Rscript tools/test.R tools/release
+	Rscript tools/release/compare.R "$(or $(RELEASE_LIBRARY),.build/release/library)"
+
 lint: setup-develop
 	cargo check $(CARGO) --workspace
 	cargo clippy $(CARGO) --workspace --all-targets -- -D warnings
@@ -44,7 +53,10 @@ format: setup-develop
 	cargo fmt --manifest-path src/rust/Cargo.toml --all
 	air format .
 
-document: setup-develop
+# Installs nothing of the package first, since a stale NAMESPACE would stop that.
+document:
+	tools/setup.sh run
+	tools/setup.sh develop
 	Rscript tools/document.R
 	python3 tools/authors.py
 

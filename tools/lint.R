@@ -7,6 +7,8 @@ library(testthat)
 invisible(source_test_helpers("tests/testthat", globalenv()))
 source("bench/common.R")
 source("tools/spark/helper-spark.R")
+source("tools/release/differences.R")
+source("tools/release/corrections.R")
 
 files <- list.files(
   c("R", "tests", "vignettes", "bench", "tools"),

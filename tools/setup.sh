@@ -92,7 +92,7 @@ test)
   install
   ;;
 develop)
-  need_r_packages boot collapse ggplot2 knitr lintr remotes rmarkdown roxygen2
+  need_r_packages boot collapse ggplot2 knitr lintr pkgbuild pkgload remotes rmarkdown roxygen2
   need_command pandoc pandoc "pandoc"
   need_command qpdf qpdf "qpdf"
   need_command checkbashisms devscripts "checkbashisms"
