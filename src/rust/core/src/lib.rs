@@ -13,6 +13,7 @@ pub mod data;
 pub mod estimate;
 pub mod inference;
 pub mod math;
+pub mod outcome;
 pub mod report;
 pub mod runtime;
 pub mod simulation;

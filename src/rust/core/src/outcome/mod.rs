@@ -1,0 +1,6 @@
+//! Outcomes that become one number for each person before an estimator sees them.
+
+pub mod kinds;
+pub mod pseudo;
+pub mod standing;
+pub mod timeline;

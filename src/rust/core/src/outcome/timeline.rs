@@ -1,0 +1,301 @@
+//! People's times, sorted once within their groups, for pseudo-values at any horizon.
+
+use super::pseudo::{pseudo_values, Horizon, Step, CENSORED};
+use crate::coding::column::{Column, Selection};
+use crate::coding::numbers::Numbers;
+use crate::runtime::error::{ensure_memory, Result};
+use crate::runtime::job::Job;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::Mutex;
+
+/// Times are rounded to about ten digits by dropping this many bits, so that
+/// arithmetic on dates cannot break a tie.
+const DROPPED_BITS: u32 = 20;
+/// The rows aimed at for each bin of time, which is then sorted in cache.
+const BIN_ROWS: usize = 1 << 11;
+const MOST_BINS: usize = 1 << 10;
+/// Rows, bins and groups are each shared out among at most this many tasks.
+const TASKS: usize = 64;
+/// The rows whose groups are looked up together.
+const BLOCK: usize = 1 << 10;
+
+/// Each row's follow-up. Its group is its arm, within its level of `within`.
+#[derive(Clone, Copy)]
+pub struct FollowUp<'a> {
+    pub selection: Selection<'a>,
+    /// Finite, and not negative.
+    pub time: Numbers<'a>,
+    /// 0 for censoring, 1 for the event, and more for a competing one.
+    pub status: Numbers<'a>,
+    pub treatment: &'a Column<'a>,
+    pub arms: usize,
+    pub within: Option<&'a Column<'a>>,
+    pub counts: Option<Numbers<'a>>,
+    pub weights: Option<Numbers<'a>>,
+}
+
+/// Orders by time, and then by status.
+#[inline]
+pub(super) fn key(time: f64, status: usize) -> u64 {
+    let rounded = (time.abs().to_bits() + (1 << (DROPPED_BITS - 1))) >> DROPPED_BITS;
+    rounded << 2 | status as u64
+}
+
+#[inline]
+pub(super) fn time_of(key: u64) -> f64 {
+    f64::from_bits(key >> 2 << DROPPED_BITS)
+}
+
+#[inline]
+pub(super) fn status_of(key: u64) -> usize {
+    (key & 3) as usize
+}
+
+/// Whether a key is that of somebody event-free at the time whose key is `limit`.
+#[inline]
+pub(super) fn outlasts(key: u64, limit: u64) -> bool {
+    (key == limit) | (key > limit | 3)
+}
+
+/// `value` or 0, without a branch that could not be foreseen.
+#[inline]
+fn only_if(test: bool, value: f64) -> f64 {
+    f64::from_bits(value.to_bits() & u64::from(test).wrapping_neg())
+}
+
+impl FollowUp<'_> {
+    pub fn groups(&self) -> usize {
+        self.arms * self.within.map_or(1, |within| within.levels as usize)
+    }
+
+    #[inline]
+    pub(super) fn key(&self, row: usize) -> u64 {
+        key(self.time.get(row), (self.status.get(row) as u32).min(2) as usize)
+    }
+
+    #[inline]
+    pub(super) fn count(&self, row: usize) -> f64 {
+        self.counts.map_or(1.0, |counts| counts.get(row))
+    }
+
+    /// Visits each selected row of `rows`, with its group and its key.
+    #[inline]
+    pub(super) fn visit(
+        &self,
+        rows: Range<usize>,
+        job: &Job,
+        mut each: impl FnMut(usize, usize, u64),
+    ) -> Result<()> {
+        for start in rows.clone().step_by(BLOCK) {
+            job.check()?;
+            let block = start..rows.end.min(start + BLOCK);
+            let mut groups = [0; BLOCK];
+            self.treatment.add_to(&mut groups, block.clone(), 1);
+            if let Some(within) = self.within {
+                within.add_to(&mut groups, block.clone(), self.arms as u64);
+            }
+            for (row, &group) in block.zip(&groups).filter(|(row, _)| self.selection.has(*row)) {
+                each(row, group as usize, self.key(row));
+            }
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(C, packed(4))]
+pub(super) struct Entry {
+    pub key: u64,
+    pub row: u32,
+}
+
+pub struct Timeline<'a> {
+    pub(super) follow_up: FollowUp<'a>,
+    /// Weights are divided by this, so that their sums cannot overflow.
+    heaviest: f64,
+    /// The key of the last horizon. Those who outlast it need no sorting.
+    pub(super) limit: u64,
+    /// The others, by group and key.
+    entries: Vec<Entry>,
+    /// Where each group starts in `entries`, and where the last one ends.
+    starts: Vec<usize>,
+    /// The weight of those in each group who outlast the last horizon.
+    beyond: Vec<f64>,
+}
+
+/// The `task`th of `tasks` equal runs of `0..count`.
+pub(super) fn share(task: usize, tasks: usize, count: usize) -> Range<usize> {
+    task * count / tasks..(task + 1) * count / tasks
+}
+
+/// Up to `TASKS` tasks, each worth a thread's while.
+pub(super) fn tasks_for(rows: usize) -> usize {
+    (rows >> 15).clamp(1, TASKS)
+}
+
+impl<'a> Timeline<'a> {
+    /// `last` is the latest horizon that will be asked for.
+    pub fn new(follow_up: FollowUp<'a>, last: f64, job: &Job) -> Result<Self> {
+        let (rows, groups) = (follow_up.selection.rows, follow_up.groups());
+        ensure_memory(rows + 4 * groups, size_of::<Entry>() + size_of::<f64>())?;
+        let heaviest = match follow_up.weights {
+            Some(weights) => weights.scan(follow_up.selection, job)?.0.most,
+            None => 1.0,
+        };
+        let (limit, beyond) = (key(last, CENSORED), vec![0.0; groups]);
+        let mut line =
+            Timeline { follow_up, heaviest, limit, entries: Vec::new(), starts: Vec::new(), beyond };
+        let bins = (rows / groups / BIN_ROWS).clamp(1, MOST_BINS);
+        let starts = line.deal(bins, job)?;
+        let mut rest = &mut line.entries[..];
+        let tasks = tasks_for(rows);
+        let runs: Vec<_> = (0..tasks)
+            .map(|task| {
+                let run = share(task, tasks, groups * bins);
+                let (own, later) =
+                    std::mem::take(&mut rest).split_at_mut(starts[run.end] - starts[run.start]);
+                rest = later;
+                Mutex::new((&starts[run.start..=run.end], own))
+            })
+            .collect();
+        job.map(tasks, |task| {
+            let (starts, own) = &mut *runs[task].lock().expect("one task to a run");
+            starts.windows(2).try_for_each(|ends| {
+                job.sort(&mut own[ends[0] - starts[0]..ends[1] - starts[0]], &|a, b| {
+                    { a.key }.cmp(&{ b.key })
+                })
+            })
+        })?;
+        drop(runs);
+        line.starts = starts.into_iter().step_by(bins).collect();
+        Ok(line)
+    }
+
+    /// Deals the rows into `bins` equal spans of time for each group, and gives where each starts.
+    fn deal(&mut self, bins: usize, job: &Job) -> Result<Vec<usize>> {
+        let (follow_up, limit) = (self.follow_up, self.limit);
+        let per_time = bins as f64 / time_of(limit);
+        let bin =
+            |group: usize, key: u64| group * bins + ((time_of(key) * per_time) as u32 as usize).min(bins - 1);
+        let mut starts = vec![0; follow_up.groups() * bins + 1];
+        let mut beyond = std::mem::take(&mut self.beyond);
+        follow_up.visit(0..follow_up.selection.rows, job, |row, group, key| {
+            let late = outlasts(key, limit);
+            beyond[group] += only_if(late, self.weight(row));
+            starts[bin(group, key) + 1] += usize::from(!late);
+        })?;
+        self.beyond = beyond;
+        for bin in 1..starts.len() {
+            starts[bin] += starts[bin - 1];
+        }
+        let (mut next, count) = (starts.clone(), starts[starts.len() - 1]);
+        // Late rows go to a spare slot, which is quicker than a branch that cannot be foreseen.
+        self.entries = job.filled(Entry::default(), count + 1)?;
+        follow_up.visit(0..follow_up.selection.rows, job, |row, group, key| {
+            let (late, next) = (outlasts(key, limit), &mut next[bin(group, key)]);
+            self.entries[if late { count } else { *next }] = Entry { key, row: row as u32 };
+            *next += usize::from(!late);
+        })?;
+        self.entries.pop();
+        Ok(starts)
+    }
+
+    #[inline]
+    fn weight(&self, row: usize) -> f64 {
+        self.follow_up.count(row) * self.follow_up.weights.map_or(1.0, |all| all.get(row) / self.heaviest)
+    }
+
+    pub(super) fn entries(&self, group: usize) -> &[Entry] {
+        &self.entries[self.starts[group]..self.starts[group + 1]]
+    }
+
+    /// Each row's pseudo-value, in the memory of `spare`, and 0 for rows not selected.
+    /// Gives `None` if the horizon is past some group's follow-up.
+    pub fn values(&self, horizon: Horizon, spare: Vec<f64>, job: &Job) -> Result<Option<Vec<f64>>> {
+        let (rows, groups) = (self.follow_up.selection.rows, self.follow_up.groups());
+        let limit = key(horizon.at, CENSORED);
+        assert!(limit <= self.limit, "a horizon past the one that was sorted for");
+        let spare = if spare.len() == rows { spare } else { job.filled(0.0, rows)? };
+        // Atomics let groups write side by side. Both conversions reuse the memory.
+        let values: Vec<AtomicU64> = spare.into_iter().map(|value| AtomicU64::new(value.to_bits())).collect();
+        let tasks = tasks_for(rows).min(groups);
+        let found = job.map(tasks, |task| {
+            let own = share(task, tasks, groups);
+            own.map(|group| self.fill_group(group, horizon, &values, job)).collect::<Result<Vec<_>>>()
+        })?;
+        let Some(event_free) = found.into_iter().flatten().collect::<Option<Vec<f64>>>() else {
+            return Ok(None);
+        };
+        let tasks = tasks_for(rows);
+        job.map(tasks, |task| {
+            self.follow_up.visit(share(task, tasks, rows), job, |row, group, key| {
+                let choice = [values[row].load(Relaxed), event_free[group].to_bits()];
+                values[row].store(choice[usize::from(outlasts(key, limit))], Relaxed);
+            })
+        })?;
+        Ok(Some(values.into_iter().map(|bits| f64::from_bits(bits.into_inner())).collect()))
+    }
+
+    /// Writes the values of those who leave by the horizon, and gives that of the others.
+    fn fill_group(
+        &self,
+        group: usize,
+        horizon: Horizon,
+        values: &[AtomicU64],
+        job: &Job,
+    ) -> Result<Option<f64>> {
+        let (entries, limit) = (self.entries(group), key(horizon.at, CENSORED));
+        let first_late = entries.partition_point(|entry| entry.key < limit);
+        let mut event_free = self.beyond[group];
+        for (index, entry) in entries[first_late..].iter().enumerate() {
+            job.poll(index)?;
+            event_free += only_if(outlasts(entry.key, limit), self.weight(entry.row as usize));
+        }
+        let early = &entries[..entries.partition_point(|entry| entry.key <= limit | 3)];
+        let steps = steps_back(early, limit, |entry| entry.key, |entry| self.weight(entry.row as usize));
+        // Values are scattered a block at a time, in a loop tight enough for its cache misses to overlap.
+        let (mut waiting, mut rows) = (Vec::with_capacity(BLOCK.min(early.len())), early.iter().rev());
+        let mut scatter = |waiting: &mut Vec<f64>| {
+            for (value, entry) in waiting.drain(..).zip(&mut rows) {
+                values[entry.row as usize].store(value.to_bits(), Relaxed);
+            }
+        };
+        let found = pseudo_values(steps, event_free, horizon, job, |tied: &[Entry], by_status| {
+            for entry in tied.iter().rev() {
+                waiting.push(by_status[status_of(entry.key)]);
+                if waiting.len() == BLOCK {
+                    scatter(&mut waiting);
+                }
+            }
+        });
+        scatter(&mut waiting);
+        found
+    }
+}
+
+/// The steps of `items`, which are sorted by key and end at the time of `limit`, each with its items.
+#[inline]
+pub(super) fn steps_back<'i, T>(
+    mut items: &'i [T],
+    limit: u64,
+    key: impl Fn(&T) -> u64 + Clone + 'i,
+    weight: impl Fn(&T) -> f64 + Clone + 'i,
+) -> impl Iterator<Item = (Step, &'i [T])> + Clone {
+    std::iter::from_fn(move || {
+        let last = key(items.last()?);
+        let (mut step, mut start) = (Step { time: time_of(last), weights: [0.0; 3] }, items.len());
+        for item in items.iter().rev().take_while(|item| key(item) >> 2 == last >> 2) {
+            let (status, weight) = (status_of(key(item)), weight(item));
+            for (own, sum) in step.weights.iter_mut().enumerate() {
+                *sum += only_if(own == status, weight);
+            }
+            start -= 1;
+        }
+        // Those censored at the horizon itself are counted as event-free.
+        step.weights[CENSORED] = only_if(last < limit, step.weights[CENSORED]);
+        let tied;
+        (items, tied) = items.split_at(start);
+        Some((step, tied))
+    })
+}
