@@ -2,6 +2,8 @@
 
 pub mod assisted;
 pub mod bounds;
+pub mod cell_rates;
+pub mod common_odds;
 pub mod crossfit;
 pub mod fused;
 pub mod reach;
