@@ -5,7 +5,18 @@ as_numbers <- function(values, name, role) {
   if (inherits(values, "integer64")) {
     return(rs_integer64(values, FALSE))
   }
-  if (is.character(values) || inherits(values, c("factor", "Date", "POSIXct"))) {
+  if (is.character(values) || is.factor(values)) {
+    text <- text_problem(code_columns(list(values), list(n = length(values)))[[1L]], name, TRUE)
+    refuse(
+      c(
+        "The {role} {show_names(name)} must be numbers, not text such as
+         {show_values(text$example)}.",
+        i = text$remedy %||% "Give a column of numbers."
+      ),
+      role
+    )
+  }
+  if (inherits(values, c("Date", "POSIXct"))) {
     refuse(
       "The {role} {show_names(name)} must be numbers, not {class(values)[[1L]]} values such as
        {show_values(values[which(!is.na(values))[1L]])}.",

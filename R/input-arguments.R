@@ -21,19 +21,107 @@ frame_value <- function(frame, name) {
   if (!eval(as.call(list(missing, as.symbol(name))), frame)) frame[[name]]
 }
 
-# Drops those that are NULL, and lets a wrapper pass on a variable that holds NULL or a name.
-resolve_columns <- function(quosures, columns) {
-  resolve <- function(quosure) {
-    value <- rlang::quo_get_expr(quosure)
-    if (is.symbol(value) && !as.character(value) %in% columns) {
-      value <- get0(as.character(value), rlang::quo_get_env(quosure), ifnotfound = value)
+# Drops those that are NULL, and makes each of the rest a quosure of plain column names.
+resolve_columns <- function(quosures, columns, data = NULL) {
+  resolve <- function(quosure, argument) {
+    scope <- new_scope(columns, rlang::quo_get_env(quosure))
+    expr <- named_expression(rlang::quo_get_expr(quosure), scope, argument, data)
+    if (is.null(expr)) {
+      return(NULL)
     }
-    if (rlang::is_string(value) && nzchar(value)) {
-      return(rlang::quo_set_expr(quosure, as.symbol(value)))
-    }
-    if (!is.null(value)) quosure
+    expr <- plain_references(expr, scope)
+    terms <- if (argument %in% c("by", "cluster")) crossed_terms(expr, scope, argument, data)
+    quosure <- rlang::new_quosure(expr, scope$env)
+    attr(quosure, "terms") <- if (!is.null(terms)) lapply(terms, rlang::new_quosure, scope$env)
+    quosure
   }
-  Filter(Negate(is.null), lapply(quosures, resolve))
+  Filter(Negate(is.null), Map(resolve, quosures, names(quosures)))
+}
+
+# A wrapper may pass on a variable that holds NULL, a name or a formula such as `~id`.
+named_expression <- function(expr, scope, argument, data) {
+  if (rlang::is_missing(expr)) {
+    return(NULL)
+  }
+  value <- expr
+  if (is.symbol(expr) && as.character(expr) %in% scope$columns) {
+    warn_hidden(as.character(expr), scope$env, argument, data)
+    return(expr)
+  }
+  if (is.symbol(expr)) {
+    value <- get0(as.character(expr), scope$env, ifnotfound = expr)
+  }
+  if (rlang::is_string(value) && nzchar(value)) {
+    return(as.symbol(value))
+  }
+  if (rlang::is_formula(value, lhs = FALSE)) {
+    scope$env <- attr(value, ".Environment") %||% scope$env
+    return(rlang::f_rhs(value))
+  }
+  if (!is.null(value)) expr
+}
+
+# A column wins over a function's own variable, which that function's author may not expect.
+warn_hidden <- function(name, env, argument, data) {
+  home <- binding_home(name, env)
+  if (is.null(home) || identical(home, topenv(home))) {
+    return()
+  }
+  value <- tryCatch(suppressWarnings(get(name, home)), error = function(error) name)
+  other <- name == argument && is.atomic(value) && !identical(value, name)
+  if (is.null(value) || (other && is.data.frame(data) && !identical(value, data[[name]]))) {
+    caution(
+      c(
+        "{.arg {argument}} uses the data's column {show_names(name)}, not the variable of that
+         name, which is {show_argument(value)}.",
+        i = "To use the variable, write `{argument} = !!{show_text(name)}`."
+      ),
+      "hidden"
+    )
+  }
+}
+
+# The columns that `by = a + b` crosses, named for display. NULL if there is only one.
+crossed_terms <- function(expr, scope, argument, data) {
+  operands <- function(expr, operators) {
+    if (!rlang::is_call(expr, operators)) {
+      return(list(expr))
+    }
+    unlist(lapply(as.list(expr)[-1L], operands, operators), recursive = FALSE)
+  }
+  crossing <- c("+", "*", ":", "/", "(")
+  terms <- operands(expr, c(crossing, "-"))
+  if (length(terms) < 2L) {
+    return(NULL)
+  }
+  columns <- vapply(terms, uses_columns, NA, scope)
+  # R itself crosses factors with a colon.
+  is_factor <- function(term) {
+    is.symbol(term) && is.factor(data[[term_name(term)]] %||% get0(term_name(term), scope$env))
+  }
+  # `age - age %% 10` is a sum that can only be meant as one.
+  single <- length(unique(lapply(terms[columns], all.vars))) < 2L
+  single <- single && (!all(columns) || length(operands(expr, crossing)) < length(terms))
+  if (sum(columns) < 2L || single || all(vapply(operands(expr, ":"), is_factor, NA))) {
+    return(NULL)
+  }
+  names(terms) <- vapply(terms, term_name, "")
+  if (argument == "cluster" || !all(columns) || length(operands(expr, crossing)) < length(terms)) {
+    listed <- show_text(toString(names(terms)[columns]))
+    refuse(
+      c(
+        "{.arg {argument}} is {show_names(term_name(expr))}, which would do arithmetic on columns.",
+        i = "To cross them, use `interaction({listed}, drop = TRUE)`. Put arithmetic inside `I()`."
+      ),
+      "argument"
+    )
+  }
+  terms[!duplicated(names(terms))]
+}
+
+# A quosure for each column that `by` crosses, named for display.
+by_terms <- function(quosure) {
+  attr(quosure, "terms") %||% stats::setNames(list(quosure), argument_names(list(by = quosure)))
 }
 
 # The names by which the columns of the data arguments are shown.

@@ -25,8 +25,9 @@ check_data <- function(data, name = "data") {
   }
 }
 
-# The values of `exprs`, a list named for display, in `data` and then in `env`.
-evaluate_columns <- function(exprs, data, env) {
+# The values of `exprs`, a list named for display, in `data` and then in `env`. `strict` is for
+# the outcome and the treatment, where a missing value must not pass for a "no".
+evaluate_columns <- function(exprs, data, env, strict = FALSE) {
   columns <- names(data)
   data <- if (is.environment(data)) as.list(data, all.names = TRUE)[columns] else unclass(data)
   plain <- vapply(exprs, is.symbol, NA)
@@ -39,7 +40,7 @@ evaluate_columns <- function(exprs, data, env) {
   values <- vector("list", length(exprs))
   values[!is.na(position)] <- data[position[!is.na(position)]]
   if (anyNA(position)) {
-    mask <- list2env(as.list(data[columns %in% wanted]), parent = env %||% baseenv())
+    mask <- new_mask(as.list(data[columns %in% wanted]), env %||% baseenv(), strict)
     values[is.na(position)] <- lapply(exprs[is.na(position)], evaluate_term, mask, columns)
   }
   names(values) <- names(exprs)
@@ -51,29 +52,26 @@ evaluate_term <- function(expr, mask, columns) {
   if (is.symbol(expr) && is_unknown(as.character(expr))) {
     refuse_unknown(as.character(expr), columns)
   }
-  compare_text(expr, mask) %||%
-    tryCatch(eval(expr, mask), error = function(error) {
-      absent <- Filter(function(name) !exists(name, mask), all.vars(expr))
-      if (length(absent) > 0L) {
-        refuse_unknown(absent[[1L]], columns)
-      }
-      refuse("{show_names(term_name(expr))} could not be computed.", "column", parent = error)
-    })
+  check_not_slope(expr, mask)
+  tryCatch(eval(expr, mask), error = function(error) {
+    absent <- Filter(function(name) !exists(name, mask), all.vars(expr))
+    if (length(absent) > 0L && !".env" %in% all.vars(expr)) {
+      refuse_unknown(absent[[1L]], columns)
+    }
+    refuse("{show_names(term_name(expr))} could not be computed.", "column", parent = error)
+  })
 }
 
-# `column == "text"` is the commonest term, and R's own comparison would take a fifth of
-# the time of a whole fit. Gives NULL for any other term.
-compare_text <- function(expr, mask) {
-  if (
-    !rlang::is_call(expr, c("==", "!="), n = 2L) ||
-      !is.symbol(expr[[2L]]) ||
-      !rlang::is_string(expr[[3L]])
-  ) {
-    return(NULL)
+# `(age | site)` is a random slope, since only yes/no columns can be joined by "or".
+check_not_slope <- function(expr, mask) {
+  is_many_valued <- function(side) {
+    values <- if (is.symbol(side)) get0(as.character(side), mask)
+    is.factor(values) ||
+      is.character(values) ||
+      (is.numeric(values) && any(values > 1, na.rm = TRUE))
   }
-  values <- mask[[as.character(expr[[2L]])]]
-  if (rlang::is_bare_character(values) && is.null(dim(values)) && rs_is_ascii(expr[[3L]])) {
-    rs_equals(values, expr[[3L]], identical(expr[[1L]], quote(`!=`)))
+  if (rlang::is_call(expr, "|") && is_many_valued(expr[[3L]])) {
+    refuse_random(expr)
   }
 }
 
@@ -119,6 +117,13 @@ check_column <- function(values, name, rows) {
   }
   problem <- if (inherits(values, "Surv")) {
     "a `Surv` object, and censored times are not supported"
+  } else if (is.object(values) && hides_value(values)) {
+    paste0(
+      "of class ",
+      show_values(class(values)[[1L]]),
+      ", whose values cannot be read as they are stored. Convert it, as with `as.numeric()` or ",
+      "`as.character()`"
+    )
   } else if (is.list(values)) {
     "a list column, not a column of single values"
   } else if (length(dim(values)) > 1L && length(values) != nrow(values)) {
@@ -137,6 +142,27 @@ check_column <- function(values, name, rows) {
     )
   }
   values
+}
+
+# Whether a class keeps part of each value outside the vector, as lubridate's Period does.
+hides_value <- function(values) {
+  if (is.factor(values) || is.list(values)) {
+    return(FALSE)
+  }
+  rows <- length(values)
+  extra <- attributes(values)
+  harmless <- c("names", "dim", "dimnames", "class", ".S3Class", "tsp", "index", "labels", "tzone")
+  parts <- lengths(extra[!names(extra) %in% harmless])
+  rows != length(unclass(values)) || ((rows > 3L || isS4(values)) && rows %in% parts)
+}
+
+# The unit of a column that has one, such as "days".
+unit_of <- function(values) {
+  unit <- if (is.object(values)) attr(values, "units", exact = TRUE)
+  if (is.list(unit)) {
+    unit <- paste(vapply(Filter(length, unclass(unit)), paste, "", collapse = "*"), collapse = "/")
+  }
+  if (rlang::is_string(unit)) unit
 }
 
 check_rows <- function(rows) {

@@ -1,11 +1,13 @@
 # Reads `outcome ~ treatment | confounders` into expressions.
 
-# `columns` are the names that `.` can stand for, and `others` the expressions that
-# other arguments use.
-read_formula <- function(formula, columns = NULL, others = list()) {
-  parts <- split_formula(formula)
+# `others` are the expressions of the data arguments.
+read_formula <- function(formula, scope, others = list()) {
+  columns <- scope$columns
+  parts <- split_formula(formula, scope)
+  # A column that chooses the rows can still be a confounder.
+  others$subset <- NULL
   used <- unlist(lapply(c(parts[c("outcome", "treatment")], others), all.vars))
-  confounders <- confounder_terms(parts$confounders, columns, used)
+  confounders <- confounder_terms(parts$confounders, scope, used)
   if (length(confounders) > limits$confounders) {
     refuse(
       "The formula has {show_count(length(confounders))} confounders, and the limit is
@@ -26,7 +28,7 @@ read_formula <- function(formula, columns = NULL, others = list()) {
   parts
 }
 
-split_formula <- function(formula) {
+split_formula <- function(formula, scope) {
   shape <- "Write {.code outcome ~ treatment | confounder1 + confounder2}."
   if (!rlang::is_formula(formula, lhs = TRUE)) {
     refuse(
@@ -36,10 +38,11 @@ split_formula <- function(formula) {
   }
   right <- strip_brackets(formula[[3L]])
   if (!rlang::is_call(right, "|")) {
+    suggestion <- suggest_bar(formula[[2L]], right, scope)
     refuse(
       c(
         "The formula needs a bar between the treatment and the confounders.",
-        i = "Did you mean `{suggest_bar(formula[[2L]], right)}`?"
+        i = "Did you mean `{suggestion}`?"
       ),
       "formula"
     )
@@ -53,7 +56,8 @@ split_formula <- function(formula) {
       "formula"
     )
   }
-  list(outcome = formula[[2L]], treatment = right[[2L]], confounders = right[[3L]])
+  parts <- lapply(list(outcome = formula[[2L]], treatment = right[[2L]]), plain_references, scope)
+  c(parts, list(confounders = right[[3L]]))
 }
 
 strip_brackets <- function(expr) {
@@ -63,8 +67,8 @@ strip_brackets <- function(expr) {
   expr
 }
 
-suggest_bar <- function(outcome, right) {
-  terms <- flatten_terms(right)$terms
+suggest_bar <- function(outcome, right, scope) {
+  terms <- flatten_terms(right, scope)$terms
   names <- vapply(utils::head(terms, 9L), deparse1, "", backtick = TRUE)
   rest <- if (length(names) > 1L) c(names[-1L], if (length(terms) > 9L) "...") else "1"
   shown <- paste(deparse1(outcome), "~", names[1L], "|", paste(rest, collapse = " + "))
@@ -72,75 +76,24 @@ suggest_bar <- function(outcome, right) {
 }
 
 term_name <- function(expr) {
-  if (is.symbol(expr)) as.character(expr) else deparse1(expr, backtick = TRUE)
-}
-
-# The terms in order, each marked as added or removed. A stack stands in for
-# recursion, since a sum of thousands of terms is as deep as it is long.
-flatten_terms <- function(expr) {
-  stack <- list(expr)
-  signs <- TRUE
-  top <- 1L
-  terms <- list()
-  added <- logical()
-  while (top > 0L) {
-    expr <- stack[[top]]
-    sign <- signs[[top]]
-    top <- top - 1L
-    operands <- formula_operands(expr, sign)
-    if (is.null(operands)) {
-      terms[length(terms) + 1L] <- list(expr)
-      added[[length(terms)]] <- sign
-    }
-    for (at in rev(operands)) {
-      top <- top + 1L
-      # `[[<-` would search the whole expression for a cycle.
-      stack[top] <- list(expr[[at]])
-      signs[[top]] <- xor(sign, at == length(expr) && identical(expr[[1L]], quote(`-`)))
-    }
+  if (is.symbol(expr)) {
+    return(as.character(expr))
   }
-  list(terms = terms, added = added)
-}
-
-# These bind less tightly than `+`.
-loose_operators <- c("==", "!=", "<", ">", "<=", ">=", "&", "|", "!")
-
-# The positions of the operands of a formula operator, or NULL for a term.
-formula_operands <- function(expr, added) {
-  operator <- if (is.call(expr) && is.symbol(expr[[1L]])) as.character(expr[[1L]]) else ""
-  if (operator %in% c("*", ":", "/", "^") && !added) {
-    refuse(
-      "Strata are always the full crossing, so {show_names(term_name(expr))} cannot be removed.",
-      "formula"
+  name <- deparse1(expr, backtick = TRUE)
+  # Results keep this name, so it must not spell out data that was put into the term.
+  if (nchar(name, "bytes") > 1000L && !identical(plain_language(expr), expr)) {
+    name <- paste(
+      deparse1(plain_language(expr), backtick = TRUE),
+      substr(rlang::hash(name), 1L, 8L)
     )
   }
-  if (operator %in% c("+", "-", "(", "*", ":", "/")) {
-    return(seq_along(expr)[-1L])
-  }
-  if (operator == "^") {
-    return(2L)
-  }
-  if (operator %in% loose_operators && any(vapply(as.list(expr)[-1L], has_bare_sum, NA))) {
-    refuse(
-      c(
-        "R reads {show_names(term_name(expr))} as one confounder, made of a sum.",
-        i = "Put each comparison in brackets, as in {.code sex + (age > 50)}."
-      ),
-      "formula"
-    )
-  }
-  NULL
-}
-
-has_bare_sum <- function(expr) {
-  rlang::is_call(expr, c("+", "-", "*", ":"), n = 2L) ||
-    (rlang::is_call(expr, loose_operators) &&
-      any(vapply(as.list(expr)[-1L], has_bare_sum, NA)))
+  name
 }
 
 # A list of expressions, named for display.
-confounder_terms <- function(expr, columns, used) {
-  flat <- flatten_terms(expr)
+confounder_terms <- function(expr, scope, used) {
+  columns <- scope$columns
+  flat <- flatten_terms(expr, scope)
   expanded <- lapply(flat$terms, expand_term, columns, used)
   terms <- unlist(expanded, recursive = FALSE) %||% list()
   added <- rep(flat$added, lengths(expanded))

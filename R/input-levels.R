@@ -115,6 +115,12 @@ value_labels <- function(column) {
   in_utf8(names(attached)[at])
 }
 
+# The attached label of each level, or NA.
+attached_labels <- function(column) {
+  attached <- if (inherits(column$values, "haven_labelled")) attr(column$values, "labels", TRUE)
+  in_utf8(as.character(names(attached)))[match(column$labels, attached)]
+}
+
 warn_about_levels <- function(column, name) {
   warn_lookalikes(name, column$twins)
   labels <- column$labels
@@ -131,7 +137,8 @@ warn_lookalikes <- function(name, labels) {
   }
   caution(
     c(
-      "{show_names(name)} has labels that differ only in letter case, blanks or encoding:
+      "{show_names(name)} has labels that differ only in letter case, blanks, quotes, dashes or
+       encoding:
        {show_values(labels)}.",
       i = "They are kept apart. If they mean the same, recode them first."
     ),
@@ -157,4 +164,16 @@ level_values <- function(column, labels = column$labels) {
   declared <- if (is.factor(column$values)) in_utf8(levels(column$values)) else labels
   declared <- unique(declared[!is.na(declared)])
   structure(match(labels, declared), levels = declared, class = "factor")
+}
+
+# The labels of some levels. They keep any value labels, by which tables are merged.
+labels_at <- function(column, codes) {
+  with_value_labels(level_values(column)[codes], attr(column$values, "labels", exact = TRUE))
+}
+
+with_value_labels <- function(values, attached) {
+  if (!is.object(values) && !is.null(names(attached))) {
+    attr(values, "labels") <- stats::setNames(as.vector(attached), in_utf8(names(attached)))
+  }
+  values
 }

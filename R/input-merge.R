@@ -52,6 +52,10 @@ merge_about <- function(left, right) {
     setdiff(right$confounders, left$confounders)
   )
   same("their confounders", extra[[1L]], extra[[2L]], sum(lengths(extra)) == 0L)
+  for (name in intersect(names(left$units), names(right$units))) {
+    same(paste("the unit of", show_names(name)), left$units[[name]], right$units[[name]])
+  }
+  left$units <- c(left$units, right$units[!names(right$units) %in% names(left$units)])
   for (arm in which(!is.na(left$arms) & !is.na(right$arms))) {
     labels <- c(left$arms[[arm]], right$arms[[arm]])
     alike <- labels[[1L]] == labels[[2L]] || length(unique(pair_sides(labels))) == 1L
@@ -78,6 +82,7 @@ bind_columns <- function(parts, where) {
 }
 
 bind_labels <- function(pieces, name, where) {
+  pieces <- align_value_labels(pieces)
   # A piece that is all missing has no type to speak of.
   typed <- Filter(function(piece) !all(is.na(piece)), pieces)
   kinds <- unique(vapply(typed, label_kind, ""))
@@ -110,6 +115,38 @@ bind_labels <- function(pieces, name, where) {
   values
 }
 
+# Labelled codes stay codes while every piece agrees on what they mean. Otherwise each piece
+# becomes its labels, which are then their own codes.
+align_value_labels <- function(pieces) {
+  attached <- lapply(pieces, attr, "labels", exact = TRUE)
+  all <- unlist(unname(attached))
+  if (is.null(all)) {
+    return(pieces)
+  }
+  all <- all[!duplicated(cbind(names(all), all))]
+  text <- vapply(pieces, function(piece) is.factor(piece) || is.character(piece), NA)
+  agreed <- length(unique(Filter(length, attached))) == 1L ||
+    !(anyDuplicated(all) || anyDuplicated(names(all)))
+  if (agreed && (all(text) || !any(text))) {
+    return(lapply(pieces, with_value_labels, all))
+  }
+  pieces <- Map(spell_out, pieces, attached)
+  words <- unique(unlist(lapply(pieces, as.character)))
+  lapply(pieces, with_value_labels, stats::setNames(words, words)[!is.na(words)])
+}
+
+spell_out <- function(codes, attached) {
+  if (is.null(attached)) {
+    return(codes)
+  }
+  words <- names(attached)
+  shared <- words %in% words[duplicated(words)]
+  words[shared] <- paste0(words[shared], " (", attached[shared], ")")
+  words <- words[match(codes, attached)]
+  bare <- is.na(words) & !is.na(codes)
+  replace(words, bare, show_text(as.vector(codes)[bare], 1000L))
+}
+
 label_kind <- function(labels) {
   if (is.factor(labels) || is.character(labels)) {
     return("text")
@@ -123,7 +160,7 @@ label_kind <- function(labels) {
 
 # The labels of the coded `columns` in some rows.
 row_labels <- function(columns, rows) {
-  lapply(columns, function(column) level_values(column)[rs_codes(column)[rows]])
+  lapply(columns, function(column) labels_at(column, rs_codes(column)[rows]))
 }
 
 # For each stratum of `own`, its position among those of `other`, or NA. Each is a list of

@@ -2,7 +2,8 @@
 
 # Which rows to keep, or NULL for all, and how many were dropped for a missing value.
 # `coded` and `numbers` are lists of columns, named for display; `scans` describe `numbers`.
-select_rows <- function(coded, numbers, scans, missing, counts, weights) {
+# Rows that `subset` has not `chosen` are not counted.
+select_rows <- function(coded, numbers, scans, missing, counts, weights, chosen = NULL) {
   gaps <- c(
     Filter(function(column) anyNA(column$codes), coded),
     numbers[vapply(scans, `[[`, NA, "missing")]
@@ -10,6 +11,9 @@ select_rows <- function(coded, numbers, scans, missing, counts, weights) {
   gaps <- gaps[!duplicated(names(gaps))]
   # A row that stands for nobody is no loss, whatever it holds.
   present <- nonzero(counts)
+  if (!is.null(chosen)) {
+    present <- if (isTRUE(present)) chosen else present & chosen
+  }
   keep <- present
   by_column <- numeric(length(gaps))
   for (at in seq_along(gaps)) {
@@ -21,8 +25,12 @@ select_rows <- function(coded, numbers, scans, missing, counts, weights) {
   if (length(present) == 1L && present) {
     dropped <- length(keep) - sum(keep)
   }
-  weightless <- if (!isTRUE(nonzero(weights))) sum(keep & !nonzero(weights)) else 0
-  keep <- keep & nonzero(weights)
+  weighted <- nonzero(weights)
+  weightless <- 0
+  if (!isTRUE(weighted)) {
+    weightless <- sum(keep & !weighted)
+    keep <- keep & weighted
+  }
   report_missing(stats::setNames(by_column, names(gaps)), dropped, missing, any(keep))
   if (weightless > 0) {
     notify("Left out {show_count(weightless, 'row')} with a weight of 0.", "zero_weight")

@@ -7,46 +7,85 @@ is_categorical_outcome <- function(values) {
 }
 
 # For each level of such an outcome, its number; and the label of the event, if any.
-read_outcome_levels <- function(column, name) {
-  labels <- value_labels(column)
-  sides <- if (is.character(labels)) pair_sides(labels)
+# `in_order` says that the column holds the data's own rows.
+read_outcome_levels <- function(column, name, in_order = FALSE) {
+  numeric <- is.numeric(column$labels)
+  attached <- attached_labels(column)
+  labels <- if (numeric) attached else ifelse(is.na(attached), column$labels, attached)
+  sides <- pair_sides(labels) %||% if (!numeric) pair_sides(column$labels)
   if (!is.null(sides)) {
     return(list(numbers = sides - 1L, event = show_text(labels, 1000L)[match(2L, sides)]))
   }
+  words <- label_words(c(labels, names(attr(column$values, "labels", exact = TRUE))))
+  pair <- Find(function(pair) all(pair %in% words), known_pairs[-1L])
+  stray <- which(!label_words(labels) %in% pair)
   # Codes for yes, no and "don't know" are not amounts.
-  folded <- rs_fold(as.character(labels))
-  in_pair <- Find(function(pair) all(pair %in% folded), known_pairs[-1L])
-  if (is.numeric(column$labels) && is.null(in_pair)) {
+  if (!is.null(pair) && (numeric || !all(is.na(attached)))) {
+    refuse_stray_code("outcome", name, column$labels[[stray[[1L]]]], attached[[stray[[1L]]]])
+  }
+  if (numeric) {
     return(list(numbers = column$labels))
   }
-  odd <- is.na(suppressWarnings(as.numeric(show_text(labels)))) & !folded %in% in_pair
-  refuse_text_outcome(name, labels[c(which(odd), 1L)[[1L]]], outcome_remedy(labels, odd), all(odd))
-}
-
-refuse_text_outcome <- function(name, example, remedy, all_words) {
+  text <- text_problem(column, name, in_order, setdiff(seq_along(labels), stray))
   refuse(
     c(
       "The outcome {show_names(name)} must be numbers, logical, or a pair such as no and yes,
-       but it holds the text {show_values(example)}.",
-      i = remedy,
-      i = if (all_words) "For example: `{show_text(name)} == {show_values(example)} ~ ...`."
+       but it holds the text {show_values(text$example)}.",
+      i = text$remedy %||%
+        "Say which value is the event, as in
+         `{show_text(name)} == {show_values(text$example)} ~ ...`."
     ),
     "outcome"
   )
 }
 
-outcome_remedy <- function(labels, odd) {
-  if (any(grepl("^ *-?[0-9.]+,[0-9]+ *$", show_text(labels)))) {
-    "If the comma is a decimal mark, read the file with {.fn read.csv2} or `dec = \",\"`."
-  } else if (any(grepl("^ *-?[0-9]+([, ][0-9]{3})+[.][0-9]+ *$", show_text(labels)))) {
-    "Remove the thousands separators, as {.code readr::parse_number()} does."
-  } else if (!any(odd)) {
-    "Convert it with {.code as.numeric(as.character(x))}."
-  } else if (!all(odd)) {
-    "If it marks a missing value, make it NA, as with {.arg na.strings} in {.fn read.csv}."
-  } else {
-    "Say which value is the event."
+refuse_stray_code <- function(role, name, code, label) {
+  meaning <- if (is.na(label)) "which has no label" else paste("labelled", show_values(label))
+  refuse(
+    c(
+      "The {role} {show_names(name)} holds the stray code {show_values(code)}, {meaning}.",
+      i = "If it marks a missing value, make it NA."
+    ),
+    role
+  )
+}
+
+# Outcomes that are read as they stand, but are often meant otherwise.
+warn_outcome <- function(extent, name, counted) {
+  if (extent$whole && extent$least == 1 && extent$most == 2) {
+    caution(
+      c(
+        "The outcome {show_names(name)} holds only 1 and 2, and is read as a number.",
+        i = "If these are codes, say which is the event, as in `{show_text(name)} == 2 ~ ...`."
+      ),
+      "outcome_codes"
+    )
   }
+  if (counted && is_share(extent)) {
+    warn_share(name)
+  }
+}
+
+is_share <- function(extent) !extent$whole && extent$least >= 0 && extent$most <= 1
+
+# Shares that only their term gives away: a percentage of the counts, or a share of the weights.
+warn_shares <- function(term, extent, shown) {
+  totals <- c(if (!is_share(extent)) shown$counts, if (is.null(shown$counts)) shown$weights)
+  if (!is_binary(extent) && "/" %in% all.names(term) && any(totals %in% all.vars(term))) {
+    warn_share(shown$outcome)
+  }
+}
+
+warn_share <- function(name) {
+  caution(
+    c(
+      "The outcome {show_names(name)} looks like a share, but is read as each person's own value,
+       so the standard error may be far off.",
+      i = "For events among people, write {.code cbind(events, non_events) ~ ...}, and leave out
+           their total."
+    ),
+    "shares"
+  )
 }
 
 check_outcome_extent <- function(extent, name) {

@@ -33,7 +33,7 @@ population_shares <- function(population, strata, source) {
     return(rep(1 / d, strata$count))
   }
   missing <- source$about$missing %||% source$arguments$missing
-  rows <- read_population(population, source$about, source$env, missing)
+  rows <- read_population(population, source, missing)
   known <- strata_of(rows)
   used <- known$of_row > 0L
   mass <- as.vector(rowsum(rows$weights[used], known$of_row[used]))
@@ -58,11 +58,12 @@ show_stratum <- function(labels, row) {
 }
 
 # Coded rows of the confounders, with their `weights`.
-read_population <- function(population, about, env, missing) {
-  terms <- about$terms$confounders %||% sapply(about$confounders, as.symbol, simplify = FALSE)
+read_population <- function(population, source, missing) {
+  terms <- source$terms$confounders %||%
+    sapply(source$about$confounders, as.symbol, simplify = FALSE)
   check_other_data(population, "population", terms)
   selection <- list(n = check_rows(nrow(population)))
-  values <- evaluate_columns(terms, population, env)
+  values <- evaluate_columns(terms, population, source$env)
   values <- Map(check_column, values, names(terms), selection$n)
   weights <- check_column(population[[".weight"]] %||% rep(1, selection$n), ".weight", selection$n)
   numbers <- list(.weight = as_numbers(weights, ".weight", "weights"))
@@ -98,17 +99,17 @@ check_other_data <- function(data, name, terms) {
 read_training <- function(training, strata, source) {
   about <- source$about
   arguments <- source$arguments
-  if (is.null(about$terms)) {
+  if (is.null(source$terms)) {
     refuse("{.arg training} needs a formula and data, not a table.", "unsupported")
   }
   check_other_data(
     training,
     "training",
-    c(about$terms[c("outcome", "treatment")], about$terms$confounders)
+    c(source$terms[c("outcome", "treatment")], source$terms$confounders)
   )
   arguments$columns$subset <- NULL
-  arguments$columns <- resolve_columns(arguments$columns, names(training))
-  rows <- rows_source(about$terms, source$env, training, arguments, one_arm = FALSE)
+  arguments$columns <- resolve_columns(arguments$columns, names(training), training)
+  rows <- rows_source(source$terms, source$env, training, arguments, one_arm = FALSE)
   if (!identical(rs_fold(rows$about$arms), rs_fold(about$arms))) {
     refuse(
       "The control and treated arms are {show_values(about$arms)} in {.arg data}, but

@@ -1,56 +1,90 @@
 # From a formula's terms and data in memory to the coded rows that the core reads.
 
-rows_source <- function(terms, env, data, arguments, one_arm) {
-  shown <- c(lapply(terms[c("outcome", "treatment")], term_name), argument_names(arguments$columns))
-  values <- gather_values(terms, env, data, arguments$columns, shown)
-  selection <- list(n = length(values$roles$outcome))
-  labelled <- is_categorical_outcome(values$roles$outcome)
-  numeric <- intersect(c(if (!labelled) "outcome", "counts", "weights"), names(shown))
-  numbers <- Map(as_numbers, values$roles[numeric], shown[numeric], numeric)
-  categories <- values$roles[setdiff(names(shown), numeric)]
-
-  read <- survey_rows(values$confounders, categories, numbers, selection, arguments$missing)
-  for (role in setdiff(numeric, "outcome")) {
-    check_amounts(read$scans[[role]], shown[[role]], role)
-  }
-  by_name <- function(columns) stats::setNames(columns, unlist(shown[names(columns)]))
-  selected <- select_rows(
-    c(by_name(read$roles), read$confounders),
-    by_name(numbers),
-    read$scans,
-    arguments$missing,
-    numbers$counts,
-    numbers$weights
+rows_source <- function(terms, env, data, arguments, one_arm, many = FALSE) {
+  shown <- c(
+    lapply(c(terms[c("outcome", "treatment")], event_terms(terms$outcome)), term_name),
+    argument_names(arguments$columns)
   )
-  if (!is.null(selected$keep)) {
-    # Levels and values in the dropped rows must have no say.
-    selection$keep <- selected$keep
-    read <- survey_rows(values$confounders, categories, numbers, selection, arguments$missing)
-  }
-  source <- c(selection, numbers[setdiff(numeric, "outcome")])
-  check_totals(source, read$scans, shown)
-  arms <- read_arms(read$roles$treatment, shown$treatment, arguments$reference, one_arm)
+  values <- gather_values(terms, env, data, arguments$columns, shown)
+  read <- read_rows(values, shown, arguments$missing)
+  source <- c(read$selection, list(data_rows = values$rows, confounders = read$confounders))
+  source$counts <- multiply(read$numbers$counts, values$chosen$copies)
+  source$weights <- read$numbers$weights
+  # The outcome comes first, since its error names a row of units, which is a third arm too.
+  outcome <- if (is.null(shown$events)) read_outcome(read, shown$outcome)
+  arms <- read_arms(read$roles$treatment, shown$treatment, arguments$reference, one_arm, many)
   source$treatment <- read$roles$treatment
   source$treatment$codes <- arms$sides[source$treatment$codes]
-  outcome <- read_outcome(read, numbers$outcome, shown$outcome, selection)
-  source[c("outcome", "extent")] <- outcome[c("values", "extent")]
-  source$confounders <- read$confounders
-  for (role in intersect(c("cluster", "by"), names(shown))) {
-    source[[role]] <- sort_levels(read$roles[[role]])
+  source$cluster <- if (!is.null(shown$cluster)) sort_levels(read$roles$cluster)
+  source$by <- if (!is.null(shown$by)) cross_subgroups(read$by, read$selection)
+  if (is.null(shown$events)) {
+    source[c("outcome", "extent")] <- outcome[c("values", "extent")]
+    warn_outcome(outcome$extent, shown$outcome, !is.null(shown$counts))
+    warn_shares(terms$outcome, outcome$extent, shown)
+  } else {
+    warn_totals(read$numbers, shown)
+    source <- split_events(source, read$numbers$events, read$numbers$non_events)
+    outcome <- source["extent"]
   }
-  warn_about_columns(c(source$confounders, by_name(source[intersect("by", names(shown))])))
+  check_totals(source, read$scans, shown)
+  warn_about_columns(c(source$confounders, read$by))
   warn_lookalikes(shown$cluster, source$cluster$twins)
+  warn_stacked(data, read$selection, names(read$by))
   source$about <- describe_data(
     shown,
     arms,
     outcome,
     levels = vapply(source$confounders, function(column) length(column$labels), 0),
     subgroups = if (!is.null(source$by)) value_labels(source$by),
-    dropped = selected$dropped,
-    weightless = selected$weightless,
-    clusters = length(source$cluster$labels)
+    dropped = read$dropped,
+    weightless = read$weightless,
+    clusters = length(source$cluster$labels),
+    crossed = length(read$by) > 1L
   )
+  measured <- c(stats::setNames(list(values$roles$outcome), shown$outcome), values$confounders)
+  source$about$units <- unlist(lapply(Filter(is.object, measured), unit_of))
   source
+}
+
+# Codes the categories and scans the numbers, in the rows that can be used.
+read_rows <- function(values, shown, missing) {
+  roles <- values$roles
+  amounts <- intersect(c("events", "non_events", "counts", "weights"), names(roles))
+  numeric <- c(
+    if (is.null(shown$events) && !is_categorical_outcome(roles$outcome)) "outcome",
+    amounts
+  )
+  kinds <- replace(numeric, numeric %in% c("events", "non_events"), "counts")
+  numbers <- Map(as_numbers, roles[numeric], shown[numeric], kinds)
+  survey <- function(selection) {
+    groups <- list(roles = roles[setdiff(names(roles), numeric)], by = values$by)
+    survey_rows(values$confounders, groups, numbers, selection, missing)
+  }
+  read <- survey(list(n = values$rows, keep = values$chosen$keep))
+  for (at in which(numeric != "outcome")) {
+    check_amounts(read$scans[[at]], shown[[numeric[[at]]]], kinds[[at]])
+  }
+  by_name <- function(columns) stats::setNames(columns, unlist(shown[names(columns)]))
+  people <- if (!is.null(shown$events)) as.double(numbers$events) + numbers$non_events
+  selected <- select_rows(
+    c(by_name(read$roles), read$by, read$confounders),
+    by_name(numbers),
+    read$scans,
+    missing,
+    multiply(numbers$counts, people),
+    numbers$weights,
+    values$chosen$keep
+  )
+  if (!identical(selected$keep, read$selection$keep)) {
+    # Levels and values in the dropped rows must have no say.
+    read <- survey(list(n = values$rows, keep = selected$keep))
+  }
+  c(read, list(numbers = numbers), selected[c("dropped", "weightless")])
+}
+
+# The product of two columns of counts, either of which may be absent.
+multiply <- function(left, right) {
+  if (is.null(left) || is.null(right)) left %||% right else as.double(left) * right
 }
 
 # What a result keeps of its data. `shown` holds the column's name for each role.
@@ -62,9 +96,10 @@ describe_data <- function(
   subgroups,
   dropped,
   weightless = 0,
-  clusters = 0
+  clusters = 0,
+  crossed = FALSE
 ) {
-  list(
+  about <- list(
     outcome = shown$outcome,
     event = outcome$event,
     extent = outcome$extent[c("least", "most", "whole")],
@@ -81,48 +116,54 @@ describe_data <- function(
     dropped = as.double(dropped),
     weightless = as.double(weightless)
   )
+  c(about, if (crossed) list(crossed = TRUE))
 }
 
 gather_values <- function(terms, env, data, quosures, shown) {
-  main <- stats::setNames(terms[c("outcome", "treatment")], shown[c("outcome", "treatment")])
-  values <- evaluate_columns(c(main, terms$confounders), data, env)
+  main <- c(event_terms(terms$outcome) %||% terms["outcome"], terms["treatment"])
+  roles <- evaluate_columns(stats::setNames(main, shown[names(main)]), data, env, strict = TRUE)
+  names(roles) <- names(main)
+  confounders <- evaluate_columns(terms$confounders, data, env)
   other <- function(quosure, name) {
     expr <- stats::setNames(list(rlang::quo_get_expr(quosure)), name)
     evaluate_columns(expr, data, rlang::quo_get_env(quosure))[[1L]]
   }
-  roles <- stats::setNames(
-    c(values[1:2], Map(other, quosures, shown[names(quosures)])),
-    names(shown)
-  )
-  rows <- check_rows(
-    if (is.data.frame(data)) nrow(data) else max(NROW(roles$outcome), NROW(roles$treatment))
-  )
+  single <- setdiff(names(quosures), c("by", "subset"))
+  rows <- check_rows(if (is.data.frame(data)) nrow(data) else max(vapply(roles, NROW, 0)))
+  roles <- c(roles, Map(other, quosures[single], shown[single]))
+  by <- if (!is.null(quosures$by)) by_terms(quosures$by)
   list(
-    roles = Map(check_column, roles, shown, rows),
-    confounders = Map(check_column, values[-(1:2)], names(values)[-(1:2)], rows)
+    rows = rows,
+    roles = Map(check_column, roles, shown[names(roles)], rows),
+    confounders = Map(check_column, confounders, names(confounders), rows),
+    by = if (!is.null(by)) Map(check_column, Map(other, by, names(by)), names(by), rows),
+    chosen = if (!is.null(quosures$subset)) {
+      read_subset(other(quosures$subset, shown$subset), shown$subset, rows)
+    }
   )
 }
 
-survey_rows <- function(confounders, categories, numbers, selection, missing) {
-  coded <- code_columns(c(categories, confounders), selection)
-  confounders <- coded[-seq_along(categories)]
-  list(
-    roles = coded[seq_along(categories)],
-    confounders = if (missing == "level") lapply(confounders, keep_missing) else confounders,
-    scans = lapply(numbers, function(values) scan_numbers(values, selection))
-  )
+survey_rows <- function(confounders, groups, numbers, selection, missing) {
+  groups$confounders <- confounders
+  coded <- code_columns(do.call(c, unname(groups)), selection)
+  read <- split(coded, factor(rep(names(groups), lengths(groups)), names(groups)))
+  if (missing == "level") {
+    read$confounders <- lapply(read$confounders, keep_missing)
+  }
+  c(read, list(selection = selection, scans = lapply(numbers, scan_numbers, selection)))
 }
 
 scan_numbers <- function(values, selection) core(rs_scan, values, selection, cells = selection$n)
 
-read_outcome <- function(read, values, name, selection) {
+read_outcome <- function(read, name) {
+  values <- read$numbers$outcome
   outcome <- list(values = values, extent = read$scans$outcome)
   if (is.null(values)) {
-    levels <- read_outcome_levels(read$roles$outcome, name)
+    levels <- read_outcome_levels(read$roles$outcome, name, in_order = TRUE)
     values <- levels$numbers[rs_codes(read$roles$outcome)]
     outcome <- list(
       values = values,
-      extent = scan_numbers(values, selection),
+      extent = scan_numbers(values, read$selection),
       event = levels$event
     )
   }

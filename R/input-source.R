@@ -5,7 +5,7 @@
 #' @param formula A formula, `outcome ~ treatment | confounder1 + confounder2`. The strata
 #'   are the full crossing of the confounders. `.` stands for all other columns, `. - id`
 #'   for all but `id`, and `1` for no confounder. A table from [strata_table()] may stand
-#'   in place of `formula` and `data`.
+#'   in place of `formula` and `data`. The outcome may be `cbind(events, non_events)`.
 #' @param data A data frame, a list, or a lazy dbplyr table. If absent, the columns are
 #'   sought in the formula's environment.
 #' @param reference A single value: the treatment's value that is the control.
@@ -14,27 +14,43 @@
 #' @param counts A column of whole numbers, without quotes: the people in each row.
 #' @param weights A column of numbers, without quotes: sampling weights.
 #' @param cluster A column, without quotes. Rows that share a value may be dependent.
-#' @param by A column, without quotes. Each of its values is analysed as a subgroup.
-#' @param subset A condition, without quotes, or row numbers: the rows to use.
+#' @param by A column, without quotes, or several joined by `+`. Each value, or combination of
+#'   values, is analysed as a subgroup.
+#' @param subset A logical condition, without quotes, or a vector of row numbers: the rows to use.
+#'   As in [lm()], `NA` leaves a row out, and terms are computed before the rows are chosen.
 #'
 #' @section Treatment and outcome:
 #' These pairs are read by their meaning, in any letter case and any order of levels: 0/1,
 #' no/yes, n/y, false/true, control/treated, placebo/treated and unexposed/exposed. So are
-#' Stata's and SPSS's value labels. In any other factor with two levels in use, the second
-#' is treated. Any other two values need `reference`.
+#' Stata's and SPSS's value labels, and numbered labels such as "1. Yes". In any other factor
+#' with two levels in use, the second is treated, with a warning if it reads like a control.
+#' Any other two values need `reference`.
 #'
 #' The outcome is numeric, logical or one of those pairs. For other text, name the event in
-#' the formula: `status == "dead" ~ ...`.
+#' the formula: `status == "dead" ~ ...`. A comparison is missing where its column is blank or
+#' holds a code that SPSS declares missing, unless it asks for that blank or code.
+#'
+#' For rows that count people, write `cbind(events, non_events) ~ ...`, as in [glm()]. Both are
+#' whole numbers, and the result is that of one row for each person.
 #'
 #' @section Confounders:
 #' Each distinct value is a level, so band a measurement with [cut()]. Fractional numbers
 #' are compared to 15 digits and whole numbers exactly. Text is compared exactly, whatever
-#' its declared encoding; labels that differ only in case, stray blanks or the way an accent
-#' is written are kept apart, with a warning.
+#' its declared encoding; labels that differ only in case, stray blanks or the way an accent,
+#' quote or dash is written are kept apart, with a warning.
+#'
+#' `*`, `:`, `/`, `^` and `%in%` between columns all give the full crossing, so put arithmetic
+#' inside [I()]. Other models' terms, such as `(1 | site)` and `offset(t)`, are refused.
 #'
 #' `NA`, `NaN`, blank text and values that SPSS declares missing are missing. Codes such as
 #' `"?"` or `-99` are not: recode them first. Dropping rows can bias an estimate, and so
 #' can `missing = "level"`. For multiple imputation, see `vignette("manystrata")`.
+#'
+#' @section Naming columns from code:
+#' In the formula and in the arguments that name a column, `.data[[name]]` and `get(name)` take
+#' the name from a string, and `{{ column }}` passes on a function's own argument. Those
+#' arguments also take a string or a one-sided formula, as in `cluster = ~id`. A column wins
+#' over a variable of the same name.
 #'
 #' @section Databases:
 #' [strata_ate()], [strata_bounds()] and [strata_diagnose()] run inside SQLite, PostgreSQL
@@ -65,24 +81,43 @@ read_source <- function(call, method, needs_rows = NULL, frame = parent.frame())
   arguments <- capture_arguments(frame, names(call))
   formula <- frame_value(frame, "formula")
   data <- frame_value(frame, "data")
+  if (inherits(data, "dtplyr_step")) {
+    data <- as.data.frame(data)
+  }
   lazy <- inherits(data, "tbl_lazy")
   if (!lazy) {
     check_data(data)
   }
   columns <- if (lazy) database_columns(data) else names(data)
-  arguments$columns <- resolve_columns(arguments$columns, columns)
+  arguments$columns <- resolve_columns(arguments$columns, columns, if (!lazy) data)
   check_support(method, "data", c(intersect(names(arguments$columns), all_data), "database"[lazy]))
   if (inherits(formula, "manystrata_table")) {
     source <- table_source(formula, data, arguments, method, needs_rows)
     return(c(source, list(arguments = arguments, env = baseenv())))
   }
-  terms <- read_formula(formula, columns, lapply(arguments$columns, rlang::quo_get_expr))
-  env <- environment(formula)
+  scope <- new_scope(columns, attr(formula, ".Environment"))
+  terms <- read_formula(formula, scope, lapply(arguments$columns, rlang::quo_get_expr))
+  env <- scope$env
   source <- if (lazy) {
+    check_database_forms(terms, arguments$columns)
     database_source(terms, env, data, arguments, needs_rows)
   } else {
     rows_source(terms, env, data, arguments, one_arm = method == "table")
   }
-  source$about$terms <- terms
-  c(source, list(arguments = arguments, env = env))
+  source$about$terms <- plain_terms(terms)
+  c(source, list(terms = terms, arguments = arguments, env = env))
+}
+
+check_database_forms <- function(terms, columns) {
+  lacking <- c(
+    if (!is.null(columns$subset)) "`subset`",
+    if (!is.null(attr(columns$by, "terms"))) "Several columns in `by`",
+    if (!is.null(event_terms(terms$outcome))) "`cbind()`"
+  )
+  for (what in lacking) {
+    refuse(
+      c("{what} cannot be used in a database.", i = "Prepare the table with dplyr first."),
+      "unsupported"
+    )
+  }
 }

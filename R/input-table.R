@@ -44,7 +44,8 @@ cells_source <- function(table) {
   rows <- lapply(rows, `[`, which(rows$counts > 0))
   selection <- list(n = length(rows$counts))
   code <- function(columns) {
-    lapply(code_columns(lapply(columns, `[`, rows$stratum), selection), keep_missing)
+    by_row <- function(labels) with_value_labels(labels[rows$stratum], attr(labels, "labels"))
+    lapply(code_columns(lapply(columns, by_row), selection), keep_missing)
   }
   source <- c(selection, rows[-(1:2)], list(extent = table$about$extent, about = table$about))
   source$confounders <- code(table$labels)

@@ -11,29 +11,45 @@ known_pairs <- list(
   c("unexposed", "exposed")
 )
 
+# Labels without case, stray blanks, or a code beside their words, as in "1. Yes" or "No (2)".
+label_words <- function(labels) {
+  folded <- rs_fold(as.character(labels))
+  folded <- sub("^[[(]?[0-9]+[]).:=_, -]+(?=[a-z])", "", folded, perl = TRUE)
+  sub("(?<=[a-z]) ?([[(][0-9]+[])]|= ?[0-9]+)$", "", folded, perl = TRUE)
+}
+
 # For labels that all belong to one known pair, 1 or 2 for each; otherwise NULL.
 pair_sides <- function(labels) {
   if (length(labels) > 1000L) {
     return(NULL)
   }
-  folded <- rs_fold(as.character(labels))
+  folded <- label_words(labels)
   pair <- Find(function(pair) all(folded %in% pair), known_pairs)
   if (!is.null(pair)) match(folded, pair)
 }
 
-# The arm of each level of a treatment, 1 for control and 2 for treated, and the labels
-# of the two arms. Only a table, which may be merged later, can do with `one_arm`.
-read_arms <- function(column, name, reference, one_arm = FALSE) {
+# The arm of each level of a treatment, with 1 for the control, and the labels of the arms.
+# Only a table, which may be merged later, can do with `one_arm`. With `many` and a `reference`
+# there may be more than two arms, and the others follow in the order of the levels.
+read_arms <- function(column, name, reference, one_arm = FALSE, many = FALSE) {
   labels <- value_labels(column)
-  sides <- pair_sides(labels) %||% pair_sides(column$labels)
+  worded <- pair_sides(attached_labels(column))
+  if (!is.null(worded)) {
+    labels <- attached_labels(column)
+  }
+  sides <- worded %||% pair_sides(column$labels)
   classes <- sides %||% seq_along(labels)
   count <- length(unique(classes))
+  several <- many && count > 2L && !is.null(reference)
   declared <- !is.null(reference) | nlevels(column$values) == 2L
-  if (!count %in% c(2L, if (one_arm && declared) 1L)) {
-    refuse_arm_count(name, labels)
+  if (!several && !count %in% c(2L, if (one_arm && declared) 1L)) {
+    refuse_arm_count(name, labels, many)
   }
   if (is.null(sides)) {
     warn_lookalikes(name, column$twins)
+  }
+  if (several) {
+    return(read_many_arms(column, name, reference, labels))
   }
   rule <- "meaning"
   if (!is.null(reference)) {
@@ -44,7 +60,62 @@ read_arms <- function(column, name, reference, one_arm = FALSE) {
     sides <- factor_sides(column, name, labels)
     rule <- "order"
   }
+  if (is.null(reference) && is.null(worded) && (rule == "order" || is.object(column$values))) {
+    words <- if (rule == "order") labels else attached_labels(column)
+    warn_control_treated(name, words[match(1:2, sides)], labels[match(2L, sides)])
+  }
   list(sides = sides, labels = show_text(labels, 1000L)[match(1:2, sides)], rule = rule)
+}
+
+read_many_arms <- function(column, name, reference, labels) {
+  if (length(labels) > limits$arms) {
+    refuse(
+      "The treatment {show_names(name)} has {show_count(length(labels))} values, and the limit is
+       {show_count(limits$arms)} arms.",
+      "limit"
+    )
+  }
+  unlabelled <- is.na(attached_labels(column))
+  if (any(unlabelled) && sum(!unlabelled) >= 2L) {
+    refuse_stray_code("treatment", name, column$labels[unlabelled][[1L]], NA)
+  }
+  named <- match_reference(reference, column$labels, labels, name, TRUE)
+  if (sum(named) > 1L) {
+    refuse(
+      "{.arg reference} is {show_values(reference)}, which could be any of
+       {show_values(labels[named])} in {show_names(name)}.",
+      "treatment"
+    )
+  }
+  arms <- order(!named, match(column$labels, sort_levels(column)$labels))
+  list(
+    sides = match(seq_along(labels), arms),
+    labels = show_text(labels, 1000L)[arms],
+    rule = "reference"
+  )
+}
+
+control_words <- paste0(
+  "^(no|non|not|none|never|without|control|controls|placebo|sham|usual|standard|routine|absent|",
+  "negative|baseline|reference|comparator|waitlist)([ _.-]|$)|(usual care|placebo|control)$|",
+  "^(un|non)(treated|exposed|vaccinated|screened|smok|user)"
+)
+
+# `words` are the labels of the control and the treated arm, as they were read.
+warn_control_treated <- function(name, words, treated) {
+  words <- label_words(words)
+  control <- grepl(control_words, words, perl = TRUE)
+  negated <- nzchar(words[[1L]]) && words[[2L]] %in% paste0(c("un", "non", "in"), words[[1L]])
+  if (negated || (control[[2L]] && !control[[1L]])) {
+    caution(
+      c(
+        "In {show_names(name)}, {show_values(treated)} is taken as the treated arm, but its label
+         reads like a control.",
+        i = "Say which is the control, as in `reference = {show_values(treated)}`."
+      ),
+      "reference"
+    )
+  }
 }
 
 # Only a factor's order can say which of two unknown values is the control.
@@ -63,17 +134,20 @@ factor_sides <- function(column, name, labels) {
   if (nlevels(column$values) == 2L) position else as.integer(rank(position))
 }
 
-refuse_arm_count <- function(name, labels) {
+refuse_arm_count <- function(name, labels, many) {
+  several <- length(labels) > 2L
   refuse(
     c(
       "The treatment {show_names(name)} must have two values in the rows used, but has
        {show_count(length(labels))}: {show_values(labels)}.",
-      i = if (length(labels) > 2L) {
+      i = if (several) {
         "To compare two, keep only their rows, as in
-         `subset(data, {show_text(name)} %in%
-         c({show_values(labels[1L])}, {show_values(labels[2L])}))`."
+         `subset = {show_text(name)} %in% c({show_values(labels[1L])}, {show_values(labels[2L])})`."
       } else {
-        "An effect needs both treated people and controls. Check any {.fn subset} of the data."
+        "An effect needs both treated people and controls. Check any {.arg subset} of the data."
+      },
+      i = if (several && many) {
+        "To compare all, name the control, as in `reference = {show_values(labels[1L])}`."
       }
     ),
     "treatment"
@@ -90,6 +164,9 @@ match_reference <- function(reference, values, labels, name, required) {
   named <- as_text(values) %in% wanted | show_text(labels, 1000L) %in% wanted
   if (!any(named)) {
     named <- rs_fold(show_text(labels, 1000L)) %in% rs_fold(wanted)
+  }
+  if (!any(named)) {
+    named <- label_words(show_text(labels, 1000L)) %in% rs_fold(wanted)
   }
   if (required && (!any(named) || all(named))) {
     refuse(

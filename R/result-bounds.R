@@ -24,13 +24,16 @@ new_bounds <- function(result, source, options, call) {
 tidy.manystrata_bounds <- function(
   x,
   conf.level = x$level, # nolint: object_name_linter.
+  conf.int = TRUE, # nolint: object_name_linter.
+  exponentiate = FALSE,
   ...
 ) {
-  check_no_dots(...)
+  check_broom_dots(...)
+  check_not_exponentiated(exponentiate)
   estimates <- open_object(x)$estimates
   level <- check_level(conf.level, "conf.level")
   estimates[c("conf.low", "conf.high")] <- as.data.frame(unname(confint(x, level = level)))
-  estimates
+  if (check_flag(conf.int, "conf.int")) estimates else estimates[c("term", "lower", "upper")]
 }
 
 #' @rdname strata_bounds
@@ -48,7 +51,7 @@ confint.manystrata_bounds <- function(object, parm = NULL, level = object$level,
 #' @rdname strata_bounds
 #' @export
 glance.manystrata_bounds <- function(x, ...) {
-  check_no_dots(...)
+  check_broom_dots(...)
   new_frame(c(overlap_totals(open_object(x)), list(method = x$method)))
 }
 

@@ -54,7 +54,16 @@ advise <- function(source) {
 
 #' @rdname strata_diagnose
 #' @export
-tidy.manystrata_diagnosis <- function(x, ...) {
-  check_no_dots(...)
+tidy.manystrata_diagnosis <- function(
+  x,
+  conf.int = FALSE, # nolint: object_name_linter.
+  conf.level = 0.95, # nolint: object_name_linter.
+  exponentiate = FALSE,
+  ...
+) {
+  check_broom_dots(...)
+  check_flag(conf.int, "conf.int")
+  check_level(conf.level, "conf.level")
+  check_not_exponentiated(exponentiate)
   open_object(x)$overlap$counts
 }

@@ -15,7 +15,8 @@
 #'   confounders, as in `. ~ . | . - ftv`.
 #' @param evaluate A logical: whether to refit, or else return the call.
 #' @param digits A whole number: the significant digits to show.
-#' @param ... For `update()`, arguments to change. Otherwise unused.
+#' @param ... For `update()`, arguments to change. `tidy()` and `glance()` pass over arguments
+#'   that are meant for other models. Otherwise unused.
 #' @return
 #' * `tidy()`: a data frame with `term`, `estimate`, `std.error`, `statistic`, `df`,
 #'   `p.value`, `conf.low` and `conf.high`. With the bootstrap, the p-value is the normal
@@ -25,6 +26,11 @@
 #'   `estimand` and `scale`. With `by` it adds `statistic.by` and `p.value.by`, Welch's test
 #'   of equal effects. That test allows for clusters that span subgroups.
 #' * `nobs()`: the people in the data, including those in one-arm strata.
+#' * `df.residual()`: the degrees of freedom of the interval, which `mice::pool()` asks for. It is
+#'   the least of any subgroup, and `Inf` where no t distribution is used.
+#' * `update()`: a new fit. A fit keeps no data, so its call is first read again where `update()`
+#'   is called. If that gives other data or options than the fit's own, as when a loop has moved
+#'   on, it is an error. To use other data on purpose, give `data`.
 #' * `summary()`: a list whose `estimates` are those of `tidy()`, whose `arms` are the two
 #'   standardised means with their intervals, and whose `methods` are the ATE by each method.
 #' * `plot()`: a ggplot of the methods and bounds side by side, or of the subgroups.
@@ -96,6 +102,15 @@ nobs.manystrata_fit <- function(object, ...) {
 }
 
 #' @rdname manystrata-fit
+#' @importFrom stats df.residual
+#' @export
+df.residual.manystrata_fit <- function(object, ...) {
+  check_no_dots(...)
+  df <- open_object(object)$estimates$df
+  min(df[!is.na(df)], Inf)
+}
+
+#' @rdname manystrata-fit
 #' @export
 tidy.manystrata_fit <- function(
   x,
@@ -104,17 +119,15 @@ tidy.manystrata_fit <- function(
   exponentiate = FALSE,
   ...
 ) {
-  # mice passes these two to every model. They describe what is returned anyway.
-  check_no_dots(..., allowed = c("effects", "parametric"))
+  check_broom_dots(...)
   estimates <- open_object(x)$estimates
   ends <- c("conf.low", "conf.high")
   if (check_level(conf.level, "conf.level") != x$level) {
     estimates[ends] <- as.data.frame(unname(confint(x, level = conf.level)))
   }
-  if (check_flag(exponentiate, "exponentiate")) {
-    if (x$scale == "difference") {
-      refuse_unused("exponentiate", "a fit with scale = \"ratio\" or \"odds\"")
-    }
+  if (x$scale == "difference") {
+    check_not_exponentiated(exponentiate)
+  } else if (check_flag(exponentiate, "exponentiate")) {
     estimates[c("estimate", ends)] <- exp(estimates[c("estimate", ends)])
   }
   if (check_flag(conf.int, "conf.int")) estimates else estimates[setdiff(names(estimates), ends)]
@@ -123,7 +136,7 @@ tidy.manystrata_fit <- function(
 #' @rdname manystrata-fit
 #' @export
 glance.manystrata_fit <- function(x, ...) {
-  check_no_dots(...)
+  check_broom_dots(...)
   df <- open_object(x)$estimates$df
   test <- list(
     statistic.by = x$heterogeneity$statistic %||% NA_real_,

@@ -48,28 +48,13 @@ stack_frames <- function(frames) {
   new_frame(sapply(names(blank), column, simplify = FALSE))
 }
 
-# The call without any data or environment that `do.call()` has put in it.
-plain_call <- function(call, name) {
-  if (is.function(call[[1L]])) {
-    call[[1L]] <- call("::", quote(manystrata), as.symbol(name))
-  }
-  for (argument in names(call)[-1L]) {
-    value <- call[[argument]]
-    if (rlang::is_quosure(value)) {
-      value <- rlang::quo_get_expr(value)
-    } else if (inherits(value, "formula")) {
-      value <- as.call(as.list(value))
-    }
-    small <- is.language(value) || is.null(value) || (is.atomic(value) && length(value) <= 4L)
-    call[argument] <- list(if (small) value else as.symbol(paste0("<", argument, ">")))
-  }
-  call
-}
-
 # The name of each row of a result.
 term_labels <- function(about) {
   if (is.null(about$by)) {
     return(show_text(about$treatment, 1000L))
+  }
+  if (isTRUE(about$crossed)) {
+    return(show_text(about$subgroups, 1000L))
   }
   paste0(show_text(about$by, 1000L), "=", show_text(about$subgroups, 1000L))
 }

@@ -12,11 +12,19 @@ new_table <- function(source) {
   about$terms <- NULL
   fields <- list(
     about = about,
-    labels = Map(function(column, code) level_values(column)[code[order]], columns, codes),
-    subgroup = if (!is.null(by)) level_values(source$by, about$subgroups)[by[order]],
+    labels = Map(function(column, code) labels_at(column, code[order]), columns, codes),
+    subgroup = if (!is.null(by)) subgroup_labels(source$by, about$subgroups, by[order]),
     cells = new_frame(lapply(table$cells, `[`, order))
   )
   new_object(fields, "manystrata_table")
+}
+
+subgroup_labels <- function(column, labels, codes) {
+  if (identical(labels, column$labels)) {
+    labels_at(column, codes)
+  } else {
+    level_values(column, labels)[codes]
+  }
 }
 
 #' @rdname strata_table
@@ -31,7 +39,7 @@ as.data.frame.manystrata_table <- function(
   by <- if (!is.null(about$by) && !about$by %in% about$confounders) {
     stats::setNames(list(x$subgroup), about$by)
   }
-  columns <- c(by, x$labels)
+  columns <- lapply(c(by, x$labels), `attr<-`, "labels", NULL)
   # The cells keep their names, even if a confounder has one of them.
   names(columns) <- make.unique(c(names(x$cells), names(columns)))[-seq_along(x$cells)]
   frame <- new_frame(c(columns, x$cells))

@@ -13,11 +13,14 @@ update.manystrata_fit <- function(
   if (!all(nzchar(rlang::names2(changes)))) {
     refuse("Each change in {.fn update} needs a name, as in {.code level = 0.9}.", "argument")
   }
+  old <- call
   if (!is.null(formula.)) {
     if (is.null(object$about$terms)) {
       refuse("This fit came from a table, so its formula cannot change.", "unsupported")
     }
     call$formula <- update_formula(object$about$terms, formula.)
+    # The old terms will be read where the new formula was written.
+    old$formula <- update_formula(object$about$terms, `environment<-`(. ~ ., environment(formula.)))
   }
   # Options of the old interval go with it.
   if ("interval" %in% names(changes)) {
@@ -34,12 +37,13 @@ update.manystrata_fit <- function(
     return(call)
   }
   lost <- Filter(
-    function(name) identical(call[[name]], as.symbol(paste0("<", name, ">"))),
+    function(name) identical(call[[name]], lost_symbol(name)),
     names(call)[-1L]
   )
   if (length(lost) > 0L) {
     refuse("A fit keeps no data, so give {show_names(lost)} to {.fn update} again.", "argument")
   }
+  check_same_call(object, old, call, names(changes), parent.frame())
   eval(call, parent.frame())
 }
 
@@ -55,7 +59,7 @@ update_formula <- function(terms, new) {
   right <- strip_brackets(new[[length(new)]])
   if (!rlang::is_call(right, "|")) {
     if (!"." %in% all.vars(right)) {
-      split_formula(new)
+      split_formula(new, new_scope(NULL, environment(new)))
     }
     right <- call("|", quote(.), right)
   }

@@ -20,7 +20,10 @@
 #' @param x,object A result of `strata_bounds()`.
 #' @param parm A character or numeric vector: the terms wanted. The default is all.
 #' @param digits A whole number: the significant digits to show.
-#' @param ... Unused.
+#' @param conf.int A logical: whether to include the interval.
+#' @param exponentiate A logical, which must be `FALSE` for a difference.
+#' @param ... `tidy()` and `glance()` pass over arguments that are meant for other models.
+#'   Otherwise unused.
 #' @return An object of class `manystrata_bounds`. `tidy()` gives a data frame of `term`,
 #'   `lower`, `upper`, `conf.low` and `conf.high`; `confint()` gives the last two, and
 #'   `glance()` the counts of people and strata. `plot()` returns a ggplot of both ranges.

@@ -15,7 +15,9 @@
 #'   stratum's chance of treatment lies between `epsilon` and `1 - epsilon`.
 #' @param cluster Refused, since clusters change no diagnostic.
 #' @param x A result of `strata_diagnose()`.
-#' @param ... Unused.
+#' @param conf.int,conf.level,exponentiate A logical, a number and a logical, which callers of
+#'   `tidy()` pass to any result. A diagnosis has no interval, and no ratio to exponentiate.
+#' @param ... `tidy()` passes over arguments that are meant for other models. Otherwise unused.
 #' @return An object of class `manystrata_diagnosis`. `plot()` shows the people by the size
 #'   and overlap of their strata. `tidy()` gives one row, or one for each subgroup, with:
 #'

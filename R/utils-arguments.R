@@ -1,6 +1,6 @@
 # Checks of the arguments that are not data.
 
-limits <- list(rows = 2^31 - 1, people = 2^53, confounders = 1e5, replicates = 1e6)
+limits <- list(rows = 2^31 - 1, people = 2^53, confounders = 1e5, replicates = 1e6, arms = 100)
 
 # The first of `choices` if the default was left alone, or else the one chosen.
 check_choice <- function(value, name, choices) {
@@ -71,6 +71,20 @@ check_no_dots <- function(..., allowed = character()) {
   if (length(extra) > 0L) {
     extra[extra == ""] <- "..."
     refuse("This method has no use for the argument {show_names(extra)}.", "argument")
+  }
+}
+
+# Callers pass tidy() and glance() arguments that are meant for other models. Only those that
+# look like one of this package's own, misnamed, are refused.
+check_broom_dots <- function(...) {
+  names <- rlang::`%|%`(...names() %||% rep("", ...length()), "")
+  own <- "^(level|alpha|ci|ci.level|exp|exponent.*|conf.?(int.*|le?ve?l)|estimand)$"
+  check_no_dots(..., allowed = names[nzchar(names) & !grepl(own, tolower(names))])
+}
+
+check_not_exponentiated <- function(exponentiate) {
+  if (check_flag(exponentiate, "exponentiate")) {
+    refuse_unused("exponentiate", "a fit with scale = \"ratio\" or \"odds\"")
   }
 }
 

@@ -7,7 +7,7 @@
 \item{formula}{A formula, \code{outcome ~ treatment | confounder1 + confounder2}. The strata
 are the full crossing of the confounders. \code{.} stands for all other columns, \code{. - id}
 for all but \code{id}, and \code{1} for no confounder. A table from \code{\link[=strata_table]{strata_table()}} may stand
-in place of \code{formula} and \code{data}.}
+in place of \code{formula} and \code{data}. The outcome may be \code{cbind(events, non_events)}.}
 
 \item{data}{A data frame, a list, or a lazy dbplyr table. If absent, the columns are
 sought in the formula's environment.}
@@ -23,9 +23,11 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 
 \item{cluster}{A column, without quotes. Rows that share a value may be dependent.}
 
-\item{by}{A column, without quotes. Each of its values is analysed as a subgroup.}
+\item{by}{A column, without quotes, or several joined by \code{+}. Each value, or combination of
+values, is analysed as a subgroup.}
 
-\item{subset}{A condition, without quotes, or row numbers: the rows to use.}
+\item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
+As in \code{\link[=lm]{lm()}}, \code{NA} leaves a row out, and terms are computed before the rows are chosen.}
 }
 \description{
 Every function that takes data reads it in the same way.
@@ -34,23 +36,39 @@ Every function that takes data reads it in the same way.
 
 These pairs are read by their meaning, in any letter case and any order of levels: 0/1,
 no/yes, n/y, false/true, control/treated, placebo/treated and unexposed/exposed. So are
-Stata's and SPSS's value labels. In any other factor with two levels in use, the second
-is treated. Any other two values need \code{reference}.
+Stata's and SPSS's value labels, and numbered labels such as "1. Yes". In any other factor
+with two levels in use, the second is treated, with a warning if it reads like a control.
+Any other two values need \code{reference}.
 
 The outcome is numeric, logical or one of those pairs. For other text, name the event in
-the formula: \code{status == "dead" ~ ...}.
+the formula: \code{status == "dead" ~ ...}. A comparison is missing where its column is blank or
+holds a code that SPSS declares missing, unless it asks for that blank or code.
+
+For rows that count people, write \code{cbind(events, non_events) ~ ...}, as in \code{\link[=glm]{glm()}}. Both are
+whole numbers, and the result is that of one row for each person.
 }
 
 \section{Confounders}{
 
 Each distinct value is a level, so band a measurement with \code{\link[=cut]{cut()}}. Fractional numbers
 are compared to 15 digits and whole numbers exactly. Text is compared exactly, whatever
-its declared encoding; labels that differ only in case, stray blanks or the way an accent
-is written are kept apart, with a warning.
+its declared encoding; labels that differ only in case, stray blanks or the way an accent,
+quote or dash is written are kept apart, with a warning.
+
+\code{*}, \code{:}, \code{/}, \code{^} and \code{\%in\%} between columns all give the full crossing, so put arithmetic
+inside \code{\link[=I]{I()}}. Other models' terms, such as \code{(1 | site)} and \code{offset(t)}, are refused.
 
 \code{NA}, \code{NaN}, blank text and values that SPSS declares missing are missing. Codes such as
 \code{"?"} or \code{-99} are not: recode them first. Dropping rows can bias an estimate, and so
 can \code{missing = "level"}. For multiple imputation, see \code{vignette("manystrata")}.
+}
+
+\section{Naming columns from code}{
+
+In the formula and in the arguments that name a column, \code{.data[[name]]} and \code{get(name)} take
+the name from a string, and \code{{{ column }}} passes on a function's own argument. Those
+arguments also take a string or a one-sided formula, as in \code{cluster = ~id}. A column wins
+over a variable of the same name.
 }
 
 \section{Databases}{

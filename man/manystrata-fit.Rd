@@ -10,6 +10,7 @@
 \alias{vcov.manystrata_fit}
 \alias{confint.manystrata_fit}
 \alias{nobs.manystrata_fit}
+\alias{df.residual.manystrata_fit}
 \alias{tidy.manystrata_fit}
 \alias{glance.manystrata_fit}
 \alias{update.manystrata_fit}
@@ -29,6 +30,8 @@
 
 \method{nobs}{manystrata_fit}(object, ...)
 
+\method{df.residual}{manystrata_fit}(object, ...)
+
 \method{tidy}{manystrata_fit}(x, conf.int = TRUE, conf.level = x$level, exponentiate = FALSE, ...)
 
 \method{glance}{manystrata_fit}(x, ...)
@@ -39,7 +42,8 @@
 \item{x, object}{A fit from \code{\link[=strata_ate]{strata_ate()}}, \code{\link[=strata_crossfit]{strata_crossfit()}}, \code{\link[=strata_fused]{strata_fused()}} or
 \code{\link[=strata_second_order]{strata_second_order()}}.}
 
-\item{...}{For \code{update()}, arguments to change. Otherwise unused.}
+\item{...}{For \code{update()}, arguments to change. \code{tidy()} and \code{glance()} pass over arguments
+that are meant for other models. Otherwise unused.}
 
 \item{digits}{A whole number: the significant digits to show.}
 
@@ -67,6 +71,11 @@ one from the replicates' standard deviation.
 \code{estimand} and \code{scale}. With \code{by} it adds \code{statistic.by} and \code{p.value.by}, Welch's test
 of equal effects. That test allows for clusters that span subgroups.
 \item \code{nobs()}: the people in the data, including those in one-arm strata.
+\item \code{df.residual()}: the degrees of freedom of the interval, which \code{mice::pool()} asks for. It is
+the least of any subgroup, and \code{Inf} where no t distribution is used.
+\item \code{update()}: a new fit. A fit keeps no data, so its call is first read again where \code{update()}
+is called. If that gives other data or options than the fit's own, as when a loop has moved
+on, it is an error. To use other data on purpose, give \code{data}.
 \item \code{summary()}: a list whose \code{estimates} are those of \code{tidy()}, whose \code{arms} are the two
 standardised means with their intervals, and whose \code{methods} are the ATE by each method.
 \item \code{plot()}: a ggplot of the methods and bounds side by side, or of the subgroups.

@@ -26,7 +26,7 @@ strata_ate(
 \item{formula}{A formula, \code{outcome ~ treatment | confounder1 + confounder2}. The strata
 are the full crossing of the confounders. \code{.} stands for all other columns, \code{. - id}
 for all but \code{id}, and \code{1} for no confounder. A table from \code{\link[=strata_table]{strata_table()}} may stand
-in place of \code{formula} and \code{data}.}
+in place of \code{formula} and \code{data}. The outcome may be \code{cbind(events, non_events)}.}
 
 \item{data}{A data frame, a list, or a lazy dbplyr table. If absent, the columns are
 sought in the formula's environment.}
@@ -56,9 +56,11 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 
 \item{cluster}{A column, without quotes. Rows that share a value may be dependent.}
 
-\item{by}{A column, without quotes. Each of its values is analysed as a subgroup.}
+\item{by}{A column, without quotes, or several joined by \code{+}. Each value, or combination of
+values, is analysed as a subgroup.}
 
-\item{subset}{A condition, without quotes, or row numbers: the rows to use.}
+\item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
+As in \code{\link[=lm]{lm()}}, \code{NA} leaves a row out, and terms are computed before the rows are chosen.}
 }
 \value{
 A fit of class \code{manystrata_fit}: see \link{manystrata-fit} for its methods.

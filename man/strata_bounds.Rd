@@ -14,7 +14,7 @@
 
 \method{print}{manystrata_bounds}(x, digits = 3, ...)
 
-\method{tidy}{manystrata_bounds}(x, conf.level = x$level, ...)
+\method{tidy}{manystrata_bounds}(x, conf.level = x$level, conf.int = TRUE, exponentiate = FALSE, ...)
 
 \method{confint}{manystrata_bounds}(object, parm = NULL, level = object$level, ...)
 
@@ -38,9 +38,14 @@ strata_bounds(
 \arguments{
 \item{x, object}{A result of \code{strata_bounds()}.}
 
-\item{...}{Unused.}
+\item{...}{\code{tidy()} and \code{glance()} pass over arguments that are meant for other models.
+Otherwise unused.}
 
 \item{digits}{A whole number: the significant digits to show.}
+
+\item{conf.int}{A logical: whether to include the interval.}
+
+\item{exponentiate}{A logical, which must be \code{FALSE} for a difference.}
 
 \item{parm}{A character or numeric vector: the terms wanted. The default is all.}
 
@@ -49,7 +54,7 @@ strata_bounds(
 \item{formula}{A formula, \code{outcome ~ treatment | confounder1 + confounder2}. The strata
 are the full crossing of the confounders. \code{.} stands for all other columns, \code{. - id}
 for all but \code{id}, and \code{1} for no confounder. A table from \code{\link[=strata_table]{strata_table()}} may stand
-in place of \code{formula} and \code{data}.}
+in place of \code{formula} and \code{data}. The outcome may be \code{cbind(events, non_events)}.}
 
 \item{data}{A data frame, a list, or a lazy dbplyr table. If absent, the columns are
 sought in the formula's environment.}
@@ -71,9 +76,11 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 
 \item{cluster}{A column, without quotes. Rows that share a value may be dependent.}
 
-\item{by}{A column, without quotes. Each of its values is analysed as a subgroup.}
+\item{by}{A column, without quotes, or several joined by \code{+}. Each value, or combination of
+values, is analysed as a subgroup.}
 
-\item{subset}{A condition, without quotes, or row numbers: the rows to use.}
+\item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
+As in \code{\link[=lm]{lm()}}, \code{NA} leaves a row out, and terms are computed before the rows are chosen.}
 }
 \value{
 An object of class \code{manystrata_bounds}. \code{tidy()} gives a data frame of \code{term},

@@ -12,7 +12,7 @@
 
 \method{print}{manystrata_diagnosis}(x, ...)
 
-\method{tidy}{manystrata_diagnosis}(x, ...)
+\method{tidy}{manystrata_diagnosis}(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...)
 
 strata_diagnose(
   formula,
@@ -30,7 +30,10 @@ strata_diagnose(
 \arguments{
 \item{x}{A result of \code{strata_diagnose()}.}
 
-\item{...}{Unused.}
+\item{...}{\code{tidy()} passes over arguments that are meant for other models. Otherwise unused.}
+
+\item{conf.int, conf.level, exponentiate}{A logical, a number and a logical, which callers of
+\code{tidy()} pass to any result. A diagnosis has no interval, and no ratio to exponentiate.}
 
 \item{formula}{A formula or a table, as in \code{\link[=strata_ate]{strata_ate()}}; or a fit or bounds. A fit keeps
 no data, so its diagnosis has no advice.}
@@ -52,9 +55,11 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 
 \item{cluster}{Refused, since clusters change no diagnostic.}
 
-\item{by}{A column, without quotes. Each of its values is analysed as a subgroup.}
+\item{by}{A column, without quotes, or several joined by \code{+}. Each value, or combination of
+values, is analysed as a subgroup.}
 
-\item{subset}{A condition, without quotes, or row numbers: the rows to use.}
+\item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
+As in \code{\link[=lm]{lm()}}, \code{NA} leaves a row out, and terms are computed before the rows are chosen.}
 }
 \value{
 An object of class \code{manystrata_diagnosis}. \code{plot()} shows the people by the size

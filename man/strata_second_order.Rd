@@ -24,7 +24,7 @@ strata_second_order(
 \item{formula}{A formula, \code{outcome ~ treatment | confounder1 + confounder2}. The strata
 are the full crossing of the confounders. \code{.} stands for all other columns, \code{. - id}
 for all but \code{id}, and \code{1} for no confounder. A table from \code{\link[=strata_table]{strata_table()}} may stand
-in place of \code{formula} and \code{data}.}
+in place of \code{formula} and \code{data}. The outcome may be \code{cbind(events, non_events)}.}
 
 \item{data}{A data frame or a list. If absent, the formula's environment.}
 
@@ -56,7 +56,8 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 
 \item{counts}{A column of whole numbers, without quotes: the people in each row.}
 
-\item{subset}{A condition, without quotes, or row numbers: the rows to use.}
+\item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
+As in \code{\link[=lm]{lm()}}, \code{NA} leaves a row out, and terms are computed before the rows are chosen.}
 }
 \value{
 A fit of class \code{manystrata_fit}: see \link{manystrata-fit} for its methods.

@@ -46,9 +46,11 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 
 \item{weights, cluster}{Refused, since their standard errors need the rows.}
 
-\item{by}{A column, without quotes. Each of its values is analysed as a subgroup.}
+\item{by}{A column, without quotes, or several joined by \code{+}. Each value, or combination of
+values, is analysed as a subgroup.}
 
-\item{subset}{A condition, without quotes, or row numbers: the rows to use.}
+\item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
+As in \code{\link[=lm]{lm()}}, \code{NA} leaves a row out, and terms are computed before the rows are chosen.}
 }
 \value{
 An object of class \code{manystrata_table}. \code{as.data.frame()} gives a row for each

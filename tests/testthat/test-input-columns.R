@@ -34,7 +34,7 @@ test_that("a column that cannot be used is named", {
   expect_all_refuse("no column `time`", y ~ a | time, data)
   expect_all_refuse("`nested` is a list column", y ~ a | nested, data)
   expect_all_refuse("`short` has 3 values", y ~ a | short, data)
-  expect_all_refuse("matrix", cbind(y, v) ~ a | x, data)
+  expect_all_refuse("matrix", cbind(y, v, k) ~ a | x, data)
   expect_all_refuse("Surv", survival::Surv(v, y) ~ a | x, data)
   expect_all_refuse("`log\\(z\\)` could not be computed", y ~ a | log(z), data)
   expect_all_refuse("more than one column named `x`", y ~ a | x, cbind(data, x = 1))
@@ -42,16 +42,17 @@ test_that("a column that cannot be used is named", {
   expect_all_refuse("no rows", y ~ a | x, data[0, ])
 })
 
-test_that("the shortcut for comparing text gives what R gives", {
-  marked <- c("a", "a", "NA")
-  Encoding(marked) <- c("latin1", "UTF-8", "unknown")
-  data <- list(text = c(marked, NA, "", "A", "\u00e9", iconv("\u00e9", "UTF-8", "latin1")))
-  terms <- alist(
-    a = text == "a",
-    b = text != "a",
-    c = text == "NA",
-    d = text != "",
-    e = text == "\u00e9"
-  )
-  expect_identical(evaluate_columns(terms, data, baseenv()), lapply(terms, eval, data))
+test_that("a class that keeps its value elsewhere is refused by name", {
+  withr::local_envvar(TZ = "UTC")
+  skip_if_not_installed("lubridate")
+  data <- people()
+  data$stay <- lubridate::days(data$x)
+  expect_all_refuse("`stay` is of class \"Period\"", y ~ a | stay, data)
+  expect_all_refuse("\"Period\"", stay ~ a | z, data)
+  expect_all_same(y ~ a | lubridate::ddays(x) + z, data)
+})
+
+test_that("a dtplyr table gives the same", {
+  skip_if_not_installed("dtplyr")
+  expect_all_same(y ~ a | x + z, dtplyr::lazy_dt(people()))
 })

@@ -88,3 +88,11 @@ test_that("a measurement among the confounders gets a warning", {
   )
   expect_no_warning(strata_ate(y ~ a | bmi, transform(people(), bmi = x %% 20 + 0.5)))
 })
+
+test_that("quotes and dashes of two kinds are kept apart, with a warning", {
+  for (pair in list(c("St Mary's", "St Mary\u2019s"), c("18-24", "18\u201324"))) {
+    data <- transform(people(), z = c(p = pair[1], q = pair[2], r = "other")[z])
+    expect_all_warn("`z` has labels that differ", y ~ a | x + z, data)
+    quietly(expect_all_same(y ~ a | x + z, data))
+  }
+})

@@ -49,3 +49,33 @@ test_that("tables that do not match are refused, with the difference", {
     "letter case"
   )
 })
+
+test_that("labelled columns are merged by their labels, and never by their codes", {
+  skip_if_not_installed("haven")
+  data <- people()
+  coded <- function(rows, codes) {
+    label <- function(text, codes) haven::labelled(unname(codes[text]), codes)
+    transform(data[rows, ], z = label(z, codes[1:3]), g = label(g, codes[4:5]))
+  }
+  sites <- list(
+    coded(1:100, c(p = 1, q = 2, r = 3, f = 1, m = 2)),
+    coded(101:200, c(p = 1, q = 2, r = 3, f = 1, m = 2)),
+    coded(201:300, c(p = 3, q = 1, r = 2, f = 2, m = 1)),
+    coded(301:400, c(p = 7, q = 8, r = 9, f = 1, m = 0))
+  )
+  tables <- lapply(sites, function(site) strata_table(y ~ a | x + z, site, by = g))
+  for (merged in list(do.call(c, tables), Reduce(c, tables), Reduce(c, tables, right = TRUE))) {
+    expect_equal(tidy(strata_ate(merged)), tidy(strata_ate(y ~ a | x + z, data, by = g)))
+  }
+  expect_same(
+    strata_second_order(y ~ a | z, sites[[1]], sites[[3]]),
+    strata_second_order(y ~ a | z, data[1:100, ], data[201:300, ])
+  )
+})
+
+test_that("tables in different units are refused", {
+  stays <- function(unit) {
+    strata_table(stay ~ a | x, transform(people(), stay = as.difftime(v, units = unit)))
+  }
+  expect_refusal(c(stays("days"), stays("hours")), "unit of `stay`")
+})

@@ -50,3 +50,24 @@ test_that("a ratio or odds that does not exist is explained", {
   )
   expect_refusal(strata_ate(v ~ a | x, data, scale = "odds"), "between 0 and 1")
 })
+
+test_that("numbered labels are read by meaning, and a stray code is quoted", {
+  skip_if_not_installed("haven")
+  data <- people()
+  for (labels in list(c("1. Yes", "2. No"), c("(1) yes", "(2) no"), c("Yes (1)", "No (2)"))) {
+    codes <- function(values) haven::labelled(2L - values, setNames(1:2, labels))
+    for (as in c(identity, haven::as_factor)) {
+      expect_all_same(y ~ a | x + z, transform(data, y = as(codes(y)), a = as(codes(a))))
+    }
+    expect_all_refuse("stray code 9", y ~ a | x, transform(data, y = codes(replace(y, 5, -7L))))
+  }
+})
+
+test_that("an outcome of 1 and 2, and a share of the counts, get a warning", {
+  data <- people()
+  expect_all_warn("only 1 and 2", y + 1 ~ a | x, data)
+  expect_all_warn("cbind\\(events, non_events\\)", y / k ~ a | x, data, counts = k)
+  expect_caution(strata_ate(100 * y / k ~ a | x, data, counts = k), "cbind")
+  expect_caution(strata_ate(y / k ~ a | x, data, weights = k), "cbind")
+  expect_no_warning(strata_ate(v ~ a | x, data, counts = k))
+})

@@ -90,3 +90,12 @@ test_that("a title row and thousands separators are named as the cause", {
   data <- transform(study_data(), score = formatC(score + 1000, format = "f", big.mark = ","))
   expect_refusal(strata_ate(study_formula, data), "thousands")
 })
+
+test_that("a database refuses the forms that it cannot compute", {
+  skip_if_not_installed("dbplyr")
+  skip_if_not_installed("RSQLite")
+  remote <- dbplyr::memdb_frame(people())
+  expect_refusal(strata_ate(y ~ a | x, remote, subset = k > 1), "`subset`")
+  expect_refusal(strata_ate(y ~ a | x, remote, by = k + x), "`by`")
+  expect_refusal(strata_ate(cbind(y, k) ~ a | x, remote), "`cbind\\(\\)`")
+})

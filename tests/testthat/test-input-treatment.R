@@ -66,3 +66,44 @@ test_that("a treatment needs exactly two values", {
   expect_all_refuse("has 3: 1, 2 and 3.*subset", y ~ k | x, people())
   expect_all_refuse("has 3", y ~ k | x, people(), reference = 1)
 })
+
+test_that("a second level that reads like a control gets a warning, unless it is named", {
+  pairs <- list(
+    c("Treated", "Untreated"),
+    c("Drug", "Placebo"),
+    c("Aspirin", "None"),
+    c("Coaching", "Usual care"),
+    c("Current smoker", "Non-smoker"),
+    c("Insured", "Uninsured")
+  )
+  for (pair in pairs) {
+    data <- with_a(factor(pair, pair))
+    expect_all_warn(paste0("reference = \"", pair[2]), y ~ a | x, data)
+    quietly(expect_all_same(y ~ a | x + z, data))
+    expect_no_warning(strata_ate(y ~ a | x, data, reference = pair[1]))
+    expect_no_warning(strata_ate(y ~ a | x, with_a(factor(pair, rev(pair))[2:1])))
+  }
+})
+
+test_that("with a reference, many arms follow it in the order of their levels", {
+  arms <- function(values, reference = NULL) {
+    column <- code_columns(list(values), list(n = length(values)))[[1]]
+    read <- read_arms(column, "arm", reference, many = TRUE)
+    list(read$labels, read$sides[rs_codes(column)])
+  }
+  doses <- c("high", "none", "low", "none")
+  expect_equal(arms(doses, "none"), list(c("none", "high", "low"), c(2, 1, 3, 1)))
+  expect_equal(
+    arms(factor(doses, c("low", "unused", "none", "high")), "none"),
+    list(c("none", "low", "high"), c(3, 1, 2, 1))
+  )
+  expect_equal(arms(c(10, 2, 0, 5), 5), list(c("5", "0", "2", "10"), c(4, 3, 2, 1)))
+  expect_equal(arms(c("yes", "No", "no"), "no"), list(c("No", "yes"), c(2, 1, 1)))
+  expect_refusal(arms(doses), "To compare all")
+  expect_refusal(arms(doses, "placebo"), "`reference` is \"placebo\"")
+  expect_refusal(arms(1:101, 1), "limit is 100")
+  skip_if_not_installed("haven")
+  labels <- c(none = 3, low = 1, high = 2)
+  expect_equal(arms(haven::labelled(c(1, 2, 3), labels), "none")[[1]], c("none", "low", "high"))
+  expect_refusal(arms(haven::labelled(c(1, 2, 3, 9), labels), "none"), "stray code 9")
+})

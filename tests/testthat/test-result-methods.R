@@ -53,3 +53,27 @@ test_that("methods refuse what they cannot honour", {
   expect_refusal(confint(update(fit, interval = "none")), "no interval")
   expect_refusal(summary(fit, 3), "no use")
 })
+
+test_that("the residual degrees of freedom are those of the interval", {
+  data <- people()
+  fit <- strata_ate(y ~ a | x, data, by = g)
+  expect_equal(df.residual(fit), min(tidy(fit)$df))
+  expect_equal(df.residual(strata_ate(y ~ a | 1, data, cluster = x %% 8)), 7, tolerance = 0.3)
+  for (interval in c("influence", "none")) {
+    expect_equal(df.residual(strata_ate(y ~ a | k, data, interval = interval)), Inf)
+  }
+  expect_equal(df.residual(strata_crossfit(y ~ a | x, data)), Inf)
+})
+
+test_that("every tidy() takes what broom's callers pass", {
+  for (fun in c(strata_ate, strata_bounds, strata_crossfit, strata_diagnose)) {
+    result <- fun(y ~ a | k, people())
+    expect_equal(
+      tidy(result, conf.int = TRUE, conf.level = 0.95, exponentiate = FALSE, effects = "fixed"),
+      tidy(result, quick = FALSE, component = "all")
+    )
+    expect_false("conf.low" %in% names(tidy(result, conf.int = FALSE)))
+    expect_refusal(tidy(result, conf_level = 0.9), "`conf_level`")
+    expect_refusal(tidy(result, exponentiate = TRUE), "exponentiate")
+  }
+})

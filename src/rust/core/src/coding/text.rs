@@ -64,16 +64,27 @@ fn fingerprint(label: &[u8]) -> Option<u64> {
     }
 }
 
-/// A label without letter case, stray blanks or a choice of how to write accents.
+/// A label without letter case, stray blanks or a choice of how to write accents, quotes and dashes.
 /// Bytes that are not UTF-8 are most often Latin-1, and are read so.
 pub fn fold(label: &[u8]) -> String {
     let chunks = label.utf8_chunks();
     let text: String = chunks
         .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(|&byte| byte.into())))
+        .map(plain_punctuation)
         .collect();
     let words: Vec<&str> = text
         .split(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
         .filter(|word| !word.is_empty())
         .collect();
     words.join(" ").to_lowercase().nfc().collect()
+}
+
+/// The ASCII form of a typographic quote or dash. U+0091 to U+0097 are their bytes in Windows-1252.
+fn plain_punctuation(character: char) -> char {
+    match character {
+        '\u{2018}'..='\u{201b}' | '\u{2032}' | '\u{2bc}' | '\u{b4}' | '\u{91}' | '\u{92}' => '\'',
+        '\u{201c}'..='\u{201f}' | '\u{2033}' | '\u{93}' | '\u{94}' => '"',
+        '\u{2010}'..='\u{2015}' | '\u{2212}' | '\u{96}' | '\u{97}' => '-',
+        other => other,
+    }
 }

@@ -1,0 +1,141 @@
+# Splits the confounders of a formula at its operators, and refuses other models' terms.
+
+# The terms in order, each marked as added or removed. A stack stands in for
+# recursion, since a sum of thousands of terms is as deep as it is long.
+flatten_terms <- function(expr, scope) {
+  stack <- list(expr)
+  signs <- TRUE
+  top <- 1L
+  terms <- list()
+  added <- logical()
+  while (top > 0L) {
+    expr <- stack[[top]]
+    sign <- signs[[top]]
+    top <- top - 1L
+    if (is.call(expr) && (is_embraced(expr) || rlang::is_quosure(expr))) {
+      expr <- plain_references(expr, scope)
+    }
+    operands <- if (is.call(expr)) formula_operands(expr, sign, scope)
+    if (is.null(operands) && !is.null(expr)) {
+      terms[length(terms) + 1L] <- list(plain_references(expr, scope))
+      added[[length(terms)]] <- sign
+    }
+    for (at in rev(operands)) {
+      top <- top + 1L
+      # `[[<-` would search the whole expression for a cycle.
+      stack[top] <- list(expr[[at]])
+      signs[[top]] <- xor(sign, at == length(expr) && identical(expr[[1L]], quote(`-`)))
+    }
+  }
+  list(terms = terms, added = added)
+}
+
+# These bind less tightly than `+`.
+loose_operators <- c("==", "!=", "<", ">", "<=", ">=", "&", "|", "!")
+
+# The positions of the operands of a formula operator, or NULL for a term.
+formula_operands <- function(expr, added, scope) {
+  operator <- if (is.symbol(expr[[1L]])) as.character(expr[[1L]]) else ""
+  crossing <- operator %in% c("*", ":", "/", "^") || (operator == "%in%" && is_nesting(expr, scope))
+  if (crossing && !added) {
+    refuse(
+      "Strata are always the full crossing, so {show_names(term_name(expr))} cannot be removed.",
+      "formula"
+    )
+  }
+  # A power changes no crossing. Between two columns, fixest writes `^` for their crossing.
+  if (operator == "^" && !uses_columns(expr[[3L]], scope)) {
+    return(2L)
+  }
+  if (crossing || operator %in% c("+", "-", "(")) {
+    return(seq_along(expr)[-1L])
+  }
+  check_not_special(expr, scope)
+  if (operator %in% c("|", "||")) {
+    check_not_random(expr)
+  }
+  if (operator %in% loose_operators && any(vapply(as.list(expr)[-1L], has_bare_sum, NA))) {
+    refuse(
+      c(
+        "R reads {show_names(term_name(expr))} as one confounder, made of a sum.",
+        i = "Put each comparison in brackets, as in {.code sex + (age > 50)}."
+      ),
+      "formula"
+    )
+  }
+  NULL
+}
+
+has_bare_sum <- function(expr) {
+  rlang::is_call(expr, c("+", "-", "*", ":"), n = 2L) ||
+    (rlang::is_call(expr, loose_operators) &&
+      any(vapply(as.list(expr)[-1L], has_bare_sum, NA)))
+}
+
+# Whether `left %in% right` nests columns, as in `lm()`, and is no comparison with some values.
+is_nesting <- function(expr, scope) {
+  is_column <- function(term) {
+    if (rlang::is_call(term, c("(", "+", "*", ":", "/", "%in%", "factor", "as.factor"))) {
+      return(all(vapply(as.list(term)[-1L], is_column, NA)))
+    }
+    if (!is.symbol(term) || !is.null(scope$columns)) {
+      return(is.symbol(term) && as.character(term) %in% scope$columns)
+    }
+    # Without data, a column is known by its length.
+    rows <- variable_rows(term, scope)
+    rows > 1L && rows %in% variable_rows(expr[[2L]], scope)
+  }
+  is_column(plain_references(expr[[3L]], scope))
+}
+
+# What to write here in place of the special terms of other models.
+special_terms <- local({
+  band <- "Confounders are categories here, so band it, as in `cut(%s, breaks)`."
+  group <- "Give it as an argument, `cluster = %s`, or name it among the confounders."
+  c(
+    cluster = "Give it as an argument: `cluster = %s`.",
+    offset = "There is no linear predictor to offset. Leave it out, or band `%s` with `cut()`.",
+    frailty = group,
+    Error = group,
+    s = band,
+    te = band,
+    pspline = band,
+    rcs = band
+  )
+})
+
+check_not_special <- function(expr, scope) {
+  name <- if (rlang::is_call(expr, names(special_terms))) rlang::call_name(expr)
+  if (is.null(name) || length(expr) < 2L) {
+    return()
+  }
+  # A function that the user wrote under such a name is just a function.
+  own <- if (is.symbol(expr[[1L]])) get0(name, scope$env, "function")
+  if (is.null(own) || isNamespace(environment(own))) {
+    refuse_special(expr, sprintf(special_terms[[name]], show_text(term_name(expr[[2L]]))))
+  }
+}
+
+# `(1 | site)` and `(1 + age | site)`. An "or" of two conditions has no intercept.
+check_not_random <- function(expr) {
+  left <- expr[[2L]]
+  while (rlang::is_call(left, c("+", "-")) && !is.numeric(left[[length(left)]])) {
+    left <- left[[2L]]
+  }
+  if (is.numeric(left) || rlang::is_call(left, c("+", "-")) || rlang::is_call(expr, "||")) {
+    refuse_random(expr)
+  }
+}
+
+refuse_random <- function(expr) {
+  group <- show_text(term_name(expr[[3L]]))
+  remedy <- "To adjust for it, write `+ %s`. For dependence within it, give `cluster = %s`."
+  refuse_special(call("(", expr), sprintf(remedy, group, group))
+}
+
+refuse_special <- function(expr, remedy) {
+  refuse(
+    c("{show_names(term_name(expr))} is a term of another kind of model.", i = "{remedy}"),
+    "formula"
+  )
+}

@@ -1,0 +1,70 @@
+# Takes out of a call whatever data or environment `do.call()` or `bquote()` has put in it.
+
+plain_call <- function(call, name) {
+  # `lapply()` and its like call the function by a name of their own.
+  if (!rlang::is_call(call, name)) {
+    call[[1L]] <- call("::", quote(manystrata), as.symbol(name))
+  }
+  for (argument in names(call)[-1L]) {
+    value <- call[[argument]]
+    small <- is.language(value) || is_constant(value, 4L)
+    call[argument] <- list(if (small) plain_language(value) else lost_symbol(argument))
+  }
+  call
+}
+
+plain_terms <- function(terms) {
+  calls <- !vapply(terms$confounders, is.symbol, NA)
+  terms$confounders[calls] <- lapply(terms$confounders[calls], plain_language)
+  terms[c("outcome", "treatment")] <- lapply(terms[c("outcome", "treatment")], plain_language)
+  terms
+}
+
+lost_symbol <- function(name) as.symbol(paste0("<", name, ">"))
+
+is_constant <- function(value, most) {
+  is.null(value) ||
+    (is.atomic(value) &&
+      length(value) <= most &&
+      all(vapply(attributes(value), is_constant, NA, 100L)))
+}
+
+# An expression of names and short constants alone.
+plain_language <- function(expr) {
+  if (is.symbol(expr)) {
+    return(expr)
+  }
+  # A sum is as deep as it is long, so a loop goes down its left side.
+  links <- list()
+  while (is.call(expr) && length(expr) == 3L && rlang::is_symbol(expr[[1L]], c("+", "*", ":"))) {
+    links[length(links) + 1L] <- list(expr)
+    expr <- expr[[2L]]
+  }
+  expr <- plain_operand(expr)
+  for (link in rev(links)) {
+    expr <- as.call(list(link[[1L]], expr, plain_language(link[[3L]])))
+  }
+  expr
+}
+
+plain_operand <- function(expr) {
+  if (is.symbol(expr) || is_constant(expr, 100L)) {
+    return(expr)
+  }
+  if (rlang::is_quosure(expr)) {
+    return(plain_language(rlang::quo_get_expr(expr)))
+  }
+  if (is.pairlist(expr)) {
+    return(as.pairlist(lapply(expr, plain_language)))
+  }
+  if (!is.call(expr)) {
+    return(lost_symbol(if (is.function(expr)) "function" else "values"))
+  }
+  parts <- as.list(unclass(expr))
+  attributes(parts) <- list(names = names(parts))
+  # The fourth part of `function` refers to the whole source file.
+  if (identical(parts[[1L]], quote(`function`))) {
+    parts[4L] <- list(NULL)
+  }
+  as.call(lapply(parts, plain_language))
+}

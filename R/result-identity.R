@@ -1,0 +1,149 @@
+# Tells whether the names in a fit's call still mean what they meant.
+
+# Refuses unless the `old` call, read again in `env`, gives the fit's own options and data.
+# The arguments that are `changed` in the `new` call are the caller's own choice.
+check_same_call <- function(fit, old, new, changed, env) {
+  for (name in intersect(changed, names(old))) {
+    if (identical(old[[name]], lost_symbol(name))) {
+      old[[name]] <- new[[name]]
+    }
+  }
+  difference <- tryCatch(
+    suppressMessages(suppressWarnings({
+      frame <- argument_frame(fit, old, env)
+      option_difference(fit, frame, setdiff(names(old)[-1L], changed)) %||%
+        if ("data" %in% changed) {
+          formula_difference(fit, frame, old, env, new)
+        } else {
+          data_difference(fit, refit(fit, old, env))
+        }
+    })),
+    error = identity
+  )
+  if (is.null(difference)) {
+    return(invisible())
+  }
+  failed <- inherits(difference, "error")
+  refuse(
+    c(
+      if (failed) {
+        "A fit keeps no data, and its call can no longer be read here."
+      } else {
+        "The fit's call now gives something else: there is a difference in {difference}."
+      },
+      i = "A name in `{show_text(deparse1(fit$call), 200L)}` has changed its meaning. Make a new
+           fit or, if that name is the data's, use {.code update(fit, data = ...)}."
+    ),
+    "update",
+    parent = if (failed) difference
+  )
+}
+
+# The frame that the front function would start with.
+argument_frame <- function(fit, call, env) {
+  front <- get(fit$estimator %||% "strata_bounds", topenv())
+  call[[1L]] <- rlang::new_function(formals(front), quote(environment()), topenv())
+  eval(call, env)
+}
+
+# The result of `call` without its bootstrap, marked if it is `random`. R's seed is left alone.
+refit <- function(fit, call, env) {
+  if (identical(fit$interval, "bootstrap")) {
+    call <- call[!names(call) %in% c("level", "replicates")]
+    call$interval <- "none"
+  }
+  seed <- globalenv()$.Random.seed
+  on.exit(restore_seed(seed))
+  again <- suppressMessages(suppressWarnings(eval(call, env)))
+  again$random <- !identical(globalenv()$.Random.seed, seed)
+  again
+}
+
+restore_seed <- function(seed) {
+  if (is.null(seed)) {
+    rlang::env_unbind(globalenv(), ".Random.seed")
+  } else {
+    rlang::env_poke(globalenv(), ".Random.seed", seed)
+  }
+}
+
+# The first of the `given` options that is not the fit's, in words, or NULL.
+option_difference <- function(fit, frame, given) {
+  settings <- fit$settings[c("folds", "trim", "on", "nuisance", "lambda")]
+  stored <- c(
+    unclass(fit)[c("method", "estimand", "scale", "interval", "level", "range")],
+    settings
+  )
+  if (identical(fit$interval, "bootstrap") && !"failed_replicates" %in% fit$cautions$kind) {
+    stored$replicates <- max(lengths(fit$replicates))
+  }
+  for (name in intersect(given, names(stored))) {
+    value <- frame[[name]]
+    same <- if (name == "lambda" && (is.null(value) || fit$settings$tuned)) {
+      is.null(value) && fit$settings$tuned
+    } else if (is.character(value)) {
+      stored[[name]] %in% value
+    } else {
+      is_near(stored[[name]], value %||% c(0, 1))
+    }
+    if (!same) {
+      return(show_names(name))
+    }
+  }
+}
+
+# With new data, only a formula that the call holds by name can be checked.
+formula_difference <- function(fit, frame, call, env, new) {
+  if (rlang::is_formula(call$formula)) {
+    return(NULL)
+  }
+  data <- argument_frame(fit, new, env)$data
+  columns <- if (inherits(data, "tbl_lazy")) database_columns(data) else names(data)
+  terms <- read_formula(frame$formula, new_scope(columns, environment(frame$formula)))
+  parts <- c("outcome", "treatment", if (!"." %in% all.vars(frame$formula)) "confounders")
+  if (!identical(plain_terms(terms)[parts], fit$about$terms[parts])) "the formula"
+}
+
+# How the data of a `refit()` differs from the data of `fit`, in words, or NULL.
+# All that decides whether two data sets are one belongs here.
+data_difference <- function(fit, again) {
+  # A fit saved by an earlier release is compared on what it holds.
+  for (field in intersect(names(fit$about), names(described))) {
+    if (!is_near(fit$about[[field]], again$about[[field]])) {
+      return(described[[field]])
+    }
+  }
+  alike <- function(old, now, columns = intersect(names(old), names(now))) {
+    is_near(unclass(old)[columns], unclass(now)[columns])
+  }
+  # Totals can agree by chance, as when an outcome is shuffled. Only the error shows the clusters.
+  clustered <- !is.null(fit$about$cluster) && identical(fit$interval, "analytic")
+  figures <- c(if (!again$random) c("estimate", "lower", "upper"), if (clustered) "std.error")
+  same <- alike(fit$overlap$counts, again$overlap$counts) &&
+    alike(fit$overlap$sizes, again$overlap$sizes) &&
+    alike(fit$estimates, again$estimates, intersect(figures, names(fit$estimates)))
+  if (!same) "the people, their strata or their outcomes"
+}
+
+described <- c(
+  outcome = "the outcome",
+  event = "the outcome",
+  extent = "the outcome's range",
+  treatment = "the treatment",
+  arms = "the arms",
+  confounders = "the confounders",
+  levels = "the confounders' levels",
+  by = "`by`",
+  subgroups = "the subgroups",
+  weights = "`weights`",
+  cluster = "`cluster`",
+  clusters = "the clusters",
+  dropped = "the rows dropped",
+  weightless = "the rows dropped",
+  known = "`population` or `training`"
+)
+
+# Sums in another order may differ in their last digits.
+is_near <- function(left, right) {
+  isTRUE(all.equal(left, right, tolerance = 1e-11, check.attributes = FALSE))
+}

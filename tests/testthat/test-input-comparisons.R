@@ -1,0 +1,73 @@
+states <- function() {
+  transform(people(), state = c("alive", "dead")[y + 1], arm = c("old", "new")[a + 1])
+}
+
+test_that("a comparison on a blank is missing, wherever it stands", {
+  clean <- list(y ~ a | x + z, people()[-(1:20), ])
+  blanks <- rep(c("", "  ", "\u00a0", NA), 5)
+  blanked <- function(name, as = identity) {
+    data <- states()
+    data[[name]] <- as(replace(data[[name]], 1:20, blanks))
+    data
+  }
+  event <- "dead"
+  for (as in c(identity, factor)) {
+    outcomes <- c(
+      state == "dead" ~ a | x + z,
+      "alive" != state ~ a | x + z,
+      as.integer(state == event) ~ a | x + z,
+      ifelse(toupper(state) == "DEAD", 1, 0) ~ a | x + z
+    )
+    for (formula in outcomes) {
+      quietly(expect_all_same(formula, blanked("state", as), clean = clean))
+    }
+    quietly(expect_all_same(y ~ arm == "new" | x + z, blanked("arm", as), clean = clean))
+    quietly(expect_all_same(y ~ a | x + (z == "p") + (z != "q"), blanked("z", as), clean = clean))
+  }
+  expect_message(strata_ate(state == "dead" ~ a | x, blanked("state")), "Dropped 20 rows")
+  expect_all_refuse("20 rows", state == "dead" ~ a | x, blanked("state"), missing = "error")
+})
+
+test_that("a comparison with a blank is left alone", {
+  data <- transform(people(), note = c("", "died")[y + 1])
+  expect_all_same(note != "" ~ a | x + z, data)
+  expect_all_same(!note %in% c("", "well") ~ a | x + z, data)
+})
+
+test_that("a code that is declared missing is no value, unless it is asked for", {
+  skip_if_not_installed("haven")
+  data <- people()
+  data$code <- haven::labelled_spss(replace(data$y, 1:20, 9L), c(yes = 1L), na_values = 9L)
+  data$score <- haven::labelled_spss(replace(data$y, 1:20, 98L), na_range = c(90, 99))
+  formulas <- c(code == 1 ~ a | x + z, score > 0 ~ a | x + z, code %in% 1:2 ~ a | x + z)
+  for (formula in c(formulas, as.numeric(score) ~ a | x + z)) {
+    quietly(expect_all_same(formula, data, clean = list(y ~ a | x + z, data[-(1:20), ])))
+  }
+  expect_same(strata_ate(code == 9 ~ a | x, data), strata_ate(seq_along(y) <= 20 ~ a | x, data))
+})
+
+test_that("a comparison warns of labels that look like one another, or like its value", {
+  data <- states()
+  expect_all_warn("`state`.*\"Dead\"", state == "dead" ~ a | x, within(data, state[9] <- "Dead"))
+  expect_all_warn("`arm`.*\"new \"", y ~ arm %in% "new" | x, within(data, arm[9] <- "new "))
+  expect_caution(strata_ate(y ~ a | x + (z == "P"), data), "\"P\" and \"p\"")
+  mixed <- within(data, state[which(y == 1)[1:9]] <- "Dead")
+  expect_no_warning(expect_all_same(state %in% c("dead", "Dead") ~ a | x + z, mixed))
+})
+
+test_that("comparisons that R answers, but not as they are meant, get a warning", {
+  data <- states()
+  expect_caution(strata_ate(state %in% "dead" ~ a | x, within(data, state[1] <- NA)), "as FALSE")
+  expect_caution(strata_ate(y ~ a | (x > 5), transform(data, x = paste(x))), "alphabetical")
+})
+
+test_that("the shortcut for comparing text gives what R gives", {
+  marked <- c("a", "a", "NA")
+  Encoding(marked) <- c("latin1", "UTF-8", "unknown")
+  text <- c(marked, NA, "", "A", "\u00e9", iconv("\u00e9", "UTF-8", "latin1"))
+  for (wanted in c("a", "NA", "")) {
+    expect_identical(compare_text("==", text, wanted), text == wanted)
+    expect_identical(compare_text("!=", text, wanted), text != wanted)
+  }
+  expect_null(compare_text("==", text, "\u00e9"))
+})
