@@ -24,15 +24,9 @@ rs_ate <- function(source, options, context) .Call(wrap__rs_ate, source, options
 
 rs_bounds <- function(source, options, context) .Call(wrap__rs_bounds, source, options, context)
 
-rs_diagnose <- function(source, context) .Call(wrap__rs_diagnose, source, context)
+rs_diagnose <- function(source, advice, context) .Call(wrap__rs_diagnose, source, advice, context)
 
-rs_advice <- function(rows, context) .Call(wrap__rs_advice, rows, context)
-
-rs_interval <- function(stored, level) .Call(wrap__rs_interval, stored, level)
-
-rs_bounds_interval <- function(basis, level) .Call(wrap__rs_bounds_interval, basis, level)
-
-rs_evalues <- function(estimate_and_interval) .Call(wrap__rs_evalues, estimate_and_interval)
+rs_matching <- function(rows, options, context) .Call(wrap__rs_matching, rows, options, context)
 
 rs_crossfit <- function(rows, options, context) .Call(wrap__rs_crossfit, rows, options, context)
 
@@ -51,3 +45,11 @@ rs_worst_case <- function(cases, context) .Call(wrap__rs_worst_case, cases, cont
 rs_simulate <- function(design, options, context) .Call(wrap__rs_simulate, design, options, context)
 
 rs_study <- function(design, options, context) .Call(wrap__rs_study, design, options, context)
+
+rs_interval <- function(stored, level) .Call(wrap__rs_interval, stored, level)
+
+rs_bounds_interval <- function(basis, level) .Call(wrap__rs_bounds_interval, basis, level)
+
+rs_evalues <- function(estimate_and_interval) .Call(wrap__rs_evalues, estimate_and_interval)
+
+rs_sensitivity <- function(row, share, delta) .Call(wrap__rs_sensitivity, row, share, delta)

@@ -7,7 +7,7 @@ c.manystrata_table <- function(...) {
   if (!all(vapply(tables, inherits, NA, "manystrata_table"))) {
     refuse("A table can be merged only with other tables from {.fn strata_table}.", "merge")
   }
-  tables <- lapply(tables, open_object)
+  tables <- align_arms(lapply(tables, open_object))
   about <- Reduce(merge_about, lapply(tables, `[[`, "about"))
   labels <- lapply(tables, function(table) {
     table$labels[match(about$confounders, table$about$confounders)]
@@ -20,7 +20,7 @@ c.manystrata_table <- function(...) {
     },
     cells = stack_frames(lapply(tables, `[[`, "cells"))
   )
-  check_people(sum(merged$cells$n_treated, merged$cells$n_control))
+  check_people(sum(unlist(cells_by_arm(merged, "n"))))
   source <- cells_source(merged)
   columns <- c(
     source$confounders,
@@ -30,6 +30,36 @@ c.manystrata_table <- function(...) {
     warn_lookalikes(names(columns)[[at]], columns[[at]]$twins)
   }
   new_table(source)
+}
+
+# Gives every table the arms of the one that has most. An arm that it lacks could be a stray code.
+align_arms <- function(tables) {
+  all <- lapply(tables, function(table) table$about$arms)
+  arms <- all[[which.max(lengths(all))]]
+  if (length(arms) == 2L) {
+    return(tables)
+  }
+  lapply(tables, function(table) {
+    own <- table$about$arms
+    if (!all(own %in% c(arms, NA)) || !own[[1L]] %in% c(arms[[1L]], NA)) {
+      refuse(
+        c(
+          "The tables differ in their arms: {show_values(arms)} against {show_values(own)}.",
+          i = "Give each the same {.arg reference}, and let one of them hold every arm."
+        ),
+        "merge"
+      )
+    }
+    cell <- function(at) {
+      held <- function(kind, none) {
+        if (is.na(at)) rep(none, nrow(table$cells)) else cells_by_arm(table, kind)[[at]]
+      }
+      list(n = held("n", 0), mean = held("mean", NA_real_), ss = held("ss", 0))
+    }
+    table$cells <- new_frame(cell_columns(lapply(match(arms, own), cell)))
+    table$about$arms <- arms
+    table
+  })
 }
 
 merge_about <- function(left, right) {

@@ -28,6 +28,7 @@ check_ate <- function(options, about) {
       "unsupported"
     )
   }
+  check_many_arms(options, about)
   if (options$scale == "odds") {
     check_within(about, c(0, 1), "For an odds ratio")
   }
@@ -43,16 +44,81 @@ check_ate <- function(options, about) {
   }
 }
 
-bounds_options <- function(method, level) {
+check_many_arms <- function(options, about) {
+  if (has_many_arms(about) && options$estimand != "ATE") {
+    refuse(
+      c(
+        "The {options$estimand} needs one treated and one control arm, but
+         {show_names(about$treatment)} has {length(about$arms)} arms.",
+        i = "Use {.code estimand = \"ATE\"}, or keep two arms with {.arg subset}."
+      ),
+      "unsupported"
+    )
+  }
+}
+
+bounds_options <- function(method, level, estimand, scale, within) {
+  method <- check_choice(method, "method", methods_of("strata_bounds"))
   list(
-    method = check_choice(method, "method", methods_of("strata_bounds")),
-    level = check_level(level)
+    method = method,
+    level = check_level(level),
+    estimand = check_choice(estimand, "estimand", support[[method]]$estimand),
+    scale = check_choice(scale, "scale", support[[method]]$scale),
+    within = if (!is.null(within)) check_ends(within, "within")
   )
 }
 
-check_range <- function(range, about) {
-  if (is.null(range) && is_binary(about$extent)) {
-    return(c(0, 1))
+# The checks that need the data. Gives the options with the outcome's `range`.
+check_bounds <- function(options, range, source) {
+  check_many_arms(options, source$about)
+  within <- options$within
+  if (!is.null(within) && !is.null(source$pools)) {
+    refuse(
+      c(
+        "{.arg within} needs each stratum's means, which stay in the database.",
+        i = "Count the rows with {.fn dplyr::count}, collect them, and use {.arg counts}."
+      ),
+      "unsupported"
+    )
+  }
+  range <- check_range(range, within, source$about)
+  if (any(within < range[[1L]] | within > range[[2L]])) {
+    refuse(
+      "{.arg within} is {show_values(within)}, but the outcome lies between {show_values(range)}.",
+      "range"
+    )
+  }
+  means <- within %||% range
+  if (
+    options$scale != "difference" && (means[[1L]] < 0 || options$scale == "odds" && means[[2L]] > 1)
+  ) {
+    refuse(
+      c(
+        "The means may lie anywhere between {show_values(means)}. A ratio needs them to be at
+         least 0, and odds need them to be at most 1 too.",
+        i = "Use {.code scale = \"difference\"}."
+      ),
+      "range"
+    )
+  }
+  c(options, list(range = range))
+}
+
+check_ends <- function(ends, name) {
+  if (
+    !is.numeric(ends) || length(ends) != 2L || !isTRUE(all(abs(ends) <= 1e100) && diff(ends) > 0)
+  ) {
+    refuse("{.arg {name}} must be two finite, rising numbers, not {show_argument(ends)}.", "range")
+  }
+  as.double(ends)
+}
+
+check_range <- function(range, within, about) {
+  if (is.null(range) && !is.null(mean_support(about))) {
+    return(mean_support(about))
+  }
+  if (is.null(range) && !is.null(within)) {
+    return(base::range(within, about$extent$least, about$extent$most))
   }
   if (is.null(range)) {
     refuse(
@@ -64,15 +130,9 @@ check_range <- function(range, about) {
       "range"
     )
   }
-  if (
-    !is.numeric(range) ||
-      length(range) != 2L ||
-      !isTRUE(all(abs(range) <= 1e100) && diff(range) > 0)
-  ) {
-    refuse("{.arg range} must be two finite, rising numbers, not {show_argument(range)}.", "range")
-  }
+  range <- check_ends(range, "range")
   check_within(about, range, "With this `range`")
-  as.double(range)
+  range
 }
 
 crossfit_options <- function(method, folds, trim, interval, level, replicates, given) {
@@ -106,11 +166,16 @@ fused_options <- function(on, lambda, interval, level, replicates, given) {
 
 second_order_options <- function(estimand, nuisance, interval, level, replicates, given) {
   interval <- check_choice(interval, "interval", support$second_order$interval)
+  estimand <- check_choice(estimand, "estimand", support$second_order$estimand)
+  nuisances <- c("mean", "zero", "empirical")
+  if (estimand == "ATE" && identical(nuisance, nuisances)) {
+    nuisance <- "empirical"
+  }
   c(
     list(
       method = "second_order",
-      estimand = check_choice(estimand, "estimand", support$second_order$estimand),
-      nuisance = check_choice(nuisance, "nuisance", c("mean", "zero", "empirical"))
+      estimand = estimand,
+      nuisance = check_choice(nuisance, "nuisance", nuisances)
     ),
     interval_options(interval, level, replicates, given)
   )
@@ -121,9 +186,19 @@ check_nuisance <- function(options, training) {
     refuse(
       c(
         "The ATE divides by the chance of treatment, so {.arg nuisance} cannot be \"zero\".",
-        i = "Use \"mean\" or \"empirical\"."
+        i = "Use \"empirical\"."
       ),
       "unsupported"
+    )
+  }
+  if (options$nuisance == "mean" && options$estimand == "ATE") {
+    caution(
+      c(
+        "With {.code nuisance = \"mean\"} the second-order ATE stays biased however large the
+         sample, unless the strata share one chance of treatment or one mean outcome.",
+        i = "Use {.code nuisance = \"empirical\"}."
+      ),
+      "nuisance"
     )
   }
   if (!is.null(training) && options$nuisance != "empirical") {

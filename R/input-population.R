@@ -16,7 +16,7 @@ read_known <- function(source, population, training) {
 known_digest <- function(known) {
   list(
     population = c(sum(known$shares^2), sum(known$shares * sqrt(seq_along(known$shares)))),
-    training = if (!is.null(known$training)) overlap_fields(core(rs_diagnose, known$training))
+    training = if (!is.null(known$training)) core(rs_diagnose, known$training, FALSE)$overlap
   )
 }
 

@@ -8,7 +8,8 @@
 #'   in place of `formula` and `data`. The outcome may be `cbind(events, non_events)`.
 #' @param data A data frame, a list, or a lazy dbplyr table. If absent, the columns are
 #'   sought in the formula's environment.
-#' @param reference A single value: the treatment's value that is the control.
+#' @param reference A single value: the treatment's value that is the control. With it, the
+#'   treatment may have more than two arms, each of which is compared with the control.
 #' @param missing A string. `"drop"` drops rows with a missing value and says so, `"error"`
 #'   stops, and `"level"` keeps a missing confounder as a category of its own.
 #' @param counts A column of whole numbers, without quotes: the people in each row.
@@ -62,6 +63,7 @@
 #' | Rows in memory, and `n` to simulate | 2^31 - 1 |
 #' | People, through `counts` or a database | 2^53 |
 #' | Confounders | 100,000 |
+#' | Arms | 100 |
 #' | `replicates` | 1,000,000 |
 #' | `d` of a named design | 10^12 for `"paper"`, 10^8 for the others |
 #' | The size of an outcome | 10^100 |
@@ -102,8 +104,10 @@ read_source <- function(call, method, needs_rows = NULL, frame = parent.frame())
     check_database_forms(terms, arguments$columns)
     database_source(terms, env, data, arguments, needs_rows)
   } else {
-    rows_source(terms, env, data, arguments, one_arm = method == "table")
+    many <- "arms" %in% support[[method]]$data || !is.null(arguments$reference)
+    rows_source(terms, env, data, arguments, one_arm = method == "table", many)
   }
+  check_support(method, "data", "arms"[has_many_arms(source$about)])
   source$about$terms <- plain_terms(terms)
   c(source, list(terms = terms, arguments = arguments, env = env))
 }

@@ -11,7 +11,7 @@ table_source <- function(table, data, arguments, method, needs_rows) {
     refuse_unused(name, "a formula in place of the table, whose data is already read")
   }
   about <- open_object(table)$about
-  check_support(method, "data", if (!is.null(about$by)) "by")
+  check_support(method, "data", c(if (!is.null(about$by)) "by", "arms"[has_many_arms(about)]))
   if (!is.null(needs_rows) && !is_binary(about$extent)) {
     refuse(
       c(
@@ -26,13 +26,14 @@ table_source <- function(table, data, arguments, method, needs_rows) {
 
 # A row for each cell; for a 0/1 outcome, one for its events and one for the rest.
 cells_source <- function(table) {
-  cells <- table$cells
+  column <- function(kind) unlist(cells_by_arm(table, kind))
+  arms <- seq_along(table$about$arms)
   rows <- list(
-    stratum = rep(seq_len(nrow(cells)), 2L),
-    arm = rep(1:2, each = nrow(cells)),
-    counts = c(cells$n_control, cells$n_treated),
-    outcome = c(cells$mean_control, cells$mean_treated),
-    squares = c(cells$ss_control, cells$ss_treated)
+    stratum = rep(seq_len(nrow(table$cells)), length(arms)),
+    arm = rep(arms, each = nrow(table$cells)),
+    counts = column("n"),
+    outcome = column("mean"),
+    squares = column("ss")
   )
   if (is_binary(table$about$extent)) {
     events <- round(rows$counts * rows$outcome)

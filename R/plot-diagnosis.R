@@ -7,6 +7,9 @@ plot.manystrata_diagnosis <- function(x, ...) {
   check_installed("ggplot2", "for plots")
   sizes <- open_object(x)$overlap$sizes
   kinds <- c(both_arms = "Both arms", control_only = "Controls only", treated_only = "Treated only")
+  if (has_many_arms(x$about)) {
+    kinds[] <- c("Every arm", "The reference, but not all arms", "No reference")
+  }
   bands <- ifelse(
     sizes$up_to <= 2,
     sizes$up_to,

@@ -5,8 +5,12 @@
 plot.manystrata_fit <- function(x, ...) {
   check_no_dots(...)
   check_installed("ggplot2", "for plots")
-  rows <- forest_rows(open_object(x))
+  x <- open_object(x)
+  rows <- forest_rows(x)
   ratio <- x$scale != "difference"
+  if (ratio) {
+    rows <- cut_off(rows, c("estimate", "low", "high", "lower", "upper"))
+  }
   interval <- if (x$interval != "none") paste0(", with ", show_level(x$level), " interval")
   new_plot(rows, ggplot2::aes(y = .data$label, colour = .data$kind)) +
     ggplot2::geom_vline(xintercept = as.numeric(ratio), linetype = "dashed", colour = "grey50") +
@@ -25,20 +29,17 @@ plot.manystrata_fit <- function(x, ...) {
     list(if (ratio) ggplot2::scale_x_log10()) +
     ggplot2::labs(
       x = paste0(measure_name(x), " (", x$estimand, ")", interval),
-      y = if (is.null(x$about$by) || !is.null(x$panel)) "Method" else show_text(x$about$by),
-      title = effect_title(x$about)
+      y = if (NROW(x$panel$estimates) > 0L) "Method" else row_title(x$about),
+      title = effect_title(x$about),
+      caption = attr(rows, "caption")
     )
 }
 
 forest_rows <- function(fit) {
   rows <- fit$estimates
-  label <- if (is.null(fit$about$by)) {
-    fit$method
-  } else {
-    make.unique(show_text(fit$about$subgroups, 30L))
-  }
+  label <- row_names(fit)
   own <- TRUE
-  if (!is.null(fit$panel)) {
+  if (NROW(fit$panel$estimates) > 0L) {
     label <- fit$panel$estimates$method
     own <- label == fit$method
     rows <- fit$panel$estimates
@@ -54,10 +55,10 @@ forest_rows <- function(fit) {
     lower = NA_real_,
     upper = NA_real_
   )
-  bounds <- fit$panel$bounds
-  if (!is.null(bounds) && fit$scale == "difference") {
-    label <- paste(fit$panel$bounds_method, "bounds")
-    rows[nrow(rows) + 1L, ] <- c(list(label, "bounds", NA), bounds$interval, bounds$ends)
+  if (!is.null(fit$panel$bounds) && has_own_bounds(fit)) {
+    bounds <- data.frame(panel_bounds(fit), kind = "bounds", estimate = NA_real_)
+    bounds$label <- make.unique(bounds$label)
+    rows <- rbind(rows, bounds)
   }
   if (fit$interval == "none") {
     rows[c("low", "high")] <- NA_real_

@@ -17,3 +17,32 @@ new_plot <- function(data, mapping) {
 effect_title <- function(about) {
   paste("Effect of", show_text(about$treatment, 30L), "on", show_text(about$outcome, 30L))
 }
+
+# A log axis has no place for a bound of 0 or infinity, so those are cut off, with a caption.
+cut_off <- function(rows, columns) {
+  values <- unlist(rows[columns])
+  endless <- values %in% c(0, Inf)
+  ends <- range(1, values[!endless], na.rm = TRUE) * c(1 / 4, 4)
+  rows[columns] <- lapply(rows[columns], function(x) pmin(pmax(x, ends[[1L]]), ends[[2L]]))
+  structure(rows, caption = if (any(endless)) "Lines that run on to 0 or infinity are cut off.")
+}
+
+# What to call each row of a result on an axis, and the axis itself.
+row_names <- function(x) {
+  about <- x$about
+  if (has_one_row(about)) {
+    return(x$method)
+  }
+  arms <- if (has_many_arms(about)) show_text(about$arms[-1L], 30L)
+  subgroups <- if (!is.null(about$by)) {
+    rep(show_text(about$subgroups, 30L), each = max(length(arms), 1L))
+  }
+  make.unique(
+    if (is.null(arms)) subgroups else paste0(subgroups, if (!is.null(subgroups)) ", ", arms)
+  )
+}
+
+row_title <- function(about) {
+  parts <- c(about$by, if (has_many_arms(about)) paste("against", about$arms[[1L]]))
+  if (is.null(parts)) "Method" else show_text(paste(parts, collapse = ", "))
+}

@@ -3,29 +3,43 @@
 #' @rdname strata_bounds
 #' @export
 print.manystrata_bounds <- function(x, digits = 3, ...) {
-  rows <- open_object(x)$estimates
-  show <- number_shower(max(0, abs(unlist(rows[-1L])), na.rm = TRUE), check_digits(digits))
+  writeLines(bounds_lines(open_object(x), check_digits(digits)))
+  invisible(x)
+}
+
+bounds_lines <- function(x, digits) {
+  rows <- lapply(x$estimates[c("lower", "upper", "conf.low", "conf.high")], natural_scale(x))
+  ends <- abs(unlist(rows))
+  show <- number_shower(min(max(0, ends[is.finite(ends)]), if (x$scale != "difference") 1), digits)
   columns <- list(
     show_span(rows$lower, rows$upper, show),
     show_span(rows$conf.low, rows$conf.high, show)
   )
   names(columns) <- c("Bounds", paste(show_level(x$level), "CI"))
-  measure <- if (is_binary(x$about$extent)) "risk" else "mean"
-  writeLines(c(
-    heading_lines(
-      x$about,
-      paste0("Bounds on the ATE as a ", measure, " difference, ", x$method, " method")
-    ),
+  measure <- tolower(measure_name(x))
+  article <- if (x$scale == "odds") " as an " else " as a "
+  c(
+    heading_lines(x$about, paste0("Bounds on the ", x$estimand, article, measure, bounds_words(x))),
     "",
-    if (is.null(x$about$by)) {
+    if (has_one_row(x$about)) {
       paste0("  ", names(columns), ": ", columns)
     } else {
-      subgroup_table(x, columns)
+      result_table(x, columns)
     },
     "",
     people_lines(x, "Bounded"),
-    wrap("Assumes no unmeasured confounding, and an outcome between ", show_values(x$range), "."),
+    wrap(
+      "Assumes no unmeasured confounding, and ",
+      if (is.null(x$within)) "an outcome" else "that every stratum's true mean under each arm lies",
+      " between ",
+      show_values(x$within %||% x$range),
+      "."
+    ),
     caution_lines(x)
-  ))
-  invisible(x)
+  )
+}
+
+bounds_words <- function(x) {
+  mixed <- x$method == "moment" && "fixed_sizes" %in% x$cautions$kind
+  if (mixed) ", moment or manski method" else paste0(", ", x$method, " method")
 }

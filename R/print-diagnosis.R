@@ -3,54 +3,86 @@
 #' @rdname strata_diagnose
 #' @export
 print.manystrata_diagnosis <- function(x, ...) {
-  counts <- open_object(x)$overlap$counts
-  writeLines(c(
+  writeLines(diagnosis_lines(open_object(x)))
+  invisible(x)
+}
+
+diagnosis_lines <- function(x) {
+  counts <- x$overlap$counts
+  many <- has_many_arms(x$about)
+  c(
     heading_lines(x$about, "Diagnosis of overlap"),
     "",
     people_lines(x, "Not compared"),
     "",
-    if (is.null(x$about$by)) {
-      c(sparsity_lines(counts), "", bias_lines(counts, x$epsilon))
+    if (!is.null(x$about$by)) {
+      columns <- list(Strata = show_count(counts$strata))
+      bias <- if (!many) list(`Plug-in bias` = show_number(counts$bias_guess))
+      c(result_table(x, c(columns, bias), NULL), if (many) costliest_line(x))
+    } else if (many) {
+      c(strata_line(counts), cost_lines(x), costliest_line(x))
     } else {
-      subgroup_table(
-        x,
-        list(Strata = show_count(counts$strata), `Plug-in bias` = show_number(counts$bias_guess))
-      )
+      c(strata_line(counts), one_arm_lines(counts), "", bias_lines(counts, x$epsilon))
     },
-    advice_lines(x$advice)
-  ))
-  invisible(x)
+    advice_lines(x$advice, many)
+  )
 }
 
-sparsity_lines <- function(counts) {
-  means <- c(
-    counts$mean_treated_only,
-    counts$mean_control_only,
-    counts$mean_treated_kept,
-    counts$mean_control_kept
+strata_line <- function(counts) {
+  wrap(
+    "Strata: ",
+    show_count(counts$strata),
+    " seen of ",
+    if (is.finite(counts$strata_possible)) show_count(counts$strata_possible) else "over 1e308",
+    " possible, ",
+    show_number(counts$strata_per_person),
+    " per person (d/n); ",
+    show_count(counts$singletons),
+    " of one person."
   )
-  shown <- ifelse(is.na(means), "-", number_shower(max(abs(means), na.rm = TRUE))(means))
-  c(
+}
+
+show_means <- function(means) {
+  ifelse(is.na(means), "-", number_shower(max(abs(means), na.rm = TRUE))(means))
+}
+
+cost_lines <- function(x) {
+  arms <- x$arms[utils::head(order(-x$arms$cost), most_rows), ]
+  means <- matrix(show_means(c(arms$mean_left_out, arms$mean_compared)), ncol = 2L)
+  table_lines(list(
+    Arm = show_text(arms$arm, 14L),
+    People = show_count(arms$people),
+    `Left out` = show_count(arms$left_out),
+    `Their mean` = means[, 1L],
+    `Among compared` = means[, 2L],
+    Cost = show_count(arms$cost)
+  ))
+}
+
+costliest_line <- function(x) {
+  cost <- rowSums(matrix(x$arms$cost, length(x$about$arms)))
+  if (max(cost) > 0) {
     wrap(
-      "Strata: ",
-      show_count(counts$strata),
-      " seen of ",
-      if (is.finite(counts$strata_possible)) show_count(counts$strata_possible) else "over 1e308",
-      " possible, ",
-      show_number(counts$strata_per_person),
-      " per person (d/n); ",
-      show_count(counts$singletons),
-      " of one person."
-    ),
-    table_lines(list(
-      `One-arm strata` = c("treated only", "controls only"),
-      Strata = show_count(c(counts$strata_treated_only, counts$strata_control_only)),
-      People = show_count(c(counts$people_treated_only, counts$people_control_only)),
-      Share = show_share(c(counts$m0, counts$m1)),
-      `Mean outcome` = shown[1:2],
-      `Among compared` = shown[3:4]
-    ))
-  )
+      "The costliest arm is ",
+      show_text(x$about$arms[[which.max(cost)]], 24L),
+      ": ",
+      show_people(max(cost)),
+      " of other arms could be compared without it."
+    )
+  }
+}
+
+one_arm_lines <- function(counts) {
+  columns <- paste0("mean_", c("treated", "control"), rep(c("_only", "_kept"), each = 2L))
+  shown <- show_means(unlist(counts[columns], use.names = FALSE))
+  table_lines(list(
+    `One-arm strata` = c("treated only", "controls only"),
+    Strata = show_count(c(counts$strata_treated_only, counts$strata_control_only)),
+    People = show_count(c(counts$people_treated_only, counts$people_control_only)),
+    Share = show_share(c(counts$m0, counts$m1)),
+    `Mean outcome` = shown[1:2],
+    `Among compared` = shown[3:4]
+  ))
 }
 
 bias_lines <- function(counts, epsilon) {
@@ -75,28 +107,33 @@ bias_lines <- function(counts, epsilon) {
   )
 }
 
-advice_lines <- function(advice) {
+advice_lines <- function(advice, many) {
   if (is.null(advice) || all(is.na(advice$distance) & advice$regained == 0)) {
     return(NULL)
   }
   top <- utils::head(advice, 8L)
+  columns <- list(
+    Confounder = show_text(top$confounder, 16L),
+    Levels = show_count(top$levels),
+    Regained = show_count(top$regained),
+    `Excess level` = show_text(top$level, 12L),
+    `One-arm` = show_share(top$share_left_out),
+    Compared = show_share(top$share_kept)
+  )
+  if (many) {
+    names(columns)[[5L]] <- "Left out"
+  }
   c(
     "",
-    table_lines(list(
-      Confounder = show_text(top$confounder, 16L),
-      Levels = show_count(top$levels),
-      Regained = show_count(top$regained),
-      `Excess level` = show_text(top$level, 12L),
-      `One-arm` = show_share(top$share_left_out),
-      Compared = show_share(top$share_kept)
-    )),
+    table_lines(columns),
     if (nrow(advice) > 8L) {
       paste0("  ... and ", show_count(nrow(advice) - 8L), " more: see $advice.")
     },
     wrap(
       "Regained: the people who could be compared without that confounder. Leaving it out ",
-      "may bring confounding back. Excess level: the one most over-represented in one-arm ",
-      "strata, with its share there and among the people compared."
+      "may bring confounding back. Excess level: the one most over-represented in ",
+      if (many) "the strata left out" else "one-arm strata",
+      ", with its share there and among the people compared."
     )
   )
 }

@@ -14,11 +14,12 @@ fit_lines <- function(fit, digits) {
   c(
     heading_lines(fit$about, paste0(estimand_words[[fit$estimand]], ", ", method_words(fit))),
     "",
-    if (is.null(fit$about$by)) estimate_line(fit, show) else subgroup_lines(fit, show),
+    if (has_one_row(fit$about)) estimate_line(fit, show) else estimate_table(fit, show),
     "",
     people_lines(fit, one_arm_fate(fit)),
     wrap("Assumes no unmeasured confounding", assumption_words(fit), "."),
     panel_lines(fit, show),
+    assisted_hint(fit),
     caution_lines(fit)
   )
 }
@@ -37,7 +38,13 @@ method_words <- function(fit) {
   settings <- fit$settings
   switch(
     fit$estimator,
-    strata_ate = if (fit$estimand == "ATO") "Mantel-Haenszel" else paste(fit$method, "method"),
+    strata_ate = if (fit$estimand != "ATO") {
+      paste(fit$method, "method")
+    } else if (fit$scale == "odds") {
+      "marginal odds ratio"
+    } else {
+      "Mantel-Haenszel"
+    },
     strata_crossfit = paste0(
       c(dr = "doubly robust", ipw = "weighting", regression = "regression")[[fit$method]],
       ", ",
@@ -79,7 +86,7 @@ estimate_line <- function(fit, show) {
   strwrap(line, width = 80L, indent = 2L, exdent = 4L)
 }
 
-subgroup_lines <- function(fit, show) {
+estimate_table <- function(fit, show) {
   natural <- natural_scale(fit)
   rows <- fit$estimates
   columns <- list(
@@ -87,15 +94,31 @@ subgroup_lines <- function(fit, show) {
     show_span(natural(rows$conf.low), natural(rows$conf.high), show)
   )
   names(columns) <- c(measure_name(fit), paste(show_level(fit$level), "CI"))
-  test <- fit$heterogeneity
   c(
-    subgroup_table(fit, if (fit$interval == "none") columns[1L] else columns),
-    if (!is.null(test) && !is.na(test$p)) {
-      paste0("  Test of equal effects in ", show_count(test$used, "subgroup"), ": ", show_p(test$p))
-    } else if (fit$interval != "none") {
-      "  There is too little to test whether the subgroups differ."
-    }
+    result_table(fit, if (fit$interval == "none") columns[1L] else columns),
+    if (fit$interval != "none") test_lines(fit)
   )
+}
+
+test_lines <- function(fit) {
+  about <- fit$about
+  if (is.null(about$by)) {
+    return(paste0("  Test that no arm differs: ", show_tests(fit$joint)))
+  }
+  test <- fit$heterogeneity
+  if (all(is.na(test$p))) {
+    return("  There is too little to test whether the subgroups differ.")
+  }
+  if (has_many_arms(about)) {
+    text <- paste("Tests of equal effects in the subgroups:", show_tests(test, about$arms[-1L]))
+    return(strwrap(text, width = 80L, indent = 2L, exdent = 4L))
+  }
+  paste0("  Test of equal effects in ", show_count(test$used, "subgroup"), ": ", show_p(test$p))
+}
+
+show_tests <- function(tests, labels = NULL) {
+  shown <- vapply(tests$p %||% NA, function(p) if (is.na(p)) "not available" else show_p(p), "")
+  if (is.null(labels)) shown else show_list(paste(shown, "for", show_text(labels, 20L)), 5L)
 }
 
 fills_with_zero <- function(fit) {
@@ -123,7 +146,7 @@ assumption_words <- function(fit) {
   if (fit$estimand == "ATO") {
     return(". It describes the strata with both arms")
   }
-  if (overlap_totals(fit)$nobs.one.arm == 0) {
+  if (target_left_out(fit) == 0) {
     return("")
   }
   if (fills_with_zero(fit)) {
@@ -131,40 +154,22 @@ assumption_words <- function(fit) {
   }
   switch(
     fit$method,
-    homogeneous = ", and the same average effect in the people left out as in those compared",
+    homogeneous = paste(
+      ", and the same average effect in the",
+      switch(fit$estimand, ATT = "treated people", ATC = "controls", "people"),
+      "left out as in those compared"
+    ),
     polynomial = ", and that arms of one or two people can stand in for the empty ones",
     ", and that the overall means suit the cells that training did not see"
   )
 }
 
-panel_lines <- function(fit, show) {
-  panel <- fit$panel
-  if (is.null(panel)) {
-    return(NULL)
-  }
-  natural <- natural_scale(fit)
-  rows <- panel$estimates
-  columns <- list(
-    paste0(rows$method, ifelse(rows$method == fit$method, " (above)", "")),
-    show(natural(rows$estimate)),
-    show_span(natural(rows$conf.low), natural(rows$conf.high), show)
-  )
-  if (!is.null(panel$bounds)) {
-    ratio <- fit$scale != "difference"
-    span <- function(ends) {
-      show_span(ends[[1L]], ends[[2L]], if (ratio) number_shower(0.1) else show)
-    }
-    label <- paste0(panel$bounds_method, " bounds", if (ratio) " (difference)")
-    columns <- Map(c, columns, list(label, span(panel$bounds$ends), span(panel$bounds$interval)))
-  }
-  kind <- if (fit$interval == "analytic") "CI" else "analytic CI"
-  names(columns) <- c("Method", "Estimate", paste(show_level(fit$level), kind))
-  c("", table_lines(if (fit$interval == "none") columns[1:2] else columns), panel_verdict(panel))
-}
+# From this share of the target group left out, a default fit points to the assisted method.
+many_left_out <- 0.1
 
-panel_verdict <- function(panel) {
-  if (panel$disagree) {
-    return("The methods disagree by more than their noise, so the answer is fragile.")
+assisted_hint <- function(fit) {
+  offered <- "assisted" %in% names(support) && fit$method == "homogeneous" && !isTRUE(fit$database)
+  if (offered && isTRUE(any(fit$left_out >= many_left_out))) {
+    "Many are left out. With method = \"assisted\", a model speaks for them too."
   }
-  if (!is.null(panel$bounds)) "Only the bounds assume nothing about the people in one-arm strata."
 }

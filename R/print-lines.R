@@ -6,48 +6,131 @@ heading_lines <- function(about, subtitle) {
   event <- if (!is.null(about$event) && !is.na(about$event)) {
     paste(" =", show_text(about$event, 20L))
   }
-  arms <- show_text(about$arms, 24L)
-  if (grepl("^[[:alnum:]._]{1,16}$", show_text(about$treatment))) {
-    arms[[2L]] <- paste(about$treatment, "=", arms[[2L]])
-  }
   c(
     wrap("Effect of ", show_text(about$treatment), " on ", show_text(about$outcome), event),
-    wrap(
-      "Treated: ",
-      arms[[2L]],
-      if (about$arms_rule == "order") " (the factor's second level)",
-      ". Control: ",
-      arms[[1L]],
-      "."
-    ),
+    arms_line(about),
     wrap(subtitle)
   )
 }
 
-# At most this many subgroups are printed.
-most_subgroups <- 10L
+arms_line <- function(about) {
+  arms <- show_text(about$arms, 24L)
+  if (has_many_arms(about)) {
+    return(wrap("Arms: ", show_list(arms[-1L], 4L), ". Each is compared with ", arms[[1L]], "."))
+  }
+  if (grepl("^[[:alnum:]._]{1,16}$", show_text(about$treatment))) {
+    arms[[2L]] <- paste(about$treatment, "=", arms[[2L]])
+  }
+  rule <- if (about$arms_rule == "order") " (the factor's second level)"
+  wrap("Treated: ", arms[[2L]], rule, ". Control: ", arms[[1L]], ".")
+}
 
-subgroup_table <- function(x, columns) {
-  counts <- x$overlap$counts
-  people <- counts$treated + counts$control
-  alone <- counts$people_treated_only + counts$people_control_only
-  first <- stats::setNames(list(show_text(x$about$subgroups, 14L)), show_text(x$about$by, 14L))
-  columns <- c(
-    first,
-    columns,
-    list(People = show_count(people), `One-arm` = show_share(alone / people))
-  )
-  hidden <- length(people) - most_subgroups
+has_one_row <- function(about) is.null(about$by) && !has_many_arms(about)
+
+# At most this many rows of a result are printed.
+most_rows <- 10L
+
+# A table of `columns`, which have a row for each subgroup and each of `arms`.
+result_table <- function(x, columns, arms = if (has_many_arms(x$about)) x$about$arms[-1L]) {
+  about <- x$about
+  rows <- length(columns[[1L]])
+  each <- function(values) rep(values, each = max(length(arms), 1L))
+  if (!is.null(arms)) {
+    columns <- c(list(Arm = rep_len(show_text(arms, 14L), rows)), columns)
+  }
+  if (!is.null(about$by)) {
+    counts <- x$overlap$counts
+    people <- counts$treated + counts$control
+    alone <- counts$people_treated_only + counts$people_control_only
+    columns <- c(
+      stats::setNames(list(each(show_text(about$subgroups, 14L))), show_text(about$by, 14L)),
+      columns,
+      list(People = each(show_count(people))),
+      if (!has_many_arms(about)) list(`One-arm` = show_share(alone / people))
+    )
+  }
   c(
-    table_lines(lapply(columns, utils::head, most_subgroups)),
-    if (hidden > 0L) paste0("  ... and ", show_count(hidden), " more: see tidy().")
+    table_lines(lapply(columns, utils::head, most_rows)),
+    if (rows > most_rows) paste0("  ... and ", show_count(rows - most_rows), " more: see tidy().")
   )
 }
 
+# The people of the target group who are in strata that lack an arm.
+target_left_out <- function(x) {
+  counts <- x$overlap$counts
+  sum(
+    if (!identical(x$estimand, "ATC")) counts$people_treated_only,
+    if (!identical(x$estimand, "ATT")) counts$people_control_only
+  )
+}
+
+# `fate` says what became of those people.
 people_lines <- function(x, fate) {
   totals <- overlap_totals(x)
-  about <- x$about
-  confounders <- show_list(show_text(about$confounders, 16L), 5L)
+  many <- has_many_arms(x$about)
+  confounders <- show_list(show_text(x$about$confounders, 16L), 5L)
+  c(
+    wrap(
+      show_people(totals$nobs),
+      if (!many) paste0(" (", show_count(totals$n.treated), " treated)"),
+      " in ",
+      show_strata(totals$n.strata),
+      if (nzchar(confounders)) paste(" of", confounders),
+      "."
+    ),
+    wrap(
+      "Compared: ",
+      show_people(totals$nobs - totals$nobs.one.arm),
+      " in ",
+      show_strata(totals$n.strata - totals$n.strata.one.arm),
+      if (many) " with every arm." else " with both arms."
+    ),
+    if (isTRUE(x$estimand %in% c("ATT", "ATC"))) {
+      one_sided_lines(x, fate)
+    } else if (totals$nobs.one.arm > 0) {
+      wrap(
+        fate,
+        ": ",
+        show_people(totals$nobs.one.arm),
+        " (",
+        show_share(totals$nobs.one.arm / totals$nobs),
+        ") in ",
+        show_strata(totals$n.strata.one.arm),
+        if (many) " that lack an arm." else " with one arm."
+      )
+    },
+    data_notes(x$about)
+  )
+}
+
+# The ATT is about the treated alone, so a control without a match is no loss. Likewise the ATC.
+one_sided_lines <- function(x, fate) {
+  totals <- lapply(x$overlap$counts[c("treated", "control", one_arm_columns)], sum)
+  sides <- if (x$estimand == "ATT") c("treated", "control") else c("control", "treated")
+  one <- c(treated = "treated person", control = "control")
+  several <- c(treated = "treated people", control = "controls")
+  line <- function(label, own, other, share) {
+    people <- totals[[paste0("people_", own, "_only")]]
+    if (people > 0) {
+      wrap(
+        label,
+        ": ",
+        show_count(people, one[[own]], several[[own]]),
+        if (share) paste0(" (", show_share(people / totals[[own]]), ")"),
+        " in ",
+        show_strata(totals[[paste0("strata_", own, "_only")]]),
+        " with no ",
+        one[[other]],
+        "."
+      )
+    }
+  }
+  c(line(fate, sides[[1L]], sides[[2L]], TRUE), line("Not needed", sides[[2L]], sides[[1L]], FALSE))
+}
+
+one_arm_columns <- paste0(c("people_", "strata_"), rep(c("treated", "control"), each = 2L), "_only")
+
+data_notes <- function(about) {
   notes <- c(
     if (about$dropped > 0) {
       paste0("Dropped: ", show_count(about$dropped, "row"), " with a missing value.")
@@ -58,35 +141,5 @@ people_lines <- function(x, fate) {
       paste0("Clusters: ", show_count(about$clusters), " of ", show_text(about$cluster, 20L), ".")
     }
   )
-  c(
-    wrap(
-      show_people(totals$nobs),
-      " (",
-      show_count(totals$n.treated),
-      " treated) in ",
-      show_strata(totals$n.strata),
-      if (nzchar(confounders)) paste(" of", confounders),
-      "."
-    ),
-    wrap(
-      "Compared: ",
-      show_people(totals$nobs - totals$nobs.one.arm),
-      " in ",
-      show_strata(totals$n.strata - totals$n.strata.one.arm),
-      " with both arms."
-    ),
-    if (totals$nobs.one.arm > 0) {
-      wrap(
-        fate,
-        ": ",
-        show_people(totals$nobs.one.arm),
-        " (",
-        show_share(totals$nobs.one.arm / totals$nobs),
-        ") in ",
-        show_strata(totals$n.strata.one.arm),
-        " with one arm."
-      )
-    },
-    if (length(notes) > 0L) wrap(paste(notes, collapse = " "))
-  )
+  if (length(notes) > 0L) wrap(paste(notes, collapse = " "))
 }

@@ -18,7 +18,12 @@ summary.manystrata_fit <- function(object, ...) {
 print.summary.manystrata_fit <- function(x, digits = 3, ...) {
   fit <- open_object(x)$fit
   digits <- check_digits(digits)
-  writeLines(c(fit_lines(fit, digits), arm_lines(fit, digits), interval_lines(fit, digits)))
+  writeLines(c(
+    fit_lines(fit, digits),
+    arm_lines(fit, digits),
+    interval_lines(fit, digits),
+    joint_lines(fit)
+  ))
   invisible(x)
 }
 
@@ -31,14 +36,36 @@ arm_lines <- function(fit, digits) {
     c(max(abs(arms$estimate), na.rm = TRUE), 10 * (arms$conf.high - arms$conf.low)),
     digits
   )
-  label <- if (is.null(fit$about$by)) {
-    arms$arm
-  } else {
-    paste0(show_text(arms$term, 24L), ", ", arms$arm)
+  order <- stored_arm_order(fit$about, nrow(arms))
+  arms <- arms[order, ]
+  binary <- !is.null(mean_support(fit$about)) && mean_support(fit$about)[[2L]] == 1
+  columns <- list(
+    Arm = paste0(
+      if (!is.null(fit$about$by)) paste0(show_text(arms$term, 14L), ", "),
+      show_text(arms$label, 12L)
+    ),
+    People = show_count(arms$nobs),
+    Events = if (!anyNA(arms$events)) show_count(arms$events),
+    Crude = show(arms$crude),
+    Adjusted = show(arms$estimate),
+    CI = if (fit$interval != "none") show_span(arms$conf.low, arms$conf.high, show)
+  )
+  names(columns)[[6L]] <- paste(show_level(fit$level), "CI")
+  c(
+    "",
+    table_lines(Filter(Negate(is.null), columns)),
+    paste0(
+      "The crude ",
+      if (binary) "risk" else "mean",
+      " counts everyone in the arm, compared or not."
+    )
+  )
+}
+
+joint_lines <- function(fit) {
+  if (has_many_arms(fit$about) && !is.null(fit$about$by) && fit$interval != "none") {
+    wrap("Tests that no arm differs: ", show_tests(fit$joint, term_labels(fit$about)), ".")
   }
-  columns <- list(label, show(arms$estimate), show_span(arms$conf.low, arms$conf.high, show))
-  names(columns) <- c("Arm", "Standardised mean", paste(show_level(fit$level), "CI"))
-  c("", table_lines(if (fit$interval == "none") columns[1:2] else columns))
 }
 
 interval_lines <- function(fit, digits) {

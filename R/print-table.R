@@ -3,16 +3,16 @@
 #' @rdname strata_table
 #' @export
 print.manystrata_table <- function(x, ...) {
-  cells <- open_object(x)$cells
+  people <- cells_by_arm(open_object(x), "n")
   writeLines(c(
     heading_lines(x$about, "Table of strata"),
     wrap(
-      show_people(sum(cells$n_treated + cells$n_control)),
+      show_people(sum(unlist(people))),
       " in ",
-      show_strata(nrow(cells)),
+      show_strata(nrow(x$cells)),
       ", ",
-      show_count(sum(cells$n_treated == 0 | cells$n_control == 0)),
-      " of them with one arm."
+      show_count(sum(do.call(pmin, people) == 0)),
+      if (has_many_arms(x$about)) " of them without every arm." else " of them with one arm."
     ),
     if (x$about$dropped > 0) {
       wrap("Dropped: ", show_count(x$about$dropped, "row"), " with a missing value.")

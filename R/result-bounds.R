@@ -2,21 +2,20 @@
 
 new_bounds <- function(result, source, options, call) {
   shared <- shared_fields(result, source, call, "strata_bounds")
-  part <- function(name) lapply(result$groups, `[[`, name)
-  end <- function(name, at) vapply(part(name), function(ends) ends[at] %||% NA_real_, 0)
+  replaced <- sum(shared$cautions$kind == "fixed_sizes")
+  found <- sum(lengths(result$basis) > 0L) / (length(source$about$arms) - 1L)
   fields <- list(
-    estimates = new_frame(list(
-      term = term_labels(source$about),
-      lower = end("ends", 1L),
-      upper = end("ends", 2L),
-      conf.low = end("interval", 1L),
-      conf.high = end("interval", 2L)
-    )),
-    basis = part("basis"),
-    cautions = collect_cautions(part("cautions"), part("failure"))
+    method = if (replaced == found) "manski" else options$method,
+    range = options$range,
+    level = options$level,
+    estimates = new_frame(c(list(term = effect_labels(source$about)), result$estimates)),
+    basis = result$basis,
+    estimand = options$estimand,
+    scale = options$scale,
+    within = options$within,
+    method_asked = options$method
   )
-  settings <- options[c("method", "range", "level")]
-  raise_cautions(new_object(c(shared, settings, fields), "manystrata_bounds"))
+  raise_cautions(new_object(c(shared, fields), "manystrata_bounds"))
 }
 
 #' @rdname strata_bounds
@@ -29,10 +28,11 @@ tidy.manystrata_bounds <- function(
   ...
 ) {
   check_broom_dots(...)
-  check_not_exponentiated(exponentiate)
-  estimates <- open_object(x)$estimates
+  x <- open_object(x)
+  estimates <- x$estimates
   level <- check_level(conf.level, "conf.level")
   estimates[c("conf.low", "conf.high")] <- as.data.frame(unname(confint(x, level = level)))
+  estimates <- exponentiate_columns(estimates, x$scale, exponentiate)
   if (check_flag(conf.int, "conf.int")) estimates else estimates[c("term", "lower", "upper")]
 }
 
@@ -52,7 +52,8 @@ confint.manystrata_bounds <- function(object, parm = NULL, level = object$level,
 #' @export
 glance.manystrata_bounds <- function(x, ...) {
   check_broom_dots(...)
-  new_frame(c(overlap_totals(open_object(x)), list(method = x$method)))
+  x <- open_object(x)
+  new_frame(c(overlap_totals(x), unclass(x)[c("method", "estimand", "scale")]))
 }
 
 #' @export

@@ -1,22 +1,7 @@
 # Reasons to distrust a result. Each is raised as a warning, kept, and repeated by print.
 
-# A frame of `group`, `kind` and `value`, from the core's lists.
-collect_cautions <- function(cautions, failures) {
-  all <- Map(
-    function(own, failure) c(own, if (!is.null(failure)) list(failure)),
-    cautions,
-    failures
-  )
-  flat <- unlist(all, recursive = FALSE)
-  new_frame(list(
-    group = rep(seq_along(all), lengths(all)),
-    kind = vapply(flat, `[[`, "", "kind"),
-    value = vapply(flat, `[[`, 0, "value")
-  ))
-}
-
 # What is wrong, then what to do about it.
-caution_text <- function(kind, value, scale) {
+caution_text <- function(kind, value, x) {
   switch(
     kind,
     few_df = c(
@@ -41,8 +26,45 @@ caution_text <- function(kind, value, scale) {
         show_people(value),
         " with its rarer outcome, so the interval may be too narrow."
       ),
-      "It needs at least 5 events and 5 non-events in each arm. Treat it as rough."
+      "It needs 10 events and 10 non-events in each arm. `strata_bounds()` allows for fewer."
     ),
+    piled_outcome = c(
+      paste0(
+        "An arm's mean rests on about ",
+        show_count(value, "extreme value"),
+        ", so the interval may be too narrow."
+      ),
+      "The other outcomes are piled at one end. `strata_bounds()` with `range` allows for that."
+    ),
+    fixed_sizes = c(
+      "The strata have fixed sizes, as twins or matched sets do, so these are Manski's bounds.",
+      "The moment bounds need sizes that vary as in a random sample of people, and would be wrong."
+    ),
+    fixed_sizes_polynomial = c(
+      "The strata have fixed sizes, as twins do, so the polynomial correction is wrong.",
+      "It needs a random sample of people. Use `method = \"homogeneous\"` and `strata_bounds()`."
+    ),
+    outside_within = c(
+      paste0(
+        "The outcomes of the arm ",
+        show_values(x$about$arms[[value]]),
+        " contradict `within`, so the bounds may be wrong."
+      ),
+      "It must hold the true mean of every stratum under each arm. Widen it, or leave it out."
+    ),
+    matched_cases = c(
+      paste0(
+        "Nearly every stratum has ",
+        show_count(value, "case"),
+        ", as in a matched case-control study, where risks mean nothing."
+      ),
+      "If people were chosen by their outcome, use `strata_odds()`."
+    ),
+    not_converged = c(
+      "The model for the people left out did not converge, so the result may be off.",
+      "Use coarser confounders, or report `strata_bounds()`."
+    ),
+    # Only a fit of format 1 has this one.
     tuning_noise = c(
       paste0(
         "The interval is too narrow: noise in the polynomial's weights adds about ",
@@ -59,7 +81,7 @@ caution_text <- function(kind, value, scale) {
       paste0(
         "The plug-in is biased by about ",
         show_number(value),
-        if (scale != "difference") " on the log scale",
+        if (x$scale != "difference") " on the log scale",
         ", over half its standard error."
       ),
       "It fills empty arms with 0. Use `strata_ate(method = \"homogeneous\")` or `strata_bounds()`."
@@ -77,7 +99,7 @@ caution_text <- function(kind, value, scale) {
       "Its interval is misplaced. Prefer the analytic interval of `strata_ate()`."
     ),
     c(
-      failure_text(list(kind = kind, value = value)),
+      failure_text(list(kind = kind, value = value), x$about),
       "Its result is NA. The others are not affected."
     )
   )
@@ -87,7 +109,7 @@ caution_text <- function(kind, value, scale) {
 caution_sentences <- function(x) {
   sentences <- function(kind) {
     rows <- which(x$cautions$kind == kind)
-    text <- caution_text(kind, x$cautions$value[[rows[[1L]]]], x$scale %||% "difference")
+    text <- caution_text(kind, x$cautions$value[[rows[[1L]]]], x)
     if (!is.null(x$about$by)) {
       terms <- show_text(term_labels(x$about)[x$cautions$group[rows]])
       others <- if (length(terms) > 1L) paste0(" Likewise ", show_list(terms[-1L], 4L), ".")

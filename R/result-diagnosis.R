@@ -1,6 +1,7 @@
 # Builds a diagnosis, and gives its numbers.
 
-new_diagnosis <- function(about, overlap, epsilon, advice) {
+new_diagnosis <- function(about, overlap, epsilon, confounders = NULL) {
+  overlap <- lapply(overlap, new_frame)
   counts <- overlap$counts
   people <- counts$treated + counts$control
   possible <- rep(prod(about$levels), length(people))
@@ -17,39 +18,61 @@ new_diagnosis <- function(about, overlap, epsilon, advice) {
       worst_case_possible = worst[-seq_along(people)]
     )
   ))
-  new_object(
-    list(about = about, overlap = overlap, epsilon = epsilon, advice = advice),
-    "manystrata_diagnosis"
+  fields <- list(
+    about = about,
+    overlap = overlap,
+    epsilon = epsilon,
+    advice = confounders$advice,
+    balance = confounders$balance,
+    arms = new_frame(c(
+      list(
+        term = rep(term_labels(about), each = length(about$arms)),
+        arm = rep_len(about$arms, nrow(overlap$arms))
+      ),
+      overlap$arms
+    ))
   )
+  new_object(fields, "manystrata_diagnosis")
 }
 
 diagnosis_of_fit <- function(fit, epsilon, given) {
   for (name in setdiff(given[-1L], c("formula", "epsilon"))) {
     refuse_unused(name, "a formula in place of the fit")
   }
-  new_diagnosis(open_object(fit)$about, fit$overlap, epsilon, NULL)
+  fit <- open_object(fit)
+  new_diagnosis(fit$about, fit$overlap, epsilon)
 }
 
 warn_no_overlap <- function(diagnosis, source) {
   totals <- overlap_totals(diagnosis)
   if (totals$nobs.one.arm == totals$nobs) {
-    caution(c(failure_text(list(kind = "no_overlap")), overlap_remedy(source)), "no_overlap")
+    text <- failure_text(list(kind = "no_overlap"), source$about)
+    caution(c(text, overlap_remedy(source)), "no_overlap")
   }
   diagnosis
 }
 
-advise <- function(source) {
-  advice <- core(rs_advice, source)
-  label <- function(column, level) show_text(value_labels(column)[level], 1000L)
-  advice$level <- as.character(Map(label, source$confounders, advice$level))
-  advice$level[is.na(advice$distance)] <- NA
-  advice <- new_frame(c(
-    list(confounder = source$about$confounders, levels = source$about$levels),
-    advice
-  ))
-  advice <- advice[order(-advice$regained, -advice$levels), ]
-  row.names(advice) <- NULL
-  advice
+# The core's `advice` and `balance`, with names in place of its codes. A database has neither.
+label_confounders <- function(found, source) {
+  if (is.null(found)) {
+    return(NULL)
+  }
+  names <- source$about$confounders
+  label <- function(at, level) {
+    own <- function(column, level) show_text(value_labels(column)[level], 1000L)
+    by_confounder <- split(level, factor(at, seq_along(names)))
+    as.character(unlist(Map(own, source$confounders, by_confounder), use.names = FALSE))
+  }
+  advice <- found$advice
+  advice$level <- replace(label(seq_along(names), advice$level), is.na(advice$distance), NA)
+  advice <- c(list(confounder = names, levels = source$about$levels), advice)
+  balance <- found$balance
+  balance$level <- label(balance$confounder, balance$level)
+  balance$confounder <- names[balance$confounder]
+  list(
+    advice = new_frame(lapply(advice, `[`, order(-advice$regained, -advice$levels))),
+    balance = new_frame(balance)
+  )
 }
 
 #' @rdname strata_diagnose

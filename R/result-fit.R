@@ -2,8 +2,7 @@
 
 new_fit <- function(result, source, options, call, name, settings = list()) {
   shared <- shared_fields(result, source, call, name)
-  terms <- term_labels(source$about)
-  effects <- lapply(result$groups, `[[`, "effect")
+  terms <- effect_labels(source$about)
   fields <- list(
     estimator = name,
     method = options$method,
@@ -12,44 +11,63 @@ new_fit <- function(result, source, options, call, name, settings = list()) {
     interval = options$interval,
     level = options$level,
     settings = settings,
-    estimates = new_frame(c(
-      list(term = terms),
-      stack_frames(lapply(effects, `[[`, "inference"))
-    )),
-    arms = if (name == "strata_ate") arms_frame(result$groups, terms),
-    replicates = lapply(effects, function(effect) effect$replicates %||% numeric()),
-    panel = panel_fields(result$panel),
+    estimates = new_frame(c(list(term = terms), result$estimates)),
+    arms = if (!is.null(result$arms)) arms_frame(result$arms, shared$overlap$arms, source$about),
+    replicates = result$replicates %||% rep(list(numeric()), length(terms)),
+    panel = panel_fields(result$panel, options),
     heterogeneity = result$heterogeneity,
     correlations = result$correlations,
-    cautions = collect_cautions(
-      lapply(effects, `[[`, "cautions"),
-      lapply(result$groups, `[[`, "failure")
-    )
+    left_out = result$left_out,
+    arm_correlations = result$arm_correlations,
+    joint = result$joint,
+    database = !is.null(source$pools)
   )
   raise_cautions(new_object(c(shared, fields), "manystrata_fit"))
 }
 
-arms_frame <- function(groups, terms) {
-  inferences <- stack_frames(lapply(groups, `[[`, "arms"))
-  new_frame(c(
-    list(term = rep(terms, each = 2L), arm = rep(c("treated", "control"), length(terms))),
-    unclass(inferences)[c("estimate", "std.error", "conf.low", "conf.high")]
-  ))
+# The core gives each subgroup's reference first. Two arms are stored with the treated first.
+stored_arm_order <- function(about, rows) {
+  if (has_many_arms(about)) seq_len(rows) else seq_len(rows) + c(1L, -1L)
 }
 
-panel_fields <- function(panel) {
+arms_frame <- function(means, crude, about) {
+  order <- stored_arm_order(about, nrow(crude))
+  roles <- if (has_many_arms(about)) about$arms else c("control", "treated")
+  names <- list(
+    term = rep(term_labels(about), each = length(roles)),
+    arm = rep_len(roles, length(order))
+  )
+  with_crude_columns(lapply(c(names, means), `[`, order), crude, about)
+}
+
+with_crude_columns <- function(arms, crude, about) {
+  order <- stored_arm_order(about, nrow(crude))
+  added <- list(
+    label = rep_len(about$arms, length(order)),
+    nobs = crude$people,
+    events = crude$events,
+    crude = crude$mean
+  )
+  new_frame(c(arms, lapply(added, `[`, order)))
+}
+
+# The bounds' `ends` and `interval` hold two numbers for each contrast.
+panel_fields <- function(panel, options) {
   if (is.null(panel)) {
     return(NULL)
   }
   list(
     estimates = new_frame(c(list(method = panel$methods), panel$estimates)),
-    bounds_method = panel$bounds_method,
+    bounds_method = panel$bounds$method,
     bounds = panel$bounds[c("ends", "interval")],
-    disagree = panel$disagree
+    disagree = panel$disagree,
+    bounds_estimand = options$estimand,
+    bounds_scale = options$scale,
+    fixed_sizes = panel$bounds$fixed_sizes
   )
 }
 
-# What a fit estimates, in words.
+# What a fit, or bounds, estimate, in words.
 measure_name <- function(fit) {
   binary <- is_binary(fit$about$extent)
   if (fit$estimand %in% c("covariance", "variance")) {

@@ -71,9 +71,10 @@ restore_seed <- function(seed) {
 option_difference <- function(fit, frame, given) {
   settings <- fit$settings[c("folds", "trim", "on", "nuisance", "lambda")]
   stored <- c(
-    unclass(fit)[c("method", "estimand", "scale", "interval", "level", "range")],
+    unclass(fit)[c("method", "estimand", "scale", "interval", "level", "range", "within")],
     settings
   )
+  stored$method <- fit$method_asked %||% fit$method
   if (identical(fit$interval, "bootstrap") && !"failed_replicates" %in% fit$cautions$kind) {
     stored$replicates <- max(lengths(fit$replicates))
   }
@@ -84,7 +85,7 @@ option_difference <- function(fit, frame, given) {
     } else if (is.character(value)) {
       stored[[name]] %in% value
     } else {
-      is_near(stored[[name]], value %||% c(0, 1))
+      is.null(value) || is_near(stored[[name]], value)
     }
     if (!same) {
       return(show_names(name))

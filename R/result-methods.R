@@ -2,7 +2,7 @@
 #'
 #' As with [glm()], a ratio is on the log scale in `coef()`, `vcov()`, `confint()` and
 #' `tidy()`, unless `exponentiate = TRUE`. `print()`, `summary()` and `plot()` show the ratio
-#' itself. With `by`, there is one term for each subgroup.
+#' itself. There is one term for each subgroup of `by`, and for each arm but the reference.
 #'
 #' @param x,object A fit from [strata_ate()], [strata_crossfit()], [strata_fused()] or
 #'   [strata_second_order()].
@@ -11,6 +11,7 @@
 #' @param conf.int A logical: whether to include the interval.
 #' @param exponentiate A logical: whether to give a ratio and its interval in place of their
 #'   logarithms. The standard error stays on the log scale.
+#' @param what A string: a row for each of the `"effects"`, or for each of the `"arms"`.
 #' @param formula. A formula in which `.` stands for the old outcome, treatment or
 #'   confounders, as in `. ~ . | . - ftv`.
 #' @param evaluate A logical: whether to refit, or else return the call.
@@ -21,18 +22,24 @@
 #' * `tidy()`: a data frame with `term`, `estimate`, `std.error`, `statistic`, `df`,
 #'   `p.value`, `conf.low` and `conf.high`. With the bootstrap, the p-value is the normal
 #'   one from the replicates' standard deviation.
+#' * `tidy(what = "arms")`: the results table of a paper, with the reference first. Each `arm`
+#'   has its people (`nobs`), `events` and `crude` mean, which count everyone, and its adjusted
+#'   mean (`estimate`) with `std.error`, `conf.low` and `conf.high`. With `by`, a first column
+#'   `term` names the subgroup.
 #' * `glance()`: one row with `nobs`, `n.treated`, `n.strata`, `n.strata.one.arm`,
 #'   `nobs.one.arm`, `n.dropped` (rows with a missing value), `df.residual`, `method`,
 #'   `estimand` and `scale`. With `by` it adds `statistic.by` and `p.value.by`, Welch's test
-#'   of equal effects. That test allows for clusters that span subgroups.
+#'   of equal effects. That test allows for clusters that span subgroups. With more than two
+#'   arms it adds `statistic` and `p.value`, the F test that no arm differs. With both there are
+#'   several tests of each kind: `summary()` shows them, and `glance()` has `NA`.
 #' * `nobs()`: the people in the data, including those in one-arm strata.
 #' * `df.residual()`: the degrees of freedom of the interval, which `mice::pool()` asks for. It is
 #'   the least of any subgroup, and `Inf` where no t distribution is used.
 #' * `update()`: a new fit. A fit keeps no data, so its call is first read again where `update()`
 #'   is called. If that gives other data or options than the fit's own, as when a loop has moved
 #'   on, it is an error. To use other data on purpose, give `data`.
-#' * `summary()`: a list whose `estimates` are those of `tidy()`, whose `arms` are the two
-#'   standardised means with their intervals, and whose `methods` are the ATE by each method.
+#' * `summary()`: a list whose `estimates` are those of `tidy()`, whose `arms` are the
+#'   crude and standardised means, and whose `methods` are the estimate by each method.
 #' * `plot()`: a ggplot of the methods and bounds side by side, or of the subgroups.
 #' @examplesIf requireNamespace("MASS", quietly = TRUE)
 #' fit <- strata_ate(low ~ smoke | race + ht + ui, MASS::birthwt, scale = "ratio")
@@ -59,6 +66,11 @@ vcov.manystrata_fit <- function(object, ...) {
   covariance <- diag(estimates$std.error^2, nrow(estimates))
   if (!is.null(object$correlations)) {
     covariance <- tcrossprod(estimates$std.error) * object$correlations
+  } else if (!is.null(object$arm_correlations)) {
+    # Only the contrasts of one subgroup are correlated, through their shared reference.
+    group <- (seq_len(nrow(estimates)) - 1L) %/% (length(object$about$arms) - 1L)
+    shared <- outer(group, group, `==`)
+    covariance[shared] <- tcrossprod(estimates$std.error)[shared] * object$arm_correlations
   }
   dimnames(covariance) <- list(estimates$term, estimates$term)
   covariance
@@ -117,35 +129,54 @@ tidy.manystrata_fit <- function(
   conf.int = TRUE, # nolint: object_name_linter.
   conf.level = x$level, # nolint: object_name_linter.
   exponentiate = FALSE,
+  what = c("effects", "arms"),
   ...
 ) {
   check_broom_dots(...)
-  estimates <- open_object(x)$estimates
+  x <- open_object(x)
+  level <- check_level(conf.level, "conf.level")
   ends <- c("conf.low", "conf.high")
-  if (check_level(conf.level, "conf.level") != x$level) {
-    estimates[ends] <- as.data.frame(unname(confint(x, level = conf.level)))
+  if (check_choice(what, "what", c("effects", "arms")) == "arms") {
+    rows <- tidy_arms(x, level, exponentiate)
+  } else {
+    rows <- x$estimates
+    if (level != x$level) {
+      rows[ends] <- as.data.frame(unname(confint(x, level = level)))
+    }
+    rows <- exponentiate_columns(rows, x$scale, exponentiate)
   }
-  if (x$scale == "difference") {
+  if (check_flag(conf.int, "conf.int")) rows else rows[setdiff(names(rows), ends)]
+}
+
+exponentiate_columns <- function(rows, scale, exponentiate) {
+  if (scale == "difference") {
     check_not_exponentiated(exponentiate)
   } else if (check_flag(exponentiate, "exponentiate")) {
-    estimates[c("estimate", ends)] <- exp(estimates[c("estimate", ends)])
+    logs <- intersect(c("estimate", "lower", "upper", "conf.low", "conf.high"), names(rows))
+    rows[logs] <- exp(rows[logs])
   }
-  if (check_flag(conf.int, "conf.int")) estimates else estimates[setdiff(names(estimates), ends)]
+  rows
 }
 
 #' @rdname manystrata-fit
 #' @export
 glance.manystrata_fit <- function(x, ...) {
   check_broom_dots(...)
-  df <- open_object(x)$estimates$df
-  test <- list(
-    statistic.by = x$heterogeneity$statistic %||% NA_real_,
-    p.value.by = x$heterogeneity$p %||% NA_real_
-  )
+  x <- open_object(x)
+  df <- x$estimates$df
+  # With subgroups and many arms there are several tests of each kind, which do not fit one row.
+  test <- function(test, suffix) {
+    one <- function(value) if (length(value) == 1L) value else NA_real_
+    stats::setNames(
+      list(one(test$statistic), one(test$p)),
+      paste0(c("statistic", "p.value"), suffix)
+    )
+  }
   new_frame(c(
     overlap_totals(x),
     list(df.residual = if (all(is.na(df))) NA_real_ else min(df, na.rm = TRUE)),
     unclass(x)[c("method", "estimand", "scale")],
-    if (!is.null(x$about$by)) test
+    if (!is.null(x$about$by)) test(x$heterogeneity, ".by"),
+    if (has_many_arms(x$about)) test(x$joint, "")
   ))
 }

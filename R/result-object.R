@@ -1,12 +1,12 @@
 # The plain data that results are made of, and its format version.
 
-format_version <- 1L
+format_version <- 2L
 
 new_object <- function(fields, class) {
   structure(c(list(format_version = format_version), fields), class = class)
 }
 
-# Every method starts here, so this is where an older format would be migrated.
+# Every method starts here, and gets the object in today's format.
 open_object <- function(x) {
   version <- if (is.list(x)) .subset2(x, "format_version")
   if (!rlang::is_scalar_integerish(version, finite = TRUE)) {
@@ -22,7 +22,7 @@ open_object <- function(x) {
       "format"
     )
   }
-  x
+  if (version == 1L) migrate_from_1(x) else x
 }
 
 # `data.frame()` without its checks, which cost more than a small fit does.
@@ -36,19 +36,15 @@ new_frame <- function(columns) {
   columns
 }
 
-# One frame from lists of columns that have the same names. NULL, as for a subgroup without
-# a result, gives as many rows of NA as the first of the others has.
+# One frame from lists of columns that have the same names.
 stack_frames <- function(frames) {
-  if (length(frames) == 1L) {
-    return(new_frame(c(frames[[1L]])))
-  }
-  blank <- lapply(Find(Negate(is.null), frames), function(column) rep(NA, length(column)))
-  frames <- lapply(frames, `%||%`, blank)
   column <- function(name) unlist(lapply(frames, `[[`, name), use.names = FALSE)
-  new_frame(sapply(names(blank), column, simplify = FALSE))
+  new_frame(sapply(names(frames[[1L]]), column, simplify = FALSE))
 }
 
-# The name of each row of a result.
+has_many_arms <- function(about) length(about$arms) > 2L
+
+# The name of each subgroup, or of the treatment if there are none.
 term_labels <- function(about) {
   if (is.null(about$by)) {
     return(show_text(about$treatment, 1000L))
@@ -59,25 +55,26 @@ term_labels <- function(about) {
   paste0(show_text(about$by, 1000L), "=", show_text(about$subgroups, 1000L))
 }
 
+# The name of each row of a result: by subgroup, and then by the arm that faces the reference.
+effect_labels <- function(about) {
+  if (!has_many_arms(about)) {
+    return(term_labels(about))
+  }
+  arms <- paste0(show_text(about$treatment, 1000L), "=", about$arms[-1L])
+  if (is.null(about$by)) arms else paste0(rep(term_labels(about), each = length(arms)), ": ", arms)
+}
+
 # The parts that fits and bounds share. Stops if no group has a result.
 shared_fields <- function(result, source, call, name) {
-  failures <- lapply(result$groups, `[[`, "failure")
-  if (!any(vapply(failures, is.null, NA))) {
-    raise_failure(failures[[1L]], source)
+  if (!is.null(result$failure)) {
+    raise_failure(result$failure, source)
   }
   list(
     call = plain_call(call, name),
     about = source$about,
-    overlap = overlap_fields(result$diagnoses)
+    overlap = lapply(result$overlap, new_frame),
+    cautions = new_frame(result$cautions)
   )
-}
-
-overlap_fields <- function(diagnoses) {
-  sizes <- lapply(seq_along(diagnoses), function(group) {
-    bands <- seq_along(diagnoses[[group]]$sizes$both_arms)
-    c(list(group = rep(group, length(bands)), up_to = 2^(bands - 1)), diagnoses[[group]]$sizes)
-  })
-  list(counts = stack_frames(lapply(diagnoses, `[[`, "counts")), sizes = stack_frames(sizes))
 }
 
 # People and strata over all subgroups.

@@ -14,9 +14,27 @@ new_table <- function(source) {
     about = about,
     labels = Map(function(column, code) labels_at(column, code[order]), columns, codes),
     subgroup = if (!is.null(by)) subgroup_labels(source$by, about$subgroups, by[order]),
-    cells = new_frame(lapply(table$cells, `[`, order))
+    cells = new_frame(lapply(cell_columns(table$arms), `[`, order))
   )
   new_object(fields, "manystrata_table")
+}
+
+# What ends the names of each arm's columns, with the reference first.
+arm_suffixes <- function(count) if (count == 2L) c("control", "treated") else seq_len(count)
+
+# The columns of a table's cells, from each arm's `n`, `mean` and `ss`.
+cell_columns <- function(arms) {
+  order <- if (length(arms) == 2L) 2:1 else seq_along(arms)
+  of_kind <- function(kind) {
+    names <- paste0(kind, "_", arm_suffixes(length(arms)))
+    stats::setNames(lapply(arms, `[[`, kind), names)[order]
+  }
+  c(of_kind("n"), of_kind("mean"), of_kind("ss"))
+}
+
+# The reverse: one `kind` of column for each arm, with the reference first.
+cells_by_arm <- function(table, kind) {
+  unname(unclass(table$cells)[paste0(kind, "_", arm_suffixes(length(table$about$arms)))])
 }
 
 subgroup_labels <- function(column, labels, codes) {
@@ -40,9 +58,13 @@ as.data.frame.manystrata_table <- function(
     stats::setNames(list(x$subgroup), about$by)
   }
   columns <- lapply(c(by, x$labels), `attr<-`, "labels", NULL)
+  cells <- x$cells
+  if (has_many_arms(about)) {
+    names(cells) <- paste0(sub("[0-9]+$", "", names(cells)), about$arms)
+  }
   # The cells keep their names, even if a confounder has one of them.
-  names(columns) <- make.unique(c(names(x$cells), names(columns)))[-seq_along(x$cells)]
-  frame <- new_frame(c(columns, x$cells))
+  names(columns) <- make.unique(c(names(cells), names(columns)))[-seq_along(cells)]
+  frame <- new_frame(c(columns, cells))
   row.names(frame) <- row.names
   frame
 }

@@ -33,7 +33,8 @@
 #' @inheritParams manystrata-data
 #' @param method A string: `"homogeneous"`, `"plugin"` or `"polynomial"`.
 #' @param estimand A string: the average effect in everyone (`"ATE"`), in the treated
-#'   (`"ATT"`) or in the controls (`"ATC"`), or with Mantel-Haenszel weights (`"ATO"`).
+#'   (`"ATT"`) or in the controls (`"ATC"`), or weighted by overlap (`"ATO"`). The ATO's
+#'   difference and ratio are Mantel and Haenszel's. Its odds ratio is marginal, like the others.
 #' @param scale A string: the `"difference"` of the two standardised means, their
 #'   `"ratio"`, or their marginal `"odds"` ratio.
 #' @param interval A string: how to get the interval, or `"none"`.

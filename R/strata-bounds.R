@@ -1,6 +1,6 @@
 #' Bound the average effect, with no assumption about one-arm strata
 #'
-#' Gives a range for the ATE, as a difference, that allows for the worst that the empty arms
+#' Gives a range for the average effect that allows for the worst that the empty arms
 #' could hold, and a confidence interval around it. It assumes no unmeasured confounding and
 #' a bounded outcome. It needs neither equal effects, nor positivity, nor few strata.
 #'
@@ -9,19 +9,33 @@
 #' empty ones hold. It is this package's own method and rests on simulation, which
 #' `vignette("mathematics", "manystrata")` reports in full.
 #'
-#' Report the interval, not only the bounds: they are estimates too.
+#' The moment bounds need strata whose sizes vary as in a random sample of people. Twins, matched
+#' sets and households break that. The data are checked for it, and Manski's bounds then take
+#' over, with a warning.
+#'
+#' Report the interval, not only the bounds: they are estimates too. Where an arm has under 10
+#' events or non-events, or its outcomes are piled at one end of `range`, the interval keeps at
+#' least Newcombe's margin. An end of a ratio is 0 or infinite if an arm's mean could be 0.
 #'
 #' @inheritParams manystrata-data
 #' @param method A string: `"moment"` or `"manski"`. Only `"manski"` takes `weights` and
 #'   `cluster`.
 #' @param range Two numbers: the lowest and highest outcome that is possible, not just seen.
 #'   A 0/1 outcome needs none.
+#' @param estimand A string: the average effect in everyone (`"ATE"`), in the treated (`"ATT"`)
+#'   or in the controls (`"ATC"`).
+#' @param scale A string: the `"difference"` of the two means, their `"ratio"`, or their marginal
+#'   `"odds"` ratio. As with a fit, `tidy()` and `confint()` give a ratio's logarithm.
+#' @param within Two numbers, between which you hold every stratum's true mean to lie, under
+#'   each arm. `c(0, 0.4)` says that no group's risk is above 0.4. It narrows the bounds, and
+#'   can stand in for `range`. There is a warning if the data contradict it, but data can show
+#'   only a gross error, and none in an empty arm.
 #' @param level,conf.level A number between 0 and 1: the interval's confidence level.
 #' @param x,object A result of `strata_bounds()`.
 #' @param parm A character or numeric vector: the terms wanted. The default is all.
 #' @param digits A whole number: the significant digits to show.
 #' @param conf.int A logical: whether to include the interval.
-#' @param exponentiate A logical, which must be `FALSE` for a difference.
+#' @param exponentiate A logical: whether to give a ratio in place of its logarithm.
 #' @param ... `tidy()` and `glance()` pass over arguments that are meant for other models.
 #'   Otherwise unused.
 #' @return An object of class `manystrata_bounds`. `tidy()` gives a data frame of `term`,
@@ -31,6 +45,7 @@
 #' bounds <- strata_bounds(low ~ smoke | race + ht + ui + ptl + ftv, MASS::birthwt)
 #' bounds
 #' tidy(bounds)
+#' update(bounds, estimand = "ATT", scale = "ratio", within = c(0.05, 0.9))
 #' strata_bounds(bwt ~ smoke | race + ht + ui, MASS::birthwt, range = c(500, 5500))
 #' @export
 strata_bounds <- function(
@@ -45,12 +60,15 @@ strata_bounds <- function(
   weights = NULL,
   cluster = NULL,
   by = NULL,
+  estimand = c("ATE", "ATT", "ATC"),
+  scale = c("difference", "ratio", "odds"),
+  within = NULL,
   subset = NULL
 ) {
   call <- match.call()
-  options <- bounds_options(method, level)
+  options <- bounds_options(method, level, estimand, scale, within)
   source <- read_source(call, options$method)
-  options$range <- check_range(range, source$about)
+  options <- check_bounds(options, range, source)
   result <- core(rs_bounds, source, options, cells = source_cells(source))
   new_bounds(result, source, options, call)
 }

@@ -37,6 +37,17 @@
 #' `regained` by leaving it out. `level` is its level that is most over-represented in
 #' one-arm strata, and makes up `share_left_out` of their people and `share_kept` of the
 #' others. `distance` is the total variation distance between those two groups.
+#'
+#' Two more elements compare the people left out with those kept, as a reviewer will ask:
+#'
+#' * `balance`, by confounder: a row for each `level`, or for the 20 that differ most, with its
+#'   `share_left_out` and `share_kept`.
+#' * `arms`, by outcome: each `arm` has its `people`, `events` and `mean`, the people `left_out`,
+#'   their `mean_left_out`, and the others' `mean_compared`. Its `cost` is the people of other
+#'   arms who are left out for want of this arm alone.
+#'
+#' With more than two arms, a stratum is compared only if it holds them all. `treated` then
+#' means every arm but the reference, `_only` means left out, and the plug-in's bias is `NA`.
 #' @examplesIf requireNamespace("MASS", quietly = TRUE)
 #' diagnosis <- strata_diagnose(low ~ smoke | race + ht + ui + ptl + ftv, MASS::birthwt)
 #' diagnosis
@@ -60,7 +71,7 @@ strata_diagnose <- function(
     return(diagnosis_of_fit(formula, epsilon, names(call)))
   }
   source <- read_source(call, "diagnose")
-  overlap <- overlap_fields(core(rs_diagnose, source))
-  advice <- if (is.null(source$pools)) advise(source)
-  warn_no_overlap(new_diagnosis(source$about, overlap, epsilon, advice), source)
+  result <- core(rs_diagnose, source, TRUE, cells = 4 * source_cells(source))
+  confounders <- label_confounders(result$confounders, source)
+  warn_no_overlap(new_diagnosis(source$about, result$overlap, epsilon, confounders), source)
 }

@@ -18,9 +18,10 @@
 #'   outcome and treatment, `"variance"` that of the treatment's variance, and `"WATE"` their
 #'   ratio: the effect weighted by that variance. Or `"ATE"`.
 #' @param nuisance A string: the first guess at each stratum's treated share and mean
-#'   outcome. `"mean"` takes the overall means. `"zero"` takes 0, as the paper's simulation
+#'   outcome. `"mean"`, the default but for the ATE, takes the overall means. `"zero"` takes 0, as the paper's simulation
 #'   does, and cannot give the ATE. `"empirical"` takes cell means from `training`, or else
-#'   from a random half of the people, who are then set aside.
+#'   from a random half of the people, who are then set aside. It is the default for the ATE,
+#'   which is inconsistent unless one of the two guesses is right.
 #' @param training A data frame like `data`, of other people, for `nuisance = "empirical"`.
 #' @param interval A string: `"analytic"`, `"bootstrap"` or `"none"`. The bootstrap leaves
 #'   out pairs made of two copies of one person, and holds an empirical nuisance fixed.

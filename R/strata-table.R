@@ -10,7 +10,8 @@
 #'
 #' Tables merge only if they have the same outcome, arms, confounders and `by`. Give [cut()]
 #' fixed breaks, so that its bands mean the same in each. A chunk may hold a single arm if
-#' `reference` is given or the treatment is a factor with two levels.
+#' `reference` is given or the treatment is a factor with two levels. With more than two arms, one
+#' of the tables must hold them all.
 #'
 #' @inheritParams manystrata-data
 #' @param formula A formula, `outcome ~ treatment | confounder1 + confounder2`.
@@ -21,7 +22,8 @@
 #' @param ... For `c()`, tables. Otherwise unused.
 #' @return An object of class `manystrata_table`. `as.data.frame()` gives a row for each
 #'   stratum, with its labels, `n_treated`, `n_control`, `mean_treated`, `mean_control`,
-#'   `ss_treated` and `ss_control`. The mean of an empty arm is `NA`.
+#'   `ss_treated` and `ss_control`. The mean of an empty arm is `NA`. With more than two arms,
+#'   the names end in each arm's label.
 #' @examplesIf requireNamespace("MASS", quietly = TRUE)
 #' formula <- low ~ smoke | race + ht + ui
 #' first <- strata_table(formula, MASS::birthwt[1:100, ])

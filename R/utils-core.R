@@ -45,7 +45,7 @@ raise_failure <- function(failure, source) {
     rlang::interrupt()
   }
   if (failure$kind == "no_overlap") {
-    refuse(c("{failure_text(failure)}", overlap_remedy(source)), "overlap")
+    refuse(c("{failure_text(failure, source$about)}", overlap_remedy(source)), "overlap")
   }
   remedy <- switch(
     failure$kind,
@@ -59,19 +59,25 @@ raise_failure <- function(failure, source) {
     too_many_folds = "Use fewer folds, or another estimator.",
     "This is a fault in manystrata or in the system, not in the data."
   )
-  refuse(c("{failure_text(failure)}", i = remedy), failure$kind)
+  refuse(c("{failure_text(failure, source$about)}", i = remedy), failure$kind)
 }
 
-failure_text <- function(failure) {
+failure_text <- function(failure, about) {
   value <- failure$value
+  many <- has_many_arms(about)
   switch(
     failure$kind,
     memory = paste("The system cannot spare the", show_number(value / 1e9), "GB that this needs."),
-    no_overlap = "No stratum holds both a treated person and a control, so none can be compared.",
+    no_overlap = paste0(
+      "No stratum holds ",
+      if (many) "every arm" else "both a treated person and a control",
+      ", so none can be compared."
+    ),
     no_weight = "The polynomial weights add up to zero or less, so there is no estimate.",
     treated_mean = ,
     control_mean = paste0(
-      "The standardised mean of the ",
+      "The standardised mean of ",
+      if (many && failure$kind == "treated_mean") "a " else "the ",
       sub("_mean", "", failure$kind),
       " arm is ",
       show_text(signif(value, 4L)),
@@ -93,9 +99,9 @@ failure_text <- function(failure) {
 overlap_remedy <- function(source) {
   levels <- source$about$levels
   if (length(levels) == 0L) {
-    return(c(i = "Each subgroup, or the whole table, holds one arm only."))
+    return(c(i = "Each subgroup, or the whole table, lacks an arm."))
   }
-  regained <- if (is.null(source$pools)) core(rs_advice, source)$regained else 0 * levels
+  regained <- core(rs_diagnose, source, TRUE)$confounders$advice$regained %||% (0 * levels)
   worst <- order(-regained, -levels)[[1L]]
   text <- paste0(
     show_names(source$about$confounders[[worst]]),

@@ -4,20 +4,25 @@ supports <- function(fun, interval = NULL, data = NULL, estimand = "ATE", scale 
   list(fun = fun, estimand = estimand, scale = scale, interval = interval, data = data)
 }
 
-weighted_supports <- function(interval, data) {
-  estimands <- c("ATE", "ATT", "ATC", "ATO")
-  supports("strata_ate", interval, data, estimands, c("difference", "ratio", "odds"))
+bounds_supports <- function(data) {
+  supports("strata_bounds", "analytic", data, c("ATE", "ATT", "ATC"), all_scales)
 }
 
+weighted_supports <- function(interval, data) {
+  estimands <- c("ATE", "ATT", "ATC", "ATO")
+  supports("strata_ate", interval, data, estimands, all_scales)
+}
+
+all_scales <- c("difference", "ratio", "odds")
 all_intervals <- c("analytic", "bootstrap", "influence", "none")
-all_data <- c("weights", "cluster", "by", "database")
+all_data <- c("weights", "cluster", "by", "database", "arms")
 
 support <- list(
   homogeneous = weighted_supports(all_intervals, all_data),
   plugin = weighted_supports(all_intervals, all_data),
   polynomial = weighted_supports(c("analytic", "bootstrap", "none"), c("by", "database")),
-  moment = supports("strata_bounds", "analytic", c("by", "database")),
-  manski = supports("strata_bounds", "analytic", all_data),
+  moment = bounds_supports(c("by", "database", "arms")),
+  manski = bounds_supports(all_data),
   dr = supports("strata_crossfit", all_intervals),
   ipw = supports("strata_crossfit", c("bootstrap", "none")),
   regression = supports("strata_crossfit", c("bootstrap", "none")),
@@ -27,8 +32,8 @@ support <- list(
     c("analytic", "bootstrap", "none"),
     estimand = c("WATE", "ATE", "covariance", "variance")
   ),
-  diagnose = supports("strata_diagnose", NULL, c("weights", "by", "database"), NULL, NULL),
-  table = supports("strata_table", NULL, "by", NULL, NULL)
+  diagnose = supports("strata_diagnose", NULL, c("weights", "by", "database", "arms"), NULL, NULL),
+  table = supports("strata_table", NULL, c("by", "arms"), NULL, NULL)
 )
 
 methods_of <- function(fun) names(support)[vapply(support, `[[`, "", "fun") == fun]
@@ -51,6 +56,8 @@ check_support <- function(method, aspect, used) {
   }
   remedy <- if (aspect == "interval") {
     paste0("It offers ", show_values(support[[method]]$interval), ".")
+  } else if (feature == "arms") {
+    "It is defined for two. Keep two with `subset`, or use the default method of `strata_ate()`."
   } else if (length(able) > 0L) {
     paste0("It assumes independent, equally weighted people. These can: ", show_values(able), ".")
   } else if (feature == "database") {
@@ -58,7 +65,12 @@ check_support <- function(method, aspect, used) {
   } else {
     "Give it to `strata_ate()`, with the rows themselves."
   }
-  verb <- if (feature == "database") "run in a database" else paste("use", what)
+  verb <- switch(
+    feature,
+    database = "run in a database",
+    arms = "compare more than two arms",
+    paste("use", what)
+  )
   refuse(c(paste0(who, " cannot ", verb, "."), i = remedy), "unsupported")
 }
 
@@ -83,6 +95,7 @@ support_markdown <- function() {
 #' @details
 #' * The influence interval is for the ATE as a difference, without `weights` or `cluster`.
 #' * With `cluster`, the analytic interval is the delete-one-cluster jackknife.
+#' * "arms" means more than two. They are compared on the same people, so only the ATE is defined.
 #' * The ATO does not depend on the method.
 #' * The bootstrap, `weights` and `cluster` need rows, so a database refuses them.
 #' * A table from [strata_table()] serves the bootstrap, and the cross-fitted, fused and

@@ -12,7 +12,8 @@ in place of \code{formula} and \code{data}. The outcome may be \code{cbind(event
 \item{data}{A data frame, a list, or a lazy dbplyr table. If absent, the columns are
 sought in the formula's environment.}
 
-\item{reference}{A single value: the treatment's value that is the control.}
+\item{reference}{A single value: the treatment's value that is the control. With it, the
+treatment may have more than two arms, each of which is compared with the control.}
 
 \item{missing}{A string. \code{"drop"} drops rows with a missing value and says so, \code{"error"}
 stops, and \code{"level"} keeps a missing confounder as a category of its own.}
@@ -83,6 +84,7 @@ and Spark: see \code{vignette("scale", "manystrata")}.
    Rows in memory, and \code{n} to simulate \tab 2^31 - 1 \cr
    People, through \code{counts} or a database \tab 2^53 \cr
    Confounders \tab 100,000 \cr
+   Arms \tab 100 \cr
    \code{replicates} \tab 1,000,000 \cr
    \code{d} of a named design \tab 10^12 for \code{"paper"}, 10^8 for the others \cr
    The size of an outcome \tab 10^100 \cr

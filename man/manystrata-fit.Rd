@@ -32,7 +32,14 @@
 
 \method{df.residual}{manystrata_fit}(object, ...)
 
-\method{tidy}{manystrata_fit}(x, conf.int = TRUE, conf.level = x$level, exponentiate = FALSE, ...)
+\method{tidy}{manystrata_fit}(
+  x,
+  conf.int = TRUE,
+  conf.level = x$level,
+  exponentiate = FALSE,
+  what = c("effects", "arms"),
+  ...
+)
 
 \method{glance}{manystrata_fit}(x, ...)
 
@@ -56,6 +63,8 @@ that are meant for other models. Otherwise unused.}
 \item{exponentiate}{A logical: whether to give a ratio and its interval in place of their
 logarithms. The standard error stays on the log scale.}
 
+\item{what}{A string: a row for each of the \code{"effects"}, or for each of the \code{"arms"}.}
+
 \item{formula.}{A formula in which \code{.} stands for the old outcome, treatment or
 confounders, as in \code{. ~ . | . - ftv}.}
 
@@ -66,25 +75,31 @@ confounders, as in \code{. ~ . | . - ftv}.}
 \item \code{tidy()}: a data frame with \code{term}, \code{estimate}, \code{std.error}, \code{statistic}, \code{df},
 \code{p.value}, \code{conf.low} and \code{conf.high}. With the bootstrap, the p-value is the normal
 one from the replicates' standard deviation.
+\item \code{tidy(what = "arms")}: the results table of a paper, with the reference first. Each \code{arm}
+has its people (\code{nobs}), \code{events} and \code{crude} mean, which count everyone, and its adjusted
+mean (\code{estimate}) with \code{std.error}, \code{conf.low} and \code{conf.high}. With \code{by}, a first column
+\code{term} names the subgroup.
 \item \code{glance()}: one row with \code{nobs}, \code{n.treated}, \code{n.strata}, \code{n.strata.one.arm},
 \code{nobs.one.arm}, \code{n.dropped} (rows with a missing value), \code{df.residual}, \code{method},
 \code{estimand} and \code{scale}. With \code{by} it adds \code{statistic.by} and \code{p.value.by}, Welch's test
-of equal effects. That test allows for clusters that span subgroups.
+of equal effects. That test allows for clusters that span subgroups. With more than two
+arms it adds \code{statistic} and \code{p.value}, the F test that no arm differs. With both there are
+several tests of each kind: \code{summary()} shows them, and \code{glance()} has \code{NA}.
 \item \code{nobs()}: the people in the data, including those in one-arm strata.
 \item \code{df.residual()}: the degrees of freedom of the interval, which \code{mice::pool()} asks for. It is
 the least of any subgroup, and \code{Inf} where no t distribution is used.
 \item \code{update()}: a new fit. A fit keeps no data, so its call is first read again where \code{update()}
 is called. If that gives other data or options than the fit's own, as when a loop has moved
 on, it is an error. To use other data on purpose, give \code{data}.
-\item \code{summary()}: a list whose \code{estimates} are those of \code{tidy()}, whose \code{arms} are the two
-standardised means with their intervals, and whose \code{methods} are the ATE by each method.
+\item \code{summary()}: a list whose \code{estimates} are those of \code{tidy()}, whose \code{arms} are the
+crude and standardised means, and whose \code{methods} are the estimate by each method.
 \item \code{plot()}: a ggplot of the methods and bounds side by side, or of the subgroups.
 }
 }
 \description{
 As with \code{\link[=glm]{glm()}}, a ratio is on the log scale in \code{coef()}, \code{vcov()}, \code{confint()} and
 \code{tidy()}, unless \code{exponentiate = TRUE}. \code{print()}, \code{summary()} and \code{plot()} show the ratio
-itself. With \code{by}, there is one term for each subgroup.
+itself. There is one term for each subgroup of \code{by}, and for each arm but the reference.
 }
 \examples{
 \dontshow{if (requireNamespace("MASS", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

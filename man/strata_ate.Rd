@@ -34,7 +34,8 @@ sought in the formula's environment.}
 \item{method}{A string: \code{"homogeneous"}, \code{"plugin"} or \code{"polynomial"}.}
 
 \item{estimand}{A string: the average effect in everyone (\code{"ATE"}), in the treated
-(\code{"ATT"}) or in the controls (\code{"ATC"}), or with Mantel-Haenszel weights (\code{"ATO"}).}
+(\code{"ATT"}) or in the controls (\code{"ATC"}), or weighted by overlap (\code{"ATO"}). The ATO's
+difference and ratio are Mantel and Haenszel's. Its odds ratio is marginal, like the others.}
 
 \item{scale}{A string: the \code{"difference"} of the two standardised means, their
 \code{"ratio"}, or their marginal \code{"odds"} ratio.}
@@ -45,7 +46,8 @@ sought in the formula's environment.}
 
 \item{replicates}{A whole number: how many bootstrap replicates to draw.}
 
-\item{reference}{A single value: the treatment's value that is the control.}
+\item{reference}{A single value: the treatment's value that is the control. With it, the
+treatment may have more than two arms, each of which is compared with the control.}
 
 \item{missing}{A string. \code{"drop"} drops rows with a missing value and says so, \code{"error"}
 stops, and \code{"level"} keeps a missing confounder as a category of its own.}

@@ -32,6 +32,9 @@ strata_bounds(
   weights = NULL,
   cluster = NULL,
   by = NULL,
+  estimand = c("ATE", "ATT", "ATC"),
+  scale = c("difference", "ratio", "odds"),
+  within = NULL,
   subset = NULL
 )
 }
@@ -45,7 +48,7 @@ Otherwise unused.}
 
 \item{conf.int}{A logical: whether to include the interval.}
 
-\item{exponentiate}{A logical, which must be \code{FALSE} for a difference.}
+\item{exponentiate}{A logical: whether to give a ratio in place of its logarithm.}
 
 \item{parm}{A character or numeric vector: the terms wanted. The default is all.}
 
@@ -65,7 +68,8 @@ sought in the formula's environment.}
 \item{range}{Two numbers: the lowest and highest outcome that is possible, not just seen.
 A 0/1 outcome needs none.}
 
-\item{reference}{A single value: the treatment's value that is the control.}
+\item{reference}{A single value: the treatment's value that is the control. With it, the
+treatment may have more than two arms, each of which is compared with the control.}
 
 \item{missing}{A string. \code{"drop"} drops rows with a missing value and says so, \code{"error"}
 stops, and \code{"level"} keeps a missing confounder as a category of its own.}
@@ -79,6 +83,17 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 \item{by}{A column, without quotes, or several joined by \code{+}. Each value, or combination of
 values, is analysed as a subgroup.}
 
+\item{estimand}{A string: the average effect in everyone (\code{"ATE"}), in the treated (\code{"ATT"})
+or in the controls (\code{"ATC"}).}
+
+\item{scale}{A string: the \code{"difference"} of the two means, their \code{"ratio"}, or their marginal
+\code{"odds"} ratio. As with a fit, \code{tidy()} and \code{confint()} give a ratio's logarithm.}
+
+\item{within}{Two numbers, between which you hold every stratum's true mean to lie, under
+each arm. \code{c(0, 0.4)} says that no group's risk is above 0.4. It narrows the bounds, and
+can stand in for \code{range}. There is a warning if the data contradict it, but data can show
+only a gross error, and none in an empty arm.}
+
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, \code{NA} leaves a row out, and terms are computed before the rows are chosen.}
 }
@@ -88,7 +103,7 @@ An object of class \code{manystrata_bounds}. \code{tidy()} gives a data frame of
 \code{glance()} the counts of people and strata. \code{plot()} returns a ggplot of both ranges.
 }
 \description{
-Gives a range for the ATE, as a difference, that allows for the worst that the empty arms
+Gives a range for the average effect that allows for the worst that the empty arms
 could hold, and a confidence interval around it. It assumes no unmeasured confounding and
 a bounded outcome. It needs neither equal effects, nor positivity, nor few strata.
 }
@@ -98,13 +113,20 @@ a bounded outcome. It needs neither equal effects, nor positivity, nor few strat
 empty ones hold. It is this package's own method and rests on simulation, which
 \code{vignette("mathematics", "manystrata")} reports in full.
 
-Report the interval, not only the bounds: they are estimates too.
+The moment bounds need strata whose sizes vary as in a random sample of people. Twins, matched
+sets and households break that. The data are checked for it, and Manski's bounds then take
+over, with a warning.
+
+Report the interval, not only the bounds: they are estimates too. Where an arm has under 10
+events or non-events, or its outcomes are piled at one end of \code{range}, the interval keeps at
+least Newcombe's margin. An end of a ratio is 0 or infinite if an arm's mean could be 0.
 }
 \examples{
 \dontshow{if (requireNamespace("MASS", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 bounds <- strata_bounds(low ~ smoke | race + ht + ui + ptl + ftv, MASS::birthwt)
 bounds
 tidy(bounds)
+update(bounds, estimand = "ATT", scale = "ratio", within = c(0.05, 0.9))
 strata_bounds(bwt ~ smoke | race + ht + ui, MASS::birthwt, range = c(500, 5500))
 \dontshow{\}) # examplesIf}
 }

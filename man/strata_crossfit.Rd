@@ -43,7 +43,8 @@ interval on the per-person terms; it is the default for \code{"dr"}, and only \c
 
 \item{replicates}{A whole number: how many bootstrap replicates to draw.}
 
-\item{reference}{A single value: the treatment's value that is the control.}
+\item{reference}{A single value: the treatment's value that is the control. With it, the
+treatment may have more than two arms, each of which is compared with the control.}
 
 \item{missing}{A string. \code{"drop"} drops rows with a missing value and says so, \code{"error"}
 stops, and \code{"level"} keeps a missing confounder as a category of its own.}

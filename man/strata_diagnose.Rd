@@ -44,7 +44,8 @@ sought in the formula's environment.}
 \item{epsilon}{A number above 0 and up to 0.5. The worst case assumes that every
 stratum's chance of treatment lies between \code{epsilon} and \code{1 - epsilon}.}
 
-\item{reference}{A single value: the treatment's value that is the control.}
+\item{reference}{A single value: the treatment's value that is the control. With it, the
+treatment may have more than two arms, each of which is compared with the control.}
 
 \item{missing}{A string. \code{"drop"} drops rows with a missing value and says so, \code{"error"}
 stops, and \code{"level"} keeps a missing confounder as a category of its own.}
@@ -82,6 +83,18 @@ Its element \code{advice} has a row for each \code{confounder}, with its \code{l
 \code{regained} by leaving it out. \code{level} is its level that is most over-represented in
 one-arm strata, and makes up \code{share_left_out} of their people and \code{share_kept} of the
 others. \code{distance} is the total variation distance between those two groups.
+
+Two more elements compare the people left out with those kept, as a reviewer will ask:
+\itemize{
+\item \code{balance}, by confounder: a row for each \code{level}, or for the 20 that differ most, with its
+\code{share_left_out} and \code{share_kept}.
+\item \code{arms}, by outcome: each \code{arm} has its \code{people}, \code{events} and \code{mean}, the people \code{left_out},
+their \code{mean_left_out}, and the others' \code{mean_compared}. Its \code{cost} is the people of other
+arms who are left out for want of this arm alone.
+}
+
+With more than two arms, a stratum is compared only if it holds them all. \code{treated} then
+means every arm but the reference, \verb{_only} means left out, and the plug-in's bias is \code{NA}.
 }
 \description{
 Counts the people in one-arm strata, estimates the bias that they cause in the plug-in,

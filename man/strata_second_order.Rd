@@ -36,9 +36,10 @@ outcome and treatment, \code{"variance"} that of the treatment's variance, and \
 ratio: the effect weighted by that variance. Or \code{"ATE"}.}
 
 \item{nuisance}{A string: the first guess at each stratum's treated share and mean
-outcome. \code{"mean"} takes the overall means. \code{"zero"} takes 0, as the paper's simulation
+outcome. \code{"mean"}, the default but for the ATE, takes the overall means. \code{"zero"} takes 0, as the paper's simulation
 does, and cannot give the ATE. \code{"empirical"} takes cell means from \code{training}, or else
-from a random half of the people, who are then set aside.}
+from a random half of the people, who are then set aside. It is the default for the ATE,
+which is inconsistent unless one of the two guesses is right.}
 
 \item{training}{A data frame like \code{data}, of other people, for \code{nuisance = "empirical"}.}
 
@@ -49,7 +50,8 @@ out pairs made of two copies of one person, and holds an empirical nuisance fixe
 
 \item{replicates}{A whole number: how many bootstrap replicates to draw.}
 
-\item{reference}{A single value: the treatment's value that is the control.}
+\item{reference}{A single value: the treatment's value that is the control. With it, the
+treatment may have more than two arms, each of which is compared with the control.}
 
 \item{missing}{A string. \code{"drop"} drops rows with a missing value and says so, \code{"error"}
 stops, and \code{"level"} keeps a missing confounder as a category of its own.}

@@ -37,7 +37,8 @@ strata_table(
 
 \item{data}{A data frame or a list. If absent, the formula's environment.}
 
-\item{reference}{A single value: the treatment's value that is the control.}
+\item{reference}{A single value: the treatment's value that is the control. With it, the
+treatment may have more than two arms, each of which is compared with the control.}
 
 \item{missing}{A string. \code{"drop"} drops rows with a missing value and says so, \code{"error"}
 stops, and \code{"level"} keeps a missing confounder as a category of its own.}
@@ -55,7 +56,8 @@ As in \code{\link[=lm]{lm()}}, \code{NA} leaves a row out, and terms are compute
 \value{
 An object of class \code{manystrata_table}. \code{as.data.frame()} gives a row for each
 stratum, with its labels, \code{n_treated}, \code{n_control}, \code{mean_treated}, \code{mean_control},
-\code{ss_treated} and \code{ss_control}. The mean of an empty arm is \code{NA}.
+\code{ss_treated} and \code{ss_control}. The mean of an empty arm is \code{NA}. With more than two arms,
+the names end in each arm's label.
 }
 \description{
 A table holds each stratum's labels and, for each arm, a count, a mean and a centred sum
@@ -69,7 +71,8 @@ confounders, treatment and outcome. Protect a table as you would the rows.
 
 Tables merge only if they have the same outcome, arms, confounders and \code{by}. Give \code{\link[=cut]{cut()}}
 fixed breaks, so that its bands mean the same in each. A chunk may hold a single arm if
-\code{reference} is given or the treatment is a factor with two levels.
+\code{reference} is given or the treatment is a factor with two levels. With more than two arms, one
+of the tables must hold them all.
 }
 \examples{
 \dontshow{if (requireNamespace("MASS", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -3,8 +3,6 @@
 use extendr_api::prelude::*;
 use manystrata_core::coding::column::Values;
 use manystrata_core::coding::numbers::Numbers;
-use manystrata_core::inference::interval::Interval;
-use manystrata_core::runtime::random::Seed;
 use std::ffi::{c_char, c_void, CStr};
 use std::marker::PhantomData;
 
@@ -83,6 +81,10 @@ impl<'a> Argument<'a> {
         self.numbers().get(0)
     }
 
+    pub fn pair(&self) -> [f64; 2] {
+        [0, 1].map(|at| self.numbers().get(at))
+    }
+
     pub fn values(&self) -> Values<'a> {
         // SAFETY: a double is 8 bytes, and a string is a pointer of the size tested.
         match self.object.rtype() {
@@ -132,23 +134,5 @@ impl<'a> Argument<'a> {
 
     pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> T {
         self.choices(choices)[0]
-    }
-
-    /// The seed of a list of options. Work that draws nothing is given none.
-    pub fn seed(&self) -> Seed {
-        let halves = self.optional("seed").map_or(&[][..], |seed| seed.integers());
-        Seed(halves.iter().fold(0, |seed, &half| seed << 32 | u64::from(half as u32)))
-    }
-
-    /// The interval of a list of options.
-    pub fn interval(&self) -> Interval {
-        let bootstrap =
-            Interval::Bootstrap { replicates: self.field("replicates").number() as usize, seed: self.seed() };
-        self.field("interval").choice(&[
-            ("analytic", Interval::Analytic),
-            ("influence", Interval::Influence),
-            ("bootstrap", bootstrap),
-            ("none", Interval::None),
-        ])
     }
 }

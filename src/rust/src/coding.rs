@@ -2,14 +2,14 @@
 
 use crate::argument::Argument;
 use crate::output::{doubles, list, positions};
-use crate::source;
+use crate::source::{self, Coded};
 use crate::worker::run;
 use extendr_api::prelude::*;
 use manystrata_core::coding::column::{Column, MISSING};
 use manystrata_core::coding::crossing::Crossing;
 use manystrata_core::coding::text::{fold, text_levels};
+use manystrata_core::report::listing::listing;
 use manystrata_core::runtime::job::Job;
-use manystrata_core::{CONTROL, TREATED};
 
 #[extendr]
 fn rs_survey(columns: Robj, selection: Robj, context: Robj) -> Robj {
@@ -95,7 +95,7 @@ fn rs_strata(columns: Robj, selection: Robj, context: Robj) -> Robj {
     let selection = source::selection(&Argument::new(&selection));
     run(
         &context,
-        |job| Crossing::new(&columns, selection, job)?.strata(job),
+        |job| Crossing::new(&columns, selection, 0, job)?.strata(job),
         |mut strata| {
             strata.of_row.iter_mut().for_each(|stratum| *stratum += 1);
             record!(of_row = strata.of_row, first = positions(strata.first))
@@ -103,30 +103,26 @@ fn rs_strata(columns: Robj, selection: Robj, context: Robj) -> Robj {
     )
 }
 
+// Each stratum's first row, and for each arm the columns of its cells.
 #[extendr]
 fn rs_table(rows: Robj, context: Robj) -> Robj {
-    let rows = source::rows(&Argument::new(&rows));
-    let work = |job: &Job| {
-        let strata = rows.strata(job)?;
-        Ok((rows.table(&strata, job)?, strata.first))
-    };
-    run(&context, work, |(table, first)| {
-        let cells = |arm: usize| table.iter().map(move |stratum| stratum[arm]);
-        let means = |arm| {
-            cells(arm).map(|cell| if cell.people > 0.0 { rows.extent.origin() + cell.mean } else { f64::NAN })
-        };
-        record!(
-            first = positions(first),
-            cells = record!(
-                n_treated = doubles(cells(TREATED).map(|cell| cell.people)),
-                n_control = doubles(cells(CONTROL).map(|cell| cell.people)),
-                mean_treated = doubles(means(TREATED)),
-                mean_control = doubles(means(CONTROL)),
-                ss_treated = doubles(cells(TREATED).map(|cell| cell.squares)),
-                ss_control = doubles(cells(CONTROL).map(|cell| cell.squares)),
-            ),
-        )
-    })
+    let coded = Coded::new(&Argument::new(&rows));
+    let rows = coded.rows();
+    run(
+        &context,
+        |job| listing(&rows, job),
+        |listing| {
+            let of_arm = |arm: usize| {
+                columns!(
+                    listing.cells.iter().skip(arm).step_by(rows.arms),
+                    |cell| "n" = cell.people,
+                    "mean" = cell.mean,
+                    "ss" = cell.squares
+                )
+            };
+            record!(first = positions(listing.first.iter().copied()), arms = list((0..rows.arms).map(of_arm)))
+        },
+    )
 }
 
 extendr_module! {
@@ -136,7 +132,7 @@ extendr_module! {
     fn rs_text_levels;
     fn rs_is_ascii;
     fn rs_equals;
-fn rs_fold;
+    fn rs_fold;
     fn rs_integer64;
     fn rs_codes;
     fn rs_strata;

@@ -8,10 +8,15 @@ use extendr_api::prelude::*;
 mod output;
 mod argument;
 mod coding;
+mod conditions;
 mod effects;
+mod options;
 mod paper;
+mod pools;
+mod results;
 mod simulation;
 mod source;
+mod stored;
 mod worker;
 
 extendr_module! {
@@ -20,4 +25,5 @@ extendr_module! {
     use effects;
     use paper;
     use simulation;
+    use stored;
 }

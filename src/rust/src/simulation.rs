@@ -1,14 +1,15 @@
 //! Designs, simulation, studies and theory.
 
 use crate::argument::Argument;
-use crate::effects::{BOUNDS, METHODS};
+use crate::options::{methods, FromR, BOUNDS, FORMS};
 use crate::output::{double, doubles, list};
-use crate::paper::FORMS;
 use crate::worker::run;
 use extendr_api::prelude::*;
+use manystrata_core::data::tabulate::Detail;
 use manystrata_core::estimate::second_order::Functional;
 use manystrata_core::runtime::error::ensure_memory;
 use manystrata_core::runtime::job::Job;
+use manystrata_core::runtime::random::Seed;
 use manystrata_core::simulation::design::{Design, Name};
 use manystrata_core::simulation::draw::Sampler;
 use manystrata_core::simulation::study::{study, Entrant, Run, Score};
@@ -49,7 +50,8 @@ fn entrants() -> Vec<(&'static str, Entrant)> {
     ];
     all.splice(0..0, FORMS.map(|(name, form)| (name, Entrant::Crossfit(form))));
     all.splice(0..0, BOUNDS.map(|(name, method)| (name, Entrant::Bounds(method))));
-    all.splice(0..0, METHODS.map(|(name, method)| (name, Entrant::Weighted(method))));
+    let pooled = methods().into_iter().filter(|(_, method)| method.detail == Detail::Pooled);
+    all.splice(0..0, pooled.map(|(name, method)| (name, Entrant::Method(method))));
     all
 }
 
@@ -111,7 +113,7 @@ fn rs_worst_case(cases: Robj, context: Robj) -> Robj {
 #[extendr]
 fn rs_simulate(design: Robj, options: Robj, context: Robj) -> Robj {
     let (design, options) = (design_of(&design), Argument::new(&options));
-    let (n, mut stream) = (options.field("n").number() as usize, options.seed().stream(0));
+    let (n, mut stream) = (options.field("n").number() as usize, Seed::from_r(&options).stream(0));
     let work = |job: &Job| {
         // Room for these columns, and for R's copy of one at a time.
         ensure_memory(n, 24)?;
@@ -136,7 +138,7 @@ fn rs_study(design: Robj, options: Robj, context: Robj) -> Robj {
     let (design, options) = (design_of(&design), Argument::new(&options));
     let sizes: Vec<usize> = options.field("n").doubles().iter().map(|&n| n as usize).collect();
     let entrants = options.field("methods").choices(&entrants());
-    let (runs, seed) = (options.field("replicates").number() as usize, options.seed());
+    let (runs, seed) = (options.field("replicates").number() as usize, Seed::from_r(&options));
     run(
         &context,
         |job| study(design, &sizes, &entrants, runs, seed, job),

@@ -1,30 +1,109 @@
 //! The data that R hands over: coded rows, or a profile from a database.
 
 use crate::argument::Argument;
+use crate::pools;
+use extendr_api::prelude::Length;
 use manystrata_core::coding::column::{Column, Selection, MISSING};
-use manystrata_core::coding::numbers::Extent;
-use manystrata_core::data::profile::{Pool, PoolSums, ProfileBuilder};
-use manystrata_core::data::rows::{Group, Rows};
+use manystrata_core::coding::numbers::{Extent, Numbers};
+use manystrata_core::data::rows::Rows;
+use manystrata_core::data::survey::{Survey, SurveyForm};
+use manystrata_core::data::table::{Frame, Table};
+use manystrata_core::data::tabulate::{tabulate, Detail};
 use manystrata_core::runtime::error::Result;
 use manystrata_core::runtime::job::Job;
 
 pub enum Source<'a> {
-    Rows(Box<Rows<'a>>),
-    Profiles(Vec<Group>),
+    Rows(Box<Coded<'a>>),
+    Profiles(Vec<Table<'a>>),
 }
 
 impl<'a> Source<'a> {
     pub fn new(source: &Argument<'a>) -> Self {
         match source.optional("pools") {
-            Some(pools) => Source::Profiles(profiles(source, &pools)),
-            None => Source::Rows(Box::new(rows(source))),
+            Some(pools) => {
+                let frame = Frame::new(arms(source), extent(source), source.field("origin").number());
+                Source::Profiles(pools::tables(&pools, frame))
+            }
+            None => Source::Rows(Box::new(Coded::new(source))),
         }
     }
 
-    pub fn groups(self, with_sample: bool, job: &Job) -> Result<Vec<Group>> {
+    pub fn rows(&self) -> Option<Rows<'_>> {
         match self {
-            Source::Rows(rows) => rows.groups(with_sample, job),
-            Source::Profiles(groups) => Ok(groups),
+            Source::Rows(coded) => Some(coded.rows()),
+            Source::Profiles(_) => None,
+        }
+    }
+
+    /// A database's tables have the detail that R asked it for.
+    pub fn with_tables<T>(
+        &self,
+        detail: Detail,
+        job: &Job,
+        work: impl FnOnce(&[Table]) -> Result<T>,
+    ) -> Result<T> {
+        match self {
+            Source::Rows(coded) => work(&tabulate(&coded.rows(), detail, job)?),
+            Source::Profiles(tables) => work(tables),
+        }
+    }
+}
+
+/// What `Rows` borrows.
+pub struct Coded<'a> {
+    selection: Selection<'a>,
+    confounders: Vec<Column<'a>>,
+    treatment: Column<'a>,
+    arms: usize,
+    outcome: Numbers<'a>,
+    extent: Extent,
+    support: Option<[f64; 2]>,
+    squares: Option<Numbers<'a>>,
+    counts: Option<Numbers<'a>>,
+    weights: Option<Numbers<'a>>,
+    cluster: Option<Column<'a>>,
+    survey: Option<Survey<'a>>,
+    by: Option<Column<'a>>,
+    population: Option<&'a [f64]>,
+}
+
+impl<'a> Coded<'a> {
+    pub fn new(source: &Argument<'a>) -> Self {
+        let numbers = |name| source.optional(name).map(|values| values.numbers());
+        Coded {
+            selection: selection(source),
+            confounders: source.field("confounders").elements().iter().map(column).collect(),
+            treatment: column(&source.field("treatment")),
+            arms: arms(source),
+            outcome: source.field("outcome").numbers(),
+            extent: extent(source),
+            support: source.optional("support").map(|support| support.pair()),
+            squares: numbers("squares"),
+            counts: numbers("counts"),
+            weights: numbers("weights"),
+            cluster: source.optional("cluster").as_ref().map(column),
+            survey: source.optional("survey").as_ref().map(survey),
+            by: source.optional("by").as_ref().map(column),
+            population: source.optional("population").map(|weights| weights.doubles()),
+        }
+    }
+
+    pub fn rows(&self) -> Rows<'_> {
+        Rows {
+            selection: self.selection,
+            confounders: &self.confounders,
+            treatment: &self.treatment,
+            arms: self.arms,
+            outcome: self.outcome,
+            extent: self.extent,
+            support: self.support,
+            squares: self.squares,
+            counts: self.counts,
+            weights: self.weights,
+            cluster: self.cluster.as_ref(),
+            survey: self.survey.as_ref(),
+            by: self.by.as_ref(),
+            population: self.population,
         }
     }
 }
@@ -51,49 +130,26 @@ pub fn column<'a>(column: &Argument<'a>) -> Column<'a> {
     column_with(column, 0)
 }
 
-pub fn rows<'a>(source: &Argument<'a>) -> Rows<'a> {
-    let numbers = |name| source.optional(name).map(|values| values.numbers());
-    Rows {
-        selection: selection(source),
-        confounders: source.field("confounders").elements().iter().map(column).collect(),
-        treatment: column(&source.field("treatment")),
-        outcome: source.field("outcome").numbers(),
-        extent: extent(source),
-        squares: numbers("squares"),
-        counts: numbers("counts"),
-        weights: numbers("weights"),
-        cluster: source.optional("cluster").as_ref().map(column),
-        by: source.optional("by").as_ref().map(column),
-    }
+fn arms(source: &Argument) -> usize {
+    source.field("about").field("arms").object().len().max(2)
+}
+
+/// Replicate weights are a matrix, with a column for each of `scales`.
+fn survey<'a>(design: &Argument<'a>) -> Survey<'a> {
+    let form = match design.optional("replicates") {
+        Some(matrix) => {
+            let (all, scales) = (matrix.doubles(), design.field("scales").doubles());
+            SurveyForm::Replicates { weights: all.chunks_exact(all.len() / scales.len()).collect(), scales }
+        }
+        None => SurveyForm::Units {
+            stratum: design.field("stratum").integers().iter().map(|&number| number as u32 - 1).collect(),
+            fraction: design.field("fraction").doubles(),
+        },
+    };
+    Survey { form, df: design.field("df").number(), about_estimate: design.field("mse").number() != 0.0 }
 }
 
 fn extent(source: &Argument) -> Extent {
     let number = |name| source.field("extent").field(name).number();
     Extent { least: number("least"), most: number("most"), whole: number("whole") != 0.0 }
-}
-
-fn profiles(source: &Argument, pools: &Argument) -> Vec<Group> {
-    let column = |name: &str| pools.field(name).doubles();
-    let arms = |name: &str| [column(&format!("{name}0")), column(&format!("{name}1"))];
-    let (people, means, squared_means, within) =
-        (arms("people"), arms("means"), arms("squared"), arms("within"));
-    let (strata, shift, products) = (column("strata"), arms("shift"), column("products"));
-    let mut builders: Vec<ProfileBuilder> = Vec::new();
-    for (row, &group) in pools.field("group").integers().iter().enumerate() {
-        builders.resize_with(builders.len().max(group as usize), ProfileBuilder::default);
-        builders[group as usize - 1].add_pool(&Pool::from(&PoolSums {
-            people: people.map(|arm| arm[row]),
-            strata: strata[row],
-            shift: shift.map(|arm| arm[row]),
-            means: means.map(|arm| arm[row]),
-            squared_means: squared_means.map(|arm| arm[row]),
-            products: products[row],
-            within: within.map(|arm| arm[row]),
-        }));
-    }
-    let (extent, origin) = (extent(source), source.field("origin").number());
-    builders
-        .into_iter()
-        .map(|builder| Group { profile: builder.finish(extent, origin), sample: None })
-        .collect()
 }

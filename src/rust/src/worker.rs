@@ -2,7 +2,7 @@
 //! progress and to notice Ctrl-C.
 
 use crate::argument::Argument;
-use crate::output::failure;
+use crate::output::ToR;
 use extendr_api::prelude::*;
 use manystrata_core::runtime::error::Result as CoreResult;
 use manystrata_core::runtime::job::{Job, Signal};
@@ -46,7 +46,7 @@ pub fn run<T: Send>(
     };
     match outcome {
         Ok(Ok(value)) => record!(value = convert(value)),
-        Ok(Err(error)) => record!(failure = failure(error)),
+        Ok(Err(error)) => record!(failure = error.to_r()),
         Err(kind) => record!(failure = record!(kind = kind)),
     }
 }

@@ -1,7 +1,9 @@
 //! The statistics of manystrata, with no R in them.
 //!
 //! Data flows one way and shrinks as it goes: coded columns become a table of
-//! strata, the table becomes a profile, and the profile gives an estimate.
+//! strata, alike strata are pooled, and the table gives an estimate. Each folder
+//! uses only the layers before it: runtime, math, coding, data, outcome, estimate,
+//! inference, report, simulation.
 //!
 //! "The paper" is Zeng, Balakrishnan, Han and Kennedy, arXiv:2405.00118. The
 //! package's vignette of mathematical notes states every formula used here.
@@ -18,9 +20,9 @@ pub mod report;
 pub mod runtime;
 pub mod simulation;
 
-/// Index of the control arm in every two-element array.
+/// The arm that the others are compared with.
 pub const CONTROL: usize = 0;
-/// Index of the treated arm in every two-element array.
+/// The other arm, in the methods and designs that the paper defines for two.
 pub const TREATED: usize = 1;
-/// Both arms, in array order.
+/// Those two arms.
 pub const ARMS: [usize; 2] = [CONTROL, TREATED];

@@ -2,7 +2,7 @@
 
 use super::column::{Column, Selection};
 use super::interner::Interner;
-use super::partition::{Partition, TAG_BITS};
+use super::partition::Partition;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 use std::ops::Range;
@@ -21,28 +21,35 @@ pub struct Crossing<'a> {
     leading: Option<Strata>,
     rest: &'a [&'a Column<'a>],
     selection: Selection<'a>,
+    /// The low bits of a key that are left free for the caller.
+    spare_bits: u32,
 }
 
 impl<'a> Crossing<'a> {
-    pub fn new(mut columns: &'a [&'a Column<'a>], selection: Selection<'a>, job: &Job) -> Result<Self> {
+    /// `spare_bits` is at most 32, so that the number of any stratum fits above them.
+    pub fn new(
+        mut columns: &'a [&'a Column<'a>],
+        selection: Selection<'a>,
+        spare_bits: u32,
+        job: &Job,
+    ) -> Result<Self> {
         let mut leading: Option<Strata> = None;
         loop {
-            let mut span = leading.as_ref().map_or(1, |strata| strata.first.len().max(1) as u64) << TAG_BITS;
+            let mut span = leading.as_ref().map_or(1, |strata| strata.first.len().max(1) as u64);
             let fits =
                 |column: &&&Column| span.checked_mul(column.levels).map(|wider| span = wider).is_some();
             let (rest, later) = columns.split_at(columns.iter().take_while(fits).count());
-            let crossing = Crossing { leading, rest, selection };
-            if later.is_empty() {
-                return Ok(crossing);
+            if later.is_empty() && span.leading_zeros() >= spare_bits {
+                return Ok(Crossing { leading, rest, selection, spare_bits });
             }
-            leading = Some(crossing.strata(job)?);
+            leading = Some(Crossing { leading, rest, selection, spare_bits: 0 }.strata(job)?);
             columns = later;
         }
     }
 
-    /// Adds each row's key, which leaves the tag bits free.
+    /// Adds each row's key.
     pub(crate) fn add_keys(&self, keys: &mut [u64], rows: Range<usize>) {
-        let mut stride = 1 << TAG_BITS;
+        let mut stride = 1 << self.spare_bits;
         let leading =
             self.leading.as_ref().map(|strata| Column::of_codes(&strata.of_row, strata.first.len()));
         for column in leading.iter().chain(self.rest.iter().copied()) {
@@ -51,10 +58,14 @@ impl<'a> Crossing<'a> {
         }
     }
 
+    /// The numbers of the rows, split so that each stratum lies in one part.
+    pub(crate) fn partition(&self, job: &Job) -> Result<Partition<u32>> {
+        Partition::new(self.selection, 0, job, |keys, rows| self.add_keys(keys, rows), |row| row as u32)
+    }
+
     pub fn strata(&self, job: &Job) -> Result<Strata> {
         ensure_memory(self.selection.rows, 40)?;
-        let partition =
-            Partition::new(self.selection, job, |keys, rows| self.add_keys(keys, rows), |row| row as u32)?;
+        let partition = self.partition(job)?;
         let parts = job.map_with(partition.parts, Interner::default, |seen, part| {
             seen.clear();
             let mut members = Vec::new();

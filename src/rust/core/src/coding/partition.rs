@@ -14,12 +14,11 @@ const CHUNK: usize = 1 << 16;
 const BLOCK: usize = 1 << 13;
 /// The rows aimed at for each part.
 const PART: usize = 1 << 12;
-/// The low bits of a key, which carry the arm and a 0/1 outcome.
-pub const TAG_BITS: u32 = 2;
 
 struct Chunk<P> {
-    entries: Vec<(u64, P)>,
-    /// Where each part starts in `entries`, and where the last one ends.
+    keys: Vec<u64>,
+    payloads: Vec<P>,
+    /// Where each part starts, and where the last one ends.
     starts: Vec<u32>,
 }
 
@@ -30,13 +29,15 @@ pub struct Partition<P> {
 
 impl<P: Copy + Default + Send + Sync> Partition<P> {
     /// `add_keys` adds the keys of some rows to zeros; `payload` travels with a row.
+    /// The lowest `tag_bits` of a key have no say in its part.
     pub fn new(
         selection: Selection,
+        tag_bits: u32,
         job: &Job,
         add_keys: impl Fn(&mut [u64], Range<usize>) + Sync,
         payload: impl Fn(usize) -> P + Sync,
     ) -> Result<Self> {
-        ensure_memory(selection.rows, size_of::<(u64, P)>() + 4)?;
+        ensure_memory(selection.rows, size_of::<P>() + 12)?;
         let parts = selection.rows.div_ceil(PART).clamp(1, 1024);
         let size = selection.rows.div_ceil(16).clamp(BLOCK, CHUNK);
         let scratch = <(Vec<u64>, Vec<u16>)>::default;
@@ -47,7 +48,7 @@ impl<P: Copy + Default + Send + Sync> Partition<P> {
             homes.clear();
             for (block, start) in keys.chunks_mut(BLOCK).zip(rows.clone().step_by(BLOCK)) {
                 add_keys(block, start..start + block.len());
-                homes.extend(block.iter().map(|&key| part_of(key, parts)));
+                homes.extend(block.iter().map(|&key| part_of(key >> tag_bits, parts)));
             }
             if let Some(keep) = selection.keep {
                 // Rows left out go to a part past the last, which nobody reads.
@@ -63,13 +64,15 @@ impl<P: Copy + Default + Send + Sync> Partition<P> {
                 starts[part + 1] += starts[part];
             }
             let mut next = starts.clone();
-            let mut entries = vec![(0, P::default()); rows.len()];
+            let mut chunk =
+                Chunk { keys: vec![0; rows.len()], payloads: vec![P::default(); rows.len()], starts };
             for ((&key, &home), row) in keys.iter().zip(homes.iter()).zip(rows) {
                 let at = &mut next[usize::from(home)];
-                entries[*at as usize] = (key, payload(row));
+                chunk.keys[*at as usize] = key;
+                chunk.payloads[*at as usize] = payload(row);
                 *at += 1;
             }
-            Ok(Chunk { entries, starts })
+            Ok(chunk)
         })?;
         Ok(Partition { chunks, parts })
     }
@@ -79,9 +82,8 @@ impl<P: Copy + Default + Send + Sync> Partition<P> {
     pub fn visit(&self, part: usize, job: &Job, mut each: impl FnMut(u64, P)) -> Result<()> {
         for chunk in &self.chunks {
             job.check()?;
-            for &(key, payload) in
-                &chunk.entries[chunk.starts[part] as usize..chunk.starts[part + 1] as usize]
-            {
+            let span = chunk.starts[part] as usize..chunk.starts[part + 1] as usize;
+            for (&key, &payload) in chunk.keys[span.clone()].iter().zip(&chunk.payloads[span]) {
                 each(key, payload);
             }
         }
@@ -92,6 +94,6 @@ impl<P: Copy + Default + Send + Sync> Partition<P> {
 #[inline]
 fn part_of(key: u64, parts: usize) -> u16 {
     // Not the interner's multiplier, or a part's keys would crowd its slots.
-    let hash = (key >> TAG_BITS).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 32;
+    let hash = key.wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 32;
     ((hash * parts as u64) >> 32) as u16
 }

@@ -1,6 +1,10 @@
 //! From coded rows to the table of strata.
 
-pub mod profile;
+pub mod block;
+pub mod pools;
 pub mod rows;
 pub mod sample;
+pub mod stratum;
+pub mod survey;
 pub mod table;
+pub mod tabulate;

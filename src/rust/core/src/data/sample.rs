@@ -1,106 +1,89 @@
-//! The sample: people by stratum, for methods that need more than the profile.
+//! The sample: a table's people, held for resampling and for splitting into folds.
 
-use super::profile::{Cohort, Pool, Profile, ProfileBuilder};
-use super::table::{Cell, Stratum, Totals};
-use crate::coding::numbers::Extent;
-use crate::runtime::error::{Error, Result};
+use super::block::{Block, Mark};
+use super::stratum::{fill_cells, Cell, Record, Stratum};
+use super::table::{Frame, Store, Table};
+use crate::runtime::error::{ensure_memory, Error, Result};
 use crate::runtime::job::Job;
 use crate::runtime::random::{binomial, Stream};
 use rand::Rng;
 use std::cmp::Ordering;
 use std::ops::Range;
 
-/// Up to this many people are dealt into folds of equal size, one by one.
-const DEALT_PEOPLE: f64 = (1 << 25) as f64;
-/// More people are split by multinomial draws, into at most this many folds.
+/// With more people than this to a record, one binomial draw per record is quicker than one per person.
+pub const PEOPLE_PER_RECORD: f64 = 24.0;
+/// Up to this many people are always dealt into folds of equal size, one by one.
+const DEALT_PEOPLE: f64 = (1 << 18) as f64;
+/// People are split by multinomial draws into at most this many folds.
 const DRAWN_FOLDS: usize = 1000;
+/// For more folds, up to this many people are dealt.
+const MOST_DEALT: f64 = (1 << 25) as f64;
 
-/// `count` people of one stratum who are alike in every respect.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Record {
-    /// Measured from the origin.
-    pub outcome: f64,
-    pub weight: f64,
-    pub count: f64,
-    /// The cluster or the fold.
-    pub block: u32,
-    pub treated: bool,
+fn order(left: &Record, right: &Record) -> Ordering {
+    (left.unit, left.arm)
+        .cmp(&(right.unit, right.arm))
+        .then(left.outcome.total_cmp(&right.outcome))
+        .then(left.weight.total_cmp(&right.weight))
 }
 
-impl Record {
-    pub fn arm(&self) -> usize {
-        self.treated.into()
-    }
-
-    fn order(&self, other: &Record) -> Ordering {
-        (self.block, self.treated)
-            .cmp(&(other.block, other.treated))
-            .then(self.outcome.total_cmp(&other.outcome))
-            .then(self.weight.total_cmp(&other.weight))
-    }
-}
-
-/// Totals of some records, each taken as many times as `counts` says.
-pub fn totals(records: &[Record], counts: impl IntoIterator<Item = f64>) -> Totals {
-    let mut totals = Totals::default();
-    for (record, count) in records.iter().zip(counts) {
-        totals.add(record.arm(), count, record.weight, record.outcome);
-    }
-    totals
-}
-
-/// Totals of some records as they stand.
-pub fn own_totals(records: &[Record]) -> Totals {
-    totals(records, records.iter().map(|record| record.count))
-}
-
-#[derive(Clone, Debug)]
-pub struct Sample {
-    /// By stratum, and by block within a stratum.
+#[derive(Clone)]
+pub struct Sample<'a> {
+    pub frame: Frame<'a>,
+    /// For clustered data, the number of clusters.
+    pub clusters: Option<usize>,
+    /// By stratum, and by unit within a stratum.
     records: Vec<Record>,
     /// Where each stratum starts in `records`, and where the last one ends.
     starts: Vec<usize>,
-    /// The caller's number for each stratum.
+    /// Each stratum's row, or whatever number the caller has put in its place.
     labels: Vec<u32>,
-    pub extent: Extent,
-    pub weighted: bool,
-    /// For clustered data, the caller's number for each block.
-    pub clusters: Option<Vec<u32>>,
+    /// Each stratum's weight in another population.
+    targets: Vec<f64>,
 }
 
-impl Sample {
-    pub fn new(extent: Extent, weighted: bool) -> Sample {
-        Sample { records: Vec::new(), starts: vec![0], labels: Vec::new(), extent, weighted, clusters: None }
+impl<'a> Sample<'a> {
+    pub fn new(frame: Frame<'a>) -> Self {
+        Sample {
+            frame,
+            clusters: None,
+            records: Vec::new(),
+            starts: vec![0],
+            labels: Vec::new(),
+            targets: Vec::new(),
+        }
+    }
+
+    /// The strata that `keep` accepts, from a table with full detail.
+    pub fn of_table(table: &Table<'a>, job: &Job, keep: impl Fn(&Stratum) -> bool) -> Result<Self> {
+        let people = table.people().expect("a table with full detail");
+        ensure_memory(people.members.iter().map(|run| run.rows.len()).sum(), 4 * size_of::<Record>())?;
+        let clusters = table.is_clustered().then_some(people.clusters.len());
+        let (mut sample, mut records) = (Sample { clusters, ..Sample::new(table.frame) }, Vec::new());
+        table.each(job, |stratum| {
+            if !keep(stratum) {
+                return Ok(());
+            }
+            records.clear();
+            records.extend_from_slice(stratum.records);
+            sample.push(stratum.row as u32, stratum.target, &mut records, job)
+        })?;
+        Ok(sample)
     }
 
     /// Adds a stratum, merging alike records so that counts equal repeated rows.
-    pub fn push(&mut self, label: u32, records: &mut [Record], job: &Job) -> Result<()> {
+    pub fn push(&mut self, label: u32, target: f64, records: &mut [Record], job: &Job) -> Result<()> {
         job.poll(self.labels.len())?;
-        job.sort(records, &Record::order)?;
-        let merged = records.chunk_by(|a, b| a.order(b).is_eq());
+        job.sort(records, &order)?;
+        let merged = records.chunk_by(|a, b| order(a, b).is_eq());
         self.records.extend(merged.map(|run| Record { count: run.iter().map(|r| r.count).sum(), ..run[0] }));
-        self.close_stratum(label);
+        self.close_stratum(label, target);
         Ok(())
     }
 
-    fn close_stratum(&mut self, label: u32) {
+    fn close_stratum(&mut self, label: u32, target: f64) {
         self.starts.push(self.records.len());
         self.labels.push(label);
-    }
-
-    /// Takes the blocks for clusters, and numbers those that occur from 0.
-    pub fn mark_clusters(&mut self, job: &Job) -> Result<()> {
-        let mut clusters: Vec<u32> = self.records.iter().map(|record| record.block).collect();
-        job.sort(&mut clusters, &u32::cmp)?;
-        clusters.dedup();
-        if clusters.last().is_some_and(|&last| last as usize >= clusters.len()) {
-            for (index, record) in self.records.iter_mut().enumerate() {
-                job.poll(index)?;
-                record.block = clusters.partition_point(|&cluster| cluster < record.block) as u32;
-            }
-        }
-        self.clusters = Some(clusters);
-        Ok(())
+        self.targets.push(target);
     }
 
     pub fn records(&self) -> &[Record] {
@@ -137,57 +120,51 @@ impl Sample {
     }
 
     /// The same settings, with no people.
-    fn emptied(&self) -> Sample {
-        Sample { clusters: self.clusters.clone(), ..Sample::new(self.extent, self.weighted) }
+    fn emptied(&self) -> Self {
+        Sample { clusters: self.clusters, ..Sample::new(self.frame) }
     }
 
-    /// The strata that `keep` accepts, ordered by what they hold and then by `tie`
-    /// of their label. A seed then gives one result for any order of rows or levels.
-    pub fn canonical(
-        &self,
-        job: &Job,
-        keep: impl Fn(&[Record]) -> bool,
-        tie: impl Fn(u32) -> f64,
-    ) -> Result<Sample> {
-        let mut order: Vec<usize> = Vec::new();
-        for piece in job.pieces(self.labels.len()) {
-            order.extend(piece?.filter(|&index| keep(self.stratum(index))));
-        }
-        job.sort(&mut order, &|&a, &b| {
+    /// The strata ordered by what they hold, and then by `tie` of their labels.
+    /// A seed then gives one result for any order of rows.
+    pub fn canonical(&self, job: &Job, tie: impl Fn(u32, u32) -> Ordering) -> Result<Self> {
+        let mut indices: Vec<usize> = (0..self.labels.len()).collect();
+        job.sort(&mut indices, &|&a, &b| {
             let (left, right) = (self.stratum(a), self.stratum(b));
-            let mut pairs = left.iter().zip(right).map(|(l, r)| l.order(r).then(l.count.total_cmp(&r.count)));
+            let mut pairs =
+                left.iter().zip(right).map(|(l, r)| order(l, r).then(l.count.total_cmp(&r.count)));
             (left.len().cmp(&right.len()))
                 .then_with(|| pairs.find(|order| order.is_ne()).unwrap_or(Ordering::Equal))
-                .then_with(|| tie(self.labels[a]).total_cmp(&tie(self.labels[b])))
+                .then_with(|| self.targets[a].total_cmp(&self.targets[b]))
+                .then_with(|| tie(self.labels[a], self.labels[b]))
         })?;
         let mut sample = self.emptied();
-        for (step, index) in order.into_iter().enumerate() {
+        for (step, index) in indices.into_iter().enumerate() {
             job.poll(step)?;
             sample.records.extend_from_slice(self.stratum(index));
-            sample.close_stratum(self.labels[index]);
+            sample.close_stratum(self.labels[index], self.targets[index]);
         }
         Ok(sample)
     }
 
-    /// Assigns the people to folds at random. A record's block becomes its fold.
-    pub fn split(&self, folds: usize, stream: &mut Stream, job: &Job) -> Result<Sample> {
+    /// Assigns the people to folds at random. A record's unit becomes its fold.
+    pub fn split(&self, folds: usize, stream: &mut Stream, job: &Job) -> Result<Self> {
         let people = self.people();
-        let mut deck = Vec::new();
-        if people <= DEALT_PEOPLE {
-            deck.extend((0..folds as u32).cycle().take(people as usize));
-        } else if folds > DRAWN_FOLDS {
+        let few = people <= DEALT_PEOPLE.max(PEOPLE_PER_RECORD * self.records.len() as f64).min(MOST_DEALT);
+        let deal = few || folds > DRAWN_FOLDS;
+        if deal && people > MOST_DEALT {
             return Err(Error::TooManyFolds(DRAWN_FOLDS as f64));
         }
-        let mut sample = self.emptied();
-        let mut dealt = Vec::new();
-        for (records, &label) in self.strata().zip(&self.labels) {
+        let mut deck: Vec<u32> =
+            (0..folds as u32).cycle().take(if deal { people as usize } else { 0 }).collect();
+        let (mut sample, mut dealt) = (self.emptied(), Vec::new());
+        for (index, records) in self.strata().enumerate() {
             dealt.clear();
             for record in records {
-                if people <= DEALT_PEOPLE {
+                if deal {
                     for _ in 0..record.count as usize {
                         job.poll(deck.len())?;
-                        let block = deck.swap_remove(stream.random_range(0..deck.len() as u32) as usize);
-                        dealt.push(Record { block, count: 1.0, ..*record });
+                        let unit = deck.swap_remove(stream.random_range(0..deck.len() as u32) as usize);
+                        dealt.push(Record { unit, count: 1.0, ..*record });
                     }
                     continue;
                 }
@@ -195,49 +172,52 @@ impl Sample {
                 let mut left = record.count;
                 for fold in 0..folds {
                     let count = binomial(left, 1.0 / (folds - fold) as f64, stream);
-                    dealt.extend((count > 0.0).then_some(Record { block: fold as u32, count, ..*record }));
+                    dealt.extend((count > 0.0).then_some(Record { unit: fold as u32, count, ..*record }));
                     left -= count;
                 }
             }
-            sample.push(label, &mut dealt, job)?;
+            sample.push(self.labels[index], self.targets[index], &mut dealt, job)?;
         }
         Ok(sample)
     }
 
     /// The people of one fold. Every stratum keeps its place, even if empty.
-    pub fn fold(&self, fold: u32) -> Sample {
+    pub fn fold(&self, fold: u32) -> Self {
         let mut sample = self.emptied();
-        for (records, &label) in self.strata().zip(&self.labels) {
-            sample.records.extend(records.iter().filter(|record| record.block == fold));
-            sample.close_stratum(label);
+        for (index, records) in self.strata().enumerate() {
+            sample.records.extend(records.iter().filter(|record| record.unit == fold));
+            sample.close_stratum(self.labels[index], self.targets[index]);
         }
         sample
     }
 
-    pub fn profile(&self, job: &Job) -> Result<Profile> {
-        let origin = self.extent.origin();
-        let mut weighted = Vec::new();
-        let mut builder = ProfileBuilder::default();
-        for (index, records) in self.strata().enumerate() {
-            job.poll(index)?;
-            if self.weighted {
-                let cohort = Cohort::of_totals(&own_totals(records), origin);
-                weighted.push(Pool { cohort, records: records.to_vec(), ..Pool::default() });
-                continue;
+    /// The table of a replicate, which takes `records` (the sample's own, or those with
+    /// other outcomes) as many times as `counts` says. Every stratum keeps its place,
+    /// even if empty. It has no sums of squares, and reuses the memory of `spare`.
+    pub fn replicate<'t>(
+        &self,
+        records: &[Record],
+        counts: &[f64],
+        spare: &'t mut Option<Table<'a>>,
+    ) -> &'t Table<'a> {
+        let table = spare.get_or_insert_with(|| {
+            let mark = |(&row, &target): (&u32, &f64)| Mark { copies: 1.0, target, row, end: 0 };
+            let marks = self.labels.iter().zip(&self.targets).map(mark).collect();
+            let cells = vec![Cell::default(); self.labels.len() * self.frame.arms];
+            Table {
+                frame: self.frame,
+                store: Store::Held(Block { arms: self.frame.arms, marks, cells, ..Block::default() }),
             }
-            let mut stratum = Stratum::default();
-            for record in records {
-                stratum[record.arm()].absorb(Cell {
-                    people: record.count,
-                    mean: record.outcome,
-                    squares: 0.0,
-                });
-            }
-            builder.add(&stratum, 1.0);
+        });
+        if let Store::Held(block) = &mut table.store {
+            let mut fill = |arms: usize| {
+                for (span, cells) in self.spans().zip(block.cells.chunks_exact_mut(arms)) {
+                    let counts = &counts[span.clone()];
+                    fill_cells(cells, &records[span], |at, record| (counts[at], counts[at] * record.weight));
+                }
+            };
+            fill(self.frame.arms);
         }
-        if self.weighted {
-            return Ok(Profile { pools: weighted, extent: self.extent, origin });
-        }
-        Ok(builder.finish(self.extent, origin))
+        table
     }
 }

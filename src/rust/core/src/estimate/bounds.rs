@@ -1,21 +1,16 @@
-//! Bounds on the ATE of a bounded outcome, with no assumption about the strata.
+//! Bounds on each arm's mean, with no assumption about the strata.
 //!
-//! On the outcome's [0, 1] scale the lower bound is Σ z / n, where
-//! z = Ȳ1·(T + C·h1) + (1 − Ȳ0)·(C + T·h0) − (T + C). The upper bound is minus
-//! the lower bound for the outcome 1 − Y.
+//! In a stratum an arm speaks for A = its own part of the target group, plus h times the rest.
+//! The other N − A people take the end of the range: L = Σ (A·Ȳ + (N − A)·lo) / Σ N, and
+//! likewise U with hi. Each h is tuned on the distance of Ȳ from that end.
 
-use super::reach::{Reach, Tuning};
-use crate::data::profile::{Cohort, Profile};
-use crate::data::rows::Group;
-use crate::data::table::Size;
-use crate::inference::cluster::{sums_without_each, Deviations};
-use crate::inference::interval::{Caution, FEW_DF};
-use crate::inference::variance::{self, Affine};
-use crate::math::distribution::critical_value;
-use crate::report::diagnosis::few_events;
-use crate::runtime::error::{Error, Result};
+use super::estimand::Estimand;
+use super::estimator::{Estimator, Fitted, OWN, USABLE, WEIGHT};
+use super::reach::{Reach, Tuning, ZONE};
+use crate::data::stratum::Stratum;
+use crate::data::table::Table;
+use crate::runtime::error::Result;
 use crate::runtime::job::Job;
-use crate::{ARMS, CONTROL, TREATED};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum BoundsMethod {
@@ -23,110 +18,83 @@ pub enum BoundsMethod {
     Manski,
 }
 
-/// In the outcome's units. Each pair is the lower end, then the upper.
-#[derive(Clone, Debug)]
-pub struct Bounds {
-    pub ends: [f64; 2],
-    pub se: [f64; 2],
-    pub df: f64,
-    /// The width of the outcome's range, which no effect can exceed.
-    pub width: f64,
-    pub cautions: Vec<Caution>,
+/// Its means are the lower bound of each arm, and then the upper bound of each.
+pub struct ArmBounds {
+    /// The method in use, which is Manski's where the strata have fixed sizes.
+    pub method: BoundsMethod,
+    /// The z that showed them to have.
+    pub fixed_sizes: Option<f64>,
+    estimand: Estimand,
+    /// Each end of the range, from the origin, with its h.
+    sides: [(f64, Reach); 2],
 }
 
-impl Bounds {
-    pub fn clipped_ends(&self) -> [f64; 2] {
-        self.ends.map(|end| end.clamp(-self.width, self.width))
-    }
-
-    pub fn interval(&self, level: f64) -> [f64; 2] {
-        let q = critical_value(level, self.df);
-        [self.ends[0] - q * self.se[0], self.ends[1] + q * self.se[1]]
-            .map(|end| end.clamp(-self.width, self.width))
-    }
-}
-
-pub fn bounds(group: &Group, method: BoundsMethod, range: [f64; 2], job: &Job) -> Result<Bounds> {
-    if !group.profile.has_overlap() {
-        return Err(Error::NoOverlap);
-    }
-    bounds_of_any(group, method, range, job)
-}
-
-/// `bounds`, even where no stratum has both arms.
-pub fn bounds_of_any(
-    group: &Group,
-    method: BoundsMethod,
-    [least, most]: [f64; 2],
-    job: &Job,
-) -> Result<Bounds> {
-    let (profile, width) = (&group.profile, most - least);
-    let (lower, lower_se) = Side::new(profile, method, least, 1.0 / width).estimate(group, job)?;
-    let (flipped, upper_se) = Side::new(profile, method, most, -1.0 / width).estimate(group, job)?;
-    let ends = if lower > -flipped { [(lower - flipped) / 2.0; 2] } else { [lower, -flipped] };
-    let clusters = group.clustered().and_then(|sample| sample.clusters.as_ref());
-    let df = clusters.map_or(f64::INFINITY, |clusters| clusters.len() as f64 - 1.0);
-    let least_df = df.min(variance::degrees_of_freedom(profile, &Reach::IfSeen, Size::total_weight));
-    let caution = if (lower_se + upper_se).is_nan() {
-        Some(clusters.map_or(Caution::DominantStratum, |_| Caution::DominantCluster))
-    } else if lower_se.min(upper_se) <= 1e-14 {
-        Some(Caution::NoVariation)
-    } else {
-        (least_df < FEW_DF).then_some(Caution::FewDf(least_df)).or_else(|| few_events(profile, |_| true))
-    };
-    let se = [lower_se * width, upper_se * width];
-    Ok(Bounds { ends: ends.map(|end| end * width), se, df, width, cautions: caution.into_iter().collect() })
-}
-
-/// The lower bound for the outcome y = slope·(Y − zero).
-struct Side {
-    reach: Reach,
-    /// Measured from the origin.
-    zero: f64,
-    slope: f64,
-}
-
-impl Side {
-    fn new(profile: &Profile, method: BoundsMethod, zero: f64, slope: f64) -> Side {
-        let zero = zero - profile.origin;
+impl ArmBounds {
+    /// Every stratum's true mean lies in `range`. A pooled table must have no mean outside
+    /// it, or have been clipped to it.
+    pub fn new(
+        table: &Table,
+        method: BoundsMethod,
+        estimand: Estimand,
+        range: [f64; 2],
+        job: &Job,
+    ) -> Result<Self> {
+        let ends = range.map(|end| end - table.frame.origin);
+        let sides = ends.map(|end| (end, Reach::none(table.frame.arms)));
+        let mut bounds = ArmBounds { method: BoundsMethod::Manski, fixed_sizes: None, estimand, sides };
         if method == BoundsMethod::Manski {
-            return Side { reach: Reach::IfSeen, zero, slope };
+            return Ok(bounds);
         }
-        let mut tuning = Tuning::default();
-        for pool in &profile.pools {
-            let y = pool.cohort.mean.map(|mean| slope * (mean - zero));
-            let squares = pool.between.map(|between| slope * slope * between);
-            tuning.add(TREATED, &pool.cohort, y[TREATED], squares[TREATED]);
-            tuning.add(CONTROL, &pool.cohort, 1.0 - y[CONTROL], squares[CONTROL]);
-        }
-        Side { reach: Reach::Polynomial(tuning.b()), zero, slope }
-    }
-
-    /// z − bound·(T + C).
-    fn residual(&self, size: &Size, bound: f64) -> Affine {
-        let spoken_for = ARMS.map(|arm| size.weight[arm] + size.weight[1 - arm] * self.reach.h(arm, size));
-        Affine {
-            constant: spoken_for[CONTROL] - (1.0 + bound) * size.total_weight(),
-            slope: [-self.slope * spoken_for[CONTROL], self.slope * spoken_for[TREATED]],
-            centre: [self.zero; 2],
-        }
-    }
-
-    /// The bound and its standard error.
-    fn estimate(&self, group: &Group, job: &Job) -> Result<(f64, f64)> {
-        let profile = &group.profile;
-        let z = |cohort: &Cohort| cohort.strata * self.residual(&cohort.size, 0.0).at(cohort.mean);
-        let bound =
-            profile.cohorts().map(|cohort| z(&cohort)).sum::<f64>() / profile.total(Size::total_weight);
-        let se = match group.clustered() {
-            Some(sample) => {
-                let deleted = sums_without_each(sample, |c| [z(c), c.size.total_weight(), 0.0, 0.0], job)?;
-                Deviations::new(&deleted, |[z, n, ..]| (n > 0.0).then(|| z / n)).map(|d| d.standard_error())
-            }
-            None => variance::standard_error(profile, &self.reach, Size::total_weight, |size| {
-                self.residual(size, bound)
-            }),
+        let tune = |end: f64, width: f64| {
+            Tuning::new(table, job, |stratum, arm| {
+                let mean = stratum.cells[arm].mean.clamp(ends[0], ends[1]);
+                let [mean, squared] = stratum.clipped.get(arm).copied().unwrap_or([mean, mean * mean]);
+                let y = ((mean - end) / width).clamp(0.0, 1.0);
+                [y, y * y + (squared - mean * mean).max(0.0) / (width * width)]
+            })
         };
-        Ok((bound, se.unwrap_or(f64::NAN)))
+        let lower = tune(ends[0], range[1] - range[0])?;
+        bounds.fixed_sizes = lower.fixed_sizes();
+        if bounds.fixed_sizes.is_none() {
+            bounds.method = method;
+            bounds.sides = [(ends[0], lower.reach()), (ends[1], tune(ends[1], range[0] - range[1])?.reach())];
+        }
+        Ok(bounds)
+    }
+}
+
+impl Estimator for ArmBounds {
+    fn outputs(&self) -> usize {
+        2 * self.sides[0].1 .0.len()
+    }
+
+    fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
+        let (size, people, arms) = (self.estimand.size(stratum), stratum.people(), stratum.cells.len());
+        sums[WEIGHT] += factor * size;
+        sums[USABLE] += factor * f64::from(size > 0.0);
+        for ((end, reach), sums) in self.sides.iter().zip(sums[OWN..].chunks_exact_mut(arms)) {
+            for (arm, (cell, sum)) in stratum.cells.iter().zip(sums).enumerate() {
+                let spoken_for = if self.method == BoundsMethod::Manski {
+                    size * f64::from(cell.people > 0.0)
+                } else {
+                    let own = cell.weight * f64::from(self.estimand.includes(arm));
+                    own + (size - own) * reach.h(arm, cell.people, people - cell.people)
+                };
+                *sum += factor * (spoken_for * cell.mean + (size - spoken_for) * end);
+            }
+        }
+        size
+    }
+
+    /// Bounds are never resampled.
+    fn refit(&self, _: &Table, _: &Job) -> Result<Option<Fitted>> {
+        Ok(None)
+    }
+
+    fn zone(&self) -> f64 {
+        if self.method == BoundsMethod::Moment {
+            return ZONE;
+        }
+        1.0
     }
 }

@@ -1,16 +1,11 @@
 //! The regression, weighting and doubly robust estimators of the ATE, each as the
 //! mean of its own per-person term, with or without sample splitting.
 
-use crate::data::rows::Group;
-use crate::data::sample::{totals, Record, Sample};
-use crate::data::table::{Cell, Totals};
-use crate::estimate::weighted::{Method, Scale};
-use crate::inference::bootstrap::{summarise, Resampler};
-use crate::inference::interval::{Effect, Inference, Interval};
-use crate::report::fit::{Estimated, Spec};
+use super::totals::{totals, Totals};
+use crate::data::sample::Sample;
+use crate::data::stratum::{Cell, Record};
 use crate::runtime::error::{Error, Result};
 use crate::runtime::job::Job;
-use crate::runtime::random::Stream;
 use crate::{ARMS, CONTROL, TREATED};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,7 +52,7 @@ impl CellMeans {
 
     /// ±1 over the chance of the person's own arm.
     pub fn signed_weight(&self, record: &Record) -> f64 {
-        if record.treated {
+        if record.arm() == TREATED {
             1.0 / self.share
         } else {
             -1.0 / (1.0 - self.share)
@@ -72,62 +67,20 @@ impl CellMeans {
 }
 
 impl Crossfit {
-    /// `stream` assigns the folds, which a bootstrap keeps for all copies of a person.
-    pub fn fit(
-        &self,
-        sample: &Sample,
-        interval: Interval,
-        level: f64,
-        stream: &mut Stream,
-        job: &Job,
-    ) -> Result<Effect> {
-        if self.folds as f64 > sample.people() {
-            return Err(Error::TooFewPeople(self.folds as f64));
-        }
-        let mut sample = sample.canonical(job, |_| true, |_| 0.0)?;
-        if self.folds > 1 {
-            sample = sample.split(self.folds, stream, job)?;
-        }
-        let terms = self.terms(&sample, &sample.counts(), job)?;
-        let mut effect = match interval {
-            Interval::None => Effect::new(Inference::point(terms.mean)),
-            Interval::Bootstrap { replicates, seed } => {
-                let statistic = |counts: &[f64], (): &mut ()| Ok(self.terms(&sample, counts, job)?.mean);
-                summarise(
-                    terms.mean,
-                    Resampler::new(&sample).run(replicates, seed, job, statistic)?,
-                    replicates,
-                    level,
-                )
-            }
-            _ => Effect::new(Inference::wald(
-                terms.mean,
-                terms.squares.sqrt() / terms.people,
-                f64::INFINITY,
-                level,
-            )),
-        };
-        if self.folds == 1 {
-            let group = Group { profile: sample.profile(job)?, sample: None };
-            let plugin = Estimated::new(&group, &Spec::plain(Method::Plugin, level), job)?;
-            effect.cautions.extend(plugin.bias_caution(Scale::Difference, effect.inference.se));
-        }
-        Ok(effect)
-    }
-
-    /// The count, mean and spread of the per-person terms. A record's block is its fold.
-    fn terms(&self, sample: &Sample, counts: &[f64], job: &Job) -> Result<Cell> {
-        let origin = sample.extent.origin();
+    /// The count, mean and spread of the per-person terms. A record's unit is its fold. With two
+    /// folds or more, weighting divides each arm's total by the sum of its weights, and has no spread.
+    pub fn terms(&self, sample: &Sample, counts: &[f64], job: &Job) -> Result<Cell> {
+        let origin = sample.frame.origin;
         let fallbacks = self.fallbacks(sample, counts)?;
-        let mut terms = Cell::default();
+        let (mut terms, mut weighted) = (Cell::default(), Totals::default());
         for (index, span) in sample.spans().enumerate() {
             job.poll(index)?;
             let (records, mut counts) = (&sample.records()[span.clone()], &counts[span]);
             let stratum = totals(records, counts.iter().copied());
-            for fold in records.chunk_by(|a, b| a.block == b.block) {
+            for fold in records.chunk_by(|a, b| a.unit == b.unit) {
                 let own;
                 (own, counts) = counts.split_at(fold.len());
-                let fallback = fallbacks[fold[0].block as usize];
+                let fallback = fallbacks[fold[0].unit as usize];
                 let means = if self.folds == 1 {
                     fallback.of_stratum(&stratum)
                 } else {
@@ -140,9 +93,16 @@ impl Crossfit {
                         Form::Weighting => means.signed_weight(record) * (origin + record.outcome),
                         Form::DoublyRobust => means.doubly_robust(record),
                     };
-                    terms.absorb(Cell { people, mean, squares: 0.0 });
+                    terms.absorb(Cell::of_people(people, mean, 0.0));
+                    if self.form == Form::Weighting && self.folds > 1 {
+                        weighted.add(record, people * means.signed_weight(record).abs());
+                    }
                 }
             }
+        }
+        if self.form == Form::Weighting && self.folds > 1 {
+            let [control, treated] = ARMS.map(|arm| weighted.mean(arm).ok_or(Error::NoTraining));
+            return Ok(Cell::of_people(terms.people, treated? - control?, f64::NAN));
         }
         Ok(terms)
     }
@@ -151,11 +111,11 @@ impl Crossfit {
     fn fallbacks(&self, sample: &Sample, counts: &[f64]) -> Result<Vec<CellMeans>> {
         if self.folds == 1 {
             // The paper's 0/0 = 0.
-            return Ok(vec![CellMeans { share: 0.0, mean: [-sample.extent.origin(); 2] }]);
+            return Ok(vec![CellMeans { share: 0.0, mean: [-sample.frame.origin; 2] }]);
         }
         let mut folds = vec![Totals::default(); self.folds];
         for (record, &count) in sample.records().iter().zip(counts) {
-            folds[record.block as usize].add(record.arm(), count, 1.0, record.outcome);
+            folds[record.unit as usize].add(record, count);
         }
         let all = totals(sample.records(), counts.iter().copied());
         folds.iter().map(|fold| CellMeans::overall(&all.minus(fold))).collect()

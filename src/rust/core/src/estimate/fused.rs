@@ -1,16 +1,14 @@
 //! The fused estimator of the paper's discussion, with λ by cross-validation.
 
-use crate::data::sample::{totals, Sample};
-use crate::data::table::Totals;
-use crate::inference::bootstrap::{summarise, Resampler};
-use crate::inference::interval::{Effect, Inference, Interval};
+use super::totals::{totals, Totals};
+use crate::data::sample::Sample;
 use crate::math::fusion::Fusion;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::job::Job;
-use crate::runtime::random::Stream;
 use crate::{ARMS, CONTROL, TREATED};
 
-const FOLDS: usize = 5;
+/// Cross-validation takes a sample that is split into this many folds.
+pub const FOLDS: usize = 5;
 /// The grid is the λ that fuses everything, times 2^(−j/2) for j below this; then 0.
 const STEPS: i32 = 15;
 
@@ -50,10 +48,10 @@ impl Part {
     /// ȳ + (A − π̂)·u, from the stratum's mean and treated share in training.
     fn loss_terms(self, training: &Totals, held_out: &Totals) -> [f64; 2] {
         match (self, training.overall()) {
-            (Part::Mean(arm), _) => [held_out.size.people[arm], held_out.sum[arm]],
-            (Part::Effect, Some((share, mean))) if training.size.has_both_arms() => {
+            (Part::Mean(arm), _) => [held_out.people[arm], held_out.sum[arm]],
+            (Part::Effect, Some((share, mean))) if training.has_both_arms() => {
                 ARMS.iter().fold([0.0; 2], |[w, s], &arm| {
-                    let (lever, people) = (arm as f64 - share, held_out.size.people[arm]);
+                    let (lever, people) = (arm as f64 - share, held_out.people[arm]);
                     [w + people * lever * lever, s + lever * (held_out.sum[arm] - people * mean)]
                 })
             }
@@ -79,47 +77,23 @@ impl Part {
     }
 }
 
-pub struct FusedFit {
-    pub effect: Effect,
+pub struct Fused {
+    pub estimate: f64,
     pub lambda: f64,
     /// The distinct fused values; for means, those of both arms together.
     pub groups: f64,
 }
 
-/// Without a `lambda`, `stream` assigns the folds and each replicate chooses its own.
-pub fn fit_fused(
-    sample: &Sample,
-    on: FuseOn,
-    lambda: Option<f64>,
-    interval: Interval,
-    level: f64,
-    stream: &mut Stream,
-    job: &Job,
-) -> Result<FusedFit> {
-    let mut sample = sample.canonical(job, |_| true, |_| 0.0)?;
-    if lambda.is_none() {
-        sample = sample.split(FOLDS, stream, job)?;
-    }
-    let mut fit = point(&sample, &sample.counts(), on, lambda, job)?;
-    if let Interval::Bootstrap { replicates, seed } = interval {
-        let statistic = |counts: &[f64], (): &mut ()| {
-            Ok(point(&sample, counts, on, lambda, job)?.effect.inference.estimate)
-        };
-        let draws = Resampler::new(&sample).run(replicates, seed, job, statistic)?;
-        fit.effect = summarise(fit.effect.inference.estimate, draws, replicates, level);
-    }
-    Ok(fit)
-}
-
-fn point(sample: &Sample, counts: &[f64], on: FuseOn, lambda: Option<f64>, job: &Job) -> Result<FusedFit> {
+/// The fit to the records of `sample`, each taken as many times as `counts` says.
+pub fn fuse(sample: &Sample, counts: &[f64], on: FuseOn, lambda: Option<f64>, job: &Job) -> Result<Fused> {
     let strata: Vec<Totals> = sample
         .spans()
         .map(|span| totals(&sample.records()[span.clone()], counts[span].iter().copied()))
         .collect();
-    if !strata.iter().any(|stratum| stratum.size.has_both_arms()) {
+    if !strata.iter().any(|stratum| stratum.has_both_arms()) {
         return Err(Error::NoOverlap);
     }
-    let loaded = || strata.iter().map(|stratum| (*stratum, [stratum.size.total_people(), 0.0]));
+    let loaded = || strata.iter().map(|stratum| (*stratum, [stratum.everyone(), 0.0]));
     let fusions: Vec<_> =
         on.parts().iter().map(|(part, _)| part.gather(loaded(), job)).collect::<Result<_>>()?;
     let full = fusions.iter().map(|(fusion, _)| fusion.full_lambda()).fold(0.0, f64::max);
@@ -132,7 +106,7 @@ fn point(sample: &Sample, counts: &[f64], on: FuseOn, lambda: Option<f64>, job: 
             sign * (fused.groups().map(|(u, _, load)| u * load[0]).sum::<f64>() + fused.median() * rest[0]);
         groups += fused.groups().count() as f64;
     }
-    Ok(FusedFit { effect: Effect::new(Inference::point(total / counts.iter().sum::<f64>())), lambda, groups })
+    Ok(Fused { estimate: total / counts.iter().sum::<f64>(), lambda, groups })
 }
 
 /// The λ that best predicts held-out outcomes; of equals, the largest.
@@ -154,7 +128,7 @@ fn cross_validate(
                 let own = records
                     .iter()
                     .zip(&counts[span])
-                    .map(|(record, count)| count * f64::from(record.block == fold));
+                    .map(|(record, count)| count * f64::from(record.unit == fold));
                 let held_out = totals(records, own);
                 let training = stratum.minus(&held_out);
                 (training, part.loss_terms(&training, &held_out))

@@ -1,97 +1,124 @@
-//! h(own, other): how far an arm of `own` people may speak for the `other`
-//! people in its stratum.
+//! h(own, other): how far an arm of `own` people may speak for the `other` people in its stratum.
+//!
+//! h = 0, 1 + 2b, 1 − 2b², 1 for 0, 1, 2 and more people, with a b for each arm and each band of
+//! `other`. Where every b is 0, an arm speaks for its whole stratum or not at all.
 
-use crate::data::profile::Cohort;
-use crate::data::table::Size;
-use crate::ARMS;
+use crate::data::stratum::Stratum;
+use crate::data::table::Table;
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
 
 pub const BANDS: usize = 6;
+/// The jackknife cannot be used up to an arm of this many people, as h jumps there.
+pub const ZONE: f64 = 3.0;
+/// Below this z, the sizes of the strata are not those of a random sample.
+const LEAST_Z: f64 = -3.0;
 
-#[derive(Clone, Copy, Debug)]
-pub enum Reach {
-    /// h = 1: an empty arm speaks too, with the outcome 0.
-    Always,
-    /// h = 1 if the arm has anyone, else 0.
-    IfSeen,
-    /// h = 0, 1 + 2b, 1 − 2b², 1 for 0, 1, 2 and more people, with a b for
-    /// each arm and each band of the other arm's count.
-    Polynomial([[f64; BANDS]; 2]),
-}
+/// b, for each arm and band.
+#[derive(Clone, Debug)]
+pub struct Reach(pub Vec<[f64; BANDS]>);
 
 impl Reach {
-    #[inline]
-    pub fn h(&self, arm: usize, size: &Size) -> f64 {
-        let own = size.people[arm];
-        match self {
-            Reach::Always => 1.0,
-            Reach::Polynomial(b) if own == 1.0 => 1.0 + 2.0 * b[arm][band(size.people[1 - arm])],
-            Reach::Polynomial(b) if own == 2.0 => 1.0 - 2.0 * b[arm][band(size.people[1 - arm])].powi(2),
-            _ => f64::from(own > 0.0),
-        }
+    pub fn none(arms: usize) -> Reach {
+        Reach(vec![[0.0; BANDS]; arms])
     }
 
-    /// Whether the variance takes a stratum as one draw. The jackknife cannot be
-    /// used where h jumps, which is up to an arm of 3 for the polynomial.
-    pub fn is_small(&self, size: &Size) -> bool {
-        let zone = if matches!(self, Reach::Polynomial(_)) { 3.0 } else { 1.0 };
-        size.total_people() <= 8.0 || size.smaller_arm() <= zone
+    #[inline]
+    pub fn h(&self, arm: usize, own: f64, other: f64) -> f64 {
+        if own == 1.0 {
+            1.0 + 2.0 * self.0[arm][band(other)]
+        } else if own == 2.0 {
+            1.0 - 2.0 * self.0[arm][band(other)].powi(2)
+        } else {
+            f64::from(own > 0.0)
+        }
     }
 }
 
 /// min(ceiling(log2(max(other, 1))), 5)
 #[inline]
-fn band(other: f64) -> usize {
+pub fn band(other: f64) -> usize {
     (other.clamp(1.0, 32.0) as u32).next_power_of_two().trailing_zeros() as usize
 }
 
-/// The sums from which each b comes, for a stratum-level y in [0, 1] and x = other·y.
-#[derive(Clone, Default)]
-pub struct Tuning([[BandSums; BANDS]; 2]);
-
+/// The sums from which one b comes, for a stratum-level y in [0, 1] and x = other·y.
+/// For arms of 0, 1 and 2 people in turn: Σ other, Σ other², Σ x and Σ x².
 #[derive(Clone, Copy, Default)]
-struct BandSums {
-    other: f64,
-    other_squared: f64,
-    /// Σx and Σx², over arms of one person and over arms of two.
-    x: [f64; 2],
-    x_squared: [f64; 2],
+pub struct BandSums([[f64; 4]; 3]);
+
+const BAND_WIDTH: usize = 12;
+
+#[inline]
+fn band_terms(other: f64, [y, y_squared]: [f64; 2]) -> [f64; 4] {
+    [other, other * other, other * y, other * other * y_squared]
 }
 
-impl Tuning {
-    /// The point estimator's sums, for which y = 1.
-    pub fn on_counts(cohorts: impl Iterator<Item = Cohort>) -> Tuning {
-        let mut tuning = Tuning::default();
-        for cohort in cohorts {
-            for arm in ARMS {
-                tuning.add(arm, &cohort, 1.0, 0.0);
-            }
-        }
-        tuning
-    }
-
-    /// Adds one arm of a cohort, whose y has this mean and centred sum of squares.
-    #[inline]
-    pub fn add(&mut self, arm: usize, cohort: &Cohort, mean: f64, squares: f64) {
-        let (own, other) = (cohort.size.people[arm], cohort.size.people[1 - arm]);
-        if own != 1.0 && own != 2.0 {
-            return;
-        }
-        let sums = &mut self.0[arm][band(other)];
-        sums.other += cohort.strata * other;
-        sums.other_squared += cohort.strata * other * other;
-        sums.x[usize::from(own == 2.0)] += other * cohort.strata * mean;
-        sums.x_squared[usize::from(own == 2.0)] += other * other * (cohort.strata * mean * mean + squares);
-    }
-
+impl BandSums {
     /// b = max(Σ₁x − √Σ₁x², 0) / 2(Σ₂x + √Σ₂x² + 2c): the unseen-species ratio
     /// Σ₁x / 2Σ₂x, shrunk where the counts are few.
-    pub fn b(&self) -> [[f64; BANDS]; 2] {
-        self.0.map(|bands| {
-            bands.map(|sums| {
-                let c = (sums.other_squared / sums.other.max(1.0)).max(1.0);
-                (sums.x[0] - sums.x_squared[0].sqrt()).max(0.0)
-                    / (2.0 * (sums.x[1] + sums.x_squared[1].sqrt() + 2.0 * c))
-            })
-        })
+    pub fn b(&self) -> f64 {
+        let [_, one, two] = self.0;
+        let c = ((one[1] + two[1]) / (one[0] + two[0]).max(1.0)).max(1.0);
+        (one[2] - one[3].max(0.0).sqrt()).max(0.0) / (2.0 * (two[2] + two[3].max(0.0).sqrt() + 2.0 * c))
+    }
+
+    /// The sums for y = 1, less one stratum whose arm has one person or two.
+    pub fn without(mut self, own: f64, other: f64) -> BandSums {
+        let terms = band_terms(other, [1.0; 2]);
+        self.0[own as usize].iter_mut().zip(terms).for_each(|(sum, term)| *sum -= term);
+        self
+    }
+
+    /// Σ e and Σ e², for e = other·(1 − h) with b tuned on y = 1.
+    fn shortfall(&self) -> [f64; 2] {
+        let b = BandSums(self.0.map(|[other, squared, ..]| [other, squared, other, squared])).b();
+        let parts = [1.0, -2.0 * b, 2.0 * b * b].into_iter().zip(self.0);
+        parts.fold([0.0; 2], |[sum, squares], (gap, own)| [sum + gap * own[0], squares + gap * gap * own[1]])
+    }
+}
+
+pub struct Tuning(pub Vec<[BandSums; BANDS]>);
+
+impl Tuning {
+    /// `y` gives an arm's y and y², or their averages over the strata of a pool.
+    pub fn new(table: &Table, job: &Job, y: impl Fn(&Stratum, usize) -> [f64; 2] + Sync) -> Result<Tuning> {
+        let sums = table.sum(table.frame.arms * BANDS * BAND_WIDTH, job, |sums, stratum| {
+            let people = stratum.people();
+            for (arm, cell) in stratum.cells.iter().enumerate().filter(|(_, cell)| cell.people <= 2.0) {
+                let other = people - cell.people;
+                let first = (arm * BANDS + band(other)) * BAND_WIDTH + 4 * cell.people as usize;
+                let terms = band_terms(other, y(stratum, arm));
+                sums[first..].iter_mut().zip(terms).for_each(|(sum, term)| *sum += stratum.copies * term);
+            }
+        })?;
+        let band =
+            |flat: &[f64]| BandSums(std::array::from_fn(|own| std::array::from_fn(|at| flat[4 * own + at])));
+        let arm = |flat: &[f64]| std::array::from_fn(|at| band(&flat[at * BAND_WIDTH..]));
+        Ok(Tuning(sums.chunks_exact(BANDS * BAND_WIDTH).map(arm).collect()))
+    }
+
+    pub fn on_counts(table: &Table, job: &Job) -> Result<Tuning> {
+        Tuning::new(table, job, |_, _| [1.0; 2])
+    }
+
+    pub fn reach(&self) -> Reach {
+        Reach(self.0.iter().map(|bands| bands.map(|sums| sums.b())).collect())
+    }
+
+    /// In a random sample each stratum's e has a mean of at least 0. This is the least
+    /// z = Σ e / √Σ e² of any arm, within a band or over all bands.
+    pub fn least_z(&self) -> f64 {
+        let z = |[sum, squares]: [f64; 2]| if squares > 0.0 { sum / squares.sqrt() } else { 0.0 };
+        let of_arm = |bands: &[BandSums; BANDS]| {
+            let each = bands.map(|sums| sums.shortfall());
+            let all = each.iter().fold([0.0; 2], |total, band| [total[0] + band[0], total[1] + band[1]]);
+            each.into_iter().map(z).fold(z(all), f64::min)
+        };
+        self.0.iter().map(of_arm).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The least z, if it shows strata of fixed size, such as twins or matched sets.
+    pub fn fixed_sizes(&self) -> Option<f64> {
+        Some(self.least_z()).filter(|&z| z < LEAST_Z)
     }
 }

@@ -4,10 +4,9 @@
 //! Each is mean(f) − Σ_k Σ_{i≠j in k} aᵢ·bⱼ / (p_k·n(n − 1)) for per-person terms.
 
 use super::crossfit::CellMeans;
-use crate::data::sample::{own_totals, totals, Record, Sample};
-use crate::data::table::Totals;
-use crate::inference::bootstrap::{summarise, Resampler};
-use crate::inference::interval::{Effect, Inference, Interval};
+use super::totals::{own_totals, totals, Totals};
+use crate::data::sample::Sample;
+use crate::data::stratum::Record;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::job::Job;
 use crate::runtime::random::Stream;
@@ -33,7 +32,7 @@ pub enum Nuisance<'a> {
     Mean,
     Zero,
     /// Cell means from a sample whose strata have the same labels.
-    Training(&'a Sample),
+    Training(&'a Sample<'a>),
     /// Cell means from a random half of the people, which is then set aside.
     Half,
 }
@@ -59,9 +58,10 @@ struct Terms {
     b: f64,
 }
 
-pub struct SecondOrder {
+pub struct SecondOrder<'a> {
     functional: Functional,
-    sample: Sample,
+    /// The people on whom the estimator is evaluated.
+    pub sample: Sample<'a>,
     /// p_k, in the order of the sample's strata.
     shares: Vec<f64>,
     guesses: Guesses,
@@ -76,7 +76,7 @@ fn learn(training: &Sample, sample: &Sample, functional: Functional) -> Result<V
     let overall = overall_guess(&own_totals(training.records()))?;
     let seen: HashMap<u32, Totals> =
         training.labels().iter().copied().zip(training.strata().map(own_totals)).collect();
-    let shift = training.extent.origin() - sample.extent.origin();
+    let shift = training.frame.origin - sample.frame.origin;
     let trim = if functional == Functional::Ate { TRIM } else { 0.0 };
     let guess = |label| {
         let own = seen.get(label).copied().unwrap_or_default();
@@ -92,22 +92,22 @@ fn learn(training: &Sample, sample: &Sample, functional: Functional) -> Result<V
     Ok(sample.labels().iter().map(guess).collect())
 }
 
-impl SecondOrder {
+impl<'a> SecondOrder<'a> {
     /// `share` gives p_k for a stratum's label. The ATE needs a nuisance other than zero.
     pub fn new(
-        sample: &Sample,
+        sample: &Sample<'a>,
         share: impl Fn(u32) -> f64,
         functional: Functional,
         nuisance: Nuisance,
         stream: &mut Stream,
         job: &Job,
-    ) -> Result<SecondOrder> {
+    ) -> Result<Self> {
         let least = if matches!(nuisance, Nuisance::Half) { 8.0 } else { 4.0 };
         if sample.people() < least {
             return Err(Error::TooFewPeople(least));
         }
-        let mut sample = sample.canonical(job, |_| true, &share)?;
-        let zero = -sample.extent.origin();
+        let mut sample = sample.canonical(job, |a, b| share(a).total_cmp(&share(b)))?;
+        let zero = -sample.frame.origin;
         let guesses = match nuisance {
             Nuisance::Mean => Guesses::Overall,
             Nuisance::Zero => {
@@ -124,36 +124,16 @@ impl SecondOrder {
         Ok(SecondOrder { functional, sample, shares, guesses })
     }
 
-    /// The people on whom the estimator is evaluated.
-    pub fn people(&self) -> f64 {
-        self.sample.people()
-    }
-
-    pub fn fit(&self, interval: Interval, level: f64, job: &Job) -> Result<Effect> {
+    pub fn standard_error(&self, job: &Job) -> Result<f64> {
         let counts = self.sample.counts();
         let (estimate, divisor) = self.estimate(&counts, job)?;
-        Ok(match interval {
-            Interval::None => Effect::new(Inference::point(estimate)),
-            Interval::Bootstrap { replicates, seed } => {
-                let statistic = |counts: &[f64], (): &mut ()| Ok(self.estimate(counts, job)?.0);
-                summarise(
-                    estimate,
-                    Resampler::new(&self.sample).run(replicates, seed, job, statistic)?,
-                    replicates,
-                    level,
-                )
-            }
-            _ => {
-                let terms = self.terms(self.functional, estimate, &counts)?;
-                let centre = self.u_statistic(&terms, &counts, job)?;
-                let se = self.variance(&terms, centre, job)?.sqrt() / divisor;
-                Effect::new(Inference::wald(estimate, se, f64::INFINITY, level))
-            }
-        })
+        let terms = self.terms(self.functional, estimate, &counts)?;
+        let centre = self.u_statistic(&terms, &counts, job)?;
+        Ok(self.variance(&terms, centre, job)?.sqrt() / divisor)
     }
 
     /// The estimate, and ρ̂ for the WATE or else 1.
-    fn estimate(&self, counts: &[f64], job: &Job) -> Result<(f64, f64)> {
+    pub fn estimate(&self, counts: &[f64], job: &Job) -> Result<(f64, f64)> {
         let value = |functional| self.u_statistic(&self.terms(functional, 0.0, counts)?, counts, job);
         if self.functional != Functional::Wate {
             return Ok((value(self.functional)?, 1.0));
@@ -228,7 +208,7 @@ impl SecondOrder {
     /// its mean, V = (4 Σ Rᵢ² − 2Q) / n(n − 1)(n − 2)(n − 3), for row sums R and
     /// Q = Σ Hᵢⱼ². Where that is not positive, the jackknife's variance.
     fn variance(&self, terms: &impl Fn(usize, &Record) -> Terms, centre: f64, job: &Job) -> Result<f64> {
-        let n = self.people();
+        let n = self.sample.people();
         let sum_over = |stratum: usize, term: &dyn Fn(Terms) -> f64| -> f64 {
             self.sample
                 .stratum(stratum)

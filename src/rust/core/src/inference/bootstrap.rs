@@ -1,16 +1,14 @@
 //! Resampling people or clusters, and the percentile interval.
 
-use crate::data::sample::Sample;
-use crate::inference::interval::{Caution, Effect, Inference};
+use super::interval::{Effect, Inference};
+use crate::data::sample::{Sample, PEOPLE_PER_RECORD};
 use crate::math::distribution::{mean_and_sd, quantile};
-use crate::runtime::error::{Error, Result};
+use crate::runtime::caution::Caution;
+use crate::runtime::error::{unless_interrupted, Result};
 use crate::runtime::job::Job;
 use crate::runtime::random::{binomial, Seed, Stream};
 use rand::distr::Uniform;
 use rand::Rng;
-
-/// With more people than this to a record, one binomial draw per record is quicker.
-const PEOPLE_PER_RECORD: f64 = 24.0;
 
 enum Units {
     Clusters(usize),
@@ -21,24 +19,24 @@ enum Units {
 
 /// Draws, for each record of a sample, how many of its people a replicate holds.
 pub struct Resampler<'a> {
-    sample: &'a Sample,
+    sample: &'a Sample<'a>,
     units: Units,
     held: f64,
     people: f64,
 }
 
 impl<'a> Resampler<'a> {
-    pub fn new(sample: &'a Sample) -> Self {
+    pub fn new(sample: &'a Sample<'a>) -> Self {
         Self::part_of(sample, sample.people())
     }
 
     /// For a sample that holds, of `people` in all, only those who can affect
     /// the estimate. The others take their share of the draws at no cost.
-    pub fn part_of(sample: &'a Sample, people: f64) -> Self {
+    pub fn part_of(sample: &'a Sample<'a>, people: f64) -> Self {
         let held = sample.people();
         let records = sample.records();
-        let units = if let Some(clusters) = &sample.clusters {
-            Units::Clusters(clusters.len())
+        let units = if let Some(clusters) = sample.clusters {
+            Units::Clusters(clusters)
         } else if held <= (PEOPLE_PER_RECORD * records.len() as f64).min(u32::MAX.into()) {
             let owners =
                 records.iter().zip(0..).flat_map(|(r, at)| std::iter::repeat(at).take(r.count as usize));
@@ -61,10 +59,7 @@ impl<'a> Resampler<'a> {
         let scratch = <(Vec<f64>, S)>::default;
         let results = job.map_with(replicates, scratch, |(counts, space), index| {
             self.draw(&mut seed.stream(index), counts, job)?;
-            match statistic(counts, space) {
-                Err(Error::Interrupted) => Err(Error::Interrupted),
-                result => Ok(result.ok()),
-            }
+            unless_interrupted(statistic(counts, space)).map(Result::ok)
         })?;
         Ok(results.into_iter().flatten().collect())
     }
@@ -77,7 +72,7 @@ impl<'a> Resampler<'a> {
             let mut copies = vec![0.0; clusters];
             pick(clusters, clusters, stream, job, |cluster| copies[cluster] += 1.0)?;
             for (count, record) in counts.iter_mut().zip(records) {
-                *count = record.count * copies[record.block as usize];
+                *count = record.count * copies[record.unit as usize];
             }
             return Ok(());
         }

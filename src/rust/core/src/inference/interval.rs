@@ -1,6 +1,7 @@
 //! What every estimator returns.
 
 use crate::math::distribution::{critical_value, two_sided_tail};
+use crate::runtime::caution::Caution;
 use crate::runtime::random::Seed;
 
 /// Below this many degrees of freedom an interval is not to be trusted.
@@ -31,8 +32,12 @@ impl Inference {
 
     /// estimate ± t·se.
     pub fn wald(estimate: f64, se: f64, df: f64, level: f64) -> Self {
-        let margin = critical_value(level, df) * se;
-        Inference { estimate, se, df, low: estimate - margin, high: estimate + margin }
+        Self::with_quantile(estimate, se, df, critical_value(level, df))
+    }
+
+    /// `wald`, for a t that is known already.
+    pub fn with_quantile(estimate: f64, se: f64, df: f64, t: f64) -> Self {
+        Inference { estimate, se, df, low: estimate - t * se, high: estimate + t * se }
     }
 
     pub fn statistic(&self) -> f64 {
@@ -46,29 +51,6 @@ impl Inference {
     pub fn p_value(&self) -> f64 {
         two_sided_tail(self.statistic(), self.df)
     }
-}
-
-/// A reason to distrust a result. R turns each into a warning.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Caution {
-    /// The interval rests on this few degrees of freedom.
-    FewDf(f64),
-    /// One small stratum carries all the weight, so there is no standard error.
-    DominantStratum,
-    /// The estimate does not exist without one cluster, so there is no standard error.
-    DominantCluster,
-    /// An arm has only this many events, or non-events, of a 0/1 outcome.
-    FewEvents(f64),
-    /// With the noise in the polynomial's b, the standard error would be this many times larger.
-    TuningNoise(f64),
-    /// The standard error is zero.
-    NoVariation,
-    /// The plug-in's guessed bias, which exceeds half its standard error.
-    PluginBias(f64),
-    /// This many bootstrap replicates had no estimate.
-    FailedReplicates(f64),
-    /// The replicates centre this many of their standard deviations from the estimate.
-    BootstrapShift(f64),
 }
 
 /// The result of any point estimator.

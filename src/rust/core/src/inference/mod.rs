@@ -1,9 +1,11 @@
 //! Variances, intervals and tests.
 
+pub mod answer;
 pub mod bootstrap;
-pub mod cluster;
+pub mod deletion;
 pub mod evalue;
-pub mod heterogeneity;
-pub mod influence;
+pub mod hypothesis;
 pub mod interval;
+pub mod sensitivity;
+pub mod span;
 pub mod variance;

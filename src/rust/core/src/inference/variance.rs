@@ -1,93 +1,122 @@
-//! The analytic variance: a small stratum counts as one draw, and a large one
-//! gives its delete-one-person jackknife.
+//! The covariance of estimates from independent people, as a sum of products of residuals.
 
-use crate::data::profile::{Pool, Profile};
-use crate::data::table::Size;
-use crate::estimate::reach::Reach;
-use crate::{ARMS, CONTROL, TREATED};
+use crate::data::stratum::{Cell, Stratum};
+use crate::estimate::estimator::{is_small, Estimator};
+use crate::math::matrix::dot;
 
-/// constant + Σ slope·(Ȳ − centre): a stratum's residual, given its size.
-#[derive(Clone, Copy, Debug)]
-pub struct Affine {
-    pub constant: f64,
-    pub slope: [f64; 2],
-    pub centre: [f64; 2],
+/// Deleting fewer than this share of a cell would change its terms by little more than rounding.
+const LEAST_DELETED: f64 = 1.0 / (1 << 26) as f64;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Form {
+    /// A small stratum counts as one draw, and a large one gives its delete-one-person jackknife.
+    Analytic,
+    /// The paper's Theorem 8: Σ φ² / n², with φ = μ1 − μ0 − ψ + (A/π − (1 − A)/(1 − π))·(Y − μ_A).
+    Influence,
 }
 
-impl Affine {
-    pub fn at(&self, mean: [f64; 2]) -> f64 {
-        self.constant + ARMS.map(|arm| self.slope[arm] * (mean[arm] - self.centre[arm])).iter().sum::<f64>()
+/// Some functions of an estimator's sums, to first order.
+pub struct Linear<'a> {
+    pub estimator: &'a dyn Estimator,
+    pub form: Form,
+    /// Each function's derivative in each sum.
+    pub slopes: Vec<Vec<f64>>,
+    /// W = Σ ω.
+    pub weight: f64,
+}
+
+/// Adds up the lower triangle of a square matrix, stratum by stratum.
+pub struct Products<'a> {
+    linear: &'a Linear<'a>,
+    matrix: &'a mut [f64],
+    weighted: bool,
+    zone: f64,
+    terms: Vec<f64>,
+    residuals: Vec<f64>,
+}
+
+impl<'a> Products<'a> {
+    pub fn new(linear: &'a Linear<'a>, weighted: bool, matrix: &'a mut [f64]) -> Self {
+        let (terms, residuals) = (vec![0.0; linear.estimator.width()], vec![0.0; linear.slopes.len()]);
+        Products { linear, matrix, weighted, zone: linear.estimator.zone(), terms, residuals }
     }
 
-    /// The sum of its squares over the strata of a pool.
-    pub fn squares(&self, pool: &Pool) -> f64 {
-        let [control, treated] = self.slope;
-        let spread = control * control * pool.between[CONTROL]
-            + 2.0 * control * treated * pool.cross
-            + treated * treated * pool.between[TREATED];
-        pool.cohort.strata * self.at(pool.cohort.mean).powi(2) + spread.max(0.0)
+    /// `spare` has room for one stratum's cells, twice.
+    #[inline]
+    pub fn add(&mut self, stratum: &Stratum, spare: &mut [Cell]) {
+        if self.linear.form == Form::Influence {
+            return self.influence(stratum, spare);
+        }
+        if is_small(stratum, self.zone) {
+            let rest =
+                1.0 - self.linear.estimator.add_terms(stratum, 1.0, &mut self.terms) / self.linear.weight;
+            // One small stratum that carries all the weight leaves nothing to measure noise by.
+            return self.flush(if rest > 1e-12 { stratum.copies / rest } else { f64::NAN });
+        }
+        let (less, spare) = spare.split_at_mut(stratum.cells.len());
+        if self.weighted {
+            for record in stratum.records {
+                less.copy_from_slice(stratum.cells);
+                less[record.arm()].shift(-1.0, -record.weight, record.outcome);
+                self.add_change(stratum, less, record.count);
+            }
+            return;
+        }
+        // As r is affine in each mean, an arm of T people gives T·(r − r⁻)² + S·(slope of r⁻ / (T − 1))².
+        for (arm, cell) in stratum.cells.iter().enumerate() {
+            let deleted = (cell.people * LEAST_DELETED).floor().max(1.0);
+            less.copy_from_slice(stratum.cells);
+            less[arm] = Cell::of_people(cell.people - deleted, cell.mean, cell.squares);
+            self.add_change(stratum, less, stratum.copies * cell.people / (deleted * deleted));
+            self.add_spread(&stratum.with(less), arm, spare);
+        }
     }
 
-    fn minus(&self, other: &Affine) -> Affine {
-        let slope = ARMS.map(|arm| self.slope[arm] - other.slope[arm]);
-        Affine { constant: self.constant - other.constant, slope, centre: self.centre }
+    fn influence(&mut self, stratum: &Stratum, spare: &mut [Cell]) {
+        let omega = self.linear.estimator.add_terms(stratum, 1.0, &mut self.terms);
+        self.flush(if omega > 0.0 { stratum.copies / omega } else { 0.0 });
+        for arm in 0..stratum.cells.len() {
+            self.add_spread(stratum, arm, &mut spare[..stratum.cells.len()]);
+        }
+    }
+
+    /// S·(slope of r / people)², found by moving the arm's mean by its standard deviation.
+    fn add_spread(&mut self, stratum: &Stratum, arm: usize, moved: &mut [Cell]) {
+        let cell = stratum.cells[arm];
+        if cell.squares > 0.0 {
+            moved.copy_from_slice(stratum.cells);
+            moved[arm].mean += (cell.squares / cell.people).sqrt();
+            self.add_change(stratum, moved, stratum.copies / cell.people);
+        }
+    }
+
+    fn add_change(&mut self, stratum: &Stratum, cells: &[Cell], factor: f64) {
+        self.linear.estimator.add_terms(stratum, 1.0, &mut self.terms);
+        self.linear.estimator.add_terms(&stratum.with(cells), -1.0, &mut self.terms);
+        self.flush(factor);
+    }
+
+    /// Adds `factor` times the products of the residuals that `terms` give, and clears those.
+    #[inline]
+    fn flush(&mut self, factor: f64) {
+        let rows = self.matrix.chunks_exact_mut(self.residuals.len());
+        for (at, (row, slopes)) in rows.zip(&self.linear.slopes).enumerate() {
+            let residual = dot(slopes, &self.terms);
+            self.residuals[at] = residual;
+            row.iter_mut()
+                .zip(&self.residuals[..=at])
+                .for_each(|(sum, other)| *sum += factor * residual * other);
+        }
+        self.terms.fill(0.0);
     }
 }
 
-/// √(Σ v) / W, or `None` where one small stratum carries all the weight.
-/// Every residual must have the same centre.
-pub fn standard_error(
-    profile: &Profile,
-    reach: &Reach,
-    omega: impl Fn(&Size) -> f64,
-    residual: impl Fn(&Size) -> Affine,
-) -> Option<f64> {
-    let weight = profile.total(&omega);
-    let mut variance = 0.0;
-    for pool in &profile.pools {
-        let size = &pool.cohort.size;
-        variance += if reach.is_small(size) {
-            let rest = 1.0 - omega(size) / weight;
-            (rest > 1e-12).then(|| residual(size).squares(pool) / rest)?
-        } else if pool.records.is_empty() {
-            jackknife(pool, &residual)
-        } else {
-            weighted_jackknife(pool, &residual)
-        };
-    }
-    Some(variance.sqrt() / weight)
-}
-
-/// Σᵢ (r − r without i)². As r is affine in each mean, an arm of T people gives
-/// T·(r − r⁻)² + S·(slope of r⁻ / (T − 1))².
-fn jackknife(pool: &Pool, residual: impl Fn(&Size) -> Affine) -> f64 {
-    let size = pool.cohort.size;
-    let whole = residual(&size);
-    let of_arm = |arm: usize| {
-        let (people, less) = (size.people[arm], residual(&size.without(arm, 1.0)));
-        people * whole.minus(&less).squares(pool)
-            + pool.within[arm] * (less.slope[arm] / (people - 1.0)).powi(2)
-    };
-    of_arm(CONTROL) + of_arm(TREATED)
-}
-
-fn weighted_jackknife(pool: &Pool, residual: impl Fn(&Size) -> Affine) -> f64 {
-    let (size, mean) = (pool.cohort.size, pool.cohort.mean);
-    let whole = residual(&size).at(mean);
-    let terms = pool.records.iter().map(|record| {
-        let (arm, mut moved) = (record.arm(), mean);
-        let less = size.without(arm, record.weight);
-        moved[arm] -= record.weight * (record.outcome - mean[arm]) / less.weight[arm];
-        record.count * (whole - residual(&less).at(moved)).powi(2)
-    });
-    terms.sum()
-}
-
-/// Satterthwaite's (Σ q)² / Σ (q² / ν), with q = ω²·(1/T + 1/C).
-pub fn degrees_of_freedom(profile: &Profile, reach: &Reach, omega: impl Fn(&Size) -> f64) -> f64 {
-    let q = |size: &Size| {
-        omega(size).powi(2) * size.people.iter().map(|people| 1.0 / people.max(1.0)).sum::<f64>()
-    };
-    let nu = |size: &Size| if reach.is_small(size) { 1.0 } else { size.smaller_arm() - 1.0 };
-    profile.total(q).powi(2) / profile.total(|size| q(size).powi(2) / nu(size))
+/// Adds a stratum's part of Σ q and Σ q²/ν, with q = ω²·Σ 1/people over its arms.
+/// Satterthwaite's degrees of freedom are (Σ q)² / Σ (q²/ν).
+#[inline]
+pub fn add_df_terms(stratum: &Stratum, omega: f64, zone: f64, sums: &mut [f64]) {
+    let q = omega * omega * stratum.cells.iter().map(|cell| 1.0 / cell.people.max(1.0)).sum::<f64>();
+    sums[0] += stratum.copies * q;
+    sums[1] +=
+        stratum.copies * if is_small(stratum, zone) { q * q } else { q * q / (stratum.smallest_arm() - 1.0) };
 }

@@ -30,26 +30,38 @@ pub fn two_sided_tail(t: f64, df: f64) -> f64 {
 /// The q with P(|T| ≤ q) = `level`.
 pub fn critical_value(level: f64, df: f64) -> f64 {
     let tail = 1.0 - level;
-    let mut low = -normal_quantile(tail / 2.0);
+    let z = -normal_quantile(tail / 2.0);
     if df.is_infinite() {
-        return low;
+        return z;
     }
     if df.is_nan() || df <= 0.0 {
         return f64::NAN;
     }
-    let mut high = low + 0.1;
-    while two_sided_tail(high, df) > tail && high.is_finite() {
-        (low, high) = (high, 2.0 * high);
-    }
-    for _ in 0..44 {
-        let middle = (low + high) / 2.0;
-        if two_sided_tail(middle, df) > tail {
-            low = middle;
-        } else {
-            high = middle;
+    // The log of the tail is nearly straight in log q, so secants from a series' guess converge fast.
+    let miss = |log_q: f64| (two_sided_tail(log_q.exp(), df) / tail).ln();
+    let guess =
+        z * (1.0 + (z * z + 1.0) / (4.0 * df) + (5.0 * z.powi(4) + 16.0 * z * z + 3.0) / (96.0 * df * df));
+    let mut last = (guess.ln(), miss(guess.ln()));
+    let mut at = last.0 + 1e-3f64.copysign(last.1);
+    for _ in 0..60 {
+        let here = miss(at);
+        let step = (here * (last.0 - at) / (here - last.1)).clamp(-4.0, 4.0);
+        if step.is_nan() || here == last.1 {
+            break;
+        }
+        (last, at) = ((at, here), at + step);
+        if step.abs() < 1e-11 {
+            break;
         }
     }
-    (low + high) / 2.0
+    at.exp()
+}
+
+/// Wilson's limits for a share seen among `size` people, at the quantile `q`.
+pub fn wilson(share: f64, size: f64, q: f64) -> [f64; 2] {
+    let pull = q * q / size;
+    let spread = (pull * (share * (1.0 - share) + pull / 4.0)).sqrt();
+    [-spread, spread].map(|side| (share + pull / 2.0 + side) / (1.0 + pull))
 }
 
 /// P(F > f) for Fisher's F.
@@ -81,4 +93,11 @@ pub fn mean_and_sd(values: &[f64]) -> (f64, f64) {
     let mean = values.iter().sum::<f64>() / count;
     let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
     (mean, if count > 1.0 { (squares / (count - 1.0)).sqrt() } else { f64::NAN })
+}
+
+/// Pearson's, of two lists of equal length.
+pub fn correlation(left: &[f64], right: &[f64]) -> f64 {
+    let ((left_mean, left_sd), (right_mean, right_sd)) = (mean_and_sd(left), mean_and_sd(right));
+    let products: f64 = left.iter().zip(right).map(|(l, r)| (l - left_mean) * (r - right_mean)).sum();
+    products / ((left.len() as f64 - 1.0) * left_sd * right_sd)
 }

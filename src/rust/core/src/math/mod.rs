@@ -3,3 +3,4 @@
 pub mod conjugate;
 pub mod distribution;
 pub mod fusion;
+pub mod matrix;

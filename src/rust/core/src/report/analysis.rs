@@ -1,57 +1,108 @@
-//! Everything that one call for an effect reports, over all subgroups.
+//! Everything that one call reports, over all subgroups.
 
+use super::bounds::{bounds, Bounds, BoundsSpec};
+use super::census::Census;
+use super::diagnosis::{diagnose, Diagnosis};
 use super::fit::{fit, Fit, Spec};
-use super::panel::{panel, Panel};
-use crate::data::rows::Group;
-use crate::estimate::weighted::Estimand;
-use crate::inference::heterogeneity::{correlations, heterogeneity, Heterogeneity, Subgroup};
+use crate::data::table::Table;
+use crate::inference::hypothesis::{correlations, heterogeneity, Subgroup, Test};
 use crate::inference::interval::{Inference, Interval};
-use crate::runtime::error::Result;
+use crate::runtime::error::{unless_interrupted, Error, Result};
 use crate::runtime::job::Job;
 
+/// With this many subgroups the threads share them out. With fewer they share each one's work.
+const MANY_SUBGROUPS: usize = 16;
+
+/// One subgroup. If it has no result, that does not stop the others.
+pub struct Group<T> {
+    pub diagnosis: Diagnosis,
+    pub result: Result<T>,
+}
+
 pub struct Analysis {
-    /// A subgroup without an estimate does not stop the others.
-    pub fits: Vec<Result<Fit>>,
-    /// For the ATE of a single group.
-    pub panel: Option<Panel>,
-    /// For subgroups that may share clusters.
+    pub groups: Vec<Group<Fit>>,
+    /// For subgroups that may share clusters: of every contrast in every subgroup, by subgroup.
     pub correlations: Option<Vec<Vec<f64>>>,
-    pub heterogeneity: Option<Heterogeneity>,
+    /// With subgroups, for each contrast, the test that they share one effect.
+    pub heterogeneity: Vec<Option<Test>>,
 }
 
-pub fn analyse(groups: &[Group], spec: &Spec, job: &Job) -> Result<Analysis> {
-    let mut fits = Vec::with_capacity(groups.len());
-    for (index, group) in groups.iter().enumerate() {
-        let interval = match spec.interval {
-            Interval::Bootstrap { replicates, seed } => {
-                Interval::Bootstrap { replicates, seed: seed.branch(index) }
-            }
-            other => other,
-        };
-        fits.push(fit(group, &Spec { interval, ..*spec }, job));
-        job.check()?;
+/// Applies `work` to each table, with its census and its place.
+pub fn each_group<T: Send>(
+    tables: &[Table],
+    job: &Job,
+    work: impl Fn(&Table, &Census, usize, &Job) -> Result<T> + Sync,
+) -> Result<Vec<Group<T>>> {
+    let one = |index: usize, job: &Job| {
+        let (table, census) = (&tables[index], Census::new(&tables[index], job)?);
+        let result = unless_interrupted(work(table, &census, index, job))?;
+        Ok(Group { diagnosis: diagnose(&census, &table.frame), result })
+    };
+    if tables.len() >= MANY_SUBGROUPS {
+        return job.map(tables.len(), |index| one(index, &job.inner()));
     }
-    if let [group] = groups {
-        let wanted = spec.estimand == Estimand::Ate && fits[0].is_ok();
-        let panel = wanted.then(|| panel(group, spec, job)).transpose()?;
-        return Ok(Analysis { fits, panel, correlations: None, heterogeneity: None });
-    }
-    let subgroups: Vec<Subgroup> =
-        groups.iter().zip(&fits).map(|(group, fit)| subgroup(group, fit)).collect();
-    let clustered = groups.iter().any(|group| group.clustered().is_some());
-    let correlations = clustered.then(|| correlations(&subgroups, job)).transpose()?;
-    let heterogeneity = heterogeneity(&subgroups, correlations.as_deref());
-    Ok(Analysis { fits, panel: None, correlations, heterogeneity })
+    (0..tables.len()).map(|index| one(index, job)).collect()
 }
 
-fn subgroup(group: &Group, fit: &Result<Fit>) -> Subgroup {
-    let Ok(fit) = fit else {
+pub fn analyse_bounds(tables: &[Table], spec: &BoundsSpec, job: &Job) -> Result<Vec<Group<Bounds>>> {
+    each_group(tables, job, |table, census, _, job| {
+        if !census.has_overlap() {
+            return Err(Error::NoOverlap);
+        }
+        bounds(table, census, spec, job)
+    })
+}
+
+pub fn analyse(tables: &[Table], spec: &Spec, job: &Job) -> Result<Analysis> {
+    let groups = each_group(tables, job, |table, census, index, job| {
+        let mut spec = Spec { panel: spec.panel && tables.len() == 1, ..*spec };
+        if let Interval::Bootstrap { seed, .. } = &mut spec.interval {
+            *seed = seed.branch(index);
+        }
+        fit(table, census, &spec, job)
+    })?;
+    compare_groups(tables, groups, job)
+}
+
+/// Adds what concerns several subgroups at once.
+pub fn compare_groups(tables: &[Table], groups: Vec<Group<Fit>>, job: &Job) -> Result<Analysis> {
+    let [first, _, ..] = tables else {
+        return Ok(Analysis { groups, correlations: None, heterogeneity: Vec::new() });
+    };
+    let contrasts = first.frame.arms - 1;
+    let of_contrast =
+        |at: usize| tables.iter().zip(&groups).map(move |(table, group)| subgroup(table, group, at));
+    let matrix = if first.is_clustered() {
+        let all = tables
+            .iter()
+            .zip(&groups)
+            .flat_map(|(table, group)| (0..contrasts).map(move |at| subgroup(table, group, at)));
+        Some(correlations(&all.collect::<Vec<_>>(), job)?)
+    } else {
+        None
+    };
+    let design_df = first.people().and_then(|people| people.rows.survey).map(|survey| survey.df);
+    let test = |at: usize| {
+        let own = |row: &Vec<f64>| row.iter().copied().skip(at).step_by(contrasts).collect();
+        let part: Option<Vec<Vec<f64>>> =
+            matrix.as_ref().map(|all| all.iter().skip(at).step_by(contrasts).map(own).collect());
+        heterogeneity(&of_contrast(at).collect::<Vec<_>>(), part.as_deref(), design_df)
+    };
+    let heterogeneity = (0..contrasts).map(test).collect();
+    Ok(Analysis { groups, correlations: matrix, heterogeneity })
+}
+
+fn subgroup(table: &Table, group: &Group<Fit>, contrast: usize) -> Subgroup {
+    let Ok(fit) = &group.result else {
         return Subgroup { inference: Inference::point(f64::NAN), deviations: Vec::new() };
     };
-    let clusters = group.clustered().and_then(|sample| sample.clusters.as_ref()).into_iter().flatten();
-    let deviations = fit.deviations.iter().flat_map(|deviations| &deviations.0);
+    // A survey has the same replicates in every subgroup, and lists no clusters.
+    let clusters = table.people().map_or(&[][..], |people| &people.clusters);
+    let each = fit.deviations.get(contrast).into_iter().flatten().enumerate();
     Subgroup {
-        inference: fit.effect.inference,
-        deviations: clusters.copied().zip(deviations.copied()).collect(),
+        inference: fit.effects[contrast].inference,
+        deviations: each
+            .map(|(at, &deviation)| (clusters.get(at).copied().unwrap_or(at as u32), deviation))
+            .collect(),
     }
 }

@@ -1,206 +1,220 @@
-//! A fit of the weighted estimator: the estimate, its interval and its cautions.
+//! A fit to one table: each contrast and each arm with its interval, and the cautions.
 
-use crate::data::profile::{Cohort, Profile};
-use crate::data::rows::Group;
-use crate::data::sample::{own_totals, totals, Record, Sample};
-use crate::data::table::Size;
-use crate::estimate::tuning_noise::tuning_caution;
-use crate::estimate::weighted::{Estimand, Means, Method, Scale, Sums, Target, Weighting};
-use crate::inference::bootstrap::{percentile, summarise, Resampler};
-use crate::inference::cluster::{sums_without_each, Deviations};
-use crate::inference::interval::{Caution, Effect, Inference, Interval, FEW_DF};
-use crate::inference::variance::Affine;
-use crate::inference::{influence, variance};
-use crate::report::diagnosis::{few_events, plugin_bias_guess};
-use crate::runtime::error::Result;
+use super::census::{Census, FEW_EVENTS};
+use super::panel::{Panel, PanelPlan};
+use super::resample::resample;
+use crate::data::table::{Frame, Table};
+use crate::data::tabulate::Detail;
+use crate::estimate::estimand::Estimand;
+use crate::estimate::estimator::{means_of, Method};
+use crate::estimate::homogeneous;
+use crate::estimate::plugin::{self, Plugin};
+use crate::estimate::target::{Scale, Target};
+use crate::inference::answer::{answer, Answer, Question};
+use crate::inference::bootstrap::{percentile, summarise};
+use crate::inference::hypothesis::{joint, Test};
+use crate::inference::interval::{Effect, Inference, Interval, FEW_DF};
+use crate::inference::variance::Form;
+use crate::math::distribution::correlation;
+use crate::runtime::caution::Caution;
+use crate::runtime::error::{Error, Result};
 use crate::runtime::job::Job;
-use crate::runtime::random::Seed;
-use crate::{ARMS, CONTROL, TREATED};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Spec {
-    pub method: Method,
+    pub method: &'static Method,
     pub estimand: Estimand,
     pub scale: Scale,
     pub interval: Interval,
     pub level: f64,
+    /// Whether to set the other methods and the bounds beside the fit.
+    pub panel: bool,
 }
 
 impl Spec {
     /// The ATE as a difference, with its analytic interval.
-    pub fn plain(method: Method, level: f64) -> Spec {
-        Spec {
-            method,
-            estimand: Estimand::Ate,
-            scale: Scale::Difference,
-            interval: Interval::Analytic,
-            level,
+    pub fn plain(method: &'static Method, level: f64) -> Spec {
+        let (estimand, scale) = (Estimand::Ate, Scale::Difference);
+        Spec { method, estimand, scale, interval: Interval::Analytic, level, panel: false }
+    }
+
+    /// What the table must keep.
+    pub fn detail(&self) -> Detail {
+        if matches!(self.interval, Interval::Bootstrap { .. }) {
+            return Detail::Full;
         }
+        self.method.detail
+    }
+
+    /// The ATO weighs only strata with both arms, so every method gives one result.
+    fn in_frame(self, frame: &Frame) -> Spec {
+        let estimand = self.estimand.in_frame(frame);
+        let overlap = estimand == Estimand::Ato;
+        let method = if overlap { &homogeneous::METHOD } else { self.method };
+        Spec { method, estimand, panel: self.panel && !overlap, ..self }
     }
 }
 
 pub struct Fit {
-    pub effect: Effect,
+    /// Each other arm against the reference.
+    pub effects: Vec<Effect>,
+    /// Their square matrix of correlations.
+    pub correlations: Vec<f64>,
+    /// With more than two arms, the test that none differs.
+    pub joint: Option<Test>,
     /// Each arm's standardised mean.
-    pub arms: [Inference; 2],
-    /// With clusters, the jackknife's deviations, if it has any.
-    pub deviations: Option<Deviations>,
+    pub arms: Vec<Inference>,
+    /// The share of the target group in strata that lack an arm.
+    pub left_out: f64,
+    /// With clusters, each contrast's deviation for each.
+    pub deviations: Vec<Vec<f64>>,
+    pub panel: Option<Panel>,
+    /// Those of the effects, and those of the whole fit.
+    pub cautions: Vec<Caution>,
 }
 
-/// The estimator applied to one group, ready to give any target's interval.
-pub struct Estimated<'a> {
-    profile: &'a Profile,
-    weighting: Weighting,
-    means: Means,
-    /// With clusters, the sums left by deleting each.
-    deleted: Option<Vec<Sums>>,
-}
-
-impl<'a> Estimated<'a> {
-    pub fn new(group: &'a Group, spec: &Spec, job: &Job) -> Result<Self> {
-        let profile = &group.profile;
-        let weighting = Weighting::new(spec.method, spec.estimand, profile.cohorts());
-        let means = weighting.means(profile.cohorts(), profile.origin)?;
-        let deleted =
-            group.clustered().map(|sample| sums_without_each(sample, |cohort| weighting.sums(cohort), job));
-        Ok(Estimated { profile, weighting, means, deleted: deleted.transpose()? })
+/// `table` must have the detail that `spec` asks for.
+pub fn fit(table: &Table, census: &Census, spec: &Spec, job: &Job) -> Result<Fit> {
+    if !census.has_overlap() {
+        return Err(Error::NoOverlap);
     }
+    let (frame, spec, contrasts) = (&table.frame, &spec.in_frame(&table.frame), table.frame.arms - 1);
+    let estimator = (spec.method.fit)(table, spec.estimand, job)?;
+    let targets: Vec<Target> =
+        Target::contrasts(frame.arms, spec.scale).chain((0..frame.arms).map(Target::Mean)).collect();
+    let plan =
+        spec.panel.then(|| PanelPlan::new(table, spec.method, spec.estimand, spec.scale, job)).transpose()?;
 
-    /// The analytic interval; with clusters, the jackknife's.
-    pub fn analytic(&self, target: Target, level: f64) -> Result<Inference> {
-        let df = self.deleted.as_ref().map_or_else(|| self.strata_df(), |deleted| deleted.len() as f64 - 1.0);
-        Ok(Inference::wald(
-            self.means.value(target)?,
-            self.standard_error(target).unwrap_or(f64::NAN),
-            df,
-            level,
-        ))
-    }
+    let ask = |form| Question { estimator: estimator.as_ref(), targets: targets.clone(), form };
+    let mut questions = vec![ask(Form::Analytic)];
+    questions.extend(matches!(spec.interval, Interval::Influence).then(|| ask(Form::Influence)));
+    questions.extend(plan.iter().flat_map(PanelPlan::questions));
+    let mut answers = answer(table, &questions, job)?.into_iter();
+    let mut next = || answers.next().expect("an answer to each question");
+    let mut analytic = next()?;
+    let influence = matches!(spec.interval, Interval::Influence).then(&mut next).transpose()?;
+    let wald = analytic.inferences(spec.level)?;
+    let panel =
+        plan.map(|plan| plan.finish(table, census, &wald[..contrasts], next, spec.level, job)).transpose()?;
 
-    fn standard_error(&self, target: Target) -> Option<f64> {
-        let (gradient, centre) = (self.means.gradient(target), self.means.offset);
-        let omega = |size: &Size| self.weighting.omega(size);
-        let residual =
-            |size: &Size| Affine { constant: 0.0, slope: gradient.map(|g| g * omega(size)), centre };
-        let se = match self.deleted {
-            Some(_) => self.deviations(target)?.standard_error(),
-            None => variance::standard_error(self.profile, &self.weighting.reach, omega, residual)?,
-        };
-        // Less than this is the rounding error of the means.
-        let dust = 1e-14 * ARMS.map(|arm| (gradient[arm] * centre[arm]).abs()).iter().sum::<f64>();
-        Some(if se <= dust { 0.0 } else { se })
-    }
-
-    fn influence(&self, target: Target, level: f64) -> Result<Inference> {
-        let se = influence::standard_error(self.profile, &self.weighting, &self.means, target);
-        Ok(Inference::wald(self.means.value(target)?, se, f64::INFINITY, level))
-    }
-
-    fn deviations(&self, target: Target) -> Option<Deviations> {
-        let estimate = |sums| Means::from_sums(sums, self.means.origin).ok()?.value(target).ok();
-        Deviations::new(self.deleted.as_ref()?, estimate)
-    }
-
-    /// For the plug-in, its guessed bias if that exceeds half of `se`, or, where
-    /// that is missing, half of the analytic standard error.
-    pub fn bias_caution(&self, scale: Scale, se: f64) -> Option<Caution> {
-        if !self.weighting.fills_empty_arms() {
-            return None;
-        }
-        let se = if se.is_nan() { self.standard_error(Target::Contrast(scale))? } else { se };
-        let guess = plugin_bias_guess(self.profile, &self.weighting, &self.means, scale);
-        (guess.abs() > se / 2.0).then_some(Caution::PluginBias(guess))
-    }
-
-    fn strata_df(&self) -> f64 {
-        variance::degrees_of_freedom(self.profile, &self.weighting.reach, |size| self.weighting.omega(size))
-    }
-
-    /// Many clusters do not help where few strata have both arms, nor the reverse.
-    fn least_df(&self) -> f64 {
-        self.deleted
-            .as_ref()
-            .map_or(f64::INFINITY, |deleted| deleted.len() as f64 - 1.0)
-            .min(self.strata_df())
-    }
-}
-
-/// A bootstrap needs `group` to have its sample.
-pub fn fit(group: &Group, spec: &Spec, job: &Job) -> Result<Fit> {
-    let estimated = Estimated::new(group, spec, job)?;
-    let contrast = Target::Contrast(spec.scale);
-    let analytic = estimated.analytic(contrast, spec.level)?;
-    let of_target = |target| match spec.interval {
-        Interval::Analytic => estimated.analytic(target, spec.level),
-        Interval::Influence => estimated.influence(target, spec.level),
-        _ => estimated.means.value(target).map(Inference::point),
+    let chosen = influence.as_ref().unwrap_or(&analytic);
+    let mut correlations =
+        pairs(contrasts, |a, b| chosen.covariance[a * targets.len() + b] / (chosen.se(a) * chosen.se(b)));
+    let mut arms = match (spec.interval, &influence) {
+        (Interval::None, _) => wald.iter().map(|each| Inference::point(each.estimate)).collect(),
+        (_, Some(influence)) => influence.inferences(spec.level)?,
+        _ => wald.clone(),
     };
-    let mut effect = Effect::new(of_target(contrast)?);
-    let mut arms = [of_target(Target::Arm(CONTROL))?, of_target(Target::Arm(TREATED))?];
+    let mut effects: Vec<Effect> = arms.drain(..contrasts).map(Effect::new).collect();
+    if let Interval::Bootstrap { replicates, seed } = spec.interval {
+        let mut draws = resample(table, spec.method, estimator.as_ref(), &targets, replicates, seed, job)?;
+        correlations = pairs(contrasts, |a, b| correlation(&draws[a], &draws[b]));
+        arms = (arms.iter().zip(draws.split_off(contrasts)))
+            .map(|(arm, draws)| percentile(arm.estimate, &draws, spec.level))
+            .collect();
+        effects = (wald.iter().zip(draws))
+            .map(|(each, draws)| summarise(each.estimate, draws, replicates, spec.level))
+            .collect();
+    }
+    if let Some([least, most]) = frame.support {
+        arms.iter_mut()
+            .for_each(|arm| (arm.low, arm.high) = (arm.low.clamp(least, most), arm.high.clamp(least, most)));
+    }
 
-    if let (Interval::Bootstrap { replicates, seed }, Some(sample)) = (spec.interval, &group.sample) {
-        let draws = resample(sample, spec, estimated.weighting.fills_empty_arms(), replicates, seed, job)?;
-        effect =
-            summarise(analytic.estimate, draws.iter().map(|draw| draw.0).collect(), replicates, spec.level);
-        arms = ARMS.map(|arm| {
-            let means: Vec<f64> = draws.iter().map(|draw| draw.1.level(arm)).collect();
-            percentile(arms[arm].estimate, &means, spec.level)
-        });
+    let reported: Vec<Inference> = effects.iter().map(|effect| effect.inference).collect();
+    let mut cautions: Vec<Caution> = effects.iter().flat_map(|effect| effect.cautions.clone()).collect();
+    cautions.extend(interval_caution(table, census, spec, &analytic, &reported));
+    cautions.extend(estimator.cautions());
+    if spec.method.name == plugin::METHOD.name {
+        let errors = reported
+            .iter()
+            .zip(&wald)
+            .map(|(own, wald)| Inference { se: if own.se.is_nan() { wald.se } else { own.se }, ..*own });
+        cautions.extend(plugin_bias(table, census, spec, errors, job)?);
     }
-    if group.profile.extent.is_binary() {
-        arms =
-            arms.map(|arm| Inference { low: arm.low.clamp(0.0, 1.0), high: arm.high.clamp(0.0, 1.0), ..arm });
-    }
-
-    if matches!(spec.interval, Interval::Analytic) && analytic.se.is_nan() {
-        effect
-            .cautions
-            .push(estimated.deleted.as_ref().map_or(Caution::DominantStratum, |_| Caution::DominantCluster));
-    } else if !matches!(spec.interval, Interval::None) && estimated.least_df() < FEW_DF {
-        effect.cautions.push(Caution::FewDf(estimated.least_df()));
-    } else if effect.inference.se > 0.0 {
-        effect.cautions.extend(few_events(&group.profile, |size| estimated.weighting.omega(size) != 0.0));
-    }
-    if matches!(spec.interval, Interval::Analytic) {
-        effect.cautions.extend(tuning_caution(
-            &group.profile,
-            &estimated.weighting,
-            &estimated.means,
-            contrast,
-        ));
-    }
-    effect.cautions.extend(estimated.bias_caution(spec.scale, effect.inference.se));
-    Ok(Fit { effect, arms, deviations: estimated.deviations(contrast) })
+    cautions.extend(census.matched_cases(frame).map(Caution::MatchedCases));
+    analytic.deviations.truncate(contrasts);
+    Ok(Fit {
+        joint: (contrasts > 1).then(|| joint(&reported, &correlations)).flatten(),
+        left_out: census.share_left_out(spec.estimand),
+        deviations: analytic.deviations,
+        cautions: Caution::distinct(cautions),
+        effects,
+        correlations,
+        arms,
+        panel,
+    })
 }
 
-/// The contrast and the means of each replicate that has them.
-fn resample(
-    whole: &Sample,
+/// A square matrix of correlations.
+fn pairs(count: usize, of: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+    let entry = |(row, column)| if row == column { 1.0 } else { of(row, column) };
+    (0..count * count).map(|at| entry((at / count, at % count))).collect()
+}
+
+/// The first reason, if any, why the interval may be too narrow or is missing.
+fn interval_caution(
+    table: &Table,
+    census: &Census,
     spec: &Spec,
-    all_strata: bool,
-    replicates: usize,
-    seed: Seed,
+    analytic: &Answer,
+    reported: &[Inference],
+) -> Option<Caution> {
+    if matches!(spec.interval, Interval::None) {
+        return None;
+    }
+    if matches!(spec.interval, Interval::Analytic) && reported.iter().any(|each| each.se.is_nan()) {
+        return Some(if table.is_clustered() { Caution::DominantCluster } else { Caution::DominantStratum });
+    }
+    if analytic.least_df < FEW_DF {
+        return Some(Caution::FewDf(analytic.least_df));
+    }
+    reported.iter().any(|each| each.se > 0.0).then(|| few_events(&table.frame, census, spec)).flatten()
+}
+
+/// An arm's mean rests on about (Σd)² / Σd² people, where d is an outcome's distance from an end
+/// of the range. For a 0/1 outcome these are its events, and its non-events.
+fn few_events(frame: &Frame, census: &Census, spec: &Spec) -> Option<Caution> {
+    let binary = frame.extent.is_binary();
+    let crowds =
+        census.arms.iter().enumerate().map(|(at, arm)| {
+            arm.crowd(spec.method.name == plugin::METHOD.name && spec.estimand.includes(at))
+        });
+    let counts = crowds.flat_map(|crowd| {
+        frame.range().map(|end| {
+            let [sum, squares] = crowd.distances(end - frame.origin);
+            let count = if squares > 0.0 { (sum * sum / squares).round() } else { 0.0 };
+            // A small arm of evenly spread values has few of them, but is not piled.
+            if binary || count < crowd.people / 3.0 {
+                count
+            } else {
+                f64::INFINITY
+            }
+        })
+    });
+    let fewest = counts.fold(f64::INFINITY, f64::min);
+    (fewest < FEW_EVENTS).then_some(if binary {
+        Caution::FewEvents(fewest)
+    } else {
+        Caution::PiledOutcome(fewest)
+    })
+}
+
+/// How far the plug-in lies from where it would, were its empty arms filled with the arms' overall
+/// means, if that is over half a standard error. For the ATE as a difference it is M0·ȳ0 − M1·ȳ1.
+pub fn plugin_bias(
+    table: &Table,
+    census: &Census,
+    spec: &Spec,
+    plugin: impl Iterator<Item = Inference>,
     job: &Job,
-) -> Result<Vec<(f64, Means)>> {
-    // A one-arm stratum stays so in every replicate, so it can be set aside.
-    let matters = |records: &[Record]| all_strata || own_totals(records).size.has_both_arms();
-    let sample = whole.canonical(job, matters, |_| 0.0)?;
-    let origin = sample.extent.origin();
-    Resampler::part_of(&sample, whole.people()).run(
-        replicates,
-        seed,
-        job,
-        |counts, cohorts: &mut Vec<Cohort>| {
-            cohorts.clear();
-            cohorts.extend(sample.spans().map(|span| {
-                Cohort::of_totals(
-                    &totals(&sample.records()[span.clone()], counts[span].iter().copied()),
-                    origin,
-                )
-            }));
-            let weighting = Weighting::new(spec.method, spec.estimand, cohorts.iter().copied());
-            let means = weighting.means(cohorts.iter().copied(), origin)?;
-            Ok((means.value(Target::Contrast(spec.scale))?, means))
-        },
-    )
+) -> Result<Option<Caution>> {
+    let fill = census.arms.iter().map(|arm| arm.everyone().mean()).collect();
+    let means = means_of(&Plugin { estimand: spec.estimand, fill }, table, job)?;
+    let mut guesses =
+        Target::contrasts(table.frame.arms, spec.scale).zip(plugin).filter_map(|(target, plugin)| {
+            let guess = plugin.estimate - target.value(|arm| means[arm], table.frame.origin).ok()?;
+            (guess.abs() > plugin.se / 2.0 && guess.abs() > 1e-12 * plugin.estimate.abs()).then_some(guess)
+        });
+    Ok(guesses.next().map(Caution::PluginBias))
 }

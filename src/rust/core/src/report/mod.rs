@@ -2,6 +2,13 @@
 
 pub mod advice;
 pub mod analysis;
+pub mod bounds;
+pub mod census;
 pub mod diagnosis;
 pub mod fit;
+pub mod listing;
+pub mod matching;
 pub mod panel;
+pub mod paper;
+pub mod resample;
+pub mod within;

@@ -1,45 +1,94 @@
-//! The methods side by side, to show whether an ATE is fragile.
+//! The methods and the bounds side by side, to show whether an answer is fragile.
 
-use super::fit::{Estimated, Spec};
-use crate::data::rows::Group;
-use crate::estimate::bounds::{bounds, Bounds, BoundsMethod};
-use crate::estimate::weighted::{Method, Target};
+use super::bounds::{Bounds, BoundsPlan, BoundsSpec};
+use super::census::Census;
+use crate::data::table::Table;
+use crate::estimate::bounds::BoundsMethod;
+use crate::estimate::estimand::Estimand;
+use crate::estimate::estimator::{Fitted, Method};
+use crate::estimate::target::{Scale, Target};
+use crate::estimate::{homogeneous, plugin, polynomial};
+use crate::inference::answer::{Answer, Question};
 use crate::inference::interval::Inference;
-use crate::math::distribution::critical_value;
-use crate::runtime::error::{Error, Result};
+use crate::inference::variance::Form;
+use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 
 pub struct Panel {
-    /// The methods that the data allow and that have an estimate on the scale.
-    pub estimates: Vec<(Method, Inference)>,
-    /// For a 0/1 outcome, the tightest bounds that the data allow.
-    pub bounds: Option<(BoundsMethod, Bounds)>,
+    /// With two arms, the methods that the data allow and that have an estimate on the scale.
+    pub estimates: Vec<(&'static str, Inference)>,
+    /// For an outcome with a known range, the tightest bounds that the data allow.
+    pub bounds: Option<Bounds>,
     /// Whether some estimate lies outside the interval of a noisier one.
     pub disagree: bool,
 }
 
-pub fn panel(group: &Group, spec: &Spec, job: &Job) -> Result<Panel> {
-    let independent = !group.profile.is_weighted() && group.clustered().is_none();
-    let mut estimates = Vec::new();
-    for method in
-        [Method::Homogeneous, Method::Plugin].into_iter().chain(independent.then_some(Method::Polynomial))
-    {
-        let estimated = Estimated::new(group, &Spec { method, ..*spec }, job);
-        match estimated.and_then(|estimated| estimated.analytic(Target::Contrast(spec.scale), spec.level)) {
-            Ok(inference) => estimates.push((method, inference)),
-            Err(Error::Interrupted) => return Err(Error::Interrupted),
-            Err(_) => {}
+pub struct PanelPlan {
+    scale: Scale,
+    /// The fit's own method has no estimator here, as it has been asked already.
+    methods: Vec<(&'static str, Option<Fitted>)>,
+    bounds: Option<BoundsPlan>,
+}
+
+impl PanelPlan {
+    pub fn new(table: &Table, own: &Method, estimand: Estimand, scale: Scale, job: &Job) -> Result<Self> {
+        let mut methods = Vec::new();
+        let others = [homogeneous::METHOD, plugin::METHOD, polynomial::METHOD];
+        for method in
+            others.iter().take(if table.is_simple() { 3 } else { 2 }).filter(|_| table.frame.arms == 2)
+        {
+            let estimator =
+                (method.name != own.name).then(|| (method.fit)(table, estimand, job)).transpose()?;
+            // A method that has a caution of its own is no yardstick.
+            if estimator.as_ref().map_or(true, |estimator| estimator.cautions().is_empty()) {
+                methods.push((method.name, estimator));
+            }
         }
+        if table.frame.arms == 2 && others.iter().all(|method| method.name != own.name) {
+            methods.push((own.name, None));
+        }
+        let method = if table.is_simple() { BoundsMethod::Moment } else { BoundsMethod::Manski };
+        let spec =
+            table.frame.support.map(|range| BoundsSpec { method, estimand, scale, range, within: None });
+        Ok(PanelPlan {
+            scale,
+            methods,
+            bounds: spec.map(|spec| BoundsPlan::new(table, spec, job)).transpose()?,
+        })
     }
-    let margins: Vec<f64> =
-        estimates.iter().map(|(_, each)| critical_value(spec.level, each.df) * each.se).collect();
-    let apart = |a: usize, b: usize| {
-        let gap = (estimates[a].1.estimate - estimates[b].1.estimate).abs();
-        gap > margins[a] && gap > margins[b] && gap > 1e-12 * estimates[a].1.estimate.abs()
-    };
-    let disagree = (0..estimates.len()).any(|a| (0..a).any(|b| apart(a, b)));
-    let method = if independent { BoundsMethod::Moment } else { BoundsMethod::Manski };
-    let bounds =
-        group.profile.extent.is_binary().then(|| bounds(group, method, [0.0, 1.0], job)).transpose()?;
-    Ok(Panel { estimates, bounds: bounds.map(|bounds| (method, bounds)), disagree })
+
+    pub fn questions(&self) -> impl Iterator<Item = Question<'_>> {
+        let estimators = self.methods.iter().filter_map(|(_, estimator)| estimator.as_deref());
+        let ask = |estimator| Question {
+            estimator,
+            targets: Target::contrasts(2, self.scale).collect(),
+            form: Form::Analytic,
+        };
+        estimators.map(ask).chain(self.bounds.iter().map(BoundsPlan::question))
+    }
+
+    /// `next` gives the answers to `questions`, in order.
+    pub fn finish(
+        &self,
+        table: &Table,
+        census: &Census,
+        own: &[Inference],
+        mut next: impl FnMut() -> Result<Answer>,
+        level: f64,
+        job: &Job,
+    ) -> Result<Panel> {
+        let each = self.methods.iter().filter_map(|(name, estimator)| match estimator {
+            Some(_) => Some((*name, next().and_then(|answer| answer.inferences(level)).ok()?[0])),
+            None => Some((*name, own[0])),
+        });
+        let estimates: Vec<_> = each.collect();
+        let apart = |a: &Inference, b: &Inference| {
+            let gap = (a.estimate - b.estimate).abs();
+            gap > a.high - a.estimate && gap > b.high - b.estimate && gap > 1e-12 * a.estimate.abs()
+        };
+        let disagree = estimates.iter().any(|a| estimates.iter().any(|b| apart(&a.1, &b.1)));
+        let bounds =
+            self.bounds.as_ref().map(|plan| plan.finish(table, census, &next()?, job)).transpose()?;
+        Ok(Panel { estimates, bounds, disagree })
+    }
 }

@@ -5,7 +5,7 @@ pub enum Error {
     Interrupted,
     /// The system would not give about this many bytes.
     Memory(f64),
-    /// No stratum holds both a treated person and a control.
+    /// No stratum holds every arm.
     NoOverlap,
     /// The polynomial weights add up to zero or less.
     NoWeight,
@@ -25,6 +25,14 @@ pub enum Error {
 }
 
 pub type Result<T> = std::result::Result<T, Error>;
+
+/// Passes on an interruption, and keeps any other result for the caller to weigh.
+pub fn unless_interrupted<T>(result: Result<T>) -> Result<Result<T>> {
+    match result {
+        Err(Error::Interrupted) => Err(Error::Interrupted),
+        other => Ok(other),
+    }
+}
 
 /// Asks for memory ahead of need, as a failed allocation would abort R.
 pub fn ensure_memory(items: usize, bytes_each: usize) -> Result<()> {

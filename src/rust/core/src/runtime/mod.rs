@@ -1,5 +1,6 @@
 //! Jobs, threads, interrupts, seeds and errors.
 
+pub mod caution;
 pub mod error;
 pub mod job;
 pub mod random;

@@ -3,9 +3,10 @@
 use super::design::Design;
 use crate::coding::interner::Interner;
 use crate::coding::numbers::Extent;
-use crate::data::profile::{Profile, ProfileBuilder};
-use crate::data::sample::{Record, Sample};
-use crate::data::table::Tally;
+use crate::data::pools::{Kinds, Pools, Tally};
+use crate::data::sample::Sample;
+use crate::data::stratum::Record;
+use crate::data::table::{Frame, Table};
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 use crate::runtime::random::Stream;
@@ -98,12 +99,14 @@ impl Draw {
         self.seen.keys()[label as usize]
     }
 
-    pub fn profile(&self) -> Profile {
-        ProfileBuilder::of_tallies(&self.tallies).finish(Extent::BINARY, 0.0)
+    pub fn table(&self) -> Table<'static> {
+        let mut kinds = Kinds::new(Pools::new(frame(), 1));
+        self.tallies.iter().for_each(|tally| kinds.add(0, tally.map(u64::from)));
+        kinds.into_pools().into_tables().swap_remove(0)
     }
 
-    pub fn sample(&self, job: &Job) -> Result<Sample> {
-        let mut sample = Sample::new(Extent::BINARY, false);
+    pub fn sample(&self, job: &Job) -> Result<Sample<'static>> {
+        let mut sample = Sample::new(frame());
         let mut records = Vec::with_capacity(4);
         for (label, tally) in (0..).zip(&self.tallies) {
             records.clear();
@@ -111,11 +114,15 @@ impl Draw {
                 outcome: (tag & 1).into(),
                 weight: 1.0,
                 count: count.into(),
-                block: 0,
-                treated: tag > 1,
+                arm: tag >> 1,
+                ..Record::default()
             }));
-            sample.push(label, &mut records, job)?;
+            sample.push(label, 0.0, &mut records, job)?;
         }
         Ok(sample)
     }
+}
+
+fn frame() -> Frame<'static> {
+    Frame::new(2, Extent::BINARY, 0.0)
 }

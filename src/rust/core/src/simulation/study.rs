@@ -2,25 +2,32 @@
 
 use super::design::{Design, Truth};
 use super::draw::{Draw, Sampler};
-use crate::data::rows::Group;
-use crate::estimate::bounds::{bounds_of_any, BoundsMethod};
+use crate::data::sample::Sample;
+use crate::data::table::Table;
+use crate::estimate::bounds::BoundsMethod;
 use crate::estimate::crossfit::{Crossfit, Form};
-use crate::estimate::fused::{fit_fused, FuseOn};
+use crate::estimate::estimand::Estimand;
+use crate::estimate::estimator::{sums_of, Method, WEIGHT};
+use crate::estimate::fused::FuseOn;
 use crate::estimate::second_order::{Functional, Nuisance, SecondOrder};
-use crate::estimate::weighted::Method;
-use crate::inference::interval::{Caution, Effect, Inference, Interval};
+use crate::inference::interval::{Inference, Interval};
 use crate::math::distribution::mean_and_sd;
+use crate::report::bounds::{bounds, BoundsSpec};
+use crate::report::census::Census;
 use crate::report::fit::{fit, Spec};
-use crate::runtime::error::{ensure_memory, Error, Result};
+use crate::report::paper::{fit_crossfit, fit_fused, fit_second_order, Wanted};
+use crate::runtime::caution::Caution;
+use crate::runtime::error::{ensure_memory, unless_interrupted, Error, Result};
 use crate::runtime::job::Job;
 use crate::runtime::random::{Seed, Stream};
 use crate::{CONTROL, TREATED};
 
 const LEVEL: f64 = 0.95;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy)]
 pub enum Entrant {
-    Weighted(Method),
+    /// One that can work from a pooled table.
+    Method(&'static Method),
     Bounds(BoundsMethod),
     /// With two folds, and π̂ clipped at 0.05.
     Crossfit(Form),
@@ -67,7 +74,7 @@ pub fn study(
     job: &Job,
 ) -> Result<Vec<Score>> {
     let with_sample =
-        entrants.iter().any(|entrant| !matches!(entrant, Entrant::Weighted(_) | Entrant::Bounds(_)));
+        entrants.iter().any(|entrant| !matches!(entrant, Entrant::Method(_) | Entrant::Bounds(_)));
     let most_strata = sizes.iter().max().map_or(0, |&n| design.strata().min(n as u64)) as usize;
     ensure_memory(most_strata, job.threads() * if with_sample { 400 } else { 72 })?;
     ensure_memory(sizes.len() * runs, 3 * entrants.len() * size_of::<Run>())?;
@@ -78,12 +85,11 @@ pub fn study(
         let (job, n, run) = (job.inner(), sizes[task % sizes.len()], task / sizes.len());
         let mut stream = seed.branch(n).stream(run);
         let draw = sampler.draw(n, &mut stream, &job)?;
-        let group =
-            Group { profile: draw.profile(), sample: with_sample.then(|| draw.sample(&job)).transpose()? };
-        let enter = |entrant: &Entrant| match entrant.run(&group, &draw, &sampler, &mut stream.clone(), &job)
-        {
-            Err(Error::Interrupted) => Err(Error::Interrupted),
-            result => Ok(result.unwrap_or(Run::stopped(f64::NAN))),
+        let (table, sample) = (draw.table(), with_sample.then(|| draw.sample(&job)).transpose()?);
+        let drawn = Drawn { census: Census::new(&table, &job)?, table, sample, draw, sampler: &sampler };
+        let enter = |entrant: &Entrant| {
+            let run = unless_interrupted(entrant.run(&drawn, &mut stream.clone(), &job))?;
+            Ok(run.unwrap_or(Run::stopped(f64::NAN)))
         };
         entrants.iter().map(enter).collect::<Result<Vec<Run>>>()
     })?;
@@ -97,15 +103,24 @@ pub fn study(
     Ok(scores)
 }
 
+/// One sample, in each form that an entrant may need.
+struct Drawn<'a> {
+    table: Table<'a>,
+    census: Census,
+    sample: Option<Sample<'a>>,
+    draw: Draw,
+    sampler: &'a Sampler<'a>,
+}
+
 impl Run {
     /// A run on which a fit would have stopped.
     fn stopped(estimate: f64) -> Run {
         Run { inference: Inference::point(estimate), ends: [f64::NAN; 2], warned: true }
     }
 
-    fn of(effect: &Effect) -> Run {
-        let warned = effect.cautions.iter().any(|caution| !matches!(caution, Caution::PluginBias(_)));
-        Run { inference: effect.inference, ends: [f64::NAN; 2], warned }
+    fn of(inference: Inference, cautions: &[Caution]) -> Run {
+        let warned = cautions.iter().any(|caution| !matches!(caution, Caution::PluginBias(_)));
+        Run { inference, ends: [f64::NAN; 2], warned }
     }
 }
 
@@ -119,58 +134,49 @@ impl Entrant {
         }
     }
 
-    fn run(
-        &self,
-        group: &Group,
-        draw: &Draw,
-        sampler: &Sampler,
-        stream: &mut Stream,
-        job: &Job,
-    ) -> Result<Run> {
-        let sample = || group.sample.as_ref().ok_or(Error::NoTraining);
+    fn run(&self, drawn: &Drawn, stream: &mut Stream, job: &Job) -> Result<Run> {
+        let sample = || drawn.sample.as_ref().ok_or(Error::NoTraining);
+        let wanted = |analytic| Wanted {
+            interval: if analytic { Interval::Analytic } else { Interval::None },
+            level: LEVEL,
+        };
         let effect = match *self {
-            Entrant::Weighted(method) => return weighted(group, method, job),
+            Entrant::Method(method) => return estimate(drawn, method, job),
             Entrant::Bounds(method) => {
-                let bounds = bounds_of_any(group, method, [0.0, 1.0], job)?;
-                let [low, high] = bounds.interval(LEVEL);
+                let bounds = bounds(&drawn.table, &drawn.census, &BoundsSpec::plain(method), job)?;
+                let [low, high] = bounds.spans[0].interval(LEVEL);
                 let inference = Inference { low, high, ..Inference::point(f64::NAN) };
                 return Ok(Run {
-                    inference,
-                    ends: bounds.clipped_ends(),
-                    warned: !bounds.cautions.is_empty(),
+                    ends: bounds.spans[0].clipped_ends(),
+                    ..Run::of(inference, &bounds.cautions)
                 });
             }
             Entrant::Crossfit(form) => {
-                let interval = if form == Form::DoublyRobust { Interval::Analytic } else { Interval::None };
-                Crossfit { form, folds: 2, trim: 0.05 }.fit(sample()?, interval, LEVEL, stream, job)?
+                let crossfit = Crossfit { form, folds: 2, trim: 0.05 };
+                fit_crossfit(sample()?, &crossfit, wanted(form == Form::DoublyRobust), stream, job)?
             }
-            Entrant::Fused => {
-                fit_fused(sample()?, FuseOn::Effects, None, Interval::None, LEVEL, stream, job)?.effect
-            }
+            Entrant::Fused => fit_fused(sample()?, FuseOn::Effects, None, wanted(false), stream, job)?.0,
             Entrant::SecondOrder { functional, means } => {
-                let share = |label| sampler.share(draw.stratum(label));
+                let share = |label| drawn.sampler.share(drawn.draw.stratum(label));
                 let nuisance = if means { Nuisance::Mean } else { Nuisance::Zero };
-                SecondOrder::new(sample()?, share, functional, nuisance, stream, job)?.fit(
-                    Interval::Analytic,
-                    LEVEL,
-                    job,
-                )?
+                let estimator = SecondOrder::new(sample()?, share, functional, nuisance, stream, job)?;
+                fit_second_order(&estimator, wanted(true), job)?
             }
         };
-        Ok(Run::of(&effect))
+        Ok(Run::of(effect.inference, &effect.cautions))
     }
 }
 
 /// Where no stratum has both arms, the paper's 0/0 = 0 gives an estimate but no interval.
-fn weighted(group: &Group, method: Method, job: &Job) -> Result<Run> {
-    let profile = &group.profile;
-    if profile.has_overlap() {
-        return Ok(Run::of(&fit(group, &Spec::plain(method, LEVEL), job)?.effect));
+fn estimate(drawn: &Drawn, method: &'static Method, job: &Job) -> Result<Run> {
+    if drawn.census.has_overlap() {
+        let fit = fit(&drawn.table, &drawn.census, &Spec::plain(method, LEVEL), job)?;
+        return Ok(Run::of(fit.effects[0].inference, &fit.cautions));
     }
-    let gaps =
-        profile.cohorts().map(|c| c.strata * c.size.total_people() * (c.mean[TREATED] - c.mean[CONTROL]));
-    let plugin = gaps.sum::<f64>() / profile.total(|size| size.total_people());
-    Ok(Run::stopped(if method == Method::Plugin { plugin } else { 0.0 }))
+    let estimator = (method.fit)(&drawn.table, Estimand::Ate, job)?;
+    let sums = sums_of(estimator.as_ref(), &drawn.table, job)?;
+    let gap = estimator.mean(&sums, TREATED) - estimator.mean(&sums, CONTROL);
+    Ok(Run::stopped(if sums[WEIGHT] > 0.0 { gap } else { 0.0 }))
 }
 
 impl Score {

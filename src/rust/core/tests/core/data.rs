@@ -1,12 +1,15 @@
-use crate::definitions as slow;
+use crate::definitions::{self as slow, Method};
+use crate::effect::Choice;
 use crate::people::*;
 use manystrata_core::coding::column::{Column, Selection, Values, MISSING};
 use manystrata_core::coding::crossing::Crossing;
 use manystrata_core::coding::text::text_levels;
 use manystrata_core::data::rows::Rows;
-use manystrata_core::estimate::weighted::{Estimand, Method, Scale};
+use manystrata_core::data::tabulate::{tabulate, Detail};
+use manystrata_core::estimate::estimand::Estimand;
+use manystrata_core::estimate::target::Scale;
 use manystrata_core::report::advice::advise;
-use manystrata_core::report::fit::{fit, Spec};
+use manystrata_core::report::analysis::analyse;
 use manystrata_core::runtime::error::{ensure_memory, Error};
 use manystrata_core::runtime::job::{Job, Signal};
 use manystrata_core::runtime::random::Seed;
@@ -48,7 +51,7 @@ proptest! {
         let columns: Vec<Column> = values.iter().map(|column| Column::of_codes(column, 2)).collect();
         let columns: Vec<&Column> = columns.iter().collect();
         let selection = Selection { rows: rows.len(), keep: None };
-        let strata = with_job(1, |job| Crossing::new(&columns, selection, job)?.strata(job)).unwrap();
+        let strata = with_job(1, |job| Crossing::new(&columns, selection, 0, job)?.strata(job)).unwrap();
         prop_assert!(same_groups(&strata.of_row, &rows));
     }
 
@@ -63,10 +66,9 @@ proptest! {
             slow::strata(&recoded).iter().filter(|s| slow::has_overlap(s)).map(Vec::len).sum::<usize>() as f64
         };
         let advice = with_rows(&people, With::default(), |rows| {
-            let confounders = columns.iter().map(|column| Column::of_codes(column, 14)).collect();
-            let arms: Vec<i32> = people.iter().map(|person| person.arm as i32).collect();
-            let rows = Rows { confounders, treatment: Column::of_codes(&arms, 2), cluster: None, by: None, ..*rows };
-            with_job(1, |job| advise(&rows, job)).unwrap()
+            let confounders: Vec<Column> = columns.iter().map(|column| Column::of_codes(column, 14)).collect();
+            let rows = Rows { confounders: &confounders, ..*rows };
+            with_job(1, |job| advise(&rows, &tabulate(&rows, Detail::Full, job)?, job)).unwrap()
         });
         for (skip, one) in advice.iter().enumerate() {
             prop_assert_eq!(one.regained, compared(skip) - compared(3));
@@ -77,18 +79,20 @@ proptest! {
 #[test]
 fn many_chunks_give_the_definition_and_the_same_bits_on_any_threads() {
     let mut stream = Seed(1).stream(0);
-    for binary in [true, false] {
+    for (binary, detail) in [(true, Detail::Pooled), (false, Detail::Pooled), (false, Detail::Full)] {
         let mut person = |_| {
             let y: f64 = stream.random();
             let (stratum, arm) = (stream.random_range(0..60_000), stream.random_range(0..2));
             Person { stratum, arm, y: if binary { y.round() } else { y }, weight: 1.0, cluster: 0 }
         };
         let people: Vec<Person> = (0..150_000).map(&mut person).collect();
-        let spec = Spec::plain(Method::Homogeneous, 0.95);
+        let spec = Choice::plain(Method::Homogeneous).spec();
         let [one, three] = [1, 3].map(|threads| {
-            let run = |rows: &Rows, job: &Job| fit(&rows.groups(false, job)?[0], &spec, job);
+            let run = |rows: &Rows, job: &Job| {
+                analyse(&tabulate(rows, detail, job)?, &spec, job)?.groups.remove(0).result
+            };
             with_rows(&people, With::default(), |rows| {
-                with_job(threads, |job| run(rows, job).map(|fit| fit.effect.inference)).unwrap()
+                with_job(threads, |job| run(rows, job).map(|fit| fit.effects[0].inference)).unwrap()
             })
         });
         assert_eq!((one.estimate, one.se), (three.estimate, three.se));

@@ -1,8 +1,16 @@
 //! The estimators as the mathematical notes define them, person by person.
 
 use crate::people::Person;
-use manystrata_core::estimate::weighted::{Estimand, Method, Scale};
+use manystrata_core::estimate::estimand::Estimand;
+use manystrata_core::estimate::target::Scale;
 use std::collections::BTreeMap;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    Homogeneous,
+    Plugin,
+    Polynomial,
+}
 
 pub fn strata(people: &[Person]) -> Vec<Vec<Person>> {
     let mut strata = BTreeMap::<i32, Vec<Person>>::new();
@@ -12,6 +20,14 @@ pub fn strata(people: &[Person]) -> Vec<Vec<Person>> {
 
 pub fn heads(stratum: &[Person], arm: usize) -> f64 {
     stratum.iter().filter(|person| person.arm == arm).count() as f64
+}
+
+pub fn others(stratum: &[Person], arm: usize) -> f64 {
+    stratum.len() as f64 - heads(stratum, arm)
+}
+
+pub fn smallest_arm(stratum: &[Person], arms: usize) -> f64 {
+    (0..arms).map(|arm| heads(stratum, arm)).fold(f64::INFINITY, f64::min)
 }
 
 pub fn weight(stratum: &[Person], arm: usize) -> f64 {
@@ -47,10 +63,10 @@ pub fn h(
     if method == Method::Homogeneous || own == 0.0 || own > 2.0 {
         return own.min(1.0);
     }
-    let band = |stratum: &[Person]| heads(stratum, 1 - arm).max(1.0).log2().ceil().min(5.0);
+    let band = |stratum: &[Person]| others(stratum, arm).max(1.0).log2().ceil().min(5.0);
     let sum = |own: f64, term: &dyn Fn(f64, f64) -> f64| -> f64 {
         let alike = all.iter().filter(|other| heads(other, arm) == own && band(other) == band(stratum));
-        alike.map(|other| term(heads(other, 1 - arm), heads(other, 1 - arm) * y(other))).sum()
+        alike.map(|other| term(others(other, arm), others(other, arm) * y(other))).sum()
     };
     let both = |term: &dyn Fn(f64, f64) -> f64| sum(1.0, term) + sum(2.0, term);
     let c = (both(&|other, _| other * other) / both(&|other, _| other).max(1.0)).max(1.0);
@@ -71,6 +87,7 @@ pub fn omega(method: Method, estimand: Estimand, all: &[Vec<Person>], stratum: &
         Estimand::Att => treated,
         Estimand::Atc => control,
         Estimand::Ato => weight(stratum, 0) * weight(stratum, 1) / (weight(stratum, 0) + weight(stratum, 1)),
+        Estimand::Population => unreachable!(),
     }
 }
 
@@ -80,6 +97,10 @@ pub fn link(scale: Scale, mean: f64) -> f64 {
         Scale::Ratio => mean.ln(),
         Scale::Odds => (mean / (1.0 - mean)).ln(),
     }
+}
+
+pub fn slope(scale: Scale, mean: f64) -> f64 {
+    (link(scale, mean + 1e-6) - link(scale, mean - 1e-6)) / 2e-6
 }
 
 pub fn arm_means(people: &[Person], method: Method, estimand: Estimand) -> [f64; 2] {
@@ -102,9 +123,10 @@ pub fn standard_error(
     omega: impl Fn(&[Person]) -> f64,
     residual: impl Fn(&[Person]) -> f64,
 ) -> f64 {
+    let arms = all.iter().flatten().fold(2, |count, person| count.max(person.arm + 1));
     let total: f64 = all.iter().map(|stratum| omega(stratum)).sum();
     let variance = |stratum: &Vec<Person>| {
-        if stratum.len() <= 8 || heads(stratum, 0).min(heads(stratum, 1)) <= zone {
+        if stratum.len() <= 8 || smallest_arm(stratum, arms) <= zone {
             let rest = 1.0 - omega(stratum) / total;
             return if rest < 1e-12 { f64::NAN } else { residual(stratum).powi(2) / rest };
         }
@@ -114,19 +136,39 @@ pub fn standard_error(
     all.iter().map(variance).sum::<f64>().sqrt() / total
 }
 
-/// The lower bound and its standard error. Manski's h is the homogeneous method's.
-pub fn lower_bound(people: &[Person], method: Method) -> (f64, f64) {
+/// N: the weight of the target group in a stratum, in the arms that `keep` accepts.
+fn target(stratum: &[Person], estimand: Estimand, keep: impl Fn(usize) -> bool) -> f64 {
+    let wanted = |arm: usize| estimand == Estimand::Ate || (estimand == Estimand::Att) == (arm == 1);
+    stratum.iter().filter(|person| wanted(person.arm) && keep(person.arm)).map(|person| person.weight).sum()
+}
+
+/// One end of the bounds on `arm` against the reference, and its standard error, for true means
+/// in `range`. Manski's h is the homogeneous method's.
+pub fn bound(
+    people: &[Person],
+    (method, estimand, scale): (Method, Estimand, Scale),
+    [least, most]: [f64; 2],
+    arm: usize,
+    upper: bool,
+) -> (f64, f64) {
     let all = strata(people);
-    let size = |s: &[Person]| weight(s, 0) + weight(s, 1);
-    let z = |s: &[Person]| {
-        let h1 = h(method, &all, |other| mean(other, 1), s, 1);
-        let h0 = h(method, &all, |other| 1.0 - mean(other, 0), s, 0);
-        let (t, c) = (weight(s, 1), weight(s, 0));
-        mean(s, 1) * (t + c * h1) + (1.0 - mean(s, 0)) * (c + t * h0) - size(s)
+    let size = |s: &[Person]| target(s, estimand, |_| true);
+    let total = |s: &[Person], arm: usize, upper: bool| {
+        let (from, to) = if upper { (most, least) } else { (least, most) };
+        let y = |s: &[Person]| (mean(s, arm) - from) / (to - from);
+        let h = h(method, &all, |other| y(other).clamp(0.0, 1.0), s, arm);
+        let spoken = target(s, estimand, |own| own == arm) + h * target(s, estimand, |own| own != arm);
+        size(s) * from + (to - from) * y(s) * spoken
     };
-    let lower = all.iter().map(|s| z(s)).sum::<f64>() / size(people);
+    let part = |arm: usize, upper: bool| {
+        let bound = all.iter().map(|s| total(s, arm, upper)).sum::<f64>() / size(people);
+        (link(scale, bound), move |s: &[Person]| {
+            slope(scale, bound) * (total(s, arm, upper) - bound * size(s))
+        })
+    };
+    let ((own, own_residual), (reference, reference_residual)) = (part(arm, upper), part(0, !upper));
     let zone = if method == Method::Polynomial { 3.0 } else { 1.0 };
-    (lower, standard_error(&all, zone, size, |s| z(s) - lower * size(s)))
+    (own - reference, standard_error(&all, zone, size, |s| own_residual(s) - reference_residual(s)))
 }
 
 /// The delete-one-cluster jackknife of any statistic.

@@ -1,8 +1,11 @@
 //! The core's fast formulas against slow definitions, and its properties.
 
+mod arms;
+mod bounds;
 mod data;
 mod definitions;
 mod effect;
+mod layers;
 mod paper;
 mod people;
 mod properties;

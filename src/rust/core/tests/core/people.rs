@@ -2,8 +2,11 @@
 
 use manystrata_core::coding::column::{Column, Selection};
 use manystrata_core::coding::numbers::Numbers;
-use manystrata_core::data::rows::{Group, Rows};
+use manystrata_core::data::rows::Rows;
 use manystrata_core::data::sample::Sample;
+use manystrata_core::data::table::{Frame, Table};
+use manystrata_core::data::tabulate::{tabulate, Detail};
+use manystrata_core::report::census::Census;
 use manystrata_core::runtime::job::{Job, Signal};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -28,7 +31,11 @@ pub fn config() -> ProptestConfig {
 
 /// A few large strata among many small ones. Outcomes lie in [0, 1].
 pub fn people(count: std::ops::Range<usize>) -> impl Strategy<Value = Vec<Person>> {
-    let person = (0.0..1.0f64, 0..2usize, 0.0..1.0f64, 0.2..3.0f64, 0..7);
+    people_in(2, count)
+}
+
+pub fn people_in(arms: usize, count: std::ops::Range<usize>) -> impl Strategy<Value = Vec<Person>> {
+    let person = (0.0..1.0f64, 0..arms, 0.0..1.0f64, 0.2..3.0f64, 0..7);
     (any::<bool>(), prop::collection::vec(person, count)).prop_map(|(binary, all)| {
         let person = |(u, arm, y, weight, cluster): (f64, usize, f64, f64, i32)| Person {
             stratum: (40.0 * u.powi(3)) as i32,
@@ -47,7 +54,8 @@ pub fn unweighted(people: &[Person]) -> Vec<Person> {
 
 #[derive(Clone, Copy, Default)]
 pub struct With {
-    pub sample: bool,
+    /// Keeps every stratum, and pools none.
+    pub full: bool,
     pub weights: bool,
     pub clusters: bool,
     /// Takes each weight for a count.
@@ -66,37 +74,42 @@ pub fn with_rows<T>(people: &[Person], with: With, work: impl FnOnce(&Rows) -> T
     let clusters: Vec<i32> = people.iter().map(|person| person.cluster).collect();
     let selection = Selection { rows: people.len(), keep: None };
     let outcome = Numbers::Doubles(&outcomes);
+    let count = people.iter().fold(2, |count, person| count.max(person.arm + 1));
+    let (confounders, treatment) = ([Column::of_codes(&strata, 1 << 30)], Column::of_codes(&arms, count));
+    let cluster = Column::of_codes(&clusters, 7);
     work(&Rows {
-        selection,
-        confounders: vec![Column::of_codes(&strata, 1 << 30)],
-        treatment: Column::of_codes(&arms, 2),
-        outcome,
+        arms: count,
         extent: with_job(1, |job| outcome.scan(selection, job)).unwrap().0,
-        squares: None,
         counts: with.counts.then_some(Numbers::Doubles(&weights)),
         weights: with.weights.then_some(Numbers::Doubles(&weights)),
-        cluster: with.clusters.then(|| Column::of_codes(&clusters, 7)),
-        by: None,
+        cluster: with.clusters.then_some(&cluster),
+        ..Rows::plain(people.len(), &confounders, &treatment, outcome)
     })
 }
 
-pub fn group(people: &[Person], with: With) -> Group {
-    with_rows(people, with, |rows| with_job(1, |job| rows.groups(with.sample, job)).unwrap().remove(0))
+pub fn with_table<T>(people: &[Person], with: With, work: impl FnOnce(&Table, &Census, &Job) -> T) -> T {
+    with_rows(people, with, |rows| {
+        with_job(1, |job| {
+            let table =
+                &tabulate(rows, if with.full { Detail::Full } else { Detail::Pooled }, job).unwrap()[0];
+            work(table, &Census::new(table, job).unwrap(), job)
+        })
+    })
 }
 
 /// The sample, labelled with the people's own strata.
-pub fn sample(people: &[Person]) -> Sample {
-    with_rows(people, With::default(), |rows| {
-        let strata = with_job(1, |job| rows.strata(job)).unwrap();
-        let mut sample = with_job(1, |job| rows.samples(&strata, job)).unwrap().remove(0);
-        sample.relabel(|label| people[strata.first[label as usize]].stratum as u32);
+pub fn sample(people: &[Person]) -> Sample<'static> {
+    with_table(people, With { full: true, ..With::default() }, |table, _, job| {
+        let mut sample = Sample::new(Frame::new(2, table.frame.extent, table.frame.origin));
+        let label = |row: usize| people[row].stratum as u32;
+        table
+            .each(job, |stratum| sample.push(label(stratum.row), 0.0, &mut stratum.records.to_vec(), job))
+            .unwrap();
         sample
     })
 }
 
 #[track_caller]
 pub fn assert_close(actual: f64, expected: f64) {
-    let same =
-        (actual - expected).abs() <= 1e-8 * (1.0 + expected.abs()) || (actual.is_nan() && expected.is_nan());
-    assert!(same, "{actual} is not {expected}");
+    assert!((actual - expected).abs() <= 1e-8 * (1.0 + expected.abs()), "{actual} is not {expected}");
 }

@@ -1,6 +1,6 @@
 use crate::people::{assert_close, with_job};
+use manystrata_core::estimate::plugin;
 use manystrata_core::estimate::second_order::Functional;
-use manystrata_core::estimate::weighted::Method;
 use manystrata_core::runtime::random::Seed;
 use manystrata_core::simulation::design::{Design, Name};
 use manystrata_core::simulation::draw::Sampler;
@@ -13,7 +13,7 @@ fn the_exact_bias_agrees_with_simulation() {
         let design = Design::Named { name, d: 150 };
         let [control, treated] = with_job(1, |job| exact_bias(&design, 100.0, job)).unwrap();
         let score = &with_job(2, |job| {
-            study(design, &[100], &[Entrant::Weighted(Method::Plugin)], 4000, Seed(1), job)
+            study(design, &[100], &[Entrant::Method(&plugin::METHOD)], 4000, Seed(1), job)
         })
         .unwrap()[0];
         assert!((score.bias - (treated - control)).abs() < 3.5 * score.sd / 4000f64.sqrt(), "{name:?}");

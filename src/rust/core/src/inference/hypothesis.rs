@@ -1,7 +1,8 @@
-//! A test of whether subgroups share one effect.
+//! Tests of whether subgroups share one effect, and of whether any arm differs.
 
-use crate::inference::interval::Inference;
+use super::interval::Inference;
 use crate::math::distribution::f_tail;
+use crate::math::matrix::{dot, whiten};
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 
@@ -12,12 +13,12 @@ pub struct Subgroup {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Heterogeneity {
+pub struct Test {
     pub statistic: f64,
     pub df: [f64; 2],
     pub p_value: f64,
-    /// The subgroups that have a standard error, and so take part.
-    pub subgroups: usize,
+    /// The estimates that take part: those that have a standard error.
+    pub parts: usize,
 }
 
 /// The correlations of the estimates, which clusters that span subgroups cause.
@@ -43,8 +44,13 @@ pub fn correlations(subgroups: &[Subgroup], job: &Job) -> Result<Vec<Vec<f64>>> 
 
 /// Welch's (1951) F test on the Wald statistic. With clusters the statistic uses
 /// `correlations`, and Hotelling's F is reported instead if it is more cautious.
+/// A survey gives its `design_df`, which take the place of the clusters less one.
 /// `None` if fewer than two subgroups take part or their covariance is singular.
-pub fn heterogeneity(subgroups: &[Subgroup], correlations: Option<&[Vec<f64>]>) -> Option<Heterogeneity> {
+pub fn heterogeneity(
+    subgroups: &[Subgroup],
+    correlations: Option<&[Vec<f64>]>,
+    design_df: Option<f64>,
+) -> Option<Test> {
     let used: Vec<usize> =
         (0..subgroups.len()).filter(|&index| subgroups[index].inference.se > 0.0).collect();
     let each = || used.iter().map(|&index| subgroups[index].inference);
@@ -56,7 +62,7 @@ pub fn heterogeneity(subgroups: &[Subgroup], correlations: Option<&[Vec<f64>]>) 
     let mut x: Vec<f64> = each().map(|one| 1.0 / one.se).collect();
     let mut y: Vec<f64> = each().map(|one| one.estimate / one.se).collect();
     if let Some(matrix) = correlations {
-        whiten(|row, column| matrix[used[row]][used[column]], [&mut x, &mut y])?;
+        whiten(|row, column| matrix[used[row]][used[column]], &mut [&mut x, &mut y])?;
     }
     let common = dot(&x, &y) / dot(&x, &x);
     let wald: f64 = x.iter().zip(&y).map(|(x, y)| (y - common * x).powi(2)).sum();
@@ -64,11 +70,11 @@ pub fn heterogeneity(subgroups: &[Subgroup], correlations: Option<&[Vec<f64>]>) 
     let precision: f64 = each().map(|one| one.se.powi(-2)).sum();
     let lambda =
         each().map(|one| (1.0 - one.se.powi(-2) / precision).powi(2) / one.df).sum::<f64>() / (k * k - 1.0);
-    let test = |statistic: f64, df2: f64| Heterogeneity {
+    let test = |statistic: f64, df2: f64| Test {
         statistic,
         df: [k - 1.0, df2],
         p_value: f_tail(statistic, k - 1.0, df2),
-        subgroups: used.len(),
+        parts: used.len(),
     };
     let welch = test(wald / (k - 1.0) / (1.0 + 2.0 * (k - 2.0) * lambda), 1.0 / (3.0 * lambda));
     if correlations.is_none() {
@@ -78,30 +84,24 @@ pub fn heterogeneity(subgroups: &[Subgroup], correlations: Option<&[Vec<f64>]>) 
         used.iter().flat_map(|&at| subgroups[at].deviations.iter().map(|d| d.0)).collect();
     clusters.sort_unstable();
     clusters.dedup();
-    let g = clusters.len() as f64;
+    let g = design_df.map_or(clusters.len() as f64, |df| df + 1.0);
     let hotelling = (g >= k).then(|| test(wald * (g - k + 1.0) / ((k - 1.0) * (g - 1.0)), g - k + 1.0))?;
     Some(if hotelling.p_value > welch.p_value { hotelling } else { welch })
 }
 
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(l, r)| l * r).sum()
-}
-
-/// Replaces each vector v by L⁻¹v, for the Cholesky factor L of `matrix`.
-fn whiten(matrix: impl Fn(usize, usize) -> f64, mut vectors: [&mut Vec<f64>; 2]) -> Option<()> {
-    let mut factor: Vec<Vec<f64>> = Vec::new();
-    for row in 0..vectors[0].len() {
-        let mut line: Vec<f64> = Vec::with_capacity(row + 1);
-        for (column, above) in factor.iter().enumerate() {
-            line.push((matrix(row, column) - dot(&line, above)) / above[column]);
-        }
-        let pivot = matrix(row, row) - dot(&line, &line);
-        let diagonal = (pivot > 1e-10).then(|| pivot.sqrt())?;
-        for vector in &mut vectors {
-            vector[row] = (vector[row] - dot(&line, vector)) / diagonal;
-        }
-        line.push(diagonal);
-        factor.push(line);
-    }
-    Some(())
+/// Hotelling's F test that all `contrasts` are 0, given their square matrix of correlations.
+/// `None` if one lacks a standard error, or there are too few degrees of freedom.
+pub fn joint(contrasts: &[Inference], correlations: &[f64]) -> Option<Test> {
+    let (count, df) = (contrasts.len(), contrasts.first()?.df);
+    let mut z: Vec<f64> = contrasts.iter().map(Inference::statistic).collect();
+    whiten(|row, column| correlations[row * count + column], &mut [&mut z])?;
+    let q = count as f64;
+    let statistic = dot(&z, &z) / q * (1.0 - (q - 1.0) / df);
+    let df = [q, df - q + 1.0];
+    (statistic >= 0.0 && df[1] > 0.0).then(|| Test {
+        statistic,
+        df,
+        p_value: f_tail(statistic, q, df[1]),
+        parts: count,
+    })
 }

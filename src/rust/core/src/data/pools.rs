@@ -1,0 +1,240 @@
+//! Strata pooled by the sizes of their arms: the profile.
+//!
+//! A stratum's weight depends on its sizes alone, and every estimate and variance
+//! is at most quadratic in its means. So a pool can give way to a few made-up strata
+//! with the same first and second moments, and no estimator need know.
+
+use super::block::{Block, Mark};
+use super::stratum::Cell;
+use super::table::{Frame, Store, Table};
+use crate::coding::interner::Interner;
+use crate::math::matrix::{add_to, cholesky};
+
+/// One arm of a pool.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PoolArm {
+    /// In each stratum.
+    pub people: f64,
+    /// The average of the strata's means.
+    pub mean: f64,
+    /// The total of the strata's centred sums of squares.
+    pub within: f64,
+    /// Σy and Σy² over the strata's means, clipped to the outcome's support.
+    pub clipped: [f64; 2],
+}
+
+/// What a database returns for a pool: sums over its strata, not yet centred. Slices are by arm.
+pub struct PoolSums<'a> {
+    pub strata: f64,
+    pub people: &'a [f64],
+    /// What was taken from each stratum's means before the next two were summed.
+    pub shift: &'a [f64],
+    pub means: &'a [f64],
+    /// A square matrix.
+    pub products: &'a [f64],
+    pub within: &'a [f64],
+}
+
+pub struct Pools<'a> {
+    frame: Frame<'a>,
+    subgroups: usize,
+    /// The bits that a key has for each arm's size, after those of the subgroup.
+    bits: u32,
+    keys: Interner,
+    /// The pool of each key. Strata too large for a key have a pool each.
+    pool_of_key: Vec<usize>,
+    /// Each pool's subgroup and number of strata.
+    heads: Vec<(usize, f64)>,
+    arms: Vec<PoolArm>,
+    /// For each pool, the centred sums of products of the arms' means: a square matrix.
+    products: Vec<f64>,
+}
+
+impl<'a> Pools<'a> {
+    pub fn new(frame: Frame<'a>, subgroups: usize) -> Self {
+        Pools {
+            frame,
+            subgroups,
+            bits: ((subgroups as u64).leading_zeros() / frame.arms as u32).min(31),
+            keys: Interner::default(),
+            pool_of_key: Vec::new(),
+            heads: Vec::new(),
+            arms: Vec::new(),
+            products: Vec::new(),
+        }
+    }
+
+    /// Adds `copies` identical strata.
+    #[inline]
+    pub fn add(&mut self, subgroup: usize, cells: &[Cell], copies: f64) {
+        let [least, most] =
+            self.frame.support.map_or([f64::MIN, f64::MAX], |ends| ends.map(|end| end - self.frame.origin));
+        let arms = cells.iter().map(|cell| {
+            let y = cell.mean.max(least).min(most);
+            PoolArm {
+                people: cell.people,
+                mean: cell.mean,
+                within: copies * cell.squares,
+                clipped: [copies * y, copies * y * y],
+            }
+        });
+        self.absorb(subgroup, copies, arms);
+    }
+
+    /// Adds `strata` strata that were pooled elsewhere, with their square matrix of products.
+    pub fn add_pool(&mut self, subgroup: usize, strata: f64, arms: &[PoolArm], products: &[f64]) {
+        let pool = self.absorb(subgroup, strata, arms.iter().copied());
+        add_to(&mut self.products[pool * products.len()..], products);
+    }
+
+    /// `add_pool`, for means that all lie in the outcome's support.
+    pub fn add_sums(&mut self, subgroup: usize, sums: &PoolSums) {
+        let (count, strata) = (self.frame.arms, sums.strata);
+        let centred = |at: usize| {
+            f64::from(strata > 1.0)
+                * (sums.products[at] - sums.means[at / count] * sums.means[at % count] / strata)
+        };
+        let arm = |at: usize| {
+            let (people, mean) = (sums.people[at], sums.shift[at] + sums.means[at] / strata);
+            let squares = strata * mean * mean + centred(at * (count + 1)).max(0.0);
+            PoolArm {
+                people,
+                mean,
+                within: f64::from(people > 1.0) * sums.within[at].max(0.0),
+                clipped: [strata * mean, squares],
+            }
+        };
+        let (arms, products): (Vec<_>, Vec<_>) =
+            ((0..count).map(arm).collect(), (0..count * count).map(centred).collect());
+        self.add_pool(subgroup, strata, &arms, &products);
+    }
+
+    pub fn merge(&mut self, other: &Pools) {
+        other
+            .pools()
+            .for_each(|((subgroup, strata), arms, products)| self.add_pool(subgroup, strata, arms, products));
+    }
+
+    fn pools(&self) -> impl Iterator<Item = ((usize, f64), &[PoolArm], &[f64])> {
+        let count = self.frame.arms;
+        let parts = self.arms.chunks_exact(count).zip(self.products.chunks_exact(count * count));
+        self.heads.iter().zip(parts).map(|(&head, (arms, products))| (head, arms, products))
+    }
+
+    #[inline]
+    fn absorb(
+        &mut self,
+        subgroup: usize,
+        strata: f64,
+        added: impl Iterator<Item = PoolArm> + Clone,
+    ) -> usize {
+        let (pool, count) = (self.find(subgroup, added.clone().map(|arm| arm.people)), self.frame.arms);
+        let (held, arms) = (&mut self.heads[pool].1, &mut self.arms[pool * count..][..count]);
+        let share = strata / (*held + strata);
+        let gaps = || added.clone().zip(arms.iter()).map(|(new, old)| new.mean - old.mean);
+        for (row, left) in self.products[pool * count * count..].chunks_exact_mut(count).zip(gaps()) {
+            row.iter_mut().zip(gaps()).for_each(|(product, right)| *product += *held * share * left * right);
+        }
+        for (old, new) in arms.iter_mut().zip(added) {
+            old.people = new.people;
+            old.mean += (new.mean - old.mean) * share;
+            old.within += new.within;
+            add_to(&mut old.clipped, &new.clipped);
+        }
+        *held += strata;
+        pool
+    }
+
+    #[inline]
+    fn find(&mut self, subgroup: usize, mut people: impl Iterator<Item = f64>) -> usize {
+        let (bits, new) = (self.bits, self.heads.len());
+        let pack = |key: u64, people: f64| {
+            (people < f64::from(1u32 << bits)).then(|| key << bits | u64::from(people as u32))
+        };
+        if let Some(key) = people.try_fold(subgroup as u64, pack) {
+            match self.pool_of_key.get(self.keys.intern(key)) {
+                Some(&pool) => return pool,
+                None => self.pool_of_key.push(new),
+            }
+        }
+        self.heads.push((subgroup, 0.0));
+        self.arms.resize(self.arms.len() + self.frame.arms, PoolArm::default());
+        self.products.resize(self.products.len() + self.frame.arms.pow(2), 0.0);
+        new
+    }
+
+    /// A table for each subgroup. With L·L′ the covariance of a pool's means and r its
+    /// rank, the made-up strata lie at the average ± √r times each column of L.
+    pub fn into_tables(self) -> Vec<Table<'a>> {
+        let count = self.frame.arms;
+        let mut blocks = vec![Block { arms: count, ..Block::default() }; self.subgroups];
+        for ((subgroup, strata), arms, products) in self.pools() {
+            let block = &mut blocks[subgroup];
+            let mut push = |copies: f64, offset: &dyn Fn(usize) -> f64| {
+                block.marks.push(Mark { copies, ..Mark::default() });
+                for (at, arm) in arms.iter().enumerate() {
+                    block.cells.push(Cell::of_people(arm.people, arm.mean + offset(at), arm.within / strata));
+                    block.clipped.push(arm.clipped.map(|sum| sum / strata));
+                }
+            };
+            if products.iter().step_by(count + 1).all(|&squares| squares <= 0.0) {
+                push(strata, &|_| 0.0);
+                continue;
+            }
+            let factor = cholesky(count, |row, column| products[row * count + column] / strata, 1e-13);
+            let columns = || (0..count).filter(|&column| factor[column][column] > 0.0);
+            let rank = columns().count() as f64;
+            for column in columns() {
+                for step in [-rank.sqrt(), rank.sqrt()] {
+                    push(strata / (2.0 * rank), &|arm| step * factor[arm].get(column).unwrap_or(&0.0));
+                }
+            }
+        }
+        blocks.into_iter().map(|block| Table { frame: self.frame, store: Store::Held(block) }).collect()
+    }
+}
+
+/// Counts the strata of each kind, for two arms and a 0/1 outcome. Most strata are
+/// tiny and alike, so each kind is pooled only once.
+pub struct Kinds<'a> {
+    pools: Pools<'a>,
+    seen: Interner,
+    copies: Vec<u32>,
+}
+
+/// People with a 0/1 outcome in two arms, counted at index 2·arm + outcome.
+pub type Tally<N = u32> = [N; 4];
+
+/// A kind's key has this many bits for each count, after 32 for the subgroup.
+const KIND_BITS: u32 = 8;
+
+impl<'a> Kinds<'a> {
+    pub fn new(pools: Pools<'a>) -> Self {
+        Kinds { pools, seen: Interner::default(), copies: Vec::new() }
+    }
+
+    #[inline]
+    pub fn add(&mut self, subgroup: usize, tally: Tally<u64>) {
+        if (tally[0] | tally[1] | tally[2] | tally[3]) >> KIND_BITS > 0 {
+            return self.pools.add(subgroup, &tally_cells(tally), 1.0);
+        }
+        let kind =
+            self.seen.intern(tally.iter().fold(subgroup as u64, |key, count| key << KIND_BITS | count));
+        if kind == self.copies.len() {
+            self.copies.push(0);
+        }
+        self.copies[kind] += 1;
+    }
+
+    pub fn into_pools(mut self) -> Pools<'a> {
+        for (&key, &copies) in self.seen.keys().iter().zip(&self.copies) {
+            let tally = [3, 2, 1, 0].map(|at| (key >> (at * KIND_BITS)) & ((1 << KIND_BITS) - 1));
+            self.pools.add((key >> (4 * KIND_BITS)) as usize, &tally_cells(tally), copies.into());
+        }
+        self.pools
+    }
+}
+
+fn tally_cells(tally: Tally<u64>) -> [Cell; 2] {
+    [0, 2].map(|at| Cell::of_events(tally[at] as f64, tally[at + 1] as f64))
+}

@@ -1,0 +1,113 @@
+//! What an estimator is: terms for each stratum, and a mean for each arm from their sums.
+//!
+//! A stratum's residual is the product of its terms with the slopes of a mean in the sums.
+//! Contrasts, scales, variances, clusters, surveys and the bootstrap need nothing else.
+
+use super::estimand::Estimand;
+use crate::data::stratum::Stratum;
+use crate::data::table::Table;
+use crate::data::tabulate::Detail;
+use crate::runtime::caution::Caution;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::job::Job;
+
+/// Every estimator's first sum is W = Σ ω.
+pub const WEIGHT: usize = 0;
+/// Its second counts the strata of which it needs at least one.
+pub const USABLE: usize = 1;
+/// Its own sums start here. By default they are Σ ω·Ȳ, one for each mean.
+pub const OWN: usize = 2;
+
+pub type Fitted = Box<dyn Estimator>;
+
+pub struct Method {
+    pub name: &'static str,
+    pub fit: fn(&Table, Estimand, &Job) -> Result<Fitted>,
+    pub detail: Detail,
+    /// Whether strata that lack an arm can affect the estimate.
+    pub uses_everyone: bool,
+}
+
+pub trait Estimator: Send + Sync {
+    /// The number of means.
+    fn outputs(&self) -> usize;
+
+    /// Adds `factor` times one stratum's terms, paying no heed to its `copies`, and returns its ω.
+    /// The terms must be affine in each cell's mean. They are also asked of strata from which
+    /// people have been deleted or reweighted, with all that was learnt from the table held fixed.
+    fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64;
+
+    /// The same method on a bootstrap replicate, or `None` if it learns nothing from a table.
+    fn refit(&self, table: &Table, job: &Job) -> Result<Option<Fitted>>;
+
+    /// The number of sums.
+    fn width(&self) -> usize {
+        OWN + self.outputs()
+    }
+
+    /// A mean, measured from the origin, from sums that passed `check`.
+    fn mean(&self, sums: &[f64], output: usize) -> f64 {
+        sums[OWN + output] / sums[WEIGHT]
+    }
+
+    /// Adds `factor` times the derivative of a mean in each sum.
+    fn add_slopes(&self, sums: &[f64], output: usize, factor: f64, slopes: &mut [f64]) {
+        slopes[OWN + output] += factor / sums[WEIGHT];
+        slopes[WEIGHT] -= factor * self.mean(sums, output) / sums[WEIGHT];
+    }
+
+    /// The jackknife cannot be used where ω jumps, which is up to an arm of this many people.
+    fn zone(&self) -> f64 {
+        1.0
+    }
+
+    /// An estimator with the same means, whose residuals also count the noise in what was learnt
+    /// from the table. The larger of the two standard errors is reported.
+    fn with_tuning_noise(&self, _table: &Table, _job: &Job) -> Result<Option<Fitted>> {
+        Ok(None)
+    }
+
+    fn cautions(&self) -> Vec<Caution> {
+        Vec::new()
+    }
+}
+
+/// Adds the default terms, for a stratum with the weight `omega` and these means.
+#[inline]
+pub fn add_weighted(omega: f64, means: impl Iterator<Item = f64>, factor: f64, sums: &mut [f64]) -> f64 {
+    sums[WEIGHT] += factor * omega;
+    sums[OWN..].iter_mut().zip(means).for_each(|(sum, mean)| *sum += factor * (omega * mean));
+    omega
+}
+
+/// Whether sums give an estimate.
+#[inline]
+pub fn check(sums: &[f64]) -> Result<()> {
+    if sums[USABLE] <= 0.0 {
+        return Err(Error::NoOverlap);
+    }
+    if sums[WEIGHT] <= 0.0 {
+        return Err(Error::NoWeight);
+    }
+    Ok(())
+}
+
+/// An estimator's sums over a table.
+pub fn sums_of(estimator: &dyn Estimator, table: &Table, job: &Job) -> Result<Vec<f64>> {
+    table.sum(estimator.width(), job, |sums, stratum| {
+        estimator.add_terms(stratum, stratum.copies, sums);
+    })
+}
+
+/// Its means over a table, measured from the origin.
+pub fn means_of(estimator: &dyn Estimator, table: &Table, job: &Job) -> Result<Vec<f64>> {
+    let sums = sums_of(estimator, table, job)?;
+    check(&sums)?;
+    Ok((0..estimator.outputs()).map(|output| estimator.mean(&sums, output)).collect())
+}
+
+/// Whether the variance takes a stratum as one draw.
+#[inline]
+pub fn is_small(stratum: &Stratum, zone: f64) -> bool {
+    stratum.smallest_arm() <= zone || stratum.people() <= 8.0
+}

@@ -1,0 +1,38 @@
+//! The paper's estimator under effect homogeneity: m = Σ N·Ȳ / Σ N for each arm, over the
+//! strata that hold every arm.
+
+use super::estimand::Estimand;
+use super::estimator::{add_weighted, Estimator, Fitted, Method, USABLE};
+use crate::data::stratum::Stratum;
+use crate::data::table::Table;
+use crate::data::tabulate::Detail;
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+
+pub const METHOD: Method = Method {
+    name: "homogeneous",
+    fit: |table, estimand, _| Ok(Box::new(Homogeneous { estimand, arms: table.frame.arms })),
+    detail: Detail::Pooled,
+    uses_everyone: false,
+};
+
+struct Homogeneous {
+    estimand: Estimand,
+    arms: usize,
+}
+
+impl Estimator for Homogeneous {
+    fn outputs(&self) -> usize {
+        self.arms
+    }
+
+    fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
+        let omega = if stratum.is_complete() { self.estimand.size(stratum) } else { 0.0 };
+        sums[USABLE] += factor * f64::from(omega > 0.0);
+        add_weighted(omega, stratum.cells.iter().map(|cell| cell.mean), factor, sums)
+    }
+
+    fn refit(&self, _: &Table, _: &Job) -> Result<Option<Fitted>> {
+        Ok(None)
+    }
+}

@@ -1,0 +1,42 @@
+//! The paper's plug-in: m = Σ N·Ȳ / Σ N for each arm, over all strata, with 0/0 = 0.
+
+use super::estimand::Estimand;
+use super::estimator::{add_weighted, Estimator, Fitted, Method, USABLE};
+use crate::data::stratum::Stratum;
+use crate::data::table::Table;
+use crate::data::tabulate::Detail;
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+
+pub const METHOD: Method = Method {
+    name: "plugin",
+    fit: |table, estimand, _| {
+        Ok(Box::new(Plugin { estimand, fill: vec![-table.frame.origin; table.frame.arms] }))
+    },
+    detail: Detail::Pooled,
+    uses_everyone: true,
+};
+
+pub struct Plugin {
+    pub estimand: Estimand,
+    /// The mean that each arm takes where it is empty, measured from the origin.
+    pub fill: Vec<f64>,
+}
+
+impl Estimator for Plugin {
+    fn outputs(&self) -> usize {
+        self.fill.len()
+    }
+
+    fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
+        sums[USABLE] += factor * f64::from(stratum.is_complete());
+        // An empty cell's own mean is 0.
+        let means = stratum.cells.iter().zip(&self.fill);
+        let means = means.map(|(cell, fill)| cell.mean + fill * f64::from(cell.people == 0.0));
+        add_weighted(self.estimand.size(stratum), means, factor, sums)
+    }
+
+    fn refit(&self, _: &Table, _: &Job) -> Result<Option<Fitted>> {
+        Ok(None)
+    }
+}

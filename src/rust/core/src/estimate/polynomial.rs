@@ -1,0 +1,128 @@
+//! The polynomial correction, for two arms: ω = T·h(C, T) + C·h(T, C), so that arms of one
+//! or two people stand in for those with none.
+
+use super::estimand::Estimand;
+use super::estimator::{add_weighted, means_of, Estimator, Fitted, Method, OWN, USABLE, WEIGHT};
+use super::reach::{band, Reach, Tuning, BANDS, ZONE};
+use crate::data::stratum::Stratum;
+use crate::data::table::Table;
+use crate::data::tabulate::Detail;
+use crate::runtime::caution::Caution;
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+use crate::ARMS;
+
+pub const METHOD: Method = Method { name: "polynomial", fit, detail: Detail::Pooled, uses_everyone: false };
+
+fn fit(table: &Table, estimand: Estimand, job: &Job) -> Result<Fitted> {
+    let tuning = Tuning::on_counts(table, job)?;
+    Ok(Box::new(Polynomial { estimand, reach: tuning.reach(), fixed_sizes: tuning.fixed_sizes() }))
+}
+
+#[derive(Clone)]
+struct Polynomial {
+    estimand: Estimand,
+    reach: Reach,
+    fixed_sizes: Option<f64>,
+}
+
+/// Each arm, with its people and the other arm's.
+fn sides(stratum: &Stratum) -> [(usize, f64, f64); 2] {
+    ARMS.map(|arm| (arm, stratum.cells[arm].people, stratum.cells[1 - arm].people))
+}
+
+impl Polynomial {
+    /// The people of the target group for whom `arm` is asked to speak.
+    fn spoken_for(&self, arm: usize, other: f64) -> f64 {
+        other * f64::from(self.estimand.includes(1 - arm))
+    }
+}
+
+impl Estimator for Polynomial {
+    fn outputs(&self) -> usize {
+        ARMS.len()
+    }
+
+    fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
+        let parts = sides(stratum)
+            .map(|(arm, own, other)| self.spoken_for(arm, other) * self.reach.h(arm, own, other));
+        sums[USABLE] += factor * f64::from(stratum.is_complete());
+        add_weighted(parts.iter().sum(), stratum.cells.iter().map(|cell| cell.mean), factor, sums)
+    }
+
+    fn refit(&self, table: &Table, job: &Job) -> Result<Option<Fitted>> {
+        fit(table, self.estimand, job).map(Some)
+    }
+
+    fn zone(&self) -> f64 {
+        ZONE
+    }
+
+    fn with_tuning_noise(&self, table: &Table, job: &Job) -> Result<Option<Fitted>> {
+        let means = means_of(self, table, job)?;
+        let slopes = table.sum(ARMS.len() * BANDS * ARMS.len(), job, |sums, stratum| {
+            for (arm, own, other) in sides(stratum).into_iter().filter(|side| side.1 == 1.0 || side.1 == 2.0)
+            {
+                let of_h = if own == 1.0 { 2.0 } else { -4.0 * self.reach.0[arm][band(other)] };
+                let of_omega = stratum.copies * self.spoken_for(arm, other) * of_h;
+                for output in ARMS {
+                    sums[slope_at(arm, other, output)] +=
+                        of_omega * (stratum.cells[output].mean - means[output]);
+                }
+            }
+        })?;
+        Ok(Some(Box::new(Noisy { fixed: self.clone(), tuning: Tuning::on_counts(table, job)?, slopes })))
+    }
+
+    fn cautions(&self) -> Vec<Caution> {
+        self.fixed_sizes.map(Caution::FixedSizePolynomial).into_iter().collect()
+    }
+}
+
+/// The estimator with one more term for each mean: a stratum's pull on it through b.
+struct Noisy {
+    fixed: Polynomial,
+    tuning: Tuning,
+    /// The derivative of Σ ω·(Ȳ − m) for each mean, in each b.
+    slopes: Vec<f64>,
+}
+
+const PULL: usize = OWN + ARMS.len();
+
+fn slope_at(arm: usize, other: f64, output: usize) -> usize {
+    (arm * BANDS + band(other)) * ARMS.len() + output
+}
+
+impl Estimator for Noisy {
+    fn outputs(&self) -> usize {
+        ARMS.len()
+    }
+
+    fn width(&self) -> usize {
+        PULL + ARMS.len()
+    }
+
+    fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
+        for (arm, own, other) in sides(stratum).into_iter().filter(|side| side.1 == 1.0 || side.1 == 2.0) {
+            let moved = self.fixed.reach.0[arm][band(other)]
+                - self.tuning.0[arm][band(other)].without(own, other).b();
+            for output in ARMS {
+                sums[PULL + output] += factor * moved * self.slopes[slope_at(arm, other, output)];
+            }
+        }
+        self.fixed.add_terms(stratum, factor, sums)
+    }
+
+    fn add_slopes(&self, sums: &[f64], output: usize, factor: f64, slopes: &mut [f64]) {
+        self.fixed.add_slopes(sums, output, factor, slopes);
+        slopes[PULL + output] += factor / sums[WEIGHT];
+    }
+
+    fn refit(&self, table: &Table, job: &Job) -> Result<Option<Fitted>> {
+        self.fixed.refit(table, job)
+    }
+
+    fn zone(&self) -> f64 {
+        ZONE
+    }
+}

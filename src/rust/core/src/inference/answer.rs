@@ -1,0 +1,219 @@
+//! Estimates with their covariance, for any estimators, targets and way of sampling.
+//! All the questions about a table share two passes over it.
+
+use super::deletion::Replicates;
+use super::interval::Inference;
+use super::variance::{add_df_terms, Form, Linear, Products};
+use crate::data::stratum::Cell;
+use crate::data::table::Table;
+use crate::estimate::estimator::{check, Estimator, WEIGHT};
+use crate::estimate::target::Target;
+use crate::math::distribution::critical_value;
+use crate::math::matrix::dot;
+use crate::runtime::error::{unless_interrupted, Result};
+use crate::runtime::job::Job;
+
+pub struct Question<'a> {
+    pub estimator: &'a dyn Estimator,
+    pub targets: Vec<Target>,
+    pub form: Form,
+}
+
+#[derive(Clone, Debug)]
+pub struct Answer {
+    /// The estimator's means, from the origin.
+    pub means: Vec<f64>,
+    /// Each target's value.
+    pub values: Vec<Result<f64>>,
+    /// The targets' square matrix. It is NaN where one stratum or cluster carries an estimate.
+    pub covariance: Vec<f64>,
+    pub df: f64,
+    /// Many clusters do not help where few strata can be compared, nor the reverse.
+    pub least_df: f64,
+    /// With clusters, each target's deviation for each of them, or for each replicate weight.
+    pub deviations: Vec<Vec<f64>>,
+}
+
+impl Answer {
+    pub fn se(&self, target: usize) -> f64 {
+        self.covariance[target * (self.values.len() + 1)].sqrt()
+    }
+
+    /// The t interval of each target.
+    pub fn inferences(&self, level: f64) -> Result<Vec<Inference>> {
+        let t = critical_value(level, self.df);
+        let each = self.values.iter().enumerate();
+        each.map(|(at, &value)| Ok(Inference::with_quantile(value?, self.se(at), self.df, t))).collect()
+    }
+
+    fn scale_error(&mut self, target: usize, factor: f64) {
+        let count = self.values.len();
+        for other in 0..count {
+            self.covariance[target * count + other] *= factor;
+            self.covariance[other * count + target] *= factor;
+        }
+    }
+
+    /// Takes each standard error of `other` that is larger.
+    fn widen(&mut self, other: &Answer) {
+        let count = self.values.len();
+        for target in 0..count {
+            if other.se(target) > self.se(target) {
+                self.scale_error(
+                    target,
+                    if self.se(target) > 0.0 { other.se(target) / self.se(target) } else { 1.0 },
+                );
+                self.covariance[target * (count + 1)] = other.covariance[target * (count + 1)];
+            }
+        }
+    }
+}
+
+/// An answer to each question, or the reason why its estimator has no means.
+pub fn answer(table: &Table, questions: &[Question], job: &Job) -> Result<Vec<Result<Answer>>> {
+    let mut noisy = Vec::new();
+    for (at, question) in questions.iter().enumerate() {
+        let estimator = unless_interrupted(question.estimator.with_tuning_noise(table, job))?;
+        noisy.extend(estimator.ok().flatten().map(|estimator| (at, estimator)));
+    }
+    let again = noisy.iter().map(|(at, estimator)| (estimator.as_ref(), &questions[*at]));
+    let all: Vec<Asked> =
+        questions.iter().map(|question| (question.estimator, question)).chain(again).collect();
+
+    let sums = first_pass(table, &all, job)?;
+    let mut answers: Vec<Result<Answer>> =
+        all.iter().zip(&sums).map(|(asked, sums)| point(table, asked, sums)).collect();
+    let mut open: Vec<Open> = (all.iter().zip(&sums).zip(&mut answers))
+        .filter_map(|((&asked, sums), answer)| Some((asked, &sums[DF_SUMS..], answer.as_mut().ok()?)))
+        .collect();
+    if table.is_clustered() {
+        by_replicates(table, &mut open, job)?;
+    } else {
+        by_residuals(table, &mut open, job)?;
+    }
+    open.iter_mut().for_each(|((_, question), _, answer)| clear_dust(question, answer, table.frame.origin));
+
+    for ((at, _), wider) in noisy.iter().zip(answers.split_off(questions.len())) {
+        if let (Ok(answer), Ok(wider)) = (&mut answers[*at], wider) {
+            answer.widen(&wider);
+        }
+    }
+    Ok(answers)
+}
+
+/// A question, with the estimator that is to answer it.
+type Asked<'a> = (&'a dyn Estimator, &'a Question<'a>);
+/// One that has means, with its sums and its answer so far.
+type Open<'a> = (Asked<'a>, &'a [f64], &'a mut Answer);
+
+/// The sums for the degrees of freedom, which come before an estimator's own.
+const DF_SUMS: usize = 2;
+
+/// `flat` in consecutive pieces of these widths.
+fn pieces(mut flat: &mut [f64], widths: impl Iterator<Item = usize>) -> impl Iterator<Item = &mut [f64]> {
+    widths.map(move |width| {
+        let piece;
+        (piece, flat) = std::mem::take(&mut flat).split_at_mut(width);
+        piece
+    })
+}
+
+fn first_pass(table: &Table, all: &[Asked], job: &Job) -> Result<Vec<Vec<f64>>> {
+    let widths = || all.iter().map(|(estimator, _)| DF_SUMS + estimator.width());
+    let mut flat = table.sum_blocks(widths().sum(), job, |flat, block| {
+        for ((estimator, _), sums) in all.iter().zip(pieces(flat, widths())) {
+            let ((df_sums, sums), zone) = (sums.split_at_mut(DF_SUMS), estimator.zone());
+            for stratum in block.strata() {
+                add_df_terms(&stratum, estimator.add_terms(&stratum, stratum.copies, sums), zone, df_sums);
+            }
+        }
+    })?;
+    Ok(pieces(&mut flat, widths()).map(|sums| sums.to_vec()).collect())
+}
+
+fn point(table: &Table, (estimator, question): &Asked, sums: &[f64]) -> Result<Answer> {
+    let (df_sums, sums) = sums.split_at(DF_SUMS);
+    check(sums)?;
+    let means: Vec<f64> = (0..estimator.outputs()).map(|output| estimator.mean(sums, output)).collect();
+    let values =
+        question.targets.iter().map(|target| target.value(|at| means[at], table.frame.origin)).collect();
+    let least_df = df_sums[0] * df_sums[0] / df_sums[1];
+    let df = if question.form == Form::Influence { f64::INFINITY } else { least_df };
+    Ok(Answer { means, values, covariance: Vec::new(), df, least_df, deviations: Vec::new() })
+}
+
+fn by_residuals(table: &Table, open: &mut [Open], job: &Job) -> Result<()> {
+    let mut linears = Vec::with_capacity(open.len());
+    for &((estimator, question), sums, ref answer) in open.iter() {
+        let slopes = question.targets.iter().zip(&answer.values).map(|(target, value)| {
+            let mut slopes = vec![if value.is_ok() { 0.0 } else { f64::NAN }; sums.len()];
+            for (output, factor) in target.gradient(&answer.means, table.frame.origin) {
+                estimator.add_slopes(sums, output, factor, &mut slopes);
+            }
+            slopes
+        });
+        linears.push(Linear {
+            estimator,
+            form: question.form,
+            slopes: slopes.collect(),
+            weight: sums[WEIGHT],
+        });
+    }
+    let widths = || linears.iter().map(|linear| linear.slopes.len().pow(2));
+    let mut flat = table.sum_blocks(widths().sum(), job, |flat, block| {
+        let mut spare = vec![Cell::default(); 2 * table.frame.arms];
+        for (linear, matrix) in linears.iter().zip(pieces(flat, widths())) {
+            let mut products = Products::new(linear, table.frame.weighted, matrix);
+            block.strata().for_each(|stratum| products.add(&stratum, &mut spare));
+        }
+    })?;
+    for ((_, _, answer), triangle) in open.iter_mut().zip(pieces(&mut flat, widths())) {
+        let count = answer.values.len();
+        answer.covariance = square(count, |row, column| triangle[row.max(column) * count + row.min(column)]);
+    }
+    Ok(())
+}
+
+fn by_replicates(table: &Table, open: &mut [Open], job: &Job) -> Result<()> {
+    if open.is_empty() {
+        return Ok(());
+    }
+    let estimators: Vec<&dyn Estimator> = open.iter().map(|((estimator, _), ..)| *estimator).collect();
+    let whole: Vec<f64> = open.iter().flat_map(|(_, sums, _)| sums.iter().copied()).collect();
+    let (replicates, mut end) = (Replicates::new(table, &estimators, &whole, job)?, 0);
+    for ((estimator, question), sums, answer) in open {
+        job.check()?;
+        let start = end;
+        end += sums.len();
+        let deviations = question.targets.iter().zip(&answer.values).map(|(target, estimate)| {
+            replicates.deviations(estimate.ok()?, |all| {
+                let sums = &all[start..end];
+                check(sums)
+                    .and_then(|()| target.value(|at| estimator.mean(sums, at), table.frame.origin))
+                    .ok()
+            })
+        });
+        let each: Vec<Vec<f64>> = deviations.map(Option::unwrap_or_default).collect();
+        let product = |a: &[f64], b: &[f64]| if a.is_empty() || b.is_empty() { f64::NAN } else { dot(a, b) };
+        answer.covariance = square(each.len(), |row, column| product(&each[row], &each[column]));
+        (answer.df, answer.least_df, answer.deviations) =
+            (replicates.df, replicates.df.min(answer.least_df), each);
+    }
+    Ok(())
+}
+
+fn square(size: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+    (0..size * size).map(|at| entry(at / size, at % size)).collect()
+}
+
+/// A standard error as small as the rounding of the means is 0.
+fn clear_dust(question: &Question, answer: &mut Answer, origin: f64) {
+    for (at, target) in question.targets.iter().enumerate() {
+        let parts = target
+            .gradient(&answer.means, origin)
+            .map(|(output, slope)| (slope * answer.means[output]).abs());
+        if answer.se(at) <= 1e-13 * (parts[0] + parts[1]) {
+            answer.scale_error(at, 0.0);
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! The sums that estimators would have without each cluster, or under each of a survey's
+//! replicate weights. Deleting every unit in turn takes one pass over the records.
+
+use crate::data::block::Block;
+use crate::data::stratum::{fill_cells, Cell, Record, Stratum};
+use crate::data::survey::SurveyForm;
+use crate::data::table::{merge, People, Table};
+use crate::estimate::estimator::Estimator;
+use crate::math::matrix::add_to;
+use crate::runtime::error::{ensure_memory, Result};
+use crate::runtime::job::Job;
+
+/// Each lane holds a change for every unit, so there are few.
+const LANES: usize = 2;
+
+pub struct Replicates {
+    /// For each replicate, the sums of one estimator after another.
+    sums: Vec<f64>,
+    width: usize,
+    /// What multiplies each replicate's squared deviation.
+    scales: Vec<f64>,
+    about_estimate: bool,
+    pub df: f64,
+}
+
+/// Several estimators, whose sums lie side by side.
+struct Batch<'a> {
+    estimators: Vec<(&'a dyn Estimator, usize)>,
+    width: usize,
+}
+
+impl Batch<'_> {
+    #[inline]
+    fn add(&self, stratum: &Stratum, sums: &mut [f64]) {
+        for &(estimator, start) in &self.estimators {
+            estimator.add_terms(stratum, 1.0, &mut sums[start..]);
+        }
+    }
+
+    fn set(&self, stratum: &Stratum, terms: &mut [f64]) {
+        terms.fill(0.0);
+        self.add(stratum, terms);
+    }
+
+    /// Adds to slot `at` the terms of `stratum`, less those it had `before`.
+    #[inline]
+    fn add_change(&self, stratum: &Stratum, before: &[f64], changes: &mut [f64], at: usize) {
+        let slot = &mut changes[at * self.width..][..self.width];
+        slot.iter_mut().zip(before).for_each(|(sum, was)| *sum -= was);
+        self.add(stratum, slot);
+    }
+}
+
+impl Replicates {
+    /// `whole` holds each estimator's sums over the table, which must be clustered.
+    pub fn new(table: &Table, estimators: &[&dyn Estimator], whole: &[f64], job: &Job) -> Result<Self> {
+        let people = table.people().expect("a table with people");
+        let starts =
+            estimators.iter().scan(0, |end, &each| Some((each, std::mem::replace(end, *end + each.width()))));
+        let batch = Batch { estimators: starts.collect(), width: whole.len() };
+        let survey = people.rows.survey;
+        let (mut sums, scales) = match survey.map(|survey| &survey.form) {
+            Some(SurveyForm::Replicates { weights, scales }) => {
+                (reweighted(table, people, &batch, weights, job)?, scales.to_vec())
+            }
+            Some(SurveyForm::Units { stratum, fraction }) => {
+                let mut units = vec![0.0; fraction.len()];
+                stratum.iter().for_each(|&at| units[at as usize] += 1.0);
+                let scale = |&at: &u32| (1.0 - fraction[at as usize]) * (1.0 - 1.0 / units[at as usize]);
+                let design = Design { stratum, units: &units };
+                (
+                    deleted(table, &batch, stratum.len(), Some(design), whole, job)?,
+                    stratum.iter().map(scale).collect(),
+                )
+            }
+            None => {
+                let count = people.clusters.len();
+                (deleted(table, &batch, count, None, whole, job)?, vec![1.0 - 1.0 / count as f64; count])
+            }
+        };
+        // A sum that a unit takes away whole must be 0, not rounding error.
+        for (sum, was) in sums.iter_mut().zip(whole.iter().cycle()) {
+            *sum *= f64::from(sum.abs() > 1e-12 * was.abs());
+        }
+        let df = survey.map_or(scales.len() as f64 - 1.0, |survey| survey.df);
+        let about_estimate = survey.is_some_and(|survey| survey.about_estimate);
+        Ok(Replicates { sums, width: batch.width, scales, about_estimate, df })
+    }
+
+    /// Each replicate's part in the error of `estimate`: their squares add up to its variance.
+    /// `None` unless there are degrees of freedom, and every replicate that counts has a `value`.
+    pub fn deviations(&self, estimate: f64, value: impl Fn(&[f64]) -> Option<f64>) -> Option<Vec<f64>> {
+        let each = self.sums.chunks_exact(self.width).zip(&self.scales);
+        let moved =
+            each.map(|(sums, &scale)| if scale > 0.0 { Some(value(sums)? - estimate) } else { Some(0.0) });
+        let mut moved: Vec<f64> = moved.collect::<Option<_>>().filter(|_| self.df > 0.0)?;
+        let counted = self.scales.iter().filter(|&&scale| scale > 0.0).count().max(1) as f64;
+        let centre = if self.about_estimate { 0.0 } else { moved.iter().sum::<f64>() / counted };
+        moved
+            .iter_mut()
+            .zip(&self.scales)
+            .for_each(|(value, scale)| *value = scale.sqrt() * (*value - centre));
+        Some(moved)
+    }
+}
+
+/// Each unit's design stratum, and each design stratum's number of units.
+#[derive(Clone, Copy)]
+struct Design<'a> {
+    stratum: &'a [u32],
+    units: &'a [f64],
+}
+
+/// The sums without each of `count` units. In a survey, the others of its design stratum gain
+/// its weight. That gain is the same for all those units, and has a slot after theirs.
+fn deleted(
+    table: &Table,
+    batch: &Batch,
+    count: usize,
+    design: Option<Design>,
+    whole: &[f64],
+    job: &Job,
+) -> Result<Vec<f64>> {
+    let slots = count + design.map_or(0, |design| design.units.len());
+    ensure_memory(slots * batch.width, LANES * size_of::<f64>())?;
+    let add = |changes: &mut Vec<f64>, block: &Block| {
+        let (mut before, mut raised_terms) = (vec![0.0; batch.width], vec![0.0; batch.width]);
+        let (mut raised, mut less) =
+            (vec![Cell::default(); table.frame.arms], vec![Cell::default(); table.frame.arms]);
+        let mut sorted: Vec<Record> = Vec::new();
+        for stratum in block.strata() {
+            batch.set(&stratum, &mut before);
+            let mut records = stratum.records;
+            if records.windows(2).any(|pair| pair[0].unit > pair[1].unit) {
+                sorted.clear();
+                sorted.extend_from_slice(records);
+                job.sort(&mut sorted, &|a, b| a.unit.cmp(&b.unit))?;
+                records = &sorted;
+            }
+            let mut delete =
+                |records: &[Record], cells: &[Cell], gain: f64, before: &[f64], changes: &mut [f64]| {
+                    for members in records.chunk_by(|a, b| a.unit == b.unit) {
+                        less.copy_from_slice(cells);
+                        members.iter().for_each(|r| {
+                            less[r.arm()].shift(-r.count, -gain * r.count * r.weight, r.outcome)
+                        });
+                        batch.add_change(&stratum.with(&less), before, changes, members[0].unit as usize);
+                    }
+                };
+            let Some(design) = design else {
+                delete(records, stratum.cells, 1.0, &before, changes);
+                continue;
+            };
+            let home = |record: &Record| design.stratum[record.unit as usize] as usize;
+            for records in records.chunk_by(|a, b| home(a) == home(b)) {
+                let extra = 1.0 / (design.units[home(&records[0])] - 1.0).max(1.0);
+                raised.copy_from_slice(stratum.cells);
+                records
+                    .iter()
+                    .for_each(|r| raised[r.arm()].shift(0.0, extra * r.count * r.weight, r.outcome));
+                batch.add_change(&stratum.with(&raised), &before, changes, count + home(&records[0]));
+                batch.set(&stratum.with(&raised), &mut raised_terms);
+                delete(records, &raised, 1.0 + extra, &raised_terms, changes);
+            }
+        }
+        Ok(())
+    };
+    let mut sums = merge(table.fold(LANES, job, || vec![0.0; slots * batch.width], add)?);
+    let gains = sums.split_off(count * batch.width);
+    for (unit, sums) in sums.chunks_exact_mut(batch.width).enumerate() {
+        add_to(sums, whole);
+        if let Some(design) = design {
+            add_to(sums, &gains[design.stratum[unit] as usize * batch.width..]);
+        }
+    }
+    Ok(sums)
+}
+
+/// The sums under each set of replicate weights.
+fn reweighted(
+    table: &Table,
+    people: &People,
+    batch: &Batch,
+    weights: &[&[f64]],
+    job: &Job,
+) -> Result<Vec<f64>> {
+    let add = |sums: &mut Vec<f64>, block: &Block| {
+        let mut cells = vec![Cell::default(); table.frame.arms];
+        for (weights, sums) in weights.iter().zip(sums.chunks_exact_mut(batch.width)) {
+            job.check()?;
+            for stratum in block.strata() {
+                fill_cells(&mut cells, stratum.records, |_, record| {
+                    let weight = weights[record.row as usize] / people.heaviest;
+                    (record.count * f64::from(weight != 0.0), record.count * weight)
+                });
+                batch.add(&stratum.with(&cells), sums);
+            }
+        }
+        Ok(())
+    };
+    Ok(merge(table.fold(4 * LANES, job, || vec![0.0; weights.len() * batch.width], add)?))
+}

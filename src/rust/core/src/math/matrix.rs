@@ -1,0 +1,40 @@
+//! Small symmetric matrices.
+
+/// The rows of L in L·L′ = `matrix`. A column whose pivot is at most `tolerance`
+/// times its diagonal entry depends on those before it, and is left as zeros.
+pub fn cholesky(size: usize, matrix: impl Fn(usize, usize) -> f64, tolerance: f64) -> Vec<Vec<f64>> {
+    let mut factor: Vec<Vec<f64>> = Vec::with_capacity(size);
+    for row in 0..size {
+        let mut line: Vec<f64> = Vec::with_capacity(row + 1);
+        for (column, above) in factor.iter().enumerate() {
+            let rest = matrix(row, column) - dot(&line, above);
+            line.push(if above[column] > 0.0 { rest / above[column] } else { 0.0 });
+        }
+        let pivot = matrix(row, row) - dot(&line, &line);
+        line.push(if pivot > tolerance * matrix(row, row) { pivot.sqrt() } else { 0.0 });
+        factor.push(line);
+    }
+    factor
+}
+
+/// Replaces each vector v by L⁻¹v. `None` if `matrix` is singular.
+pub fn whiten(matrix: impl Fn(usize, usize) -> f64, vectors: &mut [&mut [f64]]) -> Option<()> {
+    for (row, line) in cholesky(vectors[0].len(), matrix, 1e-10).iter().enumerate() {
+        let diagonal = Some(line[row]).filter(|&diagonal| diagonal > 0.0)?;
+        for vector in vectors.iter_mut() {
+            vector[row] = (vector[row] - dot(&line[..row], vector)) / diagonal;
+        }
+    }
+    Some(())
+}
+
+/// Over the length of the shorter.
+#[inline]
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
+    left.iter().zip(right).map(|(l, r)| l * r).sum()
+}
+
+#[inline]
+pub fn add_to(totals: &mut [f64], part: &[f64]) {
+    totals.iter_mut().zip(part).for_each(|(total, part)| *total += part);
+}

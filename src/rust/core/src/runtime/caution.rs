@@ -1,0 +1,46 @@
+//! Reasons to distrust a result. R words each of these as a warning.
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Caution {
+    /// The interval rests on this few degrees of freedom.
+    FewDf(f64),
+    /// One small stratum carries all the weight, so there is no standard error.
+    DominantStratum,
+    /// The estimate does not exist without one cluster, so there is no standard error.
+    DominantCluster,
+    /// An arm has only this many events, or non-events, of a 0/1 outcome.
+    FewEvents(f64),
+    /// A numeric outcome is piled at one end: an arm's mean rests on about this many values.
+    PiledOutcome(f64),
+    /// Strata vary less in size than in a random sample, by this z, so Manski's bounds took over.
+    FixedSizeBounds(f64),
+    /// The same finding, which undoes the polynomial method's correction.
+    FixedSizePolynomial(f64),
+    /// The data contradict the range stated for the true means, in this arm.
+    OutsideWithin(usize),
+    /// Every stratum has this many cases, as in a matched case-control study.
+    MatchedCases(f64),
+    /// A model was stopped before it converged.
+    NotConverged,
+    /// The standard error is zero.
+    NoVariation,
+    /// The plug-in's guessed bias, which exceeds half its standard error.
+    PluginBias(f64),
+    /// This many bootstrap replicates had no estimate.
+    FailedReplicates(f64),
+    /// The replicates centre this many of their standard deviations from the estimate.
+    BootstrapShift(f64),
+}
+
+impl Caution {
+    /// The first of each kind.
+    pub fn distinct(cautions: Vec<Caution>) -> Vec<Caution> {
+        let mut kept: Vec<Caution> = Vec::new();
+        for caution in cautions {
+            if kept.iter().all(|other| std::mem::discriminant(other) != std::mem::discriminant(&caution)) {
+                kept.push(caution);
+            }
+        }
+        kept
+    }
+}

@@ -1,0 +1,66 @@
+//! The core's errors and cautions, under the names by which R words them.
+
+use crate::output::{double, doubles, positions, ToR};
+use extendr_api::prelude::*;
+use manystrata_core::runtime::caution::Caution;
+use manystrata_core::runtime::error::Error as CoreError;
+use manystrata_core::CONTROL;
+
+pub type Named = (&'static str, f64);
+
+pub fn name_error(error: CoreError) -> Named {
+    match error {
+        CoreError::Interrupted => ("interrupted", f64::NAN),
+        CoreError::Memory(bytes) => ("memory", bytes),
+        CoreError::NoOverlap => ("no_overlap", f64::NAN),
+        CoreError::NoWeight => ("no_weight", f64::NAN),
+        CoreError::MeanOutOfDomain { arm: CONTROL, mean } => ("control_mean", mean),
+        CoreError::MeanOutOfDomain { mean, .. } => ("treated_mean", mean),
+        CoreError::NoTraining => ("no_training", f64::NAN),
+        CoreError::NoTreatmentVariance(rho) => ("no_treatment_variance", rho),
+        CoreError::TooFewPeople(least) => ("too_few_people", least),
+        CoreError::TooManyFolds(most) => ("too_many_folds", most),
+    }
+}
+
+pub fn name_caution(caution: &Caution) -> Named {
+    match *caution {
+        Caution::FewDf(df) => ("few_df", df),
+        Caution::DominantStratum => ("dominant_stratum", f64::NAN),
+        Caution::DominantCluster => ("dominant_cluster", f64::NAN),
+        Caution::FewEvents(count) => ("few_events", count),
+        Caution::PiledOutcome(count) => ("piled_outcome", count),
+        Caution::FixedSizeBounds(z) => ("fixed_sizes", z),
+        Caution::FixedSizePolynomial(z) => ("fixed_sizes_polynomial", z),
+        Caution::OutsideWithin(arm) => ("outside_within", arm as f64 + 1.0),
+        Caution::MatchedCases(cases) => ("matched_cases", cases),
+        Caution::NotConverged => ("not_converged", f64::NAN),
+        Caution::NoVariation => ("no_variation", f64::NAN),
+        Caution::PluginBias(guess) => ("plugin_bias", guess),
+        Caution::FailedReplicates(count) => ("failed_replicates", count),
+        Caution::BootstrapShift(shift) => ("bootstrap_shift", shift),
+    }
+}
+
+impl ToR for CoreError {
+    fn to_r(&self) -> Robj {
+        let (kind, value) = name_error(*self);
+        record!(kind = kind, value = double(value))
+    }
+}
+
+/// The columns `group`, `kind` and `value`, from each group's cautions or its failure.
+pub fn cautions<'a>(groups: impl Iterator<Item = std::result::Result<&'a [Caution], CoreError>>) -> Robj {
+    let mut all: Vec<(usize, Named)> = Vec::new();
+    for (group, result) in groups.enumerate() {
+        match result {
+            Ok(cautions) => all.extend(cautions.iter().map(|caution| (group, name_caution(caution)))),
+            Err(error) => all.push((group, name_error(error))),
+        }
+    }
+    record!(
+        group = positions(all.iter().map(|(group, _)| *group)),
+        kind = all.iter().map(|(_, (kind, _))| *kind).collect::<Vec<_>>(),
+        value = doubles(all.iter().map(|(_, (_, value))| *value)),
+    )
+}
