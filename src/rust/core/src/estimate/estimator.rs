@@ -67,6 +67,12 @@ pub trait Estimator: Send + Sync {
         Ok(None)
     }
 
+    /// For a model that speaks for strata which lack an arm: the square matrix of its means'
+    /// covariances that come from what the data cannot show, and so from no residual.
+    fn unseen(&self) -> Option<&[f64]> {
+        None
+    }
+
     fn cautions(&self) -> Vec<Caution> {
         Vec::new()
     }

@@ -9,7 +9,7 @@ use crate::data::table::Table;
 use crate::estimate::estimator::{check, Estimator, WEIGHT};
 use crate::estimate::target::Target;
 use crate::math::distribution::critical_value;
-use crate::math::matrix::dot;
+use crate::math::matrix::{add_to, dot};
 use crate::runtime::error::{unless_interrupted, Result};
 use crate::runtime::job::Job;
 
@@ -27,6 +27,8 @@ pub struct Answer {
     pub values: Vec<Result<f64>>,
     /// The targets' square matrix. It is NaN where one stratum or cluster carries an estimate.
     pub covariance: Vec<f64>,
+    /// The part of `covariance` that no residual shows. It is empty for most estimators.
+    pub unseen: Vec<f64>,
     pub df: f64,
     /// Many clusters do not help where few strata can be compared, nor the reverse.
     pub least_df: f64,
@@ -91,7 +93,12 @@ pub fn answer(table: &Table, questions: &[Question], job: &Job) -> Result<Vec<Re
     } else {
         by_residuals(table, &mut open, job)?;
     }
-    open.iter_mut().for_each(|((_, question), _, answer)| clear_dust(question, answer, table.frame.origin));
+    for ((estimator, question), _, answer) in open {
+        if let Some(unseen) = estimator.unseen() {
+            add_unseen(unseen, question, answer, table.frame.origin);
+        }
+        clear_dust(question, answer, table.frame.origin);
+    }
 
     for ((at, _), wider) in noisy.iter().zip(answers.split_off(questions.len())) {
         if let (Ok(answer), Ok(wider)) = (&mut answers[*at], wider) {
@@ -139,7 +146,15 @@ fn point(table: &Table, (estimator, question): &Asked, sums: &[f64]) -> Result<A
         question.targets.iter().map(|target| target.value(|at| means[at], table.frame.origin)).collect();
     let least_df = df_sums[0] * df_sums[0] / df_sums[1];
     let df = if question.form == Form::Influence { f64::INFINITY } else { least_df };
-    Ok(Answer { means, values, covariance: Vec::new(), df, least_df, deviations: Vec::new() })
+    Ok(Answer {
+        means,
+        values,
+        covariance: Vec::new(),
+        unseen: Vec::new(),
+        df,
+        least_df,
+        deviations: Vec::new(),
+    })
 }
 
 fn by_residuals(table: &Table, open: &mut [Open], job: &Job) -> Result<()> {
@@ -204,6 +219,16 @@ fn by_replicates(table: &Table, open: &mut [Open], job: &Job) -> Result<()> {
 
 fn square(size: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
     (0..size * size).map(|at| entry(at / size, at % size)).collect()
+}
+
+/// The delta method, for a square matrix of the means' covariances.
+fn add_unseen(unseen: &[f64], question: &Question, answer: &mut Answer, origin: f64) {
+    let slopes = |at: usize| question.targets[at].gradient(&answer.means, origin);
+    answer.unseen = square(question.targets.len(), |row, column| {
+        let pairs = slopes(row).map(|left| slopes(column).map(|right| (left, right)));
+        pairs.as_flattened().iter().map(|((a, x), (b, y))| x * y * unseen[a * answer.means.len() + b]).sum()
+    });
+    add_to(&mut answer.covariance, &answer.unseen);
 }
 
 /// A standard error as small as the rounding of the means is 0.

@@ -3,12 +3,14 @@
 use super::interval::{Effect, Inference};
 use crate::data::sample::{Sample, PEOPLE_PER_RECORD};
 use crate::math::distribution::{mean_and_sd, quantile};
+use crate::math::matrix::{cholesky, dot};
 use crate::runtime::caution::Caution;
 use crate::runtime::error::{unless_interrupted, Result};
 use crate::runtime::job::Job;
 use crate::runtime::random::{binomial, Seed, Stream};
 use rand::distr::Uniform;
 use rand::Rng;
+use rand_distr::StandardNormal;
 
 enum Units {
     Clusters(usize),
@@ -108,6 +110,17 @@ fn pick(
         piece?.for_each(|_| take(stream.sample(uniform) as usize));
     }
     Ok(())
+}
+
+/// Adds to each replicate a normal error that no resampling would show. `draws` has a list for each
+/// estimate, and `covariance` is their square matrix, or empty.
+pub fn add_errors(draws: &mut [Vec<f64>], covariance: &[f64], stream: &mut Stream) {
+    let count = if covariance.is_empty() { 0 } else { draws.len() };
+    let factor = cholesky(count, |row, column| covariance[row * count + column], 1e-10);
+    for replicate in 0..draws.first().map_or(0, Vec::len) {
+        let normals: Vec<f64> = (0..count).map(|_| stream.sample(StandardNormal)).collect();
+        draws.iter_mut().zip(&factor).for_each(|(draws, line)| draws[replicate] += dot(line, &normals));
+    }
 }
 
 /// The percentile interval, with the replicates' standard deviation.

@@ -31,6 +31,7 @@ pub struct Products<'a> {
     matrix: &'a mut [f64],
     weighted: bool,
     zone: f64,
+    models: bool,
     terms: Vec<f64>,
     residuals: Vec<f64>,
 }
@@ -38,7 +39,8 @@ pub struct Products<'a> {
 impl<'a> Products<'a> {
     pub fn new(linear: &'a Linear<'a>, weighted: bool, matrix: &'a mut [f64]) -> Self {
         let (terms, residuals) = (vec![0.0; linear.estimator.width()], vec![0.0; linear.slopes.len()]);
-        Products { linear, matrix, weighted, zone: linear.estimator.zone(), terms, residuals }
+        let (zone, models) = (linear.estimator.zone(), linear.estimator.unseen().is_some());
+        Products { linear, matrix, weighted, zone, models, terms, residuals }
     }
 
     /// `spare` has room for one stratum's cells, twice.
@@ -47,7 +49,9 @@ impl<'a> Products<'a> {
         if self.linear.form == Form::Influence {
             return self.influence(stratum, spare);
         }
-        if is_small(stratum, self.zone) {
+        // A model all but passes through a large stratum that lacks an arm, so one draw would show no noise.
+        let modelled = self.models && !stratum.is_complete() && !is_small(stratum, -1.0);
+        if is_small(stratum, self.zone) && !modelled {
             let rest =
                 1.0 - self.linear.estimator.add_terms(stratum, 1.0, &mut self.terms) / self.linear.weight;
             // One small stratum that carries all the weight leaves nothing to measure noise by.

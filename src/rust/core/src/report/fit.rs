@@ -11,7 +11,7 @@ use crate::estimate::homogeneous;
 use crate::estimate::plugin::{self, Plugin};
 use crate::estimate::target::{Scale, Target};
 use crate::inference::answer::{answer, Answer, Question};
-use crate::inference::bootstrap::{percentile, summarise};
+use crate::inference::bootstrap::{add_errors, percentile, summarise};
 use crate::inference::hypothesis::{joint, Test};
 use crate::inference::interval::{Effect, Inference, Interval, FEW_DF};
 use crate::inference::variance::Form;
@@ -108,6 +108,7 @@ pub fn fit(table: &Table, census: &Census, spec: &Spec, job: &Job) -> Result<Fit
     let mut effects: Vec<Effect> = arms.drain(..contrasts).map(Effect::new).collect();
     if let Interval::Bootstrap { replicates, seed } = spec.interval {
         let mut draws = resample(table, spec.method, estimator.as_ref(), &targets, replicates, seed, job)?;
+        add_errors(&mut draws, &analytic.unseen, &mut seed.stream(replicates));
         correlations = pairs(contrasts, |a, b| correlation(&draws[a], &draws[b]));
         arms = (arms.iter().zip(draws.split_off(contrasts)))
             .map(|(arm, draws)| percentile(arm.estimate, &draws, spec.level))
