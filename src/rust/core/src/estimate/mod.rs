@@ -17,4 +17,5 @@ pub mod target;
 pub mod totals;
 
 /// The methods of `strata_ate()`.
-pub const METHODS: &[estimator::Method] = &[homogeneous::METHOD, plugin::METHOD, polynomial::METHOD];
+pub const METHODS: &[estimator::Method] =
+    &[homogeneous::METHOD, plugin::METHOD, polynomial::METHOD, assisted::METHOD];

@@ -12,11 +12,12 @@ pub struct Dense {
     pub fitted: Vec<f64>,
 }
 
-/// Functions of the stratum: the indicators, the rarity terms, and the pairs.
+/// Functions of the stratum: the indicators, the other terms that vary by arm, and the pairs.
 fn stratum_terms(data: &Data) -> [Vec<Vec<f64>>; 3] {
     let sizes: Vec<f64> = data.people.chunks(data.arms).map(|cells| cells.iter().sum()).collect();
     let holders = |column: &[f64]| dot(column, &sizes);
     let (mut indicators, mut rarities, mut summed) = (Vec::new(), Vec::new(), vec![0.0; sizes.len()]);
+    let mut units = vec![0.0; sizes.len()];
     for (codes, &levels) in data.codes.iter().zip(&data.levels) {
         let column = |level: u32| codes.iter().map(|&code| f64::from(code == level)).collect();
         let columns: Vec<Vec<f64>> = (0..levels as u32).map(column).collect();
@@ -25,11 +26,22 @@ fn stratum_terms(data: &Data) -> [Vec<Vec<f64>>; 3] {
         indicators.extend(columns.into_iter().filter(|column| !is_commonest(holders(column))));
         let logs: Vec<f64> = codes.iter().map(|&code| counts[code as usize].max(1.0).ln()).collect();
         summed.iter_mut().zip(&logs).for_each(|(sum, log)| *sum += log);
+        let most = counts.iter().copied().fold(0.0, f64::max).ln();
+        units.iter_mut().zip(&logs).for_each(|(sum, log)| *sum += ((most - log) * 2.0_f64.powi(20)).round());
         if counts.iter().filter(|&&count| count > 0.0).count() > 10 {
+            rarities.extend(expected_shares(data, codes, &counts));
             rarities.push(logs);
         }
     }
     rarities.push(summed);
+    let above = |cut: f64| units.iter().map(|&units| f64::from(units > cut)).collect::<Vec<f64>>();
+    let quantile = |beyond: f64| {
+        let reaches = |&cut: &f64| holders(&above(cut)) <= beyond * sizes.iter().sum::<f64>();
+        units.iter().copied().filter(reaches).fold(f64::MAX, f64::min)
+    };
+    let mut cuts = [0.75, 0.5, 0.25, 0.125, 0.0625, 0.03125].map(quantile).to_vec();
+    cuts.dedup();
+    rarities.extend(cuts.into_iter().map(above));
     for rarity in &mut rarities {
         let mean = holders(rarity) / sizes.iter().sum::<f64>();
         rarity.iter_mut().for_each(|value| *value -= mean);
@@ -40,6 +52,23 @@ fn stratum_terms(data: &Data) -> [Vec<Vec<f64>>; 3] {
         pairs.extend(indicators[..index].iter().map(product).filter(|pair| holders(pair) >= 20.0));
     }
     [indicators, rarities, pairs]
+}
+
+/// Four times the posterior mean of each arm's share at the stratum's level.
+fn expected_shares(data: &Data, codes: &[u32], counts: &[f64]) -> Vec<Vec<f64>> {
+    let mut table = vec![vec![0.0; counts.len()]; data.arms];
+    for (cell, people) in data.people.iter().enumerate() {
+        table[cell % data.arms][codes[cell / data.arms] as usize] += people;
+    }
+    let (total, seen) = (counts.iter().sum::<f64>(), counts.iter().filter(|&&n| n > 0.0).count() as f64);
+    let share = |row: &[f64]| row.iter().sum::<f64>() / total;
+    let part =
+        |row: &Vec<f64>| row.iter().zip(counts).map(|(x, n)| x * x / n.max(1.0)).sum::<f64>() / share(row);
+    let pearson = table.iter().map(part).sum::<f64>() - total;
+    let rho = ((pearson / (data.arms - 1) as f64 - seen + 1.0) / (total - seen)).max(1e-100);
+    let prior = 1.0 / rho - 1.0;
+    let posterior = |row: &[f64], level: usize| (row[level] + prior * share(row)) / (counts[level] + prior);
+    table.iter().map(|row| codes.iter().map(|&code| 4.0 * posterior(row, code as usize)).collect()).collect()
 }
 
 /// Helmert's contrasts, centred on the arms' shares. With two arms, the centred treatment.
@@ -69,7 +98,7 @@ impl Dense {
         }
         columns.extend(pairs.iter().map(|pair| (pair, &constant, 16.0)));
 
-        let binary = data.two_values.is_some();
+        let binary = data.range.is_some();
         let row = |cell: usize| {
             columns.iter().map(|(term, by, _)| term[cell / data.arms] * by[cell % data.arms]).collect()
         };
@@ -100,6 +129,12 @@ impl Dense {
     pub fn kappa(&self, gradient: &[f64]) -> Vec<f64> {
         let solution = self.solve(self.totals(|cell| gradient[cell] * self.slope(cell)));
         self.design.iter().map(|row| dot(row, &solution)).collect()
+    }
+
+    /// G′H⁻¹ΛH⁻¹G.
+    pub fn shrinkage(&self, gradient: &[f64]) -> f64 {
+        let solution = self.solve(self.totals(|cell| gradient[cell] * self.slope(cell)));
+        solution.iter().zip(&self.penalties).map(|(x, penalty)| penalty * x * x).sum()
     }
 
     fn slope(&self, cell: usize) -> f64 {

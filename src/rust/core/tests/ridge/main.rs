@@ -1,10 +1,12 @@
-//! The assisted method's model against a dense solution, and its invariances.
+//! The assisted method against a dense solution, and its invariances.
 
 mod dense;
+mod estimator;
 
 use dense::{dot, Dense};
+use manystrata_core::estimate::assisted::levels::Confounder;
 use manystrata_core::estimate::assisted::ridge::{Cells, Model};
-use manystrata_core::estimate::assisted::terms::{Confounder, Terms};
+use manystrata_core::estimate::assisted::terms::Terms;
 use manystrata_core::runtime::error::{Error, Result};
 use manystrata_core::runtime::job::{Job, Signal};
 use manystrata_core::runtime::random::Seed;
@@ -19,7 +21,7 @@ pub struct Data {
     people: Vec<f64>,
     weight: Vec<f64>,
     mean: Vec<f64>,
-    two_values: Option<[f64; 2]>,
+    range: Option<[f64; 2]>,
     /// An estimate's derivative in each fitted mean.
     gradient: Vec<f64>,
 }
@@ -39,7 +41,12 @@ impl Data {
             uniforms(strata).iter().map(|u| (levels as f64 * u * u) as u32).collect::<Vec<u32>>()
         };
         let codes: Vec<Vec<u32>> = levels.iter().map(&mut column).collect();
-        let people: Vec<f64> = uniforms(strata * arms).iter().map(|u| (9.0 * u.powi(3)).floor()).collect();
+        // The last confounder bears on treatment.
+        let most = |cell: usize| {
+            codes.last().map_or(9, |codes| 5 + (codes[cell / arms] + 1) % 3 * 4 * (cell % arms) as u32)
+        };
+        let people = uniforms(strata * arms).into_iter().enumerate();
+        let people: Vec<f64> = people.map(|(cell, u)| (f64::from(most(cell)) * u.powi(3)).floor()).collect();
         let weight = people.iter().zip(uniforms(strata * arms)).map(|(n, u)| n * (0.2 + 3.0 * u)).collect();
         let mean = uniforms(strata * arms).into_iter().enumerate().map(|(cell, u)| {
             let power = codes.first().map_or(1, |codes| 1 + codes[cell / arms] as i32 % 3);
@@ -50,9 +57,9 @@ impl Data {
                 10.0 * y + (cell % arms) as f64
             }
         });
-        let (mean, two_values) = (mean.collect(), binary.then_some([0.0, 1.0]));
+        let (mean, range) = (mean.collect(), binary.then_some([0.0, 1.0]));
         let gradient = uniforms(strata * arms).iter().map(|u| u - 0.4).collect();
-        Data { arms, levels: levels.to_vec(), codes, people, weight, mean, two_values, gradient }
+        Data { arms, levels: levels.to_vec(), codes, people, weight, mean, range, gradient }
     }
 
     fn strata(&self) -> usize {
@@ -66,14 +73,14 @@ impl Data {
     }
 
     fn cells(&self) -> Cells<'_> {
-        Cells { people: &self.people, weight: &self.weight, mean: &self.mean, two_values: self.two_values }
+        Cells { people: &self.people, weight: &self.weight, mean: &self.mean, range: self.range }
     }
 
     fn answer_on(&self, threads: usize) -> Answer {
         let signal = Signal::default();
         let job = Job::new(&signal, threads);
         let terms = self.terms(&job).unwrap();
-        let model = Model::fit(&terms, self.cells(), None, &job).unwrap();
+        let model = Model::fit(&terms, self.cells(), &job).unwrap();
         let kappa = model.kappa(&self.gradient, &job).unwrap();
         Answer { converged: model.converged && kappa.converged, kappa: kappa.cells, fitted: model.fitted }
     }
@@ -188,7 +195,7 @@ fn units_of_the_outcome_and_of_the_weights_do_not_matter() {
             let other = Data {
                 mean: mapped(&data.mean, change),
                 weight: mapped(&data.weight, |weight| weight * scale),
-                two_values: data.two_values.and(Some(ends)),
+                range: data.range.and(Some(ends)),
                 ..data.clone()
             };
             let other = other.answer();
@@ -223,7 +230,7 @@ fn an_arm_without_events_or_a_constant_outcome_is_fitted_exactly() {
     assert!(fitted.chunks(2).all(|cells| cells[0] == 0.0 && cells[1] > 0.0 && cells[1] < 1.0));
     assert_near(&[dot(&fitted, &data.weight)], &[dot(&data.mean, &data.weight)], 1e-9);
 
-    let constant = Data { mean: vec![2.5; 240], two_values: None, ..data };
+    let constant = Data { mean: vec![2.5; 240], range: None, ..data };
     assert_near(&constant.answer().fitted, &constant.mean, 1e-15);
 }
 
@@ -252,23 +259,6 @@ fn a_fit_that_cannot_converge_says_so() {
 }
 
 #[test]
-fn a_warm_start_saves_work_and_changes_nothing() {
-    let signal = Signal::default();
-    let job = Job::new(&signal, 1);
-    for binary in [false, true] {
-        let data = Data::draw(5, 400, &[2, 3, 14], 2, binary);
-        let terms = data.terms(&job).unwrap();
-        let first = Model::fit(&terms, data.cells(), None, &job).unwrap();
-        let mut other = data.clone();
-        other.weight.iter_mut().step_by(7).for_each(|weight| *weight *= 1.001);
-        let fit = |start| Model::fit(&terms, other.cells(), start, &job).unwrap();
-        let (cold, warm) = (fit(None), fit(Some(&first.coefficients)));
-        assert_near(&warm.fitted, &cold.fitted, 1e-9);
-        assert!(warm.products < cold.products);
-    }
-}
-
-#[test]
 fn threads_change_no_bit() {
     let data = Data::draw(6, 70_000, &[2, 2, 3, 50], 2, true);
     let (one, three) = (data.answer(), data.answer_on(3));
@@ -280,9 +270,9 @@ fn every_stage_can_be_interrupted() {
     let (data, signal) = (Data::draw(7, 50, &[2, 3], 2, true), Signal::default());
     let job = Job::new(&signal, 1);
     let terms = data.terms(&job).unwrap();
-    let model = Model::fit(&terms, data.cells(), None, &job).unwrap();
+    let model = Model::fit(&terms, data.cells(), &job).unwrap();
     signal.stop();
     assert_eq!(data.terms(&job).err(), Some(Error::Interrupted));
-    assert_eq!(Model::fit(&terms, data.cells(), None, &job).err(), Some(Error::Interrupted));
+    assert_eq!(Model::fit(&terms, data.cells(), &job).err(), Some(Error::Interrupted));
     assert_eq!(model.kappa(&data.gradient, &job).err(), Some(Error::Interrupted));
 }

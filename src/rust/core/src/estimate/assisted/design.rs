@@ -26,10 +26,12 @@ impl Block {
         Block { first, shapes: Vec::new(), entries: Vec::new() }
     }
 
-    pub fn push(&mut self, indicators: &[u32], pairs: &[u32]) {
-        self.shapes.push([indicators.len() as u32, pairs.len() as u32]);
-        self.entries.extend_from_slice(indicators);
-        self.entries.extend_from_slice(pairs);
+    pub fn push(&mut self, indicators: impl Iterator<Item = u32>, pairs: impl Iterator<Item = u32>) {
+        let start = self.entries.len();
+        self.entries.extend(indicators);
+        let middle = self.entries.len();
+        self.entries.extend(pairs);
+        self.shapes.push([(middle - start) as u32, (self.entries.len() - middle) as u32]);
     }
 
     fn rows(&self) -> impl Iterator<Item = Row<'_>> {

@@ -1,7 +1,169 @@
 //! The assisted method: the exact comparison, and a model for how those left out differ.
+//!
+//! m = Σ N·m̂ / n + Σ ω·(Ȳ − m̂) / W for each arm, where m̂ is the model's mean in a stratum, and ω is
+//! N in the strata that hold every arm and 0 elsewhere.
 
 mod design;
+mod flat;
+pub mod levels;
 mod penalty;
 mod preconditioner;
 pub mod ridge;
 pub mod terms;
+
+use super::estimand::Estimand;
+use super::estimator::{Estimator, Fitted, Method, OWN, USABLE, WEIGHT};
+use crate::data::stratum::Stratum;
+use crate::data::table::Table;
+use crate::data::tabulate::Detail;
+use crate::runtime::caution::Caution;
+use crate::runtime::error::{ensure_memory, Result};
+use crate::runtime::job::Job;
+use flat::{Flat, Outcome};
+use ridge::{Cells, Model};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+pub const METHOD: Method = Method { name: "assisted", fit, detail: Detail::Full, uses_everyone: true };
+
+/// n = Σ N. After it come three sums for each arm.
+const SIZE: usize = OWN;
+/// Σ N·m̂.
+const MODELLED: usize = 0;
+/// Σ ω·(Ȳ − m̂).
+const RESIDUAL: usize = 1;
+/// Σ κ·weight·(Ȳ − m̂) over all cells: how the mean would move, to first order, were the model refitted.
+const PULL: usize = 2;
+const PER_ARM: usize = 3;
+
+fn slot(arm: usize, sum: usize) -> usize {
+    SIZE + 1 + arm * PER_ARM + sum
+}
+
+struct Assisted {
+    estimand: Estimand,
+    outcome: Outcome,
+    /// m̂ for each stratum and arm. With nobody left out the model would cancel, and this is empty.
+    fitted: Vec<f64>,
+    /// For each arm's mean, κ for each stratum and arm. A replicate needs none.
+    kappa: Vec<Vec<f64>>,
+    /// What each mean needs beside its sums.
+    offsets: Vec<f64>,
+    unseen: Vec<f64>,
+    /// Of this fit, and of every replicate so far.
+    converged: AtomicBool,
+}
+
+fn fit(table: &Table, estimand: Estimand, job: &Job) -> Result<Fitted> {
+    Ok(Box::new(Assisted::new(table, estimand, Outcome::of(table, job)?, true, job)?))
+}
+
+impl Assisted {
+    fn new(table: &Table, estimand: Estimand, outcome: Outcome, with_noise: bool, job: &Job) -> Result<Self> {
+        let (flat, arms) = (Flat::new(table, estimand, job)?, table.frame.arms);
+        let mut assisted = Assisted {
+            estimand,
+            outcome,
+            fitted: Vec::new(),
+            kappa: Vec::new(),
+            offsets: vec![0.0; arms],
+            unseen: Vec::new(),
+            converged: true.into(),
+        };
+        let (size, compared): (f64, f64) = (flat.size.iter().sum(), flat.omega.iter().sum());
+        if flat.size == flat.omega || compared == 0.0 {
+            return Ok(assisted);
+        }
+        ensure_memory(flat.mean.len() * arms, 2 * size_of::<f64>())?;
+        let terms = flat.terms(&table.frame, job)?;
+        let cells =
+            Cells { people: &flat.people, weight: &flat.weight, mean: &flat.mean, range: outcome.range };
+        let model = Model::fit(&terms, cells, job)?;
+        let (mut converged, mut kappas) = (model.converged, Vec::new());
+
+        let each = flat.size.iter().zip(&flat.omega);
+        let levers: Vec<f64> = each.map(|(n, omega)| n / size - omega / compared).collect();
+        for arm in 0..arms {
+            let own = |values| own_cells(values, arm, arms);
+            let modelled: f64 = own(&model.fitted).zip(&flat.size).map(|(m, n)| m * n / size).sum();
+            let errors = own(&flat.mean).zip(own(&model.fitted)).zip(&flat.omega);
+            let mean = modelled + errors.map(|((y, m), omega)| (y - m) * omega / compared).sum::<f64>();
+            // Another population's sizes are no sample, so their sum is no source of noise.
+            let fixed = if estimand == Estimand::Population { modelled } else { 0.0 };
+            assisted.offsets[arm] = fixed + outcome.nearest(mean) - mean;
+            if with_noise {
+                let mut gradient = vec![0.0; flat.mean.len()];
+                gradient.iter_mut().skip(arm).step_by(arms).zip(&levers).for_each(|(by, &lever)| *by = lever);
+                let kappa = model.kappa(&gradient, job)?;
+                let cells = kappa.cells.iter().zip(&flat.weight).zip(flat.mean.iter().zip(&model.fitted));
+                assisted.offsets[arm] -= cells.map(|((kappa, w), (y, m))| kappa * w * (y - m)).sum::<f64>();
+                converged &= kappa.converged;
+                kappas.push(kappa);
+            }
+        }
+        assisted.unseen = model.shrinkage(&kappas, outcome.variance);
+        assisted.kappa = kappas.into_iter().map(|kappa| kappa.cells).collect();
+        (assisted.fitted, assisted.converged) = (model.fitted, converged.into());
+        Ok(assisted)
+    }
+}
+
+/// One arm's values, from those of all the cells.
+fn own_cells(values: &[f64], arm: usize, arms: usize) -> impl Iterator<Item = &f64> {
+    values.iter().skip(arm).step_by(arms)
+}
+
+impl Estimator for Assisted {
+    fn outputs(&self) -> usize {
+        self.offsets.len()
+    }
+
+    fn width(&self) -> usize {
+        slot(self.outputs(), 0)
+    }
+
+    fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
+        let (size, first) = (self.estimand.size(stratum), stratum.index * self.outputs());
+        let omega = if stratum.is_complete() { size } else { 0.0 };
+        let sampled = if self.estimand == Estimand::Population { 0.0 } else { size };
+        sums[WEIGHT] += factor * omega;
+        sums[USABLE] += factor * f64::from(omega > 0.0);
+        sums[SIZE] += factor * size;
+        for (arm, cell) in stratum.cells.iter().enumerate() {
+            let fitted = self.fitted.get(first + arm).copied().unwrap_or(0.0);
+            let error = factor * (cell.mean - fitted);
+            sums[slot(arm, MODELLED)] += factor * sampled * fitted;
+            sums[slot(arm, RESIDUAL)] += omega * error;
+            for (output, kappa) in self.kappa.iter().enumerate() {
+                sums[slot(output, PULL)] += kappa[first + arm] * cell.weight * error;
+            }
+        }
+        omega
+    }
+
+    fn mean(&self, sums: &[f64], output: usize) -> f64 {
+        let own = |sum| sums[slot(output, sum)];
+        own(MODELLED) / sums[SIZE] + own(RESIDUAL) / sums[WEIGHT] + (own(PULL) + self.offsets[output])
+    }
+
+    fn add_slopes(&self, sums: &[f64], output: usize, factor: f64, slopes: &mut [f64]) {
+        for (sum, total) in [(slot(output, MODELLED), SIZE), (slot(output, RESIDUAL), WEIGHT)] {
+            slopes[sum] += factor / sums[total];
+            slopes[total] -= factor * sums[sum] / sums[total] / sums[total];
+        }
+        slopes[slot(output, PULL)] += factor;
+    }
+
+    fn refit(&self, table: &Table, job: &Job) -> Result<Option<Fitted>> {
+        let replicate = Assisted::new(table, self.estimand, self.outcome, false, job)?;
+        self.converged.fetch_and(replicate.converged.load(Relaxed), Relaxed);
+        Ok(Some(Box::new(replicate)))
+    }
+
+    fn unseen(&self) -> Option<&[f64]> {
+        (!self.unseen.is_empty()).then_some(&self.unseen)
+    }
+
+    fn cautions(&self) -> Vec<Caution> {
+        (!self.converged.load(Relaxed)).then_some(Caution::NotConverged).into_iter().collect()
+    }
+}

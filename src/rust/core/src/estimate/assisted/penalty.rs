@@ -4,11 +4,14 @@
 //! an indicator's effects θ in the K arms, whose shares are p, the main effect is p′θ and the squared
 //! products add up to 2·Σ(θ − θ̄)². So no arm is a reference.
 //!
-//! A rarity term is a fixed combination r of the indicators. It needs no coefficient: minimising it
-//! out turns the indicators' penalty from I into (I + Σ rr′)⁻¹, and leaves the same fit.
+//! A slope, such as that on rarity, is a fixed combination r of the indicators. It needs no coefficient:
+//! minimising it out turns the indicators' penalty from I into (I + Σ rr′)⁻¹, and leaves the same fit.
+//!
+//! A step in rarity is the difference between the effects of the bands on its two sides. Bands keep the
+//! design short and nearly orthogonal, which nested steps would not.
 
-use super::terms::Terms;
-use crate::math::conjugate::dot;
+use super::terms::{Slopes, Terms};
+use crate::math::conjugate::{add_scaled, dot};
 
 pub const MAIN: f64 = 1.0;
 /// On Σ(θ − θ̄)². With two arms that is 4 on (θ1 − θ0)².
@@ -18,67 +21,70 @@ pub const PAIR: f64 = 16.0;
 pub struct Penalty<'a> {
     terms: &'a Terms,
     pub shares: Vec<f64>,
-    /// 1 / (1 + r′r) for each confounder with a rarity term of its own, and 0 for the others.
-    own: Vec<f64>,
-    /// 1 / (1 + r′D⁻¹r) for the sum over confounders, where D = I + Σ rr′ over their own terms.
-    summed: f64,
+    /// (I + Σ rr′)⁻¹ is I − Σ uu′, by Sherman and Morrison's formula for one r after another.
+    factors: Vec<Slopes>,
 }
 
 impl<'a> Penalty<'a> {
     pub fn new(terms: &'a Terms, shares: Vec<f64>) -> Self {
-        let mut squares = vec![0.0; terms.has_rarity.len()];
-        terms.indicators.iter().for_each(|each| squares[each.confounder] += each.rarity * each.rarity);
-        let own: Vec<f64> = squares
-            .iter()
-            .zip(&terms.has_rarity)
-            .map(|(square, &has)| f64::from(has) / (1.0 + square))
-            .collect();
-        let kept: f64 = squares.iter().zip(&own).map(|(square, &own)| square * kept_share(own)).sum();
-        Penalty { terms, shares, own, summed: 1.0 / (1.0 + kept) }
+        // Two confounders share no indicator, so only the summed rarity meets the others' factors.
+        let mut factors = Vec::new();
+        for slopes in &terms.slopes {
+            let mut values: Vec<Vec<f64>> = Vec::new();
+            for slope in &slopes.values {
+                let mut image = slope.clone();
+                values.iter().for_each(|factor| add_scaled(&mut image, -dot(factor, slope), factor));
+                values.push(factor(slope, image));
+            }
+            factors.push(Slopes { indicators: slopes.indicators.clone(), values });
+        }
+        let summed: Vec<f64> = terms.indicators.iter().map(|indicator| indicator.rarity).collect();
+        let image = allow_for_slopes(&factors, &summed, 1);
+        factors
+            .push(Slopes { indicators: (0..summed.len()).collect(), values: vec![factor(&summed, image)] });
+        Penalty { terms, shares, factors }
     }
 
     /// Λ·β.
     pub fn times(&self, beta: &[f64]) -> Vec<f64> {
         let (arms, first_pair) = (self.shares.len(), self.terms.design.first_pair());
-        let mut image = vec![0.0; arms];
-        image.reserve_exact(beta.len() - arms);
-        for effects in beta[arms..first_pair].chunks_exact(arms) {
+        let mut plain = Vec::with_capacity(first_pair - arms);
+        let upper_bands = first_pair - arms * self.terms.steps..first_pair - arms;
+        let mut effects = beta[arms..first_pair].to_vec();
+        upper_bands.clone().rev().for_each(|at| effects[at] -= effects[at - arms]);
+        for effects in effects.chunks_exact(arms) {
             let (main, mean) = (dot(effects, &self.shares), effects.iter().sum::<f64>() / arms as f64);
             let parts = effects.iter().zip(&self.shares);
-            image.extend(parts.map(|(effect, share)| MAIN * share * main + BY_ARM * (effect - mean)));
+            plain.extend(parts.map(|(effect, share)| MAIN * share * main + BY_ARM * (effect - mean)));
         }
-        self.allow_for_rarity(&mut image[arms..]);
+        upper_bands.for_each(|at| plain[at - arms] -= plain[at]);
+        let mut image = vec![0.0; arms];
+        image.extend(allow_for_slopes(&self.factors, &plain, arms));
         image.extend(beta[first_pair..].iter().map(|effect| PAIR * effect));
         image
     }
-
-    /// Multiplies each arm's effects by (I + Σ rr′)⁻¹, with Sherman and Morrison's formula twice.
-    fn allow_for_rarity(&self, effects: &mut [f64]) {
-        let (arms, indicators) = (self.shares.len(), &self.terms.indicators);
-        let mut along = vec![0.0; self.own.len() * arms];
-        for (indicator, effects) in indicators.iter().zip(effects.chunks_exact(arms)) {
-            let along = &mut along[indicator.confounder * arms..][..arms];
-            along.iter_mut().zip(effects).for_each(|(sum, effect)| *sum += indicator.rarity * effect);
-        }
-        for arm in 0..arms {
-            let parts = self.own.iter().zip(along.chunks_exact(arms));
-            let common = self.summed * parts.map(|(&own, along)| kept_share(own) * along[arm]).sum::<f64>();
-            for (&own, along) in self.own.iter().zip(along.chunks_exact_mut(arms)) {
-                along[arm] = own * along[arm] + kept_share(own) * common;
-            }
-        }
-        for (indicator, effects) in indicators.iter().zip(effects.chunks_exact_mut(arms)) {
-            let slopes = &along[indicator.confounder * arms..][..arms];
-            effects.iter_mut().zip(slopes).for_each(|(effect, slope)| *effect -= indicator.rarity * slope);
-        }
-    }
 }
 
-/// D⁻¹r is this multiple of r, within one confounder.
-fn kept_share(own: f64) -> f64 {
-    if own > 0.0 {
-        own
-    } else {
-        1.0
+/// The u that r adds, given r's image under the factors before it.
+fn factor(slope: &[f64], mut image: Vec<f64>) -> Vec<f64> {
+    let length = (1.0 + dot(slope, &image)).sqrt();
+    image.iter_mut().for_each(|value| *value /= length);
+    image
+}
+
+/// Each arm's effects times I − Σ uu′.
+fn allow_for_slopes(factors: &[Slopes], effects: &[f64], arms: usize) -> Vec<f64> {
+    let (mut image, mut along) = (effects.to_vec(), vec![0.0; arms]);
+    for Slopes { indicators, values } in factors {
+        for factor in values {
+            along.fill(0.0);
+            for (&indicator, &value) in indicators.iter().zip(factor) {
+                add_scaled(&mut along, value, &effects[indicator * arms..][..arms]);
+            }
+            for (&indicator, &value) in indicators.iter().zip(factor) {
+                add_scaled(&mut image[indicator * arms..][..arms], -value, &along);
+            }
+        }
     }
+    image
 }

@@ -22,7 +22,7 @@ impl Families {
     pub fn new(terms: &Terms) -> Families {
         let mut keys = Interner::default();
         let mut family = |head: usize, other: usize| {
-            keys.intern((head as u64) << 32 | terms.indicators[other].confounder as u64)
+            keys.intern((head as u64) << 32 | terms.indicators[other].group as u64)
         };
         let of_pair = terms.pairs.iter().map(|&[a, b]| [family(a, b), family(b, a)]).collect();
         Families { of_pair, heads: keys.keys().iter().map(|key| (key >> 32) as usize).collect() }
@@ -47,8 +47,8 @@ pub struct Preconditioner<'a> {
     weights: Vec<f64>,
     /// One over each arm's weight, or 0 if it has none.
     per_arm: Vec<f64>,
-    /// For each confounder and arm, one over the weight that its indicators leave unexplained.
-    per_confounder: Vec<f64>,
+    /// For each group and arm, one over the weight that its indicators leave unexplained.
+    per_group: Vec<f64>,
     pairs: Vec<Pair>,
     /// The same for each family.
     per_family: Vec<f64>,
@@ -60,12 +60,12 @@ impl<'a> Preconditioner<'a> {
         let by_indicator = || weights[arms..first_pair].chunks_exact(arms);
         let per_arm = weights[..arms].iter().map(|&weight| reciprocal(weight)).collect();
 
-        let mut left = weights[..arms].repeat(terms.has_rarity.len());
+        let mut left = weights[..arms].repeat(terms.groups);
         for (indicator, weights) in terms.indicators.iter().zip(by_indicator()) {
-            let left = &mut left[indicator.confounder * arms..][..arms];
+            let left = &mut left[indicator.group * arms..][..arms];
             left.iter_mut().zip(weights).for_each(|(left, &weight)| *left -= weight * informed(weight));
         }
-        let per_confounder = left.iter().map(|left| 1.0 / (left.max(0.0) + MAIN)).collect();
+        let per_group = left.iter().map(|left| 1.0 / (left.max(0.0) + MAIN)).collect();
 
         let whole = reciprocal(weights[..arms].iter().sum());
         let single: Vec<f64> = by_indicator().map(|weights| weights.iter().sum()).collect();
@@ -86,7 +86,7 @@ impl<'a> Preconditioner<'a> {
         }
         let per_family = left.iter().map(|left| 1.0 / (left.max(0.0) + MAIN)).collect();
         let shares = shares.to_vec();
-        Preconditioner { terms, families, shares, weights, per_arm, per_confounder, pairs, per_family }
+        Preconditioner { terms, families, shares, weights, per_arm, per_group, pairs, per_family }
     }
 
     /// T·B·T′·r, where T undoes the centring and B is the inverse for the centred terms.
@@ -130,17 +130,17 @@ impl<'a> Preconditioner<'a> {
     fn solve_indicators(&self, effects: &mut [f64]) {
         let arms = self.shares.len();
         let terms = || self.terms.indicators.iter().zip(self.weights[arms..].chunks_exact(arms));
-        let mut sums = vec![0.0; self.per_confounder.len()];
+        let mut sums = vec![0.0; self.per_group.len()];
         for ((indicator, weights), effects) in terms().zip(effects.chunks_exact(arms)) {
-            let sums = &mut sums[indicator.confounder * arms..][..arms];
+            let sums = &mut sums[indicator.group * arms..][..arms];
             (0..arms).for_each(|arm| sums[arm] += informed(weights[arm]) * effects[arm]);
         }
-        sums.iter_mut().zip(&self.per_confounder).for_each(|(sum, inverse)| *sum *= inverse);
+        sums.iter_mut().zip(&self.per_group).for_each(|(sum, inverse)| *sum *= inverse);
         let mut inverse = vec![0.0; arms];
         for ((indicator, weights), effects) in terms().zip(effects.chunks_exact_mut(arms)) {
             inverse.iter_mut().zip(weights).for_each(|(inverse, weight)| *inverse = 1.0 / (weight + BY_ARM));
             self.solve_arms(&inverse, effects);
-            let sums = &sums[indicator.confounder * arms..][..arms];
+            let sums = &sums[indicator.group * arms..][..arms];
             (0..arms).for_each(|arm| effects[arm] += informed(weights[arm]) * sums[arm]);
         }
     }

@@ -1,4 +1,4 @@
-//! The ridge regression on the table of strata: logistic for an outcome with two values, and least
+//! The ridge regression on the table of strata: logistic for means in a known range, and least
 //! squares otherwise. Newton's method finds it, with conjugate gradients for each step.
 
 use super::penalty::Penalty;
@@ -26,9 +26,8 @@ pub struct Cells<'a> {
     pub weight: &'a [f64],
     /// The mean outcome. It is not read where the weight is 0.
     pub mean: &'a [f64],
-    /// The outcome's lower and higher value, if it has just two. They stand for 0 and 1, so that a
-    /// change of units cannot change the model.
-    pub two_values: Option<[f64; 2]>,
+    /// For a logistic model, the means that stand for 0 and 1. A cell's own mean may lie outside.
+    pub range: Option<[f64; 2]>,
 }
 
 pub struct Model<'a> {
@@ -37,8 +36,6 @@ pub struct Model<'a> {
     pub converged: bool,
     /// Products with the Hessian that the fit took.
     pub products: usize,
-    /// Another fit on the same terms may start from these.
-    pub coefficients: Vec<f64>,
     problem: Problem<'a>,
     /// Each cell's weight in the Hessian.
     curvature: Vec<f64>,
@@ -49,22 +46,17 @@ pub struct Kappa {
     /// The estimate moves by Σ κ·weight·(change in the cell's mean), in the caller's weights.
     pub cells: Vec<f64>,
     pub converged: bool,
-    pub products: usize,
+    /// H⁻¹G.
+    solution: Vec<f64>,
 }
 
 impl<'a> Model<'a> {
-    pub fn fit(terms: &'a Terms, cells: Cells, start: Option<&[f64]>, job: &Job) -> Result<Model<'a>> {
+    pub fn fit(terms: &'a Terms, cells: Cells, job: &Job) -> Result<Model<'a>> {
         let design = &terms.design;
         ensure_memory(cells.weight.len() + design.coefficients() * (2 + design.blocks.len() / 8), 96)?;
         let problem = Problem::new(terms, cells);
         let families = Families::new(terms);
         let mut point = problem.at(problem.null_model(), job)?;
-        if let Some(start) = start {
-            let warm = problem.at(start.to_vec(), job)?;
-            if warm.loss < point.loss {
-                point = warm;
-            }
-        }
         let (mut converged, mut products, mut first) = (false, 0, None);
         for _ in 0..MOST_NEWTON_STEPS {
             let mut score = design.totals(&point.residual, job)?;
@@ -76,7 +68,7 @@ impl<'a> Model<'a> {
                 break;
             }
             // Far from the optimum the quadratic is rough, and not worth solving well.
-            let rough = if problem.binary {
+            let rough = if problem.logistic {
                 (distance / *first.get_or_insert(distance)).sqrt().min(0.1)
             } else {
                 0.0
@@ -89,9 +81,9 @@ impl<'a> Model<'a> {
                 None => break,
             }
         }
-        let Point { beta: coefficients, mut fitted, curvature, .. } = point;
+        let Point { mut fitted, curvature, .. } = point;
         fitted.iter_mut().for_each(|value| *value = problem.origin + problem.unit * *value);
-        Ok(Model { fitted, converged, products, coefficients, problem, curvature })
+        Ok(Model { fitted, converged, products, problem, curvature })
     }
 
     /// κ = z′H⁻¹G for each cell, given an estimate's derivative in each fitted mean.
@@ -101,7 +93,7 @@ impl<'a> Model<'a> {
         let pull =
             cells.map(|((by, fitted), fixed)| match (fixed, (fitted - problem.origin) / problem.unit) {
                 (Some(_), _) => 0.0,
-                (None, risk) if problem.binary => by * risk * (1.0 - risk),
+                (None, risk) if problem.logistic => by * risk * (1.0 - risk),
                 (None, _) => *by,
             });
         let pull: Vec<f64> = pull.collect();
@@ -113,7 +105,20 @@ impl<'a> Model<'a> {
         for (cell, fixed) in cells.iter_mut().zip(problem.fixed.iter().cycle()) {
             *cell = if fixed.is_some() { 0.0 } else { *cell * problem.per_weight };
         }
-        Ok(Kappa { cells, converged: solution.converged, products: solution.steps })
+        Ok(Kappa { cells, converged: solution.converged, solution: solution.x })
+    }
+
+    /// The penalty moves an estimate by G′H⁻¹Λβ. This is the square matrix of those errors' covariances,
+    /// if the true β is as large as the penalty allows: normal, with the precision Λ. It is small unless
+    /// many people have a level at which an arm is never seen. Least squares needs the outcome's variance.
+    pub fn shrinkage(&self, kappas: &[Kappa], variance: f64) -> Vec<f64> {
+        let problem = &self.problem;
+        let scale = if problem.logistic { problem.unit.powi(2) } else { variance / LINEAR_PENALTY };
+        let row = |kappa: &Kappa| {
+            let image = problem.penalty.times(&kappa.solution);
+            kappas.iter().map(move |other| scale * dot(&image, &other.solution))
+        };
+        kappas.iter().flat_map(row).collect()
     }
 }
 
@@ -127,7 +132,7 @@ fn precision(terms: &Terms) -> f64 {
 struct Problem<'a> {
     terms: &'a Terms,
     penalty: Penalty<'a>,
-    binary: bool,
+    logistic: bool,
     weight: Vec<f64>,
     per_weight: f64,
     /// (mean − origin) / unit.
@@ -153,7 +158,7 @@ struct Point {
 
 impl<'a> Problem<'a> {
     fn new(terms: &'a Terms, cells: Cells) -> Self {
-        let (arms, binary) = (terms.design.arms, cells.two_values.is_some());
+        let (arms, logistic) = (terms.design.arms, cells.range.is_some());
         let people = cells.people.iter().sum::<f64>().min(MOST_PEOPLE);
         let total = cells.weight.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         let occupied =
@@ -161,7 +166,7 @@ impl<'a> Problem<'a> {
         let (low, high) =
             occupied().fold((f64::MAX, f64::MIN), |(low, high), (_, (_, &y))| (low.min(y), high.max(y)));
         let (mut origin, mut unit) = (0.0, 1.0);
-        if let Some([low, high]) = cells.two_values {
+        if let Some([low, high]) = cells.range {
             (origin, unit) = (low, high - low);
         } else if low <= high {
             // Measured within the range, so that no square can overflow.
@@ -170,11 +175,7 @@ impl<'a> Problem<'a> {
             let spread: f64 = occupied().map(|(_, (w, y))| w / total * ((y - origin) / range).powi(2)).sum();
             unit = if spread > 0.0 { range * spread.sqrt() } else { 1.0 };
         }
-        let scaled = |(&weight, &mean): (&f64, &f64)| match (weight > 0.0, binary) {
-            (false, _) => 0.0,
-            (true, true) => ((mean - origin) / unit).clamp(0.0, 1.0),
-            (true, false) => (mean - origin) / unit,
-        };
+        let scaled = |(&weight, &mean): (&f64, &f64)| if weight > 0.0 { (mean - origin) / unit } else { 0.0 };
         let outcome: Vec<f64> = cells.weight.iter().zip(cells.mean).map(scaled).collect();
 
         let (mut shares, mut means) = (vec![0.0; arms], vec![0.0; arms]);
@@ -186,25 +187,42 @@ impl<'a> Problem<'a> {
         let mut fixed = vec![None; arms];
         for arm in 0..arms {
             means[arm] = if shares[arm] > 0.0 { means[arm] / shares[arm] } else { overall };
-            let certain = binary && means[arm].min(1.0 - means[arm]) < 1e-14;
-            fixed[arm] =
-                (certain || shares[arm] == 0.0).then(|| if certain { means[arm].round() } else { overall });
+            let certain = logistic && means[arm].min(1.0 - means[arm]) < 1e-14;
+            fixed[arm] = (certain || shares[arm] == 0.0).then(|| {
+                if certain {
+                    means[arm].clamp(0.0, 1.0).round()
+                } else {
+                    overall
+                }
+            });
         }
-        let per_weight = people / total / if binary { 1.0 } else { LINEAR_PENALTY };
+        let per_weight = people / total / if logistic { 1.0 } else { LINEAR_PENALTY };
         let weight = cells.weight.iter().zip(fixed.iter().cycle());
         let weight =
             weight.map(|(weight, fixed)| if fixed.is_some() { 0.0 } else { weight * per_weight }).collect();
         // Rounding alone leaves a distance that grows as the root of the people.
         let tolerance = precision(terms).max(1e-12 * people.sqrt());
         let penalty = Penalty::new(terms, shares);
-        Problem { terms, penalty, binary, weight, per_weight, outcome, origin, unit, means, fixed, tolerance }
+        Problem {
+            terms,
+            penalty,
+            logistic,
+            weight,
+            per_weight,
+            outcome,
+            origin,
+            unit,
+            means,
+            fixed,
+            tolerance,
+        }
     }
 
     /// Each arm's mean, and no other term.
     fn null_model(&self) -> Vec<f64> {
         let mut beta = vec![0.0; self.terms.design.coefficients()];
         for ((intercept, &mean), fixed) in beta.iter_mut().zip(&self.means).zip(&self.fixed) {
-            *intercept = if self.binary && fixed.is_none() { (mean / (1.0 - mean)).ln() } else { mean };
+            *intercept = if self.logistic && fixed.is_none() { (mean / (1.0 - mean)).ln() } else { mean };
         }
         beta
     }
@@ -231,14 +249,14 @@ impl<'a> Problem<'a> {
         }
         let cells = || self.weight.iter().zip(&fitted);
         let residual = cells().zip(&self.outcome).map(|((w, fitted), y)| w * (y - fitted)).collect();
-        let curvature = cells().map(|(&w, m)| if self.binary { w * m * (1.0 - m) } else { w }).collect();
+        let curvature = cells().map(|(&w, m)| if self.logistic { w * m * (1.0 - m) } else { w }).collect();
         Ok(Point { beta, loss, fitted, residual, curvature })
     }
 
     #[inline]
     fn mean_and_loss(&self, linear: f64, cell: usize) -> (f64, f64) {
         let (weight, outcome) = (self.weight[cell], self.outcome[cell]);
-        if !self.binary {
+        if !self.logistic {
             return (linear, weight * (outcome - linear).powi(2) / 2.0);
         }
         let odds = (-linear.abs()).exp();
@@ -253,7 +271,7 @@ impl<'a> Problem<'a> {
             let mut beta = from.beta.clone();
             add_scaled(&mut beta, 0.5_f64.powi(halvings as i32), step);
             let next = self.at(beta, job)?;
-            if next.loss <= from.loss + 1e-11 * (1.0 + from.loss) {
+            if next.loss <= from.loss + 1e-11 * (1.0 + from.loss.abs()) {
                 return Ok(Some(next));
             }
         }

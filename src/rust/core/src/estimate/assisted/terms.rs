@@ -2,6 +2,7 @@
 //! counts alone, and breaks no tie, so no order of strata, confounders or levels can change it.
 
 use super::design::{Block, Design};
+use super::levels::{Confounder, Levels};
 use crate::coding::interner::Interner;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
@@ -9,8 +10,10 @@ use std::ops::Range;
 
 /// Two indicators get a term of their own if this many people share them.
 const PEOPLE_FOR_PAIR: f64 = 20.0;
-/// A confounder with more levels than this gets a rarity term of its own.
-const LEVELS_FOR_RARITY: usize = 10;
+/// The model may take a step at each of these quantiles of the people's summed rarity.
+const STEPS: [f64; 6] = [0.25, 0.5, 0.75, 0.875, 0.9375, 0.96875];
+/// Steps compare rarities in whole numbers of this unit, whose sum has no order.
+const RARITY_UNIT: f64 = 1.0 / (1 << 20) as f64;
 /// Pairs grow as the square of the confounders. The strata may hold this many on average,
 const PAIRS_PER_STRATUM: usize = 100;
 /// or this many in all. Past that, only the commonest indicators are paired.
@@ -20,46 +23,62 @@ const MOST_BLOCKS: usize = 16;
 const CODES_PER_BLOCK: usize = 1 << 17;
 const NONE: u32 = u32::MAX;
 
-#[derive(Clone, Copy)]
-pub struct Confounder<'a> {
-    /// Each stratum's level, from 0.
-    pub codes: &'a [u32],
-    pub levels: usize,
-}
-
 pub(super) struct Indicator {
-    pub confounder: usize,
-    /// The log of the people at this level, less that at the confounder's commonest.
+    /// No stratum holds two indicators of one group: a confounder's levels, or the bands of rarity.
+    pub group: usize,
     pub rarity: f64,
-    level: usize,
+    /// Its place within the group.
+    place: usize,
     people: f64,
 }
 
+/// Terms that are fixed combinations of one confounder's indicators.
+pub(super) struct Slopes {
+    pub indicators: Vec<usize>,
+    pub values: Vec<Vec<f64>>,
+}
+
 pub struct Terms {
-    /// From the commonest to the rarest.
+    /// The levels, from the commonest to the rarest, and then the bands of rarity.
     pub(super) indicators: Vec<Indicator>,
+    /// The number of bands: one above each step.
+    pub(super) steps: usize,
+    pub(super) groups: usize,
     pub(super) pairs: Vec<[usize; 2]>,
-    /// Whether each confounder has a rarity term of its own.
-    pub(super) has_rarity: Vec<bool>,
+    pub(super) slopes: Vec<Slopes>,
     pub(super) design: Design,
 }
 
 impl Terms {
     /// `people` has a head count for each stratum and arm, by stratum. A stratum may be empty.
     pub fn new(confounders: &[Confounder], arms: usize, people: &[f64], job: &Job) -> Result<Terms> {
-        ensure_memory(confounders.iter().map(|confounder| confounder.levels).sum(), 64)?;
+        ensure_memory(confounders.iter().map(|confounder| confounder.levels).sum(), 96 + 24 * arms)?;
         ensure_memory(people.len() / arms, 64)?;
         let sizes: Vec<f64> = people.chunks_exact(arms).map(|cells| cells.iter().sum()).collect();
-        let tallies = job.map(confounders.len(), |index| Ok(tally(index, confounders[index], &sizes)))?;
-        let has_rarity = tallies.iter().map(|tally| tally.seen > LEVELS_FOR_RARITY).collect();
-        ensure_memory(tallies.iter().map(|tally| tally.entries).sum(), 8)?;
-        let mut indicators: Vec<Indicator> = tallies.into_iter().flat_map(|tally| tally.indicators).collect();
+        let levels = job.map(confounders.len(), |index| Ok(Levels::new(confounders[index], arms, people)))?;
+        ensure_memory(levels.iter().map(|levels| levels.entries).sum(), 8)?;
+        let mut indicators = Vec::new();
+        for (group, levels) in levels.iter().enumerate() {
+            let each = levels.rarity.iter().zip(&levels.people).enumerate();
+            indicators.extend(each.map(|(place, (&rarity, &people))| Indicator {
+                group,
+                rarity,
+                place,
+                people,
+            }));
+        }
         indicators.sort_by(|a, b| b.people.total_cmp(&a.people));
 
         let mut numbers: Vec<Vec<u32>> = confounders.iter().map(|each| vec![NONE; each.levels]).collect();
-        for (number, indicator) in indicators.iter().enumerate() {
-            numbers[indicator.confounder][indicator.level] = number as u32;
+        for (number, each) in indicators.iter().enumerate() {
+            numbers[each.group][levels[each.group].codes[each.place]] = number as u32;
         }
+        let sloped = levels.into_iter().zip(&numbers).filter(|(levels, _)| !levels.slopes.is_empty());
+        let slopes = sloped.map(|(levels, numbers)| Slopes {
+            indicators: levels.codes.iter().map(|&code| numbers[code] as usize).collect(),
+            values: levels.slopes,
+        });
+        let slopes = slopes.collect();
         let spans = spans(sizes.len(), confounders.len());
         let held = job.map(spans.len(), |block| list(confounders, &numbers, spans[block].clone(), job))?;
 
@@ -69,57 +88,24 @@ impl Terms {
         ensure_memory(candidates.sum(), 40)?;
         let found = job.map(held.len(), |block| Found::in_block(&held[block], paired, &sizes, job))?;
         let (pairs, numbers) = shared_pairs(&found, job)?;
+        let (steps, passed) = steps(&indicators, &held, &sizes, job)?;
+        let (first_band, group) = (indicators.len() as u32, confounders.len());
+        indicators.extend((0..steps).map(|place| Indicator { group, rarity: 0.0, place, people: 0.0 }));
         let blocks = job.map(held.len(), |block| {
             let rows = held[block].rows().zip(found[block].lists.rows());
-            let mut kept = Vec::new();
             let mut built = Block::new(held[block].first);
-            for ((_, indicators), (_, pairs)) in rows {
+            for ((stratum, levels), (_, pairs)) in rows {
                 job.check()?;
-                kept.clear();
-                kept.extend(pairs.iter().map(|&pair| numbers[block][pair as usize]).filter(|&n| n != NONE));
-                built.push(indicators, &kept);
+                let band = passed[stratum].checked_sub(1).map(|band| first_band + u32::from(band));
+                let pairs = pairs.iter().map(|&pair| numbers[block][pair as usize]).filter(|&n| n != NONE);
+                built.push(levels.iter().copied().chain(band), pairs);
             }
             Ok(built)
         })?;
         let design =
             Design { arms, strata: sizes.len(), indicators: indicators.len(), pairs: pairs.len(), blocks };
-        Ok(Terms { indicators, pairs, has_rarity, design })
+        Ok(Terms { indicators, steps, groups: group + 1, pairs, slopes, design })
     }
-
-    /// The numbers of indicators and of pairs.
-    pub fn counts(&self) -> (usize, usize) {
-        (self.indicators.len(), self.pairs.len())
-    }
-}
-
-struct Tally {
-    indicators: Vec<Indicator>,
-    /// Levels that somebody has.
-    seen: usize,
-    /// Strata that hold one of the indicators.
-    entries: usize,
-}
-
-/// An indicator for each level in use but the commonest, or for all if several are commonest.
-fn tally(index: usize, confounder: Confounder, sizes: &[f64]) -> Tally {
-    let mut levels = vec![(0.0, 0); confounder.levels];
-    for (&code, size) in confounder.codes.iter().zip(sizes) {
-        let (people, strata) = &mut levels[code as usize];
-        (*people, *strata) = (*people + size, *strata + 1);
-    }
-    let most = levels.iter().fold(0.0, |most: f64, level| most.max(level.0));
-    let tied = levels.iter().filter(|level| level.0 == most).count() > 1;
-    let mut tally = Tally { indicators: Vec::new(), seen: 0, entries: 0 };
-    for (level, &(people, strata)) in levels.iter().enumerate() {
-        tally.seen += usize::from(people > 0.0);
-        if strata > 0 && (tied || people < most) {
-            // A level that only the target population has is as rare as one person's.
-            let rarity = (people.max(1.0) / most.max(1.0)).ln();
-            tally.indicators.push(Indicator { confounder: index, rarity, level, people });
-            tally.entries += strata;
-        }
-    }
-    tally
 }
 
 fn spans(strata: usize, confounders: usize) -> Vec<Range<usize>> {
@@ -157,6 +143,27 @@ fn list(confounders: &[Confounder], numbers: &[Vec<u32>], span: Range<usize>, jo
         lists.edges.push(lists.items.len());
     }
     Ok(lists)
+}
+
+/// The number of steps, and how many of them each stratum is past. They let the outcome and the
+/// effect bend with rarity, which is what sets apart the people left out.
+fn steps(indicators: &[Indicator], held: &[Lists], sizes: &[f64], job: &Job) -> Result<(usize, Vec<u8>)> {
+    let units: Vec<u64> = indicators.iter().map(|each| (each.rarity / RARITY_UNIT).round() as u64).collect();
+    let mut rarities = Vec::with_capacity(sizes.len());
+    for (_, row) in held.iter().flat_map(Lists::rows) {
+        job.check()?;
+        rarities.push(row.iter().map(|&number| units[number as usize]).sum::<u64>());
+    }
+    let mut sorted: Vec<(u64, f64)> = rarities.iter().copied().zip(sizes.iter().copied()).collect();
+    job.sort(&mut sorted, &|a, b| a.0.cmp(&b.0))?;
+    let (total, mut reached, mut cuts) = (sizes.iter().sum::<f64>(), 0.0, Vec::new());
+    for (rarity, size) in sorted {
+        reached += size;
+        cuts.resize(STEPS.partition_point(|share| share * total <= reached), rarity);
+    }
+    cuts.dedup();
+    let passed = rarities.iter().map(|rarity| cuts.partition_point(|cut| cut < rarity) as u8);
+    Ok((cuts.len(), passed.collect()))
 }
 
 fn below(row: &[u32], limit: usize) -> &[u32] {

@@ -1,0 +1,104 @@
+//! What the model needs of a table: its strata in flat arrays, and the kind of its outcome.
+
+use super::levels::Confounder;
+use super::terms::Terms;
+use crate::data::block::Block;
+use crate::data::table::{Frame, Table};
+use crate::estimate::estimand::Estimand;
+use crate::runtime::error::{ensure_memory, Result};
+use crate::runtime::job::Job;
+
+const LANES: usize = 8;
+
+#[derive(Clone, Copy)]
+pub struct Outcome {
+    /// Where its means lie, from the origin, if it has just two values or a known support.
+    pub range: Option<[f64; 2]>,
+    two_valued: bool,
+    /// Over all the people.
+    pub variance: f64,
+}
+
+impl Outcome {
+    /// Any two values count as 0 and 1, so that a change of units cannot change the model.
+    pub fn of(table: &Table, job: &Job) -> Result<Outcome> {
+        let frame = &table.frame;
+        let [low, high] = frame.range().map(|end| end - frame.origin);
+        let width = (high - low).max(f64::MIN_POSITIVE);
+        let sums = table.sum(3, job, |sums, stratum| {
+            for (arm, cell) in stratum.cells.iter().enumerate() {
+                let [sum, squares] = stratum.head_sums(arm, frame.weighted);
+                sums[0] += cell.people;
+                sums[1] += sum / width;
+                sums[2] += squares / width / width;
+            }
+        })?;
+        let (mean, square) = (sums[1] / sums[0], sums[2] / sums[0]);
+        let (variance, above) = ((square - mean * mean).max(0.0), mean - low / width);
+        // Only values at the two ends give the largest variance that the range allows.
+        let within = frame.extent.least - frame.origin >= low && frame.extent.most - frame.origin <= high;
+        let two_valued = within && high > low && above * (1.0 - above) - variance <= 1e-9 * variance;
+        let range = (two_valued || frame.support.is_some()).then_some([low, high]);
+        Ok(Outcome { range, two_valued, variance: variance * width * width })
+    }
+
+    /// With very few events, the model and the exact comparison can add up to a risk below 0.
+    pub fn nearest(&self, mean: f64) -> f64 {
+        self.range.filter(|_| self.two_valued).map_or(mean, |[low, high]| mean.clamp(low, high))
+    }
+}
+
+#[derive(Default)]
+pub struct Flat {
+    /// These three have a value for each stratum and arm.
+    pub people: Vec<f64>,
+    pub weight: Vec<f64>,
+    pub mean: Vec<f64>,
+    /// N and ω, for each stratum.
+    pub size: Vec<f64>,
+    pub omega: Vec<f64>,
+    rows: Vec<u32>,
+}
+
+impl Flat {
+    pub fn new(table: &Table, estimand: Estimand, job: &Job) -> Result<Flat> {
+        let add = |flat: &mut Flat, block: &Block| {
+            ensure_memory(flat.mean.len() * LANES, 64)?;
+            for stratum in block.strata() {
+                flat.people.extend(stratum.cells.iter().map(|cell| cell.people));
+                flat.weight.extend(stratum.cells.iter().map(|cell| cell.weight));
+                flat.mean.extend(stratum.cells.iter().map(|cell| cell.mean));
+                let size = estimand.size(&stratum);
+                flat.size.push(size);
+                flat.omega.push(if stratum.is_complete() { size } else { 0.0 });
+                flat.rows.push(stratum.row as u32);
+            }
+            Ok(())
+        };
+        let lanes = table.fold(LANES, job, Flat::default, add)?;
+        Ok(Flat {
+            people: joined(&lanes, |lane| &lane.people),
+            weight: joined(&lanes, |lane| &lane.weight),
+            mean: joined(&lanes, |lane| &lane.mean),
+            size: joined(&lanes, |lane| &lane.size),
+            omega: joined(&lanes, |lane| &lane.omega),
+            rows: joined(&lanes, |lane| &lane.rows),
+        })
+    }
+
+    pub fn terms(&self, frame: &Frame, job: &Job) -> Result<Terms> {
+        let columns = frame.confounders;
+        ensure_memory(self.rows.len() * columns.len(), size_of::<u32>())?;
+        let codes: Vec<Vec<u32>> = job.map(columns.len(), |at| {
+            Ok(self.rows.iter().map(|&row| columns[at].code(row as usize) as u32).collect())
+        })?;
+        let each = columns.iter().zip(&codes);
+        let confounders: Vec<_> =
+            each.map(|(column, codes)| Confounder { codes, levels: column.levels as usize }).collect();
+        Terms::new(&confounders, frame.arms, &self.people, job)
+    }
+}
+
+fn joined<T: Copy>(lanes: &[Flat], part: impl Fn(&Flat) -> &[T]) -> Vec<T> {
+    lanes.iter().map(part).collect::<Vec<_>>().concat()
+}
