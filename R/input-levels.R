@@ -102,6 +102,14 @@ sort_levels <- function(column) {
   column
 }
 
+# A model tells strata apart by their levels, so a seed deals the same replicates only if the
+# codes follow neither the order of the rows nor that of the formula.
+with_sorted_confounders <- function(source) {
+  order <- order(as.character(source$about$confounders), method = "radix")
+  source$confounders <- lapply(source$confounders[order], sort_levels)
+  source
+}
+
 # The labels that Stata or SPSS attach to a column's levels, or else the levels themselves.
 value_labels <- function(column) {
   if (!inherits(column$values, "haven_labelled")) {

@@ -2,6 +2,10 @@
 # `given` holds the names of the arguments that the caller wrote.
 
 ate_options <- function(method, estimand, scale, interval, level, replicates, given) {
+  # A wrapper may pass on the default of a release that had three methods.
+  if (identical(method, methods_of("strata_ate")[1:3])) {
+    method <- method[[1L]]
+  }
   method <- check_choice(method, "method", methods_of("strata_ate"))
   interval <- check_choice(interval, "interval", all_intervals)
   check_support(method, "interval", interval)

@@ -24,9 +24,9 @@
 #' | The simulations | [strata_study()], `vignette("simulations", "manystrata")` |
 #' | The 401(k) study | `vignette("pension", "manystrata")` |
 #'
-#' The analytic interval, the polynomial method, the moment bounds and the variance of
-#' the second-order estimators are this package's own. They rest on simulation, not on
-#' a theorem: see `vignette("mathematics", "manystrata")`.
+#' The analytic interval, the polynomial and assisted methods, the moment bounds and the
+#' variance of the second-order estimators are this package's own. They rest on simulation, not
+#' on a theorem: see `vignette("mathematics", "manystrata")`.
 #'
 #' @section Threads and random numbers:
 #' `options(manystrata.threads = 4)` sets the number of threads; the default is 2.

@@ -16,7 +16,7 @@ fit_lines <- function(fit, digits) {
     "",
     if (has_one_row(fit$about)) estimate_line(fit, show) else estimate_table(fit, show),
     "",
-    people_lines(fit, one_arm_fate(fit)),
+    if (is_assisted(fit)) assisted_people(fit) else people_lines(fit, one_arm_fate(fit)),
     wrap("Assumes no unmeasured confounding", assumption_words(fit), "."),
     panel_lines(fit, show),
     assisted_hint(fit),
@@ -146,6 +146,9 @@ assumption_words <- function(fit) {
   if (fit$estimand == "ATO") {
     return(". It describes the strata with both arms")
   }
+  if (is_assisted(fit)) {
+    return(assisted_assumption(fit))
+  }
   if (target_left_out(fit) == 0) {
     return("")
   }
@@ -162,14 +165,4 @@ assumption_words <- function(fit) {
     polynomial = ", and that arms of one or two people can stand in for the empty ones",
     ", and that the overall means suit the cells that training did not see"
   )
-}
-
-# From this share of the target group left out, a default fit points to the assisted method.
-many_left_out <- 0.1
-
-assisted_hint <- function(fit) {
-  offered <- "assisted" %in% names(support) && fit$method == "homogeneous" && !isTRUE(fit$database)
-  if (offered && isTRUE(any(fit$left_out >= many_left_out))) {
-    "Many are left out. With method = \"assisted\", a model speaks for them too."
-  }
 }

@@ -64,8 +64,8 @@ target_left_out <- function(x) {
   )
 }
 
-# `fate` says what became of those people.
-people_lines <- function(x, fate) {
+# `fate` says what became of those people, and `spare` of the others in such strata.
+people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
   totals <- overlap_totals(x)
   many <- has_many_arms(x$about)
   confounders <- show_list(show_text(x$about$confounders, 16L), 5L)
@@ -79,14 +79,15 @@ people_lines <- function(x, fate) {
       "."
     ),
     wrap(
-      "Compared: ",
+      compared,
+      ": ",
       show_people(totals$nobs - totals$nobs.one.arm),
       " in ",
       show_strata(totals$n.strata - totals$n.strata.one.arm),
       if (many) " with every arm." else " with both arms."
     ),
     if (isTRUE(x$estimand %in% c("ATT", "ATC"))) {
-      one_sided_lines(x, fate)
+      one_sided_lines(x, fate, spare)
     } else if (totals$nobs.one.arm > 0) {
       wrap(
         fate,
@@ -104,7 +105,7 @@ people_lines <- function(x, fate) {
 }
 
 # The ATT is about the treated alone, so a control without a match is no loss. Likewise the ATC.
-one_sided_lines <- function(x, fate) {
+one_sided_lines <- function(x, fate, spare) {
   totals <- lapply(x$overlap$counts[c("treated", "control", one_arm_columns)], sum)
   sides <- if (x$estimand == "ATT") c("treated", "control") else c("control", "treated")
   one <- c(treated = "treated person", control = "control")
@@ -125,7 +126,7 @@ one_sided_lines <- function(x, fate) {
       )
     }
   }
-  c(line(fate, sides[[1L]], sides[[2L]], TRUE), line("Not needed", sides[[2L]], sides[[1L]], FALSE))
+  c(line(fate, sides[[1L]], sides[[2L]], TRUE), line(spare, sides[[2L]], sides[[1L]], FALSE))
 }
 
 one_arm_columns <- paste0(c("people_", "strata_"), rep(c("treated", "control"), each = 2L), "_only")

@@ -14,9 +14,24 @@
 #'   outcome, which is why it is not the default.
 #' * `"polynomial"` lets arms of one or two people stand in for the empty ones. It is less
 #'   biased than `"homogeneous"` where effects vary, and noisier.
+#' * `"assisted"` keeps the exact comparison wherever there is one, and asks a model only how
+#'   the people left out differ. Use it for the effect in the whole cohort when many are left
+#'   out, as they are often the sickest.
 #'
 #' An interval from this function measures noise, not bias. [strata_bounds()] gives one
 #' that allows for both.
+#'
+#' @section The assisted method:
+#' Its model is a ridge regression on the table of strata: logistic for an outcome with two
+#' values or a risk, and least squares otherwise. The terms are each confounder's levels, how
+#' rare they are, how often they are treated, all of those by arm, and pairs of levels. There is
+#' nothing to tune. With nobody left out, the result is that of `"homogeneous"`.
+#'
+#' The model learns from what strata have in common, so give each confounder as its own term,
+#' not pasted into one label. It cannot find a difference that neither the levels nor their rarity
+#' reveal: the estimate is then about as biased as the default, and only [strata_bounds()] holds.
+#' Where a level never has one of the arms, the model extrapolates. Both intervals widen for
+#' that, by as much as the penalty allows the level to differ.
 #'
 #' @section Intervals:
 #' * `"analytic"` is built for sparse strata, and uses a t distribution. With `cluster` it
@@ -26,12 +41,12 @@
 #' * `"influence"` is the paper's large-sample interval. It is too narrow unless every
 #'   stratum is large.
 #'
-#' The first two methods, and the last two intervals, are the paper's. The polynomial method
+#' The first two methods, and the last two intervals, are the paper's. The other methods
 #' and the analytic interval are this package's, and rest on simulation: see
 #' `vignette("mathematics", "manystrata")`.
 #'
 #' @inheritParams manystrata-data
-#' @param method A string: `"homogeneous"`, `"plugin"` or `"polynomial"`.
+#' @param method A string: `"homogeneous"`, `"plugin"`, `"polynomial"` or `"assisted"`.
 #' @param estimand A string: the average effect in everyone (`"ATE"`), in the treated
 #'   (`"ATT"`) or in the controls (`"ATC"`), or weighted by overlap (`"ATO"`). The ATO's
 #'   difference and ratio are Mantel and Haenszel's. Its odds ratio is marginal, like the others.
@@ -47,6 +62,9 @@
 #' fit
 #' tidy(fit)
 #'
+#' # The effect in everyone, with a model for the quarter who were left out
+#' update(fit, method = "assisted")
+#'
 #' # A risk ratio in the treated, and a difference in each subgroup
 #' update(fit, estimand = "ATT", scale = "ratio")
 #' strata_ate(bwt ~ smoke | ht + ui, MASS::birthwt, by = race)
@@ -54,7 +72,7 @@
 strata_ate <- function(
   formula,
   data,
-  method = c("homogeneous", "plugin", "polynomial"),
+  method = c("homogeneous", "plugin", "polynomial", "assisted"),
   estimand = c("ATE", "ATT", "ATC", "ATO"),
   scale = c("difference", "ratio", "odds"),
   interval = c("analytic", "bootstrap", "influence", "none"),
@@ -73,7 +91,10 @@ strata_ate <- function(
   bootstrap <- options$interval == "bootstrap"
   source <- read_source(call, options$method, if (bootstrap) "The bootstrap")
   check_ate(options, source$about)
-  cells <- if (bootstrap) Inf else source_cells(source)
-  result <- core(rs_ate, source, with_seed(options), cells = cells)
+  assisted <- options$method == "assisted"
+  # A model makes some tens of passes over the strata.
+  cells <- if (bootstrap) Inf else source_cells(source) * if (assisted) 20 else 1
+  read <- if (assisted && bootstrap) with_sorted_confounders(source) else source
+  result <- core(rs_ate, read, with_seed(options), cells = cells)
   new_fit(result, source, options, call, "strata_ate")
 }

@@ -21,6 +21,7 @@ support <- list(
   homogeneous = weighted_supports(all_intervals, all_data),
   plugin = weighted_supports(all_intervals, all_data),
   polynomial = weighted_supports(c("analytic", "bootstrap", "none"), c("by", "database")),
+  assisted = weighted_supports(c("analytic", "bootstrap", "none"), setdiff(all_data, "database")),
   moment = bounds_supports(c("by", "database", "arms")),
   manski = bounds_supports(all_data),
   dr = supports("strata_crossfit", all_intervals),
@@ -58,6 +59,11 @@ check_support <- function(method, aspect, used) {
     paste0("It offers ", show_values(support[[method]]$interval), ".")
   } else if (feature == "arms") {
     "It is defined for two. Keep two with `subset`, or use the default method of `strata_ate()`."
+  } else if (method == "assisted") {
+    paste(
+      "Its model needs each stratum's levels. Count the rows with `dplyr::count()`, collect them,",
+      "and use `counts`."
+    )
   } else if (length(able) > 0L) {
     paste0("It assumes independent, equally weighted people. These can: ", show_values(able), ".")
   } else if (feature == "database") {

@@ -13,6 +13,7 @@ An option is either honoured or refused with an error. Every method takes \code{
    \code{\link[=strata_ate]{strata_ate()}}, "homogeneous" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, influence, none \tab yes \tab yes \tab yes \tab yes \tab yes \cr
    \code{\link[=strata_ate]{strata_ate()}}, "plugin" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, influence, none \tab yes \tab yes \tab yes \tab yes \tab yes \cr
    \code{\link[=strata_ate]{strata_ate()}}, "polynomial" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, none \tab no \tab no \tab yes \tab yes \tab no \cr
+   \code{\link[=strata_ate]{strata_ate()}}, "assisted" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, none \tab yes \tab yes \tab yes \tab no \tab yes \cr
    \code{\link[=strata_bounds]{strata_bounds()}}, "moment" \tab ATE, ATT, ATC \tab difference, ratio, odds \tab analytic \tab no \tab no \tab yes \tab yes \tab yes \cr
    \code{\link[=strata_bounds]{strata_bounds()}}, "manski" \tab ATE, ATT, ATC \tab difference, ratio, odds \tab analytic \tab yes \tab yes \tab yes \tab yes \tab yes \cr
    \code{\link[=strata_crossfit]{strata_crossfit()}}, "dr" \tab ATE \tab difference \tab analytic, bootstrap, influence, none \tab no \tab no \tab no \tab no \tab no \cr

@@ -31,9 +31,9 @@ high-dimensional discrete covariates}, arXiv:2405.00118.\tabular{ll}{
 }
 
 
-The analytic interval, the polynomial method, the moment bounds and the variance of
-the second-order estimators are this package's own. They rest on simulation, not on
-a theorem: see \code{vignette("mathematics", "manystrata")}.
+The analytic interval, the polynomial and assisted methods, the moment bounds and the
+variance of the second-order estimators are this package's own. They rest on simulation, not
+on a theorem: see \code{vignette("mathematics", "manystrata")}.
 }
 
 \section{Threads and random numbers}{

@@ -7,7 +7,7 @@
 strata_ate(
   formula,
   data,
-  method = c("homogeneous", "plugin", "polynomial"),
+  method = c("homogeneous", "plugin", "polynomial", "assisted"),
   estimand = c("ATE", "ATT", "ATC", "ATO"),
   scale = c("difference", "ratio", "odds"),
   interval = c("analytic", "bootstrap", "influence", "none"),
@@ -31,7 +31,7 @@ in place of \code{formula} and \code{data}. The outcome may be \code{cbind(event
 \item{data}{A data frame, a list, or a lazy dbplyr table. If absent, the columns are
 sought in the formula's environment.}
 
-\item{method}{A string: \code{"homogeneous"}, \code{"plugin"} or \code{"polynomial"}.}
+\item{method}{A string: \code{"homogeneous"}, \code{"plugin"}, \code{"polynomial"} or \code{"assisted"}.}
 
 \item{estimand}{A string: the average effect in everyone (\code{"ATE"}), in the treated
 (\code{"ATT"}) or in the controls (\code{"ATC"}), or weighted by overlap (\code{"ATO"}). The ATO's
@@ -83,11 +83,28 @@ is biased unless strata are few. It also changes if a constant is added to the
 outcome, which is why it is not the default.
 \item \code{"polynomial"} lets arms of one or two people stand in for the empty ones. It is less
 biased than \code{"homogeneous"} where effects vary, and noisier.
+\item \code{"assisted"} keeps the exact comparison wherever there is one, and asks a model only how
+the people left out differ. Use it for the effect in the whole cohort when many are left
+out, as they are often the sickest.
 }
 
 An interval from this function measures noise, not bias. \code{\link[=strata_bounds]{strata_bounds()}} gives one
 that allows for both.
 }
+\section{The assisted method}{
+
+Its model is a ridge regression on the table of strata: logistic for an outcome with two
+values or a risk, and least squares otherwise. The terms are each confounder's levels, how
+rare they are, how often they are treated, all of those by arm, and pairs of levels. There is
+nothing to tune. With nobody left out, the result is that of \code{"homogeneous"}.
+
+The model learns from what strata have in common, so give each confounder as its own term,
+not pasted into one label. It cannot find a difference that neither the levels nor their rarity
+reveal: the estimate is then about as biased as the default, and only \code{\link[=strata_bounds]{strata_bounds()}} holds.
+Where a level never has one of the arms, the model extrapolates. Both intervals widen for
+that, by as much as the penalty allows the level to differ.
+}
+
 \section{Intervals}{
 
 \itemize{
@@ -99,7 +116,7 @@ sparse strata it understates the plug-in's variance and can be off centre.
 stratum is large.
 }
 
-The first two methods, and the last two intervals, are the paper's. The polynomial method
+The first two methods, and the last two intervals, are the paper's. The other methods
 and the analytic interval are this package's, and rest on simulation: see
 \code{vignette("mathematics", "manystrata")}.
 }
@@ -109,6 +126,9 @@ and the analytic interval are this package's, and rest on simulation: see
 fit <- strata_ate(low ~ smoke | race + ht + ui + ptl + ftv, MASS::birthwt)
 fit
 tidy(fit)
+
+# The effect in everyone, with a model for the quarter who were left out
+update(fit, method = "assisted")
 
 # A risk ratio in the treated, and a difference in each subgroup
 update(fit, estimand = "ATT", scale = "ratio")
