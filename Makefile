@@ -78,8 +78,9 @@ interrupt: setup-test
 grid: install
 	Rscript bench/grid.R
 
-coverage: install
+coverage: setup-test
 	Rscript bench/coverage.R
+	Rscript bench/coverage-assisted.R
 
 scale: setup-test setup-spark
 	Rscript bench/scale.R
