@@ -34,6 +34,10 @@ rs_fused <- function(rows, options, context) .Call(wrap__rs_fused, rows, options
 
 rs_second_order <- function(rows, known, options, context) .Call(wrap__rs_second_order, rows, known, options, context)
 
+rs_rate <- function(source, options, context) .Call(wrap__rs_rate, source, options, context)
+
+rs_odds <- function(source, level, context) .Call(wrap__rs_odds, source, level, context)
+
 rs_study_methods <- function() .Call(wrap__rs_study_methods)
 
 rs_truth <- function(design, context) .Call(wrap__rs_truth, design, context)
@@ -53,3 +57,9 @@ rs_bounds_interval <- function(basis, level) .Call(wrap__rs_bounds_interval, bas
 rs_evalues <- function(estimate_and_interval) .Call(wrap__rs_evalues, estimate_and_interval)
 
 rs_sensitivity <- function(row, share, delta) .Call(wrap__rs_sensitivity, row, share, delta)
+
+rs_survival_ate <- function(source, options, context) .Call(wrap__rs_survival_ate, source, options, context)
+
+rs_survival_bounds <- function(source, options, context) .Call(wrap__rs_survival_bounds, source, options, context)
+
+rs_attendance <- function(source, options, context) .Call(wrap__rs_attendance, source, options, context)

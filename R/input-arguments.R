@@ -1,7 +1,7 @@
 # The data arguments of a front function: what they name, before any data is read.
 
 # The arguments that name a column or an expression, without quotes.
-column_arguments <- c("counts", "weights", "cluster", "by", "subset")
+column_arguments <- c("counts", "weights", "cluster", "by", "subset", "censoring", "time")
 
 # Takes the data arguments from the `frame` of a front function, whose caller wrote `given`.
 capture_arguments <- function(frame, given) {
@@ -30,7 +30,9 @@ resolve_columns <- function(quosures, columns, data = NULL) {
       return(NULL)
     }
     expr <- plain_references(expr, scope)
-    terms <- if (argument %in% c("by", "cluster")) crossed_terms(expr, scope, argument, data)
+    terms <- if (argument %in% c("by", "cluster", "censoring")) {
+      crossed_terms(expr, scope, argument, data)
+    }
     quosure <- rlang::new_quosure(expr, scope$env)
     attr(quosure, "terms") <- if (!is.null(terms)) lapply(terms, rlang::new_quosure, scope$env)
     quosure

@@ -116,7 +116,7 @@ check_column <- function(values, name, rows) {
     values <- as.POSIXct(values)
   }
   problem <- if (inherits(values, "Surv")) {
-    "a `Surv` object, and censored times are not supported"
+    "a `Surv` object, which can only be the outcome"
   } else if (is.object(values) && hides_value(values)) {
     paste0(
       "of class ",

@@ -4,8 +4,9 @@
 read_formula <- function(formula, scope, others = list()) {
   columns <- scope$columns
   parts <- split_formula(formula, scope)
-  # A column that chooses the rows can still be a confounder.
-  others$subset <- NULL
+  # A column that chooses the rows, or predicts censoring, can still be a confounder.
+  censoring <- others$censoring
+  others[c("subset", "censoring")] <- NULL
   used <- unlist(lapply(c(parts[c("outcome", "treatment")], others), all.vars))
   confounders <- confounder_terms(parts$confounders, scope, used)
   if (length(confounders) > limits$confounders) {
@@ -15,12 +16,12 @@ read_formula <- function(formula, scope, others = list()) {
       "limit"
     )
   }
-  for (role in c("outcome", "treatment")) {
-    check_not_among(parts[[role]], role, confounders, columns, "a confounder")
-    if (!is.null(others$by)) {
-      check_not_among(parts[[role]], role, list(others$by), columns, "`by`")
-    }
+  places <- list(`a confounder` = confounders, "`by`" = as.list(c(others$by)))
+  # A time and its status are each part of the outcome.
+  for (outcome in survival_terms(parts$outcome, scope$env) %||% parts["outcome"]) {
+    check_apart(outcome, "outcome", c(places, list("`censoring`" = as.list(c(censoring)))), columns)
   }
+  check_apart(parts$treatment, "treatment", places, columns)
   if (identical(parts$outcome, parts$treatment)) {
     refuse("{show_names(term_name(parts$outcome))} is both outcome and treatment.", "formula")
   }
@@ -130,6 +131,13 @@ expand_dot <- function(columns, used) {
     refuse("A {.code .} in the formula needs {.arg data} with a name for each column.", "formula")
   }
   lapply(setdiff(columns, used), as.symbol)
+}
+
+# `places` are lists of terms, named for display.
+check_apart <- function(expr, role, places, columns) {
+  for (place in names(places)) {
+    check_not_among(expr, role, places[[place]], columns, place)
+  }
 }
 
 # A term may not be the role itself, nor be made from all of the role's columns.

@@ -33,18 +33,23 @@ check_ate <- function(options, about) {
     )
   }
   check_many_arms(options, about)
+  check_horizon(options, about)
   if (options$scale == "odds") {
     check_within(about, c(0, 1), "For an odds ratio")
   }
+  check_subgroup_limit(about)
+  if (options$estimand == "ATO" && options$method != "homogeneous") {
+    notify("The ATO is the same for every {.arg method}.", "method")
+  }
+}
+
+check_subgroup_limit <- function(about) {
   if (!is.null(about$cluster) && length(about$subgroups) > 1000L) {
     refuse(
       "{.arg by} gives {show_count(length(about$subgroups))} subgroups, and the limit with
        {.arg cluster} is 1,000.",
       "limit"
     )
-  }
-  if (options$estimand == "ATO" && options$method != "homogeneous") {
-    notify("The ATO is the same for every {.arg method}.", "method")
   }
 }
 
@@ -75,6 +80,7 @@ bounds_options <- function(method, level, estimand, scale, within) {
 # The checks that need the data. Gives the options with the outcome's `range`.
 check_bounds <- function(options, range, source) {
   check_many_arms(options, source$about)
+  check_horizon(options, source$about, range)
   within <- options$within
   if (!is.null(within) && !is.null(source$pools)) {
     refuse(

@@ -3,6 +3,7 @@
 rows_source <- function(terms, env, data, arguments, one_arm, many = FALSE) {
   shown <- c(
     lapply(c(terms[c("outcome", "treatment")], event_terms(terms$outcome)), term_name),
+    survival_names(terms$outcome, env),
     argument_names(arguments$columns)
   )
   values <- gather_values(terms, env, data, arguments$columns, shown)
@@ -11,13 +12,17 @@ rows_source <- function(terms, env, data, arguments, one_arm, many = FALSE) {
   source$counts <- multiply(read$numbers$counts, values$chosen$copies)
   source$weights <- read$numbers$weights
   # The outcome comes first, since its error names a row of units, which is a third arm too.
-  outcome <- if (is.null(shown$events)) read_outcome(read, shown$outcome)
+  outcome <- if (!is.null(values$roles$outcome)) read_outcome(read, shown$outcome)
   arms <- read_arms(read$roles$treatment, shown$treatment, arguments$reference, one_arm, many)
   source$treatment <- read$roles$treatment
   source$treatment$codes <- arms$sides[source$treatment$codes]
   source$cluster <- if (!is.null(shown$cluster)) sort_levels(read$roles$cluster)
   source$by <- if (!is.null(shown$by)) cross_subgroups(read$by, read$selection)
-  if (is.null(shown$events)) {
+  if (!is.null(values$roles$status)) {
+    source$follow_up <- read_follow_up(read, values, shown)
+    outcome <- list(values = read$numbers$status, extent = read$scans$status)
+    source[c("outcome", "extent")] <- outcome
+  } else if (is.null(shown$events)) {
     source[c("outcome", "extent")] <- outcome[c("values", "extent")]
     warn_outcome(outcome$extent, shown$outcome, !is.null(shown$counts))
     warn_shares(terms$outcome, outcome$extent, shown)
@@ -41,6 +46,9 @@ rows_source <- function(terms, env, data, arguments, one_arm, many = FALSE) {
     clusters = length(source$cluster$labels),
     crossed = length(read$by) > 1L
   )
+  source$about$survival <- source$follow_up$about
+  source$person_time <- read$numbers$time
+  source$about$person_time <- describe_person_time(read, shown)
   measured <- c(stats::setNames(list(values$roles$outcome), shown$outcome), values$confounders)
   source$about$units <- unlist(lapply(Filter(is.object, measured), unit_of))
   source
@@ -51,23 +59,26 @@ read_rows <- function(values, shown, missing) {
   roles <- values$roles
   amounts <- intersect(c("events", "non_events", "counts", "weights"), names(roles))
   numeric <- c(
-    if (is.null(shown$events) && !is_categorical_outcome(roles$outcome)) "outcome",
+    if (!is.null(roles$outcome) && !is_categorical_outcome(roles$outcome)) "outcome",
+    intersect(c("duration", "status", "time"), names(roles)),
     amounts
   )
   kinds <- replace(numeric, numeric %in% c("events", "non_events"), "counts")
+  kinds[kinds == "duration"] <- "time"
   numbers <- Map(as_numbers, roles[numeric], shown[numeric], kinds)
   survey <- function(selection) {
     groups <- list(roles = roles[setdiff(names(roles), numeric)], by = values$by)
+    groups$censoring <- values$censoring
     survey_rows(values$confounders, groups, numbers, selection, missing)
   }
   read <- survey(list(n = values$rows, keep = values$chosen$keep))
-  for (at in which(numeric != "outcome")) {
+  for (at in which(numeric %in% amounts)) {
     check_amounts(read$scans[[at]], shown[[numeric[[at]]]], kinds[[at]])
   }
   by_name <- function(columns) stats::setNames(columns, unlist(shown[names(columns)]))
   people <- if (!is.null(shown$events)) as.double(numbers$events) + numbers$non_events
   selected <- select_rows(
-    c(by_name(read$roles), read$by, read$confounders),
+    c(by_name(read$roles), read$by, read$censoring, read$confounders),
     by_name(numbers),
     read$scans,
     missing,
@@ -75,11 +86,14 @@ read_rows <- function(values, shown, missing) {
     numbers$weights,
     values$chosen$keep
   )
+  kept <- sum(selected$keep %||% values$rows)
+  selected$keep <- keep_timed(read, numbers, selected$keep, shown)
+  selected$timeless <- kept - sum(selected$keep %||% values$rows)
   if (!identical(selected$keep, read$selection$keep)) {
     # Levels and values in the dropped rows must have no say.
     read <- survey(list(n = values$rows, keep = selected$keep))
   }
-  c(read, list(numbers = numbers), selected[c("dropped", "weightless")])
+  c(read, list(numbers = numbers), selected[c("dropped", "weightless", "timeless")])
 }
 
 # The product of two columns of counts, either of which may be absent.
@@ -120,23 +134,32 @@ describe_data <- function(
 }
 
 gather_values <- function(terms, env, data, quosures, shown) {
-  main <- c(event_terms(terms$outcome) %||% terms["outcome"], terms["treatment"])
+  outcome <- event_terms(terms$outcome) %||% survival_terms(terms$outcome, env)
+  main <- c(outcome %||% terms["outcome"], terms["treatment"])
   roles <- evaluate_columns(stats::setNames(main, shown[names(main)]), data, env, strict = TRUE)
-  names(roles) <- names(main)
+  roles <- split_survival(stats::setNames(roles, names(main)), shown$outcome)
   confounders <- evaluate_columns(terms$confounders, data, env)
   other <- function(quosure, name) {
     expr <- stats::setNames(list(rlang::quo_get_expr(quosure)), name)
     evaluate_columns(expr, data, rlang::quo_get_env(quosure))[[1L]]
   }
-  single <- setdiff(names(quosures), c("by", "subset"))
+  single <- setdiff(names(quosures), c("by", "censoring", "subset"))
   rows <- check_rows(if (is.data.frame(data)) nrow(data) else max(vapply(roles, NROW, 0)))
   roles <- c(roles, Map(other, quosures[single], shown[single]))
-  by <- if (!is.null(quosures$by)) by_terms(quosures$by)
+  roles <- Map(check_column, roles, shown[names(roles)], rows)
+  status <- if (!is.null(roles$status)) read_status(roles$status, shown$status)
+  roles$status <- status$values
+  crossed <- function(quosure) {
+    terms <- if (!is.null(quosure)) by_terms(quosure)
+    if (!is.null(terms)) Map(check_column, Map(other, terms, names(terms)), names(terms), rows)
+  }
   list(
     rows = rows,
-    roles = Map(check_column, roles, shown[names(roles)], rows),
+    roles = roles,
+    causes = status$labels,
     confounders = Map(check_column, confounders, names(confounders), rows),
-    by = if (!is.null(by)) Map(check_column, Map(other, by, names(by)), names(by), rows),
+    by = crossed(quosures$by),
+    censoring = crossed(quosures$censoring),
     chosen = if (!is.null(quosures$subset)) {
       read_subset(other(quosures$subset, shown$subset), shown$subset, rows)
     }
@@ -149,6 +172,7 @@ survey_rows <- function(confounders, groups, numbers, selection, missing) {
   read <- split(coded, factor(rep(names(groups), lengths(groups)), names(groups)))
   if (missing == "level") {
     read$confounders <- lapply(read$confounders, keep_missing)
+    read$censoring <- lapply(read$censoring, keep_missing)
   }
   c(read, list(selection = selection, scans = lapply(numbers, scan_numbers, selection)))
 }

@@ -64,6 +64,7 @@
 #' | People, through `counts` or a database | 2^53 |
 #' | Confounders | 100,000 |
 #' | Arms | 100 |
+#' | Times in `at` | 1,000 |
 #' | `replicates` | 1,000,000 |
 #' | `d` of a named design | 10^12 for `"paper"`, 10^8 for the others |
 #' | The size of an outcome | 10^100 |
@@ -107,12 +108,26 @@ read_source <- function(call, method, needs_rows = NULL, frame = parent.frame())
     many <- "arms" %in% support[[method]]$data || !is.null(arguments$reference)
     rows_source(terms, env, data, arguments, one_arm = method == "table", many)
   }
-  check_support(method, "data", "arms"[has_many_arms(source$about)])
+  check_support(
+    method,
+    "data",
+    c("arms"[has_many_arms(source$about)], "Surv"[!is.null(source$follow_up)])
+  )
   source$about$terms <- plain_terms(terms)
   c(source, list(terms = terms, arguments = arguments, env = env))
 }
 
 check_database_forms <- function(terms, columns) {
+  if (rlang::is_call(strip_brackets(terms$outcome), "Surv")) {
+    refuse(
+      c(
+        "A time to an event needs each person's time in order, and those stay in the database.",
+        i = "Count the rows by time, status, treatment and confounders with {.fn dplyr::count},
+             collect them, and use {.arg counts}."
+      ),
+      "unsupported"
+    )
+  }
   lacking <- c(
     if (!is.null(columns$subset)) "`subset`",
     if (!is.null(attr(columns$by, "terms"))) "Several columns in `by`",

@@ -6,6 +6,9 @@ plot.manystrata_fit <- function(x, ...) {
   check_no_dots(...)
   check_installed("ggplot2", "for plots")
   x <- open_object(x)
+  if (has_times(x$about)) {
+    return(plot_times(x))
+  }
   rows <- forest_rows(x)
   ratio <- x$scale != "difference"
   if (ratio) {
@@ -43,7 +46,7 @@ forest_rows <- function(fit) {
     label <- fit$panel$estimates$method
     own <- label == fit$method
     rows <- fit$panel$estimates
-    rows[own, -1L] <- fit$estimates[-1L]
+    rows[own, -1L] <- fit$estimates[names(rows)[-1L]]
   }
   natural <- natural_scale(fit)
   rows <- data.frame(

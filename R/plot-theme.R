@@ -15,7 +15,8 @@ new_plot <- function(data, mapping) {
 }
 
 effect_title <- function(about) {
-  paste("Effect of", show_text(about$treatment, 30L), "on", show_text(about$outcome, 30L))
+  outcome <- paste0(show_text(about$outcome, 30L), horizon_words(about))
+  paste("Effect of", show_text(about$treatment, 30L), "on", outcome)
 }
 
 # A log axis has no place for a bound of 0 or infinity, so those are cut off, with a caption.
@@ -31,7 +32,15 @@ cut_off <- function(rows, columns) {
 row_names <- function(x) {
   about <- x$about
   if (has_one_row(about)) {
-    return(x$method)
+    shown <- c(
+      people = "rates of people",
+      cells = "rates of cells",
+      mantel_haenszel = "Mantel-Haenszel"
+    )
+    return(if (x$method %in% names(shown)) shown[[x$method]] else x$method)
+  }
+  if (has_times(about)) {
+    return(make.unique(show_text(x$estimates$term, 40L)))
   }
   arms <- if (has_many_arms(about)) show_text(about$arms[-1L], 30L)
   subgroups <- if (!is.null(about$by)) {
@@ -44,5 +53,6 @@ row_names <- function(x) {
 
 row_title <- function(about) {
   parts <- c(about$by, if (has_many_arms(about)) paste("against", about$arms[[1L]]))
+  parts <- c(parts, if (has_times(about)) "time")
   if (is.null(parts)) "Method" else show_text(paste(parts, collapse = ", "))
 }

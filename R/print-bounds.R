@@ -28,15 +28,18 @@ bounds_lines <- function(x, digits) {
     },
     "",
     people_lines(x, "Bounded"),
-    wrap(
-      "Assumes no unmeasured confounding, and ",
-      if (is.null(x$within)) "an outcome" else "that every stratum's true mean under each arm lies",
-      " between ",
-      show_values(x$within %||% x$range),
-      "."
-    ),
+    follow_up_lines(x),
+    wrap("Assumes no unmeasured confounding", range_words(x), "."),
     caution_lines(x)
   )
+}
+
+range_words <- function(x) {
+  if (!is.null(x$within)) {
+    paste(", and that every stratum's true mean under each arm lies between", show_values(x$within))
+  } else if (is.null(x$about$survival)) {
+    paste(", and an outcome between", show_values(x$range))
+  }
 }
 
 bounds_words <- function(x) {

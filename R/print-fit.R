@@ -11,12 +11,20 @@ fit_lines <- function(fit, digits) {
   shown <- natural_scale(fit)(unlist(fit$estimates[c("estimate", "conf.low", "conf.high")]))
   width <- natural_scale(fit)(fit$estimates$conf.high) - natural_scale(fit)(fit$estimates$conf.low)
   show <- number_shower(c(max(0, abs(shown), na.rm = TRUE), 10 * width), digits)
+  estimates <- if (has_one_row(fit$about)) estimate_line(fit, show) else estimate_table(fit, show)
+  if (is_rate(fit)) {
+    return(rate_lines(fit, estimates))
+  }
+  if (is_common_odds(fit)) {
+    return(odds_lines(fit, estimates))
+  }
   c(
     heading_lines(fit$about, paste0(estimand_words[[fit$estimand]], ", ", method_words(fit))),
     "",
-    if (has_one_row(fit$about)) estimate_line(fit, show) else estimate_table(fit, show),
+    estimates,
     "",
     if (is_assisted(fit)) assisted_people(fit) else people_lines(fit, one_arm_fate(fit)),
+    follow_up_lines(fit),
     wrap("Assumes no unmeasured confounding", assumption_words(fit), "."),
     panel_lines(fit, show),
     assisted_hint(fit),
@@ -96,7 +104,7 @@ estimate_table <- function(fit, show) {
   names(columns) <- c(measure_name(fit), paste(show_level(fit$level), "CI"))
   c(
     result_table(fit, if (fit$interval == "none") columns[1L] else columns),
-    if (fit$interval != "none") test_lines(fit)
+    if (fit$interval != "none" && !has_times(fit$about)) test_lines(fit)
   )
 }
 

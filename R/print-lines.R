@@ -7,7 +7,14 @@ heading_lines <- function(about, subtitle) {
     paste(" =", show_text(about$event, 20L))
   }
   c(
-    wrap("Effect of ", show_text(about$treatment), " on ", show_text(about$outcome), event),
+    wrap(
+      "Effect of ",
+      show_text(about$treatment),
+      " on ",
+      show_text(about$outcome),
+      event,
+      horizon_words(about)
+    ),
     arms_line(about),
     wrap(subtitle)
   )
@@ -25,7 +32,7 @@ arms_line <- function(about) {
   wrap("Treated: ", arms[[2L]], rule, ". Control: ", arms[[1L]], ".")
 }
 
-has_one_row <- function(about) is.null(about$by) && !has_many_arms(about)
+has_one_row <- function(about) !has_parts(about) && !has_many_arms(about)
 
 # At most this many rows of a result are printed.
 most_rows <- 10L
@@ -33,6 +40,9 @@ most_rows <- 10L
 # A table of `columns`, which have a row for each subgroup and each of `arms`.
 result_table <- function(x, columns, arms = if (has_many_arms(x$about)) x$about$arms[-1L]) {
   about <- x$about
+  if (has_times(about)) {
+    return(times_table(x, columns))
+  }
   rows <- length(columns[[1L]])
   each <- function(values) rep(values, each = max(length(arms), 1L))
   if (!is.null(arms)) {
@@ -45,8 +55,8 @@ result_table <- function(x, columns, arms = if (has_many_arms(x$about)) x$about$
     columns <- c(
       stats::setNames(list(each(show_text(about$subgroups, 14L))), show_text(about$by, 14L)),
       columns,
-      list(People = each(show_count(people))),
-      if (!has_many_arms(about)) list(`One-arm` = show_share(alone / people))
+      stats::setNames(list(each(show_count(people))), if (has_cells(x)) "Cells" else "People"),
+      if (!has_many_arms(about) && !is_common_odds(x)) list(`One-arm` = show_share(alone / people))
     )
   }
   c(

@@ -32,19 +32,19 @@ arm_lines <- function(fit, digits) {
   if (is.null(arms)) {
     return(NULL)
   }
+  if (is_common_odds(fit)) {
+    return(odds_arm_lines(fit))
+  }
   show <- number_shower(
     c(max(abs(arms$estimate), na.rm = TRUE), 10 * (arms$conf.high - arms$conf.low)),
     digits
   )
   order <- stored_arm_order(fit$about, nrow(arms))
   arms <- arms[order, ]
-  binary <- !is.null(mean_support(fit$about)) && mean_support(fit$about)[[2L]] == 1
+  risk <- identical(mean_support(fit$about), c(0, 1)) && !is_mean_time(fit$about)
   columns <- list(
-    Arm = paste0(
-      if (!is.null(fit$about$by)) paste0(show_text(arms$term, 14L), ", "),
-      show_text(arms$label, 12L)
-    ),
-    People = show_count(arms$nobs),
+    Arm = arm_names(arms, fit$about),
+    People = if (!has_cells(fit)) show_count(arms$nobs),
     Events = if (!anyNA(arms$events)) show_count(arms$events),
     Crude = show(arms$crude),
     Adjusted = show(arms$estimate),
@@ -56,14 +56,29 @@ arm_lines <- function(fit, digits) {
     table_lines(Filter(Negate(is.null), columns)),
     paste0(
       "The crude ",
-      if (binary) "risk" else "mean",
+      if (is_rate(fit)) {
+        "rate"
+      } else if (risk) {
+        "risk"
+      } else {
+        "mean"
+      },
       " counts everyone in the arm, compared or not."
     )
   )
 }
 
+arm_names <- function(arms, about) {
+  paste0(
+    if (has_times(about)) paste0("at ", show_text(signif(arms$at, 6L)), ", "),
+    if (!is.null(about$by)) paste0(show_text(arms$term, 14L), ", "),
+    show_text(arms$label, 12L)
+  )
+}
+
 joint_lines <- function(fit) {
-  if (has_many_arms(fit$about) && !is.null(fit$about$by) && fit$interval != "none") {
+  several <- has_many_arms(fit$about) && !is.null(fit$about$by) && !has_times(fit$about)
+  if (several && fit$interval != "none") {
     wrap("Tests that no arm differs: ", show_tests(fit$joint, term_labels(fit$about)), ".")
   }
 }

@@ -2,10 +2,8 @@
 
 new_bounds <- function(result, source, options, call) {
   shared <- shared_fields(result, source, call, "strata_bounds")
-  replaced <- sum(shared$cautions$kind == "fixed_sizes")
-  found <- sum(lengths(result$basis) > 0L) / (length(source$about$arms) - 1L)
   fields <- list(
-    method = if (replaced == found) "manski" else options$method,
+    method = bounds_method(result$basis, shared$cautions, options, source$about),
     range = options$range,
     level = options$level,
     estimates = new_frame(c(list(term = effect_labels(source$about)), result$estimates)),
@@ -16,6 +14,12 @@ new_bounds <- function(result, source, options, call) {
     method_asked = options$method
   )
   raise_cautions(new_object(c(shared, fields), "manystrata_bounds"))
+}
+
+# The method asked for, unless Manski's took its place wherever there are bounds.
+bounds_method <- function(basis, cautions, options, about) {
+  found <- sum(lengths(basis) > 0L) / (length(about$arms) - 1L)
+  if (sum(cautions$kind == "fixed_sizes") == found) "manski" else options$method
 }
 
 #' @rdname strata_bounds
@@ -33,7 +37,11 @@ tidy.manystrata_bounds <- function(
   level <- check_level(conf.level, "conf.level")
   estimates[c("conf.low", "conf.high")] <- as.data.frame(unname(confint(x, level = level)))
   estimates <- exponentiate_columns(estimates, x$scale, exponentiate)
-  if (check_flag(conf.int, "conf.int")) estimates else estimates[c("term", "lower", "upper")]
+  if (check_flag(conf.int, "conf.int")) {
+    estimates
+  } else {
+    estimates[!startsWith(names(estimates), "conf.")]
+  }
 }
 
 #' @rdname strata_bounds

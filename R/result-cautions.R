@@ -105,13 +105,25 @@ caution_text <- function(kind, value, x) {
   )
 }
 
+# Whether a caution may concern only a part of a result: a subgroup or a time.
+has_parts <- function(about) !is.null(about$by) || has_times(about)
+
+caution_places <- function(x) {
+  places <- list(
+    if (!is.null(x$about$by)) term_labels(x$about)[x$cautions$group],
+    if (has_times(x$about)) paste0("at=", show_text(x$cautions$at))
+  )
+  do.call(paste, c(Filter(Negate(is.null), places), sep = ", "))
+}
+
 # One pair of sentences for each kind, with the subgroups that it concerns.
 caution_sentences <- function(x) {
   sentences <- function(kind) {
     rows <- which(x$cautions$kind == kind)
-    text <- caution_text(kind, x$cautions$value[[rows[[1L]]]], x)
-    if (!is.null(x$about$by)) {
-      terms <- show_text(term_labels(x$about)[x$cautions$group[rows]])
+    value <- x$cautions$value[[rows[[1L]]]]
+    text <- event_caution_text(kind, value, x) %||% caution_text(kind, value, x)
+    if (has_parts(x$about)) {
+      terms <- show_text(caution_places(x)[rows])
       others <- if (length(terms) > 1L) paste0(" Likewise ", show_list(terms[-1L], 4L), ".")
       text[[1L]] <- paste0(terms[[1L]], ": ", text[[1L]], others)
     }
@@ -129,12 +141,12 @@ raise_cautions <- function(x) {
 }
 
 caution_lines <- function(x) {
-  if (is.null(x$about$by) || nrow(x$cautions) <= 1L) {
+  if (!has_parts(x$about) || nrow(x$cautions) <= 1L) {
     return(unlist(
       lapply(caution_sentences(x), function(text) wrap("! ", text[[1L]])),
       use.names = FALSE
     ))
   }
-  terms <- show_text(term_labels(x$about)[unique(x$cautions$group)], 20L)
+  terms <- show_text(unique(caution_places(x)), 24L)
   wrap("! There are warnings for ", show_list(terms, 3L), ": see $cautions.")
 }

@@ -40,6 +40,15 @@ diagnosis_of_fit <- function(fit, epsilon, given) {
     refuse_unused(name, "a formula in place of the fit")
   }
   fit <- open_object(fit)
+  if (is_rate(fit) || is_common_odds(fit)) {
+    refuse(
+      c(
+        "A fit from {.fn {fit$estimator}} keeps no means, which a diagnosis needs.",
+        i = "Give {.fn strata_diagnose} the formula and the data."
+      ),
+      "unsupported"
+    )
+  }
   new_diagnosis(fit$about, fit$overlap, epsilon)
 }
 

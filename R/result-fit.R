@@ -69,6 +69,12 @@ panel_fields <- function(panel, options) {
 
 # What a fit, or bounds, estimate, in words.
 measure_name <- function(fit) {
+  if (!is.null(fit$about$survival)) {
+    return(survival_measure(fit))
+  }
+  if (is_rate(fit)) {
+    return(paste("Rate", fit$scale))
+  }
   binary <- is_binary(fit$about$extent)
   if (fit$estimand %in% c("covariance", "variance")) {
     return(c(covariance = "Covariance", variance = "Variance")[[fit$estimand]])

@@ -74,6 +74,7 @@ option_difference <- function(fit, frame, given) {
     unclass(fit)[c("method", "estimand", "scale", "interval", "level", "range", "within")],
     settings
   )
+  stored$rows <- fit$method
   stored$method <- fit$method_asked %||% fit$method
   if (identical(fit$interval, "bootstrap") && !"failed_replicates" %in% fit$cautions$kind) {
     stored$replicates <- max(lengths(fit$replicates))
@@ -130,6 +131,8 @@ described <- c(
   outcome = "the outcome",
   event = "the outcome",
   extent = "the outcome's range",
+  survival = "the follow-up, `at`, `measure` or `censoring`",
+  person_time = "`time`",
   treatment = "the treatment",
   arms = "the arms",
   confounders = "the confounders",

@@ -4,8 +4,8 @@
 #' `tidy()`, unless `exponentiate = TRUE`. `print()`, `summary()` and `plot()` show the ratio
 #' itself. There is one term for each subgroup of `by`, and for each arm but the reference.
 #'
-#' @param x,object A fit from [strata_ate()], [strata_crossfit()], [strata_fused()] or
-#'   [strata_second_order()].
+#' @param x,object A fit from [strata_ate()], [strata_rate()], [strata_odds()],
+#'   [strata_crossfit()], [strata_fused()] or [strata_second_order()].
 #' @param parm A character or numeric vector: the terms wanted. The default is all.
 #' @param level,conf.level A number between 0 and 1. The default is the fit's own level.
 #' @param conf.int A logical: whether to include the interval.
@@ -62,17 +62,31 @@ coef.manystrata_fit <- function(object, ...) {
 #' @export
 vcov.manystrata_fit <- function(object, ...) {
   check_no_dots(..., allowed = "complete")
-  estimates <- open_object(object)$estimates
-  covariance <- diag(estimates$std.error^2, nrow(estimates))
-  if (!is.null(object$correlations)) {
-    covariance <- tcrossprod(estimates$std.error) * object$correlations
-  } else if (!is.null(object$arm_correlations)) {
-    # Only the contrasts of one subgroup are correlated, through their shared reference.
-    group <- (seq_len(nrow(estimates)) - 1L) %/% (length(object$about$arms) - 1L)
-    shared <- outer(group, group, `==`)
-    covariance[shared] <- tcrossprod(estimates$std.error)[shared] * object$arm_correlations
+  fit <- open_object(object)
+  if (has_times(fit$about)) {
+    return(times_vcov(fit))
   }
-  dimnames(covariance) <- list(estimates$term, estimates$term)
+  covariance <- covariances(
+    fit$estimates$std.error,
+    fit$correlations,
+    fit$arm_correlations,
+    fit$about
+  )
+  dimnames(covariance) <- list(fit$estimates$term, fit$estimates$term)
+  covariance
+}
+
+covariances <- function(errors, correlations, arm_correlations, about) {
+  if (!is.null(correlations)) {
+    return(tcrossprod(errors) * correlations)
+  }
+  covariance <- diag(errors^2, length(errors))
+  if (!is.null(arm_correlations)) {
+    # Only the contrasts of one subgroup are correlated, through their shared reference.
+    group <- (seq_along(errors) - 1L) %/% (length(about$arms) - 1L)
+    shared <- outer(group, group, `==`)
+    covariance[shared] <- tcrossprod(errors)[shared] * arm_correlations
+  }
   covariance
 }
 
@@ -174,6 +188,7 @@ glance.manystrata_fit <- function(x, ...) {
   }
   new_frame(c(
     overlap_totals(x),
+    if (is_common_odds(x)) informative_totals(x),
     list(df.residual = if (all(is.na(df))) NA_real_ else min(df, na.rm = TRUE)),
     unclass(x)[c("method", "estimand", "scale")],
     if (!is.null(x$about$by)) test(x$heterogeneity, ".by"),

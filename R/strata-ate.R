@@ -21,6 +21,8 @@
 #' An interval from this function measures noise, not bias. [strata_bounds()] gives one
 #' that allows for both.
 #'
+#' The outcome may be a censored time, `Surv(time, status)`: see [manystrata-survival].
+#'
 #' @section The assisted method:
 #' Its model is a ridge regression on the table of strata: logistic for an outcome with two
 #' values or a risk, and least squares otherwise. The terms are each confounder's levels, how
@@ -46,6 +48,7 @@
 #' `vignette("mathematics", "manystrata")`.
 #'
 #' @inheritParams manystrata-data
+#' @inheritParams manystrata-survival
 #' @param method A string: `"homogeneous"`, `"plugin"`, `"polynomial"` or `"assisted"`.
 #' @param estimand A string: the average effect in everyone (`"ATE"`), in the treated
 #'   (`"ATT"`) or in the controls (`"ATC"`), or weighted by overlap (`"ATO"`). The ATO's
@@ -84,17 +87,24 @@ strata_ate <- function(
   weights = NULL,
   cluster = NULL,
   by = NULL,
-  subset = NULL
+  subset = NULL,
+  at = NULL,
+  measure = c("risk", "rmst"),
+  censoring = NULL
 ) {
   call <- match.call()
   options <- ate_options(method, estimand, scale, interval, level, replicates, names(call))
   bootstrap <- options$interval == "bootstrap"
   source <- read_source(call, options$method, if (bootstrap) "The bootstrap")
+  source <- read_horizon(source, at, measure)
   check_ate(options, source$about)
   assisted <- options$method == "assisted"
   # A model makes some tens of passes over the strata.
   cells <- if (bootstrap) Inf else source_cells(source) * if (assisted) 20 else 1
   read <- if (assisted && bootstrap) with_sorted_confounders(source) else source
+  if (!is.null(source$follow_up)) {
+    return(survival_fit(read, with_seed(options), call, cells))
+  }
   result <- core(rs_ate, read, with_seed(options), cells = cells)
   new_fit(result, source, options, call, "strata_ate")
 }

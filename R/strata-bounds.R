@@ -18,10 +18,11 @@
 #' least Newcombe's margin. An end of a ratio is 0 or infinite if an arm's mean could be 0.
 #'
 #' @inheritParams manystrata-data
+#' @inheritParams manystrata-survival
 #' @param method A string: `"moment"` or `"manski"`. Only `"manski"` takes `weights` and
 #'   `cluster`.
 #' @param range Two numbers: the lowest and highest outcome that is possible, not just seen.
-#'   A 0/1 outcome needs none.
+#'   A 0/1 outcome needs none, and a [time to an event][manystrata-survival] takes none.
 #' @param estimand A string: the average effect in everyone (`"ATE"`), in the treated (`"ATT"`)
 #'   or in the controls (`"ATC"`).
 #' @param scale A string: the `"difference"` of the two means, their `"ratio"`, or their marginal
@@ -63,12 +64,19 @@ strata_bounds <- function(
   estimand = c("ATE", "ATT", "ATC"),
   scale = c("difference", "ratio", "odds"),
   within = NULL,
-  subset = NULL
+  subset = NULL,
+  at = NULL,
+  measure = c("risk", "rmst"),
+  censoring = NULL
 ) {
   call <- match.call()
   options <- bounds_options(method, level, estimand, scale, within)
   source <- read_source(call, options$method)
+  source <- read_horizon(source, at, measure)
   options <- check_bounds(options, range, source)
+  if (!is.null(source$follow_up)) {
+    return(survival_bounds(source, options, call))
+  }
   result <- core(rs_bounds, source, options, cells = source_cells(source))
   new_bounds(result, source, options, call)
 }

@@ -4,7 +4,12 @@
 #' outcome, beyond the measured confounders, to explain an effect away. It says nothing of
 #' the bias from one-arm strata: for that, see [strata_bounds()].
 #'
-#' @param fit A fit from [strata_ate()] with `scale = "ratio"` and a 0/1 outcome.
+#' A common odds ratio stands for a risk ratio only if the outcome is rare in the population. So
+#' does a ratio of rates at which people have a first event. A ratio of rates of repeated events
+#' needs no such condition.
+#'
+#' @param fit A fit of a risk ratio from [strata_ate()], of a rate ratio from [strata_rate()], or
+#'   from [strata_odds()].
 #' @return A data frame with a row for each `term`: the risk ratio `estimate`, `conf.low` and
 #'   `conf.high`; its `evalue`; and `evalue.conf`, that of the interval's end nearer to 1.
 #'   That is 1 if the interval holds 1.
@@ -14,18 +19,25 @@
 #' strata_evalue(strata_ate(low ~ smoke | race, MASS::birthwt, scale = "ratio"))
 #' @export
 strata_evalue <- function(fit) {
-  ratio <- inherits(fit, "manystrata_fit") && open_object(fit)$scale == "ratio"
-  if (!ratio || !is_binary(fit$about$extent)) {
+  if (!inherits(fit, "manystrata_fit") || !has_evalue(open_object(fit))) {
     refuse(
       c(
-        "An E-value needs a fit of a risk ratio.",
+        "An E-value needs a fit of a risk ratio, a rate ratio or a common odds ratio.",
         i = "Refit with {.code strata_ate(formula, data, scale = \"ratio\")} and a 0/1 outcome."
       ),
       "unsupported"
     )
   }
+  if (is_common_odds(fit)) {
+    notify("This E-value takes the odds ratio as a risk ratio, which needs a rare outcome.", "rare")
+  }
   columns <- c("estimate", "conf.low", "conf.high")
   evalues <- apply(as.matrix(fit$estimates[columns]), 1L, rs_evalues)
   ratios <- tidy(fit, exponentiate = TRUE)[c("term", columns)]
   new_frame(c(ratios, list(evalue = unname(evalues[1L, ]), evalue.conf = unname(evalues[2L, ]))))
+}
+
+has_evalue <- function(fit) {
+  risk <- is_binary(fit$about$extent) || identical(fit$about$survival$measure, "risk")
+  is_common_odds(fit) || (fit$scale == "ratio" && (risk || is_rate(fit)))
 }

@@ -1,6 +1,13 @@
 # Checks of the arguments that are not data.
 
-limits <- list(rows = 2^31 - 1, people = 2^53, confounders = 1e5, replicates = 1e6, arms = 100)
+limits <- list(
+  rows = 2^31 - 1,
+  people = 2^53,
+  confounders = 1e5,
+  replicates = 1e6,
+  times = 1000,
+  arms = 100
+)
 
 # The first of `choices` if the default was left alone, or else the one chosen.
 check_choice <- function(value, name, choices) {

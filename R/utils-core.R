@@ -53,6 +53,9 @@ raise_failure <- function(failure, source) {
     no_weight = "Use {.code method = \"homogeneous\"}.",
     treated_mean = ,
     control_mean = "Use {.code scale = \"difference\"}.",
+    zero_odds = ,
+    infinite_odds = "{.code mantelhaen.test(exact = TRUE)} gives a limit on its other side.",
+    no_discordance = "Use coarser confounders, or more data.",
     no_training = "Use more people in each arm, or a method that does not split the sample.",
     no_treatment_variance = "Check that {.arg population} describes the people in the data.",
     too_few_people = ,
@@ -83,6 +86,9 @@ failure_text <- function(failure, about) {
       show_text(signif(value, 4L)),
       ". A ratio needs means above 0, and odds need them below 1 too."
     ),
+    zero_odds = ,
+    infinite_odds = ,
+    no_discordance = odds_failure_text(failure$kind, value, about),
     no_training = "The people who train the estimates for the others do not include both arms.",
     no_treatment_variance = paste0(
       "The estimated variance of the treatment within strata is ",

@@ -13,17 +13,30 @@ weighted_supports <- function(interval, data) {
   supports("strata_ate", interval, data, estimands, all_scales)
 }
 
+rate_supports <- function(data) {
+  supports("strata_rate", "analytic", data, c("ATE", "ATT", "ATC", "ATO"), c("ratio", "difference"))
+}
+
 all_scales <- c("difference", "ratio", "odds")
 all_intervals <- c("analytic", "bootstrap", "influence", "none")
-all_data <- c("weights", "cluster", "by", "database", "arms")
+all_data <- c("weights", "cluster", "by", "database", "arms", "Surv")
 
 support <- list(
   homogeneous = weighted_supports(all_intervals, all_data),
   plugin = weighted_supports(all_intervals, all_data),
-  polynomial = weighted_supports(c("analytic", "bootstrap", "none"), c("by", "database")),
+  polynomial = weighted_supports(c("analytic", "bootstrap", "none"), c("by", "database", "Surv")),
   assisted = weighted_supports(c("analytic", "bootstrap", "none"), setdiff(all_data, "database")),
-  moment = bounds_supports(c("by", "database", "arms")),
+  moment = bounds_supports(c("by", "database", "arms", "Surv")),
   manski = bounds_supports(all_data),
+  people = rate_supports(setdiff(all_data, c("database", "Surv"))),
+  cells = rate_supports(c("by", "arms")),
+  mantel_haenszel = supports(
+    "strata_odds",
+    "analytic",
+    c("cluster", "by", "arms"),
+    "common",
+    "odds"
+  ),
   dr = supports("strata_crossfit", all_intervals),
   ipw = supports("strata_crossfit", c("bootstrap", "none")),
   regression = supports("strata_crossfit", c("bootstrap", "none")),
@@ -49,7 +62,8 @@ check_support <- function(method, aspect, used) {
   fun <- support[[method]]$fun
   siblings <- methods_of(fun)
   able <- Filter(function(other) feature %in% support[[other]][[aspect]], siblings)
-  who <- if (length(siblings) > 1L) paste0("The method \"", method, "\"") else paste0(fun, "()")
+  chosen <- sprintf(if (fun == "strata_rate") "`rows = \"%s\"`" else "The method \"%s\"", method)
+  who <- if (length(siblings) > 1L) chosen else paste0(fun, "()")
   what <- if (aspect == "interval") {
     paste0("`interval = \"", feature, "\"`")
   } else {
@@ -57,6 +71,8 @@ check_support <- function(method, aspect, used) {
   }
   remedy <- if (aspect == "interval") {
     paste0("It offers ", show_values(support[[method]]$interval), ".")
+  } else if (!is.null(event_remedy(method, feature))) {
+    event_remedy(method, feature)
   } else if (feature == "arms") {
     "It is defined for two. Keep two with `subset`, or use the default method of `strata_ate()`."
   } else if (method == "assisted") {
@@ -75,9 +91,30 @@ check_support <- function(method, aspect, used) {
     feature,
     database = "run in a database",
     arms = "compare more than two arms",
+    Surv = "take a `Surv()` outcome",
     paste("use", what)
   )
   refuse(c(paste0(who, " cannot ", verb, "."), i = remedy), "unsupported")
+}
+
+# Why a rate, an odds ratio or a time to an event rules a feature out. NULL for a common reason.
+event_remedy <- function(method, feature) {
+  if (feature == "Surv") {
+    return(switch(
+      support[[method]]$fun,
+      strata_rate = "Put the status on the left of the formula, and the time in `time`.",
+      strata_diagnose = "Diagnose a fit from `strata_ate()`, or make the status the outcome.",
+      "Use `strata_ate()` or `strata_bounds()`, with `at`."
+    ))
+  }
+  if (feature == "database") {
+    return(NULL)
+  }
+  switch(
+    method,
+    cells = "Its variances are those of Poisson counts. Give one row for each person, and `rows = \"people\"`.",
+    mantel_haenszel = "Weights bias its estimate on small strata. If a row stands for several people, use `counts`."
+  )
 }
 
 support_markdown <- function() {
@@ -102,6 +139,7 @@ support_markdown <- function() {
 #' * The influence interval is for the ATE as a difference, without `weights` or `cluster`.
 #' * With `cluster`, the analytic interval is the delete-one-cluster jackknife.
 #' * "arms" means more than two. They are compared on the same people, so only the ATE is defined.
+#' * "Surv" means a [time to an event][manystrata-survival]. It needs rows in memory.
 #' * The ATO does not depend on the method.
 #' * The bootstrap, `weights` and `cluster` need rows, so a database refuses them.
 #' * A table from [strata_table()] serves the bootstrap, and the cross-fitted, fused and

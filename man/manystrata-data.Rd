@@ -85,6 +85,7 @@ and Spark: see \code{vignette("scale", "manystrata")}.
    People, through \code{counts} or a database \tab 2^53 \cr
    Confounders \tab 100,000 \cr
    Arms \tab 100 \cr
+   Times in \code{at} \tab 1,000 \cr
    \code{replicates} \tab 1,000,000 \cr
    \code{d} of a named design \tab 10^12 for \code{"paper"}, 10^8 for the others \cr
    The size of an outcome \tab 10^100 \cr

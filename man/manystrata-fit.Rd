@@ -46,8 +46,8 @@
 \method{update}{manystrata_fit}(object, formula. = NULL, ..., evaluate = TRUE)
 }
 \arguments{
-\item{x, object}{A fit from \code{\link[=strata_ate]{strata_ate()}}, \code{\link[=strata_crossfit]{strata_crossfit()}}, \code{\link[=strata_fused]{strata_fused()}} or
-\code{\link[=strata_second_order]{strata_second_order()}}.}
+\item{x, object}{A fit from \code{\link[=strata_ate]{strata_ate()}}, \code{\link[=strata_rate]{strata_rate()}}, \code{\link[=strata_odds]{strata_odds()}},
+\code{\link[=strata_crossfit]{strata_crossfit()}}, \code{\link[=strata_fused]{strata_fused()}} or \code{\link[=strata_second_order]{strata_second_order()}}.}
 
 \item{...}{For \code{update()}, arguments to change. \code{tidy()} and \code{glance()} pass over arguments
 that are meant for other models. Otherwise unused.}

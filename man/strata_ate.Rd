@@ -19,7 +19,10 @@ strata_ate(
   weights = NULL,
   cluster = NULL,
   by = NULL,
-  subset = NULL
+  subset = NULL,
+  at = NULL,
+  measure = c("risk", "rmst"),
+  censoring = NULL
 )
 }
 \arguments{
@@ -63,6 +66,14 @@ values, is analysed as a subgroup.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, \code{NA} leaves a row out, and terms are computed before the rows are chosen.}
+
+\item{at}{Positive numbers or a \code{difftime}: the times at which a \code{Surv()} outcome is analysed.}
+
+\item{measure}{A string: the \code{"risk"} of the event by \code{at}, or the restricted mean time free of
+it (\code{"rmst"}).}
+
+\item{censoring}{A column, without quotes, or several joined by \code{+}: the groups within which
+censoring is taken as random.}
 }
 \value{
 A fit of class \code{manystrata_fit}: see \link{manystrata-fit} for its methods.
@@ -90,6 +101,8 @@ out, as they are often the sickest.
 
 An interval from this function measures noise, not bias. \code{\link[=strata_bounds]{strata_bounds()}} gives one
 that allows for both.
+
+The outcome may be a censored time, \code{Surv(time, status)}: see \link{manystrata-survival}.
 }
 \section{The assisted method}{
 

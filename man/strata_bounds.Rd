@@ -35,7 +35,10 @@ strata_bounds(
   estimand = c("ATE", "ATT", "ATC"),
   scale = c("difference", "ratio", "odds"),
   within = NULL,
-  subset = NULL
+  subset = NULL,
+  at = NULL,
+  measure = c("risk", "rmst"),
+  censoring = NULL
 )
 }
 \arguments{
@@ -66,7 +69,7 @@ sought in the formula's environment.}
 \code{cluster}.}
 
 \item{range}{Two numbers: the lowest and highest outcome that is possible, not just seen.
-A 0/1 outcome needs none.}
+A 0/1 outcome needs none, and a \link[=manystrata-survival]{time to an event} takes none.}
 
 \item{reference}{A single value: the treatment's value that is the control. With it, the
 treatment may have more than two arms, each of which is compared with the control.}
@@ -96,6 +99,14 @@ only a gross error, and none in an empty arm.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, \code{NA} leaves a row out, and terms are computed before the rows are chosen.}
+
+\item{at}{Positive numbers or a \code{difftime}: the times at which a \code{Surv()} outcome is analysed.}
+
+\item{measure}{A string: the \code{"risk"} of the event by \code{at}, or the restricted mean time free of
+it (\code{"rmst"}).}
+
+\item{censoring}{A column, without quotes, or several joined by \code{+}: the groups within which
+censoring is taken as random.}
 }
 \value{
 An object of class \code{manystrata_bounds}. \code{tidy()} gives a data frame of \code{term},

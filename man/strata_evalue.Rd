@@ -7,7 +7,8 @@
 strata_evalue(fit)
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=strata_ate]{strata_ate()}} with \code{scale = "ratio"} and a 0/1 outcome.}
+\item{fit}{A fit of a risk ratio from \code{\link[=strata_ate]{strata_ate()}}, of a rate ratio from \code{\link[=strata_rate]{strata_rate()}}, or
+from \code{\link[=strata_odds]{strata_odds()}}.}
 }
 \value{
 A data frame with a row for each \code{term}: the risk ratio \code{estimate}, \code{conf.low} and
@@ -18,6 +19,11 @@ That is 1 if the interval holds 1.
 The least risk ratio that an unmeasured confounder would need with both treatment and
 outcome, beyond the measured confounders, to explain an effect away. It says nothing of
 the bias from one-arm strata: for that, see \code{\link[=strata_bounds]{strata_bounds()}}.
+}
+\details{
+A common odds ratio stands for a risk ratio only if the outcome is rare in the population. So
+does a ratio of rates at which people have a first event. A ratio of rates of repeated events
+needs no such condition.
 }
 \examples{
 \dontshow{if (requireNamespace("MASS", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

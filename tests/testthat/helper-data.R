@@ -109,7 +109,11 @@ run_method <- function(method, ..., data = people()) {
   fun <- support[[method]]$fun
   base <- c(
     list(y ~ a | x + z, data),
-    if (length(methods_of(fun)) > 1) list(method = method),
+    if (fun == "strata_rate") {
+      list(time = quote(v), rows = method)
+    } else if (length(methods_of(fun)) > 1) {
+      list(method = method)
+    },
     if (method == "second_order") list(population = 200)
   )
   result <- quietly(do.call(fun, c(base, list(...))))

@@ -35,7 +35,7 @@ test_that("a column that cannot be used is named", {
   expect_all_refuse("`nested` is a list column", y ~ a | nested, data)
   expect_all_refuse("`short` has 3 values", y ~ a | short, data)
   expect_all_refuse("matrix", cbind(y, v, k) ~ a | x, data)
-  expect_all_refuse("Surv", survival::Surv(v, y) ~ a | x, data)
+  expect_all_refuse("Surv", y ~ a | survival::Surv(v, k > 1), data)
   expect_all_refuse("`log\\(z\\)` could not be computed", y ~ a | log(z), data)
   expect_all_refuse("more than one column named `x`", y ~ a | x, cbind(data, x = 1))
   expect_all_refuse("must be a data frame", y ~ a | x, as.matrix(people()))

@@ -1,6 +1,8 @@
 test_that("the exports are those of the design", {
   jobs <- c(
     "ate",
+    "rate",
+    "odds",
     "bounds",
     "diagnose",
     "table",

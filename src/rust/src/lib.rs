@@ -13,10 +13,12 @@ mod effects;
 mod options;
 mod paper;
 mod pools;
+mod rates;
 mod results;
 mod simulation;
 mod source;
 mod stored;
+mod survival;
 mod worker;
 
 extendr_module! {
@@ -24,6 +26,8 @@ extendr_module! {
     use coding;
     use effects;
     use paper;
+    use rates;
     use simulation;
     use stored;
+    use survival;
 }

@@ -97,6 +97,7 @@ impl<'a> Coded<'a> {
             outcome: self.outcome,
             extent: self.extent,
             support: self.support,
+            estimated: None,
             squares: self.squares,
             counts: self.counts,
             weights: self.weights,

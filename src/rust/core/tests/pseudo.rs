@@ -2,6 +2,8 @@
 
 use manystrata_core::coding::column::{Column, Selection};
 use manystrata_core::coding::numbers::Numbers;
+use manystrata_core::data::rows::Estimated;
+use manystrata_core::data::stratum::Record;
 use manystrata_core::outcome::kinds::Kinds;
 use manystrata_core::outcome::pseudo::{Horizon, Measure};
 use manystrata_core::outcome::standing::{ends_early, standings};
@@ -109,7 +111,11 @@ fn values_are_the_estimate_plus_its_derivative() {
                     && cohort.estimate(&rows, &weights, horizon).1 > 0.0
             };
             let found = cohort.with(1, |follow_up, job| ends_early(&follow_up, at, job).unwrap());
-            assert_eq!(found.map(|(group, _)| group), (0..4).find(short));
+            let end = |group: &usize| {
+                cohort.members(*group).iter().map(|&row| cohort.time[row]).fold(0.0, f64::max)
+            };
+            let soonest = (0..4).filter(short).min_by(|a, b| end(a).total_cmp(&end(b)));
+            assert_eq!(found, soonest.map(|group| (group, end(&group))));
             let values = cohort.values(horizon, at + (seed % 3) as f64, 1);
             assert_eq!(values.is_none(), found.is_some());
             let Some(values) = values else {
@@ -178,18 +184,17 @@ fn kinds_give_the_values_of_a_resample() {
             .for_each(|(keep, &count)| *keep &= i32::from(count > 0.0));
         let rows = || (0..80).filter(|&row| resample.keep[row] == 1);
         cohort.with(1, |follow_up, job| {
-            let (kinds, of_row) = Kinds::new(&Timeline::new(follow_up, 7.0, job).unwrap(), job).unwrap();
-            let mut weights = vec![0.0; kinds.span(&(0..4)).len()];
-            rows().for_each(|row| {
-                weights[of_row[row] as usize] += resample.counts[row] * resample.weights[row]
-            });
-            let mut values = weights.clone();
-            let exists = kinds.values(0..4, horizon, &weights, &mut values, job).unwrap();
-            let wanted = resample.values(horizon, 6.0, 1);
-            assert_eq!(exists, wanted.is_some());
-            if let Some(wanted) = wanted {
-                assert!(rows().all(|row| (values[of_row[row] as usize] - wanted[row]).abs() < 1e-10));
-            }
+            let kinds = Kinds::new(&Timeline::new(follow_up, 7.0, job).unwrap(), job).unwrap();
+            let again = kinds.at(horizon);
+            let record =
+                |row| Record { outcome: again.kind(row), weight: resample.weights[row], ..Record::default() };
+            let mut records: Vec<Record> = rows().map(record).collect();
+            let counts: Vec<f64> = rows().map(|row| resample.counts[row]).collect();
+            let found = again.estimate(&mut records, &counts, job);
+            let Some(wanted) = resample.values(horizon, 6.0, 1) else {
+                return assert_eq!(found, Err(Error::PastFollowUp));
+            };
+            assert!(rows().zip(records).all(|(row, record)| (record.outcome - wanted[row]).abs() < 1e-10));
         });
     }
 }

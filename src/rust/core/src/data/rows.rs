@@ -8,6 +8,16 @@ use crate::coding::numbers::{Extent, Numbers};
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 
+/// An outcome that is itself estimated from the rows, so that a bootstrap must estimate it again.
+pub trait Estimated: Sync {
+    /// Rows of one kind have one outcome in any replicate. The order of the rows has no say in it.
+    fn kind(&self, row: usize) -> f64;
+
+    /// `records` are a whole subgroup's, and hold their kinds as outcomes. Gives each
+    /// its outcome in the replicate that takes them as many times as `counts` says.
+    fn estimate(&self, records: &mut [Record], counts: &[f64], job: &Job) -> Result<()>;
+}
+
 #[derive(Clone, Copy)]
 pub struct Rows<'a> {
     pub selection: Selection<'a>,
@@ -20,6 +30,7 @@ pub struct Rows<'a> {
     /// Where every true mean is known to lie, for an outcome that is not 0/1.
     /// Single values may lie outside, as pseudo-values do.
     pub support: Option<[f64; 2]>,
+    pub estimated: Option<&'a dyn Estimated>,
     /// Where a row stands for several people with this mean outcome, their
     /// centred sum of squares. Such rows cannot be resampled.
     pub squares: Option<Numbers<'a>>,
@@ -49,6 +60,7 @@ impl<'a> Rows<'a> {
             outcome,
             extent: Extent::BINARY,
             support: None,
+            estimated: None,
             squares: None,
             counts: None,
             weights: None,

@@ -55,6 +55,16 @@ impl<'a> Sample<'a> {
 
     /// The strata that `keep` accepts, from a table with full detail.
     pub fn of_table(table: &Table<'a>, job: &Job, keep: impl Fn(&Stratum) -> bool) -> Result<Self> {
+        Self::with_outcomes(table, job, keep, |record| record.outcome)
+    }
+
+    /// `of_table`, with another `outcome` for each record.
+    pub fn with_outcomes(
+        table: &Table<'a>,
+        job: &Job,
+        keep: impl Fn(&Stratum) -> bool,
+        outcome: impl Fn(&Record) -> f64,
+    ) -> Result<Self> {
         let people = table.people().expect("a table with full detail");
         ensure_memory(people.members.iter().map(|run| run.rows.len()).sum(), 4 * size_of::<Record>())?;
         let clusters = table.is_clustered().then_some(people.clusters.len());
@@ -64,7 +74,8 @@ impl<'a> Sample<'a> {
                 return Ok(());
             }
             records.clear();
-            records.extend_from_slice(stratum.records);
+            records
+                .extend(stratum.records.iter().map(|record| Record { outcome: outcome(record), ..*record }));
             sample.push(stratum.row as u32, stratum.target, &mut records, job)
         })?;
         Ok(sample)

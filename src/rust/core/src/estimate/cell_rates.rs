@@ -2,12 +2,7 @@
 //!
 //! An arm's rate is Σ ω·D/t / Σ ω, and its variance Σ ω²·D/t² / (Σ ω)².
 
-/// One arm of one stratum.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Exposure {
-    pub events: f64,
-    pub time: f64,
-}
+use crate::outcome::rates::Exposure;
 
 #[derive(Clone, Copy, Default)]
 struct Sums {
@@ -15,7 +10,6 @@ struct Sums {
     variance: f64,
     /// Σ ω²·(D + D₀) / (t·t₀), with the reference arm's D₀ and t₀.
     pooled: f64,
-    events: f64,
 }
 
 /// Sums over strata, to which each stratum is added as its arms. The first arm is the reference.
@@ -41,7 +35,6 @@ impl CellRates {
             sums.rate += share * cell.events;
             sums.variance += share * share * cell.events;
             sums.pooled += share * (omega / reference.time) * (cell.events + reference.events);
-            sums.events += cell.events;
         }
     }
 
@@ -55,11 +48,6 @@ impl CellRates {
 
     pub fn variance(&self, arm: usize) -> f64 {
         self.arms[arm].variance / self.weight / self.weight
-    }
-
-    /// In the strata that count.
-    pub fn events(&self, arm: usize) -> f64 {
-        self.arms[arm].events
     }
 
     /// The variance of an arm's log rate ratio if it is the same in every stratum. With
@@ -85,6 +73,5 @@ mod tests {
         near(rates.rate(0), 0.75 * 0.02 + 0.25 * 0.08);
         near(rates.variance(1), 0.75f64.powi(2) * 9.0 / 9e4 + 0.25f64.powi(2) * 6.0 / 2500.0);
         near(rates.common_ratio_variance(1), (11.0 * 3e4 / 16e4 + 10.0 * 2500.0 / 1e4) / (5.25 * 3.5));
-        assert_eq!([rates.events(0), rates.events(1)], [6.0, 15.0]);
     }
 }

@@ -4,6 +4,13 @@
 //! Σ (ad/N) / Σ (bc/N). The variance is that of Robins, Breslow and Greenland (1986), and the
 //! covariances are Greenland's (1989). Both hold for few large strata and for many small ones.
 
+use super::estimator::{Estimator, Fitted, OWN, USABLE, WEIGHT};
+use crate::data::stratum::{Cell, Stratum};
+use crate::data::table::Table;
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+use crate::CONTROL;
+
 /// One arm of one stratum.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Outcomes {
@@ -17,8 +24,14 @@ impl Outcomes {
     }
 }
 
+/// The counts of a cell with a 0/1 outcome and no sampling weights.
+pub fn outcomes(cell: &Cell) -> Outcomes {
+    let cases = (cell.people * cell.mean).round();
+    Outcomes { cases, controls: cell.people - cases }
+}
+
 /// ad/N and bc/N of one table.
-pub fn products(arm: Outcomes, reference: Outcomes) -> [f64; 2] {
+fn products(arm: Outcomes, reference: Outcomes) -> [f64; 2] {
     let people = (arm.people() + reference.people()).max(1.0);
     [arm.cases * reference.controls / people, arm.controls * reference.cases / people]
 }
@@ -80,6 +93,34 @@ impl CommonOdds {
         let moments = self.moments[one * self.sums.len() + other];
         let term = |i: usize, j: usize| moments[i][j] / (self.sums[one][i] * self.sums[other][j]);
         term(0, 0) + term(0, 1) + term(1, 0) + term(1, 1)
+    }
+}
+
+/// The same sums for a jackknife. Its means are those of ad/N and bc/N, for each contrast in turn.
+pub struct OddsSums {
+    pub contrasts: usize,
+}
+
+impl Estimator for OddsSums {
+    fn outputs(&self) -> usize {
+        2 * self.contrasts
+    }
+
+    fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
+        let (reference, mut omega) = (outcomes(&stratum.cells[CONTROL]), 0.0);
+        for (cell, sums) in stratum.cells[1..].iter().zip(sums[OWN..].chunks_exact_mut(2)) {
+            let [r, s] = products(outcomes(cell), reference);
+            sums[0] += factor * r;
+            sums[1] += factor * s;
+            omega += r + s;
+        }
+        sums[WEIGHT] += factor * omega;
+        sums[USABLE] += factor * f64::from(omega > 0.0);
+        omega
+    }
+
+    fn refit(&self, _: &Table, _: &Job) -> Result<Option<Fitted>> {
+        Ok(None)
     }
 }
 

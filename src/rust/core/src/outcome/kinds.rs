@@ -3,7 +3,9 @@
 
 use super::pseudo::{pseudo_values, Horizon, CENSORED};
 use super::timeline::{key, outlasts, status_of, steps_back, Timeline};
-use crate::runtime::error::{ensure_memory, Result};
+use crate::data::rows::Estimated;
+use crate::data::stratum::Record;
+use crate::runtime::error::{ensure_memory, Error, Result};
 use crate::runtime::job::Job;
 use std::ops::Range;
 
@@ -13,19 +15,46 @@ pub struct Kinds {
     kinds: Vec<(u64, usize)>,
     /// Where each group starts in `kinds`, and where the last one ends.
     starts: Vec<usize>,
+    of_row: Vec<u32>,
+}
+
+/// The pseudo-values of a replicate, at one horizon.
+pub struct Replicated<'a> {
+    kinds: &'a Kinds,
+    horizon: Horizon,
+}
+
+impl Estimated for Replicated<'_> {
+    fn kind(&self, row: usize) -> f64 {
+        self.kinds.of_row[row].into()
+    }
+
+    fn estimate(&self, records: &mut [Record], counts: &[f64], job: &Job) -> Result<()> {
+        let held = records.iter().map(|record| record.outcome as usize);
+        let (least, most) =
+            held.fold((usize::MAX, 0), |(least, most), kind| (least.min(kind), most.max(kind)));
+        let groups = self.kinds.group_of(least)..self.kinds.group_of(most) + 1;
+        let span = self.kinds.span(&groups);
+        let (mut weights, mut values) = (vec![0.0; span.len()], vec![0.0; span.len()]);
+        for (record, count) in records.iter().zip(counts) {
+            weights[record.outcome as usize - span.start] += count * record.weight;
+        }
+        self.kinds.values(groups, self.horizon, &weights, &mut values, job)?;
+        records.iter_mut().for_each(|record| record.outcome = values[record.outcome as usize - span.start]);
+        Ok(())
+    }
 }
 
 impl Kinds {
-    /// The kinds, and the number of each row's, as a column of outcomes.
-    pub fn new(timeline: &Timeline, job: &Job) -> Result<(Kinds, Vec<f64>)> {
+    pub fn new(timeline: &Timeline, job: &Job) -> Result<Kinds> {
         let follow_up = &timeline.follow_up;
         ensure_memory(follow_up.selection.rows, 40)?;
-        let mut of_row = job.filled(0.0, follow_up.selection.rows)?;
+        let mut of_row = job.filled(0, follow_up.selection.rows)?;
         let (mut kinds, mut starts) = (Vec::new(), vec![0]);
         for group in 0..follow_up.groups() {
             for alike in timeline.entries(group).chunk_by(|a, b| a.key == b.key) {
                 job.poll(kinds.len())?;
-                alike.iter().for_each(|entry| of_row[entry.row as usize] = kinds.len() as f64);
+                alike.iter().for_each(|entry| of_row[entry.row as usize] = kinds.len() as u32);
                 kinds.push((alike[0].key, kinds.len()));
             }
             kinds.push((u64::MAX, kinds.len()));
@@ -33,27 +62,34 @@ impl Kinds {
         }
         follow_up.visit(0..follow_up.selection.rows, job, |row, group, key| {
             if outlasts(key, timeline.limit) {
-                of_row[row] = (starts[group + 1] - 1) as f64;
+                of_row[row] = (starts[group + 1] - 1) as u32;
             }
         })?;
-        Ok((Kinds { kinds, starts }, of_row))
+        Ok(Kinds { kinds, starts, of_row })
+    }
+
+    pub fn at(&self, horizon: Horizon) -> Replicated<'_> {
+        Replicated { kinds: self, horizon }
+    }
+
+    fn group_of(&self, kind: usize) -> usize {
+        self.starts.partition_point(|&start| start <= kind) - 1
     }
 
     /// The numbers of the kinds in a run of groups.
-    pub fn span(&self, groups: &Range<usize>) -> Range<usize> {
+    fn span(&self, groups: &Range<usize>) -> Range<usize> {
         self.starts[groups.start]..self.starts[groups.end]
     }
 
     /// Fills `values` from `weights`. Both have a place for each kind in the `span` of `groups`.
-    /// Gives whether the horizon lies within every group's follow-up.
-    pub fn values(
+    fn values(
         &self,
         groups: Range<usize>,
         horizon: Horizon,
         weights: &[f64],
         values: &mut [f64],
         job: &Job,
-    ) -> Result<bool> {
+    ) -> Result<()> {
         let (first, limit) = (self.starts[groups.start], key(horizon.at, CENSORED));
         for group in groups {
             let kinds = &self.kinds[self.span(&(group..group + 1))];
@@ -64,11 +100,10 @@ impl Kinds {
             let emit = |tied: &[(u64, usize)], by_status: [f64; 3]| {
                 tied.iter().for_each(|&(key, kind)| values[kind - first] = by_status[status_of(key)]);
             };
-            match pseudo_values(steps, late().map(|kind| weights[kind]).sum(), horizon, job, emit)? {
-                Some(value) => late().for_each(|kind| values[kind] = value),
-                None => return Ok(false),
-            }
+            let event_free = late().map(|kind| weights[kind]).sum();
+            let value = pseudo_values(steps, event_free, horizon, job, emit)?.ok_or(Error::PastFollowUp)?;
+            late().for_each(|kind| values[kind] = value);
         }
-        Ok(true)
+        Ok(())
     }
 }

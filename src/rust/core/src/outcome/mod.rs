@@ -2,5 +2,6 @@
 
 pub mod kinds;
 pub mod pseudo;
+pub mod rates;
 pub mod standing;
 pub mod timeline;

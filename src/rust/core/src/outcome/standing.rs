@@ -2,11 +2,12 @@
 
 use super::pseudo::CENSORED;
 use super::timeline::{key, share, status_of, tasks_for, FollowUp};
+use crate::coding::column::Column;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 
 /// With fewer people than this at risk, those few stand for everyone who was censored.
-pub const FEW_AT_RISK: f64 = 10.0;
+const FEW_AT_RISK: f64 = 10.0;
 
 /// Head counts of one group at one horizon.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -19,7 +20,7 @@ pub struct Standing {
 }
 
 impl Standing {
-    pub fn add(&mut self, other: &Standing) {
+    fn add(&mut self, other: &Standing) {
         self.left = std::array::from_fn(|status| self.left[status] + other.left[status]);
         self.at_risk += other.at_risk;
         self.people += other.people;
@@ -29,6 +30,48 @@ impl Standing {
     pub fn is_thin(&self) -> bool {
         self.at_risk < FEW_AT_RISK && self.left[CENSORED] > 0.0
     }
+}
+
+/// Who is followed, by time and then by subgroup.
+pub struct Attendance {
+    /// For each arm of those.
+    pub arms: Vec<Standing>,
+    /// The fewest at risk in any of the subgroup's groups that is thin.
+    pub thinnest: Vec<Option<f64>>,
+    /// What `ends_early` gives for the last time.
+    pub early: Option<(usize, f64)>,
+}
+
+/// Each level of `follow_up.within` must lie in one subgroup of `by`. The times `at` rise.
+pub fn attendance(follow_up: &FollowUp, by: Option<&Column>, at: &[f64], job: &Job) -> Result<Attendance> {
+    let (arms, subgroups) = (follow_up.arms, by.map_or(1, |by| by.levels as usize));
+    let mut subgroup_of = vec![0; follow_up.groups()];
+    if let Some(by) = by {
+        follow_up
+            .visit(0..follow_up.selection.rows, job, |row, group, _| subgroup_of[group] = by.code(row))?;
+    }
+    let all = standings(follow_up, at, job)?;
+    let places = at.len() * subgroups;
+    let mut found = Attendance {
+        arms: vec![Standing::default(); places * arms],
+        thinnest: vec![None; places],
+        early: None,
+    };
+    for (time, groups) in all.iter().enumerate() {
+        job.check()?;
+        for (group, standing) in groups.iter().enumerate() {
+            let place = time * subgroups + subgroup_of[group];
+            found.arms[place * arms + group % arms].add(standing);
+            if standing.is_thin() {
+                let least = found.thinnest[place].get_or_insert(standing.at_risk);
+                *least = least.min(standing.at_risk);
+            }
+        }
+    }
+    if all[at.len() - 1].iter().any(|group| group.at_risk == 0.0 && group.people > 0.0) {
+        found.early = ends_early(follow_up, at[at.len() - 1], job)?;
+    }
+    Ok(found)
 }
 
 /// For each of the rising times `at`, the standing of each group.
@@ -67,7 +110,7 @@ pub fn standings(follow_up: &FollowUp, at: &[f64], job: &Job) -> Result<Vec<Vec<
     Ok(all)
 }
 
-/// The first group whose follow-up ends before `at` with somebody still event-free, and when it ends.
+/// Of the groups whose follow-up ends before `at` with somebody still event-free, the soonest, and when.
 pub fn ends_early(follow_up: &FollowUp, at: f64, job: &Job) -> Result<Option<(usize, f64)>> {
     // Each group's greatest key, with censoring ranked after the events of its time.
     let mut last = vec![(0, 0.0); follow_up.groups()];
@@ -78,5 +121,10 @@ pub fn ends_early(follow_up: &FollowUp, at: f64, job: &Job) -> Result<Option<(us
         }
     })?;
     let early = |&(_, (rank, _)): &(usize, (u64, f64))| rank & 3 == 3 && rank < key(at, CENSORED);
-    Ok(last.into_iter().enumerate().find(early).map(|(group, (_, time))| (group, time)))
+    Ok(last
+        .into_iter()
+        .enumerate()
+        .filter(early)
+        .min_by_key(|(_, (rank, _))| *rank)
+        .map(|(group, (_, time))| (group, time)))
 }

@@ -3,6 +3,7 @@
 use super::pseudo::{pseudo_values, Horizon, Step, CENSORED};
 use crate::coding::column::{Column, Selection};
 use crate::coding::numbers::Numbers;
+use crate::data::rows::Rows;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 use std::ops::Range;
@@ -64,7 +65,13 @@ fn only_if(test: bool, value: f64) -> f64 {
     f64::from_bits(value.to_bits() & u64::from(test).wrapping_neg())
 }
 
-impl FollowUp<'_> {
+impl<'a> FollowUp<'a> {
+    /// The outcome of `rows` is their status.
+    pub fn of_rows(rows: &Rows<'a>, time: Numbers<'a>, within: Option<&'a Column<'a>>) -> Self {
+        let Rows { outcome: status, treatment, arms, counts, weights, .. } = *rows;
+        FollowUp { selection: rows.own(), time, status, treatment, arms, within, counts, weights }
+    }
+
     pub fn groups(&self) -> usize {
         self.arms * self.within.map_or(1, |within| within.levels as usize)
     }

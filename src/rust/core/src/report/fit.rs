@@ -73,6 +73,18 @@ pub struct Fit {
     pub cautions: Vec<Caution>,
 }
 
+impl Fit {
+    /// A fit of these contrasts alone, for an estimator that has a variance of its own.
+    pub fn of_contrasts(contrasts: Vec<Inference>, correlation: impl Fn(usize, usize) -> f64) -> Fit {
+        let correlations = pairs(contrasts.len(), correlation);
+        let joint = (contrasts.len() > 1).then(|| joint(&contrasts, &correlations)).flatten();
+        let effects: Vec<Effect> = contrasts.into_iter().map(Effect::new).collect();
+        let cautions = Caution::distinct(effects.iter().flat_map(|effect| effect.cautions.clone()).collect());
+        let (arms, deviations) = (Vec::new(), Vec::new());
+        Fit { effects, correlations, joint, arms, left_out: f64::NAN, deviations, panel: None, cautions }
+    }
+}
+
 /// `table` must have the detail that `spec` asks for.
 pub fn fit(table: &Table, census: &Census, spec: &Spec, job: &Job) -> Result<Fit> {
     if !census.has_overlap() {

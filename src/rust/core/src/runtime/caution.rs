@@ -12,6 +12,18 @@ pub enum Caution {
     FewEvents(f64),
     /// A numeric outcome is piled at one end: an arm's mean rests on about this many values.
     PiledOutcome(f64),
+    /// The same of a time to an event.
+    FewCensoredEvents(f64),
+    /// An arm's rate rests on this many events, or their like in people who have several each.
+    FewRateEvents(f64),
+    /// Rows said to be cells have one event at most.
+    RowsLikePeople,
+    /// Rows said to be cells vary this many times more than Poisson counts.
+    Overdispersed(f64),
+    /// Rows said to be people are alone in their cells, and have this many events on average.
+    RowsLikeCells(f64),
+    /// Only this many pairs of a case and a control speak for one direction of an odds ratio.
+    FewDiscordant(f64),
     /// Strata vary less in size than in a random sample, by this z, so Manski's bounds took over.
     FixedSizeBounds(f64),
     /// The same finding, which undoes the polynomial method's correction.

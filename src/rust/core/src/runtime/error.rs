@@ -14,6 +14,13 @@ pub enum Error {
         arm: usize,
         mean: f64,
     },
+    /// A group's follow-up ends before the time asked for, with somebody still event-free.
+    PastFollowUp,
+    /// An arm's common odds ratio is 0, infinite or 0/0.
+    NoOddsRatio {
+        arm: usize,
+        ratio: f64,
+    },
     /// The people who train the nuisance estimates lack an arm.
     NoTraining,
     /// The estimate of E Var(A | X), given here, is not positive.

@@ -1,0 +1,126 @@
+# The times at which a time to an event is analysed, and who is still followed then.
+
+measures <- c("risk", "rmst")
+
+# Gives the source with `at` and `measure` checked, in `about$survival`.
+read_horizon <- function(source, at, measure) {
+  if (is.null(source$follow_up)) {
+    given <- c(
+      at = !is.null(at),
+      measure = !identical(measure, measures),
+      censoring = !is.null(source$arguments$columns$censoring)
+    )
+    for (name in names(which(given))) {
+      refuse_unused(name, "an outcome such as Surv(time, status)")
+    }
+    return(source)
+  }
+  about <- source$about
+  if (is.null(at)) {
+    refuse(
+      c(
+        "A time to an event needs {.arg at}: the time by which the risk is taken.",
+        i = "Give one time or several, in the unit of {show_names(about$outcome)}."
+      ),
+      "argument"
+    )
+  }
+  at <- read_times(at, about$survival$unit)
+  measure <- check_choice(measure, "measure", measures)
+  about$survival[c("at", "measure")] <- list(at, measure)
+  about$support <- c(0, if (measure == "risk") 1 else max(at))
+  about$extent <- list(least = 0, most = about$support[[2L]], whole = FALSE)
+  if (measure == "risk") {
+    about$event <- about$survival$causes[2L]
+  }
+  replace(source, "about", list(about))
+}
+
+read_times <- function(at, unit) {
+  if (inherits(at, "difftime") && isTRUE(unit %in% c("secs", "mins", "hours", "days", "weeks"))) {
+    at <- as.double(at, units = unit)
+  }
+  if (is.object(at) && !inherits(at, c("integer64", "AsIs"))) {
+    refuse(
+      c(
+        "{.arg at} is of class {show_values(class(at)[1L])}, which cannot be put in the unit of the
+         outcome's time.",
+        i = "Give plain numbers in that unit."
+      ),
+      "argument"
+    )
+  }
+  if (length(at) > limits$times) {
+    refuse(
+      "{.arg at} has {show_count(length(at))} times, and the limit is {show_count(limits$times)}.",
+      "limit"
+    )
+  }
+  at <- check_number(at, "at", 0, 1e100, open = TRUE, several = TRUE)
+  sort(unique(signif(as.double(at), 15L)))
+}
+
+is_mean_time <- function(about) identical(about$survival$measure, "rmst")
+
+has_times <- function(about) length(about$survival$at) > 1L
+
+# The options that a time to an event rules out. `range` is that of `strata_bounds()`.
+check_horizon <- function(options, about, range = NULL) {
+  if (!is.null(about$survival) && !is.null(range)) {
+    refuse(
+      c("The range of a risk or a restricted mean is known.", i = "Leave out {.arg range}."),
+      "unsupported"
+    )
+  }
+  if (is_mean_time(about) && options$scale == "odds") {
+    refuse(
+      c(
+        "A restricted mean is a time, and has no odds.",
+        i = "Use {.code scale = \"ratio\"}, or {.code measure = \"risk\"}."
+      ),
+      "unsupported"
+    )
+  }
+  if (is_mean_time(about) && has_times(about) && !is.null(options$within)) {
+    refuse(
+      c(
+        "A restricted mean grows with {.arg at}, so one {.arg within} cannot serve several times.",
+        i = "Give one time."
+      ),
+      "unsupported"
+    )
+  }
+}
+
+# The core's head counts at each time. Stops if a time is past some group's follow-up.
+read_attendance <- function(source) {
+  survival <- source$about$survival
+  attendance <- core(rs_attendance, source, survival, cells = source_cells(source))
+  early <- attendance$early
+  if (!is.null(early)) {
+    refuse(
+      c(
+        "{.arg at} holds {show_values(max(survival$at))}, but {group_words(source, early$group)}
+         was followed only to {show_values(early$time)}, when some were still free of the event.",
+        i = "Nothing is known of them after that. Use times up to {show_values(early$time)}.",
+        i = if (length(survival$groups) > 0L) "Or merge the small groups."
+      ),
+      "follow_up"
+    )
+  }
+  attendance
+}
+
+# Groups are numbered by their level of `by` and `censoring`, and then by arm.
+group_words <- function(source, group) {
+  about <- source$about
+  arms <- length(about$arms)
+  words <- paste("the arm", show_values(about$arms[[(group - 1L) %% arms + 1L]]))
+  within <- source$follow_up$within
+  if (is.null(within)) {
+    return(words)
+  }
+  level <- show_text(value_labels(within)[[(group - 1L) %/% arms + 1L]])
+  name <- if (length(about$survival$groups) == 1L) paste0(show_text(about$survival$groups), "=")
+  paste0(words, " with ", name, level)
+}

@@ -1,0 +1,79 @@
+# A rate in plain words.
+
+rate_lines <- function(fit, estimates) {
+  cells <- has_cells(fit)
+  common <- cells && fit$estimand == "ATO" && fit$scale == "ratio"
+  subtitle <- paste0(
+    estimand_words[[fit$estimand]],
+    if (common) ", Mantel-Haenszel",
+    if (cells) ", from cells" else ", from people's rates"
+  )
+  timeless <- fit$about$person_time$timeless
+  c(
+    heading_lines(fit$about, subtitle),
+    "",
+    estimates,
+    "",
+    if (cells) cell_lines(fit) else people_lines(fit, "Left out"),
+    if (timeless > 0) paste0("No person-time: ", show_count(timeless, "row"), "."),
+    person_time_line(fit),
+    wrap("Assumes no unmeasured confounding", rate_assumptions(fit, common), "."),
+    caution_lines(fit)
+  )
+}
+
+cell_lines <- function(fit) {
+  totals <- overlap_totals(fit)
+  time <- fit$person_time
+  confounders <- show_list(show_text(fit$about$confounders, 16L), 5L)
+  c(
+    wrap(
+      show_count(totals$nobs, "cell"),
+      " in ",
+      show_strata(totals$n.strata),
+      if (nzchar(confounders)) paste(" of", confounders),
+      "."
+    ),
+    if (totals$n.strata.one.arm > 0) {
+      wrap(
+        "Not compared: ",
+        show_strata(totals$n.strata.one.arm),
+        " without every arm, with ",
+        show_share(1 - sum(time$time_compared) / sum(time$time)),
+        " of the person-time."
+      )
+    },
+    data_notes(fit$about)
+  )
+}
+
+person_time_line <- function(fit) {
+  totals <- lapply(fit$person_time, sum)
+  about <- fit$about$person_time
+  wrap(
+    "Events: ",
+    show_count(totals$events),
+    " in ",
+    show_number(totals$time),
+    if (is.null(about$unit)) " units" else paste0(" person-", show_text(about$unit, 12L)),
+    " of ",
+    show_text(about$name, 20L),
+    if (totals$events_compared < totals$events) {
+      paste0("; ", show_count(totals$events_compared), " of them are compared")
+    },
+    "."
+  )
+}
+
+rate_assumptions <- function(fit, common) {
+  if (!has_cells(fit)) {
+    return(assumption_words(replace(fit, "method", "homogeneous")))
+  }
+  paste0(
+    if (common) ", one ratio in all strata",
+    if (fit$estimand != "ATO" && target_left_out(fit) > 0) {
+      ", the same effect in the strata left out as in those compared"
+    },
+    ", and that events are Poisson counts"
+  )
+}

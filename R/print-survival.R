@@ -1,0 +1,97 @@
+# What a print says of a time to an event.
+
+show_time <- function(at, unit = NULL) {
+  shown <- trimws(formatC(at, format = "fg", digits = 6L, big.mark = ","))
+  if (is.null(unit)) paste("time", shown) else paste(shown, show_text(unit, 12L))
+}
+
+# Follows the outcome's name in a heading.
+horizon_words <- function(about) {
+  survival <- about$survival
+  if (length(survival$at) == 1L) {
+    paste(if (is_mean_time(about)) ", up to" else ", by", show_time(survival$at, survival$unit))
+  }
+}
+
+survival_measure <- function(x) {
+  kind <- if (is_mean_time(x$about)) "Mean time" else "Risk"
+  if (x$scale == "odds") "Odds ratio" else paste(kind, x$scale)
+}
+
+# The head counts at the last time, and what is assumed of those censored.
+follow_up_lines <- function(x) {
+  survival <- x$about$survival
+  if (is.null(survival)) {
+    return(NULL)
+  }
+  last <- x$follow_up[x$follow_up$at == max(survival$at), ]
+  totals <- lapply(last[c("events", "competing", "censored", "at_risk")], sum)
+  c(
+    wrap(
+      "By ",
+      show_time(max(survival$at), survival$unit),
+      ": ",
+      show_count(totals$events, "event"),
+      if (totals$competing > 0) paste0(", ", show_count(totals$competing), " competing"),
+      ", ",
+      show_count(totals$censored),
+      " censored. At risk then: ",
+      show_count(totals$at_risk),
+      "."
+    ),
+    if (is_mean_time(x$about)) {
+      paste0(
+        "The mean time is restricted: the time free of ",
+        if (totals$competing > 0) "any" else "the",
+        " event, up to then."
+      )
+    },
+    if (totals$censored > 0) censoring_line(survival)
+  )
+}
+
+censoring_line <- function(survival) {
+  groups <- show_list(show_text(survival$groups, 16L), 3L)
+  wrap(
+    "Assumes censoring is unrelated to outcome and confounders in each arm",
+    if (nzchar(groups)) paste(" and level of", groups),
+    "."
+  )
+}
+
+# A table of `columns`, at as many evenly spread times as fit.
+times_table <- function(x, columns) {
+  about <- x$about
+  at <- about$survival$at
+  rows <- length(columns[[1L]])
+  contrasts <- length(about$arms) - 1L
+  at_risk <- colSums(matrix(x$follow_up$at_risk, length(about$arms)))
+  keys <- list(
+    sub("^time ", "", show_time(x$estimates$at)),
+    if (!is.null(about$by)) rep_len(rep(show_text(about$subgroups, 12L), each = contrasts), rows),
+    if (has_many_arms(about)) rep_len(show_text(about$arms[-1L], 12L), rows)
+  )
+  names(keys) <- c(time_title(about), show_text(about$by %||% "", 12L), "Arm")
+  columns <- c(Filter(Negate(is.null), keys), columns)
+  if (length(columns) < 5L) {
+    columns$`At risk` <- rep(show_count(at_risk), each = contrasts)
+  }
+  times <- spread(at, max(1L, most_rows %/% (rows / length(at))))
+  shown <- utils::head(which(x$estimates$at %in% times), most_rows)
+  c(
+    table_lines(lapply(columns, `[`, shown)),
+    if (rows > length(shown)) {
+      paste0("  ... and ", show_count(rows - length(shown)), " more: see tidy().")
+    }
+  )
+}
+
+time_title <- function(about) {
+  unit <- about$survival$unit
+  paste0("Time", if (!is.null(unit)) paste0(" (", show_text(unit, 8L), ")"))
+}
+
+# At most `most` of `values`, evenly spread, and the last among them.
+spread <- function(values, most) {
+  values[unique(rev(round(seq(length(values), 1, length.out = min(most, length(values))))))]
+}

@@ -1,0 +1,126 @@
+# Fits and bounds for a time to an event. Their rows run by time, then subgroup, then arm.
+
+survival_fit <- function(source, options, call, cells) {
+  course <- follow_course(rs_survival_ate, source, options, cells)
+  results <- course$results
+  about <- source$about
+  fit <- new_fit(course$last, source, options, call, "strata_ate")
+  fit$estimates <- stack_times(results, "estimates", about)
+  fit$arms <- survival_arms(results, course$counts, about)
+  blank <- rep(list(numeric()), nrow(fit$estimates) / length(results))
+  fit$replicates <- do.call(c, lapply(results, function(result) result$replicates %||% blank))
+  for (field in c("left_out", "arm_correlations", "correlations")) {
+    fit[field] <- list(unlist(lapply(results, `[[`, field)))
+  }
+  for (field in c("heterogeneity", "joint")) {
+    fit[field] <- list(stack_tests(lapply(results, `[[`, field)))
+  }
+  with_course(fit, course)
+}
+
+survival_bounds <- function(source, options, call) {
+  course <- follow_course(rs_survival_bounds, source, options, source_cells(source))
+  bounds <- new_bounds(course$last, source, options, call)
+  bounds$estimates <- stack_times(course$results, "estimates", source$about)
+  bounds$basis <- do.call(c, lapply(course$results, `[[`, "basis"))
+  bounds$method <- bounds_method(bounds$basis, course$cautions, options, source$about)
+  with_course(bounds, course)
+}
+
+# The core's `results` at each time, with the head `counts` and the `cautions` of all.
+# What does not change with time is read from the `last` that has an estimate.
+follow_course <- function(binding, source, options, cells) {
+  survival <- source$about$survival
+  attendance <- read_attendance(source)
+  options <- c(options, survival[c("at", "measure")])
+  results <- core(binding, source, options, cells = cells * length(survival$at))
+  found <- vapply(results, function(result) is.null(result$failure), NA)
+  last <- results[[if (any(found)) max(which(found)) else length(results)]]
+  last$cautions <- lapply(last$cautions, `[`, 0L)
+  list(
+    results = results,
+    last = last,
+    counts = attendance$counts,
+    cautions = course_cautions(results, attendance$thinnest$at_risk, survival$at)
+  )
+}
+
+# `thinnest` has the fewest at risk for each time and subgroup, or NA if they are enough.
+course_cautions <- function(results, thinnest, at) {
+  thinnest <- matrix(thinnest, ncol = length(at))
+  of_time <- function(time) {
+    thin <- which(!is.na(thinnest[, time]))
+    few <- list(group = thin, kind = rep("few_at_risk", length(thin)), value = thinnest[thin, time])
+    cautions <- Map(c, few, results[[time]]$cautions[names(few)])
+    c(cautions, list(at = rep(at[[time]], length(cautions$kind))))
+  }
+  stack_frames(lapply(seq_along(at), of_time))
+}
+
+with_course <- function(x, course) {
+  about <- x$about
+  keys <- list(
+    term = rep(term_labels(about), each = length(about$arms)),
+    arm = about$arms,
+    at = rep(about$survival$at, each = nrow(x$overlap$arms))
+  )
+  x$follow_up <- new_frame(c(lapply(keys, rep_len, length(keys$at)), course$counts))
+  x$cautions <- course$cautions
+  raise_cautions(x)
+}
+
+# With several times each term names its own, so that terms stay unique.
+stack_times <- function(results, field, about) {
+  at <- about$survival$at
+  terms <- effect_labels(about)
+  keys <- list(term = rep(terms, length(at)), at = rep(at, each = length(terms)))
+  if (has_times(about)) {
+    keys$term <- paste0(keys$term, " at ", show_text(keys$at))
+  }
+  new_frame(c(keys, stack_frames(lapply(results, `[[`, field))))
+}
+
+survival_arms <- function(results, counts, about) {
+  rows <- length(counts$people) / length(results)
+  of_time <- function(time) {
+    crude <- new_frame(results[[time]]$overlap$arms)
+    own <- (time - 1L) * rows + seq_len(rows)
+    # Any event ends the time that a restricted mean counts.
+    crude$events <- counts$events[own] + is_mean_time(about) * counts$competing[own]
+    arms <- arms_frame(results[[time]]$arms, crude, about)
+    c(arms, list(at = rep(about$survival$at[[time]], rows)))
+  }
+  stack_frames(lapply(seq_along(results), of_time))
+}
+
+# A time at which no test could be made has NULL.
+stack_tests <- function(tests) {
+  made <- Find(Negate(is.null), tests)
+  if (is.null(made)) {
+    return(NULL)
+  }
+  tests <- lapply(tests, `%||%`, lapply(made, `*`, NA))
+  stacked <- lapply(stats::setNames(nm = names(made)), function(name) lapply(tests, `[[`, name))
+  # All first degrees of freedom come before all second ones.
+  stacked$df <- do.call(rbind, lapply(stacked$df, matrix, ncol = 2L))
+  lapply(stacked, function(values) c(unlist(values)))
+}
+
+# Estimates at different times share their people, and their covariance is not estimated.
+times_vcov <- function(fit) {
+  rows <- fit$estimates
+  times <- fit$about$survival$at
+  covariance <- matrix(NA_real_, nrow(rows), nrow(rows), dimnames = list(rows$term, rows$term))
+  for (time in seq_along(times)) {
+    own <- rows$at == times[[time]]
+    part <- function(values) if (!is.null(values)) matrix(values, ncol = length(times))[, time]
+    errors <- rows$std.error[own]
+    covariance[own, own] <- covariances(
+      errors,
+      part(fit$correlations),
+      part(fit$arm_correlations),
+      fit$about
+    )
+  }
+  covariance
+}

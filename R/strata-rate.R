@@ -1,0 +1,70 @@
+#' Compare rates of events in person-time
+#'
+#' Standardises each arm's rate over the strata that hold every arm, and gives their ratio or
+#' difference. It assumes no unmeasured confounding, and leaves one-arm strata out.
+#'
+#' Say what a row is, because neither formula serves the other case:
+#'
+#' * `"people"`: each row is one person, with any number of events. An arm's rate is its
+#'   standardised events over its standardised time, as in a Poisson regression on matching
+#'   weights. The interval allows for overdispersion and for sparse strata. Where a person has
+#'   several rows, give `cluster`.
+#' * `"cells"`: each row is a cell of a table, with no head count. Strata are weighted by
+#'   person-time, and the variances are Poisson. The ATO's ratio is Mantel and Haenszel's, with
+#'   Greenland and Robins's variance. This interval is far too narrow for rows that are people,
+#'   and there is a warning where they look so.
+#'
+#' A row with no person-time and no events is left out, with a message. Events without
+#' person-time are an error. Rates are per unit of `time`: for rates per 1,000 person-years,
+#' write `time = years / 1000`.
+#'
+#' @inheritParams manystrata-data
+#' @param formula A formula, `events ~ treatment | confounder1 + confounder2`. The events are
+#'   whole numbers, or logical.
+#' @param data A data frame or a list. If absent, the columns are sought in the formula's
+#'   environment.
+#' @param time A column of numbers or a `difftime`, without quotes: each row's person-time.
+#' @param rows A string, `"people"` or `"cells"`. It has no default.
+#' @param estimand A string: whose rates are compared. That is everyone (`"ATE"`), the treated
+#'   (`"ATT"`) or the controls (`"ATC"`), or strata weighted by overlap (`"ATO"`).
+#' @param scale A string: the `"ratio"` of the standardised rates, or their `"difference"`.
+#' @param level A number between 0 and 1: the interval's confidence level.
+#' @return A fit of class `manystrata_fit`: see [manystrata-fit]. `tidy(fit, what = "arms")` adds
+#'   each arm's person-`time`, and takes a rate's interval on the log scale. For cells, what
+#'   `nobs()` and `glance()` count is rows.
+#' @references Greenland and Robins (1985). Estimation of a common effect parameter from sparse
+#'   follow-up data. *Biometrics* 41, 55-68.
+#' @seealso [strata_ate()] for the risk by a given time.
+#' @examplesIf requireNamespace("survival", quietly = TRUE) && requireNamespace("boot", quietly = TRUE)
+#' # Deaths per 1,000 person-years in a trial
+#' deaths <- subset(survival::colon, etype == 2 & rx != "Lev")
+#' fit <- strata_rate(status ~ rx | sex + extent + node4, deaths, time / 365250, rows = "people")
+#' fit
+#' tidy(fit, what = "arms")
+#'
+#' # Coronary deaths of British doctors, from the published table
+#' strata_rate(y ~ smoke | age, boot::breslow, time = n, rows = "cells", estimand = "ATO")
+#' @export
+strata_rate <- function(
+  formula,
+  data,
+  time,
+  rows,
+  estimand = c("ATE", "ATT", "ATC", "ATO"),
+  scale = c("ratio", "difference"),
+  level = 0.95,
+  reference = NULL,
+  missing = c("drop", "level", "error"),
+  counts = NULL,
+  weights = NULL,
+  cluster = NULL,
+  by = NULL,
+  subset = NULL
+) {
+  call <- match.call()
+  options <- rate_options(frame_value(environment(), "rows"), estimand, scale, level)
+  source <- read_source(call, options$method)
+  check_rate(options, source)
+  result <- core(rs_rate, source, options, cells = 3 * source_cells(source))
+  new_rate_fit(result, source, options, call)
+}

@@ -1,0 +1,27 @@
+test_that("a time to an event prints its events, those at risk and its assumption", {
+  data <- colon_deaths()
+  fit <- strata_ate(colon_formula, data, at = 1825)
+  expect_snapshot({
+    summary(fit)
+    update(fit, measure = "rmst", censoring = surg)
+    update(fit, at = 365 * 2:5, scale = "ratio")
+    update(fit, at = 365 * 4:5, by = sex)
+    strata_bounds(colon_formula, data, at = 1825)
+    strata_bounds(colon_formula, data, at = c(1095, 1825), measure = "rmst")
+    strata_ate(Surv(t, cause) ~ a | x + z, cohort(), at = 8)
+  })
+})
+
+test_that("a thousand times, with arms and subgroups, print on one screen", {
+  data <- cohort(3000)
+  fit <- strata_ate(Surv(t, status) ~ k | x, data, at = 3 + 1:1000 / 200, reference = 1, by = g)
+  lines <- utils::capture.output(fit)
+  expect_lte(length(lines), 24L)
+  expect_lte(max(nchar(lines)), 80L)
+  expect_match(printed(fit), "By time 8:")
+})
+
+test_that("nothing is assumed of censoring where nobody is censored", {
+  fit <- strata_ate(Surv(t, t > 0) ~ a | x, cohort(), at = 8)
+  expect_no_match(printed(fit), "Assumes censoring")
+})

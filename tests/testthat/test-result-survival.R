@@ -1,0 +1,162 @@
+test_that("the colon trial gives its known values", {
+  data <- colon_deaths()
+  fit <- strata_ate(colon_formula, data, at = 1825)
+  expect_equal(figures(fit, 3:4), c(-0.09317466, 0.04299644), tolerance = 1e-7)
+  expect_equal(df.residual(fit), 168.1258, tolerance = 1e-6)
+  ratio <- update(fit, scale = "ratio")
+  expect_equal(figures(ratio, 3:4), c(-0.22240163, 0.10430442), tolerance = 1e-7)
+  expect_equal(figures(update(fit, . ~ . | 1), "estimate"), -0.10834616, tolerance = 1e-7)
+})
+
+test_that("with no confounder the arms are those of survfit()", {
+  skip_if_not_installed("survival")
+  data <- cohort()
+  arms <- function(formula, ...) tidy(strata_ate(formula, data, ...), what = "arms")
+  at <- c(3, 7.5, 12)
+  by_time <- function(values) c(t(matrix(values, length(at))))
+  curve <- survival::survfit(survival::Surv(t, status) ~ a, data)
+  peer <- summary(curve, at)
+  own <- arms(Surv(t, status) ~ a | 1, at = at)
+  expect_equal(own$estimate, by_time(1 - peer$surv))
+  expect_equal(own$crude, own$estimate)
+  expect_equal(own$std.error, by_time(peer$std.err), tolerance = 0.005)
+  follow_up <- strata_ate(timed, data, at = at)$follow_up
+  expect_equal(follow_up$at_risk, by_time(peer$n.risk))
+  expect_equal(follow_up$events, by_time(apply(matrix(peer$n.event, 3L), 2L, cumsum)))
+
+  means <- unname(summary(curve, rmean = 12)$table[, "rmean"])
+  expect_equal(arms(Surv(t, status) ~ a | 1, at = 12, measure = "rmst")$estimate, means)
+  expect_equal(arms(Surv(t, cause) ~ a | 1, at = 12, measure = "rmst")$estimate, means)
+
+  competing <- summary(survival::survfit(survival::Surv(t, cause) ~ a, data), at)
+  expect_equal(arms(Surv(t, cause) ~ a | 1, at = at)$estimate, by_time(competing$pstate[, 2L]))
+  weighted <- summary(survival::survfit(survival::Surv(t, status) ~ a, data, weights = w), at)
+  expect_equal(
+    arms(Surv(t, status) ~ a | 1, at = at, weights = w)$estimate,
+    by_time(1 - weighted$surv)
+  )
+})
+
+test_that("each method and option is that of the peer's pseudo-values", {
+  data <- cohort()
+  options <- list(
+    list(),
+    list(method = "plugin", interval = "influence"),
+    list(method = "polynomial"),
+    list(estimand = "ATT", scale = "ratio"),
+    list(estimand = "ATO"),
+    list(cluster = "id")
+  )
+  columns <- c("estimate", "std.error", "df")
+  for (status in c("status", "cause")) {
+    data$end <- data[[status]]
+    for (measure in measures) {
+      data$pseudo <- peer_pseudo(data$t, data$end, data$a, 10.5, measure)
+      for (option in options) {
+        fit <- function(...) tidy(quietly(do.call(strata_ate, c(list(..., data = data), option))))
+        own <- fit(Surv(t, end) ~ a | x + z, at = 10.5, measure = measure)
+        expect_equal(own[columns], fit(pseudo ~ a | x + z)[columns])
+      }
+    }
+  }
+})
+
+test_that("pseudo-values are taken within arms, subgroups and censoring groups", {
+  data <- cohort(1500)
+  data$pseudo <- peer_pseudo(data$t, data$status, data[c("a", "g", "z")], 8)
+  own <- strata_ate(timed, data, at = 8, by = g, censoring = z)
+  expect_equal(figures(own), figures(strata_ate(pseudo ~ a | x + z, data, by = g)))
+  crossed <- strata_ate(timed, data, at = 8, censoring = g + z)
+  expect_equal(figures(crossed), figures(strata_ate(pseudo ~ a | x + z, data)))
+  data$pseudo <- peer_pseudo(data$t, data$status, data$k, 8)
+  many <- strata_ate(Surv(t, status) ~ k | x, data, at = 8, reference = 2)
+  plain <- strata_ate(pseudo ~ k | x, data, reference = 2)
+  expect_equal(figures(many), figures(plain))
+  expect_equal(vcov(many), vcov(plain))
+})
+
+test_that("without censoring, everything is as for the 0/1 outcome", {
+  data <- transform(cohort(), ended = 1, y = t <= 6)
+  formula <- Surv(t, ended) ~ a | x + z
+  for (method in c("moment", "manski")) {
+    own <- strata_bounds(formula, data, method, at = 6)
+    plain <- strata_bounds(y ~ a | x + z, data, method)
+    expect_equal(figures(own, c("lower", "upper")), figures(plain, c("lower", "upper")))
+  }
+  odds <- strata_ate(formula, data, at = 6, scale = "odds")
+  expect_equal(figures(odds), figures(strata_ate(y ~ a | x + z, data, scale = "odds")))
+  means <- strata_bounds(formula, data, "manski", at = 6, measure = "rmst")
+  plain <- strata_bounds(pmin(t, 6) ~ a | x + z, data, "manski", range = c(0, 6))
+  expect_equal(figures(means, c("lower", "upper")), figures(plain, c("lower", "upper")))
+})
+
+test_that("several times give the rows of each time alone", {
+  data <- cohort(1500)
+  at <- c(4, 9)
+  for (front in list(strata_ate, strata_bounds)) {
+    run <- function(at) front(Surv(t, status) ~ k | x, data, at = at, reference = 1, by = g)
+    both <- run(c(9, 4, 9))
+    expect_equal(tidy(both)[-1L], do.call(rbind, lapply(at, function(at) tidy(run(at))[-1L])))
+    expect_equal(anyDuplicated(tidy(both)$term), 0L)
+    expect_equal(
+      confint(both, level = 0.8)[5:8, ],
+      confint(run(9), level = 0.8),
+      ignore_attr = TRUE
+    )
+  }
+  fit <- function(at) strata_ate(Surv(t, status) ~ k | x, data, at = at, reference = 1, by = g)
+  expect_equal(vcov(fit(at))[5:8, 5:8], vcov(fit(9)), ignore_attr = TRUE)
+  expect_true(all(is.na(vcov(fit(at))[1:4, 5:8])))
+  expect_equal(fit(at)$joint$p, c(fit(4)$joint$p, fit(9)$joint$p))
+  expect_equal(
+    tidy(fit(at), what = "arms", conf.level = 0.8),
+    rbind(
+      tidy(fit(4), what = "arms", conf.level = 0.8),
+      tidy(fit(9), what = "arms", conf.level = 0.8)
+    )
+  )
+})
+
+test_that("a time with no ratio is NA, and leaves the others whole", {
+  data <- cohort()
+  expect_caution(fit <- strata_ate(timed, data, at = c(0.5, 8), scale = "ratio"), "at=0.5")
+  expect_equal(unname(coef(fit)), c(NA, figures(update(fit, at = 8), "estimate")))
+  expect_refusal(strata_ate(timed, data, at = 0.5, scale = "ratio"), "means above 0")
+})
+
+test_that("the bootstrap computes the pseudo-values again", {
+  data <- data.frame(
+    a = rep(0:1, c(3, 60)),
+    t = c(1, 2, 3, rep(3, 60)),
+    status = c(0, 1, rep(0, 61))
+  )
+  withr::local_seed(1)
+  fit <- quietly(strata_ate(Surv(t, status) ~ a | 1, data, at = 2.5, interval = "bootstrap"))
+  # The controls' pseudo-values are 1/2, 5/4 and -1/4, so a mean of those could leave [0, 1].
+  expect_equal(range(fit$replicates[[1L]]), c(-1, 0))
+})
+
+test_that("a seeded bootstrap depends on neither the order of rows nor their grouping", {
+  data <- cohort()
+  run <- function(data, ...) {
+    withr::local_seed(1)
+    steady(strata_ate(timed, data, at = c(5, 9), interval = "bootstrap", replicates = 400, ...))
+  }
+  expanded <- data[rev(rep(seq_len(nrow(data)), data$k)), ]
+  fit <- run(expanded)
+  expect_same(run(data, counts = k), fit)
+  analytic <- strata_ate(timed, expanded, at = c(5, 9))
+  expect_equal(figures(fit, "std.error"), figures(analytic, "std.error"), tolerance = 0.15)
+  expect_same(strata_ate(timed, data, at = c(5, 9), counts = k), analytic)
+})
+
+test_that("a fit is plain data, and update() notices another follow-up", {
+  data <- cohort()
+  at <- 8
+  fit <- strata_ate(timed, data, at = at, scale = "ratio")
+  expect_identical(printed(unserialize(serialize(fit, NULL))), printed(fit))
+  expect_equal(strata_evalue(fit)$estimate, exp(unname(coef(fit))))
+  expect_refusal(strata_evalue(update(fit, measure = "rmst")), "risk ratio")
+  at <- 9
+  expect_refusal(update(fit, level = 0.9), "`at`")
+})
