@@ -56,7 +56,7 @@ rs_bounds_interval <- function(basis, level) .Call(wrap__rs_bounds_interval, bas
 
 rs_evalues <- function(estimate_and_interval) .Call(wrap__rs_evalues, estimate_and_interval)
 
-rs_sensitivity <- function(row, share, delta) .Call(wrap__rs_sensitivity, row, share, delta)
+rs_sensitivity <- function(row, delta) .Call(wrap__rs_sensitivity, row, delta)
 
 rs_survival_ate <- function(source, options, context) .Call(wrap__rs_survival_ate, source, options, context)
 

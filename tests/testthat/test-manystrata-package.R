@@ -10,6 +10,7 @@ test_that("the exports are those of the design", {
     "fused",
     "second_order",
     "evalue",
+    "sensitivity",
     "design",
     "simulate",
     "study",

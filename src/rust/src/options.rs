@@ -7,7 +7,7 @@ use manystrata_core::estimate::estimand::Estimand;
 use manystrata_core::estimate::estimator::Method;
 use manystrata_core::estimate::target::Scale;
 use manystrata_core::estimate::METHODS;
-use manystrata_core::inference::interval::{Inference, Interval};
+use manystrata_core::inference::interval::Interval;
 use manystrata_core::inference::span::{Span, Thin};
 use manystrata_core::report::bounds::BoundsSpec;
 use manystrata_core::report::fit::Spec;
@@ -94,14 +94,6 @@ impl FromR for Crossfit {
 }
 
 /// A row of a tidy table.
-impl FromR for Inference {
-    fn from_r(row: &Argument) -> Self {
-        let [estimate, se, df, low, high] =
-            ["estimate", "std.error", "df", "conf.low", "conf.high"].map(|name| row.field(name).number());
-        Inference { estimate, se, df, low, high }
-    }
-}
-
 /// Format 1 has neither `scale` nor `thin`.
 impl FromR for Span {
     fn from_r(basis: &Argument) -> Self {

@@ -34,8 +34,11 @@ fn rs_evalues(estimate_and_interval: Robj) -> Robj {
 }
 
 #[extendr]
-fn rs_sensitivity(row: Robj, share: f64, delta: Robj) -> Robj {
-    let fit = Inference::from_r(&Argument::new(&row));
+fn rs_sensitivity(row: Robj, delta: Robj) -> Robj {
+    let row = Argument::new(&row);
+    let [estimate, low, high, share] =
+        ["estimate", "low", "high", "share"].map(|name| row.field(name).number());
+    let fit = Inference { low, high, ..Inference::point(estimate) };
     let moved: Vec<Inference> =
         Argument::new(&delta).doubles().iter().map(|&delta| shifted(&fit, share, delta)).collect();
     record!(
