@@ -62,12 +62,14 @@ cost_lines <- function(x) {
 costliest_line <- function(x) {
   cost <- rowSums(matrix(x$arms$cost, length(x$about$arms)))
   if (max(cost) > 0) {
+    arms <- x$about$arms[cost == max(cost)]
     wrap(
-      "The costliest arm is ",
-      show_text(x$about$arms[[which.max(cost)]], 24L),
+      if (length(arms) > 1L) "The costliest arms are " else "The costliest arm is ",
+      show_list(show_text(arms, 24L), 3L),
       ": ",
       show_people(max(cost)),
-      " of other arms could be compared without it."
+      " of other arms could be compared without ",
+      if (length(arms) > 1L) "any one of them." else "it."
     )
   }
 }

@@ -22,19 +22,22 @@ caution_text <- function(kind, value, x) {
     ),
     few_events = c(
       paste0(
-        "An arm has only ",
-        show_people(value),
+        "An arm has ",
+        if (value > 0) paste("only", show_people(value)) else "nobody",
         " with its rarer outcome, so the interval may be too narrow."
       ),
       "It needs 10 events and 10 non-events in each arm. `strata_bounds()` allows for fewer."
     ),
     piled_outcome = c(
       paste0(
-        "An arm's mean rests on about ",
-        show_count(value, "extreme value"),
+        if (value > 0) {
+          paste("An arm's mean rests on about", show_count(value, "extreme value"))
+        } else {
+          "An arm's outcomes are all the same"
+        },
         ", so the interval may be too narrow."
       ),
-      "The other outcomes are piled at one end. `strata_bounds()` with `range` allows for that."
+      "`strata_bounds()` with `range` allows for outcomes that are piled at one end."
     ),
     fixed_sizes = c(
       "The strata have fixed sizes, as twins or matched sets do, so these are Manski's bounds.",

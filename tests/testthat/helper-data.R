@@ -35,6 +35,14 @@ people <- function(n = 400, seed = 1) {
   )
 }
 
+# Strata whose sizes are fixed, as those of twins or of households are.
+households <- function(sizes, homes = 600) {
+  withr::local_seed(1)
+  home <- rep(seq_len(homes), rep_len(sizes, homes))
+  a <- stats::rbinom(length(home), 1L, 0.5)
+  data.frame(y = stats::rbinom(length(home), 1L, 0.25 + 0.25 * a), a = a, home = home)
+}
+
 quietly <- function(code) {
   suppressMessages(
     suppressWarnings(code, classes = "manystrata_warning"),
@@ -44,7 +52,16 @@ quietly <- function(code) {
 
 numbers <- function(result) unname(unlist(Filter(is.numeric, tidy(result))))
 
-expect_same <- function(left, right, ...) expect_equal(numbers(left), numbers(right), ...)
+# Each number is held to the tolerance by itself, or a large df would hide an error in the rest.
+expect_same <- function(left, right, ...) {
+  expect_true(any(is.finite(numbers(left))))
+  expect_equal(as.list(numbers(left)), as.list(numbers(right)), ...)
+}
+
+expect_between <- function(values, low, high) {
+  expect_gte(min(values), low)
+  expect_lte(max(values), high)
+}
 
 expect_refusal <- function(code, text) expect_error(code, text, class = "manystrata_error")
 

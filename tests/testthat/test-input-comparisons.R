@@ -43,7 +43,8 @@ test_that("a code that is declared missing is no value, unless it is asked for",
   for (formula in c(formulas, as.numeric(score) ~ a | x + z)) {
     quietly(expect_all_same(formula, data, clean = list(y ~ a | x + z, data[-(1:20), ])))
   }
-  expect_same(strata_ate(code == 9 ~ a | x, data), strata_ate(seq_along(y) <= 20 ~ a | x, data))
+  fit <- function(formula) quietly(strata_ate(formula, data))
+  expect_same(fit(code == 9 ~ a | x), fit(seq_along(y) <= 20 ~ a | x))
 })
 
 test_that("a comparison warns of labels that look like one another, or like its value", {

@@ -21,8 +21,8 @@ test_that("labels with commas stay apart, and a missing one drops its row", {
   data <- transform(people(), p = c("u, q=v", "u")[x %% 2 + 1], q = c("w", "v, q=w")[x %% 2 + 1])
   expect_length(unique(tidy(strata_ate(y ~ a | z, data, by = p + q))$term), 2)
   data$g[1:7] <- NA
-  expect_message(fit <- strata_ate(y ~ a | 1, data, by = z + g), "7 in `g`")
-  expect_same(fit, strata_ate(y ~ a | 1, data[-(1:7), ], by = z + g))
+  expect_message(fit <- strata_ate(v ~ a | 1, data, by = z + g), "7 in `g`")
+  expect_same(fit, strata_ate(v ~ a | 1, data[-(1:7), ], by = z + g))
 })
 
 test_that("arithmetic on several columns is refused, and on one is kept", {

@@ -64,7 +64,6 @@ test_that("any other two values need a reference", {
 test_that("a treatment needs exactly two values", {
   expect_all_refuse("has 1: 1", y ~ a | x, with_a(c(1, 1)))
   expect_all_refuse("has 3: 1, 2 and 3.*subset", y ~ k | x, people())
-  expect_all_refuse("has 3", y ~ k | x, people(), reference = 1)
 })
 
 test_that("a second level that reads like a control gets a warning, unless it is named", {

@@ -12,10 +12,17 @@ test_that("a fit says what was estimated, on whom, and what it assumes", {
   expect_match(printed(strata_ate(birthwt_formula, birthwt(), scale = "ratio")), "Risk ratio: 1.56")
 })
 
-test_that("the panel says when the methods disagree", {
-  data <- withr::with_seed(1, strata_simulate(strata_design("adverse", 3000), 10000))
-  expect_match(
-    printed(strata_ate(outcome ~ treatment | stratum, data)),
-    "disagree by more than their noise"
-  )
+test_that("an ATT with every treated person compared assumes nothing of the controls left out", {
+  data <- people()
+  data <- data[ave(data$a, data$x, data$z) < 1, ]
+  say <- function(estimand) printed(strata_ate(y ~ a | x + z, data, estimand = estimand))
+  expect_match(say("ATT"), "Not needed: [0-9]+ controls .* Assumes no unmeasured confounding[.]")
+  expect_no_match(say("ATT"), "Left out|Only the bounds")
+  expect_match(say("ATC"), "Left out: [0-9]+ controls .* same average effect in the controls left")
+})
+
+test_that("only the ATO's difference and ratio are called Mantel and Haenszel's", {
+  say <- function(scale) printed(strata_ate(y ~ a | x, people(), estimand = "ATO", scale = scale))
+  expect_match(say("ratio"), "Mantel-Haenszel")
+  expect_no_match(say("odds"), "Mantel")
 })

@@ -9,7 +9,7 @@ test_that("an interval that cannot be trusted comes with a warning", {
   rare <- transform(people(), y = replace(y, which(a == 1 & y == 1)[-(1:4)], 0))
   expect_caution(strata_ate(y ~ a | z, rare), "only 4 people")
   expect_caution(strata_ate(1 - y ~ a | z, rare, weights = w), "only 4 people")
-  expect_caution(strata_bounds(y ~ a | z, rare), "only 4 people")
+  expect_caution(strata_ate(y * w ~ a | z, rare), "extreme values")
   expect_caution(strata_ate(y ~ a | x, people(), cluster = 0 * id), "single cluster")
   expect_caution(strata_ate(y ~ a | x, people(), cluster = z), "2 degrees")
 })

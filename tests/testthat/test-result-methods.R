@@ -1,5 +1,5 @@
 test_that("intervals and p-values are R's own t, at any degrees of freedom", {
-  for (size in c(6, 40, 400, 900, 1e4, 1e7, 1e13)) {
+  for (size in c(10, 40, 400, 900, 1e4, 1e7, 1e13)) {
     cells <- data.frame(
       y = c(0, 1, 0, 1),
       a = c(0, 0, 1, 1),

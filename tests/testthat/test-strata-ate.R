@@ -5,11 +5,19 @@ expect_known <- function(fit, estimate, se, df, digits = 8) {
   expect_equal(round(row$df, 4), df, tolerance = 1e-13)
 }
 
+# The polynomial's known error holds its weights fixed, and so is a floor for the one reported.
+expect_known_floor <- function(fit, estimate, se, df, digits = 8) {
+  row <- tidy(fit)
+  expect_between(row$std.error / se, 1, 1.1)
+  expect_equal(round(row$estimate, digits), estimate, tolerance = 1e-13)
+  expect_equal(round(row$df, 4), df, tolerance = 1e-13)
+}
+
 test_that("the birth weight data gives its known values", {
   fit <- function(...) strata_ate(birthwt_formula, birthwt(), ...)
   expect_known(fit("plugin"), 0.10571836, 0.08897869, 15.4469)
   expect_known(fit(), 0.11254063, 0.11087684, 11.8584)
-  expect_known(fit("polynomial"), 0.09093166, 0.08207862, 8.0285)
+  expect_known_floor(fit("polynomial"), 0.09093166, 0.08207862, 8.0285)
   expect_known(fit(estimand = "ATT"), 0.12987964, 0.09212299, 29.8332)
   expect_known(fit(estimand = "ATO"), 0.12455794, 0.08963906, 31.3632)
   expect_known(fit(scale = "ratio"), 0.44344640, 0.39751995, 11.8584)
@@ -24,7 +32,7 @@ test_that("the 401(k) data gives its known values", {
   fit <- function(...) quietly(strata_ate(formula, data, ...))
   expect_known(fit("plugin"), 6995.84228, 1152.46213, 484.5216, 5)
   expect_known(fit(), 7752.93947, 1355.31431, 402.7050, 5)
-  expect_known(fit("polynomial"), 7549.90591, 1320.73825, 433.9066, 5)
+  expect_known_floor(fit("polynomial"), 7549.90591, 1320.73825, 433.9066, 5)
   expect_equal(
     unlist(glance(fit())[c("n.strata", "n.strata.one.arm", "nobs.one.arm")]),
     c(1917, 997, 1757),
@@ -42,7 +50,12 @@ test_that("the diabetes data gives its known values", {
   expect_caution(plugin <- strata_ate(diabetes_formula, data, "plugin"), "biased")
   expect_known(plugin, -0.05985885, 0.00192672, 3199.0012)
   expect_known(strata_ate(diabetes_formula, data), -0.01560164, 0.00441406, 1757.9739)
-  expect_known(strata_ate(diabetes_formula, data, "polynomial"), -0.01148370, 0.00623771, 2869.1188)
+  expect_known_floor(
+    strata_ate(diabetes_formula, data, "polynomial"),
+    -0.01148370,
+    0.00623771,
+    2869.1188
+  )
 })
 
 test_that("the homogeneous estimate is MatchIt's exact matching", {
@@ -146,8 +159,12 @@ test_that("the bootstrap agrees with resampling in R, of people and of clusters"
   by_people <- replicate(3000, estimate(sample.int(200, replace = TRUE)))
   by_clusters <- replicate(3000, estimate(unlist(sample(members, replace = TRUE))))
   fit <- function(...) strata_ate(v ~ a | x, data, interval = "bootstrap", ...)
-  expect_gt(ks.test(fit()$replicates[[1]], by_people)$p.value, 0.01)
-  expect_gt(ks.test(fit(cluster = id)$replicates[[1]], by_clusters)$p.value, 0.01)
+  ours <- list(fit()$replicates[[1]], fit(cluster = id)$replicates[[1]])
+  expect_gt(ks.test(ours[[1]], by_people)$p.value, 0.01)
+  expect_gt(ks.test(ours[[2]], by_clusters)$p.value, 0.01)
+  expect_between(sapply(ours, sd) / c(sd(by_people), sd(by_clusters)), 0.95, 1.05)
+  # The two schemes differ by more than that, so neither could pass for the other.
+  expect_gt(sd(by_clusters) / sd(by_people), 1.12)
 })
 
 test_that("the bootstrap reports its replicates' percentiles and spread", {
@@ -225,6 +242,8 @@ test_that("mice pools differences and ratios by Rubin's rules", {
     expect_equal(pooled$estimate, mean(each$estimate))
     expect_equal(pooled$std.error^2, mean(each$std.error^2) + 4 / 3 * var(each$estimate))
   }
-  expect_gt(summary(mice::pool(with(imputed, strata_ate(y ~ a | z, interval = "influence"))))$df, 0)
+  # Without an answer from df.residual(), mice falls back on about half a degree of freedom.
+  fits <- with(imputed, strata_ate(y ~ a | z, interval = "influence"))
+  expect_gt(summary(mice::pool(fits))$df, 100)
   expect_refusal(strata_ate(y ~ a | z, imputed), "mice::pool")
 })

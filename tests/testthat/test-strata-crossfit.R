@@ -21,6 +21,15 @@ test_that("the bootstrap of a split estimator has the size of its analytic error
   withr::local_seed(1)
   data <- people(3000)
   se <- function(...) tidy(strata_crossfit(v ~ a | z, data, ...))$std.error
-  expect_equal(se(interval = "bootstrap", replicates = 500), se(), tolerance = 0.1)
-  expect_equal(se("ipw", folds = 5, replicates = 500), se(), tolerance = 0.1)
+  expect_between(se(interval = "bootstrap", replicates = 500) / se(), 0.9, 1.1)
+  expect_between(se("ipw", folds = 5, replicates = 500) / se(), 0.9, 1.1)
+})
+
+test_that("no split estimator depends on where the outcome's zero lies", {
+  for (method in c("dr", "ipw", "regression")) {
+    fit <- function(formula) {
+      withr::with_seed(1, coef(strata_crossfit(formula, people(), method, interval = "none")))
+    }
+    expect_equal(fit(v + 1000 ~ a | x + z), fit(v ~ a | x + z))
+  }
 })

@@ -34,11 +34,24 @@ test_that("training data gives the cell means, matched by label", {
 test_that("the WATE's interval covers", {
   withr::local_seed(1)
   for (d in c(100, 1000, 10000)) {
-    expect_gte(
-      min(strata_study(strata_design(d = d), 1000, c("WATE", "WATE_mean"), 2000)$coverage),
-      0.93
-    )
+    study <- strata_study(strata_design(d = d), 1000, c("WATE", "WATE_mean"), 2000)
+    expect_between(study$coverage, 0.93, 0.98)
   }
+})
+
+test_that("the default ATE is consistent under confounding, and the inconsistent choice warns", {
+  withr::local_seed(1)
+  design <- strata_design(
+    p = c(1, 1),
+    propensity = c(0.1, 0.6),
+    mu0 = c(0.1, 0.6),
+    mu1 = c(0.9, 0.6)
+  )
+  data <- strata_simulate(design, 1e5)
+  fit <- function(...) strata_second_order(outcome ~ treatment | stratum, data, 2, "ATE", ...)
+  expect_between(coef(fit()), 0.39, 0.41)
+  expect_caution(biased <- fit("mean"), "stays biased")
+  expect_gt(abs(coef(biased) - 0.4), 10 * tidy(biased)$std.error)
 })
 
 test_that("the bootstrap leaves out pairs of copies", {
@@ -52,5 +65,5 @@ test_that("the bootstrap leaves out pairs of copies", {
     interval = "bootstrap"
   )
   # With such pairs the replicates would be lower by half of the estimate.
-  expect_equal(mean(fit$replicates[[1]]), unname(coef(fit)), tolerance = 0.03)
+  expect_between(mean(fit$replicates[[1]]) / coef(fit), 0.97, 1.03)
 })

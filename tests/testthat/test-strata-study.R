@@ -3,7 +3,7 @@ test_that("the paper's design gives the paper's errors", {
     1,
     strata_study(strata_design(d = 1000), 1000, c("plugin", "homogeneous"))
   )
-  expect_equal(study$rmse, c(0.08, 0.05), tolerance = 0.06)
+  expect_between(study$rmse / c(0.080, 0.048), 0.92, 1.08)
 })
 
 test_that("scores summarise the replicates", {
@@ -24,10 +24,11 @@ test_that("scores summarise the replicates", {
       mean(own$conf.high - own$conf.low)
     )
     expect_equal(
-      unlist(study[row, c("bias", "sd", "rmse", "coverage", "length")]),
-      expected,
+      unname(as.list(study[row, c("bias", "sd", "rmse", "coverage", "length")])),
+      as.list(expected),
       ignore_attr = TRUE
     )
+    expect_true(is.finite(study$rmse[row]) || is.finite(study$coverage[row]))
   }
   expect_equal(nrow(attr(rbind(study, study), "replicates")), 2 * nrow(runs))
   expect_refusal(strata_study(strata_design(d = 9), 9, "magic"), "\"magic\"")
@@ -38,11 +39,9 @@ test_that("a sample with no overlap takes the paper's 0", {
     1,
     strata_study(strata_design(d = 1e12), 100, c("homogeneous", "plugin"), 200)
   )
-  expect_equal(
-    study$bias,
-    c(-0.25, strata_bias(strata_design(d = 1e12), 100)$ate),
-    tolerance = 0.05
-  )
+  expect_equal(study$bias[[1]], -0.25)
+  exact <- strata_bias(strata_design(d = 1e12), 100)$ate
+  expect_lt(abs(study$bias[[2]] - exact), 3 * study$sd[[2]] / sqrt(200))
 })
 
 test_that("the moment interval covers where no point estimate does", {
@@ -50,11 +49,11 @@ test_that("the moment interval covers where no point estimate does", {
     1,
     strata_study(strata_design("adverse", 10000), 10000, c("homogeneous", "moment", "manski"), 100)
   )
-  expect_equal(study$coverage, c(0, 1, 1), tolerance = 0.03)
-  expect_equal(study$length[2:3], c(0.285, 0.742), tolerance = 0.03)
+  expect_equal(study$coverage, c(0, 1, 1))
+  expect_between(study$length[2:3] / c(0.285, 0.742), 0.97, 1.03)
 })
 
-test_that("the polynomial warns by how much its weights' noise widens its error", {
+test_that("the polynomial's error counts the noise in its weights", {
   withr::local_seed(1)
   small <- seq_len(10000) > 3
   design <- strata_design(
@@ -63,17 +62,7 @@ test_that("the polynomial warns by how much its weights' noise widens its error"
     mu0 = 0.2,
     mu1 = ifelse(small, 0.9, 0.1)
   )
-  expect_caution(
-    fit <- strata_ate(outcome ~ treatment | stratum, strata_simulate(design, 10000), "polynomial"),
-    "too narrow"
-  )
-  expect_equal(
-    fit$cautions$value * tidy(fit)$std.error / strata_study(design, 10000, "polynomial")$sd,
-    1,
-    tolerance = 0.12
-  )
-  expect_lt(
-    mean(attr(strata_study(strata_design(d = 1e4), 1e4, "polynomial", 100), "replicates")$warned),
-    0.05
-  )
+  runs <- attr(strata_study(design, 10000, "polynomial", 1000), "replicates")
+  own <- mean(runs$estimate)
+  expect_between(mean(runs$conf.low <= own & own <= runs$conf.high), 0.93, 0.98)
 })

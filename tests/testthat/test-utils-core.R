@@ -79,10 +79,11 @@ test_that("an interrupt stops long work, and the package works afterwards", {
 test_that("a fault in the core is an error, not a crash", {
   broken <- list(
     n = 5,
+    about = list(arms = 0:1),
     confounders = list(),
     outcome = 0,
     extent = list(least = 0, most = 1, whole = TRUE)
   )
   broken$treatment <- list(values = 1L, first = 1L, codes = 1L)
-  expect_refusal(core(rs_diagnose, broken), "stopped unexpectedly")
+  expect_refusal(core(rs_diagnose, broken, TRUE), "stopped unexpectedly")
 })

@@ -57,11 +57,6 @@ corrections <- list(
     as_released("default", "empirical")
   ),
   correction(
-    "The second-order default for `nuisance` depends on the estimand",
-    "^formals strata_second_order/nuisance/(default|of/)",
-    function(...) TRUE
-  ),
-  correction(
     "Cross-fitted weighting divides by the sum of its weights",
     paste0(
       "^(crossfit ipw 3 [^/]+|study \\w+/\\w+/ipw)/(.*/)?",

@@ -15,6 +15,7 @@ use manystrata_core::report::diagnosis::Diagnosis;
 use manystrata_core::report::fit::Fit;
 use manystrata_core::report::matching::Matching;
 use manystrata_core::report::panel::Panel;
+use manystrata_core::report::paper::PaperFit;
 use manystrata_core::CONTROL;
 
 /// The columns of a tidy table.
@@ -186,7 +187,7 @@ fn panel_record(panel: &Panel, level: f64) -> Robj {
 }
 
 /// The one group of an estimator that has figures of its own.
-pub struct Single(pub Vec<Group<(Effect, Vec<f64>)>>);
+pub struct Single(pub Vec<Group<PaperFit>>);
 
 impl ToR for Single {
     fn to_r(&self) -> Robj {

@@ -43,6 +43,18 @@ impl Crowd {
         let [sum, squares] = self.head_sums;
         [(sum - self.people * end).abs(), squares - end * (2.0 * sum - self.people * end)]
     }
+
+    /// If the outcomes are piled at `end`, the (Σd)² / Σd² people on whom their mean rests.
+    pub fn pile(&self, end: f64) -> Option<f64> {
+        let [sum, squares] = self.distances(end);
+        if sum <= 1e-13 * self.head_sums[0].abs() {
+            return Some(0.0);
+        }
+        let count = (sum * sum / squares).round();
+        // Far from the origin, rounding can leave nothing of Σd². And a small arm of evenly
+        // spread values rests on few people, but is not piled.
+        (squares > 1e-12 * self.head_sums[1] && count < self.people / 3.0).then_some(count)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]

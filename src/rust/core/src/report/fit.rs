@@ -185,8 +185,7 @@ fn interval_caution(
     reported.iter().any(|each| each.se > 0.0).then(|| few_events(&table.frame, census, spec)).flatten()
 }
 
-/// An arm's mean rests on about (Σd)² / Σd² people, where d is an outcome's distance from an end
-/// of the range. For a 0/1 outcome these are its events, and its non-events.
+/// Whether an arm has few events or non-events, or few values away from an end of the range.
 fn few_events(frame: &Frame, census: &Census, spec: &Spec) -> Option<Caution> {
     let binary = frame.extent.is_binary();
     let crowds =
@@ -195,14 +194,11 @@ fn few_events(frame: &Frame, census: &Census, spec: &Spec) -> Option<Caution> {
         });
     let counts = crowds.flat_map(|crowd| {
         frame.range().map(|end| {
-            let [sum, squares] = crowd.distances(end - frame.origin);
-            let count = if squares > 0.0 { (sum * sum / squares).round() } else { 0.0 };
-            // A small arm of evenly spread values has few of them, but is not piled.
-            if binary || count < crowd.people / 3.0 {
-                count
-            } else {
-                f64::INFINITY
+            let end = end - frame.origin;
+            if binary {
+                return crowd.distances(end)[0].round();
             }
+            crowd.pile(end).unwrap_or(f64::INFINITY)
         })
     });
     let fewest = counts.fold(f64::INFINITY, f64::min);

@@ -32,15 +32,18 @@ pub struct Known<'a> {
     pub training: Option<(Rows<'a>, &'a [i32])>,
 }
 
-/// The effect in rows without subgroups. The fused estimator also gives its λ and its number of
-/// groups, and a second-order one the people on whom it was evaluated.
+/// An effect, with the fused estimator's λ and number of groups, or the people on whom a
+/// second-order one was evaluated.
+pub type PaperFit = (Effect, Vec<f64>);
+
+/// The effect in rows without subgroups.
 pub fn analyse_paper(
     rows: &Rows,
     paper: &Paper,
     wanted: Wanted,
     seed: Seed,
     job: &Job,
-) -> Result<Vec<Group<(Effect, Vec<f64>)>>> {
+) -> Result<Vec<Group<PaperFit>>> {
     each_group(&tabulate(rows, Detail::Full, job)?, job, |table, census, _, job| {
         if !census.has_overlap() {
             return Err(Error::NoOverlap);

@@ -1,0 +1,20 @@
+test_that("the panel's bounds are on the fit's own estimand and scale", {
+  fit <- function(...) printed(strata_ate(birthwt_formula, birthwt(), ...))
+  expect_match(fit(estimand = "ATT"), "moment bounds -0.057 to 0.259 -0.229 to 0.424")
+  expect_match(fit(scale = "ratio"), "moment bounds 0.93 to 1.91 0.62 to 3.09")
+  expect_no_match(fit(estimand = "ATO"), "bounds")
+})
+
+test_that("the panel says when the methods disagree", {
+  data <- withr::with_seed(1, strata_simulate(strata_design("adverse", 3000), 10000))
+  expect_match(
+    printed(strata_ate(outcome ~ treatment | stratum, data)),
+    "disagree by more than their noise"
+  )
+})
+
+test_that("a default fit to twins notes that its bounds are Manski's, and does not warn", {
+  text <- printed(expect_silent(strata_ate(y ~ a | home, households(2))))
+  expect_match(text, "manski bounds .* fixed sizes")
+  expect_no_match(text, "moment|polynomial")
+})
