@@ -7,12 +7,22 @@ use crate::math::conjugate::add_scaled;
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 
+/// Strata are sorted this many at a time, so that their cells stay in the cache.
+const STRATA_PER_SORT: usize = 1 << 12;
+
 /// The terms of a run of strata.
 pub struct Block {
     first: usize,
-    /// Each stratum's numbers of indicators and of pairs.
-    shapes: Vec<[u32; 2]>,
+    shapes: Vec<Shape>,
     entries: Vec<u32>,
+}
+
+#[derive(Clone, Copy)]
+struct Shape {
+    indicators: u32,
+    pairs: u32,
+    /// The stratum's place in the run.
+    place: u32,
 }
 
 struct Row<'a> {
@@ -26,21 +36,46 @@ impl Block {
         Block { first, shapes: Vec::new(), entries: Vec::new() }
     }
 
+    /// Adds the next stratum.
     pub fn push(&mut self, indicators: impl Iterator<Item = u32>, pairs: impl Iterator<Item = u32>) {
         let start = self.entries.len();
         self.entries.extend(indicators);
         let middle = self.entries.len();
         self.entries.extend(pairs);
-        self.shapes.push([(middle - start) as u32, (self.entries.len() - middle) as u32]);
+        let (indicators, pairs) = ((middle - start) as u32, (self.entries.len() - middle) as u32);
+        self.shapes.push(Shape { indicators, pairs, place: self.shapes.len() as u32 });
+    }
+
+    /// Puts strata of one shape together. The processor can then foresee where each one's loops end.
+    pub fn sorted(mut self) -> Block {
+        let (mut start, mut old, mut rows) = (0, Vec::new(), Vec::new());
+        for shapes in self.shapes.chunks_mut(STRATA_PER_SORT) {
+            let mut end = 0;
+            rows.clear();
+            rows.extend(shapes.iter().map(|&shape| {
+                let length = (shape.indicators + shape.pairs) as usize;
+                end += length;
+                (shape, end - length..end)
+            }));
+            old.clear();
+            old.extend_from_slice(&self.entries[start..][..end]);
+            rows.sort_unstable_by_key(|(shape, _)| (shape.indicators, shape.pairs));
+            for (slot, (shape, span)) in shapes.iter_mut().zip(&rows) {
+                *slot = *shape;
+                self.entries[start..][..span.len()].copy_from_slice(&old[span.clone()]);
+                start += span.len();
+            }
+        }
+        self
     }
 
     fn rows(&self) -> impl Iterator<Item = Row<'_>> {
         let mut rest = &self.entries[..];
-        (self.first..).zip(&self.shapes).map(move |(stratum, shape)| {
+        self.shapes.iter().map(move |shape| {
             let (indicators, pairs);
-            (indicators, rest) = rest.split_at(shape[0] as usize);
-            (pairs, rest) = rest.split_at(shape[1] as usize);
-            Row { stratum, indicators, pairs }
+            (indicators, rest) = rest.split_at(shape.indicators as usize);
+            (pairs, rest) = rest.split_at(shape.pairs as usize);
+            Row { stratum: self.first + shape.place as usize, indicators, pairs }
         })
     }
 }
@@ -85,11 +120,11 @@ impl Design {
     pub fn predict(&self, beta: &[f64], job: &Job) -> Result<Vec<f64>> {
         let parts = job.map(self.blocks.len(), |block| {
             let block = &self.blocks[block];
-            let mut part = Vec::with_capacity(block.shapes.len() * self.arms);
+            let mut part = vec![0.0; block.shapes.len() * self.arms];
             with_cells!(self.arms, cells => for row in block.rows() {
                 job.check()?;
                 self.read(&row, beta, cells);
-                part.extend_from_slice(cells);
+                part[(row.stratum - block.first) * cells.len()..][..cells.len()].copy_from_slice(cells);
             });
             Ok(part)
         })?;
@@ -99,7 +134,7 @@ impl Design {
     /// Z′·v.
     pub fn totals(&self, values: &[f64], job: &Job) -> Result<Vec<f64>> {
         self.sum_over_blocks(job, |block, totals| {
-            with_cells!(self.arms, cells => for row in block.rows() {
+            with_cells!(self.arms, cells => for row in self.blocks[block].rows() {
                 job.check()?;
                 cells.copy_from_slice(&values[row.stratum * cells.len()..][..cells.len()]);
                 self.write(&row, cells, totals);
@@ -108,13 +143,25 @@ impl Design {
         })
     }
 
-    /// Z′·diag(w)·Z·β, in one pass.
-    pub fn weighted_square(&self, weights: &[f64], beta: &[f64], job: &Job) -> Result<Vec<f64>> {
+    /// Each block's weights in the order of its rows, so that no product waits on memory for them.
+    pub fn arrange(&self, weights: &[f64], job: &Job) -> Result<Vec<Vec<f64>>> {
+        job.map(self.blocks.len(), |block| {
+            let Block { first, shapes, .. } = &self.blocks[block];
+            let mut part = Vec::with_capacity(shapes.len() * self.arms);
+            for shape in shapes {
+                part.extend(weights[(first + shape.place as usize) * self.arms..][..self.arms].iter());
+            }
+            Ok(part)
+        })
+    }
+
+    /// Z′·diag(w)·Z·β in one pass, for weights from `arrange`.
+    pub fn weighted_square(&self, weights: &[Vec<f64>], beta: &[f64], job: &Job) -> Result<Vec<f64>> {
         self.sum_over_blocks(job, |block, totals| {
-            with_cells!(self.arms, cells => for row in block.rows() {
+            let rows = self.blocks[block].rows();
+            with_cells!(self.arms, cells => for (row, weights) in rows.zip(weights[block].chunks_exact(cells.len())) {
                 job.check()?;
                 self.read(&row, beta, cells);
-                let weights = &weights[row.stratum * cells.len()..][..cells.len()];
                 cells.iter_mut().zip(weights).for_each(|(cell, weight)| *cell *= weight);
                 self.write(&row, cells, totals);
             });
@@ -126,11 +173,11 @@ impl Design {
     fn sum_over_blocks(
         &self,
         job: &Job,
-        add: impl Fn(&Block, &mut [f64]) -> Result<()> + Sync,
+        add: impl Fn(usize, &mut [f64]) -> Result<()> + Sync,
     ) -> Result<Vec<f64>> {
         let mut parts = job.map(self.blocks.len(), |block| {
             let mut totals = vec![0.0; self.coefficients()];
-            add(&self.blocks[block], &mut totals).map(|()| totals)
+            add(block, &mut totals).map(|()| totals)
         })?;
         let mut totals = parts.pop().unwrap_or_default();
         parts.iter().for_each(|part| add_scaled(&mut totals, 1.0, part));

@@ -5,6 +5,7 @@ use super::terms::Terms;
 use crate::data::block::Block;
 use crate::data::table::{Frame, Table};
 use crate::estimate::estimand::Estimand;
+use crate::math::matrix::add_to;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 
@@ -21,31 +22,27 @@ pub struct Outcome {
 
 impl Outcome {
     /// Any two values count as 0 and 1, so that a change of units cannot change the model.
-    pub fn of(table: &Table, job: &Job) -> Result<Outcome> {
-        let frame = &table.frame;
-        let [low, high] = frame.range().map(|end| end - frame.origin);
-        let width = (high - low).max(f64::MIN_POSITIVE);
-        let sums = table.sum(3, job, |sums, stratum| {
-            for (arm, cell) in stratum.cells.iter().enumerate() {
-                let [sum, squares] = stratum.head_sums(arm, frame.weighted);
-                sums[0] += cell.people;
-                sums[1] += sum / width;
-                sums[2] += squares / width / width;
-            }
-        })?;
+    fn new(frame: &Frame, sums: [f64; 3]) -> Outcome {
+        let ([low, high], width) = ends(frame);
         let (mean, square) = (sums[1] / sums[0], sums[2] / sums[0]);
         let (variance, above) = ((square - mean * mean).max(0.0), mean - low / width);
         // Only values at the two ends give the largest variance that the range allows.
         let within = frame.extent.least - frame.origin >= low && frame.extent.most - frame.origin <= high;
         let two_valued = within && high > low && above * (1.0 - above) - variance <= 1e-9 * variance;
         let range = (two_valued || frame.support.is_some()).then_some([low, high]);
-        Ok(Outcome { range, two_valued, variance: variance * width * width })
+        Outcome { range, two_valued, variance: variance * width * width }
     }
 
     /// With very few events, the model and the exact comparison can add up to a risk below 0.
     pub fn nearest(&self, mean: f64) -> f64 {
         self.range.filter(|_| self.two_valued).map_or(mean, |[low, high]| mean.clamp(low, high))
     }
+}
+
+/// The ends of the outcome's range, from the origin, and its width.
+fn ends(frame: &Frame) -> ([f64; 2], f64) {
+    let [low, high] = frame.range().map(|end| end - frame.origin);
+    ([low, high], (high - low).max(f64::MIN_POSITIVE))
 }
 
 #[derive(Default)]
@@ -58,10 +55,13 @@ pub struct Flat {
     pub size: Vec<f64>,
     pub omega: Vec<f64>,
     rows: Vec<u32>,
+    /// The people, and their Σy and Σy² in widths of the range.
+    moments: [f64; 3],
 }
 
 impl Flat {
     pub fn new(table: &Table, estimand: Estimand, job: &Job) -> Result<Flat> {
+        let (frame, (_, width)) = (&table.frame, ends(&table.frame));
         let add = |flat: &mut Flat, block: &Block| {
             ensure_memory(flat.mean.len() * LANES, 64)?;
             for stratum in block.strata() {
@@ -72,6 +72,10 @@ impl Flat {
                 flat.size.push(size);
                 flat.omega.push(if stratum.is_complete() { size } else { 0.0 });
                 flat.rows.push(stratum.row as u32);
+                for (arm, cell) in stratum.cells.iter().enumerate() {
+                    let [sum, squares] = stratum.head_sums(arm, frame.weighted);
+                    add_to(&mut flat.moments, &[cell.people, sum / width, squares / width / width]);
+                }
             }
             Ok(())
         };
@@ -83,14 +87,27 @@ impl Flat {
             size: joined(&lanes, |lane| &lane.size),
             omega: joined(&lanes, |lane| &lane.omega),
             rows: joined(&lanes, |lane| &lane.rows),
+            moments: [0, 1, 2].map(|at| lanes.iter().map(|lane| lane.moments[at]).sum()),
         })
+    }
+
+    /// Not for a replicate, whose table has no sums of squares.
+    pub fn outcome(&self, frame: &Frame) -> Outcome {
+        Outcome::new(frame, self.moments)
     }
 
     pub fn terms(&self, frame: &Frame, job: &Job) -> Result<Terms> {
         let columns = frame.confounders;
         ensure_memory(self.rows.len() * columns.len(), size_of::<u32>())?;
+        // Reading a column in the order of its rows spares a cache miss for each stratum.
+        let mut places: Vec<(u32, u32)> = self.rows.iter().copied().zip(0..).collect();
+        job.sort(&mut places, &|a, b| a.0.cmp(&b.0))?;
         let codes: Vec<Vec<u32>> = job.map(columns.len(), |at| {
-            Ok(self.rows.iter().map(|&row| columns[at].code(row as usize) as u32).collect())
+            let mut codes = vec![0; places.len()];
+            for &(row, place) in &places {
+                codes[place as usize] = columns[at].code(row as usize) as u32;
+            }
+            Ok(codes)
         })?;
         let each = columns.iter().zip(&codes);
         let confounders: Vec<_> =

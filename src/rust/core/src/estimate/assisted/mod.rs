@@ -54,12 +54,14 @@ struct Assisted {
 }
 
 fn fit(table: &Table, estimand: Estimand, job: &Job) -> Result<Fitted> {
-    Ok(Box::new(Assisted::new(table, estimand, Outcome::of(table, job)?, true, job)?))
+    Ok(Box::new(Assisted::new(table, estimand, None, job)?))
 }
 
 impl Assisted {
-    fn new(table: &Table, estimand: Estimand, outcome: Outcome, with_noise: bool, job: &Job) -> Result<Self> {
+    /// A replicate takes the `known` outcome of its sample.
+    fn new(table: &Table, estimand: Estimand, known: Option<Outcome>, job: &Job) -> Result<Self> {
         let (flat, arms) = (Flat::new(table, estimand, job)?, table.frame.arms);
+        let (outcome, with_noise) = (known.unwrap_or_else(|| flat.outcome(&table.frame)), known.is_none());
         let mut assisted = Assisted {
             estimand,
             outcome,
@@ -154,7 +156,7 @@ impl Estimator for Assisted {
     }
 
     fn refit(&self, table: &Table, job: &Job) -> Result<Option<Fitted>> {
-        let replicate = Assisted::new(table, self.estimand, self.outcome, false, job)?;
+        let replicate = Assisted::new(table, self.estimand, Some(self.outcome), job)?;
         self.converged.fetch_and(replicate.converged.load(Relaxed), Relaxed);
         Ok(Some(Box::new(replicate)))
     }

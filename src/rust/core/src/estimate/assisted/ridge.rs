@@ -99,7 +99,7 @@ impl<'a> Model<'a> {
         let pull: Vec<f64> = pull.collect();
         let families = Families::new(terms);
         let hessian = Hessian::new(problem, &families, &self.curvature, job)?;
-        let shrink = precision(terms).min(1e-3);
+        let shrink = precision(terms);
         let solution = solve(&hessian, &terms.design.totals(&pull, job)?, shrink, MOST_PRODUCTS)?;
         let mut cells = terms.design.predict(&solution.x, job)?;
         for (cell, fixed) in cells.iter_mut().zip(problem.fixed.iter().cycle()) {
@@ -282,22 +282,23 @@ impl<'a> Problem<'a> {
 /// H = Z′WZ + Λ.
 struct Hessian<'a> {
     problem: &'a Problem<'a>,
-    curvature: &'a [f64],
+    curvature: Vec<Vec<f64>>,
     preconditioner: Preconditioner<'a>,
     job: &'a Job<'a>,
 }
 
 impl<'a> Hessian<'a> {
-    fn new(problem: &'a Problem, families: &'a Families, curvature: &'a [f64], job: &'a Job) -> Result<Self> {
+    fn new(problem: &'a Problem, families: &'a Families, curvature: &[f64], job: &'a Job) -> Result<Self> {
         let weights = problem.terms.design.totals(curvature, job)?;
         let preconditioner = Preconditioner::new(problem.terms, families, &problem.penalty.shares, weights);
+        let curvature = problem.terms.design.arrange(curvature, job)?;
         Ok(Hessian { problem, curvature, preconditioner, job })
     }
 }
 
 impl System for Hessian<'_> {
     fn times(&self, x: &[f64]) -> Result<Vec<f64>> {
-        let mut image = self.problem.terms.design.weighted_square(self.curvature, x, self.job)?;
+        let mut image = self.problem.terms.design.weighted_square(&self.curvature, x, self.job)?;
         add_scaled(&mut image, 1.0, &self.problem.penalty.times(x));
         Ok(image)
     }

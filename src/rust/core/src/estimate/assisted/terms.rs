@@ -100,7 +100,7 @@ impl Terms {
                 let pairs = pairs.iter().map(|&pair| numbers[block][pair as usize]).filter(|&n| n != NONE);
                 built.push(levels.iter().copied().chain(band), pairs);
             }
-            Ok(built)
+            Ok(built.sorted())
         })?;
         let design =
             Design { arms, strata: sizes.len(), indicators: indicators.len(), pairs: pairs.len(), blocks };
