@@ -70,7 +70,8 @@ check: setup-test tarball
 	tools/check.sh
 
 bench: setup-test setup-develop
-	Rscript bench/speed.R
+	$(if $(RELEASE_LIBRARY),,tools/release/install.sh)
+	Rscript bench/speed.R "$(or $(RELEASE_LIBRARY),.build/release/library)"
 
 interrupt: setup-test
 	Rscript bench/interrupt.R

@@ -19,22 +19,23 @@ registry_data <- function(n, flags = 7L) {
   data
 }
 
-# The median seconds of one call to each function. They take turns, so that drift hits all
-# alike, and in each turn a function is repeated for a quarter of a second.
-time_each <- function(functions, rounds) {
-  once <- function(run) {
-    gc()
-    start <- Sys.time()
-    elapsed <- function() as.double(Sys.time()) - as.double(start)
-    calls <- 0L
-    while (calls == 0L || elapsed() < 0.25) {
-      run()
-      calls <- calls + 1L
-    }
-    elapsed() / calls
+# The seconds of one call to `run`, which is repeated for a quarter of a second.
+time_one <- function(run) {
+  gc()
+  start <- Sys.time()
+  elapsed <- function() as.double(Sys.time()) - as.double(start)
+  calls <- 0L
+  while (calls == 0L || elapsed() < 0.25) {
+    run()
+    calls <- calls + 1L
   }
-  times <- replicate(rounds, vapply(functions, once, 0))
-  apply(matrix(times, length(functions), dimnames = list(names(functions))), 1L, stats::median)
+  elapsed() / calls
+}
+
+# The median of what `time` gives for each of `runs`. They take turns, so that drift hits all alike.
+time_each <- function(runs, rounds, time = time_one) {
+  times <- replicate(rounds, vapply(runs, time, 0))
+  apply(matrix(times, length(runs), dimnames = list(names(runs))), 1L, stats::median)
 }
 
 # Linux only: the process's memory in bytes, now ("VmRSS") or at its peak ("VmHWM").
