@@ -182,6 +182,72 @@ trades <- function() {
   population(x, expit(dust - 1), untreated, 1.8 * untreated)
 }
 
+# Thirty drugs, taken in three families. The more someone takes, the less one more can add.
+medicines <- function() {
+  size <- 5e5
+  family <- sample.int(3L, size, TRUE, c(6, 3, 1))
+  x <- lapply(1:30, function(drug) {
+    stats::rbinom(size, 1L, ifelse(family == drug %% 3L + 1L, 0.06 * family, 0.015))
+  })
+  x <- as.data.frame(x, col.names = paste0("d", seq_along(x)))
+  taken <- rowSums(x)
+  untreated <- -2 + 0.6 * sqrt(taken) + 0.2 * family
+  propensity <- expit(-1.2 + 0.3 * taken)
+  population(x, propensity, expit(untreated), expit(untreated - 1.5 / (1 + taken)))
+}
+
+# Patients of 900 surgeons. Those who like the new operation have fitter patients, and do it better.
+surgeons <- function() {
+  size <- 5e5
+  x <- data.frame(
+    surgeon = sample.int(900L, size, TRUE, stats::rexp(900L)),
+    grade = sample.int(4L, size, TRUE, 4:1),
+    urgent = stats::rbinom(size, 1L, 0.2)
+  )
+  liking <- by_level(x$surgeon, 1.2)
+  untreated <- -2 + 0.4 * x$grade + 0.8 * x$urgent - 0.3 * liking
+  propensity <- expit(liking - x$urgent)
+  population(x, propensity, expit(untreated), expit(untreated - 0.3 - 0.2 * liking + 0.6 * x$urgent))
+}
+
+# Pupils of 1,200 schools, with a normal score. Weak schools tutor more, and gain more by it.
+schools <- function() {
+  size <- 5e5
+  x <- data.frame(
+    school = sample.int(1200L, size, TRUE, stats::rlnorm(1200L, 0, 0.7)),
+    poor = stats::rbinom(size, 1L, 0.3)
+  )
+  standard <- by_level(x$school, 0.6) - 0.4 * x$poor
+  score <- function(mean) stats::rnorm(length(mean), mean)
+  population(x, expit(-1.3 - 1.2 * standard), standard, 0.3 + 0.75 * standard, score)
+}
+
+# The real stays once more, by all three diagnoses. Treatment harms where two or more are rare.
+rare_diagnoses <- function() {
+  stays <- utils::read.csv(shared_file("diabetes130.csv.gz"), colClasses = "character")
+  x <- stays[c("diag_1", "diag_2", "diag_3")]
+  rare <- rowSums(sapply(x, function(code) stats::ave(seq_along(code), code, FUN = length) < 500))
+  ill <- by_level(x$diag_1, 0.5) + by_level(x$diag_3, 0.3)
+  untreated <- -1.3 + ill + 0.2 * rare
+  population(x, expit(0.8 * ill - 0.3), expit(untreated), expit(untreated - 0.4 + (rare >= 2)))
+}
+
+# The real households once more, in finer bands, with an event. The young and the poor gain most.
+savers <- function() {
+  homes <- utils::read.csv(shared_file("pension401k.csv"))
+  x <- data.frame(homes[c("age", "educ", "marr", "db", "hown")], inc = rank(homes$inc) %/% 400)
+  untreated <- -1.5 + 0.1 * x$inc + 0.02 * (x$age - 40) + 0.4 * x$hown
+  effect <- 0.2 + 0.9 * (x$age < 35) * (x$inc < 10)
+  population(x, expit(0.12 * x$inc + x$db - 2.5), expit(untreated), expit(untreated + effect))
+}
+
+# Four confounders of eight levels. Treatment and its effect go with the whole combination, at random.
+combinations <- function() {
+  x <- expand.grid(rep(list(1:8), 4L))
+  hidden <- stats::rnorm(nrow(x))
+  population(x, expit(1.2 * hidden - 1), rep(0.3, nrow(x)), expit(0.8 * hidden - 0.5))
+}
+
 # One confounder whose labels say nothing, as in the package's named designs.
 unlabelled <- function(name, d) {
   z <- (0.6180339887498949 * seq_len(d)) %% 1
@@ -229,3 +295,14 @@ populations <- alist(
   confounded = unlabelled("confounded", 3000),
   adverse = unlabelled("adverse", 3000)
 )
+
+# These were written once the model was final, so none of its terms or penalties was chosen on them.
+held_out <- alist(
+  medicines = medicines(),
+  surgeons = surgeons(),
+  schools = schools(),
+  rare_diagnoses = rare_diagnoses(),
+  savers = savers(),
+  combinations = combinations()
+)
+populations <- c(populations, held_out)

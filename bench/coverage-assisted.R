@@ -27,8 +27,8 @@ observe <- function(people, rows, shift = 0) {
 draw <- function(people, n) observe(people, sample.int(nrow(people$x), n, TRUE))
 
 # Each method's estimate and interval, for the last contrast.
-ours <- function(people, data, methods = c("assisted", "homogeneous"), ...) {
-  formula <- stats::as.formula(paste("y ~ a |", paste(names(people$x), collapse = " + ")))
+ours <- function(people, data, methods = c("assisted", "homogeneous"), outcome = "y", ...) {
+  formula <- stats::as.formula(paste(outcome, "~ a |", paste(names(people$x), collapse = " + ")))
   t(sapply(methods, function(method) {
     fit <- suppressWarnings(strata_ate(formula, data, method = method, ...))
     utils::tail(cbind(coef(fit), confint(fit)), 1L)
@@ -103,6 +103,16 @@ three_arms <- function(people, n) {
   ours(people, data, reference = "none")
 }
 
+# Each person's risk is that of an exponential time by time 1. Censoring hides a quarter of the events.
+censored <- function(people, n) {
+  rows <- sample.int(nrow(people$x), n, TRUE)
+  data <- observe(people, rows)
+  event <- stats::rexp(n, -log1p(-ifelse(data$a == 1L, people$mu1[rows], people$mu0[rows])))
+  end <- stats::runif(n, 0, 2)
+  data[c("time", "y")] <- list(pmin(event, end), event <= end)
+  ours(people, data, outcome = "survival::Surv(time, y)", at = 1)
+}
+
 # The other population is 5,000 people of the older age bands.
 older <- function(people) utils::head(which(people$x$age > 0), 5000L)
 
@@ -119,6 +129,7 @@ with_options <- function(design, n = 10000, runs = 200L) {
     odds = list(plain(scale = "odds"), on_scale(stats::qlogis)),
     weights = list(weighted, ate),
     clusters = list(clustered, function(people) 0.9 * ate(people) + 0.1 * (0.3 - mean(people$mu0))),
+    censored = list(censored, ate),
     three_arms = list(three_arms, ate),
     population = list(elsewhere, function(people) mean((people$mu1 - people$mu0)[older(people)]))
   )
