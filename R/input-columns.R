@@ -41,7 +41,13 @@ evaluate_columns <- function(exprs, data, env, strict = FALSE) {
   values[!is.na(position)] <- data[position[!is.na(position)]]
   if (anyNA(position)) {
     mask <- new_mask(as.list(data[columns %in% wanted]), env %||% baseenv(), strict)
-    values[is.na(position)] <- lapply(exprs[is.na(position)], evaluate_term, mask, columns)
+    values[is.na(position)] <- lapply(exprs[is.na(position)], function(expr) {
+      value <- evaluate_term(expr, mask, columns)
+      if (strict && is.call(expr)) {
+        warn_filled(expr, value, mask)
+      }
+      value
+    })
   }
   names(values) <- names(exprs)
   values
@@ -53,13 +59,28 @@ evaluate_term <- function(expr, mask, columns) {
     refuse_unknown(as.character(expr), columns)
   }
   check_not_slope(expr, mask)
-  tryCatch(eval(expr, mask), error = function(error) {
+  tryCatch(eval(expr, with_plain_integers(expr, mask)), error = function(error) {
     absent <- Filter(function(name) !exists(name, mask), all.vars(expr))
     if (length(absent) > 0L && !".env" %in% all.vars(expr)) {
       refuse_unknown(absent[[1L]], columns)
     }
     refuse("{show_names(term_name(expr))} could not be computed.", "column", parent = error)
   })
+}
+
+# `cut()`, `ifelse()` and `%in%` read the bits of a 64-bit integer as a double near 0, so a term
+# gets the numbers themselves. Text made from them is left to bit64, which writes every digit.
+with_plain_integers <- function(expr, mask) {
+  names <- all.names(expr)
+  wide <- Filter(
+    function(name) inherits(mask[[name]], "integer64"),
+    intersect(names, names(mask))
+  )
+  if (length(wide) == 0L || any(grepl("^(as.character|format|paste|substr|str_|nchar)", names))) {
+    return(mask)
+  }
+  plain <- Filter(is.double, lapply(mget(wide, mask), stored_values, TRUE))
+  list2env(plain, parent = mask)
 }
 
 # `(age | site)` is a random slope, since only yes/no columns can be joined by "or".
@@ -102,6 +123,13 @@ unknown_hint <- function(name, columns) {
   }
   if (sum(grepl("^(X[.0-9]*|V[0-9]+|[.]{3}[0-9]+)$", shown)) > length(shown) / 2) {
     return("Most columns have made-up names. If the file has a title above its header, use `skip`.")
+  }
+  if (length(columns) %in% 1:2 && any(grepl("^(#|`|sep=|[[:alpha:]]+ .+ )|,.*,", shown))) {
+    return(paste0(
+      "The data has only ",
+      show_names(columns),
+      ". If other lines or sheets come before the table, or it has empty lines, pass over them."
+    ))
   }
   distance <- drop(utils::adist(name, trimws(shown), ignore.case = TRUE))
   if (any(distance <= min(2, nchar(name) %/% 3L))) {

@@ -1,5 +1,7 @@
 # Makes a comparison follow its column's own rules for missing values and lookalike labels.
 
+comparison_operators <- c("==", "!=", "<", "<=", ">", ">=", "%in%")
+
 # Where terms are evaluated: `columns`, then careful comparisons, then `env`.
 new_mask <- function(columns, env, strict) {
   state <- list2env(list(columns = columns, strict = strict, warned = character()))
@@ -14,7 +16,7 @@ new_mask <- function(columns, env, strict) {
       compare_columns(operator, compare, list(e1, e2), sides, state)
     }
   }
-  operators <- sapply(c("==", "!=", "<", "<=", ">", ">=", "%in%"), careful, simplify = FALSE)
+  operators <- sapply(comparison_operators, careful, simplify = FALSE)
   list2env(columns, parent = list2env(c(operators, .env = env), parent = env))
 }
 
@@ -28,6 +30,9 @@ blank_declared <- function(values) {
 compare_columns <- function(operator, compare, values, sides, state) {
   at <- if (operator == "%in%") 1L else 1:2
   at <- at[lengths(values[at]) > 1L]
+  if (length(at) == 2L && length(values[[1L]]) != length(values[[2L]])) {
+    warn_recycled(as.call(c(as.symbol(operator), sides)))
+  }
   gaps <- list()
   for (side in at) {
     name <- term_name(sides[[side]])
@@ -59,9 +64,8 @@ asks_for_declared <- function(column, wanted) {
 # The rows in which a comparison of `column` with `wanted` has no answer.
 comparison_gaps <- function(operator, column, wanted, name, state) {
   declared <- inherits(column, "haven_labelled_spss")
-  unanswered <- state$strict && operator == "%in%" && !declared && !anyNA(wanted)
-  if (unanswered && anyNA(column)) {
-    warn_once(state, paste("NA", name), warn_missing_in_set(name))
+  if (state$strict) {
+    warn_unanswered(operator, column, wanted, name, state)
   }
   if (!is.character(column) && !is.factor(column)) {
     return(if (declared) which(is.na(stored_values(column, TRUE))))
@@ -79,12 +83,90 @@ comparison_gaps <- function(operator, column, wanted, name, state) {
   twins <- if (length(absent) > 0L) text_levels(c(absent, coded$labels))$twins else coded$twins
   if (length(twins) > 0L && !all(twins %in% wanted)) {
     warn_once(state, paste("twins", name), warn_lookalikes(name, twins))
+  } else if (is_never_equal(operator, column, wanted, absent)) {
+    warn_once(state, paste("absent", name), warn_absent(name, absent, coded$labels))
   }
+  warn_once(state, paste("marked", name), warn_marked(name, coded$labels))
   # R's own NA is left to R.
   blank <- is.na(coded$codes) & !is.na(.subset(column, coded$first))
   if (any(blank) || (declared && anyNA(coded$codes))) {
     coded$codes <- ifelse(blank | (declared & is.na(coded$codes)), NA_integer_, 1L)
     which(is.na(rs_codes(coded)))
+  }
+}
+
+# In an outcome or a treatment, a person with no answer must not pass for a "no".
+warn_unanswered <- function(operator, column, wanted, name, state) {
+  declared <- inherits(column, "haven_labelled_spss")
+  if (operator == "%in%" && !declared && !anyNA(wanted) && anyNA(column)) {
+    warn_once(state, paste("NA", name), warn_missing_in_set(name))
+  }
+  if (inherits(column, "haven_labelled") && is.atomic(wanted)) {
+    coded <- code_columns(list(column), list(n = length(column)))[[1L]]
+    warn_once(state, paste("codes", name), warn_missing_labels(coded, name, wanted))
+  }
+}
+
+# A factor that declares the value knows it, though these rows lack it.
+is_never_equal <- function(operator, column, wanted, absent) {
+  operator %in%
+    c("==", "!=", "%in%") &&
+    length(absent) > 0L &&
+    length(absent) == length(wanted) &&
+    !any(is.na(absent) | absent %in% levels(column))
+}
+
+# These show that a term's writer has thought of the missing values.
+missing_handlers <- c(
+  "is.na",
+  "nzchar",
+  "nchar",
+  "complete.cases",
+  "coalesce",
+  "fcoalesce",
+  "replace_na",
+  "%in%"
+)
+
+# `grepl()`, a catch-all in `case_when()` and their like give an answer where their column has
+# none. With several columns that is often meant, as when any of ten diagnoses may match.
+warn_filled <- function(expr, result, mask) {
+  compared <- rlang::is_call(expr, comparison_operators) &&
+    !any(vapply(as.list(expr)[-1L], is.call, NA))
+  if (compared || !is.atomic(result) || is.matrix(result) || handles_missing(expr)) {
+    return()
+  }
+  values <- lapply(rlang::set_names(all.vars(expr)), function(name) {
+    tryCatch(get0(name, mask), error = function(error) NULL)
+  })
+  values <- Filter(function(column) is.atomic(column) && length(column) == length(result), values)
+  if (length(values) != 1L || length(result) < 2L) {
+    return()
+  }
+  filled <- sum(!is.na(result[missing_rows(values[[1L]])]))
+  if (filled > 0L) {
+    caution(
+      c(
+        "{show_names(term_name(expr))} has a value in {show_count(filled, 'row')} where
+         {show_names(names(values))} is missing or blank, so such rows are kept.",
+        i = "To drop them, compare with `==`. To keep them, say so in the term with {.fn is.na}
+             or {.fn nzchar}."
+      ),
+      "comparison"
+    )
+  }
+}
+
+handles_missing <- function(expr) {
+  any(missing_handlers %in% all.names(expr)) || grepl("\"\\s*\"|\\^\\$", deparse1(expr))
+}
+
+missing_rows <- function(column) {
+  if (is.character(column) || is.factor(column)) {
+    coded <- code_columns(list(column), list(n = length(column)))[[1L]]
+    if (anyNA(coded$codes)) which(is.na(rs_codes(coded)))
+  } else if (anyNA(column)) {
+    which(is.na(column))
   }
 }
 
@@ -100,6 +182,27 @@ warn_missing_in_set <- function(name) {
     c(
       "{show_names(name)} has missing values, and `%in%` counts them as FALSE.",
       i = "To drop those rows, compare with `==`, or remove them from the data."
+    ),
+    "comparison"
+  )
+}
+
+warn_absent <- function(name, absent, labels) {
+  caution(
+    c(
+      "{show_names(name)} never holds {show_values(absent)}, so the comparison is the same in
+       every row.",
+      i = "Check the spelling. Its values are {show_values(labels)}."
+    ),
+    "comparison"
+  )
+}
+
+warn_recycled <- function(expr) {
+  caution(
+    c(
+      "{show_names(term_name(expr))} compares each row with only one of the values, in turn.",
+      i = "To ask whether a row has any of them, use `%in%`."
     ),
     "comparison"
   )

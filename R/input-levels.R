@@ -132,6 +132,7 @@ attached_labels <- function(column) {
 warn_about_levels <- function(column, name) {
   warn_lookalikes(name, column$twins)
   labels <- column$labels
+  warn_marked(name, labels)
   if (
     is.double(labels) && sum(!is.na(labels)) > 20L && any(unclass(labels) %% 1 != 0, na.rm = TRUE)
   ) {
@@ -152,6 +153,37 @@ warn_lookalikes <- function(name, labels) {
     ),
     "lookalike"
   )
+}
+
+# Terminal colours, HTML, Markdown's emphasis, and whatever follows a tab or a line break.
+markup <- paste0(
+  "\033\\[[0-9;]*m|</?(?i:[biup]|em|strong|span|font|div|br)( [^>]*)?/?>|&nbsp;|",
+  "^([*_]{2}|`)|([*_]{2}|`)$|(?s:[\t\r\n].*)"
+)
+
+# A label that is another but for what pasting has left around it.
+warn_marked <- function(name, labels) {
+  marked <- if (is.character(labels)) {
+    which(grepl("[\t\r\n\033<&*`]|__", labels, perl = TRUE, useBytes = TRUE))
+  }
+  if (length(marked) == 0L) {
+    return()
+  }
+  bare <- rs_fold(gsub(markup, "", labels[marked], perl = TRUE, useBytes = TRUE))
+  twin <- match(bare, replace(rs_fold(labels), marked, NA))
+  # A difference in blanks alone has its own warning.
+  found <- which(!is.na(twin) & bare != rs_fold(labels[marked]))
+  if (length(found) > 0L) {
+    pairs <- unique(labels[rbind(twin[found], marked[found])])
+    caution(
+      c(
+        "{show_names(name)} has labels that differ only in markup, or in what follows a tab or a
+         line break: {show_values(pairs)}.",
+        i = "They are kept apart. If they mean the same, recode them first."
+      ),
+      "lookalike"
+    )
+  }
 }
 
 warn_continuous <- function(name, count) {

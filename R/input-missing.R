@@ -2,7 +2,7 @@
 
 # Which rows to keep, or NULL for all, and how many were dropped for a missing value.
 # `coded` and `numbers` are lists of columns, named for display; `scans` describe `numbers`.
-# Rows that `subset` has not `chosen` are not counted.
+# Rows that `subset` has not `chosen` are counted only if it could not decide.
 select_rows <- function(coded, numbers, scans, missing, counts, weights, chosen = NULL) {
   gaps <- c(
     Filter(function(column) anyNA(column$codes), coded),
@@ -12,7 +12,7 @@ select_rows <- function(coded, numbers, scans, missing, counts, weights, chosen 
   # A row that stands for nobody is no loss, whatever it holds.
   present <- nonzero(counts)
   if (!is.null(chosen)) {
-    present <- if (isTRUE(present)) chosen else present & chosen
+    present <- if (isTRUE(present)) chosen$keep else present & chosen$keep
   }
   keep <- present
   by_column <- numeric(length(gaps))
@@ -31,7 +31,9 @@ select_rows <- function(coded, numbers, scans, missing, counts, weights, chosen 
     weightless <- sum(keep & !weighted)
     keep <- keep & weighted
   }
-  report_missing(stats::setNames(by_column, names(gaps)), dropped, missing, any(keep))
+  dropped <- dropped + sum(chosen$undecided)
+  by_column <- c(stats::setNames(by_column, names(gaps)), chosen$undecided)
+  report_missing(by_column, dropped, missing, any(keep))
   if (weightless > 0) {
     notify("Left out {show_count(weightless, 'row')} with a weight of 0.", "zero_weight")
   }

@@ -24,6 +24,7 @@ read_outcome_levels <- function(column, name, in_order = FALSE) {
     refuse_stray_code("outcome", name, column$labels[[stray[[1L]]]], attached[[stray[[1L]]]])
   }
   if (numeric) {
+    warn_missing_labels(column, name)
     return(list(numbers = column$labels))
   }
   text <- text_problem(column, name, in_order, setdiff(seq_along(labels), stray))
@@ -48,6 +49,54 @@ refuse_stray_code <- function(role, name, code, label) {
     ),
     role
   )
+}
+
+# Stata's files cannot declare a code missing, and often only its label says so.
+warn_missing_labels <- function(column, name, wanted = NULL) {
+  labels <- attached_labels(column)
+  at <- which(grepl(unanswered_words, label_words(labels)) & !is.na(labels))
+  if (length(at) > 0L && !any(column$labels[at] %in% wanted)) {
+    caution(
+      c(
+        "{show_names(name)} holds the code {show_values(column$labels[at])}, labelled
+         {show_values(labels[at])}, which is read as a value like any other.",
+        i = "If it marks a missing value, make it NA."
+      ),
+      "outcome_codes"
+    )
+  }
+}
+
+unanswered_words <- paste0(
+  "^(refus(ed|al)|unknown|missing|(don'?t|do not) know|no (answer|response)|dk|n/?a|",
+  "not (known|sure|stated|recorded|asked|applicable|ascertained)|inapplicable)([ /,(]|$)"
+)
+
+# What questionnaires write for "refused" or "don't know".
+missing_codes <- c(7:9, 77, 88, 97:99, 777, 888, 997:999, 9999, -c(1, 7:9, 77, 88, 98, 99, 999))
+
+# Two codes and a 9. Only an outcome that ends at such a code costs a second look.
+warn_stray_codes <- function(values, extent, name, selection) {
+  ends <- c(extent$least, extent$most)
+  possible <- extent$whole && any(ends %in% missing_codes) && all(ends %in% c(0:2, missing_codes))
+  # A count shows itself in its first rows.
+  first <- .subset(values, which(utils::head(selection$keep %||% rep(TRUE, 1e3), 1e3)))
+  if (!possible || !all(first %in% c(0:2, missing_codes, NA))) {
+    return()
+  }
+  seen <- code_columns(list(values), selection)[[1L]]$labels
+  stray <- seen[seen %in% missing_codes]
+  rest <- sort(setdiff(seen, stray))
+  if (length(rest) == 2L && diff(rest) == 1 && rest[[1L]] %in% 0:1 && !setequal(seen, -1:1)) {
+    caution(
+      c(
+        "The outcome {show_names(name)} holds only {show_values(c(rest, sort(stray)))}, and each
+         is read as a number.",
+        i = "If {show_values(stray[1L])} marks a missing value, make it NA."
+      ),
+      "outcome_codes"
+    )
+  }
 }
 
 # Outcomes that are read as they stand, but are often meant otherwise.

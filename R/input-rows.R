@@ -84,7 +84,7 @@ read_rows <- function(values, shown, missing) {
     missing,
     multiply(numbers$counts, people),
     numbers$weights,
-    values$chosen$keep
+    values$chosen
   )
   kept <- sum(selected$keep %||% values$rows)
   selected$keep <- keep_timed(read, numbers, selected$keep, shown)
@@ -192,6 +192,10 @@ read_outcome <- function(read, name) {
     )
   }
   check_outcome_extent(outcome$extent, name)
+  # A code with a label has been judged by that label.
+  if (is.null(read$roles$outcome) || anyNA(attached_labels(read$roles$outcome))) {
+    warn_stray_codes(values, outcome$extent, name, read$selection)
+  }
   outcome
 }
 

@@ -18,7 +18,7 @@
 #' @param by A column, without quotes, or several joined by `+`. Each value, or combination of
 #'   values, is analysed as a subgroup.
 #' @param subset A logical condition, without quotes, or a vector of row numbers: the rows to use.
-#'   As in [lm()], `NA` leaves a row out, and terms are computed before the rows are chosen.
+#'   As in [lm()], a row with `NA` is missing, and terms are computed before the rows are chosen.
 #'
 #' @section Treatment and outcome:
 #' These pairs are read by their meaning, in any letter case and any order of levels: 0/1,
@@ -29,7 +29,9 @@
 #'
 #' The outcome is numeric, logical or one of those pairs. For other text, name the event in
 #' the formula: `status == "dead" ~ ...`. A comparison is missing where its column is blank or
-#' holds a code that SPSS declares missing, unless it asks for that blank or code.
+#' holds a code that SPSS declares missing, unless it asks for that blank or code. A term such as
+#' `grepl("dead", status)`, which gives a value in those rows, gets a warning. So does an outcome
+#' of 0, 1 and a code such as 9, or one with a code labelled "Refused".
 #'
 #' For rows that count people, write `cbind(events, non_events) ~ ...`, as in [glm()]. Both are
 #' whole numbers, and the result is that of one row for each person.

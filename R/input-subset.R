@@ -1,10 +1,15 @@
 # Which rows `subset` chooses, and the way back from the core's rows to the data's.
 
-# `keep` flags the chosen rows, or is NULL for all. `copies` counts them, if any is repeated.
+# `keep` flags the chosen rows, and `copies` counts them if any is repeated. `undecided` is
+# the number of rows in which the condition is missing.
 read_subset <- function(values, name, rows) {
   if (is.logical(values) && length(values) %in% c(1L, rows)) {
     keep <- rep_len(as.vector(values), rows)
-    chosen <- list(keep = if (anyNA(keep)) keep & !is.na(keep) else keep)
+    chosen <- list(keep = keep)
+    if (anyNA(keep)) {
+      gaps <- is.na(keep)
+      chosen <- list(keep = keep & !gaps, undecided = stats::setNames(sum(gaps), name))
+    }
   } else if (is_row_numbers(values, rows)) {
     copies <- tabulate(seq_len(rows)[values], rows)
     chosen <- list(keep = copies > 0L, copies = if (max(copies) > 1L) copies)

@@ -7,6 +7,11 @@ text_problem <- function(column, name, in_order, usual = integer()) {
   odd <- setdiff(which(is.na(suppressWarnings(as.numeric(text)))), usual)
   found <- function(at, remedy) list(example = column$labels[at[1L]], remedy = remedy)
   if (length(odd) == 0L) {
+    # The cause may lie in a row that was dropped for its blanks, as a row of units is.
+    whole <- code_columns(list(column$values), list(n = length(column$values)))[[1L]]
+    if (length(whole$labels) > length(text)) {
+      return(text_problem(whole, name, in_order))
+    }
     return(found(1L, "Convert it with {.code as.numeric(as.character(x))}."))
   }
   for (cause in number_spellings) {
@@ -22,7 +27,7 @@ text_problem <- function(column, name, in_order, usual = integer()) {
     return(found(match(name, text), "The header is repeated among the rows. Remove those rows."))
   }
   alone_on_top <- in_order && length(odd) == 1L && identical(which(rs_codes(column) == odd), 1L)
-  if (alone_on_top && !tolower(text[odd]) %in% missing_words) {
+  if (alone_on_top && !tolower(text[odd]) %in% missing_words && !grepl("[0-9]{2}|^#", text[odd])) {
     return(found(
       odd,
       "Only the first row has it. If that row holds units, read the file without it."
@@ -34,7 +39,7 @@ text_problem <- function(column, name, in_order, usual = integer()) {
   )
 }
 
-missing_words <- c("na", "n/a", "#n/a", "null", "missing", "unknown", "none", ".", "-", "?")
+missing_words <- c("na", "nan", "n/a", "null", "missing", "unknown", "none", ".", "-", "?")
 
 # Patterns and their remedies. The first that any value matches decides.
 number_spellings <- list(
@@ -56,5 +61,7 @@ number_spellings <- list(
      mark, read the file with {.fn read.csv2}."
   ),
   c("^[\u2212\u2013][0-9.]+$", "Replace its dash with a plain minus sign."),
+  c("^[\uff0d\uff0e\uff10-\uff19]+$", "Replace its full-width digits with plain ones."),
+  c("^([<>~]=?|[[:alpha:].]+ ) ?-?[0-9.]+$", "Replace it with a number, or with NA."),
   c("^-?[0-9.]+ [[:alpha:]/]+$", "Remove the unit, as {.code readr::parse_number()} does.")
 )

@@ -20,8 +20,11 @@ label_words <- function(labels) {
 
 # For labels that all belong to one known pair, 1 or 2 for each; otherwise NULL.
 pair_sides <- function(labels) {
-  if (length(labels) > 1000L) {
+  if (length(labels) > 1000L || anyNA(labels)) {
     return(NULL)
+  }
+  if (is.logical(labels) || rlang::is_bare_numeric(labels)) {
+    return(if (all(labels %in% 0:1)) match(labels, 0:1))
   }
   folded <- label_words(labels)
   pair <- Find(function(pair) all(folded %in% pair), known_pairs)
@@ -97,8 +100,8 @@ read_many_arms <- function(column, name, reference, labels) {
 
 control_words <- paste0(
   "^(no|non|not|none|never|without|control|controls|placebo|sham|usual|standard|routine|absent|",
-  "negative|baseline|reference|comparator|waitlist)([ _.-]|$)|(usual care|placebo|control)$|",
-  "^(un|non)(treated|exposed|vaccinated|screened|smok|user)"
+  "nein|nee|nej|negative|baseline|reference|comparator|waitlist)([ _.-]|$)|",
+  "(usual care|placebo|control)$|^(un|non)(treated|exposed|vaccinated|screened|smok|user)"
 )
 
 # `words` are the labels of the control and the treated arm, as they were read.

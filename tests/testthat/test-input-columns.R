@@ -56,3 +56,19 @@ test_that("a dtplyr table gives the same", {
   skip_if_not_installed("dtplyr")
   expect_all_same(y ~ a | x + z, dtplyr::lazy_dt(people()))
 })
+
+test_that("a term gets the value of a 64-bit integer, and not its bits", {
+  skip_if_not_installed("bit64")
+  wide <- transform(people(), x = bit64::as.integer64(x), k = bit64::as.integer64(k))
+  for (formula in c(
+    y ~ a | cut(x, c(-1, 5, 40)),
+    y ~ a | k %in% 1:2,
+    y ~ a | ifelse(x > 9, 9, x)
+  )) {
+    expect_all_same(formula, wide, clean = list(formula, people()))
+  }
+  wide$k <- wide$k * 100000L
+  expect_all_same(y ~ a | substr(k, 1, 2), wide, clean = list(y ~ a | k, people()))
+  wide$k <- bit64::as.integer64("9007199254740992") + people()$k
+  expect_all_same(y ~ a | k %% 4L, wide, clean = list(y ~ a | k, people()))
+})

@@ -72,3 +72,39 @@ test_that("the shortcut for comparing text gives what R gives", {
   }
   expect_null(compare_text("==", text, "\u00e9"))
 })
+
+test_that("a term that answers for a missing value gets a warning, unless it means to", {
+  data <- within(states(), state[1:6] <- c("", NA))
+  expect_all_warn("value in 6 rows where `state` is missing", grepl("de", state) ~ a | x, data)
+  quietly(expect_all_warn("value in 3 rows", y ~ startsWith(state, "d") | x, data))
+  expect_caution(with(data, strata_ate(is.element(state, "dead") ~ a | x)), "6 rows")
+  meant <- c(
+    grepl("de", state) & !is.na(state) ~ a | x,
+    is.na(state) ~ a | x,
+    grepl("de", state) | grepl("p", z) ~ a | x,
+    y ~ a | grepl("de", state),
+    toupper(state) == "DEAD" ~ a | x
+  )
+  for (formula in meant) {
+    expect_no_warning(suppressMessages(strata_table(formula, data)))
+  }
+  skip_if_not_installed("dplyr")
+  expect_all_warn("6 rows", dplyr::case_when(state == "dead" ~ 1, TRUE ~ 0) ~ a | x, data)
+})
+
+test_that("a value that is never found, or is recycled, gets a warning", {
+  data <- states()
+  expect_all_warn("`z` never holds \"s\"", y ~ a | x + (z == "s"), data)
+  expect_all_warn("`g` never holds \"male\"", y ~ a | x, data, subset = g != "male")
+  expect_no_warning(strata_ate(y ~ a | x + z %in% c("p", "s"), data))
+  expect_no_warning(strata_ate(y ~ a | x + (factor(z, c("p", "q", "r", "s")) == "s"), data))
+  expect_all_warn("in turn", y ~ a | 1, data, subset = z == c("p", "q"))
+})
+
+test_that("a code that only its label calls missing gets a warning", {
+  skip_if_not_installed("haven")
+  data <- people()
+  data$code <- haven::labelled(replace(2 - data$y, 1:20, 9), c(Yes = 1, No = 2, Refused = 9))
+  expect_all_warn("code 9, labelled \"Refused\"", code == 1 ~ a | x, data)
+  expect_no_warning(strata_ate(code == 9 ~ a | 1, data), message = "labelled")
+})

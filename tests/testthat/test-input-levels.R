@@ -96,3 +96,18 @@ test_that("quotes and dashes of two kinds are kept apart, with a warning", {
     quietly(expect_all_same(y ~ a | x + z, data))
   }
 })
+
+test_that("a label that is another with markup or a second line gets a warning", {
+  pasted <- c("<b>p</b>&nbsp;", "**p**", "\033[32mp\033[0m", "p\nsecond line", "P\tmore")
+  for (label in pasted) {
+    expect_all_warn(
+      "`z` has labels that differ only in markup",
+      y ~ a | z,
+      with_z(c("p", label, "r"))
+    )
+    expect_caution(strata_ate(z == "p" ~ a | 1, with_z(c("p", label, "r"))), "markup")
+  }
+  for (labels in list(c("<30", "30", ">30"), c("E11", "E11*", "a & b"), c("a\nb", "a\nc", "b"))) {
+    expect_no_warning(strata_ate(y ~ a | z, with_z(labels)))
+  }
+})

@@ -71,3 +71,18 @@ test_that("an outcome of 1 and 2, and a share of the counts, get a warning", {
   expect_caution(strata_ate(y / k ~ a | x, data, weights = k), "cbind")
   expect_no_warning(strata_ate(v ~ a | x, data, counts = k))
 })
+
+test_that("two codes and a stray one get a warning, and a count does not", {
+  data <- people(2000)
+  for (code in c(9, 99, -99)) {
+    stray <- transform(data, y = replace(y, 1500, code))
+    expect_caution(strata_ate(y ~ a | x, stray), paste("If", code, "marks a missing"))
+    expect_no_warning(strata_ate(y ~ a | x, stray, subset = -1500))
+  }
+  expect_caution(strata_table(pmin(y + 1 + 9 * (x > 38), 9) ~ a | x, data), "only 1, 2 and 9")
+  expect_no_warning(strata_ate(x %% 10 ~ a | z, data))
+  expect_no_warning(strata_ate(k - 2 ~ a | z, data))
+  skip_if_not_installed("haven")
+  data$v <- haven::labelled(replace(data$v, 1:3, 9999), c("Don't know" = 9999))
+  expect_caution(strata_ate(v ~ a | x, data), "9999, labelled \"Don't know\"")
+})

@@ -99,3 +99,10 @@ test_that("a database refuses the forms that it cannot compute", {
   expect_refusal(strata_ate(y ~ a | x, remote, by = k + x), "`by`")
   expect_refusal(strata_ate(cbind(y, k) ~ a | x, remote), "`cbind\\(\\)`")
 })
+
+test_that("lines before the table are named as the cause", {
+  skip_if_not_installed("readr")
+  for (line in c("# Exported: 2015-07-14", "sep=,", "Exported from the registry")) {
+    expect_refusal(strata_ate(study_formula, by_readr(saved(c(line, csv_lines())))), "come before")
+  }
+})

@@ -12,7 +12,7 @@ test_that("a subset gives the result of its rows alone", {
 
 test_that("rows outside the subset have no say, and are not counted as dropped", {
   data <- transform(people(), used = TRUE)
-  odd <- transform(data[1:4, ], y = c(Inf, NA, 0, 1), a = 7, z = "P", k = -1, used = c(FALSE, NA))
+  odd <- transform(data[1:4, ], y = c(Inf, NA, 0, 1), a = 7, z = "P", k = -1, used = FALSE)
   both <- rbind(odd, data)
   expect_silent(fit <- strata_ate(y ~ a | x + z, both, counts = k, subset = used))
   expect_equal(glance(fit), glance(strata_ate(y ~ a | x + z, data, counts = k)))
@@ -44,4 +44,13 @@ test_that("stacked imputations get a warning, and one of them does not", {
   expect_all_warn("2 imputations.*counted several times", y ~ a | x, stacked)
   expect_no_warning(expect_all_same(y ~ a | x + z, stacked, subset = .imp == 2))
   expect_no_warning(strata_ate(y ~ a | x, stacked, by = .imp))
+})
+
+test_that("a row that the subset cannot decide is missing, and is counted", {
+  data <- transform(people(), site = replace(g, 1:9, c("", NA, " ")))
+  clean <- list(y ~ a | x, data[-(1:9), ][data$g[-(1:9)] == "f", ])
+  quietly(expect_all_same(y ~ a | x, data, subset = site != "m", clean = clean))
+  expect_message(fit <- strata_ate(y ~ a | x, data, subset = site != "m"), "9 in `site != \"m\"`")
+  expect_equal(glance(fit)$n.dropped, 9)
+  expect_all_refuse("9 rows", y ~ a | x, data, subset = site != "m", missing = "error")
 })

@@ -25,3 +25,13 @@ test_that("a row of units is named, though it makes a third arm too", {
   data <- rbind(c(v = "mg/dl", a = "0/1", x = "band"), people()[c("v", "a", "x")])
   expect_all_refuse("first row.*units", v ~ a | x, data)
 })
+
+test_that("a row of units is named though it is dropped, and other first rows are not units", {
+  data <- rbind(c(v = "$", a = "", x = ""), people()[c("v", "a", "x")])
+  quietly(expect_all_refuse("\"\\$\".*first row.*units", v ~ a | x, data))
+  first <- function(text) strata_ate(v ~ a | x, transform(people(), v = replace(v, 1, text)))
+  expect_refusal(first("#DIV/0!"), "na.strings")
+  expect_refusal(first("<0.5"), "with a number")
+  expect_refusal(first("about 12"), "with a number")
+  expect_refusal(first("\uff11\uff12"), "full-width")
+})

@@ -73,7 +73,8 @@ test_that("a second level that reads like a control gets a warning, unless it is
     c("Aspirin", "None"),
     c("Coaching", "Usual care"),
     c("Current smoker", "Non-smoker"),
-    c("Insured", "Uninsured")
+    c("Insured", "Uninsured"),
+    c("Ja", "Nein")
   )
   for (pair in pairs) {
     data <- with_a(factor(pair, pair))
