@@ -21,7 +21,7 @@ read_outcome_levels <- function(column, name, in_order = FALSE) {
   stray <- which(!label_words(labels) %in% pair)
   # Codes for yes, no and "don't know" are not amounts.
   if (!is.null(pair) && (numeric || !all(is.na(attached)))) {
-    refuse_stray_code("outcome", name, column$labels[[stray[[1L]]]], attached[[stray[[1L]]]])
+    refuse_stray_code(name, column$labels[[stray[[1L]]]], attached[[stray[[1L]]]])
   }
   if (numeric) {
     warn_missing_labels(column, name)
@@ -40,14 +40,14 @@ read_outcome_levels <- function(column, name, in_order = FALSE) {
   )
 }
 
-refuse_stray_code <- function(role, name, code, label) {
+refuse_stray_code <- function(name, code, label) {
   meaning <- if (is.na(label)) "which has no label" else paste("labelled", show_values(label))
   refuse(
     c(
-      "The {role} {show_names(name)} holds the stray code {show_values(code)}, {meaning}.",
+      "The outcome {show_names(name)} holds the stray code {show_values(code)}, {meaning}.",
       i = "If it marks a missing value, make it NA."
     ),
-    role
+    "outcome"
   )
 }
 

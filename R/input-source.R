@@ -27,6 +27,10 @@
 #' with two levels in use, the second is treated, with a warning if it reads like a control.
 #' Any other two values need `reference`.
 #'
+#' So do more than two. A value that looks like a stray code is then an error, and never an arm:
+#' 9 or -99 beside 0 and 1, `"unknown"`, `"?"`, a third answer beside yes and no, or a second
+#' spelling of a label. If it is a real arm, name the arms in words, with `factor(x, labels = )`.
+#'
 #' The outcome is numeric, logical or one of those pairs. For other text, name the event in
 #' the formula: `status == "dead" ~ ...`. A comparison is missing where its column is blank or
 #' holds a code that SPSS declares missing, unless it asks for that blank or code. A term such as

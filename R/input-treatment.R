@@ -48,11 +48,11 @@ read_arms <- function(column, name, reference, one_arm = FALSE, many = FALSE) {
   if (!several && !count %in% c(2L, if (one_arm && declared) 1L)) {
     refuse_arm_count(name, labels, many)
   }
-  if (is.null(sides)) {
-    warn_lookalikes(name, column$twins)
-  }
   if (several) {
     return(read_many_arms(column, name, reference, labels))
+  }
+  if (is.null(sides)) {
+    warn_lookalikes(name, column$twins)
   }
   rule <- "meaning"
   if (!is.null(reference)) {
@@ -78,10 +78,7 @@ read_many_arms <- function(column, name, reference, labels) {
       "limit"
     )
   }
-  unlabelled <- is.na(attached_labels(column))
-  if (any(unlabelled) && sum(!unlabelled) >= 2L) {
-    refuse_stray_code("treatment", name, column$labels[unlabelled][[1L]], NA)
-  }
+  check_no_stray_arm(column, name)
   named <- match_reference(reference, column$labels, labels, name, TRUE)
   if (sum(named) > 1L) {
     refuse(
