@@ -106,5 +106,5 @@ test_that("a code that only its label calls missing gets a warning", {
   data <- people()
   data$code <- haven::labelled(replace(2 - data$y, 1:20, 9), c(Yes = 1, No = 2, Refused = 9))
   expect_all_warn("code 9, labelled \"Refused\"", code == 1 ~ a | x, data)
-  expect_no_warning(strata_ate(code == 9 ~ a | 1, data), message = "labelled")
+  expect_no_warning(strata_table(code == 9 ~ a | 1, data))
 })

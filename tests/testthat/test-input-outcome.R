@@ -84,5 +84,5 @@ test_that("two codes and a stray one get a warning, and a count does not", {
   expect_no_warning(strata_ate(k - 2 ~ a | z, data))
   skip_if_not_installed("haven")
   data$v <- haven::labelled(replace(data$v, 1:3, 9999), c("Don't know" = 9999))
-  expect_caution(strata_ate(v ~ a | x, data), "9999, labelled \"Don't know\"")
+  expect_caution(strata_table(v ~ a | x, data), "9999, labelled \"Don't know\"")
 })

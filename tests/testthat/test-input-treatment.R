@@ -61,7 +61,7 @@ test_that("any other two values need a reference", {
   expect_all_refuse("one value", y ~ a | x, people(), reference = 0:1)
 })
 
-test_that("a treatment needs exactly two values", {
+test_that("a treatment without a reference needs exactly two values", {
   expect_all_refuse("has 1: 1", y ~ a | x, with_a(c(1, 1)))
   expect_all_refuse("has 3: 1, 2 and 3.*subset", y ~ k | x, people())
 })
