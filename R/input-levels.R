@@ -217,3 +217,9 @@ with_value_labels <- function(values, attached) {
   }
   values
 }
+
+# A coded column whose `numbers`, from 1, are its codes. Only rows to `keep` need have one.
+numbered_column <- function(numbers, keep = NULL) {
+  first <- core(rs_survey, list(numbers), list(n = length(numbers), keep = keep))[[1L]]
+  list(values = numbers, first = first, codes = numbers[first])
+}

@@ -21,6 +21,7 @@ ate_options <- function(method, estimand, scale, interval, level, replicates, gi
 
 # The checks that need the data.
 check_ate <- function(options, about) {
+  check_survey_interval(options$interval, about)
   plain <- options$estimand == "ATE" && options$scale == "difference"
   if (options$interval == "influence" && !(plain && is.null(c(about$weights, about$cluster)))) {
     refuse(
@@ -44,10 +45,10 @@ check_ate <- function(options, about) {
 }
 
 check_subgroup_limit <- function(about) {
-  if (!is.null(about$cluster) && length(about$subgroups) > 1000L) {
+  if (!is.null(about$cluster %||% about$survey) && length(about$subgroups) > 1000L) {
     refuse(
       "{.arg by} gives {show_count(length(about$subgroups))} subgroups, and the limit with
-       {.arg cluster} is 1,000.",
+       {.arg cluster} or a survey is 1,000.",
       "limit"
     )
   }

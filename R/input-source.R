@@ -6,8 +6,8 @@
 #'   are the full crossing of the confounders. `.` stands for all other columns, `. - id`
 #'   for all but `id`, and `1` for no confounder. A table from [strata_table()] may stand
 #'   in place of `formula` and `data`. The outcome may be `cbind(events, non_events)`.
-#' @param data A data frame, a list, or a lazy dbplyr table. If absent, the columns are
-#'   sought in the formula's environment.
+#' @param data A data frame, a list, a lazy dbplyr table, or a [survey design][manystrata-surveys].
+#'   If absent, the columns are sought in the formula's environment.
 #' @param reference A single value: the treatment's value that is the control. With it, the
 #'   treatment may have more than two arms, each of which is compared with the control.
 #' @param missing A string. `"drop"` drops rows with a missing value and says so, `"error"`
@@ -75,7 +75,7 @@
 #' | `d` of a named design | 10^12 for `"paper"`, 10^8 for the others |
 #' | The size of an outcome | 10^100 |
 #' | The largest weight over the smallest | 10^12 |
-#' | Subgroups, with `cluster` | 1,000 |
+#' | Subgroups, with `cluster` or a survey | 1,000 |
 #'
 #' Errors, warnings and messages have the classes `manystrata_error`, `manystrata_warning`
 #' and `manystrata_message`.
@@ -93,12 +93,18 @@ read_source <- function(call, method, needs_rows = NULL, frame = parent.frame())
   if (inherits(data, "dtplyr_step")) {
     data <- as.data.frame(data)
   }
+  survey <- if (is_survey(data)) read_survey(data)
+  data <- survey$rows %||% data
   lazy <- inherits(data, "tbl_lazy")
   if (!lazy) {
     check_data(data)
   }
   columns <- if (lazy) database_columns(data) else names(data)
   arguments$columns <- resolve_columns(arguments$columns, columns, if (!lazy) data)
+  if (!is.null(survey)) {
+    check_support(method, "data", "survey")
+    arguments$columns <- survey_columns(arguments$columns, survey)
+  }
   check_support(method, "data", c(intersect(names(arguments$columns), all_data), "database"[lazy]))
   if (inherits(formula, "manystrata_table")) {
     source <- table_source(formula, data, arguments, method, needs_rows)
@@ -119,6 +125,9 @@ read_source <- function(call, method, needs_rows = NULL, frame = parent.frame())
     "data",
     c("arms"[has_many_arms(source$about)], "Surv"[!is.null(source$follow_up)])
   )
+  if (!is.null(survey)) {
+    source <- with_survey(source, survey)
+  }
   source$about$terms <- plain_terms(terms)
   c(source, list(terms = terms, arguments = arguments, env = env))
 }

@@ -147,10 +147,27 @@ data_notes <- function(about) {
       paste0("Dropped: ", show_count(about$dropped, "row"), " with a missing value.")
     },
     if (about$weightless > 0) paste0("Weight of 0: ", show_count(about$weightless, "row"), "."),
-    if (!is.null(about$weights)) paste0("Weights: ", show_text(about$weights, 20L), "."),
+    if (!is.null(about$survey)) {
+      survey_note(about$survey)
+    } else if (!is.null(about$weights)) {
+      paste0("Weights: ", show_text(about$weights, 20L), ".")
+    },
     if (!is.null(about$cluster)) {
       paste0("Clusters: ", show_count(about$clusters), " of ", show_text(about$cluster, 20L), ".")
     }
   )
   if (length(notes) > 0L) wrap(paste(notes, collapse = " "))
+}
+
+survey_note <- function(survey) {
+  drawn <- if (is.null(survey$replicates)) {
+    paste(
+      show_count(survey$units, "primary unit"),
+      "in",
+      show_count(survey$strata, "design stratum", "design strata")
+    )
+  } else {
+    show_count(survey$replicates, "replicate weight")
+  }
+  paste0("Survey: weighted, with ", drawn, ".")
 }

@@ -16,10 +16,17 @@ caution_text <- function(kind, value, x) {
       "One small stratum carries all the weight, so there is no standard error.",
       "Use coarser confounders, or more data."
     ),
-    dominant_cluster = c(
-      "The result rests on a single cluster, so there is no standard error.",
-      "Check `cluster`, or use coarser confounders."
-    ),
+    dominant_cluster = if (is.null(x$about$survey)) {
+      c(
+        "The result rests on a single cluster, so there is no standard error.",
+        "Check `cluster`, or use coarser confounders."
+      )
+    } else {
+      c(
+        "A replicate of the survey has no estimate, so there is no standard error.",
+        "Few primary units hold the people compared. Use coarser confounders or subgroups."
+      )
+    },
     few_events = c(
       paste0(
         "An arm has ",

@@ -119,7 +119,8 @@ data_difference <- function(fit, again) {
     is_near(unclass(old)[columns], unclass(now)[columns])
   }
   # Totals can agree by chance, as when an outcome is shuffled. Only the error shows the clusters.
-  clustered <- !is.null(fit$about$cluster) && identical(fit$interval, "analytic")
+  clustered <- !is.null(fit$about$cluster %||% fit$about$survey) &&
+    identical(fit$interval, "analytic")
   figures <- c(if (!again$random) c("estimate", "lower", "upper"), if (clustered) "std.error")
   same <- alike(fit$overlap$counts, again$overlap$counts) &&
     alike(fit$overlap$sizes, again$overlap$sizes) &&
@@ -142,6 +143,7 @@ described <- c(
   weights = "`weights`",
   cluster = "`cluster`",
   clusters = "the clusters",
+  survey = "the survey's design",
   dropped = "the rows dropped",
   weightless = "the rows dropped",
   known = "`population` or `training`"

@@ -19,7 +19,7 @@ rate_supports <- function(data) {
 
 all_scales <- c("difference", "ratio", "odds")
 all_intervals <- c("analytic", "bootstrap", "influence", "none")
-all_data <- c("weights", "cluster", "by", "database", "arms", "Surv")
+all_data <- c("weights", "cluster", "by", "database", "arms", "Surv", "survey")
 
 support <- list(
   homogeneous = weighted_supports(all_intervals, all_data),
@@ -46,7 +46,7 @@ support <- list(
     c("analytic", "bootstrap", "none"),
     estimand = c("WATE", "ATE", "covariance", "variance")
   ),
-  diagnose = supports("strata_diagnose", NULL, c("weights", "by", "database", "arms"), NULL, NULL),
+  diagnose = supports("strata_diagnose", NULL, setdiff(all_data, "cluster"), NULL, NULL),
   table = supports("strata_table", NULL, c("by", "arms"), NULL, NULL)
 )
 
@@ -92,6 +92,7 @@ check_support <- function(method, aspect, used) {
     database = "run in a database",
     arms = "compare more than two arms",
     Surv = "take a `Surv()` outcome",
+    survey = "use a survey design",
     paste("use", what)
   )
   refuse(c(paste0(who, " cannot ", verb, "."), i = remedy), "unsupported")
@@ -140,6 +141,7 @@ support_markdown <- function() {
 #' * With `cluster`, the analytic interval is the delete-one-cluster jackknife.
 #' * "arms" means more than two. They are compared on the same people, so only the ATE is defined.
 #' * "Surv" means a [time to an event][manystrata-survival]. It needs rows in memory.
+#' * "survey" means a design from the survey package: see [manystrata-surveys].
 #' * The ATO does not depend on the method.
 #' * The bootstrap, `weights` and `cluster` need rows, so a database refuses them.
 #' * A table from [strata_table()] serves the bootstrap, and the cross-fitted, fused and

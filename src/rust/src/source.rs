@@ -140,11 +140,11 @@ fn survey<'a>(design: &Argument<'a>) -> Survey<'a> {
     let form = match design.optional("replicates") {
         Some(matrix) => {
             let (all, scales) = (matrix.doubles(), design.field("scales").doubles());
-            SurveyForm::Replicates { weights: all.chunks_exact(all.len() / scales.len()).collect(), scales }
+            SurveyForm::of_replicates(all.chunks_exact(all.len() / scales.len()).collect(), scales)
         }
         None => SurveyForm::Units {
             stratum: design.field("stratum").integers().iter().map(|&number| number as u32 - 1).collect(),
-            fraction: design.field("fraction").doubles(),
+            scales: design.field("scales").doubles(),
         },
     };
     Survey { form, df: design.field("df").number(), about_estimate: design.field("mse").number() != 0.0 }

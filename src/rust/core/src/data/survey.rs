@@ -15,13 +15,29 @@ pub enum SurveyForm<'a> {
     Units {
         /// Each unit's design stratum.
         stratum: Vec<u32>,
-        /// Each design stratum's sampling fraction, or 0.
-        fraction: &'a [f64],
+        /// For each design stratum, what multiplies the squared deviation of each of its units:
+        /// (1 − f)·(1 − 1/units), for a sampling fraction f.
+        scales: &'a [f64],
     },
     Replicates {
         /// Each replicate's full weight for every row.
         weights: Vec<&'a [f64]>,
         /// What multiplies each replicate's squared deviation.
         scales: &'a [f64],
+        /// Whether they leave people out, as a jackknife does. Fay's only shift their weights.
+        deleting: bool,
     },
+}
+
+impl<'a> SurveyForm<'a> {
+    /// A paired jackknife leaves out half the people at some time, and other deleting schemes nearly all.
+    pub fn of_replicates(weights: Vec<&'a [f64]>, scales: &'a [f64]) -> Self {
+        let rows = weights.first().map_or(0, |first| first.len());
+        let (mut present, mut deleted) = (0, 0);
+        for row in (0..rows).filter(|&row| weights.iter().any(|each| each[row] != 0.0)) {
+            present += 1;
+            deleted += usize::from(weights.iter().any(|each| each[row] == 0.0));
+        }
+        SurveyForm::Replicates { weights, scales, deleting: 4 * deleted > present }
+    }
 }

@@ -3,7 +3,7 @@
 
 use crate::data::block::Block;
 use crate::data::stratum::{fill_cells, Cell, Record, Stratum};
-use crate::data::survey::SurveyForm;
+use crate::data::survey::{Survey, SurveyForm};
 use crate::data::table::{merge, People, Table};
 use crate::estimate::estimator::Estimator;
 use crate::math::matrix::add_to;
@@ -12,6 +12,8 @@ use crate::runtime::job::Job;
 
 /// Each lane holds a change for every unit, so there are few.
 const LANES: usize = 2;
+/// Shifting weights shows only (n − 1)/n of the variance of a mean of n people. From this n on, that will do.
+const SHIFTED_PEOPLE: f64 = 10.0;
 
 pub struct Replicates {
     /// For each replicate, the sums of one estimator after another.
@@ -60,17 +62,16 @@ impl Replicates {
         let batch = Batch { estimators: starts.collect(), width: whole.len() };
         let survey = people.rows.survey;
         let (mut sums, scales) = match survey.map(|survey| &survey.form) {
-            Some(SurveyForm::Replicates { weights, scales }) => {
-                (reweighted(table, people, &batch, weights, job)?, scales.to_vec())
+            Some(SurveyForm::Replicates { weights, scales, deleting }) => {
+                (reweighted(table, people, &batch, weights, *deleting, job)?, scales.to_vec())
             }
-            Some(SurveyForm::Units { stratum, fraction }) => {
-                let mut units = vec![0.0; fraction.len()];
+            Some(SurveyForm::Units { stratum, scales }) => {
+                let mut units = vec![0.0; scales.len()];
                 stratum.iter().for_each(|&at| units[at as usize] += 1.0);
-                let scale = |&at: &u32| (1.0 - fraction[at as usize]) * (1.0 - 1.0 / units[at as usize]);
                 let design = Design { stratum, units: &units };
                 (
                     deleted(table, &batch, stratum.len(), Some(design), whole, job)?,
-                    stratum.iter().map(scale).collect(),
+                    stratum.iter().map(|&at| scales[at as usize]).collect(),
                 )
             }
             None => {
@@ -82,7 +83,13 @@ impl Replicates {
         for (sum, was) in sums.iter_mut().zip(whole.iter().cycle()) {
             *sum *= f64::from(sum.abs() > 1e-12 * was.abs());
         }
-        let df = survey.map_or(scales.len() as f64 - 1.0, |survey| survey.df);
+        let df = match survey {
+            Some(Survey { form: SurveyForm::Units { stratum, .. }, df, .. }) => {
+                df.min(domain_df(table, stratum, job)?)
+            }
+            Some(survey) => survey.df,
+            None => scales.len() as f64 - 1.0,
+        };
         let about_estimate = survey.is_some_and(|survey| survey.about_estimate);
         Ok(Replicates { sums, width: batch.width, scales, about_estimate, df })
     }
@@ -102,6 +109,17 @@ impl Replicates {
             .for_each(|(value, scale)| *value = scale.sqrt() * (*value - centre));
         Some(moved)
     }
+}
+
+/// The units that hold some of the table's people, less their design strata, and at least 1.
+fn domain_df(table: &Table, homes: &[u32], job: &Job) -> Result<f64> {
+    let mut seen = vec![false; homes.len()];
+    table.each(job, |stratum| {
+        stratum.records.iter().for_each(|record| seen[record.unit as usize] = true);
+        Ok(())
+    })?;
+    let held: Vec<u32> = homes.iter().zip(seen).filter_map(|(&home, seen)| seen.then_some(home)).collect();
+    Ok(held.windows(2).filter(|pair| pair[0] == pair[1]).count().max(1) as f64)
 }
 
 /// Each unit's design stratum, and each design stratum's number of units.
@@ -177,23 +195,47 @@ fn deleted(
 }
 
 /// The sums under each set of replicate weights.
+///
+/// Weights that are only shifted cannot move the mean of a cell of one, and so would miss its noise.
+/// A stratum with a small arm then moves by Σ (1 − w′/w)·(the change on deleting that person).
 fn reweighted(
     table: &Table,
     people: &People,
     batch: &Batch,
     weights: &[&[f64]],
+    deleting: bool,
     job: &Job,
 ) -> Result<Vec<f64>> {
+    let is_thin = |stratum: &Stratum| {
+        !deleting && stratum.cells.iter().any(|cell| cell.people > 0.0 && cell.people < SHIFTED_PEOPLE)
+    };
     let add = |sums: &mut Vec<f64>, block: &Block| {
         let mut cells = vec![Cell::default(); table.frame.arms];
         for (weights, sums) in weights.iter().zip(sums.chunks_exact_mut(batch.width)) {
             job.check()?;
-            for stratum in block.strata() {
+            for stratum in block.strata().filter(|stratum| !is_thin(stratum)) {
                 fill_cells(&mut cells, stratum.records, |_, record| {
                     let weight = weights[record.row as usize] / people.heaviest;
                     (record.count * f64::from(weight != 0.0), record.count * weight)
                 });
                 batch.add(&stratum.with(&cells), sums);
+            }
+        }
+        let (mut before, mut change) = (vec![0.0; batch.width], vec![0.0; batch.width]);
+        for stratum in block.strata().filter(is_thin) {
+            job.check()?;
+            batch.set(&stratum, &mut before);
+            sums.chunks_exact_mut(batch.width).for_each(|sums| add_to(sums, &before));
+            for record in stratum.records {
+                cells.copy_from_slice(stratum.cells);
+                cells[record.arm()].shift(-1.0, -record.weight, record.outcome);
+                change.fill(0.0);
+                batch.add_change(&stratum.with(&cells), &before, &mut change, 0);
+                for (weights, sums) in weights.iter().zip(sums.chunks_exact_mut(batch.width)) {
+                    let ratio = weights[record.row as usize] / people.heaviest / record.weight;
+                    let lost = record.count * (1.0 - ratio);
+                    sums.iter_mut().zip(&change).for_each(|(sum, change)| *sum += lost * change);
+                }
             }
         }
         Ok(())

@@ -1,0 +1,198 @@
+# A design from the survey package: its rows, its weights, and how it was drawn.
+
+#' Survey designs
+#'
+#' [strata_ate()], [strata_bounds()] and [strata_diagnose()] take a design from
+#' `survey::svydesign()` or `survey::svrepdesign()` as `data`. The estimate uses its weights. The
+#' standard error is the jackknife that deletes one primary unit within its design stratum, or
+#' comes from the design's own replicate weights.
+#'
+#' | Feature | What happens |
+#' |---|---|
+#' | Strata, clusters, several stages | Honoured, through the primary units |
+#' | Replicate weights | Honoured, with their scales and `mse` |
+#' | `subset()` of a design, `subset`, `by`, missing values | Every unit stays in the jackknife |
+#' | Finite population correction | Honoured for one stage, and refused for more |
+#' | A design stratum of one primary unit | Refused, unless the unit was certain to be drawn or `options(survey.lonely.psu)` says what to do |
+#' | Calibration, raking, post-stratification | Honoured in replicate weights, and otherwise refused |
+#' | Two phases, `pps` designs, designs in a database | Refused |
+#' | `weights`, `cluster`, the bootstrap | Refused, as the design decides these |
+#'
+#' The degrees of freedom are `survey::degf()`. Without replicate weights, a subgroup has those of
+#' the units that hold its people.
+#'
+#' A finite population correction makes the interval one for the contrast that a census would
+#' give. For an effect that is meant to hold beyond that census, leave it out of the design.
+#'
+#' Fay's and successive-difference replicates shift weights but delete nobody, so they cannot see
+#' the noise in a cell of one. In strata with an arm of under 10 people, they are applied to the
+#' effect of deleting each person. The standard error is then larger than that of
+#' `survey::withReplicates()`, which is too small there. See `vignette("surveys", "manystrata")`.
+#'
+#' @examplesIf requireNamespace("survey", quietly = TRUE)
+#' data(nhanes, package = "survey")
+#' design <- survey::svydesign(
+#'   ids = ~SDMVPSU, strata = ~SDMVSTRA, weights = ~WTMEC2YR, nest = TRUE, data = nhanes
+#' )
+#' strata_ate(HI_CHOL ~ RIAGENDR == 1 | race + agecat, design)
+#' @name manystrata-surveys
+NULL
+
+is_survey <- function(data) inherits(data, c("survey.design", "svyrep.design", "svyimputationList"))
+
+# The design's `rows` and `weights`, and what the core needs for its variance.
+read_survey <- function(design) {
+  check_installed("survey", "to read a survey design")
+  check_survey_kind(design)
+  read <- if (inherits(design, "svyrep.design")) survey_replicates(design) else survey_units(design)
+  c(read, list(rows = design$variables, df = max(as.double(survey::degf(design)), 1)))
+}
+
+check_survey_kind <- function(design) {
+  problem <- if (inherits(design, "svyimputationList")) {
+    c("holds several imputations", "Fit each of its `$designs`, and combine the fits.")
+  } else if (inherits(design, c("twophase", "twophase2", "multiphase"))) {
+    c("has several phases", "Give a design with replicate weights that allow for them.")
+  } else if (inherits(design, "pps") || isTRUE(design[["pps"]])) {
+    c(
+      "is sampled by `pps`",
+      "Leave out `pps` and `fpc`, to take its units as drawn with replacement."
+    )
+  } else if (!is.data.frame(design[["variables"]])) {
+    c("keeps its data in a database", "Make the design from a data frame.")
+  } else if (!inherits(design, c("survey.design2", "svyrep.design"))) {
+    c("is of an unknown kind", "Make it with `survey::svydesign()` or `survey::svrepdesign()`.")
+  } else if (!is.null(design[["postStrata"]])) {
+    c(
+      "is calibrated, raked or post-stratified, which deleting a unit would have to repeat",
+      "Call `survey::as.svrepdesign()` first, and calibrate its result."
+    )
+  }
+  if (!is.null(problem)) {
+    refuse(c("The survey design {problem[[1L]]}.", i = "{problem[[2L]]}"), "survey")
+  }
+}
+
+survey_replicates <- function(design) {
+  design$pweights <- unlist(design$pweights, use.names = FALSE)
+  replicates <- stats::weights(design, "analysis")
+  replicates <- matrix(as.double(replicates), nrow(replicates))
+  if (!all(is.finite(range(replicates)))) {
+    refuse("The design's replicate weights hold missing or infinite values.", "survey")
+  }
+  list(
+    weights = as.double(design$pweights),
+    replicates = replicates,
+    scales = rep_len(as.double(design$scale * design$rscales), ncol(replicates)),
+    mse = isTRUE(design$mse)
+  )
+}
+
+# A subset has lost its other rows, but still knows how many units each design stratum has.
+survey_units <- function(design) {
+  strata <- design$strata[[1L]]
+  home <- match(strata, unique(strata))
+  first <- which(!duplicated(home))
+  units <- as.double(design$fpc$sampsize[first, 1L])
+  cluster <- design$cluster[[1L]]
+  pair <- home + length(first) * (match(cluster, unique(cluster)) - 1)
+  seen <- which(!duplicated(pair))
+  seen <- seen[order(home[seen])]
+  place <- cumsum(c(0, units))[home[seen]] + sequence(tabulate(home[seen]))
+  list(
+    weights = as.double(1 / design$prob),
+    unit = as.integer(place)[match(pair, pair[seen])],
+    stratum = rep(seq_along(units), units),
+    scales = unit_scales(units, sampling_fractions(design, first), strata[first]),
+    mse = isTRUE(getOption("survey.replicates.mse"))
+  )
+}
+
+sampling_fractions <- function(design, rows) {
+  sizes <- design$fpc$popsize
+  if (is.null(sizes)) {
+    return(0)
+  }
+  fractions <- as.double(design$fpc$sampsize[rows, 1L] / sizes[rows, 1L])
+  sampled_again <- any(design$fpc$sampsize[, -1L] < sizes[, -1L])
+  if (sampled_again && any(fractions > 0) && !isTRUE(getOption("survey.ultimate.cluster"))) {
+    refuse(
+      c(
+        "The survey design has a finite population correction at several stages. Deleting primary
+         units would miss the noise of the later ones.",
+        i = "Leave out {.arg fpc} and give {.arg weights}, which errs on the safe side, or use
+             {.code survey::as.svrepdesign(design, type = \"mrbbootstrap\")}."
+      ),
+      "survey"
+    )
+  }
+  fractions
+}
+
+# What multiplies a unit's squared deviation in each design stratum. A lonely unit is treated as
+# in `survey::as.svrepdesign()`.
+unit_scales <- function(units, fractions, labels) {
+  scales <- (1 - fractions) * (1 - 1 / units)
+  lonely <- units == 1 & fractions < 1 - 1e-7
+  rule <- getOption("survey.lonely.psu", "fail")
+  if (any(lonely) && !rule %in% c("certainty", "remove", "adjust", "average")) {
+    refuse(
+      c(
+        "The survey design has only one primary unit in the design stratum
+         {show_values(as.character(labels[lonely]))}, whose noise cannot be measured.",
+        i = "Merge it with a neighbour, or set {.code options(survey.lonely.psu = \"adjust\")}."
+      ),
+      "survey"
+    )
+  }
+  switch(
+    rule,
+    adjust = replace(scales, lonely, 1 - 1 / length(units)),
+    average = scales * sum(units) / max(sum(units[!lonely]), 1),
+    scales
+  )
+}
+
+# The data arguments, with the design's weights in the place of a column.
+survey_columns <- function(columns, survey) {
+  for (name in intersect(c("weights", "cluster"), names(columns))) {
+    refuse(
+      c(
+        "{.arg {name}} cannot be given with a survey design, which has its own.",
+        i = "Put it in the design, or give a data frame."
+      ),
+      "unsupported"
+    )
+  }
+  home <- list2env(list(`(weights)` = survey$weights), parent = baseenv())
+  c(columns, list(weights = rlang::new_quosure(quote(`(weights)`), home)))
+}
+
+# Adds the design to coded rows, which `cbind()` as the outcome has repeated.
+with_survey <- function(source, survey) {
+  rows <- rep_len(seq_len(source$data_rows), source$n)
+  source$survey <- survey[intersect(c("stratum", "scales", "df", "mse"), names(survey))]
+  if (is.null(survey$replicates)) {
+    source$cluster <- numbered_column(survey$unit[rows], source$keep)
+    counts <- list(units = length(survey$stratum), strata = length(survey$scales))
+  } else {
+    repeated <- source$n > source$data_rows
+    source$survey$replicates <- if (repeated) survey$replicates[rows, ] else survey$replicates
+    counts <- list(replicates = length(survey$scales))
+  }
+  source$about$survey <- c(counts, survey["df"])
+  source
+}
+
+check_survey_interval <- function(interval, about) {
+  if (!is.null(about$survey) && interval %in% c("bootstrap", "influence")) {
+    refuse(
+      c(
+        "{.code interval = \"{interval}\"} would ignore how the survey was drawn.",
+        i = "Use {.code interval = \"analytic\"}. For a survey's bootstrap, give a design from
+             {.code survey::as.svrepdesign(design, type = \"subbootstrap\")}."
+      ),
+      "unsupported"
+    )
+  }
+}
