@@ -1,4 +1,4 @@
-# What the second-order estimators know beyond the data: each stratum's share of the
+# What an estimator knows beyond the data: each stratum's share of the
 # population, and any people to train on.
 
 read_known <- function(source, population, training) {
@@ -58,10 +58,12 @@ show_stratum <- function(labels, row) {
 }
 
 # Coded rows of the confounders, with their `weights`.
-read_population <- function(population, source, missing) {
+read_population <- function(population, source, missing, by = NULL) {
   terms <- source$terms$confounders %||%
     sapply(source$about$confounders, as.symbol, simplify = FALSE)
+  terms <- c(terms, by)
   check_other_data(population, "population", terms)
+  warn_relative_terms(terms)
   selection <- list(n = check_rows(nrow(population)))
   values <- evaluate_columns(terms, population, source$env)
   values <- Map(check_column, values, names(terms), selection$n)
@@ -81,7 +83,43 @@ read_population <- function(population, source, missing) {
   if (!is.null(selection$keep)) {
     coded <- read()
   }
-  c(selection, list(confounders = coded, weights = as.double(numbers$.weight) / scan$most))
+  rows <- c(selection, list(confounders = coded, weights = as.double(numbers$.weight) / scan$most))
+  warn_unweighted_table(population, rows, terms)
+  rows
+}
+
+# Such a term is computed anew in the population, where its labels then mean something else.
+warn_relative_terms <- function(terms) {
+  relative <- c("median", "mean", "quantile", "ntile", "scale", "rank", "cut_number", "fct_lump")
+  for (term in Filter(
+    function(term) any(setdiff(all.names(term), all.vars(term)) %in% relative),
+    terms
+  )) {
+    caution(
+      c(
+        "{show_names(term_name(term))} depends on the other rows, so it may cut {.arg population}
+         at other points than the data.",
+        i = "Write the cut points as numbers."
+      ),
+      "population"
+    )
+  }
+}
+
+# One row for each stratum, and a column of amounts under another name than `.weight`.
+warn_unweighted_table <- function(population, rows, terms) {
+  spare <- setdiff(names(population), unlist(lapply(terms, term_columns)))
+  spare <- Filter(function(name) is.numeric(population[[name]]), spare)
+  if (length(spare) %in% 1:2 && !".weight" %in% spare && strata_of(rows)$count == rows$n) {
+    caution(
+      c(
+        "{.arg population} has one row for each stratum and no {.var .weight}, so all its strata
+         count equally.",
+        i = "If {show_names(spare[[1L]])} holds their sizes, rename it {.var .weight}."
+      ),
+      "population"
+    )
+  }
 }
 
 # A second data frame must hold the columns itself, or the data's might be used by mistake.

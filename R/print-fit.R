@@ -19,7 +19,7 @@ fit_lines <- function(fit, digits) {
     return(odds_lines(fit, estimates))
   }
   c(
-    heading_lines(fit$about, paste0(estimand_words[[fit$estimand]], ", ", method_words(fit))),
+    heading_lines(fit$about, paste0(target_words(fit), ", ", method_words(fit))),
     "",
     estimates,
     "",
@@ -41,6 +41,14 @@ estimand_words <- c(
   covariance = "Covariance of outcome and treatment within strata",
   variance = "Variance of the treatment within strata"
 )
+
+target_words <- function(fit) {
+  standard <- fit$about$population
+  if (is.null(standard)) {
+    return(estimand_words[[fit$estimand]])
+  }
+  paste0("Average effect in the given population", if (standard$own_subgroups) "'s own subgroups")
+}
 
 method_words <- function(fit) {
   settings <- fit$settings
@@ -165,11 +173,15 @@ assumption_words <- function(fit) {
   }
   switch(
     fit$method,
-    homogeneous = paste(
-      ", and the same average effect in the",
-      switch(fit$estimand, ATT = "treated people", ATC = "controls", "people"),
-      "left out as in those compared"
-    ),
+    homogeneous = if (!is.null(fit$about$population)) {
+      ", and the same average effect in the population's uncovered share as in the rest"
+    } else {
+      paste(
+        ", and the same average effect in the",
+        switch(fit$estimand, ATT = "treated people", ATC = "controls", "people"),
+        "left out as in those compared"
+      )
+    },
     polynomial = ", and that arms of one or two people can stand in for the empty ones",
     ", and that the overall means suit the cells that training did not see"
   )

@@ -65,8 +65,11 @@ result_table <- function(x, columns, arms = if (has_many_arms(x$about)) x$about$
   )
 }
 
-# The people of the target group who are in strata that lack an arm.
+# The people of the target group who are in strata that lack an arm, or such a population's share.
 target_left_out <- function(x) {
+  if (!is.null(x$about$population)) {
+    return(sum(x$left_out, na.rm = TRUE))
+  }
   counts <- x$overlap$counts
   sum(
     if (!identical(x$estimand, "ATC")) counts$people_treated_only,
@@ -100,7 +103,7 @@ people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
       one_sided_lines(x, fate, spare)
     } else if (totals$nobs.one.arm > 0) {
       wrap(
-        fate,
+        if (is.null(x$about$population)) fate else "Not compared",
         ": ",
         show_people(totals$nobs.one.arm),
         " (",
@@ -110,7 +113,25 @@ people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
         if (many) " that lack an arm." else " with one arm."
       )
     },
+    population_line(x),
     data_notes(x$about)
+  )
+}
+
+population_line <- function(x) {
+  shares <- x$left_out[!is.na(x$left_out)]
+  if (is.null(x$about$population) || length(shares) == 0L) {
+    return(NULL)
+  }
+  if (all(shares == 0)) {
+    return("Every stratum of the population has a comparison.")
+  }
+  wrap(
+    "No comparison covers ",
+    paste(unique(show_share(range(shares))), collapse = " to "),
+    " of the population",
+    if (is_assisted(x)) ", for which the model speaks",
+    "."
   )
 }
 

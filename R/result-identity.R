@@ -146,6 +146,7 @@ described <- c(
   survey = "the survey's design",
   dropped = "the rows dropped",
   weightless = "the rows dropped",
+  population = "`population`",
   known = "`population` or `training`"
 )
 

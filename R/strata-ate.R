@@ -35,6 +35,14 @@
 #' Where a level never has one of the arms, the model extrapolates. Both intervals widen for
 #' that, by as much as the penalty allows the level to differ.
 #'
+#' @section Another population:
+#' With `population`, each stratum counts by its share of that population, which is taken as exact.
+#' This is direct standardisation. Strata are matched by their labels. The fit reports the share of
+#' the population that lies where the data have no comparison, and keeps it in `left_out`. The
+#' default method leaves that share out, and the assisted method reaches it through its model.
+#' With `by`, every subgroup is standardised to the whole population, unless that has the columns
+#' of `by` too. Each subgroup then has its own part.
+#'
 #' @section Intervals:
 #' * `"analytic"` is built for sparse strata, and uses a t distribution. With `cluster` it
 #'   is the delete-one-cluster jackknife, which is conservative on sparse strata.
@@ -58,6 +66,9 @@
 #' @param interval A string: how to get the interval, or `"none"`.
 #' @param level A number between 0 and 1: the interval's confidence level.
 #' @param replicates A whole number: how many bootstrap replicates to draw.
+#' @param population Another population to standardise to: a data frame of the confounders, with a
+#'   row for each person or, given a column `.weight`, for each stratum. Or a whole number d, for d
+#'   equally likely strata.
 #' @return A fit of class `manystrata_fit`: see [manystrata-fit] for its methods.
 #' @seealso [strata_diagnose()], [manystrata-data], [manystrata-methods].
 #' @examplesIf requireNamespace("MASS", quietly = TRUE)
@@ -90,7 +101,8 @@ strata_ate <- function(
   subset = NULL,
   at = NULL,
   measure = c("risk", "rmst"),
-  censoring = NULL
+  censoring = NULL,
+  population = NULL
 ) {
   call <- match.call()
   options <- ate_options(method, estimand, scale, interval, level, replicates, names(call))
@@ -98,10 +110,13 @@ strata_ate <- function(
   source <- read_source(call, options$method, if (bootstrap) "The bootstrap")
   source <- read_horizon(source, at, measure)
   check_ate(options, source$about)
+  standard <- read_standard(population, source, options)
+  source$about$population <- describe_standard(standard)
   assisted <- options$method == "assisted"
   # A model makes some tens of passes over the strata.
   cells <- if (bootstrap) Inf else source_cells(source) * if (assisted) 20 else 1
   read <- if (assisted && bootstrap) with_sorted_confounders(source) else source
+  read <- with_standard(read, standard)
   if (!is.null(source$follow_up)) {
     return(survival_fit(read, with_seed(options), call, cells))
   }

@@ -44,6 +44,10 @@ raise_failure <- function(failure, source) {
   if (failure$kind == "interrupted") {
     rlang::interrupt()
   }
+  if (failure$kind == "no_overlap" && !is.null(source$about$population)) {
+    remedy <- "Check that its labels are the data's, or use coarser confounders."
+    refuse(c("{failure_text(failure, source$about)}", i = remedy), "overlap")
+  }
   if (failure$kind == "no_overlap") {
     refuse(c("{failure_text(failure, source$about)}", overlap_remedy(source)), "overlap")
   }
@@ -72,7 +76,7 @@ failure_text <- function(failure, about) {
     failure$kind,
     memory = paste("The system cannot spare the", show_number(value / 1e9), "GB that this needs."),
     no_overlap = paste0(
-      "No stratum holds ",
+      if (is.null(about$population)) "No stratum holds " else "No stratum of `population` holds ",
       if (many) "every arm" else "both a treated person and a control",
       ", so none can be compared."
     ),

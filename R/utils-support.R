@@ -19,7 +19,7 @@ rate_supports <- function(data) {
 
 all_scales <- c("difference", "ratio", "odds")
 all_intervals <- c("analytic", "bootstrap", "influence", "none")
-all_data <- c("weights", "cluster", "by", "database", "arms", "Surv", "survey")
+all_data <- c("weights", "cluster", "by", "database", "arms", "Surv", "survey", "population")
 
 support <- list(
   homogeneous = weighted_supports(all_intervals, all_data),
@@ -27,8 +27,8 @@ support <- list(
   polynomial = weighted_supports(c("analytic", "bootstrap", "none"), c("by", "database", "Surv")),
   assisted = weighted_supports(c("analytic", "bootstrap", "none"), setdiff(all_data, "database")),
   moment = bounds_supports(c("by", "database", "arms", "Surv")),
-  manski = bounds_supports(all_data),
-  people = rate_supports(setdiff(all_data, c("database", "Surv"))),
+  manski = bounds_supports(setdiff(all_data, "population")),
+  people = rate_supports(setdiff(all_data, c("database", "Surv", "population"))),
   cells = rate_supports(c("by", "arms")),
   mantel_haenszel = supports(
     "strata_odds",
@@ -46,7 +46,13 @@ support <- list(
     c("analytic", "bootstrap", "none"),
     estimand = c("WATE", "ATE", "covariance", "variance")
   ),
-  diagnose = supports("strata_diagnose", NULL, setdiff(all_data, "cluster"), NULL, NULL),
+  diagnose = supports(
+    "strata_diagnose",
+    NULL,
+    setdiff(all_data, c("cluster", "Surv", "population")),
+    NULL,
+    NULL
+  ),
   table = supports("strata_table", NULL, c("by", "arms"), NULL, NULL)
 )
 
@@ -75,6 +81,8 @@ check_support <- function(method, aspect, used) {
     event_remedy(method, feature)
   } else if (feature == "arms") {
     "It is defined for two. Keep two with `subset`, or use the default method of `strata_ate()`."
+  } else if (feature == "population") {
+    "Its correction holds only for the sample's own strata. Use `method = \"assisted\"`."
   } else if (method == "assisted") {
     paste(
       "Its model needs each stratum's levels. Count the rows with `dplyr::count()`, collect them,",
@@ -142,6 +150,8 @@ support_markdown <- function() {
 #' * "arms" means more than two. They are compared on the same people, so only the ATE is defined.
 #' * "Surv" means a [time to an event][manystrata-survival]. It needs rows in memory.
 #' * "survey" means a design from the survey package: see [manystrata-surveys].
+#' * "population" means standardising to another one, in memory and for the ATE. The second-order
+#'   estimators have an argument of that name, which describes the data's own population.
 #' * The ATO does not depend on the method.
 #' * The bootstrap, `weights` and `cluster` need rows, so a database refuses them.
 #' * A table from [strata_table()] serves the bootstrap, and the cross-fitted, fused and

@@ -9,8 +9,8 @@ are the full crossing of the confounders. \code{.} stands for all other columns,
 for all but \code{id}, and \code{1} for no confounder. A table from \code{\link[=strata_table]{strata_table()}} may stand
 in place of \code{formula} and \code{data}. The outcome may be \code{cbind(events, non_events)}.}
 
-\item{data}{A data frame, a list, or a lazy dbplyr table. If absent, the columns are
-sought in the formula's environment.}
+\item{data}{A data frame, a list, a lazy dbplyr table, or a \link[=manystrata-surveys]{survey design}.
+If absent, the columns are sought in the formula's environment.}
 
 \item{reference}{A single value: the treatment's value that is the control. With it, the
 treatment may have more than two arms, each of which is compared with the control.}
@@ -28,7 +28,7 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 values, is analysed as a subgroup.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
-As in \code{\link[=lm]{lm()}}, \code{NA} leaves a row out, and terms are computed before the rows are chosen.}
+As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
 }
 \description{
 Every function that takes data reads it in the same way.
@@ -41,9 +41,15 @@ Stata's and SPSS's value labels, and numbered labels such as "1. Yes". In any ot
 with two levels in use, the second is treated, with a warning if it reads like a control.
 Any other two values need \code{reference}.
 
+So do more than two. A value that looks like a stray code is then an error, and never an arm:
+9 or -99 beside 0 and 1, \code{"unknown"}, \code{"?"}, a third answer beside yes and no, or a second
+spelling of a label. If it is a real arm, name the arms in words, with \code{factor(x, labels = )}.
+
 The outcome is numeric, logical or one of those pairs. For other text, name the event in
 the formula: \code{status == "dead" ~ ...}. A comparison is missing where its column is blank or
-holds a code that SPSS declares missing, unless it asks for that blank or code.
+holds a code that SPSS declares missing, unless it asks for that blank or code. A term such as
+\code{grepl("dead", status)}, which gives a value in those rows, gets a warning. So does an outcome
+of 0, 1 and a code such as 9, or one with a code labelled "Refused".
 
 For rows that count people, write \code{cbind(events, non_events) ~ ...}, as in \code{\link[=glm]{glm()}}. Both are
 whole numbers, and the result is that of one row for each person.
@@ -90,7 +96,7 @@ and Spark: see \code{vignette("scale", "manystrata")}.
    \code{d} of a named design \tab 10^12 for \code{"paper"}, 10^8 for the others \cr
    The size of an outcome \tab 10^100 \cr
    The largest weight over the smallest \tab 10^12 \cr
-   Subgroups, with \code{cluster} \tab 1,000 \cr
+   Subgroups, with \code{cluster} or a survey \tab 1,000 \cr
 }
 
 

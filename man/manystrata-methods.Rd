@@ -8,24 +8,24 @@ An option is either honoured or refused with an error. Every method takes \code{
 \code{missing} and \code{counts}.
 }
 \details{
-\tabular{llllllllll}{
-   Method \tab Estimands \tab Scales \tab Intervals \tab weights \tab cluster \tab by \tab database \tab arms \tab Surv \cr
-   \code{\link[=strata_ate]{strata_ate()}}, "homogeneous" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, influence, none \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
-   \code{\link[=strata_ate]{strata_ate()}}, "plugin" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, influence, none \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
-   \code{\link[=strata_ate]{strata_ate()}}, "polynomial" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, none \tab no \tab no \tab yes \tab yes \tab no \tab yes \cr
-   \code{\link[=strata_ate]{strata_ate()}}, "assisted" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, none \tab yes \tab yes \tab yes \tab no \tab yes \tab yes \cr
-   \code{\link[=strata_bounds]{strata_bounds()}}, "moment" \tab ATE, ATT, ATC \tab difference, ratio, odds \tab analytic \tab no \tab no \tab yes \tab yes \tab yes \tab yes \cr
-   \code{\link[=strata_bounds]{strata_bounds()}}, "manski" \tab ATE, ATT, ATC \tab difference, ratio, odds \tab analytic \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
-   \code{\link[=strata_rate]{strata_rate()}}, "people" \tab ATE, ATT, ATC, ATO \tab ratio, difference \tab analytic \tab yes \tab yes \tab yes \tab no \tab yes \tab no \cr
-   \code{\link[=strata_rate]{strata_rate()}}, "cells" \tab ATE, ATT, ATC, ATO \tab ratio, difference \tab analytic \tab no \tab no \tab yes \tab no \tab yes \tab no \cr
-   \code{\link[=strata_odds]{strata_odds()}} \tab common \tab odds \tab analytic \tab no \tab yes \tab yes \tab no \tab yes \tab no \cr
-   \code{\link[=strata_crossfit]{strata_crossfit()}}, "dr" \tab ATE \tab difference \tab analytic, bootstrap, influence, none \tab no \tab no \tab no \tab no \tab no \tab no \cr
-   \code{\link[=strata_crossfit]{strata_crossfit()}}, "ipw" \tab ATE \tab difference \tab bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \cr
-   \code{\link[=strata_crossfit]{strata_crossfit()}}, "regression" \tab ATE \tab difference \tab bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \cr
-   \code{\link[=strata_fused]{strata_fused()}} \tab ATE \tab difference \tab bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \cr
-   \code{\link[=strata_second_order]{strata_second_order()}} \tab WATE, ATE, covariance, variance \tab difference \tab analytic, bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \cr
-   \code{\link[=strata_diagnose]{strata_diagnose()}} \tab  \tab  \tab  \tab yes \tab no \tab yes \tab yes \tab yes \tab no \cr
-   \code{\link[=strata_table]{strata_table()}} \tab  \tab  \tab  \tab no \tab no \tab yes \tab no \tab yes \tab no \cr
+\tabular{llllllllllll}{
+   Method \tab Estimands \tab Scales \tab Intervals \tab weights \tab cluster \tab by \tab database \tab arms \tab Surv \tab survey \tab population \cr
+   \code{\link[=strata_ate]{strata_ate()}}, "homogeneous" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, influence, none \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   \code{\link[=strata_ate]{strata_ate()}}, "plugin" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, influence, none \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   \code{\link[=strata_ate]{strata_ate()}}, "polynomial" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, none \tab no \tab no \tab yes \tab yes \tab no \tab yes \tab no \tab no \cr
+   \code{\link[=strata_ate]{strata_ate()}}, "assisted" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, none \tab yes \tab yes \tab yes \tab no \tab yes \tab yes \tab yes \tab yes \cr
+   \code{\link[=strata_bounds]{strata_bounds()}}, "moment" \tab ATE, ATT, ATC \tab difference, ratio, odds \tab analytic \tab no \tab no \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
+   \code{\link[=strata_bounds]{strata_bounds()}}, "manski" \tab ATE, ATT, ATC \tab difference, ratio, odds \tab analytic \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \cr
+   \code{\link[=strata_rate]{strata_rate()}}, "people" \tab ATE, ATT, ATC, ATO \tab ratio, difference \tab analytic \tab yes \tab yes \tab yes \tab no \tab yes \tab no \tab yes \tab no \cr
+   \code{\link[=strata_rate]{strata_rate()}}, "cells" \tab ATE, ATT, ATC, ATO \tab ratio, difference \tab analytic \tab no \tab no \tab yes \tab no \tab yes \tab no \tab no \tab no \cr
+   \code{\link[=strata_odds]{strata_odds()}} \tab common \tab odds \tab analytic \tab no \tab yes \tab yes \tab no \tab yes \tab no \tab no \tab no \cr
+   \code{\link[=strata_crossfit]{strata_crossfit()}}, "dr" \tab ATE \tab difference \tab analytic, bootstrap, influence, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
+   \code{\link[=strata_crossfit]{strata_crossfit()}}, "ipw" \tab ATE \tab difference \tab bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
+   \code{\link[=strata_crossfit]{strata_crossfit()}}, "regression" \tab ATE \tab difference \tab bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
+   \code{\link[=strata_fused]{strata_fused()}} \tab ATE \tab difference \tab bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
+   \code{\link[=strata_second_order]{strata_second_order()}} \tab WATE, ATE, covariance, variance \tab difference \tab analytic, bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
+   \code{\link[=strata_diagnose]{strata_diagnose()}} \tab  \tab  \tab  \tab yes \tab no \tab yes \tab yes \tab yes \tab no \tab yes \tab no \cr
+   \code{\link[=strata_table]{strata_table()}} \tab  \tab  \tab  \tab no \tab no \tab yes \tab no \tab yes \tab no \tab no \tab no \cr
 }
 
 \itemize{
@@ -33,6 +33,9 @@ An option is either honoured or refused with an error. Every method takes \code{
 \item With \code{cluster}, the analytic interval is the delete-one-cluster jackknife.
 \item "arms" means more than two. They are compared on the same people, so only the ATE is defined.
 \item "Surv" means a \link[=manystrata-survival]{time to an event}. It needs rows in memory.
+\item "survey" means a design from the survey package: see \link{manystrata-surveys}.
+\item "population" means standardising to another one, in memory and for the ATE. The second-order
+estimators have an argument of that name, which describes the data's own population.
 \item The ATO does not depend on the method.
 \item The bootstrap, \code{weights} and \code{cluster} need rows, so a database refuses them.
 \item A table from \code{\link[=strata_table]{strata_table()}} serves the bootstrap, and the cross-fitted, fused and

@@ -22,7 +22,8 @@ strata_ate(
   subset = NULL,
   at = NULL,
   measure = c("risk", "rmst"),
-  censoring = NULL
+  censoring = NULL,
+  population = NULL
 )
 }
 \arguments{
@@ -31,8 +32,8 @@ are the full crossing of the confounders. \code{.} stands for all other columns,
 for all but \code{id}, and \code{1} for no confounder. A table from \code{\link[=strata_table]{strata_table()}} may stand
 in place of \code{formula} and \code{data}. The outcome may be \code{cbind(events, non_events)}.}
 
-\item{data}{A data frame, a list, or a lazy dbplyr table. If absent, the columns are
-sought in the formula's environment.}
+\item{data}{A data frame, a list, a lazy dbplyr table, or a \link[=manystrata-surveys]{survey design}.
+If absent, the columns are sought in the formula's environment.}
 
 \item{method}{A string: \code{"homogeneous"}, \code{"plugin"}, \code{"polynomial"} or \code{"assisted"}.}
 
@@ -65,7 +66,7 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 values, is analysed as a subgroup.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
-As in \code{\link[=lm]{lm()}}, \code{NA} leaves a row out, and terms are computed before the rows are chosen.}
+As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
 
 \item{at}{Positive numbers or a \code{difftime}: the times at which a \code{Surv()} outcome is analysed.}
 
@@ -74,6 +75,10 @@ it (\code{"rmst"}).}
 
 \item{censoring}{A column, without quotes, or several joined by \code{+}: the groups within which
 censoring is taken as random.}
+
+\item{population}{Another population to standardise to: a data frame of the confounders, with a
+row for each person or, given a column \code{.weight}, for each stratum. Or a whole number d, for d
+equally likely strata.}
 }
 \value{
 A fit of class \code{manystrata_fit}: see \link{manystrata-fit} for its methods.
@@ -116,6 +121,16 @@ not pasted into one label. It cannot find a difference that neither the levels n
 reveal: the estimate is then about as biased as the default, and only \code{\link[=strata_bounds]{strata_bounds()}} holds.
 Where a level never has one of the arms, the model extrapolates. Both intervals widen for
 that, by as much as the penalty allows the level to differ.
+}
+
+\section{Another population}{
+
+With \code{population}, each stratum counts by its share of that population, which is taken as exact.
+This is direct standardisation. Strata are matched by their labels. The fit reports the share of
+the population that lies where the data have no comparison, and keeps it in \code{left_out}. The
+default method leaves that share out, and the assisted method reaches it through its model.
+With \code{by}, every subgroup is standardised to the whole population, unless that has the columns
+of \code{by} too. Each subgroup then has its own part.
 }
 
 \section{Intervals}{

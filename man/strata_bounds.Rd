@@ -62,8 +62,8 @@ are the full crossing of the confounders. \code{.} stands for all other columns,
 for all but \code{id}, and \code{1} for no confounder. A table from \code{\link[=strata_table]{strata_table()}} may stand
 in place of \code{formula} and \code{data}. The outcome may be \code{cbind(events, non_events)}.}
 
-\item{data}{A data frame, a list, or a lazy dbplyr table. If absent, the columns are
-sought in the formula's environment.}
+\item{data}{A data frame, a list, a lazy dbplyr table, or a \link[=manystrata-surveys]{survey design}.
+If absent, the columns are sought in the formula's environment.}
 
 \item{method}{A string: \code{"moment"} or \code{"manski"}. Only \code{"manski"} takes \code{weights} and
 \code{cluster}.}
@@ -98,7 +98,7 @@ can stand in for \code{range}. There is a warning if the data contradict it, but
 only a gross error, and none in an empty arm.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
-As in \code{\link[=lm]{lm()}}, \code{NA} leaves a row out, and terms are computed before the rows are chosen.}
+As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
 
 \item{at}{Positive numbers or a \code{difftime}: the times at which a \code{Surv()} outcome is analysed.}
 

@@ -52,7 +52,7 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 \item{counts}{A column of whole numbers, without quotes: the people in each row.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
-As in \code{\link[=lm]{lm()}}, \code{NA} leaves a row out, and terms are computed before the rows are chosen.}
+As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
 }
 \value{
 A fit of class \code{manystrata_fit}: see \link{manystrata-fit} for its methods.

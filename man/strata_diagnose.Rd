@@ -38,8 +38,8 @@ strata_diagnose(
 \item{formula}{A formula or a table, as in \code{\link[=strata_ate]{strata_ate()}}; or a fit or bounds. A fit keeps
 no data, so its diagnosis has no advice.}
 
-\item{data}{A data frame, a list, or a lazy dbplyr table. If absent, the columns are
-sought in the formula's environment.}
+\item{data}{A data frame, a list, a lazy dbplyr table, or a \link[=manystrata-surveys]{survey design}.
+If absent, the columns are sought in the formula's environment.}
 
 \item{epsilon}{A number above 0 and up to 0.5. The worst case assumes that every
 stratum's chance of treatment lies between \code{epsilon} and \code{1 - epsilon}.}
@@ -60,7 +60,7 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 values, is analysed as a subgroup.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
-As in \code{\link[=lm]{lm()}}, \code{NA} leaves a row out, and terms are computed before the rows are chosen.}
+As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
 }
 \value{
 An object of class \code{manystrata_diagnosis}. \code{plot()} shows the people by the size

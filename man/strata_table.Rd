@@ -51,7 +51,7 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 values, is analysed as a subgroup.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
-As in \code{\link[=lm]{lm()}}, \code{NA} leaves a row out, and terms are computed before the rows are chosen.}
+As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
 }
 \value{
 An object of class \code{manystrata_table}. \code{as.data.frame()} gives a row for each

@@ -84,9 +84,9 @@ run)
   install
   ;;
 test)
-  need_r_packages bit64 callr data.table DBI dbplyr dplyr ggplot2 haven jsonlite knitr MatchIt \
+  need_r_packages bit64 broom callr data.table DBI dbplyr dplyr ggplot2 haven jsonlite knitr MatchIt \
     metafor mice nnet openxlsx readr readxl rmarkdown RPostgreSQL RSQLite survey survival testthat \
-    tibble withr
+    parameters tibble withr
   need_command python3 python3 "Python 3"
   ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || need_command initdb postgresql "PostgreSQL, with initdb on the PATH"
   install

@@ -1,0 +1,140 @@
+# Another population to standardise to. Its strata follow the data's rows in the core's source.
+
+# The population's strata: their `labels` and `weights`, and any `subgroup` of each.
+read_standard <- function(population, source, options) {
+  if (is.null(population)) {
+    return(NULL)
+  }
+  check_standard(options, source)
+  if (is.numeric(population) && !is.matrix(population)) {
+    return(equal_strata(population, source, options$method))
+  }
+  by <- standard_subgroups(population, source)
+  rows <- read_population(
+    population,
+    source,
+    source$about$missing %||% source$arguments$missing,
+    by
+  )
+  own <- seq_along(source$confounders)
+  strata <- strata_of(rows)
+  used <- strata$of_row > 0L
+  weights <- as.vector(rowsum(rows$weights[used], strata$of_row[used]))
+  standard <- list(labels = strata$labels[own], weights = weights / sum(weights))
+  if (length(by) > 0L) {
+    selection <- list(n = strata$count)
+    groups <- cross_subgroups(code_columns(strata$labels[-own], selection), selection)
+    known <- list(source$about$subgroups, value_labels(groups))
+    known <- lapply(known, function(labels) show_text(labels, 1000L))
+    standard$subgroup <- match(known[[2L]], known[[1L]])[rs_codes(groups)]
+    for (lacking in setdiff(seq_along(known[[1L]]), standard$subgroup)) {
+      refuse(
+        c(
+          "{.arg population} has nobody in the subgroup {show_values(known[[1L]][lacking])}.",
+          i = "To give every subgroup the same population, leave {show_names(names(by))} out of it."
+        ),
+        "population"
+      )
+    }
+  }
+  standard
+}
+
+check_standard <- function(options, source) {
+  check_support(options$method, "data", "population")
+  problem <- if (options$estimand != "ATE") {
+    c(
+      paste("the", options$estimand),
+      "The population says whose effect it is. Leave out `estimand`."
+    )
+  } else if (options$interval == "influence") {
+    c("the influence interval", "Use `interval = \"analytic\"`.")
+  } else if (is.null(source$confounders) && is.null(source$n)) {
+    c("a database", "Count the rows with `dplyr::count()`, collect them, and use `counts`.")
+  } else if (length(source$confounders) == 0L) {
+    c("a formula without confounders", "Name the columns to standardise by after the bar.")
+  }
+  if (!is.null(problem)) {
+    refuse(
+      c("{.arg population} cannot be used with {problem[[1L]]}.", i = "{problem[[2L]]}"),
+      "unsupported"
+    )
+  }
+}
+
+# The terms of `by`, if the population has their columns.
+standard_subgroups <- function(population, source) {
+  by <- source$arguments$columns$by
+  terms <- if (!is.null(by)) {
+    lapply(by_terms(by), rlang::quo_get_expr)
+  } else {
+    sapply(source$about$by, as.symbol, simplify = FALSE)
+  }
+  held <- vapply(terms, function(term) any(term_columns(term) %in% names(population)), NA)
+  if (any(held)) terms
+}
+
+# Those that the data lack are one `unseen` stratum, since none of them can be compared.
+equal_strata <- function(d, source, method) {
+  strata <- strata_of(source)
+  shares <- population_shares(d, strata, source)
+  unseen <- (d - strata$count) / d
+  if (unseen > 0 && method == "assisted") {
+    refuse(
+      c(
+        "The model needs the levels of the strata that the data lack, and a number gives none.",
+        i = "Give {.arg population} as a data frame."
+      ),
+      "population"
+    )
+  }
+  list(labels = strata$labels, weights = shares, unseen = unseen[unseen > 0])
+}
+
+# What a result keeps. By `digest`, `update()` can tell that the population is still the same.
+describe_standard <- function(standard) {
+  if (!is.null(standard)) {
+    digest <- c(length(standard$weights), sum(standard$weights^2))
+    list(own_subgroups = !is.null(standard$subgroup), digest = digest)
+  }
+}
+
+# Appends a row for each stratum of the population, in each subgroup that it serves.
+with_standard <- function(source, standard) {
+  if (is.null(standard)) {
+    return(source)
+  }
+  weights <- c(standard$weights, standard$unseen)
+  strata <- seq_along(weights)
+  subgroup <- standard$subgroup
+  if (is.null(subgroup)) {
+    subgroup <- rep(seq_len(max(length(source$about$subgroups), 1L)), each = length(strata))
+    strata <- rep_len(strata, length(subgroup))
+  }
+  strata <- strata[!is.na(subgroup)]
+  source$n <- check_rows(source$n + length(strata))
+  source["keep"] <- list(if (!is.null(source$keep)) c(source$keep, rep(TRUE, length(strata))))
+  extend <- function(column, codes) numbered_column(c(rs_codes(column), codes), source$keep)
+  source$confounders[] <- lapply(names(source$confounders), function(name) {
+    column <- source$confounders[[name]]
+    codes <- standard_codes(column, standard$labels[[name]], name)
+    extend(column, c(codes, rep(max(codes) + 1L, length(standard$unseen)))[strata])
+  })
+  if (!is.null(source$by)) {
+    source$by <- extend(source$by, subgroup[!is.na(subgroup)])
+  }
+  source$population <- weights[strata]
+  source
+}
+
+# The column's code for each of `labels`. Those that it lacks get new ones.
+standard_codes <- function(column, labels, name) {
+  own <- seq_along(column$labels)
+  both <- bind_labels(list(labels_at(column, own), labels), name, "`data` and `population`")
+  coded <- keep_missing(code_columns(list(both), list(n = length(both)))[[1L]])
+  if (length(coded$twins) > length(column$twins)) {
+    warn_lookalikes(name, coded$twins)
+  }
+  codes <- rs_codes(coded)
+  match(codes[-own], c(codes[own], setdiff(codes, codes[own])))
+}
