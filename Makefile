@@ -10,8 +10,9 @@ export LC_ALL := $(if $(filter Darwin,$(shell uname)),en_US.UTF-8,C.UTF-8)
 
 CARGO := --locked --manifest-path src/rust/Cargo.toml
 
-.PHONY: demo install test spark robustness platforms compatible lint format document current tarball check
-.PHONY: bench interrupt grid coverage scale README pension diabetes setup-test setup-develop setup-spark
+.PHONY: demo install test duckdb spark robustness platforms compatible lint format document current tarball check
+.PHONY: bench interrupt grid coverage scale README pension diabetes
+.PHONY: setup-test setup-develop setup-duckdb setup-spark
 
 demo: install
 	Rscript tools/demo.R
@@ -20,15 +21,15 @@ install:
 	tools/setup.sh run
 	tools/install.sh
 
-setup-test setup-develop setup-spark: setup-%: install
+setup-test setup-develop setup-duckdb setup-spark: setup-%: install
 	tools/setup.sh $*
 
 test: setup-test
 	cargo test $(CARGO)
 	tools/with-postgres.sh Rscript tools/test.R tests/testthat
 
-spark: setup-test setup-spark
-	Rscript tools/test.R tools/spark
+duckdb spark: %: setup-test setup-%
+	Rscript tools/test.R tools/$@
 
 robustness: setup-test setup-develop
 	Rscript tools/test.R tools/robustness
@@ -83,7 +84,7 @@ coverage: setup-test
 	Rscript bench/coverage.R
 	Rscript bench/coverage-assisted.R
 
-scale: setup-test setup-spark
+scale: setup-test setup-duckdb setup-spark
 	Rscript bench/scale.R
 
 README pension diabetes: setup-test

@@ -1,127 +1,164 @@
-# The SQL that differs between engines. Each `%s` is a column, or hexadecimal digits.
+# What differs between engines. In a template, `%1$s` is a column or hexadecimal digits.
 
+# The characters that the core takes for blanks, by code point.
+blank_codes <- c(9:13, 32, 133, 160, 5760, 8192:8203, 8232, 8233, 8239, 8287, 12288, 65279)
+
+blank_pattern <- function(escape) {
+  sprintf("^[%1$s]+|[%1$s]+$", paste(sprintf(escape, blank_codes), collapse = ""))
+}
+
+# Adding 1.5 * 2^52 leaves no bit for a fraction, so the hardware rounds half to even, as R does.
+rint_by_adding <- paste(
+  "CASE WHEN ABS(%1$s) < 2251799813685248e0",
+  "THEN (%1$s + 6755399441055744e0) - 6755399441055744e0 ELSE %1$s END"
+)
+
+# `types` gives each kind of column the whole names of its types. Any other type is text.
 dialects <- list(
-  SQLite = list(
-    classes = "SQLiteConnection",
-    double = "REAL",
-    text = "TEXT",
-    # Any SQLite column can hold any type, so each value is asked for its own.
-    type_of = NULL,
-    trim = "TRIM(%s, char(32, 9, 10, 13, 160, 65279))",
-    round = "ROUND(%s)",
-    digits15 = "CAST(printf('%%.15g', %s) AS REAL)",
-    is_nan = "%s IS NULL",
-    from_hex = "CAST(x'%s' AS TEXT)"
+  DuckDB = list(
+    classes = "duckdb_connection",
+    double = "DOUBLE",
+    infinity = "CAST('Infinity' AS DOUBLE)",
+    text = "CAST(%1$s AS VARCHAR)",
+    bytes = "(%1$s COLLATE \"binary\")",
+    type_of = "typeof(%1$s)",
+    types = c(
+      text = "enum\\(.*",
+      nested = ".*\\]|(struct|map|union|tuple)\\(.*|variant",
+      boolean = "boolean",
+      whole = "u?(tiny|small|big|huge)int|u?integer|bignum|varint",
+      decimal = "decimal\\(.*",
+      real = "float|double",
+      date = "date",
+      time = "time(stamp)?(_[mn]?s| with time zone)?|interval"
+    ),
+    trim = sprintf("regexp_replace(%%1$s, '%s', '', 'g')", blank_pattern("\\x{%x}")),
+    rint = rint_by_adding,
+    floor = "FLOOR(%1$s)",
+    log = "LN(%1$s)",
+    digits15 = "CAST(printf('%%.14e', %1$s) AS DOUBLE)",
+    not_nan = "NULLIF(%1$s, CAST('NaN' AS DOUBLE))",
+    from_hex = "decode(unhex('%1$s'))",
+    days = "(%1$s - DATE '1970-01-01')",
+    stage = "CREATE TEMPORARY TABLE %1$s AS %2$s",
+    unstage = "DROP TABLE IF EXISTS %1$s"
   ),
   PostgreSQL = list(
     classes = c("PqConnection", "PostgreSQLConnection", "PostgreSQL"),
     double = "DOUBLE PRECISION",
-    text = "TEXT",
-    type_of = "CAST(pg_typeof(%s) AS TEXT)",
-    trim = "regexp_replace(%s, '^[[:space:]]+|[[:space:]]+$', '', 'g')",
-    round = "ROUND(%s)",
-    digits15 = "CAST(CAST(%s AS NUMERIC) AS DOUBLE PRECISION)",
-    is_nan = "%s = 'NaN'",
-    from_hex = "convert_from(decode('%s', 'hex'), 'UTF8')"
+    infinity = "CAST('Infinity' AS DOUBLE PRECISION)",
+    text = "CAST(%1$s AS TEXT)",
+    bytes = "(%1$s COLLATE \"C\")",
+    # Beside an untyped NULL, a domain gives way to its base type.
+    type_of = "CAST(pg_typeof(COALESCE(%1$s, NULL)) AS TEXT)",
+    types = c(
+      nested = ".*\\[\\]|jsonb?",
+      boolean = "boolean",
+      whole = "(small|big)int|integer",
+      decimal = "numeric",
+      real = "double precision",
+      # Drivers read these from their digits, so that 0.1 is R's 0.1.
+      digits = "real",
+      date = "date",
+      time = "time(stamp)? with(out)? time zone|interval"
+    ),
+    trim = sprintf("regexp_replace(%%1$s, E'%s', '', 'g')", blank_pattern("\\\\u%04x")),
+    rint = "ROUND(%1$s)",
+    floor = "FLOOR(%1$s)",
+    log = "LN(%1$s)",
+    digits15 = "CAST(CAST(%1$s AS NUMERIC) AS DOUBLE PRECISION)",
+    not_nan = "NULLIF(%1$s, 'NaN')",
+    from_hex = "convert_from(decode('%1$s', 'hex'), 'UTF8')",
+    days = "(EXTRACT(EPOCH FROM %1$s) / 86400)",
+    # A failed trial would abort the user's transaction.
+    can_stage = "SELECT CAST(current_setting('transaction_read_only') = 'off'
+      AND has_database_privilege(current_database(), 'TEMPORARY') AS INTEGER) AS answer",
+    # A stored row must fit a page of 8 kB.
+    most_staged = 900L,
+    stage = c("CREATE TEMPORARY TABLE %1$s AS %2$s", "ANALYZE %1$s"),
+    unstage = "DROP TABLE IF EXISTS %1$s"
   ),
   Spark = list(
     classes = c("spark_connection", "Spark SQL"),
+    # sparklyr has a subclass for each way of reaching the same engine.
+    heirs = TRUE,
     double = "DOUBLE",
-    text = "STRING",
-    type_of = "typeof(%s)",
-    trim = "btrim(%s, decode(unhex('20090A0DC2A0EFBBBF'), 'UTF-8'))",
-    round = "rint(%s)",
-    digits15 = "CAST(format_string('%%.14e', %s) AS DOUBLE)",
-    is_nan = "isnan(%s)",
-    from_hex = "decode(unhex('%s'), 'UTF-8')"
+    infinity = "CAST('Infinity' AS DOUBLE)",
+    text = "CAST(%1$s AS STRING)",
+    bytes = "%1$s",
+    type_of = "typeof(%1$s)",
+    types = c(
+      nested = "(array|map|struct)<.*|variant",
+      boolean = "boolean",
+      whole = "(tiny|small|big)?int",
+      decimal = "decimal\\(.*",
+      real = "float|double",
+      date = "date",
+      time = "timestamp(_ntz)?|time\\(.*|interval.*",
+      collated = ".* collate .*"
+    ),
+    trim = sprintf(
+      "btrim(%%1$s, decode(unhex('%s'), 'UTF-8'))",
+      paste(charToRaw(intToUtf8(blank_codes)), collapse = "")
+    ),
+    rint = "rint(%1$s)",
+    log = "LN(%1$s)",
+    digits15 = "CAST(format_string('%%.14e', %1$s) AS DOUBLE)",
+    not_nan = "nanvl(%1$s, NULL)",
+    from_hex = "decode(unhex('%1$s'), 'UTF-8')",
+    days = "datediff(%1$s, DATE '1970-01-01')",
+    stage = "CACHE TABLE %1$s AS %2$s",
+    unstage = "DROP VIEW IF EXISTS %1$s"
+  ),
+  # Any SQLite column can hold any type, so its kind is "any", and each value is asked for its own.
+  SQLite = list(
+    classes = "SQLiteConnection",
+    double = "REAL",
+    infinity = "9e999",
+    text = "CAST(%1$s AS TEXT)",
+    bytes = "(%1$s COLLATE BINARY)",
+    trim = sprintf("TRIM(%%1$s, char(%s))", toString(blank_codes)),
+    rint = rint_by_adding,
+    # The base of LOG depends on how SQLite was built.
+    log = "(LOG(%1$s) / LOG(EXP(1)))",
+    digits15 = "CAST(printf('%%.15g', %1$s) AS REAL)",
+    not_nan = "%1$s",
+    from_hex = "CAST(x'%1$s' AS TEXT)",
+    stage = "CREATE TEMPORARY TABLE %1$s AS %2$s",
+    unstage = "DROP TABLE IF EXISTS %1$s"
   )
 )
 
-# Other engines are refused: many compare text without regard to case or blanks.
+# Other engines are refused: many compare text without regard to case or blanks. So are those
+# that only inherit a driver, as Redshift does from PostgreSQL.
 find_dialect <- function(connection) {
-  dialect <- Find(function(dialect) inherits(connection, dialect$classes), dialects)
-  if (is.null(dialect)) {
+  own <- class(connection)[[1L]]
+  fits <- function(dialect) {
+    own %in% dialect$classes || (isTRUE(dialect$heirs) && inherits(connection, dialect$classes))
+  }
+  Find(fits, dialects) %||%
     refuse(
       c(
-        "A connection of class {show_values(class(connection)[1L])} is not supported.",
-        i = "Use {show_list(names(dialects))}, or fetch the rows with {.code dplyr::collect()}."
+        "A connection of class {show_values(own)} is not supported. These are:
+         {show_list(names(dialects))}.",
+        i = "For the same result, have the engine count the rows: fetch
+             {.code cells <- dplyr::collect(dplyr::count(data, outcome, treatment, ...))}, with
+             every column in use, and pass {.code data = cells, counts = n}.",
+        i = "The engine then decides which labels are equal, and some ignore letter case."
       ),
       "unsupported"
     )
-  }
-  dialect
 }
 
-# Which of "text", "real", "exact", "boolean", "other" or "nested" an engine's type is.
-type_kind <- function(type) {
-  patterns <- c(
-    nested = "\\[\\]$|^(array|map|struct)<|^json",
-    boolean = "^boolean$",
-    real = "^(double|real$|float)",
-    exact = "^((small|big|tiny)?int(eger)?$|numeric|decimal)",
-    other = "^(date$|time|interval)"
-  )
-  c(names(Filter(function(pattern) grepl(pattern, type), patterns)), "text")[[1L]]
+type_kind <- function(type, dialect) {
+  fits <- vapply(sprintf("^(%s)$", dialect$types), grepl, NA, tolower(type))
+  c(names(dialect$types)[fits], "text")[[1L]]
 }
 
-sql_double <- function(dialect, x) sprintf("CAST(%s AS %s)", x, dialect$double)
-
-sql_text <- function(dialect, x) sprintf("CAST(%s AS %s)", x, dialect$text)
-
-sql_number <- function(dialect, value) sql_double(dialect, sprintf("%.17e", value))
-
-# Text travels as hexadecimal digits, which no engine can take for SQL.
-sql_strings <- function(dialect, text) {
-  hex <- vapply(text, function(one) paste(charToRaw(one), collapse = ""), "")
-  paste(sprintf(dialect$from_hex, hex), collapse = ", ")
-}
-
-sql_flag <- function(condition) sprintf("CASE WHEN %s THEN 1 ELSE 0 END", condition)
-
-sql_is_text <- function(x, kind) {
-  if (kind == "any") {
-    sql_flag(sprintf("typeof(%s) IN ('text', 'blob')", x))
-  } else {
-    sql_flag(if (kind == "text") "1 = 1" else "1 = 0")
+# DuckDB's driver reads ENUM('a', 'b') as a factor.
+type_levels <- function(type) {
+  if (startsWith(type, "ENUM(")) {
+    quoted <- regmatches(type, gregexpr("'([^']|'')*'", type))[[1L]]
+    gsub("''", "'", substr(quoted, 2L, nchar(quoted) - 1L), fixed = TRUE)
   }
 }
-
-# A column as data in memory is read: blanks and NaN missing, and for a `category`,
-# fractions to 15 digits.
-sql_clean <- function(dialect, x, kind, category) {
-  text <- sql_text(dialect, x)
-  blank <- sprintf("%s = ''", sprintf(dialect$trim, text))
-  real <- sql_double(dialect, x)
-  if (category) {
-    whole <- sprintf("%s = %s", real, sprintf(dialect$round, real))
-    real <- sprintf(
-      "CASE WHEN %s THEN %s ELSE %s END",
-      whole,
-      real,
-      sprintf(dialect$digits15, real)
-    )
-  }
-  nan <- sprintf(dialect$is_nan, sql_double(dialect, x))
-  switch(
-    kind,
-    any = sprintf(
-      "CASE WHEN typeof(%1$s) = 'real' THEN %2$s
-            WHEN typeof(%1$s) = 'text' AND %3$s THEN NULL ELSE %1$s END",
-      x,
-      real,
-      blank
-    ),
-    text = sprintf("CASE WHEN %s THEN NULL ELSE %s END", blank, text),
-    real = sprintf("CASE WHEN %s THEN NULL ELSE %s END", nan, real),
-    exact = sprintf("CASE WHEN %s THEN NULL ELSE %s END", nan, x),
-    boolean = sprintf("CASE WHEN %1$s THEN 1 WHEN NOT %1$s THEN 0 END", x),
-    x
-  )
-}
-
-# `SELECT` of named expressions.
-sql_select <- function(columns, from, ...) {
-  paste("SELECT", paste(columns, "AS", names(columns), collapse = ", "), "FROM", from, ...)
-}
-
-sql_from <- function(query, alias) paste0("(", query, ") ", alias)

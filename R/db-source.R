@@ -1,7 +1,5 @@
 # Has a database compute the profile. No row, and no row per stratum, comes back.
-#
-# In the queries, y is the outcome, a the treatment, w the counts, g the subgroup, and
-# x1, x2, ... the confounders.
+# R/db-cells.R says how the columns are named in the queries.
 
 database_source <- function(terms, env, data, arguments, needs_rows) {
   row_arguments <- intersect(c("weights", "cluster"), names(arguments$columns))
@@ -14,256 +12,207 @@ database_source <- function(terms, env, data, arguments, needs_rows) {
       "unsupported"
     )
   }
-  shown <- c(lapply(terms[c("outcome", "treatment")], term_name), argument_names(arguments$columns))
-  xs <- sprintf("x%d", seq_along(terms$confounders))
-  aliases <- c(c(outcome = "y", treatment = "a", counts = "w", by = "g")[names(shown)], xs)
+  shown <- c(
+    lapply(c(terms[c("outcome", "treatment")], event_terms(terms$outcome)), term_name),
+    argument_names(arguments$columns)
+  )
+  with_database(data, function(db) {
+    choose_columns(db, data, terms, env, arguments, shown)
+    found <- read_cells(db)
+    check_findings(db, found, shown, arguments$missing)
+    outcome <- database_outcome(db, shown$outcome, found[["text_y"]] > 0)
+    arms <- database_arms(db, outcome, shown$treatment, arguments$reference)
+    outcome$extent <- arms$extent
+    check_outcome_extent(outcome$extent, shown$outcome)
+    if (is.null(shown$events)) {
+      warn_outcome(outcome$extent, shown$outcome, !is.null(shown$counts))
+      warn_shares(terms$outcome, outcome$extent, shown)
+    }
+    check_people(arms$people)
+    levels <- count_levels(db, c(db$confounders, db$by))
+    warn_imputations(db)
+
+    db$announce("pooling the strata")
+    origin <- if (db$careful && !is_binary(outcome$extent)) arms$mean else 0
+    pools <- fetch_pools(db, outcome$sql, arms$sql, origin)
+    check_unchanged(sum(pools$strata * (pools$people0 + pools$people1)), arms$people)
+    by <- database_subgroups(db, pools)
+    pools$group <- if (is.null(by)) rep(1L, length(pools$strata)) else rs_codes(by)
+    about <- describe_data(
+      shown,
+      arms,
+      outcome,
+      levels = stats::setNames(levels[db$confounders], db$names[db$confounders]),
+      subgroups = by$labels,
+      dropped = found[["dropped"]],
+      crossed = length(db$by) > 1L
+    )
+    list(pools = pools, origin = origin, extent = outcome$extent, about = about)
+  })
+}
+
+# Gives `db` a term and a name for each column of the cells.
+choose_columns <- function(db, data, terms, env, arguments, shown) {
+  main <- c(event_terms(terms$outcome) %||% terms["outcome"], terms["treatment"])
+  given <- arguments$columns
+  by <- if (!is.null(given$by)) by_terms(given$by)
+  stacked <- setdiff(intersect(imputation_columns, database_columns(data)), names(by))
   quosures <- function(exprs) lapply(exprs, rlang::new_quosure, env)
-  columns <- c(
-    quosures(terms[c("outcome", "treatment")]),
-    arguments$columns,
-    quosures(terms$confounders)
+  roles <- c(quosures(main), given[intersect(c("counts", "subset"), names(given))])
+  aliases <- c(
+    outcome = "y",
+    events = "e",
+    non_events = "f",
+    treatment = "a",
+    counts = "w",
+    subset = "s"
   )
-  names <- stats::setNames(c(unlist(shown), names(terms$confounders)), aliases)
-  db <- open_database(data, stats::setNames(columns, aliases), names, c("a", "g", xs))
-  db$people <- sql_double(db$dialect, if ("w" %in% aliases) "w" else "1")
-
-  required <- setdiff(aliases, if (arguments$missing == "level") xs)
-  rows <- count_rows(db, required, names, arguments$missing)
-  db$from <- paste(
-    db$from,
-    "WHERE",
-    paste(required, "IS NOT NULL", collapse = " AND "),
-    "AND",
-    db$people,
-    "> 0"
+  aliases <- aliases[names(roles)]
+  db$by <- sprintf("g%d", seq_along(by))
+  db$confounders <- sprintf("x%d", seq_along(terms$confounders))
+  db$imputations <- sprintf("i%d", seq_along(stacked))
+  db$required <- c(setdiff(aliases, "s"), db$by, if (arguments$missing != "level") db$confounders)
+  db$names <- stats::setNames(
+    c(unlist(shown[names(roles)]), names(by), names(terms$confounders), stacked),
+    c(aliases, db$by, db$confounders, db$imputations)
   )
-  outcome <- database_outcome(db, shown$outcome, rows$text_outcome)
-  arms <- database_arms(db, outcome$sql, shown$treatment, arguments$reference)
-  outcome$extent <- arms$extent
-  check_outcome_extent(outcome$extent, shown$outcome)
-  check_people(arms$people)
-  levels <- count_levels(db, intersect(c(xs, "g"), aliases), names)
+  all <- c(roles, by, quosures(c(terms$confounders, rlang::syms(stacked))))
+  db$terms <- translate_terms(db, data, stats::setNames(all, names(db$names)), db$names)
+  check_kinds(db)
+  keys <- lapply(db$terms, function(term) vapply(term$comparisons, `[[`, "", "key"))
+  db$compared <- unique(unlist(keys))
+  db$terms[sprintf("c%d", seq_along(db$compared))] <- lapply(db$compared, new_term, "text")
+}
 
-  # Outcomes are centred before they are squared, or a large mean would swamp their spread.
-  origin <- if (is_binary(outcome$extent)) 0 else arms$mean
-  pools <- fetch_pools(db, xs, outcome$sql, arms$sql, origin, is_binary(outcome$extent))
-  if (
-    !isTRUE(all.equal(
-      sum(pools$strata * (pools$people0 + pools$people1)),
-      arms$people,
-      tolerance = 1e-14
-    ))
-  ) {
+check_kinds <- function(db) {
+  kind <- function(column) db$terms[[column]]$kind %||% "absent"
+  if (kind("y") %in% c("date", "time")) {
     refuse(
-      "The data changed while it was being read. Copy it with {.code dplyr::compute()}.",
-      "database"
+      "The outcome {show_names(db$names[['y']])} must be numbers, not dates or times.",
+      "outcome"
     )
   }
-  by <- if ("g" %in% aliases) {
-    sort_levels(fetched_column(pools$label, pools$is_text, db$kinds[["g"]]))
-  }
-  pools$group <- if (is.null(by)) rep(1L, length(pools$strata)) else rs_codes(by)
-  about <- describe_data(
-    shown,
-    arms,
-    outcome,
-    levels = stats::setNames(levels[xs], names[xs]),
-    subgroups = by$labels,
-    dropped = rows$dropped
-  )
-  list(pools = pools, origin = origin, extent = outcome$extent, about = about)
-}
-
-# Counts the missing values, and checks the counts.
-count_rows <- function(db, required, names, missing) {
-  dialect <- db$dialect
-  total <- function(condition) sprintf("SUM(%s)", sql_double(dialect, sql_flag(condition)))
-  counted <- "w" %in% required
-  if (counted && db$kinds[["w"]] %in% c("text", "other")) {
-    refuse("The counts {show_names(names[['w']])} must be numbers.", "counts")
-  }
-  present <- if (counted) "(w IS NULL OR w <> 0)" else "1 = 1"
-  columns <- c(
-    everything = total("1 = 1"),
-    present = total(present),
-    dropped = total(sprintf("%s AND (%s)", present, paste(required, "IS NULL", collapse = " OR "))),
-    text_outcome = sprintf("MAX(%s)", sql_is_text("y", db$kinds[["y"]])),
-    stats::setNames(
-      total(sprintf("%s AND %s IS NULL", present, required)),
-      paste0("no_", required)
-    ),
-    if (counted) {
-      c(
-        sql_extent(dialect, db$people),
-        text_counts = sprintf("MAX(%s)", sql_is_text("w", db$kinds[["w"]]))
-      )
+  for (column in amount_columns) {
+    if (kind(column) %in% c("text", "date", "time")) {
+      refuse("The counts {show_names(db$names[[column]])} must be numbers.", "counts")
     }
-  )
-  found <- lapply(fetch(db, sql_select(columns, db$from)), as.double)
-  check_rows(if (is.na(found$everything)) 0 else 1)
-  if (counted && found$text_counts > 0) {
-    refuse("The counts {show_names(names[['w']])} must be numbers, but hold text.", "counts")
   }
-  if (counted && !is.na(found$lowest)) {
-    check_amounts(fetched_extent(found), names[["w"]], "counts")
+  if (kind("s") == "any") {
+    # SQLite holds TRUE and FALSE as 1 and 0.
+    flag <- db$terms$s$sql
+    db$terms$s$doubts <- c(db$terms$s$doubts, paste(flag, "NOT IN (0, 1)"))
+    db$terms$s[c("sql", "kind")] <- list(sprintf("(%s <> 0)", flag), "boolean")
   }
-  by_column <- stats::setNames(unlist(found[paste0("no_", required)]), names[required])
-  report_missing(
-    by_column[!duplicated(names(by_column))],
-    found$dropped,
-    missing,
-    found$present > found$dropped
-  )
-  list(dropped = found$dropped, text_outcome = found$text_outcome > 0)
-}
-
-sql_fractional <- function(dialect, x) {
-  sprintf("MAX(%s)", sql_flag(sprintf("%s <> %s", x, sprintf(dialect$round, x))))
-}
-
-sql_extent <- function(dialect, x) {
-  c(
-    lowest = sprintf("MIN(%s)", x),
-    highest = sprintf("MAX(%s)", x),
-    fractional = sql_fractional(dialect, x)
-  )
-}
-
-fetched_extent <- function(found) {
-  list(least = min(found$lowest), most = max(found$highest), whole = all(found$fractional == 0))
-}
-
-# More distinct values than this are never a treatment or a pair.
-most_fetched <- 50L
-
-sql_labels <- function(db, column) {
-  c(
-    label = sql_text(db$dialect, column),
-    is_text = sprintf("MAX(%s)", sql_is_text(column, db$kinds[[column]]))
-  )
-}
-
-# The distinct values of a column as text, with any `summaries` of their rows.
-fetch_values <- function(db, column, summaries = NULL) {
-  columns <- c(sql_labels(db, column), summaries)
-  fetch(
-    db,
-    sql_select(columns, db$from, "GROUP BY", column, "ORDER BY 2 DESC, 1 LIMIT", most_fetched)
-  )
-}
-
-# Fetched labels, coded as a column in memory is.
-fetched_column <- function(labels, is_text, kind) {
-  if (kind == "boolean") {
-    labels <- labels == "1"
-  } else if (kind != "other" && all(is_text == 0) && all(abs(as.double(labels)) < 2^53)) {
-    labels <- as.double(labels)
+  if (!kind("s") %in% c("boolean", "absent")) {
+    refuse(
+      c(
+        "In a database, {.arg subset} must be TRUE or FALSE for each row, and
+         {show_names(db$names[['s']])} is not. Rows have no numbers there.",
+        i = "To choose by a column's value, compare it, as in {.code subset = eligible == 1}."
+      ),
+      "subset"
+    )
   }
-  code_columns(list(labels), list(n = length(labels)))[[1L]]
 }
 
-# 1 for the rows whose `column` is one of `labels`, and 0 for the others.
-sql_among <- function(db, column, labels) {
-  if (length(labels) == 0L) {
-    return("0")
+# Says what the survey of the cells `found`, as for data in memory.
+check_findings <- function(db, found, shown, missing) {
+  if (found[["chosen"]] == 0 && !is.null(shown$subset)) {
+    read_subset(FALSE, shown$subset, 1L)
   }
-  sql_flag(sprintf("%s IN (%s)", sql_text(db$dialect, column), sql_strings(db$dialect, labels)))
+  check_rows(min(found[["chosen"]], 1))
+  for (column in names(db$names)[which(found[paste0("doubt_", names(db$names))] > 0)]) {
+    warn_engine_decides(db$names[[column]], "it meets values of another type than it expects")
+  }
+  labels <- fetch_labels(db, sprintf("c%d", seq_along(db$compared)), db$staged_cells)
+  names(labels) <- db$compared
+  columns <- names(db$names)
+  for (group in split(columns, sub("[yefa]", "main", sub("x.*", "x", columns)))) {
+    comparisons <- do.call(c, lapply(db$terms[group], `[[`, "comparisons"))
+    warn_comparisons(comparisons, labels, strict = "a" %in% group)
+  }
+  for (column in intersect(amount_columns, columns)) {
+    if (found[[paste0("text_", column)]] > 0) {
+      text <- fetch_values(db, column, 50L, from = clean_cells(db, column))
+      text <- text[is.na(text[[2L]]) & !is.na(text[[1L]]), 1L]
+      as_numbers(text, db$names[[column]], "counts")
+    }
+    if (!is.na(found[[paste0("low_", column)]])) {
+      check_amounts(found_extent(found, column), db$names[[column]], "counts")
+    }
+  }
+  if (!is.null(shown$events)) {
+    warn_totals(list(events = found[["fewer"]], non_events = 0), shown)
+  }
+  gaps <- stats::setNames(found[paste0("no_", db$required)], db$names[db$required])
+  left <- found[["present"]] > found[["dropped"]]
+  report_missing(gaps[!duplicated(names(gaps))], found[["dropped"]], missing, left)
 }
 
+# SQL for the mean outcome of a cell, and for text the label of the event.
 database_outcome <- function(db, name, is_text) {
-  if (db$kinds[["y"]] == "other") {
-    refuse("The outcome {show_names(name)} must be numbers, not dates or times.", "outcome")
+  found <- if (is_text) fetch_values(db, "y", 1000L)
+  if (!anyNA(found$number_y)) {
+    return(list(sql = "mean"))
   }
-  found <- if (is_text) fetch_values(db, "y")
-  if (!any(found$is_text > 0)) {
-    return(list(sql = sql_double(db$dialect, "y")))
-  }
-  column <- fetched_column(found$label, found$is_text, "text")
+  column <- fetched_column(db, "y", found)
   levels <- read_outcome_levels(column, name)
-  events <- found$label[levels$numbers[rs_codes(column)] == 1L]
-  list(sql = sql_double(db$dialect, sql_among(db, "y", events)), event = levels$event)
+  sql <- sql_double(db, sql_recode(db, "y", found, levels$numbers[rs_codes(column)]))
+  list(sql = sql, event = levels$event)
 }
 
 # The arms, and from the same pass the people and the outcome's extent and mean.
 database_arms <- function(db, outcome, name, reference) {
+  y <- outcome$sql
+  ends <- if (y == "mean") c("low", "high") else c(y, y)
   summaries <- c(
-    people = sprintf("SUM(%s)", db$people),
-    total = sprintf("SUM(%s * %s)", db$people, outcome),
-    sql_extent(db$dialect, outcome)
+    people = "SUM(people)",
+    total = sprintf("SUM(people * %s)", y),
+    low = sql_double(db, sprintf("MIN(%s)", ends[[1L]])),
+    high = sql_double(db, sprintf("MAX(%s)", ends[[2L]])),
+    part = if (y == "mean") "MAX(part)" else "0"
   )
-  found <- fetch_values(db, "a", summaries)
-  if (nrow(found) == most_fetched) {
+  most <- 50L
+  found <- fetch_values(db, "a", most, summaries)
+  column <- fetched_column(db, "a", found)
+  if (nrow(found) == most) {
     refuse(
-      "The treatment {show_names(name)} must have two values, but has {most_fetched} or more,
-       such as {show_values(found$label[1:3])}.",
+      "The treatment {show_names(name)} must have two values, but has {most} or more,
+       such as {show_values(column$labels[1:3])}.",
       "treatment"
     )
   }
-  column <- fetched_column(found$label, found$is_text, db$kinds[["a"]])
   arms <- read_arms(column, name, reference)
-  treated <- found$label[arms$sides[rs_codes(column)] == 2L]
-  # Equal numbers can be written in several ways, so numbers are compared as numbers.
-  arms$sql <- if (is.character(column$labels)) {
-    sql_among(db, "a", treated)
-  } else {
-    sql_flag(sprintf(
-      "%s = %s",
-      sql_double(db$dialect, "a"),
-      sql_number(db$dialect, as.double(treated[[1L]]))
-    ))
-  }
-  c(
-    arms,
-    list(
-      people = sum(found$people),
-      mean = sum(found$total) / sum(found$people),
-      extent = fetched_extent(found)
-    )
-  )
+  arms$sql <- sql_recode(db, "a", found, arms$sides[rs_codes(column)] - 1L)
+  arms$people <- sum(found$people)
+  arms$mean <- sum(found$total) / arms$people
+  arms$extent <- list(least = min(found$low), most = max(found$high), whole = all(found$part == 0))
+  arms
 }
 
-# The number of levels of each of `columns`, with the warnings that data in memory gets.
-count_levels <- function(db, columns, names) {
-  if (length(columns) == 0L) {
-    return(numeric())
+database_subgroups <- function(db, pools) {
+  if (length(db$by) > 0L) {
+    columns <- lapply(db$by, function(column) fetched_column(db, column, pools))
+    cross_subgroups(stats::setNames(columns, db$names[db$by]))
   }
-  dialect <- db$dialect
-  strata <- sql_from(paste("SELECT DISTINCT", toString(columns), "FROM", db$from), "ms_strata")
-  fold <- function(x) sprintf("LOWER(%s)", sprintf(dialect$trim, sql_text(dialect, x)))
-  textual <- columns[db$kinds[columns] %in% c("text", "any")]
-  numeric <- columns[db$kinds[columns] %in% c("real", "exact", "any")]
-  number <- function(x) {
-    sprintf("CASE WHEN %s = 0 THEN %s END", sql_is_text(x, db$kinds[[x]]), sql_double(dialect, x))
+}
+
+warn_imputations <- function(db) {
+  for (column in db$imputations) {
+    numbers <- fetch_values(db, column, most_labels)[1L]
+    warn_stacked(stats::setNames(numbers, db$names[[column]]), list(), NULL)
   }
-  named <- function(prefix, columns, sql) {
-    stats::setNames(sql_double(dialect, sql), sprintf("%s%s", prefix, columns))
-  }
-  summaries <- c(
-    named("seen_", columns, sprintf("COUNT(DISTINCT %s)", columns)),
-    named("gap_", columns, sprintf("MAX(%s)", sql_flag(paste(columns, "IS NULL")))),
-    named("folded_", textual, sprintf("COUNT(DISTINCT %s)", fold(textual))),
-    named("fractional_", numeric, sql_fractional(dialect, vapply(numeric, number, "")))
-  )
-  found <- unlist(fetch(db, sql_select(summaries, strata)))
-  part <- function(prefix, columns) {
-    stats::setNames(found[sprintf("%s%s", prefix, columns)], columns)
-  }
-  for (x in textual[part("folded_", textual) < part("seen_", textual)]) {
-    ends <- stats::setNames(
-      sprintf(c("MIN(%s)", "MAX(%s)"), sql_text(dialect, x)),
-      c("one", "other")
+}
+
+# Cells that could not be staged are computed anew for each query.
+check_unchanged <- function(pooled, counted) {
+  if (!isTRUE(all.equal(pooled, counted, tolerance = 1e-14))) {
+    refuse(
+      c(
+        "The data changed while it was being read.",
+        i = "Use a connection that may create a temporary table, or a repeatable-read transaction."
+      ),
+      "database"
     )
-    twins <- sql_select(
-      ends,
-      db$from,
-      "GROUP BY",
-      fold(x),
-      sprintf("HAVING COUNT(DISTINCT %s) > 1 LIMIT 1", x)
-    )
-    warn_lookalikes(names[[x]], unlist(fetch(db, twins), use.names = FALSE))
   }
-  for (x in numeric[part("fractional_", numeric) > 0 & part("seen_", numeric) > 20]) {
-    warn_continuous(names[[x]], part("seen_", x))
-  }
-  part("seen_", columns) + part("gap_", columns)
 }

@@ -60,7 +60,7 @@
 #' over a variable of the same name.
 #'
 #' @section Databases:
-#' [strata_ate()], [strata_bounds()] and [strata_diagnose()] run inside SQLite, PostgreSQL
+#' [strata_ate()], [strata_bounds()] and [strata_diagnose()] run inside DuckDB, PostgreSQL, SQLite
 #' and Spark: see `vignette("scale", "manystrata")`.
 #'
 #' @section Limits:
@@ -114,7 +114,6 @@ read_source <- function(call, method, needs_rows = NULL, frame = parent.frame())
   terms <- read_formula(formula, scope, lapply(arguments$columns, rlang::quo_get_expr))
   env <- scope$env
   source <- if (lazy) {
-    check_database_forms(terms, arguments$columns)
     database_source(terms, env, data, arguments, needs_rows)
   } else {
     many <- "arms" %in% support[[method]]$data || !is.null(arguments$reference)
@@ -130,28 +129,4 @@ read_source <- function(call, method, needs_rows = NULL, frame = parent.frame())
   }
   source$about$terms <- plain_terms(terms)
   c(source, list(terms = terms, arguments = arguments, env = env))
-}
-
-check_database_forms <- function(terms, columns) {
-  if (rlang::is_call(strip_brackets(terms$outcome), "Surv")) {
-    refuse(
-      c(
-        "A time to an event needs each person's time in order, and those stay in the database.",
-        i = "Count the rows by time, status, treatment and confounders with {.fn dplyr::count},
-             collect them, and use {.arg counts}."
-      ),
-      "unsupported"
-    )
-  }
-  lacking <- c(
-    if (!is.null(columns$subset)) "`subset`",
-    if (!is.null(attr(columns$by, "terms"))) "Several columns in `by`",
-    if (!is.null(event_terms(terms$outcome))) "`cbind()`"
-  )
-  for (what in lacking) {
-    refuse(
-      c("{what} cannot be used in a database.", i = "Prepare the table with dplyr first."),
-      "unsupported"
-    )
-  }
 }

@@ -6,7 +6,7 @@ library(testthat)
 # lintr looks here for the functions that scripts and tests share.
 invisible(source_test_helpers("tests/testthat", globalenv()))
 source("bench/common.R")
-source("tools/spark/helper-spark.R")
+source("tools/bridge/driver.R")
 source("tools/release/differences.R")
 source("tools/release/corrections.R")
 

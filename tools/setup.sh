@@ -1,5 +1,5 @@
 #!/bin/sh
-# Makes sure that a group of tools is there: run, test, develop or spark.
+# Makes sure that a group of tools is there: run, test, develop, duckdb or spark.
 # On Debian and Ubuntu it installs them. Elsewhere it lists them and stops.
 set -e
 PATH="$PATH:$HOME/.cargo/bin"
@@ -103,6 +103,11 @@ develop)
   install
   need_python_package air-formatter==0.12.0
   ;;
+duckdb)
+  need_venv
+  install
+  need_python_package duckdb==1.5.5
+  ;;
 spark)
   need_command java default-jre-headless "Java 17 or 21"
   need_venv
@@ -110,7 +115,7 @@ spark)
   need_python_package pyspark==4.3.0
   ;;
 *)
-  echo "Usage: tools/setup.sh run|test|develop|spark" >&2
+  echo "Usage: tools/setup.sh run|test|develop|duckdb|spark" >&2
   exit 2
   ;;
 esac

@@ -1,75 +1,83 @@
-skip_if_not_installed("dbplyr")
-
-test_dbi_engine <- function(engine, connect) {
-  connection <- connect()
-  # dbplyr warns, once, about the age of RPostgreSQL.
-  suppressWarnings(dplyr::tbl(connection, dbplyr::sql("SELECT 1 AS one")))
-  withr::defer(DBI::dbDisconnect(connection))
-  upload <- function(data) {
-    name <- basename(tempfile("data"))
-    types <- vapply(data, function(column) DBI::dbDataType(connection, column), "")
-    quoted <- DBI::dbQuoteIdentifier(connection, names(data))
-    DBI::dbExecute(
-      connection,
-      sprintf("CREATE TEMPORARY TABLE %s (%s)", name, toString(paste(quoted, types)))
-    )
-    # Drivers may write doubles to 15 digits only.
-    exact <- function(column) {
-      if (is.double(column) && engine != "SQLite") {
-        ifelse(is.na(column), NA, sprintf("%.17g", column))
-      } else {
-        column
-      }
-    }
-    DBI::dbWriteTable(
-      connection,
-      name,
-      new_frame(lapply(data, exact)),
-      append = TRUE,
-      row.names = FALSE
-    )
-    dplyr::tbl(connection, name)
+test_engines("gives the in-memory result on the diabetes data", function(engine) {
+  data <- diabetes()
+  lazy <- engine$upload(data)
+  for (method in c("homogeneous", "plugin", "polynomial")) {
+    expect_as_memory(strata_ate, diabetes_formula, data, lazy, method)
   }
-  source(test_path("engine.R"), list2env(list(upload = upload)))
-}
-
-if (requireNamespace("RSQLite", quietly = TRUE)) {
-  test_dbi_engine("SQLite", function() DBI::dbConnect(RSQLite::SQLite()))
-}
-
-test_that("only the profile leaves the database", {
-  skip_if_not_installed("RSQLite")
-  data <- withr::with_seed(1, strata_simulate(strata_design(d = 20000), 20000))
-  connection <- withr::local_db_connection(DBI::dbConnect(RSQLite::SQLite()))
-  DBI::dbWriteTable(connection, "people", data)
-  seen <- new.env()
-  count <- bquote(assign("rows", c(get0("rows", .(seen)), nrow(returnValue())), .(seen)))
-  suppressMessages(trace("fetch", exit = count, print = FALSE, where = asNamespace("manystrata")))
-  withr::defer(suppressMessages(untrace("fetch", where = asNamespace("manystrata"))))
-  strata_ate(outcome ~ treatment | stratum, dplyr::tbl(connection, "people"))
-  expect_equal(
-    max(seen$rows),
-    nrow(unique(as.data.frame(strata_table(outcome ~ treatment | stratum, data))[2:3]))
-  )
+  expect_as_memory(strata_bounds, diabetes_formula, data, lazy)
+  expect_as_memory(strata_diagnose, diabetes_formula, data, lazy)
 })
 
-test_that("an untested engine is refused", {
-  expect_refusal(
-    strata_ate(y ~ a | x, dbplyr::lazy_frame(y = 1, a = 1, x = 1, con = dbplyr::simulate_mysql())),
-    "not supported"
+test_engines("honours estimands, scales, counts, subgroups and missing values", function(engine) {
+  data <- transform(
+    people(),
+    k = (k - 1L) * 1000000000L,
+    flag = a == 1,
+    event = y == 1,
+    arm = c("No", "yes ")[a + 1]
   )
+  data$z[1:30] <- c(NA, "", " \u00a0")
+  data$v[31] <- NA
+  data$x[32] <- NA
+  data$v[33] <- NaN
+  lazy <- engine$upload(data)
+  check <- function(fun, formula, ...) {
+    expect_type(expect_as_memory(fun, formula, data, lazy, ...), "list")
+  }
+  check(strata_ate, v ~ a | x + z, estimand = "ATT", scale = "ratio")
+  check(strata_ate, event ~ (flag == 1) | x + z, scale = "odds", missing = "level")
+  check(strata_ate, y ~ arm | x, counts = k, by = g)
+  check(strata_ate, arm ~ g | 1, reference = "m", interval = "influence")
+  check(strata_ate, I(y / x) ~ factor(g) | factor(z), by = k)
+  check(strata_bounds, v ~ a | x + z, range = c(0, 3), by = k)
+  expect_same(quietly(strata_ate(y ~ flag | x, lazy)), quietly(strata_ate(y ~ a | x, data)))
+  expect_message(strata_ate(v ~ a | x + z, lazy), "33 rows.*30 in `z`")
+  expect_refusal(strata_ate(v ~ a | x + z, lazy, missing = "error"), "30 in `z`")
 })
 
-# `make test` starts this server.
-port <- Sys.getenv("MANYSTRATA_POSTGRES_PORT")
-skip_if(port == "", "MANYSTRATA_POSTGRES_PORT names no PostgreSQL server")
-test_dbi_engine("PostgreSQL", function() {
-  DBI::dbConnect(
-    RPostgreSQL::PostgreSQL(),
-    host = "127.0.0.1",
-    port = port,
-    user = "postgres",
-    password = Sys.getenv("PGPASSWORD"),
-    dbname = "postgres"
-  )
+test_engines("reads subset, crossed subgroups and cbind()", function(engine) {
+  data <- transform(people(), e = id %% 3L, total = 2L + k, flag = x > 2L)
+  data$z[1:9] <- c(NA, "", "P")
+  data$e[10:12] <- NA
+  data$k[13:20] <- 0L
+  lazy <- engine$upload(data)
+  check <- function(formula, ...) {
+    expect_type(expect_as_memory(strata_ate, formula, data, lazy, ...), "list")
+  }
+  check(v ~ a | x + z, subset = flag)
+  check(v ~ a | x, subset = z != "p" & e < 2)
+  check(y ~ a | z, by = g + (x > 3), subset = x < 30)
+  check(cbind(e, k) ~ a | x + z)
+  check(cbind(e, total) ~ a | x, counts = k, by = g)
+  check(I(y + 1) ~ a | x)
+  check(I(e / total) ~ a | x, counts = total)
+  expect_refusal(strata_ate(y ~ a | x, lazy, subset = x > 99), "chooses none")
+  expect_refusal(strata_ate(y ~ a | x, lazy, subset = x + 1), "TRUE or FALSE")
+  expect_refusal(strata_ate(y ~ a | x, lazy, subset = 1:10), "no order")
+  expect_refusal(strata_ate(cbind(e, k - 1) ~ a | x, lazy), "negative value -1")
+})
+
+test_engines("warns of stacked imputations", function(engine) {
+  data <- rbind(cbind(people(), .imp = 1L), cbind(people(), .imp = 2L))
+  lazy <- engine$upload(data)
+  expect_caution(strata_ate(y ~ a | x, lazy), "stacks 2 imputations")
+  expect_as_memory(strata_ate, y ~ a | x, data, lazy, subset = .imp == 1)
+})
+
+test_engines("refuses what needs rows, and bad input", function(engine) {
+  lazy <- engine$upload(transform(people(), row = 1:400, big = replace(v, 1L, Inf)))
+  expect_refusal(strata_ate(y ~ a | x, lazy, interval = "bootstrap"), "bootstrap needs the rows")
+  expect_refusal(strata_ate(y ~ a | x, lazy, weights = w), "`weights` needs the rows")
+  expect_refusal(strata_ate(y ~ a | x, lazy, cluster = id), "`cluster` needs the rows")
+  expect_refusal(strata_fused(y ~ a | x, lazy), "cannot run in a database")
+  expect_refusal(strata_table(y ~ a | x, lazy), "cannot run in a database")
+  expect_refusal(strata_ate(y ~ a | typo, lazy), "no column `typo`")
+  expect_refusal(strata_ate(y ~ k | x, lazy), "has 3")
+  expect_refusal(strata_ate(y ~ row | x, lazy), "or more")
+  expect_refusal(strata_ate(z ~ a | x, lazy), "holds the text")
+  expect_refusal(strata_ate(big ~ a | x, lazy), "holds Inf")
+  expect_refusal(strata_ate(y ~ a | x, lazy, counts = w), "fractions")
+  expect_refusal(strata_ate(y ~ a | x, lazy, counts = z), "must be numbers")
+  expect_refusal(strata_ate(y ~ a | x + row, lazy), "`row`.*blame")
+  expect_refusal(strata_ate(y ~ a | x, dplyr::filter(lazy, x < 0)), "no rows")
 })

@@ -1,0 +1,187 @@
+# Reads the user's table once, into cells: the rows that agree in every category. All later
+# queries read the cells.
+#
+# The columns are y for the outcome, or e and f for events and non-events; a for the treatment,
+# w the counts, s the subset, x1, x2, ... the confounders, g1, ... the subgroups, i1, ... the
+# imputations, and c1, ... what was compared. A column of numbers keeps only whether it is missing,
+# beside its summaries.
+
+amount_columns <- c("e", "f", "w")
+
+# Sets `db$cells`, and gives the findings of survey_cells().
+read_cells <- function(db) {
+  db$announce("reading the table")
+  db$keyed <- !is.null(db$terms[["y"]]) && db$terms[["y"]]$kind %in% c("text", "boolean")
+  found <- survey_cells(stage_cells(db))
+  db$careful <- !db$keyed && has_lost_digits(db, found)
+  mixed <- !db$keyed && found[["text_y"]] > 0 && found[["number_y"]] > 0
+  if (mixed || (db$careful && found[["varied"]] > 0)) {
+    db$announce("reading the table again, to keep each value of the outcome")
+    db$keyed <- TRUE
+    found <- survey_cells(stage_cells(db))
+  }
+  found
+}
+
+stage_cells <- function(db) {
+  terms <- db$terms
+  summed <- intersect(c(if (!db$keyed) "y", amount_columns), names(terms))
+  keys <- vapply(terms, key_sql, "")
+  keys[summed] <- vapply(terms[summed], presence_sql, "", db)
+  db$kinds <- vapply(terms, `[[`, "", "kind")
+  db$kinds[summed][db$kinds[summed] != "any"] <- "whole"
+  numbers <- vapply(terms[summed], function(term) sql_as_double(db, term), "")
+  amounts <- intersect(amount_columns, summed)
+  people <- c(
+    numbers[intersect("w", amounts)],
+    if ("e" %in% amounts) {
+      sprintf("(%s + %s)", numbers[["e"]], numbers[["f"]])
+    }
+  )
+  people <- if (length(people) > 0L) paste(people, collapse = " * ")
+  keys <- c(keys, nobody = if (!is.null(people)) sql_flag(paste(people, "= 0")))
+  doubts <- unlist(lapply(terms, function(term) if (length(term$doubts)) sql_any(term$doubts)))
+  doubts <- with_names(sql_flag(doubts), "doubt_%s", names(doubts))
+  rows <- sql_select(c(keys, with_names(numbers, "v%s", summed), p = people, doubts), db$rows)
+
+  times <- if (is.null(people)) "" else "p * "
+  summaries <- c(
+    n = "COUNT(*)",
+    people = if (!is.null(people)) "SUM(p)",
+    if ("y" %in% summed) {
+      c(total = sprintf("SUM(%svy)", times), raw = sprintf("SUM(%svy * vy)", times))
+    },
+    total = if ("e" %in% summed) sprintf("SUM(ve%s)", if ("w" %in% summed) " * vw" else ""),
+    fewer = if ("e" %in% summed) sprintf("MAX(%s)", sql_flag("vf < ve")),
+    unlist(lapply(summed, extent_summaries, db)),
+    with_names(sprintf("MAX(%s)", names(doubts)), "%s", names(doubts))
+  )
+  # The labels of a compared column count in every row, so those rows cannot be left out yet.
+  where <- if ("s" %in% names(keys) && length(db$compared) == 0L) "WHERE s = 1"
+  query <- sql_select(c(names(keys), summaries), sql_from(rows), where, groups = names(keys))
+  db$staged_cells <- stage(db, query, length(keys) + length(summaries))
+  db$summaries <- c(names(summaries), intersect("nobody", names(keys)))
+  db
+}
+
+key_sql <- function(term) {
+  if (term$kind == "boolean") sprintf("CAST(%s AS INTEGER)", term$sql) else term$sql
+}
+
+# 1 for a number and NULL for none. Text among numbers stays as it is, to be shown.
+presence_sql <- function(term, db) {
+  if (term$kind == "any") {
+    return(sql_case(
+      c(sql_is_text(term$sql, "any"), paste(term$sql, "IS NOT NULL")),
+      c(term$sql, 1L)
+    ))
+  }
+  sql_case(
+    paste(if (term$kind == "whole") term$sql else sql_as_double(db, term), "IS NOT NULL"),
+    1L
+  )
+}
+
+extent_summaries <- function(column, db) {
+  value <- paste0("v", column)
+  summaries <- c(low = sprintf("MIN(%s)", value), high = sprintf("MAX(%s)", value))
+  if (!db$terms[[column]]$kind %in% c("whole", "boolean")) {
+    summaries[["part"]] <- sprintf("MAX(%s)", sql_flag(sql_is_fractional(db, value)))
+  }
+  with_names(summaries, "%s_%s", names(summaries), column)
+}
+
+# The chosen cells, with the columns in `dirty` cleaned as data in memory is. Each has `n` rows
+# and `people`, and for a numeric outcome its `mean`, centred `squares`, `low`, `high` and `part`.
+clean_cells <- function(db, dirty) {
+  columns <- stats::setNames(nm = names(db$kinds))
+  clean <- function(x) sql_clean(db, x, db$kinds[[x]], x != "y")
+  columns[dirty] <- vapply(dirty, clean, "")
+  has <- function(summary) summary %in% db$summaries
+  people <- if (has("people")) "people" else sql_double(db, "n")
+  share <- sprintf("total / NULLIF(%s, 0)", people)
+  outcome <- if (db$keyed) {
+    y <- sql_case(sprintf("NOT (%s)", sql_is_text("y", db$kinds[["y"]])), sql_double(db, "y"))
+    y <- if (db$kinds[["y"]] == "text") sql_double(db, "0") else y
+    c(mean = y, squares = "0", low = y, high = y, part = sql_flag(sql_is_fractional(db, y)))
+  } else if (has("raw")) {
+    c(
+      mean = sql_case("low_y = high_y", "low_y", share),
+      squares = sql_case("low_y = high_y", "0", paste("raw - total *", share)),
+      low = "low_y",
+      high = "high_y",
+      part = if (has("part_y")) "part_y" else "0"
+    )
+  } else {
+    c(
+      mean = share,
+      squares = paste("(people - total) *", share),
+      low = sql_flag("total = people"),
+      high = sql_flag("total > 0"),
+      part = "0"
+    )
+  }
+  others <- c(setdiff(db$summaries, "people"), people = people, nobody = if (!has("nobody")) "0")
+  where <- if ("s" %in% names(columns)) "WHERE s = 1"
+  sql_from(sql_select(c(columns, others, outcome), db$staged_cells, where), "ms_clean")
+}
+
+# Counts what is missing, finds the extents of the numbers, and sets `db$cells` to the cells
+# that are used.
+survey_cells <- function(db) {
+  db$announce("checking the values")
+  columns <- grep("^[cs]", names(db$kinds), value = TRUE, invert = TRUE)
+  required <- db$required
+  rows <- function(condition) sprintf("SUM(CASE WHEN %s THEN n ELSE 0 END)", condition)
+  some <- function(condition) sprintf("MAX(%s)", sql_flag(condition))
+  mixed <- intersect(c("y", amount_columns), columns)
+  real <- setdiff(columns[db$kinds[columns] %in% c("real", "any")], mixed)
+  extents <- grep("^(low_|high_|part_|doubt_|fewer)", db$summaries, value = TRUE)
+  summaries <- c(
+    chosen = "SUM(n)",
+    present = rows("nobody = 0"),
+    dropped = rows(paste("nobody = 0 AND", sql_any(paste(required, "IS NULL")))),
+    varied = some(if ("low_y" %in% extents) "low < high" else "1 = 0"),
+    with_names(rows(sprintf("nobody = 0 AND %s IS NULL", columns)), "no_%s", columns),
+    text_y = "0",
+    number_y = some(
+      if (identical(db$kinds["y"], c(y = "any"))) "typeof(y) = 'integer'" else "1 = 0"
+    ),
+    with_names(
+      sprintf("%s(%s)", ifelse(startsWith(extents, "low"), "MIN", "MAX"), extents),
+      "%s",
+      extents
+    )
+  )
+  summaries[paste0("text_", mixed)] <- some(unlist(Map(is_text_sql, mixed, db$kinds[mixed])))
+  found <- fetch_summaries(db, summaries, clean_cells(db, columns))
+  # Most columns need no more cleaning.
+  gaps <- columns[which(found[paste0("no_", columns)] > 0)]
+  filters <- c(
+    "people > 0",
+    sprintf("NOT %s", sql_any(sprintf("%s IS NULL", intersect(required, gaps))))
+  )
+  db$cells <- paste(clean_cells(db, union(gaps, real)), "WHERE", paste(filters, collapse = " AND "))
+  found[is.na(found) & !startsWith(names(found), "low_")] <- 0
+  found
+}
+
+is_text_sql <- function(column, kind) {
+  sprintf("%s AND %s IS NOT NULL", sql_is_text(column, kind), column)
+}
+
+# Sums of squares about 0 lose the spread of an outcome that lies far from 0.
+has_lost_digits <- function(db, found) {
+  if (is.na(found["low_y"]) || is_binary(found_extent(found, "y"))) {
+    return(FALSE)
+  }
+  by <- grep("^g", names(db$kinds), value = TRUE)
+  lost <- c(lost = sql_flag("SUM(squares) < 1e-5 * SUM(people * mean * mean)"))
+  subgroups <- sql_from(sql_select(lost, db$cells, groups = by))
+  isTRUE(fetch_summaries(db, c(lost = "MAX(lost)"), subgroups) > 0)
+}
+
+found_extent <- function(found, column) {
+  part <- function(name) unname(found[paste0(name, "_", column)])
+  list(least = part("low"), most = part("high"), whole = !isTRUE(part("part") > 0))
+}

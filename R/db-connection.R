@@ -1,0 +1,97 @@
+# Talks to the engine: borrows a connection, runs queries, and stages a table for a while.
+
+database_columns <- function(data) {
+  check_installed("dbplyr", "for a database")
+  as.character(dplyr::tbl_vars(data))
+}
+
+# Gives `work(db)`. `db` is an environment that holds the `connection` and its `dialect`, and
+# gains what is learnt of the data. However the work ends, nothing of ours stays in the engine.
+with_database <- function(data, work) {
+  db <- new.env(parent = emptyenv())
+  db$connection <- dbplyr::remote_con(data)
+  if (inherits(db$connection, "Pool")) {
+    # A staged table lives on one connection. These two are pool's poolCheckout() and poolReturn().
+    pool <- db$connection
+    db$connection <- in_database(pool$fetch(), "The pool gave no connection.")
+    on.exit(pool$release(db$connection))
+  }
+  db$dialect <- find_dialect(db$connection)
+  db$announce <- step_reporter(environment())
+  on.exit(unstage(db), add = TRUE, after = FALSE)
+  work(db)
+}
+
+# R waits in silence while a query runs, so a console is told beforehand, on a line that is then
+# cleared. A log is told only once the work has proved slow.
+step_reporter <- function(frame) {
+  force(frame)
+  started <- proc.time()[["elapsed"]]
+  bar <- NULL
+  function(step) {
+    slow <- proc.time()[["elapsed"]] - started >= getOption("cli.progress_show_after", 2)
+    if (slow || (cli::is_dynamic_tty() && rlang::is_interactive())) {
+      format <- "The database is {cli::pb_status} (since {format(Sys.time(), '%H:%M:%S')})"
+      bar <<- bar %||% cli::cli_progress_bar(format = format, .envir = frame)
+      cli::cli_progress_update(status = step, id = bar, force = TRUE, .envir = frame)
+    }
+  }
+}
+
+# Keeps the rows of `query`, `width` columns wide, in the engine, and gives their name. A
+# connection that may not write even a temporary table runs the query anew for each fetch.
+stage <- function(db, query, width) {
+  unstage(db)
+  if (width > (db$dialect$most_staged %||% Inf) || !can_stage(db)) {
+    db$preamble <- sprintf("WITH ms_cells AS (%s)", query)
+    return("ms_cells")
+  }
+  in_database(create_staged(db, query))
+}
+
+can_stage <- function(db) {
+  if (!is.null(db$dialect$can_stage)) {
+    return(fetch(db, db$dialect$can_stage)$answer == 1L)
+  }
+  on.exit(unstage(db))
+  !inherits(try(create_staged(db, "SELECT 1 AS one"), silent = TRUE), "try-error")
+}
+
+create_staged <- function(db, query) {
+  db$staged <- basename(tempfile("ms_cells_"))
+  for (statement in sprintf(db$dialect$stage, db$staged, query)) {
+    DBI::dbExecute(db$connection, statement)
+  }
+  db$staged
+}
+
+# A lost connection has taken the table with it.
+unstage <- function(db) {
+  if (!is.null(db$staged)) {
+    try(DBI::dbExecute(db$connection, sprintf(db$dialect$unstage, db$staged)), silent = TRUE)
+  }
+  db$staged <- NULL
+  db$preamble <- NULL
+}
+
+fetch <- function(db, query) {
+  in_database({
+    # Unlike this pair, some drivers' dbGetQuery() turns an error into NULL.
+    result <- DBI::dbSendQuery(db$connection, paste(c(db$preamble, query), collapse = " "))
+    tryCatch(DBI::dbFetch(result, n = -1L), finally = DBI::dbClearResult(result))
+  })
+}
+
+# One row of `summaries`, as named numbers. Engines limit the columns of a result.
+fetch_summaries <- function(db, summaries, from) {
+  one <- function(batch) {
+    found <- fetch(db, sql_select(stats::setNames(sql_double(db, batch), names(batch)), from))
+    vapply(found, as.double, 0)
+  }
+  unlist(lapply(in_batches(summaries, 500L), one))
+}
+
+in_database <- function(code, message = NULL) {
+  default <- "The database did not answer: the connection is lost, or it refused the query."
+  tryCatch(code, error = function(error) refuse(message %||% default, "database", parent = error))
+}
