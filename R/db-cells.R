@@ -2,20 +2,24 @@
 # queries read the cells.
 #
 # The columns are y for the outcome, or e and f for events and non-events; a for the treatment,
-# w the counts, s the subset, x1, x2, ... the confounders, g1, ... the subgroups, i1, ... the
-# imputations, and c1, ... what was compared. A column of numbers keeps only whether it is missing,
-# beside its summaries.
+# w the counts, u the sampling weights, s the subset, x1, x2, ... the confounders, g1, ... the
+# subgroups, i1, ... the imputations, and c1, ... what was compared. A column of numbers keeps only
+# whether it is missing, beside its summaries. The rows of a cell also share one `weight`, as the
+# jackknife needs.
 
-amount_columns <- c("e", "f", "w")
+amount_columns <- c("e", "f", "w", "u")
+
+amount_role <- function(column) if (column == "u") "weights" else "counts"
 
 # Sets `db$cells`, and gives the findings of survey_cells().
 read_cells <- function(db) {
   db$announce("reading the table")
   db$keyed <- !is.null(db$terms[["y"]]) && db$terms[["y"]]$kind %in% c("text", "boolean")
   found <- survey_cells(stage_cells(db))
-  db$careful <- !db$keyed && has_lost_digits(db, found)
+  lost <- if (db$keyed) c(spread = FALSE, cells = FALSE) else lost_digits(db, found)
+  db$careful <- lost[["spread"]]
   mixed <- !db$keyed && found[["text_y"]] > 0 && found[["number_y"]] > 0
-  if (mixed || (db$careful && found[["varied"]] > 0)) {
+  if (mixed || all(lost)) {
     db$announce("reading the table again, to keep each value of the outcome")
     db$keyed <- TRUE
     found <- survey_cells(stage_cells(db))
@@ -40,6 +44,7 @@ stage_cells <- function(db) {
   )
   people <- if (length(people) > 0L) paste(people, collapse = " * ")
   keys <- c(keys, nobody = if (!is.null(people)) sql_flag(paste(people, "= 0")))
+  keys <- c(keys, weight = if ("u" %in% amounts) numbers[["u"]])
   doubts <- unlist(lapply(terms, function(term) if (length(term$doubts)) sql_any(term$doubts)))
   doubts <- with_names(sql_flag(doubts), "doubt_%s", names(doubts))
   rows <- sql_select(c(keys, with_names(numbers, "v%s", summed), p = people, doubts), db$rows)
@@ -60,7 +65,7 @@ stage_cells <- function(db) {
   where <- if ("s" %in% names(keys) && length(db$compared) == 0L) "WHERE s = 1"
   query <- sql_select(c(names(keys), summaries), sql_from(rows), where, groups = names(keys))
   db$staged_cells <- stage(db, query, length(keys) + length(summaries))
-  db$summaries <- c(names(summaries), intersect("nobody", names(keys)))
+  db$summaries <- c(names(summaries), intersect(c("nobody", "weight"), names(keys)))
   db
 }
 
@@ -141,7 +146,11 @@ survey_cells <- function(db) {
     chosen = "SUM(n)",
     present = rows("nobody = 0"),
     dropped = rows(paste("nobody = 0 AND", sql_any(paste(required, "IS NULL")))),
-    varied = some(if ("low_y" %in% extents) "low < high" else "1 = 0"),
+    weightless = if ("u" %in% columns) {
+      rows(paste("nobody = 0 AND weight = 0 AND NOT", sql_any(paste(required, "IS NULL"))))
+    } else {
+      "0"
+    },
     with_names(rows(sprintf("nobody = 0 AND %s IS NULL", columns)), "no_%s", columns),
     text_y = "0",
     number_y = some(
@@ -159,6 +168,7 @@ survey_cells <- function(db) {
   gaps <- columns[which(found[paste0("no_", columns)] > 0)]
   filters <- c(
     "people > 0",
+    if ("u" %in% columns) "weight > 0",
     sprintf("NOT %s", sql_any(sprintf("%s IS NULL", intersect(required, gaps))))
   )
   db$cells <- paste(clean_cells(db, union(gaps, real)), "WHERE", paste(filters, collapse = " AND "))
@@ -170,15 +180,17 @@ is_text_sql <- function(column, kind) {
   sprintf("%s AND %s IS NOT NULL", sql_is_text(column, kind), column)
 }
 
-# Sums of squares about 0 lose the spread of an outcome that lies far from 0.
-has_lost_digits <- function(db, found) {
+# Sums of squares about 0 lose the spread of an outcome that lies far from 0. Says whether that
+# threatens the `spread` in a subgroup, and whether it has already happened within its `cells`.
+lost_digits <- function(db, found) {
   if (is.na(found["low_y"]) || is_binary(found_extent(found, "y"))) {
-    return(FALSE)
+    return(c(spread = FALSE, cells = FALSE))
   }
-  by <- grep("^g", names(db$kinds), value = TRUE)
-  lost <- c(lost = sql_flag("SUM(squares) < 1e-5 * SUM(people * mean * mean)"))
-  subgroups <- sql_from(sql_select(lost, db$cells, groups = by))
-  isTRUE(fetch_summaries(db, c(lost = "MAX(lost)"), subgroups) > 0)
+  people <- c(spread = "people", cells = "CASE WHEN low < high THEN people ELSE 0 END")
+  lost <- sql_flag(sprintf("SUM(squares) < 1e-5 * SUM(%s * mean * mean)", people))
+  subgroups <- sql_select(stats::setNames(lost, names(people)), db$cells, groups = db$by)
+  lost <- fetch_summaries(db, c(spread = "MAX(spread)", cells = "MAX(cells)"), sql_from(subgroups))
+  !is.na(lost) & lost > 0
 }
 
 found_extent <- function(found, column) {

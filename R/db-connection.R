@@ -75,6 +75,7 @@ unstage <- function(db) {
 }
 
 fetch <- function(db, query) {
+  force(query)
   in_database({
     # Unlike this pair, some drivers' dbGetQuery() turns an error into NULL.
     result <- DBI::dbSendQuery(db$connection, paste(c(db$preamble, query), collapse = " "))

@@ -1,17 +1,11 @@
 # Has a database compute the profile. No row, and no row per stratum, comes back.
 # R/db-cells.R says how the columns are named in the queries.
 
-database_source <- function(terms, env, data, arguments, needs_rows) {
-  row_arguments <- intersect(c("weights", "cluster"), names(arguments$columns))
-  for (what in c(needs_rows, sprintf("`%s`", row_arguments))) {
-    refuse(
-      c(
-        "{what} needs the rows, which stay in the database.",
-        i = "Fetch them with {.code dplyr::collect()}."
-      ),
-      "unsupported"
-    )
-  }
+# A pool has a column for each pair of arms, and engines limit the columns.
+most_arms <- 20L
+
+database_source <- function(terms, env, data, arguments, needs_rows, many, options) {
+  check_database_forms(terms, arguments, needs_rows)
   shown <- c(
     lapply(c(terms[c("outcome", "treatment")], event_terms(terms$outcome)), term_name),
     argument_names(arguments$columns)
@@ -21,7 +15,7 @@ database_source <- function(terms, env, data, arguments, needs_rows) {
     found <- read_cells(db)
     check_findings(db, found, shown, arguments$missing)
     outcome <- database_outcome(db, shown$outcome, found[["text_y"]] > 0)
-    arms <- database_arms(db, outcome, shown$treatment, arguments$reference)
+    arms <- database_arms(db, outcome, shown$treatment, arguments$reference, many)
     outcome$extent <- arms$extent
     check_outcome_extent(outcome$extent, shown$outcome)
     if (is.null(shown$events)) {
@@ -29,26 +23,91 @@ database_source <- function(terms, env, data, arguments, needs_rows) {
       warn_shares(terms$outcome, outcome$extent, shown)
     }
     check_people(arms$people)
+    check_totals(list(weights = arms$weights), arms["weights"], shown)
     levels <- count_levels(db, c(db$confounders, db$by))
     warn_imputations(db)
 
-    db$announce("pooling the strata")
-    origin <- if (db$careful && !is_binary(outcome$extent)) arms$mean else 0
-    pools <- fetch_pools(db, outcome$sql, arms$sql, origin)
-    check_unchanged(sum(pools$strata * (pools$people0 + pools$people1)), arms$people)
-    by <- database_subgroups(db, pools)
-    pools$group <- if (is.null(by)) rep(1L, length(pools$strata)) else rs_codes(by)
     about <- describe_data(
       shown,
       arms,
       outcome,
       levels = stats::setNames(levels[db$confounders], db$names[db$confounders]),
-      subgroups = by$labels,
+      subgroups = NULL,
       dropped = found[["dropped"]],
+      weightless = found[["weightless"]],
       crossed = length(db$by) > 1L
     )
-    list(pools = pools, origin = origin, extent = outcome$extent, about = about)
+    plan <- plan_pools(db, about, outcome, arms, options)
+    pooled <- fetch_pools(db, plan, arms$people)
+    about["subgroups"] <- list(pooled$subgroups)
+    list(pools = pooled$pools, origin = plan$origin, extent = outcome$extent, about = about)
   })
+}
+
+check_database_forms <- function(terms, arguments, needs_rows) {
+  if (rlang::is_call(strip_brackets(terms$outcome), "Surv")) {
+    refuse(
+      c(
+        "A time to an event needs each person's time in order, and those stay in the database.",
+        i = "Count the rows by time, status, treatment and confounders with {.fn dplyr::count},
+             collect them, and use {.arg counts}."
+      ),
+      "unsupported"
+    )
+  }
+  for (what in c(needs_rows, if (!is.null(arguments$columns$cluster)) "`cluster`")) {
+    refuse(
+      c(
+        "{what} needs the rows, which stay in the database.",
+        i = "Fetch them with {.code dplyr::collect()}."
+      ),
+      "unsupported"
+    )
+  }
+}
+
+# The plan that R/db-profile.R describes. `options` are those of the front function.
+plan_pools <- function(db, about, outcome, arms, options) {
+  check_many_arms(list(estimand = options$estimand %||% "ATE"), about)
+  list(
+    outcome = outcome$sql,
+    arm = arms$sql,
+    arms = length(arms$labels),
+    origin = if (db$careful && !is_binary(outcome$extent)) arms$mean else 0,
+    heaviest = arms$weights$most,
+    estimand = options$estimand %||% "ATE",
+    within = options$within,
+    range = if (!is.null(options$within)) {
+      check_bounds(options, options$range, list(about = about))$range
+    }
+  )
+}
+
+# Runs the queries that `plan` calls for, and gives each row of theirs its subgroup.
+fetch_pools <- function(db, plan, people) {
+  run <- function(step, query) {
+    db$announce(step)
+    pools <- query(db, plan)
+    check_unchanged(sum(pools$strata * colSums(pools$people)), people)
+    pools
+  }
+  pools <- list(profile = run("pooling the strata", fetch_profile))
+  pools$weighed <- if (!is.null(plan$heaviest)) run("summing the weights", fetch_weighed)
+  pools$strain <- if (!is.null(plan$within)) run("checking `within`", fetch_strain)
+  rows <- vapply(pools, function(one) nrow(one$found), 0L)
+  by <- if (length(db$by) > 0L) {
+    labels <- names(by_labels(db))
+    found <- do.call(rbind, lapply(pools, function(one) one$found[labels]))
+    columns <- lapply(db$by, function(column) fetched_column(db, column, found))
+    cross_subgroups(stats::setNames(columns, db$names[db$by]))
+  }
+  groups <- split(if (is.null(by)) rep(1L, sum(rows)) else rs_codes(by), rep(seq_along(rows), rows))
+  pools <- Map(
+    function(one, group) c(one[names(one) != "found"], list(group = group)),
+    pools,
+    groups
+  )
+  list(pools = c(pools, plan["estimand"]), subgroups = by$labels)
 }
 
 # Gives `db` a term and a name for each column of the cells.
@@ -58,13 +117,14 @@ choose_columns <- function(db, data, terms, env, arguments, shown) {
   by <- if (!is.null(given$by)) by_terms(given$by)
   stacked <- setdiff(intersect(imputation_columns, database_columns(data)), names(by))
   quosures <- function(exprs) lapply(exprs, rlang::new_quosure, env)
-  roles <- c(quosures(main), given[intersect(c("counts", "subset"), names(given))])
+  roles <- c(quosures(main), given[intersect(c("counts", "weights", "subset"), names(given))])
   aliases <- c(
     outcome = "y",
     events = "e",
     non_events = "f",
     treatment = "a",
     counts = "w",
+    weights = "u",
     subset = "s"
   )
   aliases <- aliases[names(roles)]
@@ -94,7 +154,8 @@ check_kinds <- function(db) {
   }
   for (column in amount_columns) {
     if (kind(column) %in% c("text", "date", "time")) {
-      refuse("The counts {show_names(db$names[[column]])} must be numbers.", "counts")
+      role <- amount_role(column)
+      refuse("The {role} {show_names(db$names[[column]])} must be numbers.", role)
     }
   }
   if (kind("s") == "any") {
@@ -135,18 +196,19 @@ check_findings <- function(db, found, shown, missing) {
     if (found[[paste0("text_", column)]] > 0) {
       text <- fetch_values(db, column, 50L, from = clean_cells(db, column))
       text <- text[is.na(text[[2L]]) & !is.na(text[[1L]]), 1L]
-      as_numbers(text, db$names[[column]], "counts")
+      as_numbers(text, db$names[[column]], amount_role(column))
     }
     if (!is.na(found[[paste0("low_", column)]])) {
-      check_amounts(found_extent(found, column), db$names[[column]], "counts")
+      check_amounts(found_extent(found, column), db$names[[column]], amount_role(column))
     }
   }
   if (!is.null(shown$events)) {
     warn_totals(list(events = found[["fewer"]], non_events = 0), shown)
   }
   gaps <- stats::setNames(found[paste0("no_", db$required)], db$names[db$required])
-  left <- found[["present"]] > found[["dropped"]]
+  left <- found[["present"]] > found[["dropped"]] + found[["weightless"]]
   report_missing(gaps[!duplicated(names(gaps))], found[["dropped"]], missing, left)
+  report_weightless(found[["weightless"]])
 }
 
 # SQL for the mean outcome of a cell, and for text the label of the event.
@@ -161,40 +223,45 @@ database_outcome <- function(db, name, is_text) {
   list(sql = sql, event = levels$event)
 }
 
-# The arms, and from the same pass the people and the outcome's extent and mean.
-database_arms <- function(db, outcome, name, reference) {
+# The arms, and from the same pass the people, the outcome's mean, and the extents.
+database_arms <- function(db, outcome, name, reference, many) {
   y <- outcome$sql
+  weighted <- "u" %in% names(db$terms)
   ends <- if (y == "mean") c("low", "high") else c(y, y)
   summaries <- c(
     people = "SUM(people)",
     total = sprintf("SUM(people * %s)", y),
     low = sql_double(db, sprintf("MIN(%s)", ends[[1L]])),
     high = sql_double(db, sprintf("MAX(%s)", ends[[2L]])),
-    part = if (y == "mean") "MAX(part)" else "0"
+    part = if (y == "mean") "MAX(part)" else "0",
+    if (weighted) c(lightest = "MIN(weight)", heaviest = "MAX(weight)")
   )
-  most <- 50L
-  found <- fetch_values(db, "a", most, summaries)
+  found <- fetch_values(db, "a", limits$arms + 1L, summaries)
   column <- fetched_column(db, "a", found)
-  if (nrow(found) == most) {
+  if (nrow(found) > limits$arms) {
     refuse(
-      "The treatment {show_names(name)} must have two values, but has {most} or more,
-       such as {show_values(column$labels[1:3])}.",
+      "The treatment {show_names(name)} has {nrow(found)} or more values, such as
+       {show_values(column$labels[1:3])}, which is too many to compare.",
       "treatment"
     )
   }
-  arms <- read_arms(column, name, reference)
+  arms <- read_arms(column, name, reference, many = many)
+  if (length(arms$labels) > most_arms) {
+    refuse(
+      c(
+        "The treatment {show_names(name)} has {length(arms$labels)} arms, and the limit in a
+         database is {most_arms}.",
+        i = "Count the rows with {.fn dplyr::count}, collect them, and use {.arg counts}."
+      ),
+      "limit"
+    )
+  }
+  arms$weights <- if (weighted) list(least = min(found$lightest), most = max(found$heaviest))
   arms$sql <- sql_recode(db, "a", found, arms$sides[rs_codes(column)] - 1L)
   arms$people <- sum(found$people)
   arms$mean <- sum(found$total) / arms$people
   arms$extent <- list(least = min(found$low), most = max(found$high), whole = all(found$part == 0))
   arms
-}
-
-database_subgroups <- function(db, pools) {
-  if (length(db$by) > 0L) {
-    columns <- lapply(db$by, function(column) fetched_column(db, column, pools))
-    cross_subgroups(stats::setNames(columns, db$names[db$by]))
-  }
 }
 
 warn_imputations <- function(db) {

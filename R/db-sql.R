@@ -127,6 +127,18 @@ sql_select <- function(columns, from, ..., groups = NULL) {
 
 sql_from <- function(query, alias = "ms_step") paste0("(", query, ") ", alias)
 
+# The next step of a query, with the columns that are `kept` and some new ones.
+sql_step <- function(query, kept, columns, groups = NULL) {
+  sql_select(c(kept, columns), sql_from(query), groups = groups)
+}
+
+sql_over <- function(aggregate, groups) {
+  within <- if (length(groups) > 0L) paste("PARTITION BY", toString(groups)) else ""
+  sprintf("%s OVER (%s)", aggregate, within)
+}
+
+sql_clamp <- function(x, ends) sql_case(paste(x, c("<", ">"), ends), ends, x)
+
 with_names <- function(values, ...) stats::setNames(values, sprintf(...))
 
 in_batches <- function(values, size) unname(split(values, (seq_along(values) - 1L) %/% size))

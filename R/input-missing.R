@@ -34,10 +34,14 @@ select_rows <- function(coded, numbers, scans, missing, counts, weights, chosen 
   dropped <- dropped + sum(chosen$undecided)
   by_column <- c(stats::setNames(by_column, names(gaps)), chosen$undecided)
   report_missing(by_column, dropped, missing, any(keep))
-  if (weightless > 0) {
-    notify("Left out {show_count(weightless, 'row')} with a weight of 0.", "zero_weight")
-  }
+  report_weightless(weightless)
   list(keep = if (!all(keep)) as.vector(keep), dropped = dropped, weightless = weightless)
+}
+
+report_weightless <- function(rows) {
+  if (rows > 0) {
+    notify("Left out {show_count(rows, 'row')} with a weight of 0.", "zero_weight")
+  }
 }
 
 # A single TRUE where there is no such column, or it has no zero.

@@ -83,15 +83,6 @@ check_bounds <- function(options, range, source) {
   check_many_arms(options, source$about)
   check_horizon(options, source$about, range)
   within <- options$within
-  if (!is.null(within) && !is.null(source$pools)) {
-    refuse(
-      c(
-        "{.arg within} needs each stratum's means, which stay in the database.",
-        i = "Count the rows with {.fn dplyr::count}, collect them, and use {.arg counts}."
-      ),
-      "unsupported"
-    )
-  }
   range <- check_range(range, within, source$about)
   if (any(within < range[[1L]] | within > range[[2L]])) {
     refuse(

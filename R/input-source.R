@@ -69,7 +69,7 @@
 #' | Rows in memory, and `n` to simulate | 2^31 - 1 |
 #' | People, through `counts` or a database | 2^53 |
 #' | Confounders | 100,000 |
-#' | Arms | 100 |
+#' | Arms | 100, and 20 in a database |
 #' | Times in `at` | 1,000 |
 #' | `replicates` | 1,000,000 |
 #' | `d` of a named design | 10^12 for `"paper"`, 10^8 for the others |
@@ -86,7 +86,8 @@ NULL
 # The one way in for data. A front function gives its matched `call`, and the formula, the data
 # and the data arguments are taken from its `frame`. Gives the core's source, with a description
 # in `about`. `needs_rows` names what, if anything, cannot work from each arm's mean and spread.
-read_source <- function(call, method, needs_rows = NULL, frame = parent.frame()) {
+# A database must know the front function's `options`, since what it sums depends on them.
+read_source <- function(call, method, needs_rows = NULL, frame = parent.frame(), options = NULL) {
   arguments <- capture_arguments(frame, names(call))
   formula <- frame_value(frame, "formula")
   data <- frame_value(frame, "data")
@@ -113,10 +114,10 @@ read_source <- function(call, method, needs_rows = NULL, frame = parent.frame())
   scope <- new_scope(columns, attr(formula, ".Environment"))
   terms <- read_formula(formula, scope, lapply(arguments$columns, rlang::quo_get_expr))
   env <- scope$env
+  many <- "arms" %in% support[[method]]$data || !is.null(arguments$reference)
   source <- if (lazy) {
-    database_source(terms, env, data, arguments, needs_rows)
+    database_source(terms, env, data, arguments, needs_rows, many, options)
   } else {
-    many <- "arms" %in% support[[method]]$data || !is.null(arguments$reference)
     rows_source(terms, env, data, arguments, one_arm = method == "table", many)
   }
   check_support(

@@ -107,7 +107,7 @@ strata_ate <- function(
   call <- match.call()
   options <- ate_options(method, estimand, scale, interval, level, replicates, names(call))
   bootstrap <- options$interval == "bootstrap"
-  source <- read_source(call, options$method, if (bootstrap) "The bootstrap")
+  source <- read_source(call, options$method, if (bootstrap) "The bootstrap", options = options)
   source <- read_horizon(source, at, measure)
   check_ate(options, source$about)
   standard <- read_standard(population, source, options)

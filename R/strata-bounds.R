@@ -71,7 +71,7 @@ strata_bounds <- function(
 ) {
   call <- match.call()
   options <- bounds_options(method, level, estimand, scale, within)
-  source <- read_source(call, options$method)
+  source <- read_source(call, options$method, options = c(options, list(range = range)))
   source <- read_horizon(source, at, measure)
   options <- check_bounds(options, range, source)
   if (!is.null(source$follow_up)) {

@@ -153,7 +153,7 @@ support_markdown <- function() {
 #' * "population" means standardising to another one, in memory and for the ATE. The second-order
 #'   estimators have an argument of that name, which describes the data's own population.
 #' * The ATO does not depend on the method.
-#' * The bootstrap, `weights` and `cluster` need rows, so a database refuses them.
+#' * The bootstrap and `cluster` need rows, so a database refuses them.
 #' * A table from [strata_table()] serves the bootstrap, and the cross-fitted, fused and
 #'   second-order estimators, only if its outcome is 0/1.
 #'

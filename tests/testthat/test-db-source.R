@@ -67,7 +67,6 @@ test_engines("warns of stacked imputations", function(engine) {
 test_engines("refuses what needs rows, and bad input", function(engine) {
   lazy <- engine$upload(transform(people(), row = 1:400, big = replace(v, 1L, Inf)))
   expect_refusal(strata_ate(y ~ a | x, lazy, interval = "bootstrap"), "bootstrap needs the rows")
-  expect_refusal(strata_ate(y ~ a | x, lazy, weights = w), "`weights` needs the rows")
   expect_refusal(strata_ate(y ~ a | x, lazy, cluster = id), "`cluster` needs the rows")
   expect_refusal(strata_fused(y ~ a | x, lazy), "cannot run in a database")
   expect_refusal(strata_table(y ~ a | x, lazy), "cannot run in a database")

@@ -91,15 +91,6 @@ test_that("a title row and thousands separators are named as the cause", {
   expect_refusal(strata_ate(study_formula, data), "thousands")
 })
 
-test_that("a database refuses the forms that it cannot compute", {
-  skip_if_not_installed("dbplyr")
-  skip_if_not_installed("RSQLite")
-  remote <- dbplyr::memdb_frame(people())
-  expect_refusal(strata_ate(y ~ a | x, remote, subset = k > 1), "`subset`")
-  expect_refusal(strata_ate(y ~ a | x, remote, by = k + x), "`by`")
-  expect_refusal(strata_ate(cbind(y, k) ~ a | x, remote), "`cbind\\(\\)`")
-})
-
 test_that("lines before the table are named as the cause", {
   skip_if_not_installed("readr")
   for (line in c("# Exported: 2015-07-14", "sep=,", "Exported from the registry")) {

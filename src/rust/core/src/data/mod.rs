@@ -2,6 +2,7 @@
 
 pub mod block;
 pub mod pools;
+pub mod remote;
 pub mod rows;
 pub mod sample;
 pub mod stratum;

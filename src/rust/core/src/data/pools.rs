@@ -33,6 +33,8 @@ pub struct PoolSums<'a> {
     /// A square matrix.
     pub products: &'a [f64],
     pub within: &'a [f64],
+    /// Each arm's Σy and then each arm's Σy², for the means y clipped to a stated range. Or nothing.
+    pub clipped: &'a [f64],
 }
 
 pub struct Pools<'a> {
@@ -87,7 +89,7 @@ impl<'a> Pools<'a> {
         add_to(&mut self.products[pool * products.len()..], products);
     }
 
-    /// `add_pool`, for means that all lie in the outcome's support.
+    /// `add_pool`, for means that lie in the outcome's support or come clipped too.
     pub fn add_sums(&mut self, subgroup: usize, sums: &PoolSums) {
         let (count, strata) = (self.frame.arms, sums.strata);
         let centred = |at: usize| {
@@ -101,7 +103,10 @@ impl<'a> Pools<'a> {
                 people,
                 mean,
                 within: f64::from(people > 1.0) * sums.within[at].max(0.0),
-                clipped: [strata * mean, squares],
+                clipped: match sums.clipped {
+                    [] => [strata * mean, squares],
+                    clipped => [clipped[at], clipped[count + at]],
+                },
             }
         };
         let (arms, products): (Vec<_>, Vec<_>) =

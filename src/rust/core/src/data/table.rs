@@ -4,6 +4,7 @@
 //! Otherwise it keeps the numbers of each stratum's rows, and reads them when asked.
 
 use super::block::{Block, Mark};
+use super::remote::Remote;
 use super::rows::Rows;
 use super::stratum::{fill_cells, Cell, Stratum};
 use crate::coding::column::Column;
@@ -77,6 +78,7 @@ pub struct People<'a> {
 
 pub(super) enum Store<'a> {
     Held(Block),
+    Remote(Block, Box<Remote<'a>>),
     People(Box<People<'a>>),
 }
 
@@ -99,7 +101,7 @@ impl<'a> Table<'a> {
     pub fn people(&self) -> Option<&People<'a>> {
         match &self.store {
             Store::People(people) => Some(people),
-            Store::Held(_) => None,
+            _ => None,
         }
     }
 
@@ -123,7 +125,7 @@ impl<'a> Table<'a> {
     ) -> Result<Vec<T>> {
         let people = match &self.store {
             Store::People(people) => people,
-            Store::Held(block) => {
+            Store::Held(block) | Store::Remote(block, _) => {
                 job.check()?;
                 let mut value = start();
                 return add(&mut value, block).map(|()| vec![value]);
@@ -167,7 +169,9 @@ impl<'a> Table<'a> {
     /// Visits the strata in the order of their indices.
     pub fn each(&self, job: &Job, mut visit: impl FnMut(&Stratum) -> Result<()>) -> Result<()> {
         match &self.store {
-            Store::Held(block) => block.strata().try_for_each(|stratum| visit(&stratum)),
+            Store::Held(block) | Store::Remote(block, _) => {
+                block.strata().try_for_each(|stratum| visit(&stratum))
+            }
             Store::People(people) => {
                 let mut block = Block::default();
                 people.members.iter().try_for_each(|members| {

@@ -179,7 +179,10 @@ fn by_residuals(table: &Table, open: &mut [Open], job: &Job) -> Result<()> {
         let mut spare = vec![Cell::default(); 2 * table.frame.arms];
         for (linear, matrix) in linears.iter().zip(pieces(flat, widths())) {
             let mut products = Products::new(linear, table.frame.weighted, matrix);
-            block.strata().for_each(|stratum| products.add(&stratum, &mut spare));
+            match table.weighed() {
+                Some(weighed) => products.add_weighed(weighed),
+                None => block.strata().for_each(|stratum| products.add(&stratum, &mut spare)),
+            }
         }
     })?;
     for ((_, _, answer), triangle) in open.iter_mut().zip(pieces(&mut flat, widths())) {

@@ -1,8 +1,9 @@
 //! The covariance of estimates from independent people, as a sum of products of residuals.
 
+use crate::data::remote::{Weighed, WeighedPool};
 use crate::data::stratum::{Cell, Stratum};
 use crate::estimate::estimator::{is_small, Estimator};
-use crate::math::matrix::dot;
+use crate::math::matrix::{cholesky, dot};
 
 /// Deleting fewer than this share of a cell would change its terms by little more than rounding.
 const LEAST_DELETED: f64 = 1.0 / (1 << 26) as f64;
@@ -73,6 +74,42 @@ impl<'a> Products<'a> {
             less[arm] = Cell::of_people(cell.people - deleted, cell.mean, cell.squares);
             self.add_change(stratum, less, stratum.copies * cell.people / (deleted * deleted));
             self.add_spread(&stratum.with(less), arm, spare);
+        }
+    }
+
+    /// What `add` would add for the strata that a database summed, under sampling weights.
+    pub fn add_weighed(&mut self, weighed: &Weighed) {
+        // An estimator weighs either the complete strata or all of them.
+        let gaps = weighed.totals.map(|total| (total - self.linear.weight).abs());
+        for pool in weighed.pools.iter().filter(|pool| pool.powers[0] > 0.0) {
+            let cells = pool.cells(1.0, |_| 0.0);
+            let unit = Stratum { cells: &cells, ..Stratum::default() };
+            if !is_small(&unit, self.zone) {
+                self.add_matrix(pool, &unit, &pool.deleted, 1.0);
+                continue;
+            }
+            let omega = pool.largest * self.linear.estimator.add_terms(&unit, 0.0, &mut self.terms);
+            let factor = if 1.0 - omega / self.linear.weight > 1e-12 { 1.0 } else { f64::NAN };
+            self.add_matrix(pool, &unit, &pool.drawn[usize::from(gaps[1] < gaps[0])], factor);
+        }
+    }
+
+    /// With L·L′ = Σ u·u′, the columns of L stand in for the strata's u. `unit` has u = (1, 0, 0, …).
+    fn add_matrix(&mut self, pool: &WeighedPool, unit: &Stratum, matrix: &[f64], factor: f64) {
+        let (size, estimator) = (pool.arms.len() + 1, self.linear.estimator);
+        let lower = cholesky(size, |row, column| matrix[row * size + column], 1e-13);
+        for column in 0..size {
+            let u = |row: usize| lower[row].get(column).copied().unwrap_or(0.0);
+            // At the size of the means, a small u keeps its digits beside the pool's shift.
+            let scale = pool.powers[1].sqrt();
+            estimator.add_terms(
+                &unit.with(&pool.cells(1.0, |arm| u(arm + 1) / scale)),
+                scale,
+                &mut self.terms,
+            );
+            estimator.add_terms(unit, -scale, &mut self.terms);
+            estimator.add_terms(unit, u(0), &mut self.terms);
+            self.flush(factor);
         }
     }
 

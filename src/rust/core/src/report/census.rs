@@ -1,5 +1,6 @@
 //! Who is in a table: the people of each arm, left out and compared.
 
+use crate::data::remote::Weighed;
 use crate::data::stratum::Stratum;
 use crate::data::table::{Frame, Table};
 use crate::estimate::estimand::Estimand;
@@ -100,6 +101,9 @@ pub struct Census {
 
 impl Census {
     pub fn new(table: &Table, job: &Job) -> Result<Census> {
+        if let Some(weighed) = table.weighed() {
+            return Ok(Census::new(&weighed.heads, job)?.weighed_by(weighed));
+        }
         let empty = || Census { arms: vec![ArmCensus::default(); table.frame.arms], ..Census::default() };
         let lanes = table.fold(LANES, job, empty, |census, block| {
             block.strata().for_each(|stratum| census.add(&stratum, table.frame.weighted));
@@ -138,6 +142,20 @@ impl Census {
             });
         }
         self.squared_totals += copies * outcomes * outcomes;
+    }
+
+    /// Puts a database's sums of sampling weights in place of the counts of people.
+    fn weighed_by(mut self, weighed: &Weighed) -> Census {
+        for (at, arm) in self.arms.iter_mut().enumerate() {
+            for (crowd, complete) in [(&mut arm.left_out, false), (&mut arm.compared, true)] {
+                (crowd.weight, crowd.total) = (0.0, 0.0);
+                for pool in weighed.pools.iter().filter(|pool| pool.is_complete() == complete) {
+                    crowd.weight += pool.arms[at].weight;
+                    crowd.total += pool.arms[at].total + pool.shift * pool.arms[at].weight;
+                }
+            }
+        }
+        self
     }
 
     fn and(mut self, other: Census) -> Census {

@@ -20,6 +20,13 @@ pub fn contradicted(table: &Table, range: [f64; 2], within: [f64; 2], job: &Job)
         let (mean, [low, high]) = (rescale(frame.origin + mean).clamp(0.0, 1.0), within.map(rescale));
         people * divergence(mean, mean.clamp(low, high))
     };
+    let strained = |alarm: bool, [people, total, inside, squared]: [f64; 4]| {
+        alarm || surprise(total / people, people) > -RISK.ln() || inside < LEAST_Z * squared.sqrt()
+    };
+    if let Some(remote) = table.remote() {
+        let limit = (remote.strain.iter().map(|arm| arm.cells).sum::<f64>() / RISK).ln();
+        return Ok(remote.strain.iter().position(|arm| strained(arm.surprise > limit, arm.sums)));
+    }
     let cells = table.sum(1, job, |sums, stratum| {
         sums[0] += stratum.copies * stratum.cells.iter().filter(|cell| cell.people > 0.0).count() as f64;
     })?[0];
@@ -39,9 +46,7 @@ pub fn contradicted(table: &Table, range: [f64; 2], within: [f64; 2], job: &Job)
             sums[5 * arm..].iter_mut().zip(terms).for_each(|(sum, term)| *sum += stratum.copies * term);
         }
     })?;
-    Ok(sums.chunks_exact(5).position(|arm| {
-        arm[0] > 0.0 || surprise(arm[2] / arm[1], arm[1]) > -RISK.ln() || arm[3] < LEAST_Z * arm[4].sqrt()
-    }))
+    Ok(sums.chunks_exact(5).position(|arm| strained(arm[0] > 0.0, [arm[1], arm[2], arm[3], arm[4]])))
 }
 
 /// Kullback and Leibler's, between two chances.
