@@ -10,7 +10,7 @@ select_rows <- function(coded, numbers, scans, missing, counts, weights, chosen 
   )
   gaps <- gaps[!duplicated(names(gaps))]
   # A row that stands for nobody is no loss, whatever it holds.
-  present <- nonzero(counts)
+  present <- nonzero(counts, if (is.null(scans$events)) scans$counts)
   if (!is.null(chosen)) {
     present <- if (isTRUE(present)) chosen$keep else present & chosen$keep
   }
@@ -25,7 +25,7 @@ select_rows <- function(coded, numbers, scans, missing, counts, weights, chosen 
   if (length(present) == 1L && present) {
     dropped <- length(keep) - sum(keep)
   }
-  weighted <- nonzero(weights)
+  weighted <- nonzero(weights, scans$weights)
   weightless <- 0
   if (!isTRUE(weighted)) {
     weightless <- sum(keep & !weighted)
@@ -44,9 +44,10 @@ report_weightless <- function(rows) {
   }
 }
 
-# A single TRUE where there is no such column, or it has no zero.
-nonzero <- function(amounts) {
-  if (is.null(amounts) || !any(amounts == 0, na.rm = TRUE)) TRUE else is.na(amounts) | amounts != 0
+# A single TRUE where there is no such column, or it has no zero. Its `scan` often shows that.
+nonzero <- function(amounts, scan = NULL) {
+  none <- is.null(amounts) || isTRUE(scan$least > 0) || !any(amounts == 0, na.rm = TRUE)
+  if (none) TRUE else is.na(amounts) | amounts != 0
 }
 
 report_missing <- function(by_column, dropped, missing, any_left) {

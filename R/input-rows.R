@@ -31,7 +31,7 @@ rows_source <- function(terms, env, data, arguments, one_arm, many = FALSE) {
     source <- split_events(source, read$numbers$events, read$numbers$non_events)
     outcome <- source["extent"]
   }
-  check_totals(source, read$scans, shown)
+  check_totals(source, read$scans, shown, is.null(shown$events) && is.null(values$chosen$copies))
   warn_about_columns(c(source$confounders, read$by))
   warn_lookalikes(shown$cluster, source$cluster$twins)
   warn_stacked(data, read$selection, names(read$by))
@@ -199,8 +199,9 @@ read_outcome <- function(read, name) {
   outcome
 }
 
-check_totals <- function(source, scans, shown) {
-  if (!is.null(source$counts)) {
+# `as_scanned` says that the source's counts are the column's own, whose largest then spares a sum.
+check_totals <- function(source, scans, shown, as_scanned = FALSE) {
+  if (!is.null(source$counts) && !(as_scanned && scans$counts$most * source$n <= limits$people)) {
     check_people(sum(as.double(.subset(source$counts, source$keep %||% TRUE))))
   }
   if (!is.null(source$weights) && scans$weights$most > 1e12 * scans$weights$least) {

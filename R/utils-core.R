@@ -4,7 +4,7 @@
 # Work that touches few `cells` is over before a thread could start, so it gets none.
 core <- function(binding, ..., source = NULL, cells = Inf) {
   threads <- thread_count()
-  context <- if (cells > 2e6) list(threads = threads, progress = progress_reporter(environment()))
+  context <- if (cells > 4e5) list(threads = threads, progress = progress_reporter(environment()))
   result <- binding(..., context)
   if (!is.null(result$failure)) {
     raise_failure(result$failure, source)

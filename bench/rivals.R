@@ -63,7 +63,7 @@ by_boot <- function(strata, a, y) {
     )
     collapse_on(collapse::GRP(stratum), codes[rows, 2L], codes[rows, 3L])
   }
-  stats::sd(boot::boot(cbind(as.vector(groups), a, y), statistic, 2000L)$t)
+  stats::sd(boot::boot(cbind(as.vector(groups), as.integer(a), as.integer(y)), statistic, 2000L)$t)
 }
 
 # The slow check of any path: the homogeneous estimate of `y` under `weights`.

@@ -37,10 +37,9 @@ fn rs_diagnose(source: Robj, advice: bool, context: Robj) -> Robj {
     let source = Source::new(&Argument::new(&source));
     let rows = source.rows().filter(|_| advice);
     let work = |job: &Job| {
-        source.with_tables(rows.map_or(Detail::Pooled, |_| Detail::Full), job, |tables| {
-            let advice = rows.map(|rows| advise(&rows, tables, job)).transpose()?;
-            Ok((each_group(tables, job, |_, _, _, _| Ok(()))?, advice))
-        })
+        let groups =
+            source.with_tables(Detail::Pooled, job, |tables| each_group(tables, job, |_, _, _, _| Ok(())))?;
+        Ok((groups, rows.map(|rows| advise(&rows, job)).transpose()?))
     };
     run(&context, work, |(groups, advice)| record!(overlap = overlap(&groups), confounders = advice.to_r()))
 }

@@ -37,6 +37,7 @@ impl Selection<'_> {
 }
 
 impl Values<'_> {
+    #[inline]
     fn word(&self, row: usize) -> u64 {
         match self {
             Values::Integers(values) => values[row].word(),
@@ -119,8 +120,13 @@ impl Dictionary {
     #[inline]
     fn add_to(&self, keys: &mut [u64], values: &[impl Word], add: impl Fn(&mut u64, u32)) {
         for (key, value) in keys.iter_mut().zip(values) {
-            add(key, self.common.get(value.word()).unwrap_or_else(|| self.search(value.word())));
+            add(key, self.code(value.word()));
         }
+    }
+
+    #[inline(always)]
+    fn code(&self, word: u64) -> u32 {
+        self.common.get(word).unwrap_or_else(|| self.search(word))
     }
 
     #[cold]
@@ -132,9 +138,13 @@ impl Dictionary {
 /// `survey` for integers of a narrow span, in order of value. It stops once it
 /// has seen every value that the span allows.
 fn survey_narrow(values: &[i32], selection: Selection, job: &Job) -> Result<Option<Vec<usize>>> {
-    // The bitwise OR is the cheapest bound on small non-negative integers.
-    let bits = values.iter().fold(0, |bits, value| bits | value);
-    let (least, most) = if (0..2).contains(&bits) { (0, bits) } else { extremes(values.iter().copied()) };
+    // The bitwise OR is the cheapest bound on 0/1 values. Other blocks are read again while in cache.
+    let (mut bits, mut least, mut most) = (0, i32::MAX, MISSING);
+    for block in values.chunks(1 << 12) {
+        let own = block.iter().fold(0, |bits, value| bits | value);
+        let ends = if (0..2).contains(&own) { (0, own) } else { extremes(block.iter().copied()) };
+        (bits, least, most) = (bits | own, least.min(ends.0), most.max(ends.1));
+    }
     let span = i64::from(most) - i64::from(least) + 1;
     if span > DIRECT_SPAN.min(64 + 4 * values.len() as i64) {
         return Ok(None);
@@ -226,26 +236,39 @@ impl<'a> Column<'a> {
         Column { lookup: Lookup::Offset { values, least: 0 }, levels: levels.max(1) as u64 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn code(&self, row: usize) -> usize {
-        let mut key = [0];
-        self.add_to(&mut key, row..row + 1, 1);
-        key[0] as usize
+        (match &self.lookup {
+            Lookup::Offset { values, least } => offset(values[row], *least) as u32,
+            Lookup::Direct { values, least, codes } => {
+                codes[offset(values[row], *least).min(codes.len() - 1)]
+            }
+            Lookup::Hashed { values, dictionary } => dictionary.code(values.word(row)),
+        }) as usize
     }
 
     /// Adds code × `stride` to the key of each of `rows`.
-    #[inline]
     pub fn add_to(&self, keys: &mut [u64], rows: Range<usize>, stride: u64) {
-        let add = |key: &mut u64, code: u32| *key = key.wrapping_add(u64::from(code).wrapping_mul(stride));
+        // Vector instructions multiply only 32 bits by 32.
+        match u32::try_from(stride) {
+            Ok(stride) => self.add_scaled(keys, rows, |code| u64::from(code) * u64::from(stride)),
+            Err(_) => self.add_scaled(keys, rows, |code| u64::from(code).wrapping_mul(stride)),
+        }
+    }
+
+    #[inline(always)]
+    fn add_scaled(&self, keys: &mut [u64], rows: Range<usize>, scale: impl Fn(u32) -> u64) {
+        let add = |key: &mut u64, code: u32| *key = key.wrapping_add(scale(code));
         match &self.lookup {
-            Lookup::Offset { values, least } => {
+            &Lookup::Offset { values, least } => {
                 for (key, &value) in keys.iter_mut().zip(&values[rows]) {
-                    add(key, offset(value, *least) as u32);
+                    add(key, offset(value, least) as u32);
                 }
             }
             Lookup::Direct { values, least, codes } => {
+                let (least, last) = (*least, codes.len() - 1);
                 for (key, &value) in keys.iter_mut().zip(&values[rows]) {
-                    add(key, codes[offset(value, *least).min(codes.len() - 1)]);
+                    add(key, codes[offset(value, least).min(last)]);
                 }
             }
             Lookup::Hashed { values: Values::Integers(values), dictionary } => {

@@ -59,17 +59,22 @@ impl<'a> Crossing<'a> {
     }
 
     /// The numbers of the rows, split so that each stratum lies in one part.
-    pub(crate) fn partition(&self, job: &Job) -> Result<Partition<u32>> {
-        Partition::new(self.selection, 0, job, |keys, rows| self.add_keys(keys, rows), |row| row as u32)
+    fn partition(&self, job: &Job) -> Result<Partition<u32>> {
+        Partition::new(
+            self.selection,
+            0..u64::BITS,
+            job,
+            |keys, rows| self.add_keys(keys, rows),
+            |row| row as u32,
+        )
     }
 
     pub fn strata(&self, job: &Job) -> Result<Strata> {
         ensure_memory(self.selection.rows, 40)?;
         let partition = self.partition(job)?;
         let parts = job.map_with(partition.parts, Interner::default, |seen, part| {
-            seen.clear();
             let mut members = Vec::new();
-            partition.visit(part, job, |key, row| members.push((row, seen.intern(key) as u32)))?;
+            partition.number(part, 0, seen, job, |number, _, row| members.push((row, number as u32)))?;
             Ok((members, seen.keys().len()))
         })?;
         drop(partition);

@@ -2,6 +2,8 @@
 //! loop, so it is an open-addressed table with one multiplication for a hash.
 
 const EMPTY: u32 = u32::MAX;
+/// A good number of keys for `intern_all`.
+pub const BATCH: usize = 256;
 
 pub struct Interner {
     slots: Vec<u32>,
@@ -40,24 +42,38 @@ impl Interner {
 
     #[inline]
     pub fn intern(&mut self, key: u64) -> usize {
-        if self.count == self.keys.len() {
+        let mut number = 0;
+        self.intern_all([(key, ())].into_iter(), |found, ()| number = found);
+        number
+    }
+
+    /// Passes `each` the number of every key, with what came beside it. It makes room for all of
+    /// them first, so they should be few.
+    #[inline(always)]
+    pub fn intern_all<T>(
+        &mut self,
+        entries: impl ExactSizeIterator<Item = (u64, T)>,
+        mut each: impl FnMut(usize, T),
+    ) {
+        while self.count + entries.len() > self.keys.len() {
             self.grow();
         }
-        // Whether a key is new cannot be predicted, so no branch may depend on
-        // it: the key waits at the next number, and an empty slot leads there.
-        let (next, mask) = (self.count, self.slots.len() - 1);
-        self.keys[next] = key;
-        let mut slot = home(key, self.slots.len());
-        loop {
-            let entry = &mut self.slots[slot & mask];
-            let number = next.min(*entry as usize);
-            if self.keys[number] == key {
-                *entry = number as u32;
-                self.count += usize::from(number == next);
-                return number;
+        let (keys, slots, mut next) = (&mut self.keys[..], &mut self.slots[..], self.count);
+        let (size, mask) = (slots.len(), slots.len() - 1);
+        for (key, beside) in entries {
+            // Whether a key is new cannot be predicted, so no branch may depend on
+            // it: the key waits at the next number, and an empty slot leads there.
+            keys[next] = key;
+            let mut slot = home(key, size);
+            while keys[next.min(slots[slot] as usize)] != key {
+                slot = (slot + 1) & mask;
             }
-            slot += 1;
+            let number = next.min(slots[slot] as usize);
+            slots[slot] = number as u32;
+            next += usize::from(number == next);
+            each(number, beside);
         }
+        self.count = next;
     }
 
     #[cold]
@@ -65,7 +81,7 @@ impl Interner {
         let room = 2 * self.keys.len();
         self.keys.resize(room, 0);
         // A table that fits the cache is kept sparse, to spare collisions.
-        self.slots = vec![EMPTY; (16 * room).min(1 << 16).max(2 * room)];
+        self.slots = vec![EMPTY; (8 * room).min(1 << 16).max(2 * room)];
         let mask = self.slots.len() - 1;
         for (number, &key) in self.keys[..self.count].iter().enumerate() {
             let mut slot = home(key, self.slots.len());

@@ -1,6 +1,6 @@
 //! Numeric columns: outcomes, counts and weights.
 
-use super::column::{Selection, MISSING};
+use super::column::{extremes, Selection, MISSING};
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 use std::ops::Range;
@@ -35,11 +35,29 @@ impl Extent {
         }
         self.least.max(0.0).min(self.most)
     }
+
+    /// Widens it to hold `values`, and says whether any is missing.
+    #[inline(always)]
+    fn take(&mut self, mut values: impl Iterator<Item = f64> + Clone) -> bool {
+        let (mut least, mut most, mut missing) = (self.least, self.most, false);
+        for value in values.clone() {
+            least = if value < least { value } else { least };
+            most = if value > most { value } else { most };
+            missing |= value.is_nan();
+        }
+        let fractional = |value: f64| value.abs() < 2f64.powi(53) && value != value as i64 as f64;
+        *self = Extent { least, most, whole: self.whole && !values.any(fractional) };
+        missing
+    }
+}
+
+fn has_missing(values: &[i32]) -> bool {
+    values.iter().fold(false, |found, &value| found | (value == MISSING))
 }
 
 impl Numbers<'_> {
     /// A missing value is NaN.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, row: usize) -> f64 {
         match self {
             Numbers::Integers(values) if values[row] == MISSING => f64::NAN,
@@ -56,15 +74,15 @@ impl Numbers<'_> {
         let mut extent = Extent { least: f64::INFINITY, most: f64::NEG_INFINITY, whole: true };
         let mut missing = false;
         for piece in job.pieces(selection.rows) {
-            for value in piece?.filter(|&row| selection.has(row)).map(|row| self.get(row)) {
-                if value.is_nan() {
-                    missing = true;
-                    continue;
+            let rows = piece?;
+            missing |= match (self, selection.keep) {
+                (Numbers::Integers(values), None) if !has_missing(&values[rows.clone()]) => {
+                    let (least, most) = extremes(values[rows].iter().copied());
+                    extent.take([least, most].into_iter().map(f64::from))
                 }
-                extent.least = if value < extent.least { value } else { extent.least };
-                extent.most = if value > extent.most { value } else { extent.most };
-                extent.whole &= value.abs() >= 2f64.powi(53) || value == value as i64 as f64;
-            }
+                (Numbers::Doubles(values), None) => extent.take(values[rows].iter().copied()),
+                _ => extent.take(rows.filter(|&row| selection.has(row)).map(|row| self.get(row))),
+            };
         }
         Ok((extent, missing))
     }

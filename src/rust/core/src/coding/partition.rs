@@ -4,6 +4,7 @@
 //! every sum is taken in the same order on any number of threads.
 
 use super::column::Selection;
+use super::interner::{Interner, BATCH};
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 use std::ops::Range;
@@ -29,10 +30,10 @@ pub struct Partition<P> {
 
 impl<P: Copy + Default + Send + Sync> Partition<P> {
     /// `add_keys` adds the keys of some rows to zeros; `payload` travels with a row.
-    /// The lowest `tag_bits` of a key have no say in its part.
+    /// Only the bits of a key that are `deciding` have a say in its part.
     pub fn new(
         selection: Selection,
-        tag_bits: u32,
+        deciding: Range<u32>,
         job: &Job,
         add_keys: impl Fn(&mut [u64], Range<usize>) + Sync,
         payload: impl Fn(usize) -> P + Sync,
@@ -40,6 +41,7 @@ impl<P: Copy + Default + Send + Sync> Partition<P> {
         ensure_memory(selection.rows, size_of::<P>() + 12)?;
         let parts = selection.rows.div_ceil(PART).clamp(1, 1024);
         let size = selection.rows.div_ceil(16).clamp(BLOCK, CHUNK);
+        let mask = u64::MAX >> (u64::BITS - deciding.len() as u32);
         let scratch = <(Vec<u64>, Vec<u16>)>::default;
         let chunks = job.map_with(selection.rows.div_ceil(size), scratch, |(keys, homes), chunk| {
             let rows = chunk * size..selection.rows.min((chunk + 1) * size);
@@ -48,7 +50,7 @@ impl<P: Copy + Default + Send + Sync> Partition<P> {
             homes.clear();
             for (block, start) in keys.chunks_mut(BLOCK).zip(rows.clone().step_by(BLOCK)) {
                 add_keys(block, start..start + block.len());
-                homes.extend(block.iter().map(|&key| part_of(key >> tag_bits, parts)));
+                homes.extend(block.iter().map(|&key| part_of(key >> deciding.start & mask, parts)));
             }
             if let Some(keep) = selection.keep {
                 // Rows left out go to a part past the last, which nobody reads.
@@ -77,14 +79,30 @@ impl<P: Copy + Default + Send + Sync> Partition<P> {
         Ok(Partition { chunks, parts })
     }
 
-    /// Visits the rows of one part, in their order in the data.
-    #[inline]
-    pub fn visit(&self, part: usize, job: &Job, mut each: impl FnMut(u64, P)) -> Result<()> {
+    /// Numbers the strata of one part in `seen`, by their keys less `tag_bits`, and passes `each` the
+    /// number, the tag and the payload of every row, in their order in the data.
+    #[inline(always)]
+    pub fn number(
+        &self,
+        part: usize,
+        tag_bits: u32,
+        seen: &mut Interner,
+        job: &Job,
+        mut each: impl FnMut(usize, usize, P),
+    ) -> Result<()> {
+        seen.clear();
+        let tags = (1 << tag_bits) - 1;
         for chunk in &self.chunks {
             job.check()?;
             let span = chunk.starts[part] as usize..chunk.starts[part + 1] as usize;
-            for (&key, &payload) in chunk.keys[span.clone()].iter().zip(&chunk.payloads[span]) {
-                each(key, payload);
+            for (keys, payloads) in
+                chunk.keys[span.clone()].chunks(BATCH).zip(chunk.payloads[span].chunks(BATCH))
+            {
+                let rows = keys
+                    .iter()
+                    .zip(payloads)
+                    .map(|(&key, &payload)| (key >> tag_bits, (key & tags, payload)));
+                seen.intern_all(rows, |number, (tag, payload)| each(number, tag as usize, payload));
             }
         }
         Ok(())

@@ -2,6 +2,16 @@
 
 use super::stratum::{Cell, Record, Stratum};
 
+/// A hot loop over the strata of a block, as `for $stratum in $block.strata()`.
+macro_rules! for_strata {
+    ($stratum:ident in $block:expr => $body:expr) => {
+        $crate::data::stratum::with_arms!($block.arms, arms => for $stratum in $block.strata_of(arms) {
+            $body;
+        })
+    };
+}
+pub(crate) use for_strata;
+
 /// The fields of a `Stratum` that are not slices.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Mark {
@@ -14,7 +24,7 @@ pub struct Mark {
 
 #[derive(Clone, Debug, Default)]
 pub struct Block {
-    pub(super) arms: usize,
+    pub(crate) arms: usize,
     /// The place of its first stratum in the table.
     pub(super) first: usize,
     pub(super) marks: Vec<Mark>,
@@ -35,21 +45,27 @@ impl Block {
 
     #[inline]
     pub fn strata(&self) -> impl Iterator<Item = Stratum<'_>> {
+        self.strata_of(self.arms)
+    }
+
+    pub fn count(&self) -> usize {
+        self.marks.len()
+    }
+
+    #[inline(always)]
+    pub(crate) fn strata_of(&self, arms: usize) -> impl Iterator<Item = Stratum<'_>> {
         let mut start = 0;
-        self.marks.iter().zip(self.cells.chunks_exact(self.arms)).enumerate().map(
-            move |(at, (mark, cells))| {
-                let records =
-                    &self.records[std::mem::replace(&mut start, mark.end as usize)..mark.end as usize];
-                Stratum {
-                    cells,
-                    copies: mark.copies,
-                    index: self.first + at,
-                    row: mark.row as usize,
-                    target: mark.target,
-                    records,
-                    clipped: self.clipped.get(at * self.arms..(at + 1) * self.arms).unwrap_or_default(),
-                }
-            },
-        )
+        self.marks.iter().zip(self.cells.chunks_exact(arms)).enumerate().map(move |(at, (mark, cells))| {
+            let records = &self.records[std::mem::replace(&mut start, mark.end as usize)..mark.end as usize];
+            Stratum {
+                cells,
+                copies: mark.copies,
+                index: self.first + at,
+                row: mark.row as usize,
+                target: mark.target,
+                records,
+                clipped: self.clipped.get(at * arms..(at + 1) * arms).unwrap_or_default(),
+            }
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! From coded rows to the table of strata.
 
 pub mod block;
+pub mod people;
 pub mod pools;
 pub mod remote;
 pub mod rows;

@@ -9,6 +9,13 @@ use super::stratum::Cell;
 use super::table::{Frame, Store, Table};
 use crate::coding::interner::Interner;
 use crate::math::matrix::{add_to, cholesky};
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+
+/// Subgroups are merged in this many shares.
+const SHARES: usize = 16;
+/// A table has a block for about every so many strata, so that threads can share it.
+const BLOCK_STRATA: usize = 1 << 9;
 
 /// One arm of a pool.
 #[derive(Clone, Copy, Debug, Default)]
@@ -114,10 +121,24 @@ impl<'a> Pools<'a> {
         self.add_pool(subgroup, strata, &arms, &products);
     }
 
-    pub fn merge(&mut self, other: &Pools) {
-        other
-            .pools()
-            .for_each(|((subgroup, strata), arms, products)| self.add_pool(subgroup, strata, arms, products));
+    /// A table for each subgroup, from pools that were filled side by side.
+    pub fn merge(mut lanes: Vec<Pools<'a>>, job: &Job) -> Result<Vec<Table<'a>>> {
+        let (frame, subgroups) = (lanes[0].frame, lanes[0].subgroups);
+        if lanes.len() == 1 {
+            return Ok(lanes.swap_remove(0).into_tables());
+        }
+        let share = subgroups.div_ceil(SHARES);
+        let tables = job.map(subgroups.div_ceil(share), |at| {
+            let own = at * share..subgroups.min((at + 1) * share);
+            let mut merged = Pools::new(frame, own.len());
+            for ((subgroup, strata), arms, products) in lanes.iter().flat_map(Pools::pools) {
+                if own.contains(&subgroup) {
+                    merged.add_pool(subgroup - own.start, strata, arms, products);
+                }
+            }
+            Ok(merged.into_tables())
+        })?;
+        Ok(tables.into_iter().flatten().collect())
     }
 
     fn pools(&self) -> impl Iterator<Item = ((usize, f64), &[PoolArm], &[f64])> {
@@ -172,9 +193,13 @@ impl<'a> Pools<'a> {
     /// rank, the made-up strata lie at the average ± √r times each column of L.
     pub fn into_tables(self) -> Vec<Table<'a>> {
         let count = self.frame.arms;
-        let mut blocks = vec![Block { arms: count, ..Block::default() }; self.subgroups];
+        let mut tables = vec![vec![Block { arms: count, ..Block::default() }]; self.subgroups];
         for ((subgroup, strata), arms, products) in self.pools() {
-            let block = &mut blocks[subgroup];
+            let blocks = &mut tables[subgroup];
+            if let Some(full) = blocks.last().filter(|block| block.marks.len() >= BLOCK_STRATA) {
+                blocks.push(Block { arms: count, first: full.first + full.marks.len(), ..Block::default() });
+            }
+            let block = blocks.last_mut().expect("a block");
             let mut push = |copies: f64, offset: &dyn Fn(usize) -> f64| {
                 block.marks.push(Mark { copies, ..Mark::default() });
                 for (at, arm) in arms.iter().enumerate() {
@@ -195,7 +220,7 @@ impl<'a> Pools<'a> {
                 }
             }
         }
-        blocks.into_iter().map(|block| Table { frame: self.frame, store: Store::Held(block) }).collect()
+        tables.into_iter().map(|blocks| Table { frame: self.frame, store: Store::Held(blocks) }).collect()
     }
 }
 
@@ -203,6 +228,8 @@ impl<'a> Pools<'a> {
 /// tiny and alike, so each kind is pooled only once.
 pub struct Kinds<'a> {
     pools: Pools<'a>,
+    /// The strata of each tiny kind, by subgroup. It is empty where subgroups are many.
+    tiny: Vec<u32>,
     seen: Interner,
     copies: Vec<u32>,
 }
@@ -210,31 +237,44 @@ pub struct Kinds<'a> {
 /// People with a 0/1 outcome in two arms, counted at index 2·arm + outcome.
 pub type Tally<N = u32> = [N; 4];
 
-/// A kind's key has this many bits for each count, after 32 for the subgroup.
+/// A kind's key has this many bits for each count, after those of the subgroup.
 const KIND_BITS: u32 = 8;
+/// A tiny kind has this many, and its key is its place in a list.
+const TINY_BITS: u32 = 3;
+const TINY_SUBGROUPS: usize = 32;
 
 impl<'a> Kinds<'a> {
     pub fn new(pools: Pools<'a>) -> Self {
-        Kinds { pools, seen: Interner::default(), copies: Vec::new() }
+        let listed = if pools.subgroups <= TINY_SUBGROUPS { pools.subgroups } else { 0 };
+        Kinds {
+            pools,
+            tiny: vec![0; listed << (4 * TINY_BITS)],
+            seen: Interner::default(),
+            copies: Vec::new(),
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, subgroup: usize, tally: Tally<u64>) {
-        if (tally[0] | tally[1] | tally[2] | tally[3]) >> KIND_BITS > 0 {
-            return self.pools.add(subgroup, &tally_cells(tally), 1.0);
+        let key = |bits: u32| tally.iter().fold(subgroup as u64, |key, count| key << bits | count);
+        let largest = tally[0] | tally[1] | tally[2] | tally[3];
+        if largest >> TINY_BITS == 0 && !self.tiny.is_empty() {
+            self.tiny[key(TINY_BITS) as usize] += 1;
+        } else if largest >> KIND_BITS == 0 {
+            let kind = self.seen.intern(key(KIND_BITS));
+            self.copies.resize(self.seen.keys().len(), 0);
+            self.copies[kind] += 1;
+        } else {
+            self.pools.add(subgroup, &tally_cells(tally), 1.0);
         }
-        let kind =
-            self.seen.intern(tally.iter().fold(subgroup as u64, |key, count| key << KIND_BITS | count));
-        if kind == self.copies.len() {
-            self.copies.push(0);
-        }
-        self.copies[kind] += 1;
     }
 
     pub fn into_pools(mut self) -> Pools<'a> {
-        for (&key, &copies) in self.seen.keys().iter().zip(&self.copies) {
-            let tally = [3, 2, 1, 0].map(|at| (key >> (at * KIND_BITS)) & ((1 << KIND_BITS) - 1));
-            self.pools.add((key >> (4 * KIND_BITS)) as usize, &tally_cells(tally), copies.into());
+        let tiny = (0..).zip(&self.tiny).map(|(key, copies)| (key, copies, TINY_BITS));
+        let others = self.seen.keys().iter().zip(&self.copies).map(|(&key, copies)| (key, copies, KIND_BITS));
+        for (key, &copies, bits) in tiny.chain(others).filter(|(_, &copies, _)| copies > 0) {
+            let tally = [3, 2, 1, 0].map(|at| (key >> (at * bits)) & ((1 << bits) - 1));
+            self.pools.add((key >> (4 * bits)) as usize, &tally_cells(tally), copies.into());
         }
         self.pools
     }

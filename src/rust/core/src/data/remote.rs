@@ -6,14 +6,13 @@
 
 use super::block::{Block, Mark};
 use super::stratum::{Cell, Record, Stratum};
-use super::table::{Frame, Store, Table};
 
 /// Strata this much lighter than the others add nothing to a sum of squares.
 const DUST: f64 = 1e-20;
 
 #[derive(Default)]
-pub struct Remote<'a> {
-    pub weighed: Option<Weighed<'a>>,
+pub struct Remote {
+    pub weighed: Option<Weighed>,
     /// For each arm, if a range was stated.
     pub strain: Vec<Strain>,
 }
@@ -28,9 +27,9 @@ pub struct Strain {
     pub sums: [f64; 4],
 }
 
-pub struct Weighed<'a> {
+pub struct Weighed {
     /// The profile of the same people without their weights.
-    pub heads: Table<'a>,
+    pub(super) heads: Vec<Block>,
     pub pools: Vec<WeighedPool>,
     /// Σ N over the complete strata, and over all.
     pub totals: [f64; 2],
@@ -64,7 +63,7 @@ pub struct WeighedArm {
     pub standardised: f64,
     /// Σ N² / Kish's effective people.
     pub noise: f64,
-    /// The average W, scaled so that N is 1. `Table::weighed_by` sets it.
+    /// The average W, scaled so that N is 1. `Weighed::new` sets it.
     pub share: f64,
 }
 
@@ -110,11 +109,15 @@ impl WeighedPool {
     }
 }
 
-impl<'a> Table<'a> {
-    /// A profile under sampling weights. `size` gives N, as the database computed it.
-    pub fn weighed_by(self, mut pools: Vec<WeighedPool>, size: impl Fn(&Stratum) -> f64) -> Table<'a> {
-        let frame = Frame { weighted: true, ..self.frame };
-        let (mut block, mut totals) = (Block { arms: frame.arms, ..Block::default() }, [0.0; 2]);
+impl Weighed {
+    /// The sums, and a block of made-up strata that stands for them. `size` gives N, as the database computed it.
+    pub(super) fn new(
+        arms: usize,
+        heads: Vec<Block>,
+        mut pools: Vec<WeighedPool>,
+        size: impl Fn(&Stratum) -> f64,
+    ) -> (Weighed, Block) {
+        let (mut block, mut totals) = (Block { arms, ..Block::default() }, [0.0; 2]);
         for pool in pools.iter_mut().filter(|pool| pool.powers[0] > 0.0) {
             pool.arms.iter_mut().for_each(|arm| arm.share = arm.weight);
             let whole = size(&Stratum { cells: &pool.cells(1.0, |_| 0.0), ..Stratum::default() });
@@ -123,27 +126,6 @@ impl<'a> Table<'a> {
             totals[0] += f64::from(pool.is_complete()) * pool.powers[0];
             totals[1] += pool.powers[0];
         }
-        let remote = Remote { weighed: Some(Weighed { heads: self, pools, totals }), strain: Vec::new() };
-        Table { frame, store: Store::Remote(block, Box::new(remote)) }
-    }
-
-    pub fn with_strain(self, strain: Vec<Strain>) -> Table<'a> {
-        let store = match self.store {
-            Store::Held(block) => Store::Remote(block, Box::new(Remote { weighed: None, strain })),
-            Store::Remote(block, remote) => Store::Remote(block, Box::new(Remote { strain, ..*remote })),
-            people => people,
-        };
-        Table { store, ..self }
-    }
-
-    pub fn remote(&self) -> Option<&Remote<'a>> {
-        match &self.store {
-            Store::Remote(_, remote) => Some(remote),
-            _ => None,
-        }
-    }
-
-    pub fn weighed(&self) -> Option<&Weighed<'a>> {
-        self.remote()?.weighed.as_ref()
+        (Weighed { heads, pools, totals }, block)
     }
 }

@@ -99,19 +99,4 @@ impl<'a> Rows<'a> {
     pub fn count(&self, row: usize) -> f64 {
         self.counts.map_or(1.0, |counts| counts.get(row))
     }
-
-    /// A row's people, with outcomes from `origin` and weights as shares of `heaviest`.
-    #[inline]
-    pub(super) fn record(&self, row: u32, origin: f64, heaviest: f64) -> Record {
-        let at = row as usize;
-        Record {
-            // Adding 0 turns −0 into 0, so that the two sort as one.
-            outcome: self.outcome.get(at) - origin + 0.0,
-            weight: self.weights.map_or(1.0, |weights| weights.get(at) / heaviest),
-            count: self.count(at),
-            unit: self.cluster.map_or(0, |cluster| cluster.code(at) as u32),
-            row,
-            arm: self.treatment.code(at) as u8,
-        }
-    }
 }

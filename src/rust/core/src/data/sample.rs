@@ -1,7 +1,7 @@
 //! The sample: a table's people, held for resampling and for splitting into folds.
 
 use super::block::{Block, Mark};
-use super::stratum::{fill_cells, Cell, Record, Stratum};
+use super::stratum::{fill_cells, with_arms, Cell, Record, Stratum};
 use super::table::{Frame, Store, Table};
 use crate::runtime::error::{ensure_memory, Error, Result};
 use crate::runtime::job::Job;
@@ -66,7 +66,7 @@ impl<'a> Sample<'a> {
         outcome: impl Fn(&Record) -> f64,
     ) -> Result<Self> {
         let people = table.people().expect("a table with full detail");
-        ensure_memory(people.members.iter().map(|run| run.rows.len()).sum(), 4 * size_of::<Record>())?;
+        ensure_memory(people.listed(), 4 * size_of::<Record>())?;
         let clusters = table.is_clustered().then_some(people.clusters.len());
         let (mut sample, mut records) = (Sample { clusters, ..Sample::new(table.frame) }, Vec::new());
         table.each(job, |stratum| {
@@ -215,19 +215,16 @@ impl<'a> Sample<'a> {
             let mark = |(&row, &target): (&u32, &f64)| Mark { copies: 1.0, target, row, end: 0 };
             let marks = self.labels.iter().zip(&self.targets).map(mark).collect();
             let cells = vec![Cell::default(); self.labels.len() * self.frame.arms];
-            Table {
-                frame: self.frame,
-                store: Store::Held(Block { arms: self.frame.arms, marks, cells, ..Block::default() }),
-            }
+            let block = Block { arms: self.frame.arms, marks, cells, ..Block::default() };
+            Table { frame: self.frame, store: Store::Held(vec![block]) }
         });
-        if let Store::Held(block) = &mut table.store {
-            let mut fill = |arms: usize| {
-                for (span, cells) in self.spans().zip(block.cells.chunks_exact_mut(arms)) {
+        if let Store::Held(blocks) = &mut table.store {
+            with_arms!(self.frame.arms, arms => {
+                for (span, cells) in self.spans().zip(blocks[0].cells.chunks_exact_mut(arms)) {
                     let counts = &counts[span.clone()];
                     fill_cells(cells, &records[span], |at, record| (counts[at], counts[at] * record.weight));
                 }
-            };
-            fill(self.frame.arms);
+            });
         }
         table
     }

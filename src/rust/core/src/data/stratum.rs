@@ -1,5 +1,19 @@
 //! What is known of one stratum. Outcomes are measured from the table's origin.
 
+/// Runs `$body` with `$arms` as the number of arms. It is compiled once more for two, with its loops unrolled.
+macro_rules! with_arms {
+    ($count:expr, $arms:ident => $body:expr) => {
+        if $count == 2 {
+            let $arms = 2;
+            $body
+        } else {
+            let $arms = $count;
+            $body
+        }
+    };
+}
+pub(crate) use with_arms;
+
 /// One arm of one stratum. An empty cell is all zeros.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cell {
@@ -74,7 +88,7 @@ impl Record {
 
 /// Fills `cells` from records, with the people and the total weight that `amount`
 /// gives for each record and its position. It leaves `squares` at zero.
-#[inline]
+#[inline(always)]
 pub fn fill_cells(cells: &mut [Cell], records: &[Record], amount: impl Fn(usize, &Record) -> (f64, f64)) {
     cells.fill(Cell::default());
     for (at, record) in records.iter().enumerate() {
@@ -128,7 +142,7 @@ impl Stratum<'_> {
     /// Whether it holds every arm, so that its people can be compared.
     #[inline]
     pub fn is_complete(&self) -> bool {
-        self.cells.iter().all(|cell| cell.people > 0.0)
+        self.smallest_arm() > 0.0
     }
 
     /// The same stratum with other cells, as after a deletion.

@@ -4,9 +4,10 @@
 //! Otherwise it keeps the numbers of each stratum's rows, and reads them when asked.
 
 use super::block::{Block, Mark};
-use super::remote::Remote;
+use super::people::People;
+use super::remote::{Remote, Strain, Weighed, WeighedPool};
 use super::rows::Rows;
-use super::stratum::{fill_cells, Cell, Stratum};
+use super::stratum::{Cell, Stratum};
 use crate::coding::column::Column;
 use crate::coding::numbers::Extent;
 use crate::math::matrix::add_to;
@@ -55,30 +56,9 @@ impl<'a> Frame<'a> {
     }
 }
 
-/// The rows of some strata, one stratum after another.
-#[derive(Default)]
-pub(super) struct Members {
-    /// The place of its first stratum in the table.
-    pub first: usize,
-    pub rows: Vec<u32>,
-    /// Where each stratum ends in `rows`.
-    pub ends: Vec<u32>,
-}
-
-/// What a table that is not pooled reads its strata from.
-pub struct People<'a> {
-    pub rows: Rows<'a>,
-    /// Weights are divided by this, so that their squares cannot overflow.
-    pub heaviest: f64,
-    /// The codes of the clusters that occur, in order. A record's unit is its place here.
-    /// In a survey the list is empty, and a record's unit is its code.
-    pub clusters: Vec<u32>,
-    pub(super) members: Vec<Members>,
-}
-
 pub(super) enum Store<'a> {
-    Held(Block),
-    Remote(Block, Box<Remote<'a>>),
+    Held(Vec<Block>),
+    Remote(Vec<Block>, Box<Remote>),
     People(Box<People<'a>>),
 }
 
@@ -95,7 +75,7 @@ impl<'a> Table<'a> {
             block.cells.extend_from_slice(cells);
             block.marks.push(Mark { copies, row: block.marks.len() as u32, ..Mark::default() });
         }
-        Table { frame, store: Store::Held(block) }
+        Table { frame, store: Store::Held(vec![block]) }
     }
 
     pub fn people(&self) -> Option<&People<'a>> {
@@ -103,6 +83,40 @@ impl<'a> Table<'a> {
             Store::People(people) => Some(people),
             _ => None,
         }
+    }
+
+    /// A database's profile, put under the sampling weights that it summed in `pools`.
+    pub fn weighed_by(self, pools: Vec<WeighedPool>, size: impl Fn(&Stratum) -> f64) -> Self {
+        let Store::Held(heads) = self.store else { unreachable!("a profile is held") };
+        let (weighed, block) = Weighed::new(self.frame.arms, heads, pools, size);
+        let remote = Box::new(Remote { weighed: Some(weighed), strain: Vec::new() });
+        Table { frame: Frame { weighted: true, ..self.frame }, store: Store::Remote(vec![block], remote) }
+    }
+
+    pub fn with_strain(self, strain: Vec<Strain>) -> Self {
+        let store = match self.store {
+            Store::Held(blocks) => Store::Remote(blocks, Box::new(Remote { weighed: None, strain })),
+            Store::Remote(blocks, remote) => Store::Remote(blocks, Box::new(Remote { strain, ..*remote })),
+            people => people,
+        };
+        Table { store, ..self }
+    }
+
+    pub fn remote(&self) -> Option<&Remote> {
+        match &self.store {
+            Store::Remote(_, remote) => Some(remote),
+            _ => None,
+        }
+    }
+
+    pub fn weighed(&self) -> Option<&Weighed> {
+        self.remote()?.weighed.as_ref()
+    }
+
+    /// The profile from which `weighed_by` made this table.
+    pub fn heads(&self) -> Option<Self> {
+        let store = Store::Held(self.weighed()?.heads.clone());
+        Some(Table { frame: Frame { weighted: false, ..self.frame }, store })
     }
 
     /// Whether people were drawn in clusters, or by a survey's design.
@@ -123,23 +137,34 @@ impl<'a> Table<'a> {
         start: impl Fn() -> T + Sync,
         add: impl Fn(&mut T, &Block) -> Result<()> + Sync,
     ) -> Result<Vec<T>> {
-        let people = match &self.store {
-            Store::People(people) => people,
-            Store::Held(block) | Store::Remote(block, _) => {
-                job.check()?;
-                let mut value = start();
-                return add(&mut value, block).map(|()| vec![value]);
-            }
-        };
-        let (count, lanes) = (people.members.len(), lanes.min(people.members.len()).max(1));
-        job.map_with(lanes, Block::default, |block, lane| {
+        let (count, lanes) = (self.blocks(), lanes.min(self.blocks()).max(1));
+        let run = |spare: &mut Block, lane: usize| {
             let mut value = start();
-            for members in &people.members[lane * count / lanes..(lane + 1) * count / lanes] {
-                people.read(members, &self.frame, block, job)?;
-                add(&mut value, block)?;
+            for at in lane * count / lanes..(lane + 1) * count / lanes {
+                add(&mut value, self.block(at, spare, job)?)?;
             }
             Ok(value)
-        })
+        };
+        if lanes == 1 {
+            return Ok(vec![run(&mut Block::default(), 0)?]);
+        }
+        job.map_with(lanes, Block::default, run)
+    }
+
+    fn blocks(&self) -> usize {
+        match &self.store {
+            Store::Held(blocks) | Store::Remote(blocks, _) => blocks.len(),
+            Store::People(people) => people.runs(),
+        }
+    }
+
+    /// A block that is not held is made in `spare`.
+    fn block<'b>(&'b self, at: usize, spare: &'b mut Block, job: &Job) -> Result<&'b Block> {
+        job.check()?;
+        match &self.store {
+            Store::Held(blocks) | Store::Remote(blocks, _) => Ok(&blocks[at]),
+            Store::People(people) => people.read(at, spare, job).map(|()| &*spare),
+        }
     }
 
     /// `width` sums, to which `add` adds the part of each block.
@@ -168,18 +193,10 @@ impl<'a> Table<'a> {
 
     /// Visits the strata in the order of their indices.
     pub fn each(&self, job: &Job, mut visit: impl FnMut(&Stratum) -> Result<()>) -> Result<()> {
-        match &self.store {
-            Store::Held(block) | Store::Remote(block, _) => {
-                block.strata().try_for_each(|stratum| visit(&stratum))
-            }
-            Store::People(people) => {
-                let mut block = Block::default();
-                people.members.iter().try_for_each(|members| {
-                    people.read(members, &self.frame, &mut block, job)?;
-                    block.strata().try_for_each(|stratum| visit(&stratum))
-                })
-            }
-        }
+        let mut spare = Block::default();
+        (0..self.blocks()).try_for_each(|at| {
+            self.block(at, &mut spare, job)?.strata().try_for_each(|stratum| visit(&stratum))
+        })
     }
 }
 
@@ -190,41 +207,4 @@ pub fn merge(lanes: Vec<Vec<f64>>) -> Vec<f64> {
         total
     };
     lanes.into_iter().reduce(add).unwrap_or_default()
-}
-
-impl People<'_> {
-    fn read(&self, members: &Members, frame: &Frame, block: &mut Block, job: &Job) -> Result<()> {
-        let (rows, own) = (&self.rows, self.rows.own().rows as u32);
-        block.reset(frame.arms, members.first);
-        // One loop over all the rows lets the processor fetch many at once.
-        for piece in job.pieces(members.rows.len()) {
-            let people = members.rows[piece?].iter().filter(|&&row| row < own);
-            block.records.extend(people.map(|&row| rows.record(row, frame.origin, self.heaviest)));
-        }
-        if self.clusters.last().is_some_and(|&last| last as usize >= self.clusters.len()) {
-            for record in &mut block.records {
-                record.unit = self.clusters.partition_point(|&cluster| cluster < record.unit) as u32;
-            }
-        }
-        block.cells.resize(members.ends.len() * frame.arms, Cell::default());
-        let (mut start, mut first_record) = (0, 0);
-        for (&end, cells) in members.ends.iter().zip(block.cells.chunks_exact_mut(frame.arms)) {
-            let held = &members.rows[std::mem::replace(&mut start, end as usize)..end as usize];
-            let (mut count, mut target) = (held.len(), 0.0);
-            if let Some(weights) = rows.population {
-                count = held.partition_point(|&row| row < own);
-                target = held[count..].iter().map(|&row| weights[(row - own) as usize]).sum();
-            }
-            let records = &block.records[first_record..first_record + count];
-            fill_cells(cells, records, |_, record| (record.count, record.count * record.weight));
-            for record in records.iter().take_while(|_| !frame.weighted) {
-                let cell = &mut cells[record.arm()];
-                cell.squares += record.count * (record.outcome - cell.mean).powi(2)
-                    + rows.squares.map_or(0.0, |squares| squares.get(record.row as usize));
-            }
-            first_record += count;
-            block.marks.push(Mark { copies: 1.0, target, row: held[0], end: first_record as u32 });
-        }
-        Ok(())
-    }
 }

@@ -35,7 +35,7 @@ impl Estimand {
     }
 
     /// N, the weight of the target group in a stratum. For the ATO it is T·C / (T + C).
-    #[inline]
+    #[inline(always)]
     pub fn size(self, stratum: &Stratum) -> f64 {
         let weights = stratum.cells.iter().map(|cell| cell.weight);
         match self {

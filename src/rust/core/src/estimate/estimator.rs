@@ -4,6 +4,7 @@
 //! Contrasts, scales, variances, clusters, surveys and the bootstrap need nothing else.
 
 use super::estimand::Estimand;
+use crate::data::block::{for_strata, Block};
 use crate::data::stratum::Stratum;
 use crate::data::table::Table;
 use crate::data::tabulate::Detail;
@@ -76,6 +77,23 @@ pub trait Estimator: Send + Sync {
     fn cautions(&self) -> Vec<Caution> {
         Vec::new()
     }
+
+    /// Adds the terms of a whole block, and lists each stratum's ω. No estimator writes this or the
+    /// next: they are here to be compiled for each, with its `add_terms` inside the loop.
+    fn add_block(&self, block: &Block, sums: &mut [f64], omegas: &mut Vec<f64>) {
+        omegas.clear();
+        omegas.reserve(block.count());
+        for_strata!(stratum in block => omegas.push(self.add_terms(&stratum, stratum.copies, sums)));
+    }
+
+    /// Lists each stratum's terms, `width` at a time, and its ω.
+    fn list_block(&self, block: &Block, terms: &mut Vec<f64>, omegas: &mut Vec<f64>) {
+        omegas.clear();
+        terms.clear();
+        terms.resize(block.count() * self.width(), 0.0);
+        let mut rows = terms.chunks_exact_mut(self.width());
+        for_strata!(stratum in block => omegas.extend(rows.next().map(|row| self.add_terms(&stratum, 1.0, row))));
+    }
 }
 
 /// Adds the default terms, for a stratum with the weight `omega` and these means.
@@ -100,9 +118,7 @@ pub fn check(sums: &[f64]) -> Result<()> {
 
 /// An estimator's sums over a table.
 pub fn sums_of(estimator: &dyn Estimator, table: &Table, job: &Job) -> Result<Vec<f64>> {
-    table.sum(estimator.width(), job, |sums, stratum| {
-        estimator.add_terms(stratum, stratum.copies, sums);
-    })
+    table.sum_blocks(estimator.width(), job, |sums, block| estimator.add_block(block, sums, &mut Vec::new()))
 }
 
 /// Its means over a table, measured from the origin.

@@ -26,6 +26,7 @@ impl Estimator for Homogeneous {
         self.arms
     }
 
+    #[inline(always)]
     fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
         let omega = if stratum.is_complete() { self.estimand.size(stratum) } else { 0.0 };
         sums[USABLE] += factor * f64::from(omega > 0.0);

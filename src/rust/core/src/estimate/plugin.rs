@@ -28,6 +28,7 @@ impl Estimator for Plugin {
         self.fill.len()
     }
 
+    #[inline(always)]
     fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
         sums[USABLE] += factor * f64::from(stratum.is_complete());
         // An empty cell's own mean is 0.

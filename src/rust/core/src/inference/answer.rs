@@ -2,9 +2,9 @@
 //! All the questions about a table share two passes over it.
 
 use super::deletion::Replicates;
+use super::freedom::DfParts;
 use super::interval::Inference;
-use super::variance::{add_df_terms, Form, Linear, Products};
-use crate::data::stratum::Cell;
+use super::variance::{Form, Linear, Products, Scratch};
 use crate::data::table::Table;
 use crate::estimate::estimator::{check, Estimator, WEIGHT};
 use crate::estimate::target::Target;
@@ -128,11 +128,11 @@ fn pieces(mut flat: &mut [f64], widths: impl Iterator<Item = usize>) -> impl Ite
 fn first_pass(table: &Table, all: &[Asked], job: &Job) -> Result<Vec<Vec<f64>>> {
     let widths = || all.iter().map(|(estimator, _)| DF_SUMS + estimator.width());
     let mut flat = table.sum_blocks(widths().sum(), job, |flat, block| {
+        let (mut omegas, mut parts) = (Vec::new(), DfParts::default());
         for ((estimator, _), sums) in all.iter().zip(pieces(flat, widths())) {
-            let ((df_sums, sums), zone) = (sums.split_at_mut(DF_SUMS), estimator.zone());
-            for stratum in block.strata() {
-                add_df_terms(&stratum, estimator.add_terms(&stratum, stratum.copies, sums), zone, df_sums);
-            }
+            let (df_sums, sums) = sums.split_at_mut(DF_SUMS);
+            estimator.add_block(block, sums, &mut omegas);
+            add_to(df_sums, &parts.sums(block, estimator.zone(), &omegas));
         }
     })?;
     Ok(pieces(&mut flat, widths()).map(|sums| sums.to_vec()).collect())
@@ -176,12 +176,12 @@ fn by_residuals(table: &Table, open: &mut [Open], job: &Job) -> Result<()> {
     }
     let widths = || linears.iter().map(|linear| linear.slopes.len().pow(2));
     let mut flat = table.sum_blocks(widths().sum(), job, |flat, block| {
-        let mut spare = vec![Cell::default(); 2 * table.frame.arms];
+        let mut scratch = Scratch::default();
         for (linear, matrix) in linears.iter().zip(pieces(flat, widths())) {
-            let mut products = Products::new(linear, table.frame.weighted, matrix);
+            let mut products = Products::new(linear, table.frame.weighted, matrix, &mut scratch);
             match table.weighed() {
                 Some(weighed) => products.add_weighed(weighed),
-                None => block.strata().for_each(|stratum| products.add(&stratum, &mut spare)),
+                None => products.add_block(block),
             }
         }
     })?;

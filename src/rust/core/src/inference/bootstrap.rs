@@ -7,8 +7,7 @@ use crate::math::matrix::{cholesky, dot};
 use crate::runtime::caution::Caution;
 use crate::runtime::error::{unless_interrupted, Result};
 use crate::runtime::job::Job;
-use crate::runtime::random::{binomial, Seed, Stream};
-use rand::distr::Uniform;
+use crate::runtime::random::{binomial, pick, Seed, Stream};
 use rand::Rng;
 use rand_distr::StandardNormal;
 
@@ -93,23 +92,6 @@ impl<'a> Resampler<'a> {
         }
         Ok(())
     }
-}
-
-/// Calls `take` on `draws` uniform picks from `0..among`.
-fn pick(
-    draws: usize,
-    among: usize,
-    stream: &mut Stream,
-    job: &Job,
-    mut take: impl FnMut(usize),
-) -> Result<()> {
-    let Ok(uniform) = Uniform::new(0, among as u32) else {
-        return Ok(());
-    };
-    for piece in job.pieces(draws) {
-        piece?.for_each(|_| take(stream.sample(uniform) as usize));
-    }
-    Ok(())
 }
 
 /// Adds to each replicate a normal error that no resampling would show. `draws` has a list for each

@@ -2,9 +2,10 @@
 //! replicate weights. Deleting every unit in turn takes one pass over the records.
 
 use crate::data::block::Block;
+use crate::data::people::People;
 use crate::data::stratum::{fill_cells, Cell, Record, Stratum};
 use crate::data::survey::{Survey, SurveyForm};
-use crate::data::table::{merge, People, Table};
+use crate::data::table::{merge, Table};
 use crate::estimate::estimator::Estimator;
 use crate::math::matrix::add_to;
 use crate::runtime::error::{ensure_memory, Result};
@@ -12,6 +13,7 @@ use crate::runtime::job::Job;
 
 /// Each lane holds a change for every unit, so there are few.
 const LANES: usize = 2;
+const WAITING: usize = 128;
 /// Shifting weights shows only (n − 1)/n of the variance of a mean of n people. From this n on, that will do.
 const SHIFTED_PEOPLE: f64 = 10.0;
 
@@ -44,12 +46,44 @@ impl Batch<'_> {
         self.add(stratum, terms);
     }
 
-    /// Adds to slot `at` the terms of `stratum`, less those it had `before`.
+    /// Lists in `changes` the terms of `stratum`, less those it had `before`.
     #[inline]
-    fn add_change(&self, stratum: &Stratum, before: &[f64], changes: &mut [f64], at: usize) {
-        let slot = &mut changes[at * self.width..][..self.width];
-        slot.iter_mut().zip(before).for_each(|(sum, was)| *sum -= was);
-        self.add(stratum, slot);
+    fn list_change(&self, stratum: &Stratum, before: &[f64], changes: &mut Vec<f64>) {
+        let start = changes.len();
+        changes.extend(before.iter().map(|was| -was));
+        if stratum.people() > 0.0 || stratum.target > 0.0 {
+            self.add(stratum, &mut changes[start..]);
+        }
+    }
+}
+
+/// The sums of many slots. Each change goes to a slot far from the last, so they wait and go together.
+struct Ledger<'a> {
+    batch: &'a Batch<'a>,
+    sums: Vec<f64>,
+    changes: Vec<f64>,
+    slots: Vec<usize>,
+}
+
+impl Ledger<'_> {
+    #[inline]
+    fn add(&mut self, stratum: &Stratum, before: &[f64], slot: usize) {
+        self.batch.list_change(stratum, before, &mut self.changes);
+        self.slots.push(slot);
+        if self.slots.len() == WAITING {
+            self.settle();
+        }
+    }
+
+    fn settle(&mut self) {
+        let width = self.batch.width;
+        // Reading both ends of each slot first lets the processor fetch them all at once.
+        let ends = self.slots.iter().map(|slot| self.sums[slot * width] + self.sums[(slot + 1) * width - 1]);
+        std::hint::black_box(ends.sum::<f64>());
+        for (slot, change) in self.slots.drain(..).zip(self.changes.chunks_exact(width)) {
+            add_to(&mut self.sums[slot * width..], change);
+        }
+        self.changes.clear();
     }
 }
 
@@ -141,7 +175,7 @@ fn deleted(
 ) -> Result<Vec<f64>> {
     let slots = count + design.map_or(0, |design| design.units.len());
     ensure_memory(slots * batch.width, LANES * size_of::<f64>())?;
-    let add = |changes: &mut Vec<f64>, block: &Block| {
+    let add = |changes: &mut Ledger, block: &Block| {
         let (mut before, mut raised_terms) = (vec![0.0; batch.width], vec![0.0; batch.width]);
         let (mut raised, mut less) =
             (vec![Cell::default(); table.frame.arms], vec![Cell::default(); table.frame.arms]);
@@ -156,13 +190,13 @@ fn deleted(
                 records = &sorted;
             }
             let mut delete =
-                |records: &[Record], cells: &[Cell], gain: f64, before: &[f64], changes: &mut [f64]| {
+                |records: &[Record], cells: &[Cell], gain: f64, before: &[f64], changes: &mut Ledger| {
                     for members in records.chunk_by(|a, b| a.unit == b.unit) {
                         less.copy_from_slice(cells);
                         members.iter().for_each(|r| {
                             less[r.arm()].shift(-r.count, -gain * r.count * r.weight, r.outcome)
                         });
-                        batch.add_change(&stratum.with(&less), before, changes, members[0].unit as usize);
+                        changes.add(&stratum.with(&less), before, members[0].unit as usize);
                     }
                 };
             let Some(design) = design else {
@@ -176,14 +210,17 @@ fn deleted(
                 records
                     .iter()
                     .for_each(|r| raised[r.arm()].shift(0.0, extra * r.count * r.weight, r.outcome));
-                batch.add_change(&stratum.with(&raised), &before, changes, count + home(&records[0]));
+                changes.add(&stratum.with(&raised), &before, count + home(&records[0]));
                 batch.set(&stratum.with(&raised), &mut raised_terms);
                 delete(records, &raised, 1.0 + extra, &raised_terms, changes);
             }
         }
+        changes.settle();
         Ok(())
     };
-    let mut sums = merge(table.fold(LANES, job, || vec![0.0; slots * batch.width], add)?);
+    let empty =
+        || Ledger { batch, sums: vec![0.0; slots * batch.width], changes: Vec::new(), slots: Vec::new() };
+    let mut sums = merge(table.fold(LANES, job, empty, add)?.into_iter().map(|lane| lane.sums).collect());
     let gains = sums.split_off(count * batch.width);
     for (unit, sums) in sums.chunks_exact_mut(batch.width).enumerate() {
         add_to(sums, whole);
@@ -221,7 +258,7 @@ fn reweighted(
                 batch.add(&stratum.with(&cells), sums);
             }
         }
-        let (mut before, mut change) = (vec![0.0; batch.width], vec![0.0; batch.width]);
+        let (mut before, mut change) = (vec![0.0; batch.width], Vec::new());
         for stratum in block.strata().filter(is_thin) {
             job.check()?;
             batch.set(&stratum, &mut before);
@@ -229,8 +266,8 @@ fn reweighted(
             for record in stratum.records {
                 cells.copy_from_slice(stratum.cells);
                 cells[record.arm()].shift(-1.0, -record.weight, record.outcome);
-                change.fill(0.0);
-                batch.add_change(&stratum.with(&cells), &before, &mut change, 0);
+                change.clear();
+                batch.list_change(&stratum.with(&cells), &before, &mut change);
                 for (weights, sums) in weights.iter().zip(sums.chunks_exact_mut(batch.width)) {
                     let ratio = weights[record.row as usize] / people.heaviest / record.weight;
                     let lost = record.count * (1.0 - ratio);

@@ -4,6 +4,7 @@ pub mod answer;
 pub mod bootstrap;
 pub mod deletion;
 pub mod evalue;
+pub mod freedom;
 pub mod hypothesis;
 pub mod interval;
 pub mod sensitivity;

@@ -1,5 +1,6 @@
 //! The covariance of estimates from independent people, as a sum of products of residuals.
 
+use crate::data::block::{for_strata, Block};
 use crate::data::remote::{Weighed, WeighedPool};
 use crate::data::stratum::{Cell, Stratum};
 use crate::estimate::estimator::{is_small, Estimator};
@@ -7,6 +8,8 @@ use crate::math::matrix::{cholesky, dot};
 
 /// Deleting fewer than this share of a cell would change its terms by little more than rounding.
 const LEAST_DELETED: f64 = 1.0 / (1 << 26) as f64;
+/// The most terms that wait for their residuals.
+const WAITING: usize = 1 << 11;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Form {
@@ -26,44 +29,78 @@ pub struct Linear<'a> {
     pub weight: f64,
 }
 
-/// Adds up the lower triangle of a square matrix, stratum by stratum.
+/// Memory that the estimators of one block share.
+#[derive(Default)]
+pub struct Scratch {
+    /// Each stratum's terms and ω.
+    listed: (Vec<f64>, Vec<f64>),
+    /// Changes in terms, whose residuals are found many at a time, and the factor of each.
+    changes: Vec<f64>,
+    factors: Vec<f64>,
+    residuals: Vec<f64>,
+    cells: Vec<Cell>,
+}
+
+/// Adds up the lower triangle of a square matrix.
 pub struct Products<'a> {
     linear: &'a Linear<'a>,
     matrix: &'a mut [f64],
     weighted: bool,
     zone: f64,
-    models: bool,
-    terms: Vec<f64>,
-    residuals: Vec<f64>,
+    width: usize,
+    scratch: &'a mut Scratch,
 }
 
 impl<'a> Products<'a> {
-    pub fn new(linear: &'a Linear<'a>, weighted: bool, matrix: &'a mut [f64]) -> Self {
-        let (terms, residuals) = (vec![0.0; linear.estimator.width()], vec![0.0; linear.slopes.len()]);
-        let (zone, models) = (linear.estimator.zone(), linear.estimator.unseen().is_some());
-        Products { linear, matrix, weighted, zone, models, terms, residuals }
+    pub fn new(
+        linear: &'a Linear<'a>,
+        weighted: bool,
+        matrix: &'a mut [f64],
+        scratch: &'a mut Scratch,
+    ) -> Self {
+        let (zone, width) = (linear.estimator.zone(), linear.estimator.width());
+        Products { linear, matrix, weighted, zone, width, scratch }
     }
 
-    /// `spare` has room for one stratum's cells, twice.
-    #[inline]
-    pub fn add(&mut self, stratum: &Stratum, spare: &mut [Cell]) {
-        if self.linear.form == Form::Influence {
-            return self.influence(stratum, spare);
-        }
-        // A model all but passes through a large stratum that lacks an arm, so one draw would show no noise.
-        let modelled = self.models && !stratum.is_complete() && !is_small(stratum, -1.0);
-        if is_small(stratum, self.zone) && !modelled {
-            let rest =
-                1.0 - self.linear.estimator.add_terms(stratum, 1.0, &mut self.terms) / self.linear.weight;
-            // One small stratum that carries all the weight leaves nothing to measure noise by.
-            return self.flush(if rest > 1e-12 { stratum.copies / rest } else { f64::NAN });
-        }
-        let (less, spare) = spare.split_at_mut(stratum.cells.len());
+    pub fn add_block(&mut self, block: &Block) {
+        let (estimator, influence) = (self.linear.estimator, self.linear.form == Form::Influence);
+        let (mut terms, mut factors) = std::mem::take(&mut self.scratch.listed);
+        let mut spare = std::mem::take(&mut self.scratch.cells);
+        spare.resize(2 * block.arms, Cell::default());
+        estimator.list_block(block, &mut terms, &mut factors);
+        let (models, mut each) =
+            (estimator.unseen().is_some(), terms.chunks_exact(self.width).zip(&mut factors));
+        for_strata!(stratum in block => {
+            let (terms, factor) = each.next().expect("terms for each stratum");
+            let omega = *factor;
+            // A model all but passes through a large stratum that lacks an arm, so one draw would show no noise.
+            let modelled = models && !stratum.is_complete() && !is_small(&stratum, -1.0);
+            *factor = if influence {
+                (0..stratum.cells.len()).for_each(|arm| self.add_spread(&stratum, arm, &mut spare));
+                if omega > 0.0 { stratum.copies / omega } else { 0.0 }
+            } else if is_small(&stratum, self.zone) && !modelled {
+                // One small stratum that carries all the weight leaves nothing to measure noise by.
+                let rest = self.linear.weight - omega;
+                if rest > 1e-12 * self.linear.weight { stratum.copies * self.linear.weight / rest } else { f64::NAN }
+            } else {
+                self.add_jackknife(&stratum, terms, &mut spare);
+                0.0
+            };
+        });
+        add_products(self.linear, &terms, &factors, &mut self.scratch.residuals, self.matrix);
+        self.flush();
+        (self.scratch.listed, self.scratch.cells) = ((terms, factors), spare);
+    }
+
+    /// `terms` are the stratum's, and `spare` has room for its cells, twice.
+    fn add_jackknife(&mut self, stratum: &Stratum, terms: &[f64], spare: &mut [Cell]) {
+        let (estimator, (less, spare)) = (self.linear.estimator, spare.split_at_mut(stratum.cells.len()));
         if self.weighted {
+            less.copy_from_slice(stratum.cells);
             for record in stratum.records {
-                less.copy_from_slice(stratum.cells);
                 less[record.arm()].shift(-1.0, -record.weight, record.outcome);
-                self.add_change(stratum, less, record.count);
+                estimator.add_terms(&stratum.with(less), -1.0, self.change(record.count, terms));
+                less[record.arm()] = stratum.cells[record.arm()];
             }
             return;
         }
@@ -72,12 +109,13 @@ impl<'a> Products<'a> {
             let deleted = (cell.people * LEAST_DELETED).floor().max(1.0);
             less.copy_from_slice(stratum.cells);
             less[arm] = Cell::of_people(cell.people - deleted, cell.mean, cell.squares);
-            self.add_change(stratum, less, stratum.copies * cell.people / (deleted * deleted));
+            let change = self.change(stratum.copies * cell.people / (deleted * deleted), terms);
+            estimator.add_terms(&stratum.with(less), -1.0, change);
             self.add_spread(&stratum.with(less), arm, spare);
         }
     }
 
-    /// What `add` would add for the strata that a database summed, under sampling weights.
+    /// What `add_block` would add for the strata that a database summed, under sampling weights.
     pub fn add_weighed(&mut self, weighed: &Weighed) {
         // An estimator weighs either the complete strata or all of them.
         let gaps = weighed.totals.map(|total| (total - self.linear.weight).abs());
@@ -88,10 +126,11 @@ impl<'a> Products<'a> {
                 self.add_matrix(pool, &unit, &pool.deleted, 1.0);
                 continue;
             }
-            let omega = pool.largest * self.linear.estimator.add_terms(&unit, 0.0, &mut self.terms);
+            let omega = pool.largest * self.linear.estimator.add_terms(&unit, 0.0, self.change(0.0, &[]));
             let factor = if 1.0 - omega / self.linear.weight > 1e-12 { 1.0 } else { f64::NAN };
             self.add_matrix(pool, &unit, &pool.drawn[usize::from(gaps[1] < gaps[0])], factor);
         }
+        self.flush();
     }
 
     /// With L·L′ = Σ u·u′, the columns of L stand in for the strata's u. `unit` has u = (1, 0, 0, …).
@@ -102,62 +141,75 @@ impl<'a> Products<'a> {
             let u = |row: usize| lower[row].get(column).copied().unwrap_or(0.0);
             // At the size of the means, a small u keeps its digits beside the pool's shift.
             let scale = pool.powers[1].sqrt();
-            estimator.add_terms(
-                &unit.with(&pool.cells(1.0, |arm| u(arm + 1) / scale)),
-                scale,
-                &mut self.terms,
-            );
-            estimator.add_terms(unit, -scale, &mut self.terms);
-            estimator.add_terms(unit, u(0), &mut self.terms);
-            self.flush(factor);
-        }
-    }
-
-    fn influence(&mut self, stratum: &Stratum, spare: &mut [Cell]) {
-        let omega = self.linear.estimator.add_terms(stratum, 1.0, &mut self.terms);
-        self.flush(if omega > 0.0 { stratum.copies / omega } else { 0.0 });
-        for arm in 0..stratum.cells.len() {
-            self.add_spread(stratum, arm, &mut spare[..stratum.cells.len()]);
+            let terms = self.change(factor, &[]);
+            estimator.add_terms(&unit.with(&pool.cells(1.0, |arm| u(arm + 1) / scale)), scale, terms);
+            estimator.add_terms(unit, -scale, terms);
+            estimator.add_terms(unit, u(0), terms);
         }
     }
 
     /// S·(slope of r / people)², found by moving the arm's mean by its standard deviation.
-    fn add_spread(&mut self, stratum: &Stratum, arm: usize, moved: &mut [Cell]) {
-        let cell = stratum.cells[arm];
+    fn add_spread(&mut self, stratum: &Stratum, arm: usize, spare: &mut [Cell]) {
+        let (estimator, cell, moved) =
+            (self.linear.estimator, stratum.cells[arm], &mut spare[..stratum.cells.len()]);
         if cell.squares > 0.0 {
             moved.copy_from_slice(stratum.cells);
             moved[arm].mean += (cell.squares / cell.people).sqrt();
-            self.add_change(stratum, moved, stratum.copies / cell.people);
+            let change = self.change(stratum.copies / cell.people, &[]);
+            estimator.add_terms(stratum, 1.0, change);
+            estimator.add_terms(&stratum.with(moved), -1.0, change);
         }
     }
 
-    fn add_change(&mut self, stratum: &Stratum, cells: &[Cell], factor: f64) {
-        self.linear.estimator.add_terms(stratum, 1.0, &mut self.terms);
-        self.linear.estimator.add_terms(&stratum.with(cells), -1.0, &mut self.terms);
-        self.flush(factor);
+    /// New terms, which start as `from` or as zeros. The products of their residuals count `factor` times.
+    #[inline(always)]
+    fn change(&mut self, factor: f64, from: &[f64]) -> &mut [f64] {
+        if self.scratch.changes.len() >= WAITING {
+            self.flush();
+        }
+        let Scratch { changes, factors, .. } = &mut *self.scratch;
+        let start = changes.len();
+        factors.push(factor);
+        changes.extend_from_slice(from);
+        changes.resize(start + self.width, 0.0);
+        &mut changes[start..]
     }
 
-    /// Adds `factor` times the products of the residuals that `terms` give, and clears those.
-    #[inline]
-    fn flush(&mut self, factor: f64) {
-        let rows = self.matrix.chunks_exact_mut(self.residuals.len());
-        for (at, (row, slopes)) in rows.zip(&self.linear.slopes).enumerate() {
-            let residual = dot(slopes, &self.terms);
-            self.residuals[at] = residual;
-            row.iter_mut()
-                .zip(&self.residuals[..=at])
-                .for_each(|(sum, other)| *sum += factor * residual * other);
-        }
-        self.terms.fill(0.0);
+    fn flush(&mut self) {
+        let Scratch { changes, factors, residuals, .. } = &mut *self.scratch;
+        add_products(self.linear, changes, factors, residuals, self.matrix);
+        changes.clear();
+        factors.clear();
     }
 }
 
-/// Adds a stratum's part of Σ q and Σ q²/ν, with q = ω²·Σ 1/people over its arms.
-/// Satterthwaite's degrees of freedom are (Σ q)² / Σ (q²/ν).
-#[inline]
-pub fn add_df_terms(stratum: &Stratum, omega: f64, zone: f64, sums: &mut [f64]) {
-    let q = omega * omega * stratum.cells.iter().map(|cell| 1.0 / cell.people.max(1.0)).sum::<f64>();
-    sums[0] += stratum.copies * q;
-    sums[1] +=
-        stratum.copies * if is_small(stratum, zone) { q * q } else { q * q / (stratum.smallest_arm() - 1.0) };
+/// Adds to `matrix` the products of the residuals of each row of `terms`, times that row's factor.
+fn add_products(
+    linear: &Linear,
+    terms: &[f64],
+    factors: &[f64],
+    residuals: &mut Vec<f64>,
+    matrix: &mut [f64],
+) {
+    let (rows, count) = (factors.len(), linear.slopes.len());
+    if rows == 0 {
+        return;
+    }
+    residuals.clear();
+    residuals.resize((count + 1) * rows, 0.0);
+    let (scaled, residuals) = residuals.split_at_mut(rows);
+    for (at, slopes) in linear.slopes.iter().enumerate() {
+        let own = &mut residuals[at * rows..][..rows];
+        for (sum, &slope) in slopes.iter().enumerate().filter(|(_, &slope)| slope != 0.0) {
+            let each = own.iter_mut().zip(terms.chunks_exact(slopes.len()));
+            each.for_each(|(residual, terms)| *residual += slope * terms[sum]);
+        }
+        scaled
+            .iter_mut()
+            .zip(own.iter().zip(factors))
+            .for_each(|(scaled, (own, factor))| *scaled = own * factor);
+        for (product, other) in matrix[at * count..][..=at].iter_mut().zip(residuals.chunks_exact(rows)) {
+            *product += dot(scaled, other);
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! Preconditioned conjugate gradients (Hestenes and Stiefel, 1952).
 
+use super::matrix::dot;
 use crate::runtime::error::Result;
 
 /// A symmetric, positive semi-definite matrix H, known only by its products.
@@ -20,10 +21,6 @@ pub struct Solution {
     pub x: Vec<f64>,
     pub steps: usize,
     pub converged: bool,
-}
-
-pub fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
 /// y += a·x.

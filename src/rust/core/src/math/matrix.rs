@@ -28,10 +28,15 @@ pub fn whiten(matrix: impl Fn(usize, usize) -> f64, vectors: &mut [&mut [f64]]) 
     Some(())
 }
 
-/// Over the length of the shorter.
+/// Over the length of the shorter. Four sums side by side spare each addition a wait for the last.
 #[inline]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(l, r)| l * r).sum()
+    let count = left.len().min(right.len());
+    let (left, right) = (left[..count].chunks_exact(4), right[..count].chunks_exact(4));
+    let rest: f64 = left.remainder().iter().zip(right.remainder()).map(|(l, r)| l * r).sum();
+    let sums =
+        left.zip(right).fold([0.0; 4], |sums, (l, r)| std::array::from_fn(|at| sums[at] + l[at] * r[at]));
+    sums.iter().sum::<f64>() + rest
 }
 
 #[inline]

@@ -1,15 +1,24 @@
-//! What each confounder costs in overlap, in time linear in their number, and how the people
-//! left out differ in it from those compared.
+//! What each confounder costs in overlap, and how the people left out differ in it from those compared.
+//!
+//! Dropping a confounder merges only strata that agree on all the others. So the rows are split by
+//! one half of the confounders, and each part answers for the other half by itself, in cache.
 
 use crate::coding::column::Column;
-use crate::coding::interner::Interner;
+use crate::coding::crossing::Crossing;
+use crate::coding::interner::{Interner, BATCH};
+use crate::coding::partition::Partition;
 use crate::data::rows::Rows;
-use crate::data::table::Table;
-use crate::runtime::error::{ensure_memory, Result};
+use crate::math::matrix::add_to;
+use crate::runtime::error::Result;
 use crate::runtime::job::Job;
+use std::ops::Range;
 
 /// The comparison lists at most this many levels of a confounder.
 const MOST_LEVELS: usize = 20;
+/// The bits of a key that hold the confounders to be dropped.
+const FREE_BITS: u32 = 32;
+/// Each lane counts the people of every level, so there are few.
+const LANES: usize = 4;
 
 /// A level's share of the people left out, and of those compared. NaN means nobody.
 #[derive(Clone, Copy, Debug)]
@@ -31,91 +40,130 @@ pub struct Advice {
     pub levels: Vec<LevelShares>,
 }
 
-/// Numbers for the classes of strata that agree on some columns.
-type Classes = Vec<u32>;
-
 /// A stratum, or several merged.
 #[derive(Clone, Copy, Default)]
 struct Held {
-    people: f64,
+    people: u64,
     /// A bit for each arm that it has.
     arms: u128,
-    row: u32,
 }
 
-/// `tables` are those of `rows`, with full detail and at most 128 arms.
-pub fn advise(rows: &Rows, tables: &[Table], job: &Job) -> Result<Vec<Advice>> {
-    let (strata, complete) = (list(tables, job)?, u128::MAX >> (128 - rows.arms));
-    ensure_memory(strata.len(), 4 * rows.confounders.len() + 80)?;
-    let codes = |column: &Column| -> Classes {
-        strata.iter().map(|held| column.code(held.row as usize) as u32).collect()
-    };
-    let compared = |strata: &[Held]| -> f64 {
-        strata.iter().map(|held| held.people * f64::from(held.arms == complete)).sum()
-    };
-
-    // The crossing without column j is that of those before it with those after.
-    let mut after: Vec<Classes> = vec![rows.by.map_or_else(|| vec![0; strata.len()], codes)];
-    for column in rows.confounders.iter().skip(1).rev() {
-        after.push(cross(&after[after.len() - 1], &codes(column), job)?);
+/// Adds people to stratum `at`, which may be the next new one.
+#[inline(always)]
+fn add(strata: &mut Vec<Held>, at: usize, more: Held) {
+    if at == strata.len() {
+        strata.resize(at + BATCH, Held::default());
     }
-    let (kept, mut before) = (compared(&strata), vec![0; strata.len()]);
-    let mut advice = Vec::with_capacity(rows.confounders.len());
-    for (column, after) in rows.confounders.iter().zip(after.iter().rev()) {
-        let own = codes(column);
-        let regained = compared(&merge(&strata, &cross(&before, after, job)?, job)?) - kept;
-        advice.push(compare(&strata, complete, &own, column.levels as usize, regained));
-        before = cross(&before, &own, job)?;
+    strata[at].people += more.people;
+    strata[at].arms |= more.arms;
+}
+
+/// One confounder's counts. They are whole numbers, so the order of adding has no say.
+struct Counts {
+    /// The people compared without it.
+    without: f64,
+    /// At each level, the people left out and those compared.
+    by_level: Vec<[f64; 2]>,
+}
+
+/// `rows` have at most 128 arms.
+pub fn advise(rows: &Rows, job: &Job) -> Result<Vec<Advice>> {
+    let (fixed, free): (Vec<_>, Vec<_>) = (rows.by.into_iter().collect(), rows.confounders.iter().collect());
+    halve(rows, &fixed, &free, job)
+}
+
+fn bits(column: &Column) -> u32 {
+    column.levels.next_power_of_two().trailing_zeros()
+}
+
+/// The advice on the `free` columns, in strata that also cross the `fixed` ones.
+fn halve(rows: &Rows, fixed: &[&Column], free: &[&Column], job: &Job) -> Result<Vec<Advice>> {
+    // Halves of about equal bits leave each side many strata to split the rows by.
+    let (all, mut so_far) = (free.iter().map(|column| bits(column)).sum::<u32>(), 0);
+    let past_half = free.iter().position(|column| {
+        so_far += bits(column);
+        2 * so_far >= all
+    });
+    let (left, right) = free.split_at(past_half.map_or(0, |at| (at + 1).min(free.len() - 1)));
+    let mut advice = Vec::with_capacity(free.len());
+    for (own, other) in [(left, right), (right, left)].into_iter().filter(|(own, _)| !own.is_empty()) {
+        let fixed = [fixed, other].concat();
+        if own.iter().map(|column| bits(column)).sum::<u32>() <= FREE_BITS {
+            advice.extend(count(rows, &fixed, own, job)?.iter().map(compare));
+            continue;
+        }
+        let classes = Crossing::new(&fixed, rows.own(), 0, job)?.strata(job)?;
+        advice.extend(halve(rows, &[&Column::of_codes(&classes.of_row, classes.first.len())], own, job)?);
     }
     Ok(advice)
 }
 
-/// The strata in the order of their first rows, so that each column is read front to back.
-fn list(tables: &[Table], job: &Job) -> Result<Vec<Held>> {
-    let mut strata = Vec::new();
-    for table in tables {
-        table.each(job, |stratum| {
-            let arms =
-                stratum.cells.iter().rev().fold(0, |arms, cell| arms << 1 | u128::from(cell.people > 0.0));
-            strata.push(Held { people: stratum.people(), arms, row: stratum.row as u32 });
-            Ok(())
-        })?;
+fn count(rows: &Rows, fixed: &[&Column], free: &[&Column], job: &Job) -> Result<Vec<Counts>> {
+    let (mut shifts, mut free_bits) = (Vec::new(), 0);
+    for column in free {
+        shifts.push(free_bits);
+        free_bits += bits(column);
     }
-    job.sort(&mut strata, &|a, b| a.row.cmp(&b.row))?;
-    Ok(strata)
+    let crossing = Crossing::new(fixed, rows.own(), free_bits, job)?;
+    let add_keys = |keys: &mut [u64], span: Range<usize>| {
+        crossing.add_keys(keys, span.clone());
+        free.iter().zip(&shifts).for_each(|(column, shift)| column.add_to(keys, span.clone(), 1 << shift));
+    };
+    let people_and_arm = |row: usize| (rows.count(row) as u64) << 8 | rows.treatment.code(row) as u64 & 0xFF;
+    let partition = Partition::new(rows.own(), free_bits..u64::BITS, job, add_keys, people_and_arm)?;
+
+    let (complete, lanes) = (u128::MAX >> (128 - rows.arms), job.threads().min(LANES).min(partition.parts));
+    let lanes = job.map_with(
+        lanes,
+        <[(Interner, Vec<Held>); 2]>::default,
+        |[(seen, strata), (fewer, merged)], lane| {
+            let empty =
+                |column: &&Column| Counts { without: 0.0, by_level: vec![[0.0; 2]; column.levels as usize] };
+            let mut counts: Vec<Counts> = free.iter().map(empty).collect();
+            for part in lane * partition.parts / lanes..(lane + 1) * partition.parts / lanes {
+                strata.clear();
+                partition.number(part, 0, seen, job, |at, _, row| {
+                    add(strata, at, Held { people: row >> 8, arms: 1 << (row & 0x7F) })
+                })?;
+                for ((counts, column), shift) in counts.iter_mut().zip(free).zip(&shifts) {
+                    job.check()?;
+                    let mask = ((1 << bits(column)) - 1) << shift;
+                    for (key, held) in seen.keys().iter().zip(strata.iter()) {
+                        let level = &mut counts.by_level[((key & mask) >> shift) as usize];
+                        level[usize::from(held.arms == complete)] += held.people as i64 as f64;
+                    }
+                    fewer.clear();
+                    merged.clear();
+                    for (keys, held) in seen.keys().chunks(BATCH).zip(strata.chunks(BATCH)) {
+                        fewer.intern_all(keys.iter().map(|key| key & !mask).zip(held), |at, &held| {
+                            add(merged, at, held)
+                        });
+                    }
+                    let compared = merged.iter().map(|held| held.people * u64::from(held.arms == complete));
+                    counts.without += compared.sum::<u64>() as f64;
+                }
+            }
+            Ok(counts)
+        },
+    )?;
+    let join = |mut total: Vec<Counts>, lane: Vec<Counts>| {
+        for (total, lane) in total.iter_mut().zip(lane) {
+            total.without += lane.without;
+            add_to(total.by_level.as_flattened_mut(), lane.by_level.as_flattened());
+        }
+        total
+    };
+    Ok(lanes.into_iter().reduce(join).unwrap_or_default())
 }
 
-fn cross(left: &Classes, right: &Classes, job: &Job) -> Result<Classes> {
-    let mut seen = Interner::default();
-    let mut classes = Vec::with_capacity(left.len());
-    for piece in job.pieces(left.len()) {
-        classes.extend(piece?.map(|at| seen.intern(u64::from(left[at]) << 32 | u64::from(right[at])) as u32));
-    }
-    Ok(classes)
-}
-
-fn merge(strata: &[Held], classes: &Classes, job: &Job) -> Result<Vec<Held>> {
-    let mut merged =
-        job.filled(Held::default(), classes.iter().max().map_or(0, |&last| last as usize + 1))?;
-    for (held, &class) in strata.iter().zip(classes) {
-        let class = &mut merged[class as usize];
-        (class.people, class.arms) = (class.people + held.people, class.arms | held.arms);
-    }
-    Ok(merged)
-}
-
-fn compare(strata: &[Held], complete: u128, codes: &Classes, levels: usize, regained: f64) -> Advice {
-    let (mut people, mut totals) = (vec![[0.0; 2]; levels], [0.0; 2]);
-    for (held, &code) in strata.iter().zip(codes) {
-        people[code as usize][usize::from(held.arms == complete)] += held.people;
-        totals[usize::from(held.arms == complete)] += held.people;
-    }
+fn compare(counts: &Counts) -> Advice {
+    let totals = [0, 1].map(|group| counts.by_level.iter().map(|level| level[group]).sum::<f64>());
     let shares = |(code, own): (usize, &[f64; 2])| LevelShares {
         code,
         left_out: own[0] / totals[0],
         compared: own[1] / totals[1],
     };
-    let mut levels: Vec<LevelShares> = people.iter().enumerate().map(shares).collect();
+    let mut levels: Vec<LevelShares> = counts.by_level.iter().enumerate().map(shares).collect();
     let gap = |level: &LevelShares| level.left_out - level.compared;
     let excess = *levels.iter().max_by(|a, b| gap(a).total_cmp(&gap(b))).expect("a level");
     let distance = levels.iter().map(|level| gap(level).abs()).sum::<f64>() / 2.0;
@@ -126,5 +174,5 @@ fn compare(strata: &[Held], complete: u128, codes: &Classes, levels: usize, rega
         levels.truncate(MOST_LEVELS);
     }
     levels.sort_unstable_by(widest);
-    Advice { regained, excess, distance, levels }
+    Advice { regained: counts.without - totals[1], excess, distance, levels }
 }

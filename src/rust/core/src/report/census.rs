@@ -1,5 +1,6 @@
 //! Who is in a table: the people of each arm, left out and compared.
 
+use crate::data::block::for_strata;
 use crate::data::remote::Weighed;
 use crate::data::stratum::Stratum;
 use crate::data::table::{Frame, Table};
@@ -101,18 +102,18 @@ pub struct Census {
 
 impl Census {
     pub fn new(table: &Table, job: &Job) -> Result<Census> {
-        if let Some(weighed) = table.weighed() {
-            return Ok(Census::new(&weighed.heads, job)?.weighed_by(weighed));
+        if let Some((weighed, heads)) = table.weighed().zip(table.heads()) {
+            return Ok(Census::new(&heads, job)?.weighed_by(weighed));
         }
         let empty = || Census { arms: vec![ArmCensus::default(); table.frame.arms], ..Census::default() };
         let lanes = table.fold(LANES, job, empty, |census, block| {
-            block.strata().for_each(|stratum| census.add(&stratum, table.frame.weighted));
+            for_strata!(stratum in block => census.add(&stratum, table.frame.weighted));
             Ok(())
         })?;
         Ok(lanes.into_iter().reduce(Census::and).unwrap_or_else(empty))
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, stratum: &Stratum, weighted: bool) {
         let (people, copies) = (stratum.people(), stratum.copies);
         let lacking = stratum.cells.iter().filter(|cell| cell.people == 0.0).count();

@@ -68,7 +68,7 @@ proptest! {
         let advice = with_rows(&people, With::default(), |rows| {
             let confounders: Vec<Column> = columns.iter().map(|column| Column::of_codes(column, 14)).collect();
             let rows = Rows { confounders: &confounders, ..*rows };
-            with_job(1, |job| advise(&rows, &tabulate(&rows, Detail::Full, job)?, job)).unwrap()
+            with_job(1, |job| advise(&rows, job)).unwrap()
         });
         for (skip, one) in advice.iter().enumerate() {
             prop_assert_eq!(one.regained, compared(skip) - compared(3));
@@ -152,4 +152,16 @@ fn a_long_sort_sorts() {
 #[test]
 fn memory_that_cannot_be_had_is_an_error() {
     assert!(matches!(ensure_memory(usize::MAX / 4, 8), Err(Error::Memory(_))));
+}
+
+#[test]
+fn picks_are_those_of_rands_uniform() {
+    use manystrata_core::runtime::random::{pick, Seed};
+    use rand::Rng;
+    // Near 2³², a quarter of the words are rejected.
+    for among in [1, 7, 5000, 3 << 30] {
+        let (mut ours, uniform) = (Vec::new(), rand::distr::Uniform::new(0, among as u32).unwrap());
+        with_job(1, |job| pick(1500, among, &mut Seed(3).stream(1), job, |at| ours.push(at as u32))).unwrap();
+        assert_eq!(ours, Seed(3).stream(1).sample_iter(uniform).take(1500).collect::<Vec<_>>());
+    }
 }

@@ -9,7 +9,7 @@
 use super::penalty::{BY_ARM, MAIN, PAIR};
 use super::terms::Terms;
 use crate::coding::interner::Interner;
-use crate::math::conjugate::dot;
+use crate::math::matrix::dot;
 
 /// The pairs that join one indicator to the levels of one other confounder make a family.
 pub struct Families {

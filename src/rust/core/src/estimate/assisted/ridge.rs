@@ -4,7 +4,8 @@
 use super::penalty::Penalty;
 use super::preconditioner::{Families, Preconditioner};
 use super::terms::Terms;
-use crate::math::conjugate::{add_scaled, dot, solve, System};
+use crate::math::conjugate::{add_scaled, solve, System};
+use crate::math::matrix::dot;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 
