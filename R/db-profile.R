@@ -6,7 +6,7 @@
 
 fetch_profile <- function(db, plan) {
   found <- fetch(db, profile_query(db, plan))
-  arms <- function(name) gather(found, arm_names(plan, name))
+  arms <- function(name) gather(found, arm_columns(plan, name))
   list(
     found = found,
     strata = as.double(found$strata),
@@ -21,7 +21,7 @@ fetch_profile <- function(db, plan) {
 
 profile_query <- function(db, plan) {
   keys <- c(db$by, db$confounders)
-  sizes <- c(db$by, arm_names(plan, "people"))
+  sizes <- c(db$by, arm_columns(plan, "people"))
   query <- sql_step(
     plan_cells(db, plan),
     c(keys, "d", "squares"),
@@ -53,7 +53,7 @@ profile_query <- function(db, plan) {
     clipped <- sprintf("SUM(%s)", c(y, paste(y, "*", y)))
     pools <- c(pools, for_arms(plan, clipped = clipped[[1L]], squared = clipped[[2L]]))
   }
-  sql_step(query, arm_names(plan, "people"), pools, sizes)
+  sql_step(query, arm_columns(plan, "people"), pools, sizes)
 }
 
 # Each cell's arm `t`, people `n`, weight `w`, mean `d` from the origin, and centred `squares`.
@@ -82,7 +82,7 @@ for_arms <- function(plan, ...) {
   unlist(lapply(seq_len(plan$arms) - 1L, arm))
 }
 
-arm_names <- function(plan, name) paste0(name, seq_len(plan$arms) - 1L)
+arm_columns <- function(plan, name) paste0(name, seq_len(plan$arms) - 1L)
 
 # The lower triangle of the sums of `factor` times the products of `terms`.
 sum_products <- function(name, terms, factor = "") {

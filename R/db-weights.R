@@ -8,13 +8,13 @@ fetch_weighed <- function(db, plan) {
   c(
     list(found = found, strata = as.double(found$strata)),
     list(sizes = gather(found, c("power1", "power2", "power4", "largest", "shift"))),
-    lapply(stats::setNames(nm = arms), function(name) gather(found, arm_names(plan, name))),
+    lapply(stats::setNames(nm = arms), function(name) gather(found, arm_columns(plan, name))),
     lapply(stats::setNames(nm = squares), \(name) gather(found, square_names(name, plan$arms + 1L)))
   )
 }
 
 weighed_query <- function(db, plan) {
-  people <- arm_names(plan, "people")
+  people <- arm_columns(plan, "people")
   complete <- paste(people, "> 0", collapse = " AND ")
   totals <- c(
     kept = sql_over(sprintf("SUM(CASE WHEN %s THEN size ELSE 0 END)", complete), db$by),
@@ -55,7 +55,7 @@ weighed_strata <- function(db, plan) {
   query <- sql_step(plan_cells(db, plan), "*", c(c = least(db, "d", db$by)))
   sums <- sql_over(sprintf("SUM(%s)", own(c("n * w", "n * w * (d - c)"))), keys)
   query <- sql_step(query, "*", for_arms(plan, held = sums[[1L]], sum = sums[[2L]]))
-  held <- arm_names(plan, "held")
+  held <- arm_columns(plan, "held")
   means <- for_arms(plan, mean = "CASE WHEN held# > 0 THEN sum# / held# ELSE 0 END")
   rest <- paste(sql_case(paste("t =", seq_along(held) - 1L), held), "- w")
   query <- sql_step(query, "*", c(means, rest = rest, target_sizes(plan$estimand, held)))

@@ -25,7 +25,9 @@ many_left_out <- 0.1
 
 assisted_hint <- function(fit) {
   offered <- fit$method == "homogeneous" && !isTRUE(fit$database)
-  if (offered && isTRUE(any(fit$left_out >= many_left_out))) {
+  people <- fit$overlap$counts$treated + fit$overlap$counts$control
+  share <- if (offered) sum(people * fit$left_out, na.rm = TRUE) / sum(people)
+  if (offered && share >= many_left_out) {
     "Many are left out. With method = \"assisted\", a model speaks for them too."
   }
 }

@@ -35,7 +35,7 @@ arms_line <- function(about) {
 has_one_row <- function(about) !has_parts(about) && !has_many_arms(about)
 
 # At most this many rows of a result are printed.
-most_rows <- 10L
+most_rows <- 8L
 
 # A table of `columns`, which have a row for each subgroup and each of `arms`.
 result_table <- function(x, columns, arms = if (has_many_arms(x$about)) x$about$arms[-1L]) {

@@ -30,6 +30,7 @@
 #' rows <- augment(fit, MASS::birthwt)
 #' coef(lm(low ~ smoke, rows, weights = .weight))
 #' coef(fit)
+#' @method augment manystrata_fit
 #' @export
 augment.manystrata_fit <- function(x, data = NULL, ...) {
   check_no_dots(...)

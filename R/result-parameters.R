@@ -19,7 +19,6 @@
 #' @name manystrata-reporting
 #' @exportS3Method parameters::model_parameters
 model_parameters.manystrata_fit <- function(model, ci = model$level, exponentiate = FALSE, ...) {
-  # nolint
   changing <- list(...)[c("vcov", "bootstrap", "standardize", "p_adjust", "keep", "drop")]
   for (name in names(Filter(function(value) !is.null(value) && !isFALSE(value), changing))) {
     refuse(

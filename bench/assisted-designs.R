@@ -207,7 +207,12 @@ surgeons <- function() {
   liking <- by_level(x$surgeon, 1.2)
   untreated <- -2 + 0.4 * x$grade + 0.8 * x$urgent - 0.3 * liking
   propensity <- expit(liking - x$urgent)
-  population(x, propensity, expit(untreated), expit(untreated - 0.3 - 0.2 * liking + 0.6 * x$urgent))
+  population(
+    x,
+    propensity,
+    expit(untreated),
+    expit(untreated - 0.3 - 0.2 * liking + 0.6 * x$urgent)
+  )
 }
 
 # Pupils of 1,200 schools, with a normal score. Weak schools tutor more, and gain more by it.
@@ -250,7 +255,7 @@ combinations <- function() {
 
 # One confounder whose labels say nothing, as in the package's named designs.
 unlabelled <- function(name, d) {
-  z <- (0.6180339887498949 * seq_len(d)) %% 1
+  z <- places(d)
   low <- z < 0.5
   x <- data.frame(stratum = seq_len(d))
   switch(

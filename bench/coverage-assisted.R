@@ -3,6 +3,7 @@
 # and the others keep their rows: Rscript bench/coverage-assisted.R options bootstrap
 
 source("bench/common.R")
+source("bench/study.R")
 source("bench/assisted-designs.R")
 source("bench/assisted-rivals.R")
 
@@ -36,7 +37,7 @@ ours <- function(people, data, methods = c("assisted", "homogeneous"), outcome =
 }
 
 # `run` gives a row for each method: the estimate, and the ends of its interval.
-cell <- function(design, n, runs, run, option = "none", truth = ate) {
+model_cell <- function(design, n, runs, run, option = "none", truth = ate) {
   people <- people_of(design)
   truth <- truth(people)
   results <- simplify2array(lapply(seq_len(runs), function(index) {
@@ -51,16 +52,7 @@ cell <- function(design, n, runs, run, option = "none", truth = ate) {
       length = mean(result[3L, ] - result[2L, ])
     )
   })
-  rows <- data.frame(
-    design,
-    n,
-    option,
-    method = colnames(scores),
-    runs,
-    round(cbind(truth, t(scores)), 4L)
-  )
-  utils::write.table(rows, quote = FALSE, row.names = FALSE, col.names = FALSE)
-  rows
+  data.frame(design, n, option, method = colnames(scores), runs, truth, t(scores))
 }
 
 ate <- function(people, among = rep(1, nrow(people$x))) {
@@ -134,41 +126,34 @@ with_options <- function(design, n = 10000, runs = 200L) {
     population = list(elsewhere, function(people) mean((people$mu1 - people$mu0)[older(people)]))
   )
   each(names(options), function(name) {
-    cell(design, n, runs, options[[name]][[1L]], name, options[[name]][[2L]])
+    model_cell(design, n, runs, options[[name]][[1L]], name, options[[name]][[2L]])
   })
 }
 
 each <- function(values, fun) do.call(rbind, lapply(values, fun))
 
 parts <- alist(
-  targets = each(c(cohorts, real_codes), function(design) cell(design, 10000, 1000L, plain())),
+  targets = each(c(cohorts, real_codes), function(design) {
+    model_cell(design, 10000, 1000L, plain())
+  }),
   designs = each(setdiff(names(populations), c(cohorts, real_codes)), function(design) {
-    cell(design, 10000, 200L, plain())
+    model_cell(design, 10000, 200L, plain())
   }),
   rivals = each(names(populations), function(design) {
-    cell(design, 10000, if (design %in% cohorts) 1000L else 100L, by_rivals)
+    model_cell(design, 10000, if (design %in% cohorts) 1000L else 100L, by_rivals)
   }),
   sizes = each(c(cohorts, "codes_modified", "savings"), function(design) {
     rbind(
-      cell(design, 300, 1000L, plain()),
-      cell(design, 2000, 400L, plain()),
-      cell(design, 50000, 100L, plain())
+      model_cell(design, 300, 1000L, plain()),
+      model_cell(design, 2000, 400L, plain()),
+      model_cell(design, 50000, 100L, plain())
     )
   }),
   options = with_options("modified"),
   bootstrap = each(c("modified", "codes_modified"), function(design) {
     run <- plain(methods = "assisted", interval = "bootstrap", replicates = 200L)
-    cell(design, 1000, 200L, run, "bootstrap")
+    model_cell(design, 1000, 200L, run, "bootstrap")
   })
 )
 
-options(scipen = 9L, cli.progress_show_after = Inf)
-path <- "vignettes/results/assisted.csv"
-wanted <- commandArgs(trailingOnly = TRUE)
-for (part in if (length(wanted) > 0L) match.arg(wanted, names(parts), TRUE) else names(parts)) {
-  rows <- cbind(part, eval(parts[[part]]))
-  kept <- if (file.exists(path)) utils::read.csv(path)
-  rows <- rbind(kept[kept$part != part, ], rows)
-  rows <- rows[order(match(rows$part, names(parts))), ]
-  utils::write.csv(rows, path, row.names = FALSE, quote = FALSE)
-}
+run_study(parts, "assisted.csv")

@@ -1,11 +1,10 @@
 # The coverage study of times to an event, rates and odds ratios. Run: make coverage
-# It writes every cell to vignettes/results, for the mathematical notes.
+# It writes every cell to vignettes/results/events.csv.
 
-library(manystrata)
-runs <- as.integer(c(commandArgs(trailingOnly = TRUE), 1000L)[[1L]])
+source("bench/study.R")
 
 # Each stratum has a share `p`, and a place `z` in [0, 1] that drives arm and outcome alike.
-even_strata <- function(d) list(p = rep(1 / d, d), z = (0.6180339887498949 * seq_len(d)) %% 1)
+even_strata <- function(d) list(p = rep(1 / d, d), z = places(d))
 
 # The crossing of age, sex and year of entry in a real cohort. Age gives the place.
 real_strata <- function() {
@@ -19,50 +18,6 @@ strata_for <- function(n, ratio) if (is.na(ratio)) real_strata() else even_strat
 draw_people <- function(strata, n, propensity = 0.2 + 0.6 * strata$z) {
   stratum <- sample.int(length(strata$p), n, TRUE, strata$p)
   list(stratum = stratum, z = strata$z[stratum], arm = stats::rbinom(n, 1L, propensity[stratum]))
-}
-
-# One run's estimate, interval and whether it warned. A refusal gives NA.
-attempt <- function(code) {
-  result <- tryCatch(suppressWarnings(code), manystrata_error = function(error) NULL)
-  if (is.null(result)) {
-    return(rep(NA_real_, 4L))
-  }
-  row <- result$estimates
-  estimate <- if (is.null(row$lower)) row$estimate else NA
-  c(estimate, row$conf.low, row$conf.high, nrow(result$cautions) > 0L)
-}
-
-# Coverage is of the runs that gave a result. A silent miss neither warns nor covers.
-score <- function(draw, fits, truth, runs) {
-  once <- function(run) {
-    data <- draw()
-    vapply(fits, function(fit) attempt(fit(data)), numeric(4L))
-  }
-  all <- vapply(seq_len(runs), once, matrix(0, 4L, length(fits)))
-  of_fit <- function(at) {
-    own <- matrix(all[, at, !is.na(all[2L, at, ])], 4L)
-    covers <- own[2L, ] <= truth & truth <= own[3L, ]
-    c(
-      bias = mean(own[1L, ]) - truth,
-      coverage = mean(covers),
-      length = mean(own[3L, ] - own[2L, ]),
-      warned = mean(own[4L, ]),
-      silent_miss = mean(!covers & !own[4L, ]),
-      refused = 1 - ncol(own) / runs
-    )
-  }
-  data.frame(method = names(fits), runs = runs, t(vapply(seq_along(fits), of_fit, numeric(6L))))
-}
-
-# `holds` names the fits whose assumptions hold. One of those that falls near or below its
-# target is run again, five times as long.
-cell <- function(keys, draw, fits, truth, holds = names(fits), runs = get("runs", globalenv())) {
-  scores <- cbind(holds = names(fits) %in% holds, score(draw, fits, truth, runs))
-  again <- which(scores$holds & scores$coverage < 0.935 & scores$warned < 0.5)
-  if (length(again) > 0L) {
-    scores[again, -1L] <- score(draw, fits[again], truth, 5L * runs)
-  }
-  data.frame(keys, scores, row.names = NULL)
 }
 
 # Times to an event. Each risk grows in a straight line, and these are the risks at time 1.
@@ -153,7 +108,8 @@ survival_cell <- function(design, n, ratio, methods = c("homogeneous", "moment")
 draw_visits <- function(design, strata, n) {
   people <- draw_people(strata, n)
   frailty <- switch(design, poisson = 0, very_overdispersed = 5, first_event = 0, 1)
-  rate <- (0.3 + 1.5 * people$z) * if (frailty > 0) stats::rgamma(n, 1 / frailty, 1 / frailty) else 1
+  rate <- (0.3 + 1.5 * people$z) *
+    if (frailty > 0) stats::rgamma(n, 1 / frailty, 1 / frailty) else 1
   time <- stats::runif(n, 0.2, 2) *
     switch(
       design,
@@ -184,7 +140,10 @@ people_cell <- function(design, n, ratio) {
     function() draw_visits(design, strata, n),
     rate_fits(c("people ATE", "cells ATO")),
     if (design == "first_event") 0 else log(1.5),
-    c(if (design != "time_by_both") "people ATE", if (design %in% c("poisson", "first_event")) "cells ATO")
+    c(
+      if (design != "time_by_both") "people ATE",
+      if (design %in% c("poisson", "first_event")) "cells ATO"
+    )
   )
 }
 
@@ -216,9 +175,48 @@ odds_cell <- function(controls, d) {
   )
 }
 
-over <- function(fun, ..., more = NULL) {
-  grid <- rev(do.call(expand.grid, c(rev(list(...)), stringsAsFactors = FALSE)))
-  do.call(rbind, do.call(Map, c(list(fun), grid, list(MoreArgs = more, USE.NAMES = FALSE))))
-}
-
-# STUDY
+with_censoring <- c("homogeneous", "homogeneous censoring", "moment", "moment censoring")
+parts <- alist(
+  times = rbind(
+    over(
+      survival_cell,
+      design = c("heavy", "competing", "ratio", "rmst"),
+      n = c(300, 3000),
+      ratio = c(0.1, 1)
+    ),
+    over(
+      survival_cell,
+      design = c("light", "severe", "by_arm", "tied", "rare", "hidden", "near_certain"),
+      n = 3000,
+      ratio = 1
+    ),
+    over(survival_cell, design = c("heavy", "competing"), n = 3000, ratio = NA),
+    survival_cell("heavy", 300, 0.1, "homogeneous bootstrap")
+  ),
+  censoring = over(
+    survival_cell,
+    design = c("by_confounder", "by_both"),
+    n = 10000,
+    ratio = c(0.01, 1),
+    more = list(methods = with_censoring, times = 500L)
+  ),
+  rates = rbind(
+    over(
+      people_cell,
+      design = c(
+        "poisson",
+        "overdispersed",
+        "very_overdispersed",
+        "first_event",
+        "time_by_arm",
+        "time_by_both"
+      ),
+      n = 3000,
+      ratio = c(0.1, 1)
+    ),
+    people_cell("overdispersed", 3000, NA),
+    over(table_cell, design = c("even_table", "uneven_table"), n = 300, d = c(10, 300))
+  ),
+  odds = over(odds_cell, controls = c(1L, 4L), d = c(40, 500))
+)
+run_study(parts, "events.csv")

@@ -1,14 +1,14 @@
 # The coverage study. Run: make coverage
 # It writes every cell to vignettes/results, for the mathematical notes.
 
-library(manystrata)
-runs <- 1000L
+source("bench/study.R")
+
 methods <- c("plugin", "homogeneous", "polynomial", "manski", "moment")
 named <- c("paper", "confounded", "adverse", "zipf", "rare")
 
 # Designs that try to break the bounds.
 hostile <- function(name, d) {
-  z <- (0.6180339887498949 * seq_len(d)) %% 1
+  z <- places(d)
   low <- z < 0.5
   even <- rep(1, d)
   vectors <- switch(
@@ -44,7 +44,7 @@ warning_scores <- function(runs, truth) {
   )
 }
 
-score <- function(design, n, methods, runs) {
+study_scores <- function(design, n, methods, runs) {
   study <- strata_study(design, n, methods, runs)
   each <- split(attr(study, "replicates"), factor(attr(study, "replicates")$method, methods))
   cbind(
@@ -55,23 +55,18 @@ score <- function(design, n, methods, runs) {
 }
 
 # A cell that falls near or below its target is run again, twenty times as long.
-cell <- function(name, n, ratio) {
+design_cell <- function(name, n, ratio) {
   design <- if (name %in% named) strata_design(name, ratio * n) else hostile(name, ratio * n)
-  scores <- score(design, n, methods, runs)
+  scores <- study_scores(design, n, methods, runs)
   doubtful <- which(ifelse(
     methods %in% c("manski", "moment"),
     scores$coverage < 0.94,
     scores$own_mean < 0.93
   ))
   if (length(doubtful) > 0L) {
-    scores[doubtful, ] <- score(design, n, methods[doubtful], 20L * runs)
+    scores[doubtful, ] <- study_scores(design, n, methods[doubtful], 20L * runs)
   }
   data.frame(design = name, n = n, d = ratio * n, scores, row.names = NULL)
-}
-
-over <- function(fun, ...) {
-  grid <- rev(do.call(expand.grid, c(rev(list(...)), stringsAsFactors = FALSE)))
-  do.call(rbind, do.call(Map, c(list(fun), grid, USE.NAMES = FALSE)))
 }
 
 # The share of fits whose interval holds `truth`, and their mean length.
@@ -143,30 +138,18 @@ second_order <- function(d) {
   )
 }
 
-save <- function(table, name) {
-  measures <- intersect(
-    names(table),
-    c("rmse", "coverage", "length", "warned", "silent_miss", "own_mean")
-  )
-  table[measures] <- round(table[measures], 4L)
-  dir.create("vignettes/results", showWarnings = FALSE)
-  utils::write.csv(table, file.path("vignettes/results", name), row.names = FALSE, quote = FALSE)
-  print(table, row.names = FALSE, max = 1e6)
-}
-
-options(scipen = 9L, width = 120L, cli.progress_show_after = Inf)
 set.seed(1)
 ratios <- c(0.03, 0.3, 1, 5)
 hostile_names <- c("extreme", "hidden", "few_events", "many_events", "near_certain", "giants")
 cells <- rbind(
-  over(cell, name = named, n = c(100, 300, 1e3, 1e4, 1e5), ratio = ratios),
-  over(cell, name = hostile_names, n = c(100, 300, 1e3, 1e4), ratio = ratios),
+  over(design_cell, name = named, n = c(100, 300, 1e3, 1e4, 1e5), ratio = ratios),
+  over(design_cell, name = hostile_names, n = c(100, 300, 1e3, 1e4), ratio = ratios),
   over(continuous, n = c(1e3, 1e4), ratio = ratios, method = c("manski", "moment"))
 )
-save(cells, "coverage.csv")
+write_results(cells, "coverage.csv")
 options <- over(
   with_option,
   option = c("ratio", "odds", "weights", "clusters", "both"),
   d = c(50, 2000)
 )
-save(rbind(options, over(second_order, d = c(100, 1000, 10000))), "options.csv")
+write_results(rbind(options, over(second_order, d = c(100, 1000, 10000))), "options.csv")

@@ -80,9 +80,12 @@ wide <- function(columns) {
 data <- registry_data(1e5)
 small <- plain(data, list(MatchIt = function() by_matchit(data)))
 data <- registry_data(1e7)
-large <- plain(data, list(table = function() by_data_table(data), pass = function() {
-  plain_pass(data)
-}))
+large <- plain(
+  data,
+  list(table = function() by_data_table(data), pass = function() {
+    plain_pass(data)
+  })
+)
 others <- c(
   `Times faster than MatchIt at 1e5 rows` = small[["MatchIt"]] / small[["ours"]],
   `Times faster than data.table at 1e7 rows` = large[["table"]] / large[["ours"]],

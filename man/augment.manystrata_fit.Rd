@@ -4,7 +4,7 @@
 \alias{augment.manystrata_fit}
 \title{Each row's stratum and matching weight}
 \usage{
-augment.manystrata_fit(x, data = NULL, ...)
+\method{augment}{manystrata_fit}(x, data = NULL, ...)
 }
 \arguments{
 \item{x}{A fit from \code{\link[=strata_ate]{strata_ate()}}, or from \code{\link[=strata_rate]{strata_rate()}} with \code{rows = "people"}. The assisted

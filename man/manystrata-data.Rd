@@ -80,7 +80,7 @@ over a variable of the same name.
 
 \section{Databases}{
 
-\code{\link[=strata_ate]{strata_ate()}}, \code{\link[=strata_bounds]{strata_bounds()}} and \code{\link[=strata_diagnose]{strata_diagnose()}} run inside SQLite, PostgreSQL
+\code{\link[=strata_ate]{strata_ate()}}, \code{\link[=strata_bounds]{strata_bounds()}} and \code{\link[=strata_diagnose]{strata_diagnose()}} run inside DuckDB, PostgreSQL, SQLite
 and Spark: see \code{vignette("scale", "manystrata")}.
 }
 
@@ -90,7 +90,7 @@ and Spark: see \code{vignette("scale", "manystrata")}.
    Rows in memory, and \code{n} to simulate \tab 2^31 - 1 \cr
    People, through \code{counts} or a database \tab 2^53 \cr
    Confounders \tab 100,000 \cr
-   Arms \tab 100 \cr
+   Arms \tab 100, and 20 in a database \cr
    Times in \code{at} \tab 1,000 \cr
    \code{replicates} \tab 1,000,000 \cr
    \code{d} of a named design \tab 10^12 for \code{"paper"}, 10^8 for the others \cr

@@ -37,7 +37,7 @@ An option is either honoured or refused with an error. Every method takes \code{
 \item "population" means standardising to another one, in memory and for the ATE. The second-order
 estimators have an argument of that name, which describes the data's own population.
 \item The ATO does not depend on the method.
-\item The bootstrap, \code{weights} and \code{cluster} need rows, so a database refuses them.
+\item The bootstrap and \code{cluster} need rows, so a database refuses them.
 \item A table from \code{\link[=strata_table]{strata_table()}} serves the bootstrap, and the cross-fitted, fused and
 second-order estimators, only if its outcome is 0/1.
 }

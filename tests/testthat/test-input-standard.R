@@ -82,11 +82,12 @@ test_that("subgroups share the population, unless it has their column", {
 test_that("the assisted method reaches strata that the data lack", {
   grid <- expand.grid(x = 1:6, z = 1:6, a = 0:1, copy = 1:200)
   grid$y <- grid$a * (grid$x + grid$z) + grid$copy %% 2
-  table <- data.frame(x = c(1, 6), z = c(1, 6), .weight = 1)
-  fit <- function(...) strata_ate(formula, grid, ..., subset = x + z < 12, population = table)
-  expect_equal(unname(coef(quietly(fit()))), 2)
-  expect_equal(unname(coef(quietly(fit("assisted")))), 7, tolerance = 0.05)
-  expect_match(printed(quietly(fit("assisted"))), "50.0% of the population, for which the model")
+  # The effects in the population's two strata are 3 and 12, and the data lack the second.
+  table <- data.frame(x = c(1, 6), z = c(2, 6), .weight = 1)
+  fit <- function(...) strata_ate(formula, grid, ..., subset = x != z, population = table)
+  expect_equal(unname(coef(quietly(fit()))), 3)
+  expect_equal(unname(coef(quietly(fit("assisted")))), 7.5, tolerance = 0.05)
+  expect_match(printed(quietly(fit("assisted"))), "50% of the population, for which the model")
 })
 
 test_that("a number means equally likely strata", {

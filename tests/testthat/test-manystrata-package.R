@@ -17,14 +17,21 @@ test_that("the exports are those of the design", {
     "bias",
     "worst_case"
   )
-  expect_setequal(getNamespaceExports("manystrata"), c(paste0("strata_", jobs), "tidy", "glance"))
+  generics <- c("tidy", "glance", "augment")
+  expect_setequal(getNamespaceExports("manystrata"), c(paste0("strata_", jobs), generics))
 })
 
 test_that("each R file has a test file of the same name", {
   code <- list.files(test_path("..", "..", "R"), "[.]R$")
   skip_if(length(code) == 0L, "The sources are not beside the tests")
   tested <- sub("^test-", "", list.files(test_path(), "^test-"))
-  # The database files work only together, so they may share a test file.
-  code <- code[!startsWith(code, "db-")]
   expect_equal(setdiff(code, c(tested, "extendr-wrappers.R")), character())
+})
+
+test_that("no name is defined in two places", {
+  code <- list.files(test_path("..", "..", "R"), "[.]R$", full.names = TRUE)
+  skip_if(length(code) == 0L, "The sources are not beside the tests")
+  assignments <- Filter(\(x) rlang::is_call(x, "<-"), unlist(lapply(code, \(x) as.list(parse(x)))))
+  names <- vapply(assignments, \(x) deparse1(x[[2L]]), "")
+  expect_equal(names[duplicated(names)], character())
 })
