@@ -82,7 +82,7 @@ grid: install
 
 coverage: setup-test
 	Rscript bench/coverage.R
-	Rscript bench/coverage-assisted.R
+	for study in cases assisted events survey; do Rscript bench/coverage-$$study.R || exit 1; done
 
 scale: setup-test setup-duckdb setup-spark
 	Rscript bench/scale.R

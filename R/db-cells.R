@@ -62,7 +62,7 @@ stage_cells <- function(db) {
     with_names(sprintf("MAX(%s)", names(doubts)), "%s", names(doubts))
   )
   # The labels of a compared column count in every row, so those rows cannot be left out yet.
-  where <- if ("s" %in% names(keys) && length(db$compared) == 0L) "WHERE s = 1"
+  where <- if ("s" %in% names(keys) && length(db$compared) == 0L) "WHERE s = 1 OR s IS NULL"
   query <- sql_select(c(names(keys), summaries), sql_from(rows), where, groups = names(keys))
   db$staged_cells <- stage(db, query, length(keys) + length(summaries))
   db$summaries <- c(names(summaries), intersect(c("nobody", "weight"), names(keys)))
@@ -164,6 +164,11 @@ survey_cells <- function(db) {
   )
   summaries[paste0("text_", mixed)] <- some(unlist(Map(is_text_sql, mixed, db$kinds[mixed])))
   found <- fetch_summaries(db, summaries, clean_cells(db, columns))
+  found["undecided"] <- if ("s" %in% names(db$kinds)) {
+    fetch_summaries(db, c(rows = rows("s IS NULL")), db$staged_cells)
+  } else {
+    0
+  }
   # Most columns need no more cleaning.
   gaps <- columns[which(found[paste0("no_", columns)] > 0)]
   filters <- c(

@@ -33,7 +33,7 @@ database_source <- function(terms, env, data, arguments, needs_rows, many, optio
       outcome,
       levels = stats::setNames(levels[db$confounders], db$names[db$confounders]),
       subgroups = NULL,
-      dropped = found[["dropped"]],
+      dropped = found[["dropped"]] + found[["undecided"]],
       weightless = found[["weightless"]],
       crossed = length(db$by) > 1L
     )
@@ -207,7 +207,8 @@ check_findings <- function(db, found, shown, missing) {
   }
   gaps <- stats::setNames(found[paste0("no_", db$required)], db$names[db$required])
   left <- found[["present"]] > found[["dropped"]] + found[["weightless"]]
-  report_missing(gaps[!duplicated(names(gaps))], found[["dropped"]], missing, left)
+  gaps <- c(gaps[!duplicated(names(gaps))], stats::setNames(found["undecided"], shown$subset))
+  report_missing(gaps, found[["dropped"]] + found[["undecided"]], missing, left)
   report_weightless(found[["weightless"]])
 }
 

@@ -103,7 +103,8 @@ check_bounds <- function(options, range, source) {
       "range"
     )
   }
-  c(options, list(range = range))
+  options$range <- range
+  options
 }
 
 check_ends <- function(ends, name) {

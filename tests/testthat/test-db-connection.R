@@ -29,9 +29,9 @@ test_engines(
     expect_type(expect_as_memory(strata_ate, v ~ g == "f" | x + z, data, lazy, by = a), "list")
     table <- dbplyr::remote_name(lazy)
     changing <- engine$query(
-      "SELECT y, a, x, ROUND(1000 * ABS(random()) / %s) AS k FROM %s",
-      if (engine$name == "SQLite") "1e18" else "1e-3",
-      table
+      "SELECT y, a, x, 1000 * id + 7 * x AS k FROM %s WHERE random() > %s",
+      table,
+      if (engine$name == "SQLite") "0" else "0.5"
     )
     expect_refusal(strata_ate(y ~ a | x, changing, counts = k), "changed while")
   }

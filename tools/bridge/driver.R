@@ -119,17 +119,3 @@ bridge_upload <- function(connection, data) {
   }
   dplyr::tbl(connection, name)
 }
-
-# Runs the package's database tests on a bridged engine, from a folder of tools.
-test_bridge <- function(engine, name, frame = parent.frame()) {
-  folder <- "../../tests/testthat"
-  helpers <- new.env(parent = frame)
-  testthat::source_test_helpers(folder, helpers)
-  connect <- local_bridge(engine, "..")
-  upload <- bridge_upload
-  environment(upload) <- helpers
-  helpers$engines <- stats::setNames(list(list(connect = connect, upload = upload)), name)
-  for (file in list.files(folder, "^test-db-", full.names = TRUE)) {
-    source(file, new.env(parent = helpers))
-  }
-}

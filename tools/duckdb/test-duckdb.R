@@ -1,28 +1,43 @@
-source("../bridge/driver.R", local = TRUE)
+# These run through R's duckdb package where it is installed, and otherwise through the bridge.
+
 source_test_helpers("../../tests/testthat", environment())
 
-test_bridge("duckdb", "DuckDB")
+if (requireNamespace("duckdb", quietly = TRUE)) {
+  local_duckdb <- function(file = ":memory:", read_only = FALSE, frame = parent.frame()) {
+    driver <- duckdb::duckdb(file, read_only)
+    withr::defer(duckdb::duckdb_shutdown(driver), frame)
+    function() DBI::dbConnect(driver)
+  }
+  upload <- function(connection, data) dplyr::copy_to(connection, data, basename(tempfile("data")))
+} else {
+  source("../bridge/driver.R", local = TRUE)
+  local_duckdb <- function(file = ":memory:", read_only = FALSE, frame = parent.frame()) {
+    local_bridge("duckdb", "..", c(file, if (read_only) "read_only"), frame)
+  }
+  upload <- bridge_upload
+}
+
+source("../bridge/engine.R", local = TRUE)
+connect <- local_duckdb()
+test_engine("DuckDB", connect, upload)
 
 test_that("a read-only DuckDB reads a folder of Parquet or CSV files", {
   folder <- withr::local_tempdir()
   file <- file.path(folder, "people.duckdb")
   data <- people()
   local({
-    connection <- local_bridge("duckdb", "..", file)()
-    table <- dbplyr::remote_name(bridge_upload(connection, data))
+    connection <- withr::local_db_connection(local_duckdb(file)())
+    table <- dbplyr::remote_name(upload(connection, data))
     for (format in c("parquet", "csv")) {
       copy <- "COPY %1$s TO '%2$s/%3$s' (FORMAT %3$s, PARTITION_BY (g))"
       DBI::dbExecute(connection, sprintf(copy, table, folder, format))
     }
   })
-  connection <- local_bridge("duckdb", "..", c(file, "read_only"))()
+  connection <- withr::local_db_connection(local_duckdb(file, TRUE)())
   expect_error(DBI::dbExecute(connection, "CREATE TABLE t (x INT)"), "read-only")
   for (format in c("parquet", "csv")) {
     # This is the query of duckdb::tbl_file().
-    lazy <- dplyr::tbl(
-      connection,
-      dbplyr::sql(sprintf("FROM '%1$s/%2$s/*/*.%2$s'", folder, format))
-    )
-    expect_as_memory(strata_ate, v ~ a | x + z, data, lazy, by = g)
+    query <- dbplyr::sql(sprintf("FROM '%1$s/%2$s/*/*.%2$s'", folder, format))
+    expect_as_memory(strata_ate, v ~ a | x + z, data, dplyr::tbl(connection, query), by = g)
   }
 })

@@ -1,3 +1,5 @@
 source("../bridge/driver.R", local = TRUE)
+source("../bridge/engine.R", local = TRUE)
 
-test_bridge("spark", "Spark")
+connect <- local_bridge("spark", "..")
+test_engine("Spark", connect, bridge_upload)
