@@ -2,8 +2,8 @@
 # `given` holds the names of the arguments that the caller wrote.
 
 ate_options <- function(method, estimand, scale, interval, level, replicates, given) {
-  # A wrapper may pass on the default of a release that had three methods.
-  if (identical(method, methods_of("strata_ate")[1:3])) {
+  # A wrapper may pass on the default of a release that had fewer methods.
+  if (length(method) > 2L && identical(method, methods_of("strata_ate")[seq_along(method)])) {
     method <- method[[1L]]
   }
   method <- check_choice(method, "method", methods_of("strata_ate"))

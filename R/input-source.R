@@ -51,7 +51,8 @@
 #'
 #' `NA`, `NaN`, blank text and values that SPSS declares missing are missing. Codes such as
 #' `"?"` or `-99` are not: recode them first. Dropping rows can bias an estimate, and so
-#' can `missing = "level"`. For multiple imputation, see `vignette("manystrata")`.
+#' can `missing = "level"`. For multiple imputation, see
+#' `vignette("recipes", "manystrata")`.
 #'
 #' @section Naming columns from code:
 #' In the formula and in the arguments that name a column, `.data[[name]]` and `get(name)` take

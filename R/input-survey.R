@@ -27,7 +27,7 @@
 #' Fay's and successive-difference replicates shift weights but delete nobody, so they cannot see
 #' the noise in a cell of one. In strata with an arm of under 10 people, they are applied to the
 #' effect of deleting each person. The standard error is then larger than that of
-#' `survey::withReplicates()`, which is too small there. See `vignette("surveys", "manystrata")`.
+#' `survey::withReplicates()`, which is too small there. See `vignette("coverage", "manystrata")`.
 #'
 #' @examplesIf requireNamespace("survey", quietly = TRUE)
 #' data(nhanes, package = "survey")

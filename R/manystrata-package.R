@@ -1,7 +1,9 @@
 #' manystrata: causal effects with many categorical confounders
 #'
-#' Start with [strata_ate()], and read `vignette("manystrata")`. [manystrata-data] says
-#' what data the functions take, and [manystrata-methods] what each method supports.
+#' Start with [strata_ate()], and read `vignette("manystrata")`, which follows one cohort from the
+#' file to the paper. `vignette("recipes", "manystrata")` has the other kinds of study, and
+#' `vignette("methods", "manystrata")` says which method to report. [manystrata-data] says what
+#' data the functions take, and [manystrata-methods] what each method supports.
 #'
 #' @section The paper's results:
 #' The paper is Zeng, Balakrishnan, Han and Kennedy, *Causal inference with
@@ -26,7 +28,8 @@
 #'
 #' The analytic interval, the polynomial and assisted methods, the moment bounds and the
 #' variance of the second-order estimators are this package's own. They rest on simulation, not
-#' on a theorem: see `vignette("mathematics", "manystrata")`.
+#' on a theorem: see `vignette("mathematics", "manystrata")` and
+#' `vignette("coverage", "manystrata")`.
 #'
 #' @section Threads and random numbers:
 #' `options(manystrata.threads = 4)` sets the number of threads; the default is 2.
@@ -36,6 +39,15 @@
 #' @section Saved objects:
 #' Fits, bounds and tables are plain R data, and [saveRDS()] keeps them whole. Each carries
 #' a format version. Later releases open them; an earlier release refuses a newer format.
+#'
+#' @section Results saved with version 0.1.0:
+#' They open unchanged. Refit these, which that version got wrong:
+#'
+#' * Bounds on strata of fixed size, such as twins, or with under 10 events in an arm.
+#' * The polynomial method's interval, which could be too narrow.
+#' * The second-order ATE with the default nuisance, and cross-fitted `"ipw"`.
+#' * Fits whose formula compares a column that has blanks or declared missing codes, or whose
+#'   labels are numbered, as in "1. Yes".
 #'
 #' @keywords internal
 #' @importFrom rlang .data %||%

@@ -24,13 +24,13 @@ plot_times <- function(fit) {
       x = time_title(about),
       y = if (is_mean_time(about)) "Adjusted restricted mean time" else "Adjusted risk",
       colour = show_text(about$treatment, 30L),
-      fill = show_text(about$treatment, 30L),
       title = effect_title(about),
       subtitle = paste0(
         estimand_words[[fit$estimand]],
         if (banded) paste0(", with ", show_level(fit$level), " intervals at each time")
       )
-    )
+    ) +
+    list(if (banded) ggplot2::labs(fill = show_text(about$treatment, 30L)))
 }
 
 # The numbers at risk at the start and at a few times, placed below the curves' `ends`.

@@ -26,7 +26,9 @@ many_left_out <- 0.1
 assisted_hint <- function(fit) {
   offered <- fit$method == "homogeneous" && !isTRUE(fit$database)
   people <- rep_len(fit$overlap$counts$treated + fit$overlap$counts$control, length(fit$left_out))
-  if (offered && isTRUE(stats::weighted.mean(fit$left_out, people, na.rm = TRUE) >= many_left_out)) {
+  if (
+    offered && isTRUE(stats::weighted.mean(fit$left_out, people, na.rm = TRUE) >= many_left_out)
+  ) {
     "Many are left out. With method = \"assisted\", a model speaks for them too."
   }
 }

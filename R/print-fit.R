@@ -183,6 +183,8 @@ assumption_words <- function(fit) {
       )
     },
     polynomial = ", and that arms of one or two people can stand in for the empty ones",
-    ", and that the overall means suit the cells that training did not see"
+    if (fit$estimator == "strata_crossfit") {
+      ", and that the overall means suit the cells that training did not see"
+    }
   )
 }

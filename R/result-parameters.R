@@ -4,7 +4,7 @@
 #'
 #' `broom::tidy()`, `broom::glance()` and `parameters::model_parameters()` give a fit's own
 #' estimates, intervals and degrees of freedom. modelsummary and gtsummary build their tables from
-#' those. See `vignette("surveys", "manystrata")` for recipes.
+#' those. See `vignette("recipes", "manystrata")` for recipes.
 #'
 #' @param model A fit.
 #' @param ci A number between 0 and 1: the interval's level. `NULL` gives no interval.

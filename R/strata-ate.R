@@ -53,7 +53,7 @@
 #'
 #' The first two methods, and the last two intervals, are the paper's. The other methods
 #' and the analytic interval are this package's, and rest on simulation: see
-#' `vignette("mathematics", "manystrata")`.
+#' `vignette("methods", "manystrata")`.
 #'
 #' @inheritParams manystrata-data
 #' @inheritParams manystrata-survival

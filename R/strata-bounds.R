@@ -7,7 +7,7 @@
 #' `"manski"` gives each empty arm the lowest and then the highest possible outcome.
 #' `"moment"` is usually much narrower: the arms of one or two people show part of what the
 #' empty ones hold. It is this package's own method and rests on simulation, which
-#' `vignette("mathematics", "manystrata")` reports in full.
+#' `vignette("coverage", "manystrata")` reports in full.
 #'
 #' The moment bounds need strata whose sizes vary as in a random sample of people. Twins, matched
 #' sets and households break that. The data are checked for it, and Manski's bounds then take

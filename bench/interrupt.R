@@ -19,6 +19,8 @@ jobs <- alist(
   strata_ate(f, large, interval = "bootstrap"),
   strata_ate(f, large, cluster = home),
   strata_diagnose(outcome ~ treatment | stratum + other, large),
+  strata_ate(outcome ~ treatment | stratum + other, large, "assisted"),
+  strata_ate(Surv(home, outcome) ~ treatment | stratum, large, at = 1e5 * 1:20),
   strata_table(f, large),
   strata_crossfit(f, large, "ipw"),
   strata_fused(f, small),

@@ -67,7 +67,8 @@ inside \code{\link[=I]{I()}}. Other models' terms, such as \code{(1 | site)} and
 
 \code{NA}, \code{NaN}, blank text and values that SPSS declares missing are missing. Codes such as
 \code{"?"} or \code{-99} are not: recode them first. Dropping rows can bias an estimate, and so
-can \code{missing = "level"}. For multiple imputation, see \code{vignette("manystrata")}.
+can \code{missing = "level"}. For multiple imputation, see
+\code{vignette("recipes", "manystrata")}.
 }
 
 \section{Naming columns from code}{

@@ -6,8 +6,10 @@
 \alias{manystrata-package}
 \title{manystrata: causal effects with many categorical confounders}
 \description{
-Start with \code{\link[=strata_ate]{strata_ate()}}, and read \code{vignette("manystrata")}. \link{manystrata-data} says
-what data the functions take, and \link{manystrata-methods} what each method supports.
+Start with \code{\link[=strata_ate]{strata_ate()}}, and read \code{vignette("manystrata")}, which follows one cohort from the
+file to the paper. \code{vignette("recipes", "manystrata")} has the other kinds of study, and
+\code{vignette("methods", "manystrata")} says which method to report. \link{manystrata-data} says what
+data the functions take, and \link{manystrata-methods} what each method supports.
 }
 \section{The paper's results}{
 
@@ -33,7 +35,8 @@ high-dimensional discrete covariates}, arXiv:2405.00118.\tabular{ll}{
 
 The analytic interval, the polynomial and assisted methods, the moment bounds and the
 variance of the second-order estimators are this package's own. They rest on simulation, not
-on a theorem: see \code{vignette("mathematics", "manystrata")}.
+on a theorem: see \code{vignette("mathematics", "manystrata")} and
+\code{vignette("coverage", "manystrata")}.
 }
 
 \section{Threads and random numbers}{
@@ -47,6 +50,18 @@ needs no random numbers draws none. Long work shows a progress bar, and Ctrl-C s
 
 Fits, bounds and tables are plain R data, and \code{\link[=saveRDS]{saveRDS()}} keeps them whole. Each carries
 a format version. Later releases open them; an earlier release refuses a newer format.
+}
+
+\section{Results saved with version 0.1.0}{
+
+They open unchanged. Refit these, which that version got wrong:
+\itemize{
+\item Bounds on strata of fixed size, such as twins, or with under 10 events in an arm.
+\item The polynomial method's interval, which could be too narrow.
+\item The second-order ATE with the default nuisance, and cross-fitted \code{"ipw"}.
+\item Fits whose formula compares a column that has blanks or declared missing codes, or whose
+labels are numbered, as in "1. Yes".
+}
 }
 
 \author{

@@ -29,7 +29,7 @@ A data frame of class \code{parameters_model}.
 \description{
 \code{broom::tidy()}, \code{broom::glance()} and \code{parameters::model_parameters()} give a fit's own
 estimates, intervals and degrees of freedom. modelsummary and gtsummary build their tables from
-those. See \code{vignette("surveys", "manystrata")} for recipes.
+those. See \code{vignette("recipes", "manystrata")} for recipes.
 }
 \examples{
 \dontshow{if (requireNamespace("MASS", quietly = TRUE) && requireNamespace("parameters", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -32,7 +32,7 @@ give. For an effect that is meant to hold beyond that census, leave it out of th
 Fay's and successive-difference replicates shift weights but delete nobody, so they cannot see
 the noise in a cell of one. In strata with an arm of under 10 people, they are applied to the
 effect of deleting each person. The standard error is then larger than that of
-\code{survey::withReplicates()}, which is too small there. See \code{vignette("surveys", "manystrata")}.
+\code{survey::withReplicates()}, which is too small there. See \code{vignette("coverage", "manystrata")}.
 }
 \examples{
 \dontshow{if (requireNamespace("survey", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -36,7 +36,7 @@ come before censoring.
 Within each arm and subgroup, censoring must be unrelated both to the outcome and to the
 confounders. If it depends on a confounder, as when later recruits are followed for less long,
 the estimate is biased. Name that column in \code{censoring}, and the assumption is then needed only
-within its levels. \code{vignette("mathematics", "manystrata")} shows how much that matters.
+within its levels. \code{vignette("coverage", "manystrata")} shows how much that matters.
 
 Each such group must be followed up to \code{at}, unless all of it has had an event. Otherwise there
 is an error that names the group. There is a warning where under 10 of a group remain at risk

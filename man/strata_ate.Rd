@@ -146,7 +146,7 @@ stratum is large.
 
 The first two methods, and the last two intervals, are the paper's. The other methods
 and the analytic interval are this package's, and rest on simulation: see
-\code{vignette("mathematics", "manystrata")}.
+\code{vignette("methods", "manystrata")}.
 }
 
 \examples{

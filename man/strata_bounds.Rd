@@ -122,7 +122,7 @@ a bounded outcome. It needs neither equal effects, nor positivity, nor few strat
 \code{"manski"} gives each empty arm the lowest and then the highest possible outcome.
 \code{"moment"} is usually much narrower: the arms of one or two people show part of what the
 empty ones hold. It is this package's own method and rests on simulation, which
-\code{vignette("mathematics", "manystrata")} reports in full.
+\code{vignette("coverage", "manystrata")} reports in full.
 
 The moment bounds need strata whose sizes vary as in a random sample of people. Twins, matched
 sets and households break that. The data are checked for it, and Manski's bounds then take

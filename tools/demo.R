@@ -1,6 +1,6 @@
-library(manystrata)
+# Runs the README's example.
 
-fit <- strata_ate(low ~ smoke | race + ht + ui + ptl + ftv, MASS::birthwt)
-print(fit)
-writeLines(c("", strrep("-", 80L), ""))
-print(strata_diagnose(fit))
+page <- readLines("tools/articles/README.Rmd")
+start <- grep("^```[{]r example", page)
+end <- min(grep("^```$", page)[grep("^```$", page) > start])
+source(exprs = parse(text = page[(start + 1L):(end - 1L)]), print.eval = TRUE)

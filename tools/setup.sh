@@ -80,7 +80,7 @@ run)
   need_command R r-base-dev "R 4.2 or later, from https://cran.r-project.org"
   need_command gcc r-base-dev "a C compiler"
   has_rust || lacks "" "Rust 1.80 or later, from https://rustup.rs"
-  need_r_packages cli generics rlang MASS
+  need_r_packages cli generics rlang MASS survival
   install
   ;;
 test)

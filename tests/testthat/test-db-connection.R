@@ -59,7 +59,8 @@ test_engines(
       },
       release = function(connection) lent <<- lent - 1L
     )
-    lazy$src$con <- structure(pool, class = "Pool")
+    # dbplyr keeps the connection in one of these places, by its version.
+    lazy$con <- lazy$src$con <- structure(pool, class = "Pool")
     with_database(lazy, function(db) expect_equal(c(lent, fetch(db, "SELECT 2 AS two")$two), 1:2))
     expect_equal(lent, 0L)
   }

@@ -23,7 +23,7 @@ fi
 git --git-dir="$history" archive "$commit" | tar -xf - -C "$release/source"
 
 # Its own target folder: in a shared one, cargo would take the newer build for this one.
-MANYSTRATA_TARGET_DIR="$release/target" CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 \
+MANYSTRATA_TARGET_DIR="$release/target" \
   R CMD INSTALL --library="$release/library" "$release/source" >"$release/install.log" 2>&1 || {
   cat "$release/install.log" >&2
   exit 1

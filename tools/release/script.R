@@ -257,7 +257,8 @@ case("table bootstrap", {
 case("diagnose fit", strata_diagnose(strata_ate(binary, people), epsilon = 0.2))
 
 twins <- transform(people, x = rep(1:450, each = 2L), z = "p")
-rare <- transform(people, y = y * (seq_along(y) <= 20L))
+# With few strata the ends are the estimate, whose standard error few events make too small.
+rare <- transform(people, y = y * a * (seq_along(y) <= 20L), x = 1L)
 for (method in c("moment", "manski")) {
   case(c("twins", method), tidy(strata_bounds(binary, twins, method)))
   case(c("rare", method), tidy(strata_bounds(binary, rare, method)))
