@@ -36,13 +36,7 @@ stage_cells <- function(db) {
   db$kinds[summed][db$kinds[summed] != "any"] <- "whole"
   numbers <- vapply(terms[summed], function(term) sql_as_double(db, term), "")
   amounts <- intersect(amount_columns, summed)
-  people <- c(
-    numbers[intersect("w", amounts)],
-    if ("e" %in% amounts) {
-      sprintf("(%s + %s)", numbers[["e"]], numbers[["f"]])
-    }
-  )
-  people <- if (length(people) > 0L) paste(people, collapse = " * ")
+  people <- people_sql(numbers[amounts])
   keys <- c(keys, nobody = if (!is.null(people)) sql_flag(paste(people, "= 0")))
   keys <- c(keys, weight = if ("u" %in% amounts) numbers[["u"]])
   doubts <- unlist(lapply(terms, function(term) if (length(term$doubts)) sql_any(term$doubts)))
@@ -67,6 +61,15 @@ stage_cells <- function(db) {
   db$staged_cells <- stage(db, query, length(keys) + length(summaries))
   db$summaries <- c(names(summaries), intersect(c("nobody", "weight"), names(keys)))
   db
+}
+
+# The people that a row stands for, or NULL for one.
+people_sql <- function(amounts) {
+  factors <- c(
+    amounts[intersect("w", names(amounts))],
+    if ("e" %in% names(amounts)) sprintf("(%s + %s)", amounts[["e"]], amounts[["f"]])
+  )
+  if (length(factors) > 0L) paste(factors, collapse = " * ")
 }
 
 key_sql <- function(term) {

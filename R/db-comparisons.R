@@ -107,6 +107,10 @@ compare_terms <- function(scope, left, right) {
 # Notes a comparison whose warnings need the column's labels, or to know whether any is missing.
 watch <- function(scope, term, expr, wanted) {
   textual <- term$kind %in% c("text", "any")
+  if (term$kind %in% c("boolean", "whole", "decimal", "real") && is.null(term$levels)) {
+    column <- if (term$kind == "boolean") NA else NA_real_
+    warn_wordless(scope$call, column, wanted, term_name(expr), scope$notes)
+  }
   if (textual || scope$call == "%in%") {
     key <- if (term$kind == "text") {
       term$sql
@@ -130,6 +134,9 @@ warn_comparisons <- function(comparisons, labels, strict) {
     column <- labels[[match(one$key, names(labels))]]
     if (all(column %in% c(any_number, NA))) {
       column <- match(column, any_number)
+    }
+    if (!"NA" %in% one$wanted) {
+      warn_once(state, paste("written", one$name), warn_written_na(one$name, column))
     }
     comparison_gaps(one$operator, column, one$wanted, one$name, state)
   }

@@ -93,6 +93,9 @@ fetch_summaries <- function(db, summaries, from) {
 }
 
 in_database <- function(code, message = NULL) {
-  default <- "The database did not answer: the connection is lost, or it refused the query."
+  default <- c(
+    "The database did not answer: the connection is lost, or it refused the query.",
+    i = "If a term of the formula is the cause, make it a column with {.fn dplyr::mutate} first."
+  )
   tryCatch(code, error = function(error) refuse(message %||% default, "database", parent = error))
 }

@@ -202,6 +202,15 @@ sql_factor <- function(.scope, x, levels = NULL, labels = levels) {
   if (is.null(levels) && is.null(labels)) {
     return(replace(x, "levels", list(x$levels %||% TRUE)))
   }
+  if (is.null(levels)) {
+    refuse(
+      c(
+        "In a database, {show_names(term_name(.scope$expr))} cannot tell which label is whose.",
+        i = "Give {.arg levels} beside {.arg labels}."
+      ),
+      "column"
+    )
+  }
   values <- constant(.scope, levels)
   labels <- as.character(constant(.scope, labels))
   if (length(labels) != length(values) || anyNA(values) || anyNA(labels) || !length(values)) {

@@ -99,9 +99,24 @@ count_levels <- function(db, columns) {
   found <- c(lengths(labels[known]), fetch_summaries(db, summaries, db$cells))
   for (x in columns[!duplicated(db$names[columns])]) {
     warn_lookalikes(db$names[[x]], if (x %in% names(labels)) text_levels(c(labels[[x]]))$twins)
+    warn_written_na(db$names[[x]], labels[[x]])
     if (x %in% numeric && found[[paste0("part_", x)]] > 0 && found[[x]] > 20) {
       warn_continuous(db$names[[x]], found[[x]])
     }
   }
   stats::setNames(as.double(found[columns]), columns)
+}
+
+# R's own readers would have taken this text for a missing value.
+warn_written_na <- function(name, labels) {
+  if ("NA" %in% labels) {
+    caution(
+      c(
+        "{show_names(name)} holds the text \"NA\", which is a level like any other.",
+        i = "If it marks a missing value, have the engine read it as NULL: in DuckDB, with
+             {.code read_csv(..., nullstr = 'NA')}."
+      ),
+      "written_na"
+    )
+  }
 }

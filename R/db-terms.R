@@ -19,7 +19,10 @@ translate_terms <- function(db, data, quosures, shown) {
     env <- rlang::quo_get_env(quosure)
     scope <- list(db = db, columns = columns, known = known, env = env, notes = new.env())
     tryCatch(
-      c(translate(rlang::quo_get_expr(quosure), scope), as.list(scope$notes)),
+      c(
+        translate(rlang::quo_get_expr(quosure), scope),
+        mget(intersect(c("doubts", "comparisons"), names(scope$notes)), scope$notes)
+      ),
       manystrata_untested = function(condition) list(untested = condition$call)
     )
   }
@@ -150,7 +153,8 @@ constant_term <- function(expr, scope) {
     refuse_unknown(scope$call, scope$known)
   }
   value <- tryCatch(eval(expr, list(.env = scope$env), scope$env), error = function(error) {
-    for (name in Filter(function(name) !exists(name, scope$env), setdiff(all.vars(expr), ".env"))) {
+    unknown <- setdiff(all.vars(expr), c(".env", scope$known))
+    for (name in Filter(function(name) !exists(name, scope$env), unknown)) {
       refuse_unknown(name, scope$known)
     }
     untested(scope)

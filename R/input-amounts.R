@@ -49,3 +49,25 @@ check_people <- function(people) {
     )
   }
 }
+
+# The table of `dplyr::count()` or `as.data.frame(table())`, with its counts left unused.
+warn_uncounted <- function(data, terms, columns) {
+  name <- intersect(c("n", "Freq"), names(data))
+  if (length(name) != 1L || !is.data.frame(data)) {
+    return()
+  }
+  exprs <- c(terms[c("outcome", "treatment")], terms$confounders, columns)
+  spare <- setdiff(names(data), unlist(lapply(exprs, all.vars)))
+  given <- any(c("counts", "weights") %in% names(columns))
+  counts <- data[[name]]
+  if (identical(spare, name) && !given && is.numeric(counts) && any(counts > 1, na.rm = TRUE)) {
+    caution(
+      c(
+        "Each row is taken as one person, but the data looks like a table with its counts in
+         {show_names(name)}.",
+        i = "If it is, give `counts = {name}`."
+      ),
+      "uncounted"
+    )
+  }
+}

@@ -70,8 +70,7 @@ warn_hidden <- function(name, env, argument, data) {
     return()
   }
   value <- tryCatch(suppressWarnings(get(name, home)), error = function(error) name)
-  other <- name == argument && is.atomic(value) && !identical(value, name)
-  if (is.null(value) || (other && is.data.frame(data) && !identical(value, data[[name]]))) {
+  if (is.null(value) || (name == argument && is_other_column(value, name, data))) {
     caution(
       c(
         "{.arg {argument}} uses the data's column {show_names(name)}, not the variable of that
@@ -85,14 +84,8 @@ warn_hidden <- function(name, env, argument, data) {
 
 # The columns that `by = a + b` crosses, named for display. NULL if there is only one.
 crossed_terms <- function(expr, scope, argument, data) {
-  operands <- function(expr, operators) {
-    if (!rlang::is_call(expr, operators)) {
-      return(list(expr))
-    }
-    unlist(lapply(as.list(expr)[-1L], operands, operators), recursive = FALSE)
-  }
   crossing <- c("+", "*", ":", "/", "(")
-  terms <- operands(expr, c(crossing, "-"))
+  terms <- operands_of(expr, c(crossing, "-"))
   if (length(terms) < 2L) {
     return(NULL)
   }
@@ -101,22 +94,15 @@ crossed_terms <- function(expr, scope, argument, data) {
   is_factor <- function(term) {
     is.symbol(term) && is.factor(data[[term_name(term)]] %||% get0(term_name(term), scope$env))
   }
+  arithmetic <- !all(columns) | length(operands_of(expr, crossing)) < length(terms)
   # `age - age %% 10` is a sum that can only be meant as one.
-  single <- length(unique(lapply(terms[columns], all.vars))) < 2L
-  single <- single && (!all(columns) || length(operands(expr, crossing)) < length(terms))
-  if (sum(columns) < 2L || single || all(vapply(operands(expr, ":"), is_factor, NA))) {
+  single <- arithmetic & length(unique(lapply(terms[columns], all.vars))) < 2L
+  if (any(sum(columns) < 2L, single, all(vapply(operands_of(expr, ":"), is_factor, NA)))) {
     return(NULL)
   }
   names(terms) <- vapply(terms, term_name, "")
-  if (argument == "cluster" || !all(columns) || length(operands(expr, crossing)) < length(terms)) {
-    listed <- show_text(toString(names(terms)[columns]))
-    refuse(
-      c(
-        "{.arg {argument}} is {show_names(term_name(expr))}, which would do arithmetic on columns.",
-        i = "To cross them, use `interaction({listed}, drop = TRUE)`. Put arithmetic inside `I()`."
-      ),
-      "argument"
-    )
+  if (argument == "cluster" || arithmetic) {
+    refuse_arithmetic(expr, argument, names(terms)[columns])
   }
   terms[!duplicated(names(terms))]
 }
@@ -133,4 +119,30 @@ argument_names <- function(quosures) {
     if (is.language(expr)) term_name(expr) else argument
   }
   Map(name, quosures, names(quosures))
+}
+
+is_other_column <- function(value, name, data) {
+  is.atomic(value) &&
+    !identical(value, name) &&
+    is.data.frame(data) &&
+    !identical(value, data[[name]])
+}
+
+# The leaves of an expression, below any of `operators`.
+operands_of <- function(expr, operators) {
+  if (!rlang::is_call(expr, operators)) {
+    return(list(expr))
+  }
+  unlist(lapply(as.list(expr)[-1L], operands_of, operators), recursive = FALSE)
+}
+
+refuse_arithmetic <- function(expr, argument, columns) {
+  refuse(
+    c(
+      "{.arg {argument}} is {show_names(term_name(expr))}, which would do arithmetic on columns.",
+      i = "To cross them, use `interaction({show_text(toString(columns))}, drop = TRUE)`. Put
+           arithmetic inside `I()`."
+    ),
+    "argument"
+  )
 }

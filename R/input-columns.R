@@ -1,6 +1,12 @@
 # Evaluates expressions in the data, and checks that each gives a column.
 
 check_data <- function(data, name = "data") {
+  if (inherits(data, "manystrata_table")) {
+    refuse(
+      c("{.arg {name}} is a table of strata.", i = "Give it alone, in the place of the formula."),
+      "data"
+    )
+  }
   if (!is.null(data) && !is.environment(data) && (!is.list(data) || is.null(names(data)))) {
     refuse(
       c(
@@ -18,7 +24,8 @@ check_data <- function(data, name = "data") {
     refuse(
       c(
         "{.arg {name}} holds several imputed data sets.",
-        i = "Use {.code mice::pool(with(data, strata_ate(formula)))}."
+        i = "Use {.code mice::pool(lapply(mice::complete(data, \"all\"), strata_ate,
+             formula = formula))}."
       ),
       "data"
     )
@@ -131,6 +138,10 @@ unknown_hint <- function(name, columns) {
       ". If other lines or sheets come before the table, or it has empty lines, pass over them."
     ))
   }
+  spelling_hint(name, shown, columns)
+}
+
+spelling_hint <- function(name, shown, columns) {
   distance <- drop(utils::adist(name, trimws(shown), ignore.case = TRUE))
   if (any(distance <= min(2, nchar(name) %/% 3L))) {
     return(paste0("Did you mean ", show_names(columns[which.min(distance)]), "?"))
@@ -164,8 +175,11 @@ check_column <- function(values, name, rows) {
   }
   if (length(values) != rows) {
     refuse(
-      "{show_names(name)} has {show_count(length(values), 'value')}, but the data has
-       {show_count(rows, 'row')}.",
+      c(
+        "{show_names(name)} has {show_count(length(values), 'value')}, but the data has
+         {show_count(rows, 'row')}.",
+        i = if (length(values) == 1L) "For one value in every row, add a column that holds it."
+      ),
       "column"
     )
   }

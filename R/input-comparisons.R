@@ -1,6 +1,7 @@
 # Makes a comparison follow its column's own rules for missing values and lookalike labels.
 
-comparison_operators <- c("==", "!=", "<", "<=", ">", ">=", "%in%")
+equalities <- c("==", "!=", "%in%")
+comparison_operators <- c(equalities, "<", "<=", ">", ">=")
 
 # Where terms are evaluated: `columns`, then careful comparisons, then `env`.
 new_mask <- function(columns, env, strict) {
@@ -30,7 +31,7 @@ blank_declared <- function(values) {
 compare_columns <- function(operator, compare, values, sides, state) {
   at <- if (operator == "%in%") 1L else 1:2
   at <- at[lengths(values[at]) > 1L]
-  if (length(at) == 2L && length(values[[1L]]) != length(values[[2L]])) {
+  if (length(unique(lengths(values[at]))) > 1L) {
     warn_recycled(as.call(c(as.symbol(operator), sides)))
   }
   gaps <- list()
@@ -39,7 +40,7 @@ compare_columns <- function(operator, compare, values, sides, state) {
     column <- values[[side]]
     # Another column may hold blanks too, and that is no request for them.
     wanted <- if (length(at) == 1L) values[[3L - side]]
-    if (operator %in% c("==", "!=", "%in%") && asks_for_declared(column, wanted)) {
+    if (asks_for_declared(operator, column, wanted)) {
       masked <- identical(column, state$masked[[name]])
       values[[side]] <- as.vector(unclass(if (masked) state$columns[[name]] else column))
     } else {
@@ -55,8 +56,9 @@ compare_columns <- function(operator, compare, values, sides, state) {
   if (length(gaps) > 0L) replace(result, gaps, NA) else result
 }
 
-asks_for_declared <- function(column, wanted) {
+asks_for_declared <- function(operator, column, wanted) {
   inherits(column, "haven_labelled_spss") &&
+    operator %in% equalities &&
     is.atomic(wanted) &&
     any(wanted %in% attr(column, "na_values"), is.na(wanted))
 }
@@ -68,9 +70,10 @@ comparison_gaps <- function(operator, column, wanted, name, state) {
     warn_unanswered(operator, column, wanted, name, state)
   }
   if (!is.character(column) && !is.factor(column)) {
+    warn_wordless(operator, column, wanted, name, state)
     return(if (declared) which(is.na(stored_values(column, TRUE))))
   }
-  if (is.character(column) && is.numeric(wanted) && !operator %in% c("==", "!=", "%in%")) {
+  if (all(is.character(column), is.numeric(wanted), !operator %in% equalities)) {
     warn_once(state, paste("order", name), warn_text_order(name))
   }
   wanted <- if (is.atomic(wanted)) in_utf8(as.character(wanted))
@@ -78,21 +81,47 @@ comparison_gaps <- function(operator, column, wanted, name, state) {
     return(NULL)
   }
   coded <- code_columns(list(column), list(n = length(column)))[[1L]]
-  # A value that the column holds only in another spelling matches nothing.
+  warn_spellings(operator, coded, wanted, name, state)
+  # R's own NA is left to R.
+  gap <- is.na(coded$codes) & (declared | !is.na(.subset(column, coded$first)))
+  if (any(gap)) {
+    coded$codes <- ifelse(gap, NA_integer_, 1L)
+    which(is.na(rs_codes(coded)))
+  }
+}
+
+# A value that the column holds only in another spelling matches nothing.
+warn_spellings <- function(operator, coded, wanted, name, state) {
   absent <- wanted[!wanted %in% coded$labels]
   twins <- if (length(absent) > 0L) text_levels(c(absent, coded$labels))$twins else coded$twins
-  if (length(twins) > 0L && !all(twins %in% wanted)) {
+  if (!all(twins %in% wanted)) {
     warn_once(state, paste("twins", name), warn_lookalikes(name, twins))
-  } else if (is_never_equal(operator, column, wanted, absent)) {
+  } else if (is_never_equal(operator, coded$values, wanted, absent)) {
     warn_once(state, paste("absent", name), warn_absent(name, absent, coded$labels))
   }
   warn_once(state, paste("marked", name), warn_marked(name, coded$labels))
-  # R's own NA is left to R.
-  blank <- is.na(coded$codes) & !is.na(.subset(column, coded$first))
-  if (any(blank) || (declared && anyNA(coded$codes))) {
-    coded$codes <- ifelse(blank | (declared & is.na(coded$codes)), NA_integer_, 1L)
-    which(is.na(rs_codes(coded)))
+}
+
+# Readers such as DuckDB's turn a column of "Yes" and "No" into TRUE and FALSE.
+warn_wordless <- function(operator, column, wanted, name, state) {
+  if (!operator %in% equalities || !is.character(wanted) || is.object(column)) {
+    return()
   }
+  read <- suppressWarnings(if (is.logical(column)) as.logical(wanted) else as.double(wanted))
+  if (length(wanted) > 0L && all(!is.na(wanted), nzchar(wanted), is.na(read))) {
+    warn_once(state, paste("absent", name), warn_no_text(name, wanted, is.logical(column)))
+  }
+}
+
+warn_no_text <- function(name, wanted, logical) {
+  caution(
+    c(
+      "{show_names(name)} holds {if (logical) 'TRUE and FALSE' else 'numbers'}, and never the text
+       {show_values(wanted)}, so the comparison is the same in every row.",
+      i = "It may have been converted as it was read. Compare it with a value that it holds."
+    ),
+    "comparison"
+  )
 }
 
 # In an outcome or a treatment, a person with no answer must not pass for a "no".
@@ -110,7 +139,7 @@ warn_unanswered <- function(operator, column, wanted, name, state) {
 # A factor that declares the value knows it, though these rows lack it.
 is_never_equal <- function(operator, column, wanted, absent) {
   operator %in%
-    c("==", "!=", "%in%") &&
+    equalities &&
     length(absent) > 0L &&
     length(absent) == length(wanted) &&
     !any(is.na(absent) | absent %in% levels(column))
@@ -133,14 +162,14 @@ missing_handlers <- c(
 warn_filled <- function(expr, result, mask) {
   compared <- rlang::is_call(expr, comparison_operators) &&
     !any(vapply(as.list(expr)[-1L], is.call, NA))
-  if (compared || !is.atomic(result) || is.matrix(result) || handles_missing(expr)) {
+  if (any(compared, !is.atomic(result), is.matrix(result)) || handles_missing(expr)) {
     return()
   }
   values <- lapply(rlang::set_names(all.vars(expr)), function(name) {
     tryCatch(get0(name, mask), error = function(error) NULL)
   })
   values <- Filter(function(column) is.atomic(column) && length(column) == length(result), values)
-  if (length(values) != 1L || length(result) < 2L) {
+  if (any(length(values) != 1L, length(result) < 2L)) {
     return()
   }
   filled <- sum(!is.na(result[missing_rows(values[[1L]])]))
@@ -149,7 +178,7 @@ warn_filled <- function(expr, result, mask) {
       c(
         "{show_names(term_name(expr))} has a value in {show_count(filled, 'row')} where
          {show_names(names(values))} is missing or blank, so such rows are kept.",
-        i = "To drop them, compare with `==`. To keep them, say so in the term with {.fn is.na}
+        i = "If they are unknown, drop them by comparing with `==`. To keep them, say so in the term with {.fn is.na}
              or {.fn nzchar}."
       ),
       "comparison"
@@ -181,7 +210,7 @@ warn_missing_in_set <- function(name) {
   caution(
     c(
       "{show_names(name)} has missing values, and `%in%` counts them as FALSE.",
-      i = "To drop those rows, compare with `==`, or remove them from the data."
+      i = "If they are not known to be FALSE, drop them by comparing with `==`."
     ),
     "comparison"
   )

@@ -32,6 +32,11 @@ read_formula <- function(formula, scope, others = list()) {
 split_formula <- function(formula, scope) {
   shape <- "Write {.code outcome ~ treatment | confounder1 + confounder2}."
   if (!rlang::is_formula(formula, lhs = TRUE)) {
+    if (inherits(formula, "manystrata_fit")) {
+      shape <- "A fit keeps no data. Give its formula and its data again."
+    } else if (rlang::is_bare_list(formula) && inherits(formula[1L][[1L]], "manystrata_table")) {
+      shape <- "Merge the tables first, with {.code do.call(c, tables)}."
+    }
     refuse(
       c("{.arg formula} must be a two-sided formula, not {show_argument(formula)}.", i = shape),
       "formula"
@@ -39,11 +44,10 @@ split_formula <- function(formula, scope) {
   }
   right <- strip_brackets(formula[[3L]])
   if (!rlang::is_call(right, "|")) {
-    suggestion <- suggest_bar(formula[[2L]], right, scope)
     refuse(
       c(
         "The formula needs a bar between the treatment and the confounders.",
-        i = "Did you mean `{suggestion}`?"
+        i = "Did you mean `{suggest_bar(formula[[2L]], right, scope)}`?"
       ),
       "formula"
     )
@@ -69,7 +73,8 @@ strip_brackets <- function(expr) {
 }
 
 suggest_bar <- function(outcome, right, scope) {
-  terms <- flatten_terms(right, scope)$terms
+  plain <- function(term) if (rlang::is_call(term, "strata", n = 1L)) term[[2L]] else term
+  terms <- lapply(flatten_terms(right, scope)$terms, plain)
   names <- vapply(utils::head(terms, 9L), deparse1, "", backtick = TRUE)
   rest <- if (length(names) > 1L) c(names[-1L], if (length(terms) > 9L) "...") else "1"
   shown <- paste(deparse1(outcome), "~", names[1L], "|", paste(rest, collapse = " + "))

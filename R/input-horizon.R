@@ -56,6 +56,9 @@ read_times <- function(at, unit) {
       "limit"
     )
   }
+  if (is.numeric(at) && any(unclass(at) == 0, na.rm = TRUE)) {
+    refuse(c("{.arg at} holds 0, when every risk is 0.", i = "Give only later times."), "argument")
+  }
   at <- check_number(at, "at", 0, 1e100, open = TRUE, several = TRUE)
   sort(unique(signif(as.double(at), 15L)))
 }

@@ -174,11 +174,10 @@ warn_marked <- function(name, labels) {
   # A difference in blanks alone has its own warning.
   found <- which(!is.na(twin) & bare != rs_fold(labels[marked]))
   if (length(found) > 0L) {
-    pairs <- unique(labels[rbind(twin[found], marked[found])])
     caution(
       c(
         "{show_names(name)} has labels that differ only in markup, or in what follows a tab or a
-         line break: {show_values(pairs)}.",
+         line break: {show_values(unique(labels[rbind(twin[found], marked[found])]))}.",
         i = "They are kept apart. If they mean the same, recode them first."
       ),
       "lookalike"

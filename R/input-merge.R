@@ -93,6 +93,7 @@ merge_about <- function(left, right) {
   }
   left$arms <- ifelse(is.na(left$arms), right$arms, left$arms)
   same("which arm is the control", left$arms[[1L]], right$arms[[1L]], !anyDuplicated(left$arms))
+  warn_two_codings(left, right)
   left$extent <- list(
     least = min(left$extent$least, right$extent$least),
     most = max(left$extent$most, right$extent$most),
@@ -210,4 +211,18 @@ strata_of <- function(source) {
     count = length(strata$first),
     of_row = strata$of_row
   )
+}
+
+warn_two_codings <- function(left, right) {
+  ends <- vapply(list(left$extent, right$extent), function(x) paste(x$least, x$most, x$whole), "")
+  if (setequal(ends, c("0 1 TRUE", "1 2 TRUE"))) {
+    caution(
+      c(
+        "The outcome {show_names(left$outcome)} is 0/1 in one table and 1/2 in another, and each is
+         read as a number.",
+        i = "If these are codes, give every site the same, and make the tables again."
+      ),
+      "outcome_codes"
+    )
+  }
 }

@@ -74,7 +74,13 @@ report_missing <- function(by_column, dropped, missing, any_left) {
   }
   if (dropped > 0) {
     notify(
-      c("Dropped {show_count(dropped, 'row')} with a missing value.", i = unname(where)),
+      c(
+        "Dropped {show_count(dropped, 'row')} with a missing value.",
+        i = unname(where),
+        i = if (any(grepl("(==|!=|%in%) (c[(])?\"", names(by_column), useBytes = TRUE))) {
+          "Blank text counts as missing. If it means no, write {.code x == \"a\" & x != \"\"}."
+        }
+      ),
       "missing"
     )
   }

@@ -12,9 +12,7 @@ flatten_terms <- function(expr, scope) {
     expr <- stack[[top]]
     sign <- signs[[top]]
     top <- top - 1L
-    if (is.call(expr) && (is_embraced(expr) || rlang::is_quosure(expr))) {
-      expr <- plain_references(expr, scope)
-    }
+    expr <- unwrap_term(expr, scope)
     operands <- if (is.call(expr)) formula_operands(expr, sign, scope)
     if (is.null(operands) && !is.null(expr)) {
       terms[length(terms) + 1L] <- list(plain_references(expr, scope))
@@ -24,7 +22,7 @@ flatten_terms <- function(expr, scope) {
       top <- top + 1L
       # `[[<-` would search the whole expression for a cycle.
       stack[top] <- list(expr[[at]])
-      signs[[top]] <- xor(sign, at == length(expr) && identical(expr[[1L]], quote(`-`)))
+      signs[[top]] <- xor(sign, at == length(expr) & identical(expr[[1L]], quote(`-`)))
     }
   }
   list(terms = terms, added = added)
@@ -50,6 +48,16 @@ formula_operands <- function(expr, added, scope) {
   if (crossing || operator %in% c("+", "-", "(")) {
     return(seq_along(expr)[-1L])
   }
+  check_single_term(expr, operator, scope)
+  NULL
+}
+
+unwrap_term <- function(expr, scope) {
+  wrapped <- is.call(expr) && (is_embraced(expr) || rlang::is_quosure(expr))
+  if (wrapped) plain_references(expr, scope) else expr
+}
+
+check_single_term <- function(expr, operator, scope) {
   check_not_special(expr, scope)
   if (operator %in% c("|", "||")) {
     check_not_random(expr)
@@ -63,7 +71,6 @@ formula_operands <- function(expr, added, scope) {
       "formula"
     )
   }
-  NULL
 }
 
 has_bare_sum <- function(expr) {
@@ -94,7 +101,7 @@ special_terms <- local({
   group <- "Give it as an argument, `cluster = %s`, or name it among the confounders."
   c(
     cluster = "Give it as an argument: `cluster = %s`.",
-    offset = "There is no linear predictor to offset. Leave it out, or band `%s` with `cut()`.",
+    offset = "Leave it out, or band `%s` with `cut()`. Person-time goes in `strata_rate(time = )`.",
     frailty = group,
     Error = group,
     s = band,

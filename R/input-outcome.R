@@ -16,8 +16,7 @@ read_outcome_levels <- function(column, name, in_order = FALSE) {
   if (!is.null(sides)) {
     return(list(numbers = sides - 1L, event = show_text(labels, 1000L)[match(2L, sides)]))
   }
-  words <- label_words(c(labels, names(attr(column$values, "labels", exact = TRUE))))
-  pair <- Find(function(pair) all(pair %in% words), known_pairs[-1L])
+  pair <- pair_among(c(labels, names(attr(column$values, "labels", exact = TRUE))))
   stray <- which(!label_words(labels) %in% pair)
   # Codes for yes, no and "don't know" are not amounts.
   if (!is.null(pair) && (numeric || !all(is.na(attached)))) {
@@ -28,6 +27,9 @@ read_outcome_levels <- function(column, name, in_order = FALSE) {
     return(list(numbers = column$labels))
   }
   text <- text_problem(column, name, in_order, setdiff(seq_along(labels), stray))
+  if (!is.null(pair) && any(grepl(unanswered_words, label_words(text$example)))) {
+    text$remedy <- "If it marks a missing value, make it NA."
+  }
   refuse(
     c(
       "The outcome {show_names(name)} must be numbers, logical, or a pair such as no and yes,
@@ -40,11 +42,17 @@ read_outcome_levels <- function(column, name, in_order = FALSE) {
   )
 }
 
+# The known pair of words, such as no and yes, that `labels` include.
+pair_among <- function(labels) {
+  words <- label_words(labels)
+  Find(function(pair) all(pair %in% words), known_pairs[-1L])
+}
+
 refuse_stray_code <- function(name, code, label) {
-  meaning <- if (is.na(label)) "which has no label" else paste("labelled", show_values(label))
+  meaning <- if (is.na(label)) "which has no label." else "labelled {show_values(label)}."
   refuse(
     c(
-      "The outcome {show_names(name)} holds the stray code {show_values(code)}, {meaning}.",
+      paste("The outcome {show_names(name)} holds the stray code {show_values(code)},", meaning),
       i = "If it marks a missing value, make it NA."
     ),
     "outcome"
@@ -78,7 +86,7 @@ missing_codes <- c(7:9, 77, 88, 97:99, 777, 888, 997:999, 9999, -c(1, 7:9, 77, 8
 # Two codes and a 9. Only an outcome that ends at such a code costs a second look.
 warn_stray_codes <- function(values, extent, name, selection) {
   ends <- c(extent$least, extent$most)
-  possible <- extent$whole && any(ends %in% missing_codes) && all(ends %in% c(0:2, missing_codes))
+  possible <- all(extent$whole, any(ends %in% missing_codes), ends %in% c(0:2, missing_codes))
   # A count shows itself in its first rows.
   first <- .subset(values, which(utils::head(selection$keep %||% rep(TRUE, 1e3), 1e3)))
   if (!possible || !all(first %in% c(0:2, missing_codes, NA))) {
@@ -87,7 +95,7 @@ warn_stray_codes <- function(values, extent, name, selection) {
   seen <- code_columns(list(values), selection)[[1L]]$labels
   stray <- seen[seen %in% missing_codes]
   rest <- sort(setdiff(seen, stray))
-  if (length(rest) == 2L && diff(rest) == 1 && rest[[1L]] %in% 0:1 && !setequal(seen, -1:1)) {
+  if ((setequal(rest, 0:1) || setequal(rest, 1:2)) && !setequal(seen, -1:1)) {
     caution(
       c(
         "The outcome {show_names(name)} holds only {show_values(c(rest, sort(stray)))}, and each
@@ -105,7 +113,8 @@ warn_outcome <- function(extent, name, counted) {
     caution(
       c(
         "The outcome {show_names(name)} holds only 1 and 2, and is read as a number.",
-        i = "If these are codes, say which is the event, as in `{show_text(name)} == 2 ~ ...`."
+        i = "If these are codes, say which is the event: `{show_text(name)} == 1 ~ ...` or
+             `{show_text(name)} == 2 ~ ...`."
       ),
       "outcome_codes"
     )

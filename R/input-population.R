@@ -110,11 +110,21 @@ warn_relative_terms <- function(terms) {
 warn_unweighted_table <- function(population, rows, terms) {
   spare <- setdiff(names(population), unlist(lapply(terms, term_columns)))
   spare <- Filter(function(name) is.numeric(population[[name]]), spare)
-  if (length(spare) %in% 1:2 && !".weight" %in% spare && strata_of(rows)$count == rows$n) {
+  sizes <- grepl("^(freq|n|counts?|pop(ulation)?|total|weights?|wt)$", tolower(spare))
+  spare <- spare[order(!sizes)]
+  tabled <- function() {
+    others <- population[setdiff(names(population), spare)]
+    if (any(sizes)) {
+      !anyDuplicated(others)
+    } else {
+      length(spare) < 3L && strata_of(rows)$count == rows$n
+    }
+  }
+  if (length(spare) > 0L && !".weight" %in% spare && tabled()) {
     caution(
       c(
-        "{.arg population} has one row for each stratum and no {.var .weight}, so all its strata
-         count equally.",
+        "{.arg population} looks like a table but has no {.var .weight}, so each of its
+         {show_count(rows$n, 'row')} counts as one person.",
         i = "If {show_names(spare[[1L]])} holds their sizes, rename it {.var .weight}."
       ),
       "population"

@@ -40,10 +40,10 @@ check_rate <- function(options, source) {
     refuse("A rate needs {.arg time}: the column that holds each row's person-time.", "argument")
   }
   if (about$extent$least < 0 || !about$extent$whole) {
-    found <- if (about$extent$least < 0) show_values(about$extent$least) else "fractions"
     refuse(
       c(
-        "The events {show_names(about$outcome)} must be counts, but hold {found}.",
+        "The events {show_names(about$outcome)} must be counts, but hold
+         {if (about$extent$least < 0) show_values(about$extent$least) else 'fractions'}.",
         i = "Give the number of events, not a rate. The person-time goes in {.arg time}."
       ),
       "outcome"
@@ -51,6 +51,26 @@ check_rate <- function(options, source) {
   }
   check_many_arms(options, about)
   check_subgroup_limit(about)
+  warn_repeated_time(source, options$rows)
+}
+
+# In a table of totals, as from `survival::pyears()`, the person-time grows with the head count.
+warn_repeated_time <- function(source, rows) {
+  if (!any(source$counts > 1, na.rm = TRUE)) {
+    return()
+  }
+  kept <- function(values) as.double(.subset(values, source$keep %||% TRUE))
+  growth <- suppressWarnings(stats::cor(kept(source$counts), kept(source$person_time)))
+  if (rows == "cells" || (isTRUE(growth > 0.7) && length(kept(source$counts)) >= 6L)) {
+    caution(
+      c(
+        "{.arg counts} repeats each row, with its events and its time, but these rows look like
+         totals already.",
+        i = "For a table of totals, leave out {.arg counts} and use {.code rows = \"cells\"}."
+      ),
+      "repeated_time"
+    )
+  }
 }
 
 # Of the rows to `keep`, those that have person-time. The others must have no events.
@@ -68,11 +88,10 @@ keep_timed <- function(read, numbers, keep, shown) {
   keep <- keep %||% rep(TRUE, length(time))
   wrong <- which(keep & (time < 0 | time > 1e100 | (time == 0 & events != 0)))
   if (length(wrong) > 0L) {
-    row <- wrong[[1L]]
     refuse(
       c(
-        "Row {row} has {show_names(shown$outcome)} = {show_values(events[[row]])} and
-         {show_names(shown$time)} = {show_values(time[[row]])}, which gives no rate.",
+        "Row {wrong[1L]} has {show_names(shown$outcome)} = {show_values(events[wrong[1L]])} and
+         {show_names(shown$time)} = {show_values(time[wrong[1L]])}, which gives no rate.",
         x = if (length(wrong) > 1L) "There are {show_count(length(wrong))} such rows.",
         i = "Person-time is finite and not negative, and an event needs some. Check the dates, or
              give an event on the first day half a day."

@@ -34,6 +34,7 @@ rows_source <- function(terms, env, data, arguments, one_arm, many = FALSE) {
   check_totals(source, read$scans, shown, is.null(shown$events) && is.null(values$chosen$copies))
   warn_about_columns(c(source$confounders, read$by))
   warn_lookalikes(shown$cluster, source$cluster$twins)
+  warn_uncounted(data, terms, arguments$columns)
   warn_stacked(data, read$selection, names(read$by))
   source$about <- describe_data(
     shown,
@@ -156,7 +157,7 @@ gather_values <- function(terms, env, data, quosures, shown) {
   list(
     rows = rows,
     roles = roles,
-    causes = status$labels,
+    status = status[c("labels", "censored")],
     confounders = Map(check_column, confounders, names(confounders), rows),
     by = crossed(quosures$by),
     censoring = crossed(quosures$censoring),

@@ -6,7 +6,17 @@ read_standard <- function(population, source, options) {
     return(NULL)
   }
   check_standard(options, source)
-  if (is.numeric(population) && !is.matrix(population)) {
+  if (!is.data.frame(population) && (length(population) != 1L || is.array(population))) {
+    refuse(
+      c(
+        "{.arg population} must be a data frame or one number, not {show_argument(population)}.",
+        i = "Give a data frame of the confounders, with any sizes or sampling weights in a column
+             {.var .weight}. For a table, use {.code as.data.frame(x, responseName = \".weight\")}."
+      ),
+      "population"
+    )
+  }
+  if (is.numeric(population)) {
     return(equal_strata(population, source, options$method))
   }
   by <- standard_subgroups(population, source)
@@ -136,5 +146,24 @@ standard_codes <- function(column, labels, name) {
     warn_lookalikes(name, coded$twins)
   }
   codes <- rs_codes(coded)
+  alone <- function(one, other) coded$labels[setdiff(codes[one], codes[other])]
+  worded <- is.character(coded$labels) && length(coded$labels) <= 20L
+  if (worded && length(coded$twins) == length(column$twins)) {
+    warn_unshared(name, alone(own, -own), alone(-own, own))
+  }
   match(codes[-own], c(codes[own], setdiff(codes, codes[own])))
+}
+
+# Among a few levels, one on each side alone is more often a spelling than a lack of overlap.
+warn_unshared <- function(name, ours, theirs) {
+  if (length(ours) > 0L && length(theirs) > 0L) {
+    caution(
+      c(
+        "In {show_names(name)}, only the data has {show_values(ours)}, and only {.arg population}
+         has {show_values(theirs)}.",
+        i = "Levels are matched by label. If these mean the same, recode them first."
+      ),
+      "population"
+    )
+  }
 }

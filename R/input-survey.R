@@ -13,13 +13,14 @@
 #' | Replicate weights | Honoured, with their scales and `mse` |
 #' | `subset()` of a design, `subset`, `by`, missing values | Every unit stays in the jackknife |
 #' | Finite population correction | Honoured for one stage, and refused for more |
-#' | A design stratum of one primary unit | Refused, unless the unit was certain to be drawn or `options(survey.lonely.psu)` says what to do |
-#' | Calibration, raking, post-stratification | Honoured in replicate weights, and otherwise refused |
+#' | A design stratum of one unit | Honoured if certain, or by `survey.lonely.psu`; else refused |
+#' | Calibration, raking, post-stratification | Honoured in replicate weights; else refused |
 #' | Two phases, `pps` designs, designs in a database | Refused |
 #' | `weights`, `cluster`, the bootstrap | Refused, as the design decides these |
 #'
 #' The degrees of freedom are `survey::degf()`. Without replicate weights, a subgroup has those of
-#' the units that hold its people.
+#' the units that hold its people. With them, only `subset()` of the design lowers the degrees of
+#' freedom, so prefer it to the argument `subset` for a group that few units hold.
 #'
 #' A finite population correction makes the interval one for the contrast that a census would
 #' give. For an effect that is meant to hold beyond that census, leave it out of the design.

@@ -8,7 +8,8 @@
 #' and Meier's.
 #'
 #' @section Status:
-#' The status is 0/1, 1/2 or logical, as in `survival::Surv()`. For competing events it is a
+#' The status is 0/1, 1/2 (where 2 is the event) or logical, as in `survival::Surv()`. No and yes,
+#' as text or as value labels, are read by their meaning. For competing events it is a
 #' factor whose first level is censoring and whose second is the event of interest. The risk is
 #' then Aalen and Johansen's, and the restricted mean is the time free of any event.
 #'
@@ -75,10 +76,11 @@ survival_terms <- function(outcome, env) {
   bound <- if (is.symbol(outcome[[1L]])) get0("Surv", env %||% baseenv(), mode = "function")
   own <- is.null(bound) || identical(environmentName(environment(bound)), "survival")
   given <- rlang::names2(outcome)[-1L]
-  if (own && length(given) == 3L && all(given %in% c("", "time", "time2", "event"))) {
+  takes <- function(...) all(own, length(given) == ...length(), given %in% c("", ...))
+  if (takes("time", "time2", "event")) {
     check_censoring_type("counting", term_name(outcome))
   }
-  if (own && length(given) == 2L && all(given %in% c("", "time", "event"))) {
+  if (takes("time", "event")) {
     matched <- match.call(function(time, event) NULL, outcome)
     list(duration = matched$time, status = matched$event)
   }
@@ -143,36 +145,44 @@ read_status <- function(values, name) {
   if (is.factor(values)) {
     return(read_causes(values, name))
   }
-  if (is.character(values)) {
-    example <- show_values(values[which(!is.na(values))[1L]])
-    refuse(
-      c(
-        "The status {show_names(name)} must be logical, numbers or a factor, not text such as
-         {example}.",
-        i = "Say which value is the event, as in `{show_text(name)} == \"dead\"`, or give a factor
-             whose first level is censoring."
-      ),
-      "outcome"
-    )
+  attached <- attr(values, "labels", exact = TRUE)
+  if (is.character(values) || !is.null(pair_among(names(attached)))) {
+    return(read_worded_status(values, name))
   }
   values <- as_numbers(values, name, "status")
   extent <- scan_numbers(values, list(n = length(values)))
   shift <- as.integer(extent$most == 2)
   if (!extent$whole || extent$least < shift || extent$most > 2) {
-    refuse(
-      c(
-        "The status {show_names(name)} must be 0 and 1, or 1 and 2, but holds
-         {show_values(sort(unique(as.vector(unclass(values)))))}.",
-        i = "For competing events give a factor whose first level is censoring, and whose second is
-             the event of interest, as `factor({show_text(name)})` may. To count them as censored,
-             write `{show_text(name)} == 1`."
-      ),
-      "outcome"
-    )
+    refuse_status(name, sort(unique(as.vector(unclass(values)))))
   }
-  attached <- attr(values, "labels", exact = TRUE)
   warn_censoring_label(names(attached)[match(shift + 0:1, attached)], name)
-  list(values = if (shift == 1L) unclass(values) - 1L else values)
+  if (shift == 1L) list(values = unclass(values) - 1L, censored = "1") else list(values = values)
+}
+
+# Yes and no, as text or as value labels, mean here what they do in any outcome.
+read_worded_status <- function(values, name) {
+  column <- code_columns(list(values), list(n = length(values)))[[1L]]
+  if (is.character(values) && is.null(pair_sides(column$labels))) {
+    refuse_status(name, column$labels)
+  }
+  list(values = read_outcome_levels(column, name)$numbers[rs_codes(column)])
+}
+
+refuse_status <- function(name, found) {
+  refuse(
+    c(
+      "The status {show_names(name)} must be 0 and 1, 1 and 2, no and yes, or a factor, but holds
+       {show_values(found)}.",
+      i = if (is.numeric(found) && length(found) > 20L) {
+        "If that is the time, swap the two: {.code Surv(time, status)}."
+      } else {
+        "Say what each value means, with `factor({show_text(name)}, levels = c(censored, event,
+         others))`. Any others are competing events. A value that is not listed is missing."
+      },
+      i = "The status is read in all rows, whatever {.arg subset} chooses."
+    ),
+    "outcome"
+  )
 }
 
 read_causes <- function(values, name) {
@@ -190,7 +200,9 @@ read_causes <- function(values, name) {
   known <- seq_along(labels) == 1L | (!is.na(labels) & nzchar(rs_fold(labels)))
   warn_censoring_label(labels[known], name)
   codes <- replace(cumsum(known) - 1L, !known, NA)
-  list(values = codes[values], labels = show_text(labels[known], 1000L))
+  labels <- show_text(labels[known], 1000L)
+  plain <- grepl(censoring_words, label_words(labels[[1L]]), perl = TRUE) || !nzchar(labels[[1L]])
+  list(values = codes[values], labels = labels, censored = if (!plain) labels[[1L]])
 }
 
 censoring_words <- "^(cens|alive|surviv|lost|event.free|(no|n|none|false|0)$|no event)"
@@ -233,7 +245,8 @@ read_follow_up <- function(read, values, shown) {
     within = if (length(groups) > 0L) cross_subgroups(groups, read$selection),
     about = list(
       unit = unit_of(read$numbers$duration) %||% attr(read$numbers$duration, "units", exact = TRUE),
-      causes = values$causes,
+      causes = values$status$labels,
+      censored = values$status$censored,
       censoring = names(read$censoring),
       groups = names(groups)
     )

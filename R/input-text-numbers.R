@@ -14,6 +14,18 @@ text_problem <- function(column, name, in_order, usual = integer()) {
     }
     return(found(1L, "Convert it with {.code as.numeric(as.character(x))}."))
   }
+  cause <- text_cause(column, text, odd, name, in_order)
+  found(cause$at, cause$remedy)
+}
+
+is_row_of_units <- function(column, text, level) {
+  alone_on_top <- length(level) == 1L && identical(which(rs_codes(column) == level), 1L)
+  alone_on_top && !tolower(text) %in% missing_words && !grepl("[0-9]{2}|^#", text)
+}
+
+# Which of the `odd` levels of `text` shows the cause, and its remedy.
+text_cause <- function(column, text, odd, name, in_order) {
+  found <- function(at, remedy) list(at = at, remedy = remedy)
   for (cause in number_spellings) {
     matching <- odd[grepl(cause[[1L]], text[odd], perl = TRUE)]
     if (length(matching) > 0L) {
@@ -26,8 +38,7 @@ text_problem <- function(column, name, in_order, usual = integer()) {
   if (name %in% text[odd]) {
     return(found(match(name, text), "The header is repeated among the rows. Remove those rows."))
   }
-  alone_on_top <- in_order && length(odd) == 1L && identical(which(rs_codes(column) == odd), 1L)
-  if (alone_on_top && !tolower(text[odd]) %in% missing_words && !grepl("[0-9]{2}|^#", text[odd])) {
+  if (in_order && is_row_of_units(column, text[odd], odd)) {
     return(found(
       odd,
       "Only the first row has it. If that row holds units, read the file without it."

@@ -43,13 +43,12 @@ read_arms <- function(column, name, reference, one_arm = FALSE, many = FALSE) {
   sides <- worded %||% pair_sides(column$labels)
   classes <- sides %||% seq_along(labels)
   count <- length(unique(classes))
-  several <- many && count > 2L && !is.null(reference)
-  declared <- !is.null(reference) | nlevels(column$values) == 2L
-  if (!several && !count %in% c(2L, if (one_arm && declared) 1L)) {
-    refuse_arm_count(name, labels, many)
-  }
-  if (several) {
+  if (all(many, count > 2L, !is.null(reference))) {
     return(read_many_arms(column, name, reference, labels))
+  }
+  declared <- !is.null(reference) | nlevels(column$values) == 2L
+  if (!count %in% c(2L, 1L[one_arm & declared])) {
+    refuse_arm_count(name, labels, many)
   }
   if (is.null(sides)) {
     warn_lookalikes(name, column$twins)
@@ -62,10 +61,9 @@ read_arms <- function(column, name, reference, one_arm = FALSE, many = FALSE) {
   } else if (is.null(sides)) {
     sides <- factor_sides(column, name, labels)
     rule <- "order"
-  }
-  if (is.null(reference) && is.null(worded) && (rule == "order" || is.object(column$values))) {
-    words <- if (rule == "order") labels else attached_labels(column)
-    warn_control_treated(name, words[match(1:2, sides)], labels[match(2L, sides)])
+    warn_control_treated(name, labels[match(1:2, sides)], labels[match(2L, sides)])
+  } else if (is.null(worded) && is.object(column$values)) {
+    warn_control_treated(name, attached_labels(column)[match(1:2, sides)], labels[match(2L, sides)])
   }
   list(sides = sides, labels = show_text(labels, 1000L)[match(1:2, sides)], rule = rule)
 }
@@ -125,7 +123,8 @@ factor_sides <- function(column, name, labels) {
       c(
         "The treatment {show_names(name)} has the values {show_values(labels)}, and it is not
          clear which is the control.",
-        i = "Say which, as in `reference = {show_values(labels[1L])}`."
+        i = "Name the control: `reference = {show_values(labels[1L])}` or
+             `reference = {show_values(labels[2L])}`."
       ),
       "treatment"
     )

@@ -18,7 +18,7 @@ plot_times <- function(fit) {
     at_risk_layers(table) +
     list(if (!is.null(about$by)) ggplot2::facet_wrap("term")) +
     ggplot2::scale_colour_manual(values = colours, aesthetics = c("colour", "fill")) +
-    ggplot2::scale_x_continuous(expand = ggplot2::expansion(0.07)) +
+    ggplot2::scale_x_continuous(breaks = unique(table$at), expand = ggplot2::expansion(0.07)) +
     ggplot2::scale_y_continuous(breaks = Filter(function(y) y >= 0, pretty(ends))) +
     ggplot2::labs(
       x = time_title(about),
@@ -26,8 +26,10 @@ plot_times <- function(fit) {
       colour = show_text(about$treatment, 30L),
       title = effect_title(about),
       subtitle = paste0(
-        estimand_words[[fit$estimand]],
-        if (banded) paste0(", with ", show_level(fit$level), " intervals at each time")
+        target_words(fit),
+        ", ",
+        method_words(fit),
+        if (banded) paste0("\nWith ", show_level(fit$level), " intervals at each time")
       )
     ) +
     list(if (banded) ggplot2::labs(fill = show_text(about$treatment, 30L)))
@@ -42,7 +44,7 @@ at_risk_rows <- function(fit, labels, ends) {
   # The times nearest to even steps, so that the numbers do not run into each other.
   steps <- max(at) * seq_len(steps <- if (is.null(fit$about$by)) 5L else 3L) / steps
   nearest <- vapply(steps, function(step) at[[which.min(abs(at - step))]], 0)
-  nearest <- nearest[abs(nearest - steps) < steps[[1L]] / 2]
+  nearest <- nearest[abs(nearest - steps) <= steps[[1L]] / 2 + 1e-9 * max(at)]
   rows <- rbind(start, counts[counts$at %in% nearest, ])
   rows$arm <- factor(rows$arm, fit$about$arms, labels)
   rows$term <- factor(rows$term, unique(rows$term))

@@ -28,6 +28,7 @@ bounds_lines <- function(x, digits) {
     },
     "",
     people_lines(x, "Bounded"),
+    crossed_line(x, rows),
     follow_up_lines(x),
     wrap("Assumes no unmeasured confounding", range_words(x), "."),
     caution_lines(x)
@@ -45,4 +46,11 @@ range_words <- function(x) {
 bounds_words <- function(x) {
   mixed <- x$method == "moment" && "fixed_sizes" %in% x$cautions$kind
   if (mixed) ", moment or manski method" else paste0(", ", x$method, " method")
+}
+
+# Estimated ends can cross, which says that they are noisy, not that the effect is known.
+crossed_line <- function(x, rows) {
+  if (has_one_row(x$about) && target_left_out(x) > 0 && isTRUE(rows$lower == rows$upper)) {
+    "The bounds' ends met by chance. Only their interval is to be trusted."
+  }
 }

@@ -159,6 +159,10 @@ assumption_words <- function(fit) {
   if (fit$estimator == "strata_fused") {
     return(", and that the strata form a few groups")
   }
+  left_out_assumption(fit)
+}
+
+left_out_assumption <- function(fit) {
   if (fit$estimand == "ATO") {
     return(". It describes the strata with both arms")
   }

@@ -108,9 +108,10 @@ people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
         show_people(totals$nobs.one.arm),
         " (",
         show_share(totals$nobs.one.arm / totals$nobs),
+        if (!is.null(x$about$weights)) ", unweighted",
         ") in ",
         show_strata(totals$n.strata.one.arm),
-        if (many) " that lack an arm." else " with one arm."
+        if (many) " without every arm." else " with one arm."
       )
     },
     population_line(x),

@@ -56,12 +56,13 @@ panel_verdict <- function(fit) {
   panel <- fit$panel
   c(
     if (panel$disagree) {
-      "The methods disagree by more than their noise, so the answer is fragile."
+      "The methods disagree by more than their noise, so it matters which you use."
     } else if (!is.null(panel$bounds) && target_left_out(fit) > 0) {
       "Only the bounds assume nothing about the people who could not be compared."
     },
+    if (!is.null(panel$bounds)) crossed_line(fit, panel_bounds(fit)),
     if (isTRUE(panel$fixed_sizes)) {
-      "The strata have fixed sizes, as twins do, so the bounds are Manski's."
+      "The strata seem to have fixed sizes, as twins do, so the bounds are Manski's."
     }
   )
 }

@@ -35,7 +35,9 @@ follow_up_lines <- function(x) {
       if (totals$competing > 0) paste0(", ", show_count(totals$competing), " competing"),
       ", ",
       show_count(totals$censored),
-      " censored. At risk then: ",
+      " censored",
+      if (!is.null(survival$censored)) paste0(" (status ", show_text(survival$censored, 16L), ")"),
+      ". At risk then: ",
       show_count(totals$at_risk),
       "."
     ),

@@ -62,7 +62,8 @@ check_matching <- function(fit) {
     refuse(
       c(
         "{problem}, so no matching weights give its estimate.",
-        i = "Use a fit from {.fn strata_ate} with the default method, a formula and data."
+        i = "In a cohort, use a fit from {.fn strata_ate} with the default method, a formula and
+             data. A case-control study has no risks to weight."
       ),
       "unsupported"
     )

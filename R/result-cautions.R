@@ -6,11 +6,11 @@ caution_text <- function(kind, value, x) {
     kind,
     few_df = c(
       paste0(
-        "The interval rests on ",
+        "The strata or clusters that carry the result give only ",
         format(value, digits = 2L),
-        " degrees of freedom, and may be too narrow."
+        " degrees of freedom, so the interval may be too narrow."
       ),
-      "Few strata or clusters carry the result. Use coarser confounders, or more data."
+      "Use coarser confounders, or more data."
     ),
     dominant_stratum = c(
       "One small stratum carries all the weight, so there is no standard error.",
@@ -33,7 +33,7 @@ caution_text <- function(kind, value, x) {
         if (value > 0) paste("only", show_people(value)) else "nobody",
         " with its rarer outcome, so the interval may be too narrow."
       ),
-      "It needs 10 events and 10 non-events in each arm. `strata_bounds()` allows for fewer."
+      paste("It needs 10 events and 10 non-events in each arm.", bounds_remedy(x$about))
     ),
     piled_outcome = c(
       paste0(
@@ -47,11 +47,11 @@ caution_text <- function(kind, value, x) {
       "`strata_bounds()` with `range` allows for outcomes that are piled at one end."
     ),
     fixed_sizes = c(
-      "The strata have fixed sizes, as twins or matched sets do, so these are Manski's bounds.",
+      "The strata seem to have fixed sizes, as twins do, so these are Manski's bounds.",
       "The moment bounds need sizes that vary as in a random sample of people, and would be wrong."
     ),
     fixed_sizes_polynomial = c(
-      "The strata have fixed sizes, as twins do, so the polynomial correction is wrong.",
+      "The strata seem to have fixed sizes, as twins do, which breaks the polynomial correction.",
       "It needs a random sample of people. Use `method = \"homogeneous\"` and `strata_bounds()`."
     ),
     outside_within = c(
@@ -113,6 +113,14 @@ caution_text <- function(kind, value, x) {
       "Its result is NA. The others are not affected."
     )
   )
+}
+
+bounds_remedy <- function(about) {
+  if (!is.null(about$population)) {
+    return("Use coarser confounders, or more data.")
+  }
+  simple <- is.null(about$weights %||% about$cluster %||% about$survey)
+  paste0("`strata_bounds(", if (!simple) "method = \"manski\"", ")` allows for fewer.")
 }
 
 # Whether a caution may concern only a part of a result: a subgroup or a time.

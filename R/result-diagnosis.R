@@ -44,7 +44,8 @@ diagnosis_of_fit <- function(fit, epsilon, given) {
     refuse(
       c(
         "A fit from {.fn {fit$estimator}} keeps no means, which a diagnosis needs.",
-        i = "Give {.fn strata_diagnose} the formula and the data."
+        i = "Its print says what was left out. If the rows are people, {.fn strata_diagnose} also
+             takes their formula and data."
       ),
       "unsupported"
     )

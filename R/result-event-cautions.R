@@ -33,7 +33,7 @@ event_caution_text <- function(kind, value, x) {
         " times as much as Poisson counts",
         narrow
       ),
-      "If they are people, use `rows = \"people\"`. If they are cells, adjust for what tells them apart."
+      "If they are people, use `rows = \"people\"`. If cells, adjust for what tells them apart."
     ),
     rows_like_cells = c(
       paste0(
@@ -46,16 +46,18 @@ event_caution_text <- function(kind, value, x) {
     few_discordant = c(
       paste0(
         "One side of the odds ratio rests on ",
-        show_count(value, "discordant pair"),
+        show_count(value, "separate discordant pair"),
         ", so the interval is rough."
       ),
-      "It needs 5 pairs of a case and a control each way. See `mantelhaen.test(exact = TRUE)`."
+      paste("It needs 5 pairs each way that share no case and no control.", exact_odds_remedy)
     ),
     failed_replicates = if (!is.null(x$about$survival)) {
       c(
         paste0("There was no estimate in ", show_count(value, "bootstrap replicate"), "."),
-        "The interval uses the others, and may be too narrow. Try another `at`, or coarser confounders."
+        "The interval may be too narrow without them. Try another `at`, or coarser confounders."
       )
     }
   )
 }
+
+exact_odds_remedy <- "`mantelhaen.test(exact = TRUE)`, or for one stratum `fisher.test()`, is exact."

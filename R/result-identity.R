@@ -31,8 +31,9 @@ check_same_call <- function(fit, old, new, changed, env) {
       } else {
         "The fit's call now gives something else: there is a difference in {difference}."
       },
-      i = "A name in `{show_text(deparse1(fit$call), 200L)}` has changed its meaning. Make a new
-           fit or, if that name is the data's, use {.code update(fit, data = ...)}."
+      i = "A name in `{show_text(deparse1(fit$call), 200L)}` is gone or has changed its meaning.
+           Define it as it was, or make a new fit. If it is the data's name, use
+           {.code update(fit, data = ...)}."
     ),
     "update",
     parent = if (failed) difference
@@ -76,7 +77,7 @@ option_difference <- function(fit, frame, given) {
   )
   stored$rows <- fit$method
   stored$method <- fit$method_asked %||% fit$method
-  if (identical(fit$interval, "bootstrap") && !"failed_replicates" %in% fit$cautions$kind) {
+  if (all(identical(fit$interval, "bootstrap"), fit$cautions$kind != "failed_replicates")) {
     stored$replicates <- max(lengths(fit$replicates))
   }
   for (name in intersect(given, names(stored))) {

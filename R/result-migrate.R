@@ -1,4 +1,4 @@
-# Brings an object of format 1, which had two arms and bounds on the ATE as a difference, to format 2.
+# From format 1, which had two arms and bounds on the ATE as a difference, to format 2.
 
 migrate_from_1 <- function(x) {
   x$format_version <- 2L

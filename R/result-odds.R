@@ -14,9 +14,8 @@ check_odds <- function(about) {
       c(
         "The outcome {show_names(about$outcome)} must be 1 for a case and 0 for a control, but runs
          from {show_values(about$extent$least)} to {show_values(about$extent$most)}.",
-        i = "Say which value is a case, as in `{show_text(about$outcome)} ==
-             {show_text(about$extent$most)} ~ ...`, or count people with
-             {.code cbind(cases, controls)}."
+        i = "If it counts cases, write {.code cbind(cases, controls) ~ ...}. If it is a code, say
+             which value is a case, with {.code ==}."
       ),
       "outcome"
     )

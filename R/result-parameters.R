@@ -13,12 +13,14 @@
 #' @param ... Arguments meant for other models are passed over. Those that would change the numbers
 #'   or the rows, such as `vcov` and `p_adjust`, are refused.
 #' @return A data frame of class `parameters_model`.
-#' @examplesIf requireNamespace("MASS", quietly = TRUE) && requireNamespace("parameters", quietly = TRUE)
+#' @examplesIf rlang::is_installed(c("MASS", "parameters"))
 #' fit <- strata_ate(low ~ smoke | race + ht + ui, MASS::birthwt, scale = "ratio")
 #' parameters::model_parameters(fit, exponentiate = TRUE)
 #' @name manystrata-reporting
 #' @exportS3Method parameters::model_parameters
+# nolint start: object_name_linter, object_length_linter.
 model_parameters.manystrata_fit <- function(model, ci = model$level, exponentiate = FALSE, ...) {
+  # nolint end
   changing <- list(...)[c("vcov", "bootstrap", "standardize", "p_adjust", "keep", "drop")]
   for (name in names(Filter(function(value) !is.null(value) && !isFALSE(value), changing))) {
     refuse(

@@ -5,7 +5,8 @@ check_sensitivity <- function(fit) {
   if (!inherits(fit, "manystrata_fit") || open_object(fit)$estimator != "strata_ate") {
     unsupported(
       "{.arg fit} must be a fit from {.fn strata_ate}, which knows whom it left out.",
-      "Fit with {.code strata_ate(formula, data)} first."
+      "Rates and odds ratios have no such analysis. For risks in a cohort, fit
+       {.code strata_ate(formula, data)} first."
     )
   }
   fit <- open_object(fit)

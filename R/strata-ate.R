@@ -9,7 +9,7 @@
 #'
 #' * `"homogeneous"` leaves it out, as exact matching does. That gives the ATE if the
 #'   effect is the same, on average, in the people left out as in those kept.
-#' * `"plugin"` gives the empty arm the outcome 0. This is the usual standardisation, and
+#' * `"plugin"` gives the empty arm the outcome 0. This is standardisation by stratum, and
 #'   is biased unless strata are few. It also changes if a constant is added to the
 #'   outcome, which is why it is not the default.
 #' * `"polynomial"` lets arms of one or two people stand in for the empty ones. It is less

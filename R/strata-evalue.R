@@ -23,7 +23,7 @@ strata_evalue <- function(fit) {
     refuse(
       c(
         "An E-value needs a fit of a risk ratio, a rate ratio or a common odds ratio.",
-        i = "Refit with {.code strata_ate(formula, data, scale = \"ratio\")} and a 0/1 outcome."
+        i = "Refit with {.code scale = \"ratio\"}, on a 0/1 outcome or the risk by a given time."
       ),
       "unsupported"
     )

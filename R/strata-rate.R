@@ -7,12 +7,18 @@
 #'
 #' * `"people"`: each row is one person, with any number of events. An arm's rate is its
 #'   standardised events over its standardised time, as in a Poisson regression on matching
-#'   weights. The interval allows for overdispersion and for sparse strata. Where a person has
-#'   several rows, give `cluster`.
+#'   weights. The interval allows for overdispersion and for sparse strata. Add up a person's
+#'   rows first, as each counts as one person. If that cannot be done, give `cluster`.
 #' * `"cells"`: each row is a cell of a table, with no head count. Strata are weighted by
 #'   person-time, and the variances are Poisson. The ATO's ratio is Mantel and Haenszel's, with
 #'   Greenland and Robins's variance. This interval is far too narrow for rows that are people,
 #'   and there is a warning where they look so.
+#'
+#' The ratio for people is one of whole arms. Where follow-up ends at the first event, the arm
+#' with the higher rate loses its riskiest people sooner. That ratio then lies nearer to 1 than the
+#' ratio within strata, and by far if risks are high and differ much between strata. For a common
+#' ratio within strata, as a Poisson or Cox regression gives, add up the events and time of each
+#' stratum and arm, and use `rows = "cells"` with `estimand = "ATO"`.
 #'
 #' A row with no person-time and no events is left out, with a message. Events without
 #' person-time are an error. Rates are per unit of `time`: for rates per 1,000 person-years,
@@ -24,6 +30,8 @@
 #' @param data A data frame or a list. If absent, the columns are sought in the formula's
 #'   environment.
 #' @param time A column of numbers or a `difftime`, without quotes: each row's person-time.
+#' @param counts A column of whole numbers, without quotes: how many times the whole row occurs,
+#'   with its events and time. It is not the head count of a table of totals.
 #' @param rows A string, `"people"` or `"cells"`. It has no default.
 #' @param estimand A string: whose rates are compared. That is everyone (`"ATE"`), the treated
 #'   (`"ATT"`) or the controls (`"ATC"`), or strata weighted by overlap (`"ATO"`).
@@ -35,7 +43,7 @@
 #' @references Greenland and Robins (1985). Estimation of a common effect parameter from sparse
 #'   follow-up data. *Biometrics* 41, 55-68.
 #' @seealso [strata_ate()] for the risk by a given time.
-#' @examplesIf requireNamespace("survival", quietly = TRUE) && requireNamespace("boot", quietly = TRUE)
+#' @examplesIf rlang::is_installed(c("survival", "boot"))
 #' # Deaths per 1,000 person-years in a trial
 #' deaths <- subset(survival::colon, etype == 2 & rx != "Lev")
 #' fit <- strata_rate(status ~ rx | sex + extent + node4, deaths, time / 365250, rows = "people")

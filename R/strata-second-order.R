@@ -18,7 +18,8 @@
 #'   outcome and treatment, `"variance"` that of the treatment's variance, and `"WATE"` their
 #'   ratio: the effect weighted by that variance. Or `"ATE"`.
 #' @param nuisance A string: the first guess at each stratum's treated share and mean
-#'   outcome. `"mean"`, the default but for the ATE, takes the overall means. `"zero"` takes 0, as the paper's simulation
+#'   outcome. `"mean"`, the default but for the ATE, takes the overall means.
+#'   `"zero"` takes 0, as the paper's simulation
 #'   does, and cannot give the ATE. `"empirical"` takes cell means from `training`, or else
 #'   from a random half of the people, who are then set aside. It is the default for the ATE,
 #'   which is inconsistent unless one of the two guesses is right.

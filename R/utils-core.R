@@ -58,7 +58,7 @@ raise_failure <- function(failure, source) {
     treated_mean = ,
     control_mean = "Use {.code scale = \"difference\"}.",
     zero_odds = ,
-    infinite_odds = "{.code mantelhaen.test(exact = TRUE)} gives a limit on its other side.",
+    infinite_odds = paste("It has a limit on its other side.", exact_odds_remedy),
     no_discordance = "Use coarser confounders, or more data.",
     no_training = "Use more people in each arm, or a method that does not split the sample.",
     no_treatment_variance = "Check that {.arg population} describes the people in the data.",

@@ -91,7 +91,7 @@ check_support <- function(method, aspect, used) {
   } else if (length(able) > 0L) {
     paste0("It assumes independent, equally weighted people. These can: ", show_values(able), ".")
   } else if (feature == "database") {
-    "It needs the rows, which stay in the database. Fetch them with `dplyr::collect()`."
+    "Count the rows with `dplyr::count()`, fetch them with `dplyr::collect()`, and use `counts`."
   } else {
     "Give it to `strata_ate()`, with the rows themselves."
   }
@@ -121,8 +121,11 @@ event_remedy <- function(method, feature) {
   }
   switch(
     method,
-    cells = "Its variances are those of Poisson counts. Give one row for each person, and `rows = \"people\"`.",
-    mantel_haenszel = "Weights bias its estimate on small strata. If a row stands for several people, use `counts`."
+    cells = "Its variances are Poisson. Give one row for each person, and `rows = \"people\"`.",
+    mantel_haenszel = paste(
+      "Sampling weights bias it on small strata. Use `counts` only where a row is several people.",
+      "For a survey, `strata_ate(scale = \"odds\")` gives a marginal odds ratio."
+    )
   )
 }
 

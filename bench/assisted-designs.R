@@ -108,7 +108,7 @@ genotypes <- function() {
   population(x, expit(0.5 * score - 0.4), expit(untreated), expit(untreated + 0.35 * score^2))
 }
 
-# The real confounders of 2,982 women with breast cancer. Treatment helps where the disease has spread.
+# The real confounders of 2,982 women with breast cancer. Treatment helps once it has spread.
 tumours <- function() {
   women <- survival::rotterdam
   third <- function(v) findInterval(v, stats::quantile(v, 1:2 / 3))
@@ -150,7 +150,7 @@ prescribers <- function() {
   population(x, expit(habit + 0.5 * ill - 0.8), untreated, untreated + 0.12 / sqrt(x$condition))
 }
 
-# Eight answers on five-point scales, and a normal score. The effect grows with how extreme they are.
+# Eight answers on five-point scales, and a normal score. The effect grows with the answers.
 answers <- function() {
   size <- 5e5
   trait <- stats::rnorm(size)
@@ -246,7 +246,7 @@ savers <- function() {
   population(x, expit(0.12 * x$inc + x$db - 2.5), expit(untreated), expit(untreated + effect))
 }
 
-# Four confounders of eight levels. Treatment and its effect go with the whole combination, at random.
+# Four confounders of eight levels. Treatment and effect go with the combination, at random.
 combinations <- function() {
   x <- expand.grid(rep(list(1:8), 4L))
   hidden <- stats::rnorm(nrow(x))

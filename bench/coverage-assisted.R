@@ -95,7 +95,7 @@ three_arms <- function(people, n) {
   ours(people, data, reference = "none")
 }
 
-# Each person's risk is that of an exponential time by time 1. Censoring hides a quarter of the events.
+# Times are exponential, with each person's risk by time 1. Censoring hides a quarter of events.
 censored <- function(people, n) {
   rows <- sample.int(nrow(people$x), n, TRUE)
   data <- observe(people, rows)
@@ -144,8 +144,9 @@ parts <- alist(
   }),
   sizes = each(c(cohorts, "codes_modified", "savings"), function(design) {
     rbind(
-      model_cell(design, 300, 1000L, plain()),
-      model_cell(design, 2000, 400L, plain()),
+      # Among 300 stays, a sample may have no stratum with both arms.
+      model_cell(design, if (design == "codes_modified") 1000 else 300, 500L, plain()),
+      model_cell(design, 2000, 200L, plain()),
       model_cell(design, 50000, 100L, plain())
     )
   }),

@@ -98,6 +98,21 @@ few_events_cell <- function(name, n, d) {
   cell(list(design = name, n = n, d = d), draw, fits, contrast(design), c("moment", "manski"))
 }
 
+# The real strata of 149 patients, some of them nearly all treated. Hardly anyone is left
+# out, so the bounds have no width to spare.
+few_strata_cell <- function(n) {
+  patients <- MASS::Melanoma[MASS::Melanoma$thickness > 1, ]
+  depth <- findInterval(patients$thickness, c(2, 4), left.open = TRUE)
+  stratum <- interaction(patients$sex, depth, patients$age >= 55, drop = TRUE)
+  share <- function(values) as.vector(tapply(values, stratum, mean))
+  design <- list(p = tabulate(stratum), propensity = pmin(pmax(share(patients$ulcer), 0.1), 0.9))
+  design$mu0 <- 0.1 + 0.6 * share(patients$status == 1)
+  design$mu1 <- design$mu0 + 0.2
+  fits <- list(moment = bounds(), manski = bounds("manski"), homogeneous = default())
+  keys <- list(design = "melanoma", n = n, d = nlevels(stratum))
+  cell(keys, function() draw_from(design, n), fits, 0.2)
+}
+
 # Costs up to 100. Most people have none, or little, and treatment doubles the mean.
 piled_cell <- function(name, n, ratio) {
   design <- design_of("paper", ratio * n)
@@ -161,6 +176,7 @@ parts <- alist(
     n = c(60, 300),
     d = c(3, 30)
   ),
+  few_strata = over(few_strata_cell, n = c(150, 300, 600)),
   piled = over(
     piled_cell,
     name = c("rare_costs", "some_costs", "skewed_costs"),

@@ -32,7 +32,7 @@ estimates, intervals and degrees of freedom. modelsummary and gtsummary build th
 those. See \code{vignette("recipes", "manystrata")} for recipes.
 }
 \examples{
-\dontshow{if (requireNamespace("MASS", quietly = TRUE) && requireNamespace("parameters", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (rlang::is_installed(c("MASS", "parameters"))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- strata_ate(low ~ smoke | race + ht + ui, MASS::birthwt, scale = "ratio")
 parameters::model_parameters(fit, exponentiate = TRUE)
 \dontshow{\}) # examplesIf}

@@ -16,15 +16,16 @@ comes from the design's own replicate weights.
    Replicate weights \tab Honoured, with their scales and \code{mse} \cr
    \code{subset()} of a design, \code{subset}, \code{by}, missing values \tab Every unit stays in the jackknife \cr
    Finite population correction \tab Honoured for one stage, and refused for more \cr
-   A design stratum of one primary unit \tab Refused, unless the unit was certain to be drawn or \code{options(survey.lonely.psu)} says what to do \cr
-   Calibration, raking, post-stratification \tab Honoured in replicate weights, and otherwise refused \cr
+   A design stratum of one unit \tab Honoured if certain, or by \code{survey.lonely.psu}; else refused \cr
+   Calibration, raking, post-stratification \tab Honoured in replicate weights; else refused \cr
    Two phases, \code{pps} designs, designs in a database \tab Refused \cr
    \code{weights}, \code{cluster}, the bootstrap \tab Refused, as the design decides these \cr
 }
 
 
 The degrees of freedom are \code{survey::degf()}. Without replicate weights, a subgroup has those of
-the units that hold its people.
+the units that hold its people. With them, only \code{subset()} of the design lowers the degrees of
+freedom, so prefer it to the argument \code{subset} for a group that few units hold.
 
 A finite population correction makes the interval one for the contrast that a census would
 give. For an effect that is meant to hold beyond that census, leave it out of the design.

@@ -22,7 +22,8 @@ and Meier's.
 }
 \section{Status}{
 
-The status is 0/1, 1/2 or logical, as in \code{survival::Surv()}. For competing events it is a
+The status is 0/1, 1/2 (where 2 is the event) or logical, as in \code{survival::Surv()}. No and yes,
+as text or as value labels, are read by their meaning. For competing events it is a
 factor whose first level is censoring and whose second is the event of interest. The risk is
 then Aalen and Johansen's, and the restricted mean is the time free of any event.
 

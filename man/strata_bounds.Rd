@@ -128,7 +128,11 @@ The moment bounds need strata whose sizes vary as in a random sample of people. 
 sets and households break that. The data are checked for it, and Manski's bounds then take
 over, with a warning.
 
-Report the interval, not only the bounds: they are estimates too. Where an arm has under 10
+Report the interval, not only the bounds: they are estimates too, and the moment bounds can
+meet, or fall outside Manski's, by chance. The interval is a normal one. With few strata and
+hardly anyone left out it can be narrower than a fit's, which takes t. Report the wider then.
+
+Where an arm has under 10
 events or non-events, or its outcomes are piled at one end of \code{range}, the interval keeps at
 least Newcombe's margin. An end of a ratio is 0 or infinite if an arm's mean could be 0.
 }

@@ -45,7 +45,8 @@ treatment may have more than two arms, each of which is compared with the contro
 \item{missing}{A string. \code{"drop"} drops rows with a missing value and says so, \code{"error"}
 stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 
-\item{counts}{A column of whole numbers, without quotes: the people in each row.}
+\item{counts}{A column of whole numbers, without quotes: how many times the whole row occurs,
+with its events and time. It is not the head count of a table of totals.}
 
 \item{weights}{A column of numbers, without quotes: sampling weights.}
 
@@ -71,20 +72,26 @@ Say what a row is, because neither formula serves the other case:
 \itemize{
 \item \code{"people"}: each row is one person, with any number of events. An arm's rate is its
 standardised events over its standardised time, as in a Poisson regression on matching
-weights. The interval allows for overdispersion and for sparse strata. Where a person has
-several rows, give \code{cluster}.
+weights. The interval allows for overdispersion and for sparse strata. Add up a person's
+rows first, as each counts as one person. If that cannot be done, give \code{cluster}.
 \item \code{"cells"}: each row is a cell of a table, with no head count. Strata are weighted by
 person-time, and the variances are Poisson. The ATO's ratio is Mantel and Haenszel's, with
 Greenland and Robins's variance. This interval is far too narrow for rows that are people,
 and there is a warning where they look so.
 }
 
+The ratio for people is one of whole arms. Where follow-up ends at the first event, the arm
+with the higher rate loses its riskiest people sooner. That ratio then lies nearer to 1 than the
+ratio within strata, and by far if risks are high and differ much between strata. For a common
+ratio within strata, as a Poisson or Cox regression gives, add up the events and time of each
+stratum and arm, and use \code{rows = "cells"} with \code{estimand = "ATO"}.
+
 A row with no person-time and no events is left out, with a message. Events without
 person-time are an error. Rates are per unit of \code{time}: for rates per 1,000 person-years,
 write \code{time = years / 1000}.
 }
 \examples{
-\dontshow{if (requireNamespace("survival", quietly = TRUE) && requireNamespace("boot", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (rlang::is_installed(c("survival", "boot"))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 # Deaths per 1,000 person-years in a trial
 deaths <- subset(survival::colon, etype == 2 & rx != "Lev")
 fit <- strata_rate(status ~ rx | sex + extent + node4, deaths, time / 365250, rows = "people")

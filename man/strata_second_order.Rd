@@ -36,7 +36,8 @@ outcome and treatment, \code{"variance"} that of the treatment's variance, and \
 ratio: the effect weighted by that variance. Or \code{"ATE"}.}
 
 \item{nuisance}{A string: the first guess at each stratum's treated share and mean
-outcome. \code{"mean"}, the default but for the ATE, takes the overall means. \code{"zero"} takes 0, as the paper's simulation
+outcome. \code{"mean"}, the default but for the ATE, takes the overall means.
+\code{"zero"} takes 0, as the paper's simulation
 does, and cannot give the ATE. \code{"empirical"} takes cell means from \code{training}, or else
 from a random half of the people, who are then set aside. It is the default for the ATE,
 which is inconsistent unless one of the two guesses is right.}

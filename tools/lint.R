@@ -5,7 +5,9 @@ library(testthat)
 
 # lintr looks here for the functions that scripts and tests share.
 invisible(source_test_helpers("tests/testthat", globalenv()))
-source("bench/common.R")
+for (file in c("paths", "study", "assisted-designs", "assisted-rivals")) {
+  source(file.path("bench", paste0(file, ".R")))
+}
 source("tools/bridge/driver.R")
 source("tools/release/differences.R")
 source("tools/release/corrections.R")

@@ -12,7 +12,7 @@ test_engines("compares as R does", function(engine) {
     z == "",
     z != " ",
     z == 7,
-    z == NA,
+    z == !!NA,
     z == other,
     z %in% wanted,
     z %in% c("dead", NA),
@@ -51,4 +51,14 @@ test_engines("gives a comparison its column's rules", function(engine) {
   expect_in("comparison", said(state %in% c("dead", "Dead ") ~ a | x))
   expect_in("comparison", said(y ~ k %in% 1:2 | x))
   expect_length(said(y ~ a | x + (k %in% 1:2)), 0L)
+})
+
+test_engines("warns of words that a reader has converted, or has not", function(engine) {
+  data <- transform(people(), renal = k > 1)
+  data$z[1:20] <- "NA"
+  lazy <- engine$upload(data)
+  expect_caution(strata_ate(y ~ a | z, lazy), "the text \"NA\"")
+  expect_caution(strata_ate(y ~ a | x + (z == "p"), lazy), "the text \"NA\"")
+  expect_caution(strata_ate(y ~ a | x, lazy, subset = renal != "Yes"), "never the text")
+  expect_refusal(strata_ate(y ~ factor(a, labels = c("p", "q")) | x, lazy), "`levels`")
 })

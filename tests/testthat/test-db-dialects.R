@@ -46,7 +46,8 @@ test_engines("reads its own types", only = "PostgreSQL", function(engine) {
   for (statement in c(
     "CREATE DOMAIN pg_temp.score AS integer",
     "CREATE TYPE pg_temp.timeliness AS ENUM ('p', 'q', 'r')",
-    "CREATE COLLATION pg_temp.blind (provider = icu, locale = 'und-u-ks-level2', deterministic = false)"
+    "CREATE COLLATION pg_temp.blind
+     (provider = icu, locale = 'und-u-ks-level2', deterministic = false)"
   )) {
     DBI::dbExecute(engine$connection, statement)
   }

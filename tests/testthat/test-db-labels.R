@@ -27,7 +27,8 @@ test_engines("keeps dates as dates", only = c("PostgreSQL", "DuckDB", "Spark"), 
 
 test_engines("finds lookalikes among more labels than it fetches", function(engine) {
   table <- dbplyr::remote_name(engine$upload(data.frame(i = 0:319)))
-  rows <- "SELECT p.i %% 2 AS y, t.i AS a, %s AS code FROM %2$s p, %2$s q, (SELECT * FROM %2$s WHERE i < 2) t"
+  rows <- "SELECT p.i %% 2 AS y, t.i AS a, %s AS code
+           FROM %2$s p, %2$s q, (SELECT * FROM %2$s WHERE i < 2) t"
   code <- "CASE WHEN p.i + q.i = 0 THEN 'C1-1' ELSE 'c' || p.i || '-' || q.i END"
   lazy <- engine$query(sub("%s", "%1$s", rows, fixed = TRUE), code, table)
   said <- capture_warnings(found <- strata_diagnose(y ~ a | code, lazy))

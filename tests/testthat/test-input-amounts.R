@@ -32,3 +32,12 @@ test_that("bad counts and weights are named", {
     )
   }
 })
+
+test_that("a table whose counts go unused gets a warning", {
+  table <- as.data.frame(UCBAdmissions)
+  formula <- Admit == "Admitted" ~ Gender | Dept
+  said <- function(...) capture_warnings(strata_ate(formula, ...))
+  expect_match(said(table), "counts = Freq", all = FALSE)
+  expect_length(said(table, counts = Freq), 0L)
+  expect_false(any(grepl("counts =", said(cbind(table, id = 1:24)))))
+})

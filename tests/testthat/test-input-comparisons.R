@@ -1,5 +1,6 @@
 states <- function() {
-  transform(people(), state = c("alive", "dead")[y + 1], arm = c("old", "new")[a + 1])
+  data <- people()
+  cbind(data, state = c("alive", "dead")[data$y + 1], arm = c("old", "new")[data$a + 1])
 }
 
 test_that("a comparison on a blank is missing, wherever it stands", {
@@ -107,4 +108,19 @@ test_that("a code that only its label calls missing gets a warning", {
   data$code <- haven::labelled(replace(2 - data$y, 1:20, 9), c(Yes = 1, No = 2, Refused = 9))
   expect_all_warn("code 9, labelled \"Refused\"", code == 1 ~ a | x, data)
   expect_no_warning(strata_table(code == 9 ~ a | 1, data))
+})
+
+test_that("a logical or numeric column compared with words gets a warning", {
+  data <- transform(people(), renal = k > 1)
+  expect_caution(strata_ate(y ~ a | x, data, subset = renal != "Yes"), "TRUE and FALSE")
+  expect_caution(strata_ate(y ~ a | x + (k == "high"), data), "holds numbers")
+  expect_silent(strata_ate(y ~ a | x + (k == "1") + (renal == "TRUE"), data))
+})
+
+test_that("the way to count a blank as no, which the message gives, keeps its rows", {
+  data <- transform(states(), state = sub("alive", "", state))
+  data$state[data$y == 1 & data$k == 1] <- "other"
+  expect_message(suppressWarnings(strata_ate(state == "dead" ~ a | x, data)), "If it means no")
+  kept <- strata_ate(state == "dead" & state != "" ~ a | x, data)
+  expect_same(kept, strata_ate(y == 1 & k != 1 ~ a | x, data))
 })

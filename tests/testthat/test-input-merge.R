@@ -79,3 +79,8 @@ test_that("tables in different units are refused", {
   }
   expect_refusal(c(stays("days"), stays("hours")), "unit of `stay`")
 })
+
+test_that("tables that code one outcome as 0/1 and as 1/2 get a warning", {
+  shifted <- quietly(strata_table(y ~ a | x, transform(people(), y = y + 1)))
+  expect_caution(c(strata_table(y ~ a | x, people()), shifted), "0/1 in one table")
+})

@@ -38,3 +38,9 @@ test_that("what gives no rate is refused with its cause", {
     strata_rate(y ~ a | u, data, t + 1, "cells")
   })
 })
+
+test_that("the head count of a table of totals, given as counts, gets a warning", {
+  table <- aggregate(cbind(visits, t, heads = 1) ~ a + z + k, cohort(), sum)
+  expect_caution(strata_rate(visits ~ a | z + k, table, t, "cells", counts = heads), "totals")
+  expect_silent(strata_rate(visits ~ a | z, cohort(), t, "people", counts = k))
+})

@@ -3,7 +3,7 @@ formula <- y ~ a | x + z
 # A table of sizes that lacks some strata of the data, and has others that the data lack.
 census <- function() {
   table <- expand.grid(z = c("s", "r", "q", "p"), x = 45:3)
-  transform(table, .weight = 1 + (seq_along(x) * 7) %% 11)
+  transform(table, .weight = 1 + (seq_along(table$x) * 7) %% 11)
 }
 
 # Direct standardisation, and the share of `table` that no comparison covers.
@@ -132,4 +132,13 @@ test_that("a population that would be misread gets a warning or an error", {
   connection <- withr::local_db_connection(DBI::dbConnect(RSQLite::SQLite()))
   lazy <- dplyr::copy_to(connection, people(), "people")
   expect_refusal(strata_ate(formula, lazy, population = census()), "a database")
+})
+
+test_that("a table with spare columns, another spelling or another class is named as such", {
+  fit <- function(population) strata_ate(y ~ a | z, people(), population = population)
+  table <- as.data.frame(xtabs(~ z + g, people()))
+  expect_caution(fit(table), "If `Freq` holds their sizes")
+  expect_caution(fit(data.frame(z = c("p", "q", "are"), .weight = 1)), "only the data has \"r\"")
+  expect_refusal(fit(table(people()$z)), "responseName")
+  expect_refusal(fit(c(p = 1, q = 2)), "data frame")
 })

@@ -15,7 +15,7 @@ sampled <- function() {
   data <- people(600)
   data$unit <- data$id %% 28
   data$region <- findInterval(data$unit, c(0, 2, 4, 7, 10, 14, 18, 23))
-  transform(data, size = 3 * region + 3, arm = k)
+  transform(data, size = 3 * data$region + 3, arm = data$k)
 }
 
 design_of <- function(data = sampled(), ...) {

@@ -100,3 +100,25 @@ test_that("functions and sources that cannot serve a time to an event say why", 
   counted <- dplyr::collect(dplyr::count(stored, t, status, a, x, z))
   expect_same(strata_ate(timed, counted, at = 8, counts = n), strata_ate(timed, data, at = 8))
 })
+
+test_that("a status of yes and no is read by its meaning, in text and in value labels", {
+  skip_if_not_installed("haven")
+  data <- cohort()
+  clean <- strata_ate(timed, data, at = 8)
+  run <- function(dead) strata_ate(Surv(t, dead) ~ a | x + z, cbind(data, dead), at = 8)
+  labels <- c(Yes = 1, No = 2, Unknown = 9)
+  expect_same(run(c("2. No", "1. Yes")[data$status + 1]), clean)
+  expect_same(run(haven::labelled(2 - data$status, labels)), clean)
+  expect_same(run(haven::labelled_spss(2 - data$status, labels, na_values = 9)), clean)
+  expect_refusal(run(haven::labelled(replace(2 - data$status, 1, 9), labels)), "stray code 9")
+  states <- haven::labelled_spss(2 - data$status, c(Dead = 1, Alive = 2), na_values = 9)
+  expect_caution(run(states), "\"Alive\" as an event")
+})
+
+test_that("a print names the censoring code where that is no plain word", {
+  data <- cohort()
+  shown <- function(formula) printed(strata_ate(formula, data, at = 8))
+  expect_match(shown(Surv(t, status + 1) ~ a | x), "censored (status 1)", fixed = TRUE)
+  expect_match(shown(Surv(t, factor(cause, labels = 4:6)) ~ a | x), "(status 4)", fixed = TRUE)
+  expect_refusal(strata_ate(Surv(status, t) ~ a | x, data, at = 8), "swap")
+})
