@@ -146,9 +146,8 @@ warn_lookalikes <- function(name, labels) {
   }
   caution(
     c(
-      "{show_names(name)} has labels that differ only in letter case, blanks, quotes, dashes or
-       encoding:
-       {show_values(labels)}.",
+      "{show_names(name)} has labels that differ only in letter case, blanks, punctuation or
+       encoding: {show_values(labels)}.",
       i = "They are kept apart. If they mean the same, recode them first."
     ),
     "lookalike"

@@ -43,8 +43,8 @@
 #' @section Confounders:
 #' Each distinct value is a level, so band a measurement with [cut()]. Fractional numbers
 #' are compared to 15 digits and whole numbers exactly. Text is compared exactly, whatever
-#' its declared encoding; labels that differ only in case, stray blanks or the way an accent,
-#' quote or dash is written are kept apart, with a warning.
+#' its declared encoding; labels that differ only in case, stray blanks, a final full stop, or the
+#' way a letter, quote or dash is written are kept apart, with a warning.
 #'
 #' `*`, `:`, `/`, `^` and `%in%` between columns all give the full crossing, so put arithmetic
 #' inside [I()]. Other models' terms, such as `(1 | site)` and `offset(t)`, are refused.

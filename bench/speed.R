@@ -77,6 +77,11 @@ wide <- function(columns) {
   data
 }
 
+timed <- function(n) {
+  data <- path_data(n)
+  time_each(list(registry_paths(data)$`Time to an event`$run), rounds)[[1L]]
+}
+
 data <- registry_data(1e5)
 small <- plain(data, list(MatchIt = function() by_matchit(data)))
 data <- registry_data(1e7)
@@ -91,6 +96,7 @@ others <- c(
   `Times faster than data.table at 1e7 rows` = large[["table"]] / large[["ours"]],
   `Time over that of one plain pass at 1e7 rows` = large[["ours"]] / large[["pass"]],
   `Time for 1e7 rows over that for 1e6` = large[["ours"]] / plain(registry_data(1e6))[["ours"]],
+  `The same for a time to an event, at 5e6 and 5e5` = timed(5e6) / timed(5e5),
   `Time for 100 columns over that for 10` = plain(wide(100L))[["ours"]] / plain(wide(10L))[["ours"]]
 )
 

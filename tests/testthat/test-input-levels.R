@@ -111,3 +111,14 @@ test_that("a label that is another with markup or a second line gets a warning",
     expect_no_warning(strata_ate(y ~ a | z, with_z(labels)))
   }
 })
+
+test_that("wide letters and a final full stop make lookalikes, but a lone stop is a label", {
+  for (twin in c("\uff50", "p.")) {
+    data <- people()
+    data$z[match("p", data$z)] <- twin
+    expect_caution(strata_ate(y ~ a | z, data), "differ only")
+    expect_caution(strata_ate(z == "p" ~ a | x, data), "differ only")
+  }
+  data <- transform(people(), z = sub("p", ".", z))
+  expect_same(expect_silent(strata_ate(y ~ a | z, data)), strata_ate(y ~ a | z, people()))
+})

@@ -30,3 +30,25 @@ test_that("an old ratio's bounds are still shown as a difference", {
   ratio <- replace(old$fit, "scale", "ratio")
   expect_match(printed(ratio), "moment bounds (difference)", fixed = TRUE)
 })
+
+test_that("every object of format 2 opens, and gives what its data gives now", {
+  withr::local_pdf(NULL)
+  saved <- readRDS(test_path("fixtures", "version-2.rds"))
+  data <- saved$data
+  formula <- outcome ~ treatment | stratum + site
+  timed <- Surv(years, outcome) ~ treatment | stratum
+  results <- saved[!grepl("data|table", names(saved))]
+  for (name in setdiff(names(results), c("bootstrap", "crossfit", "fused", "survey"))) {
+    expect_equal(tidy(results[[name]]), tidy(quietly(update(results[[name]]))), label = name)
+  }
+  expect_equal(tidy(strata_ate(saved$arms_table)), tidy(saved$arms))
+  expect_equal(nobs(strata_ate(c(saved$table, old$table))), 1200)
+  for (result in results) {
+    expect_match(printed(result), "Effect of")
+    expect_equal(nrow(confint(result)), nrow(result$estimates))
+  }
+  skip_if_not_installed("ggplot2")
+  for (result in results) {
+    expect_draws(plot(result))
+  }
+})

@@ -56,27 +56,30 @@ fn fingerprint(label: &[u8]) -> Option<u64> {
         };
         (!bytes.is_empty()).then(|| bytes.iter().fold(0xCBF2_9CE4_8422_2325, step))
     };
-    if label.split(|&byte| byte == b' ').all(|word| !word.is_empty() && word.iter().all(u8::is_ascii_graphic))
-    {
+    let plain = |word: &[u8]| !word.is_empty() && word.iter().all(u8::is_ascii_graphic);
+    if label.split(|&byte| byte == b' ').all(plain) && !label.ends_with(b".") {
         hash(label)
     } else {
         hash(fold(label).as_bytes())
     }
 }
 
-/// A label without letter case, stray blanks or a choice of how to write accents, quotes and dashes.
+/// A label without letter case, stray blanks, a full stop after its last word, or a choice of how to
+/// write accents, wide letters, quotes and dashes.
 /// Bytes that are not UTF-8 are most often Latin-1, and are read so.
 pub fn fold(label: &[u8]) -> String {
     let chunks = label.utf8_chunks();
     let text: String = chunks
         .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(|&byte| byte.into())))
         .map(plain_punctuation)
+        .nfkc()
         .collect();
     let words: Vec<&str> = text
         .split(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
         .filter(|word| !word.is_empty())
         .collect();
-    words.join(" ").to_lowercase().nfc().collect()
+    let folded: String = words.join(" ").to_lowercase().nfc().collect();
+    folded.strip_suffix('.').filter(|rest| rest.ends_with(char::is_alphabetic)).unwrap_or(&folded).into()
 }
 
 /// The ASCII form of a typographic quote or dash. U+0091 to U+0097 are their bytes in Windows-1252.
