@@ -81,6 +81,13 @@
 #' Errors, warnings and messages have the classes `manystrata_error`, `manystrata_warning`
 #' and `manystrata_message`.
 #'
+#' @examples
+#' # Rows that count people, and a comparison as the outcome
+#' table <- as.data.frame(UCBAdmissions)
+#' strata_ate(Admit == "Admitted" ~ Gender | Dept, table, reference = "Male", counts = Freq)
+#'
+#' # Events and non-events, in some of the rows
+#' strata_odds(cbind(ncases, ncontrols) ~ alcgp >= "80-119" | agegp, esoph, subset = agegp != "75+")
 #' @name manystrata-data
 NULL
 

@@ -49,6 +49,10 @@
 #' * Fits whose formula compares a column that has blanks or declared missing codes, or whose
 #'   labels are numbered, as in "1. Yes".
 #'
+#' @examples
+#' set.seed(1)
+#' people <- strata_simulate(strata_design("confounded", d = 1000), n = 1000)
+#' strata_ate(outcome ~ treatment | stratum, people)
 #' @keywords internal
 #' @importFrom rlang .data %||%
 #' @importFrom stats coef confint nobs update vcov

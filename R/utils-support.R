@@ -160,5 +160,8 @@ support_markdown <- function() {
 #' * A table from [strata_table()] serves the bootstrap, and the cross-fitted, fused and
 #'   second-order estimators, only if its outcome is 0/1.
 #'
+#' @examples
+#' # A combination that has no meaning is refused, with the reason
+#' try(strata_ate(mpg ~ am | cyl, mtcars, method = "polynomial", weights = wt))
 #' @name manystrata-methods
 NULL
