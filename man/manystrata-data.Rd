@@ -59,8 +59,8 @@ whole numbers, and the result is that of one row for each person.
 
 Each distinct value is a level, so band a measurement with \code{\link[=cut]{cut()}}. Fractional numbers
 are compared to 15 digits and whole numbers exactly. Text is compared exactly, whatever
-its declared encoding; labels that differ only in case, stray blanks or the way an accent,
-quote or dash is written are kept apart, with a warning.
+its declared encoding; labels that differ only in case, stray blanks, a final full stop, or the
+way a letter, quote or dash is written are kept apart, with a warning.
 
 \code{*}, \code{:}, \code{/}, \code{^} and \code{\%in\%} between columns all give the full crossing, so put arithmetic
 inside \code{\link[=I]{I()}}. Other models' terms, such as \code{(1 | site)} and \code{offset(t)}, are refused.
@@ -105,3 +105,11 @@ Errors, warnings and messages have the classes \code{manystrata_error}, \code{ma
 and \code{manystrata_message}.
 }
 
+\examples{
+# Rows that count people, and a comparison as the outcome
+table <- as.data.frame(UCBAdmissions)
+strata_ate(Admit == "Admitted" ~ Gender | Dept, table, reference = "Male", counts = Freq)
+
+# Events and non-events, in some of the rows
+strata_odds(cbind(ncases, ncontrols) ~ alcgp >= "80-119" | agegp, esoph, subset = agegp != "75+")
+}

@@ -42,3 +42,7 @@ estimators have an argument of that name, which describes the data's own populat
 second-order estimators, only if its outcome is 0/1.
 }
 }
+\examples{
+# A combination that has no meaning is refused, with the reason
+try(strata_ate(mpg ~ am | cyl, mtcars, method = "polynomial", weights = wt))
+}

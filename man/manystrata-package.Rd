@@ -64,6 +64,11 @@ labels are numbered, as in "1. Yes".
 }
 }
 
+\examples{
+set.seed(1)
+people <- strata_simulate(strata_design("confounded", d = 1000), n = 1000)
+strata_ate(outcome ~ treatment | stratum, people)
+}
 \author{
 \strong{Maintainer}: manystrata authors \email{maintainer@manystrata.invalid} [copyright holder]
 

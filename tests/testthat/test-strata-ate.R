@@ -247,3 +247,67 @@ test_that("mice pools differences and ratios by Rubin's rules", {
   expect_gt(suppressWarnings(summary(mice::pool(fits)))$df, 100)
   expect_refusal(strata_ate(y ~ a | z, imputed), "mice::pool")
 })
+
+test_that("the polynomial method's error counts each stratum's pull through b", {
+  withr::local_seed(3)
+  # Treated people have the event in the small strata, and controls in the one large stratum.
+  sizes <- pmin(cbind(control = rpois(600, 0.8), treated = rpois(600, 0.8)), 4)
+  sizes <- sizes[rowSums(sizes) > 0, ]
+  large <- c(500, 500)
+  cells <- rbind(sizes, large)
+  data <- data.frame(x = c(row(cells)), a = c(col(cells)) - 1, k = c(cells))
+  data$y <- as.numeric((data$a == 1) == (data$x <= nrow(sizes)))
+
+  band <- function(other) pmin(ceiling(log2(pmax(other, 1))), 5) + 1
+  tune <- function(sizes) {
+    one <- function(arm, at) {
+      x <- lapply(1:2, \(own) sizes[sizes[, arm] == own & band(sizes[, -arm]) == at, -arm])
+      shrink <- max(sum(unlist(x)^2) / max(sum(unlist(x)), 1), 1)
+      roots <- vapply(x, \(x) sqrt(sum(x^2)), 0)
+      max(sum(x[[1]]) - roots[[1]], 0) / (2 * (sum(x[[2]]) + roots[[2]] + 2 * shrink))
+    }
+    outer(1:2, 1:6, Vectorize(one))
+  }
+  omega <- function(b) {
+    spoken <- function(arm) {
+      own <- b[arm, band(sizes[, -arm])]
+      h <- cbind(0, 1 + 2 * own, 1 - 2 * own^2, 1, 1)[cbind(seq_along(own), sizes[, arm] + 1)]
+      sizes[, -arm] * h
+    }
+    spoken(1) + spoken(2)
+  }
+  estimate <- function(b) (sum(omega(b)) - 1000) / (sum(omega(b)) + 1000)
+  b <- tune(sizes)
+  total <- sum(omega(b)) + 1000
+  pull <- vapply(
+    seq_len(nrow(sizes)),
+    \(at) (estimate(b + 1e-4 * (b - tune(sizes[-at, ]))) - estimate(b)) / 1e-4,
+    0
+  )
+  parts <- (omega(b) * (1 - estimate(b)) / total + pull)^2 / (1 - omega(b) / total)
+  error <- sqrt(sum(parts) + 1000 * ((1 + estimate(b)) / total)^2)
+
+  fit <- quietly(strata_ate(y ~ a | x, data, "polynomial", counts = k))
+  expect_equal(unname(coef(fit)), estimate(b))
+  expect_equal(tidy(fit)$std.error, error, tolerance = 1e-5)
+})
+
+test_that("counts under weights give the error of the repeated rows", {
+  data <- people()
+  expect_same(
+    strata_ate(v ~ a | z, data, weights = w, counts = k),
+    strata_ate(v ~ a | z, data[rep(seq_len(nrow(data)), data$k), ], weights = w)
+  )
+})
+
+test_that("each of many subgroups, pooled side by side, gets its own fit", {
+  data <- people(15e4)
+  for (groups in c(40, 600)) {
+    data$site <- seq_len(nrow(data)) %/% 7 %% groups
+    fit <- quietly(strata_ate(y ~ a | x + z, data, by = site))
+    for (site in c(0, 17, groups - 1)) {
+      alone <- quietly(strata_ate(y ~ a | x + z, data[data$site == site, ]))
+      expect_equal(tidy(fit)[site + 1, -1], tidy(alone)[-1], ignore_attr = TRUE)
+    }
+  }
+})

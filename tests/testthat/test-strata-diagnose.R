@@ -18,3 +18,14 @@ test_that("data with no overlap can still be diagnosed", {
   expect_caution(diagnosis <- strata_diagnose(y ~ a | x + row, data), "`row`.*most to blame")
   expect_match(printed(diagnosis), "400 people \\(100%\\)")
 })
+
+test_that("advice on more confounders than fit one key equals recounting without each", {
+  withr::local_seed(1)
+  flags <- as.data.frame(matrix(rbinom(1500 * 150, 1, 0.008), 1500))
+  data <- cbind(flags, a = rbinom(1500, 1, 0.4), y = rbinom(1500, 1, 0.4))
+  compared <- function(flags) sum(!ave(data$a, do.call(paste, flags)) %in% 0:1)
+  advice <- strata_diagnose(y ~ a | ., data)$advice
+  some <- c(1, 2, 37, 75, 76, 113, 150)
+  expected <- vapply(some, function(at) compared(flags[-at]) - compared(flags), 0)
+  expect_equal(advice$regained[match(names(flags)[some], advice$confounder)], expected)
+})
