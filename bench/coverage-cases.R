@@ -169,7 +169,7 @@ parts <- alist(
     name = c("paper", "adverse", "near_certain"),
     d = c(30, 150, 2000)
   ),
-  false_alarms = over(false_alarms_cell, name = named, n = c(300, 3000), ratio = c(0.1, 0.3, 1)),
+  false_alarms = over(false_alarms_cell, name = named, n = c(300, 3000), ratio = c(0.3, 1, 5)),
   few_events = over(
     few_events_cell,
     name = c("few_events", "one_sided", "few_treated", "near_certain"),

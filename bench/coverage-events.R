@@ -142,7 +142,7 @@ people_cell <- function(design, n, ratio) {
     if (design == "first_event") 0 else log(1.5),
     c(
       if (design != "time_by_both") "people ATE",
-      if (design %in% c("poisson", "first_event")) "cells ATO"
+      if (design == "poisson") "cells ATO"
     )
   )
 }

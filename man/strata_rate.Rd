@@ -76,7 +76,8 @@ weights. The interval allows for overdispersion and for sparse strata. Add up a 
 rows first, as each counts as one person. If that cannot be done, give \code{cluster}.
 \item \code{"cells"}: each row is a cell of a table, with no head count. Strata are weighted by
 person-time, and the variances are Poisson. The ATO's ratio is Mantel and Haenszel's, with
-Greenland and Robins's variance. This interval is far too narrow for rows that are people,
+Greenland and Robins's variance. Under the other estimands a cell with little time can carry
+much weight, and the interval widens for that. It is far too narrow for rows that are people,
 and there is a warning where they look so.
 }
 

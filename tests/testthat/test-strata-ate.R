@@ -259,15 +259,14 @@ test_that("the polynomial method's error counts each stratum's pull through b", 
   data$y <- as.numeric((data$a == 1) == (data$x <= nrow(sizes)))
 
   band <- function(other) pmin(ceiling(log2(pmax(other, 1))), 5) + 1
-  tune <- function(sizes) {
-    one <- function(arm, at) {
-      x <- lapply(1:2, \(own) sizes[sizes[, arm] == own & band(sizes[, -arm]) == at, -arm])
-      shrink <- max(sum(unlist(x)^2) / max(sum(unlist(x)), 1), 1)
-      roots <- vapply(x, \(x) sqrt(sum(x^2)), 0)
-      max(sum(x[[1]]) - roots[[1]], 0) / (2 * (sum(x[[2]]) + roots[[2]] + 2 * shrink))
-    }
-    outer(1:2, 1:6, Vectorize(one))
+  tune_one <- function(sizes, arm, at, extra = NULL) {
+    x <- lapply(1:2, \(own) sizes[sizes[, arm] == own & band(sizes[, -arm]) == at, -arm])
+    x[[2]] <- c(x[[2]], extra)
+    shrink <- max(sum(unlist(x)^2) / max(sum(unlist(x)), 1), 1)
+    roots <- vapply(x, \(x) sqrt(sum(x^2)), 0)
+    max(sum(x[[1]]) - roots[[1]], 0) / (2 * (sum(x[[2]]) + roots[[2]] + 2 * shrink))
   }
+  tune <- function(sizes) outer(1:2, 1:6, Vectorize(\(arm, at) tune_one(sizes, arm, at)))
   omega <- function(b) {
     spoken <- function(arm) {
       own <- b[arm, band(sizes[, -arm])]
@@ -285,6 +284,13 @@ test_that("the polynomial method's error counts each stratum's pull through b", 
     0
   )
   parts <- (omega(b) * (1 - estimate(b)) / total + pull)^2 / (1 - omega(b) / total)
+  # One more stratum in each band, with an arm of two, counts twice. Its `other` need not be whole.
+  unseen <- function(arm, at) {
+    ones <- sizes[sizes[, arm] == 1 & band(sizes[, -arm]) == at, -arm]
+    more <- replace(b, cbind(arm, at), tune_one(sizes, arm, at, sum(ones^2) / max(sum(ones), 1)))
+    (estimate(b + 1e-4 * (more - b)) - estimate(b)) / 1e-4
+  }
+  parts <- c(parts, 2 * outer(1:2, 1:6, Vectorize(unseen))^2)
   error <- sqrt(sum(parts) + 1000 * ((1 + estimate(b)) / total)^2)
 
   fit <- quietly(strata_ate(y ~ a | x, data, "polynomial", counts = k))

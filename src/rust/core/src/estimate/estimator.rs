@@ -68,8 +68,8 @@ pub trait Estimator: Send + Sync {
         Ok(None)
     }
 
-    /// For a model that speaks for strata which lack an arm: the square matrix of its means'
-    /// covariances that come from what the data cannot show, and so from no residual.
+    /// The square matrix of its means' covariances that come from what the data cannot show, and so
+    /// from no residual, as where a model speaks for strata that lack an arm.
     fn unseen(&self) -> Option<&[f64]> {
         None
     }

@@ -2,7 +2,7 @@
 //! or two people stand in for those with none.
 
 use super::estimand::Estimand;
-use super::estimator::{add_weighted, means_of, Estimator, Fitted, Method, OWN, USABLE, WEIGHT};
+use super::estimator::{add_weighted, means_of, sums_of, Estimator, Fitted, Method, OWN, USABLE, WEIGHT};
 use super::reach::{band, Reach, Tuning, BANDS, ZONE};
 use crate::data::stratum::Stratum;
 use crate::data::table::Table;
@@ -71,7 +71,15 @@ impl Estimator for Polynomial {
                 }
             }
         })?;
-        Ok(Some(Box::new(Noisy { fixed: self.clone(), tuning: Tuning::on_counts(table, job)?, slopes })))
+        let (tuning, weight) = (Tuning::on_counts(table, job)?, sums_of(self, table, job)?[WEIGHT]);
+        // b rests on a count of arms of two, which can be 0 or 1. Deleting strata then shows too
+        // little of its noise, so two strata that are not there count too.
+        let mut unseen = [0.0; 4];
+        for (sums, slopes) in tuning.0.as_flattened().iter().zip(slopes.chunks_exact(ARMS.len())) {
+            let moved = |output: usize| (sums.with_one_more().b() - sums.b()) * slopes[output] / weight;
+            (0..4).for_each(|at| unseen[at] += 2.0 * moved(at / 2) * moved(at % 2));
+        }
+        Ok(Some(Box::new(Noisy { fixed: self.clone(), tuning, slopes, unseen })))
     }
 
     fn cautions(&self) -> Vec<Caution> {
@@ -85,6 +93,7 @@ struct Noisy {
     tuning: Tuning,
     /// The derivative of Σ ω·(Ȳ − m) for each mean, in each b.
     slopes: Vec<f64>,
+    unseen: [f64; 4],
 }
 
 const PULL: usize = OWN + ARMS.len();
@@ -116,6 +125,10 @@ impl Estimator for Noisy {
     fn add_slopes(&self, sums: &[f64], output: usize, factor: f64, slopes: &mut [f64]) {
         self.fixed.add_slopes(sums, output, factor, slopes);
         slopes[PULL + output] += factor / sums[WEIGHT];
+    }
+
+    fn unseen(&self) -> Option<&[f64]> {
+        Some(&self.unseen)
     }
 
     fn refit(&self, table: &Table, job: &Job) -> Result<Option<Fitted>> {

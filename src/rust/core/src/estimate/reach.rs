@@ -5,6 +5,7 @@
 
 use crate::data::stratum::Stratum;
 use crate::data::table::Table;
+use crate::math::matrix::add_to;
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 
@@ -66,6 +67,13 @@ impl BandSums {
     pub fn without(mut self, own: f64, other: f64) -> BandSums {
         let terms = band_terms(other, [1.0; 2]);
         self.0[own as usize].iter_mut().zip(terms).for_each(|(sum, term)| *sum -= term);
+        self
+    }
+
+    /// The sums for y = 1, with one more typical stratum whose arm has two people.
+    pub fn with_one_more(mut self) -> BandSums {
+        let [others, squares, ..] = self.0[1];
+        add_to(&mut self.0[2], &band_terms(squares / others.max(1.0), [1.0; 2]));
         self
     }
 
