@@ -213,7 +213,7 @@ sql_factor <- function(.scope, x, levels = NULL, labels = levels) {
   }
   values <- constant(.scope, levels)
   labels <- as.character(constant(.scope, labels))
-  if (length(labels) != length(values) || anyNA(values) || anyNA(labels) || !length(values)) {
+  if (any(length(labels) != length(values), anyNA(values), anyNA(labels), !length(values))) {
     untested(.scope)
   }
   when <- vapply(seq_along(values), function(at) sql_among(.scope, x, values[at]), "")

@@ -178,8 +178,8 @@ warn_filled <- function(expr, result, mask) {
       c(
         "{show_names(term_name(expr))} has a value in {show_count(filled, 'row')} where
          {show_names(names(values))} is missing or blank, so such rows are kept.",
-        i = "If they are unknown, drop them by comparing with `==`. To keep them, say so in the term with {.fn is.na}
-             or {.fn nzchar}."
+        i = "If they are unknown, drop them by comparing with `==`. To keep them, say so in the
+             term with {.fn is.na} or {.fn nzchar}."
       ),
       "comparison"
     )

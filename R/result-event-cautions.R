@@ -60,4 +60,5 @@ event_caution_text <- function(kind, value, x) {
   )
 }
 
-exact_odds_remedy <- "`mantelhaen.test(exact = TRUE)`, or for one stratum `fisher.test()`, is exact."
+exact_odds_remedy <-
+  "`mantelhaen.test(exact = TRUE)`, or for one stratum `fisher.test()`, is exact."

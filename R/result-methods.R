@@ -25,8 +25,8 @@
 #' * `tidy(what = "arms")`: the results table of a paper, with the reference first. Each `arm`
 #'   has its people (`nobs`), `events` and `crude` mean, which count everyone, and its adjusted
 #'   mean (`estimate`) with `std.error`, `conf.low` and `conf.high`. Under the default method, that
-#'   mean is of the strata compared. Its interval is too narrow where the arm has few events. With `by`, a first column
-#'   `term` names the subgroup.
+#'   mean is of the strata compared. Its interval is too narrow where the arm has few events.
+#'   With `by`, a first column `term` names the subgroup.
 #' * `glance()`: one row with `nobs`, `n.treated`, `n.strata`, `n.strata.one.arm`,
 #'   `nobs.one.arm`, `n.dropped` (rows with a missing value), `df.residual`, `method`,
 #'   `estimand` and `scale`. With `by` it adds `statistic.by` and `p.value.by`, Welch's test

@@ -78,8 +78,8 @@ one from the replicates' standard deviation.
 \item \code{tidy(what = "arms")}: the results table of a paper, with the reference first. Each \code{arm}
 has its people (\code{nobs}), \code{events} and \code{crude} mean, which count everyone, and its adjusted
 mean (\code{estimate}) with \code{std.error}, \code{conf.low} and \code{conf.high}. Under the default method, that
-mean is of the strata compared. Its interval is too narrow where the arm has few events. With \code{by}, a first column
-\code{term} names the subgroup.
+mean is of the strata compared. Its interval is too narrow where the arm has few events.
+With \code{by}, a first column \code{term} names the subgroup.
 \item \code{glance()}: one row with \code{nobs}, \code{n.treated}, \code{n.strata}, \code{n.strata.one.arm},
 \code{nobs.one.arm}, \code{n.dropped} (rows with a missing value), \code{df.residual}, \code{method},
 \code{estimand} and \code{scale}. With \code{by} it adds \code{statistic.by} and \code{p.value.by}, Welch's test
