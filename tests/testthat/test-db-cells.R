@@ -32,6 +32,7 @@ test_engines("keeps the variance of a large outcome", function(engine) {
 })
 
 test_engines("takes 1,000 confounders, and a sorted table", function(engine) {
+  skip_if(engine$name == "Spark", "Spark takes over ten minutes to plan so wide a query")
   data <- people(100)[c("y", "a", "x", "z")]
   data[sprintf("flag%d", 1:998)] <- list(data$x %% 2L, data$z)
   data$flag997[1L] <- NA
