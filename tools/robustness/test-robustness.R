@@ -78,6 +78,7 @@ test_that("under caps on memory and time, too much work is an error and R lives 
     before = "ulimit -v 3000000 -t 60;",
     quote({
       library(manystrata)
+      options(cli.progress_show_after = Inf)
       kind <- function(code) {
         tryCatch(class(code), manystrata_error = function(error) class(error)[[1L]])
       }
