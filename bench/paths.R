@@ -29,6 +29,7 @@ path <- function(run, right, must, aim, released = TRUE) {
 is_close <- function(ours, theirs) abs(ours[[1L]] - theirs) < 1e-9
 
 registry_paths <- function(data) {
+  force(data)
   formula <- function(outcome = "y", confounders = registry_confounders) {
     stats::as.formula(paste(outcome, "~ a |", paste(confounders, collapse = " + ")))
   }
@@ -88,7 +89,7 @@ pseudo_risks <- function(days, died, arm, at) {
   one <- function(rows) {
     day <- pmin(days[rows], at)
     event <- died[rows] * (days[rows] <= at)
-    at_risk <- rev(cumsum(rev(tabulate(day, at))))
+    at_risk <- rev(cumsum(rev(as.double(tabulate(day, at)))))
     events <- tabulate(day[event == 1], at)
     alive <- prod(1 - events / at_risk)
     spent <- cumsum(events / (at_risk * (at_risk - events)))

@@ -9,7 +9,7 @@ rounds <- 5L
 
 # The release runs in a process of its own, on the same data, and takes its turn with the rest.
 release <- callr::r_session$new(callr::r_session_options(libpath = c(release_library, .libPaths())))
-release$run(function() source("bench/paths.R")$visible)
+invisible(release$run(function() source("bench/paths.R")$visible))
 
 run_race <- function(name) {
   race <- races[[name]]()
