@@ -8,6 +8,8 @@ rs_text_levels <- function(labels, context) .Call(wrap__rs_text_levels, labels, 
 
 rs_is_ascii <- function(labels) .Call(wrap__rs_is_ascii, labels)
 
+rs_holding <- function(labels, characters) .Call(wrap__rs_holding, labels, characters)
+
 rs_equals <- function(strings, text, negate) .Call(wrap__rs_equals, strings, text, negate)
 
 rs_fold <- function(labels) .Call(wrap__rs_fold, labels)

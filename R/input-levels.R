@@ -162,8 +162,9 @@ markup <- paste0(
 
 # A label that is another but for what pasting has left around it.
 warn_marked <- function(name, labels) {
-  marked <- if (is.character(labels)) {
-    which(grepl("[\t\r\n\033<&*`]|__", labels, perl = TRUE, useBytes = TRUE))
+  marked <- if (is.character(labels)) rs_holding(labels, "\t\r\n\033<&*`_")
+  if (length(marked) > 0L) {
+    marked <- marked[grepl(markup, labels[marked], perl = TRUE, useBytes = TRUE)]
   }
   if (length(marked) == 0L) {
     return()

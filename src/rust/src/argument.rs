@@ -117,9 +117,9 @@ impl<'a> Argument<'a> {
         // SAFETY: both are character vectors, which hold pointers.
         let (strings, wanted, missing) =
             unsafe { (self.slice::<Pointer>(), text.slice::<Pointer>()[0], R_NaString) };
-        let mut result = Logicals::new(strings.len());
+        let (mut result, unknown) = (Logicals::new(strings.len()), Rbool::na());
         for (flag, &string) in result.iter_mut().zip(strings) {
-            *flag = if string == missing { Rbool::na() } else { Rbool::from((string == wanted) != negate) };
+            *flag = if string == missing { unknown } else { Rbool::from((string == wanted) != negate) };
         }
         result.into()
     }

@@ -52,6 +52,15 @@ fn rs_is_ascii(labels: Robj) -> bool {
     Argument::new(&labels).bytes().iter().all(|label| label.is_ascii())
 }
 
+// The labels that hold any of the ASCII `characters`. Compiling a pattern would cost R far more.
+#[extendr]
+fn rs_holding(labels: Robj, characters: &str) -> Robj {
+    let mut wanted = [false; 256];
+    characters.bytes().for_each(|byte| wanted[usize::from(byte)] = true);
+    let labels = Argument::new(&labels).bytes();
+    positions((0..labels.len()).filter(|&at| labels[at].iter().any(|&byte| wanted[usize::from(byte)])))
+}
+
 #[extendr]
 fn rs_equals(strings: Robj, text: Robj, negate: bool) -> Robj {
     Argument::new(&strings).equals(&Argument::new(&text), negate)
@@ -131,6 +140,7 @@ extendr_module! {
     fn rs_scan;
     fn rs_text_levels;
     fn rs_is_ascii;
+    fn rs_holding;
     fn rs_equals;
     fn rs_fold;
     fn rs_integer64;

@@ -4,6 +4,7 @@
 //! what those values mean and gives each a code; `Column` then looks rows up.
 
 use super::interner::{Interner, Shortcut};
+use super::key::Key;
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 use std::ops::Range;
@@ -118,7 +119,7 @@ impl Dictionary {
     }
 
     #[inline]
-    fn add_to(&self, keys: &mut [u64], values: &[impl Word], add: impl Fn(&mut u64, u32)) {
+    fn add_to<K>(&self, keys: &mut [K], values: &[impl Word], add: impl Fn(&mut K, u32)) {
         for (key, value) in keys.iter_mut().zip(values) {
             add(key, self.code(value.word()));
         }
@@ -248,17 +249,16 @@ impl<'a> Column<'a> {
     }
 
     /// Adds code × `stride` to the key of each of `rows`.
-    pub fn add_to(&self, keys: &mut [u64], rows: Range<usize>, stride: u64) {
+    pub fn add_to<K: Key>(&self, keys: &mut [K], rows: Range<usize>, stride: u64) {
         // Vector instructions multiply only 32 bits by 32.
         match u32::try_from(stride) {
-            Ok(stride) => self.add_scaled(keys, rows, |code| u64::from(code) * u64::from(stride)),
-            Err(_) => self.add_scaled(keys, rows, |code| u64::from(code).wrapping_mul(stride)),
+            Ok(stride) => self.add_each(keys, rows, |key, code| key.add(code, stride.into())),
+            Err(_) => self.add_each(keys, rows, |key, code| key.add(code, stride)),
         }
     }
 
     #[inline(always)]
-    fn add_scaled(&self, keys: &mut [u64], rows: Range<usize>, scale: impl Fn(u32) -> u64) {
-        let add = |key: &mut u64, code: u32| *key = key.wrapping_add(scale(code));
+    fn add_each<K>(&self, keys: &mut [K], rows: Range<usize>, add: impl Fn(&mut K, u32)) {
         match &self.lookup {
             &Lookup::Offset { values, least } => {
                 for (key, &value) in keys.iter_mut().zip(&values[rows]) {

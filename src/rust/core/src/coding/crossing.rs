@@ -2,6 +2,7 @@
 
 use super::column::{Column, Selection};
 use super::interner::Interner;
+use super::key::Key;
 use super::partition::Partition;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
@@ -47,8 +48,15 @@ impl<'a> Crossing<'a> {
         }
     }
 
+    /// Whether every key fits 32 bits.
+    pub(crate) fn is_narrow(&self) -> bool {
+        let leading = self.leading.as_ref().map_or(1, |strata| strata.first.len() as u64);
+        let span = self.rest.iter().fold(leading, |span, column| span * column.levels);
+        span << self.spare_bits <= 1 << u32::BITS
+    }
+
     /// Adds each row's key.
-    pub(crate) fn add_keys(&self, keys: &mut [u64], rows: Range<usize>) {
+    pub(crate) fn add_keys(&self, keys: &mut [impl Key], rows: Range<usize>) {
         let mut stride = 1 << self.spare_bits;
         let leading =
             self.leading.as_ref().map(|strata| Column::of_codes(&strata.of_row, strata.first.len()));
@@ -59,7 +67,7 @@ impl<'a> Crossing<'a> {
     }
 
     /// The numbers of the rows, split so that each stratum lies in one part.
-    fn partition(&self, job: &Job) -> Result<Partition<u32>> {
+    fn partition(&self, job: &Job) -> Result<Partition<u64, u32>> {
         Partition::new(
             self.selection,
             0..u64::BITS,

@@ -3,6 +3,7 @@
 pub mod column;
 pub mod crossing;
 pub mod interner;
+pub mod key;
 pub mod numbers;
 pub mod partition;
 pub mod text;

@@ -1,6 +1,7 @@
 //! Numeric columns: outcomes, counts and weights.
 
 use super::column::{extremes, Selection, MISSING};
+use super::key::Key;
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 use std::ops::Range;
@@ -97,10 +98,10 @@ impl Numbers<'_> {
     }
 
     /// Adds 1 to the key of each of `rows` whose value is 1.
-    pub(crate) fn add_ones_to(&self, keys: &mut [u64], rows: Range<usize>) {
-        fn add<T: PartialEq>(keys: &mut [u64], values: &[T], one: T) {
+    pub(crate) fn add_ones_to(&self, keys: &mut [impl Key], rows: Range<usize>) {
+        fn add<T: PartialEq>(keys: &mut [impl Key], values: &[T], one: T) {
             for (key, value) in keys.iter_mut().zip(values) {
-                *key = key.wrapping_add(u64::from(*value == one));
+                key.add(u32::from(*value == one), 1);
             }
         }
         match self {

@@ -5,6 +5,7 @@
 
 use super::column::Selection;
 use super::interner::{Interner, BATCH};
+use super::key::Key;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 use std::ops::Range;
@@ -14,43 +15,64 @@ const CHUNK: usize = 1 << 16;
 /// Rows whose keys are built together: enough to read each column at full speed.
 const BLOCK: usize = 1 << 13;
 /// The rows aimed at for each part.
-const PART: usize = 1 << 12;
+const PART: usize = 1 << 13;
+const MOST_PARTS: usize = 1 << 10;
 
-struct Chunk<P> {
-    keys: Vec<u64>,
+struct Chunk<K, P> {
+    keys: Vec<K>,
     payloads: Vec<P>,
     /// Where each part starts, and where the last one ends.
     starts: Vec<u32>,
 }
 
-pub struct Partition<P> {
-    chunks: Vec<Chunk<P>>,
+impl<K: Key, P: Copy + Default> Chunk<K, P> {
+    /// A counting sort of the rows by their `homes`.
+    #[inline(never)]
+    fn new(keys: &[K], homes: &[u16], payloads: impl Iterator<Item = P>, parts: usize) -> Self {
+        // The remainder changes no index, and spares a check of each.
+        let mut next = [0u32; 2 * MOST_PARTS];
+        let index = |home: u16| usize::from(home) % (2 * MOST_PARTS);
+        homes.iter().for_each(|&home| next[index(home)] += 1);
+        next[..=parts].iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+        let (mut sorted, mut carried) = (vec![K::default(); keys.len()], vec![P::default(); keys.len()]);
+        let starts = next[..=parts].to_vec();
+        for ((&key, &home), payload) in keys.iter().zip(homes).zip(payloads) {
+            let at = next[index(home)] as usize;
+            next[index(home)] += 1;
+            (sorted[at], carried[at]) = (key, payload);
+        }
+        Chunk { keys: sorted, payloads: carried, starts }
+    }
+}
+
+pub struct Partition<K, P> {
+    chunks: Vec<Chunk<K, P>>,
     pub parts: usize,
 }
 
-impl<P: Copy + Default + Send + Sync> Partition<P> {
+impl<K: Key, P: Copy + Default + Send + Sync> Partition<K, P> {
     /// `add_keys` adds the keys of some rows to zeros; `payload` travels with a row.
     /// Only the bits of a key that are `deciding` have a say in its part.
     pub fn new(
         selection: Selection,
         deciding: Range<u32>,
         job: &Job,
-        add_keys: impl Fn(&mut [u64], Range<usize>) + Sync,
+        add_keys: impl Fn(&mut [K], Range<usize>) + Sync,
         payload: impl Fn(usize) -> P + Sync,
     ) -> Result<Self> {
         ensure_memory(selection.rows, size_of::<P>() + 12)?;
-        let parts = selection.rows.div_ceil(PART).clamp(1, 1024);
+        let parts = selection.rows.div_ceil(PART).clamp(1, MOST_PARTS);
         let size = selection.rows.div_ceil(16).clamp(BLOCK, CHUNK);
         let mask = u64::MAX >> (u64::BITS - deciding.len() as u32);
-        let scratch = <(Vec<u64>, Vec<u16>)>::default;
+        let scratch = <(Vec<K>, Vec<u16>)>::default;
         let chunks = job.map_with(selection.rows.div_ceil(size), scratch, |(keys, homes), chunk| {
             let rows = chunk * size..selection.rows.min((chunk + 1) * size);
             keys.clear();
-            keys.resize(rows.len(), 0);
+            keys.resize(rows.len(), K::default());
             homes.clear();
             for (block, start) in keys.chunks_mut(BLOCK).zip(rows.clone().step_by(BLOCK)) {
                 add_keys(block, start..start + block.len());
-                homes.extend(block.iter().map(|&key| part_of(key >> deciding.start & mask, parts)));
+                homes.extend(block.iter().map(|&key| part_of(key.into() >> deciding.start & mask, parts)));
             }
             if let Some(keep) = selection.keep {
                 // Rows left out go to a part past the last, which nobody reads.
@@ -58,23 +80,7 @@ impl<P: Copy + Default + Send + Sync> Partition<P> {
                     *home = if flag == 0 { parts as u16 } else { *home };
                 }
             }
-            let mut starts = vec![0u32; parts + 2];
-            for &home in homes.iter() {
-                starts[usize::from(home) + 1] += 1;
-            }
-            for part in 0..=parts {
-                starts[part + 1] += starts[part];
-            }
-            let mut next = starts.clone();
-            let mut chunk =
-                Chunk { keys: vec![0; rows.len()], payloads: vec![P::default(); rows.len()], starts };
-            for ((&key, &home), row) in keys.iter().zip(homes.iter()).zip(rows) {
-                let at = &mut next[usize::from(home)];
-                chunk.keys[*at as usize] = key;
-                chunk.payloads[*at as usize] = payload(row);
-                *at += 1;
-            }
-            Ok(chunk)
+            Ok(Chunk::new(keys, homes, rows.map(&payload), parts))
         })?;
         Ok(Partition { chunks, parts })
     }
@@ -91,22 +97,37 @@ impl<P: Copy + Default + Send + Sync> Partition<P> {
         mut each: impl FnMut(usize, usize, P),
     ) -> Result<()> {
         seen.clear();
-        let tags = (1 << tag_bits) - 1;
-        for chunk in &self.chunks {
+        for (keys, payloads) in self.batches(part) {
             job.check()?;
-            let span = chunk.starts[part] as usize..chunk.starts[part + 1] as usize;
-            for (keys, payloads) in
-                chunk.keys[span.clone()].chunks(BATCH).zip(chunk.payloads[span].chunks(BATCH))
-            {
-                let rows = keys
-                    .iter()
-                    .zip(payloads)
-                    .map(|(&key, &payload)| (key >> tag_bits, (key & tags, payload)));
-                seen.intern_all(rows, |number, (tag, payload)| each(number, tag as usize, payload));
-            }
+            number_batch(keys, payloads, tag_bits, seen, &mut each);
         }
         Ok(())
     }
+
+    /// The keys and payloads of one part, a few at a time.
+    pub fn batches(&self, part: usize) -> impl Iterator<Item = (&[K], &[P])> {
+        self.chunks.iter().flat_map(move |chunk| {
+            let span = chunk.starts[part] as usize..chunk.starts[part + 1] as usize;
+            chunk.keys[span.clone()].chunks(BATCH).zip(chunk.payloads[span].chunks(BATCH))
+        })
+    }
+}
+
+/// `Partition::number` for one batch.
+#[inline(always)]
+pub fn number_batch<K: Key, P: Copy>(
+    keys: &[K],
+    payloads: &[P],
+    tag_bits: u32,
+    seen: &mut Interner,
+    mut each: impl FnMut(usize, usize, P),
+) {
+    let tags = (1 << tag_bits) - 1;
+    let rows = keys
+        .iter()
+        .zip(payloads)
+        .map(|(&key, &payload)| (key.into() >> tag_bits, (key.into() & tags, payload)));
+    seen.intern_all(rows, |number, (tag, payload)| each(number, tag as usize, payload));
 }
 
 #[inline]

@@ -9,7 +9,8 @@ use super::table::{Frame, Store, Table};
 use crate::coding::column::Column;
 use crate::coding::crossing::Crossing;
 use crate::coding::interner::Interner;
-use crate::coding::partition::Partition;
+use crate::coding::key::Key;
+use crate::coding::partition::{number_batch, Partition};
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 use std::ops::{AddAssign, Range};
@@ -42,23 +43,8 @@ pub fn tabulate<'a>(rows: &Rows<'a>, detail: Detail, job: &Job) -> Result<Vec<Ta
     }
     let columns: Vec<&Column> = rows.confounders.iter().collect();
     let keys = Keys::new(rows, &columns, job)?;
-    let lanes = match (keys.has_outcome, rows.counts) {
-        (true, None) => keys.tally(frame, job, |_| (), |()| 1u32),
-        (true, Some(counts)) => keys.tally(frame, job, |row| counts.get(row) as u64, |count| count),
-        (false, None) => keys.average(
-            frame,
-            job,
-            |row| rows.outcome.get(row),
-            |y| Cell::of_people(1.0, y - frame.origin, 0.0),
-        ),
-        (false, Some(counts)) => {
-            let read =
-                |row| [counts.get(row), rows.outcome.get(row), rows.squares.map_or(0.0, |all| all.get(row))];
-            keys.average(frame, job, read, |[people, y, squares]| {
-                Cell::of_people(people, y - frame.origin, squares)
-            })
-        }
-    }?;
+    let lanes =
+        if keys.crossing.is_narrow() { keys.pool::<u32>(frame, job) } else { keys.pool::<u64>(frame, job) }?;
     Pools::merge(lanes, job)
 }
 
@@ -81,7 +67,31 @@ impl<'a> Keys<'a> {
         Ok(Keys { rows, crossing, has_outcome, tag_bits, subgroup_mask: (1 << subgroup_bits) - 1 })
     }
 
-    fn add(&self, keys: &mut [u64], span: Range<usize>) {
+    fn pool<'f, K: Key>(&self, frame: Frame<'f>, job: &Job) -> Result<Vec<Pools<'f>>> {
+        let rows = self.rows;
+        match (self.has_outcome, rows.counts) {
+            (true, None) => self.tally::<K, _, _>(frame, job, |_| (), |()| 1u32),
+            (true, Some(counts)) => {
+                self.tally::<K, _, _>(frame, job, |row| counts.get(row) as u64, |count| count)
+            }
+            (false, None) => self.average::<K, _>(
+                frame,
+                job,
+                |row| rows.outcome.get(row),
+                |y| Cell::of_people(1.0, y - frame.origin, 0.0),
+            ),
+            (false, Some(counts)) => {
+                let read = |row| {
+                    [counts.get(row), rows.outcome.get(row), rows.squares.map_or(0.0, |all| all.get(row))]
+                };
+                self.average::<K, _>(frame, job, read, |[people, y, squares]| {
+                    Cell::of_people(people, y - frame.origin, squares)
+                })
+            }
+        }
+    }
+
+    fn add(&self, keys: &mut [impl Key], span: Range<usize>) {
         self.crossing.add_keys(keys, span.clone());
         self.rows.treatment.add_to(keys, span.clone(), 1 << u32::from(self.has_outcome));
         if let Some(by) = self.rows.by {
@@ -95,12 +105,12 @@ impl<'a> Keys<'a> {
     /// Gives each stratum a slot of `S` for each of `tags`, adds each row to its slot, and
     /// passes every finished stratum, with its subgroup, to the `L` of its lane.
     #[inline]
-    fn group<'f, P: Copy + Default + Send + Sync, S: Copy + Default, L>(
+    fn group<'f, K: Key, P: Copy + Default + Send + Sync, S: Copy + Default, L>(
         &self,
         tags: usize,
         job: &Job,
         payload: impl Fn(usize) -> P + Sync,
-        add: impl Fn(&mut S, P) + Sync,
+        add: impl Fn(&[K], &[P], &mut Interner, &mut [S]) + Sync,
         (start, finish, close): (
             impl Fn() -> L + Sync,
             impl Fn(&mut L, usize, &[S]) + Sync,
@@ -109,24 +119,27 @@ impl<'a> Keys<'a> {
     ) -> Result<Vec<Pools<'f>>> {
         let apart = self.rows.subgroups() >= MANY_SUBGROUPS;
         let last_bit = if apart { self.tag_bits + self.subgroup_mask.count_ones() } else { u64::BITS };
-        let partition = Partition::new(
+        let partition = Partition::<K, P>::new(
             self.rows.selection,
             self.tag_bits..last_bit,
             job,
             |keys, span| self.add(keys, span),
             payload,
         )?;
-        let (lanes, tag_bits) = (partition.parts.div_ceil(16).min(LANES), self.tag_bits);
+        let lanes = partition.parts.div_ceil(8).min(LANES);
         job.map_with(lanes, <(Interner, Vec<S>)>::default, |(seen, slots), lane| {
             let mut result = start();
             for part in lane * partition.parts / lanes..(lane + 1) * partition.parts / lanes {
                 slots.clear();
-                partition.number(part, tag_bits, seen, job, |stratum, tag, payload| {
-                    if stratum * tags == slots.len() {
-                        slots.resize((stratum + 256) * tags, S::default());
-                    }
-                    add(&mut slots[stratum * tags + tag], payload);
-                })?;
+                seen.clear();
+                for (keys, payloads) in partition.batches(part) {
+                    job.check()?;
+                    slots.resize(
+                        (seen.keys().len() + keys.len()).max(slots.len() / tags) * tags,
+                        S::default(),
+                    );
+                    add(keys, payloads, seen, slots);
+                }
                 for (key, stratum) in seen.keys().iter().zip(slots.chunks_exact(tags)) {
                     finish(&mut result, (key & self.subgroup_mask) as usize, stratum);
                 }
@@ -136,7 +149,7 @@ impl<'a> Keys<'a> {
     }
 
     /// The kernel for two arms and a 0/1 outcome, which only counts.
-    fn tally<'f, P: Copy + Default + Send + Sync, N: Copy + Default + AddAssign + Into<u64>>(
+    fn tally<'f, K: Key, P: Copy + Default + Send + Sync, N: Copy + Default + AddAssign + Into<u64>>(
         &self,
         frame: Frame<'f>,
         job: &Job,
@@ -144,15 +157,16 @@ impl<'a> Keys<'a> {
         people: impl Fn(P) -> N + Sync,
     ) -> Result<Vec<Pools<'f>>> {
         let start = || Kinds::new(Pools::new(frame, self.rows.subgroups()));
-        let finish = |kinds: &mut Kinds, subgroup: usize, counts: &[N]| {
-            let tally: Tally<u64> = std::array::from_fn(|tag| counts[tag].into());
-            kinds.add(subgroup, tally);
+        let finish = |kinds: &mut Kinds, subgroup: usize, tally: &[Tally<N>]| {
+            kinds.add(subgroup, tally[0].map(N::into))
         };
-        let add = |count: &mut N, row| *count += people(row);
-        self.group(4, job, payload, add, (start, finish, Kinds::into_pools))
+        let add = |keys: &[K], payloads: &[P], seen: &mut Interner, tallies: &mut [Tally<N>]| {
+            number_batch(keys, payloads, 2, seen, |stratum, tag, row| tallies[stratum][tag] += people(row))
+        };
+        self.group(1, job, payload, add, (start, finish, Kinds::into_pools))
     }
 
-    fn average<'f, P: Copy + Default + Send + Sync>(
+    fn average<'f, K: Key, P: Copy + Default + Send + Sync>(
         &self,
         frame: Frame<'f>,
         job: &Job,
@@ -161,7 +175,11 @@ impl<'a> Keys<'a> {
     ) -> Result<Vec<Pools<'f>>> {
         let start = || Pools::new(frame, self.rows.subgroups());
         let finish = |pools: &mut Pools, subgroup: usize, cells: &[Cell]| pools.add(subgroup, cells, 1.0);
-        let add = |held: &mut Cell, row| held.absorb(cell(row));
+        let add = |keys: &[K], payloads: &[P], seen: &mut Interner, cells: &mut [Cell]| {
+            number_batch(keys, payloads, self.tag_bits, seen, |stratum, arm, row| {
+                cells[stratum * frame.arms + arm].absorb(cell(row))
+            })
+        };
         self.group(frame.arms, job, payload, add, (start, finish, |pools| pools))
     }
 }

@@ -97,7 +97,7 @@ impl<'a> FollowUp<'a> {
         for start in rows.clone().step_by(BLOCK) {
             job.check()?;
             let block = start..rows.end.min(start + BLOCK);
-            let mut groups = [0; BLOCK];
+            let mut groups = [0u64; BLOCK];
             self.treatment.add_to(&mut groups, block.clone(), 1);
             if let Some(within) = self.within {
                 within.add_to(&mut groups, block.clone(), self.arms as u64);
