@@ -5,7 +5,7 @@ source("bench/paths.R")
 
 release_library <- normalizePath(commandArgs(trailingOnly = TRUE)[[1L]])
 options(cli.progress_show_after = Inf, width = 130L)
-rounds <- 5L
+rounds <- 11L
 
 # The release runs in a process of its own, on the same data, and takes its turn with the rest.
 release <- callr::r_session$new(callr::r_session_options(libpath = c(release_library, .libPaths())))

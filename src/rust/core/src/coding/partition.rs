@@ -63,7 +63,7 @@ impl<K: Key, P: Copy + Default + Send + Sync> Partition<K, P> {
         ensure_memory(selection.rows, size_of::<P>() + 12)?;
         let parts = selection.rows.div_ceil(PART).clamp(1, MOST_PARTS);
         let size = selection.rows.div_ceil(16).clamp(BLOCK, CHUNK);
-        let mask = u64::MAX >> (u64::BITS - deciding.len() as u32);
+        let mask = u64::MAX >> (u64::BITS - deciding.len() as u32) << deciding.start;
         let scratch = <(Vec<K>, Vec<u16>)>::default;
         let chunks = job.map_with(selection.rows.div_ceil(size), scratch, |(keys, homes), chunk| {
             let rows = chunk * size..selection.rows.min((chunk + 1) * size);
@@ -72,7 +72,7 @@ impl<K: Key, P: Copy + Default + Send + Sync> Partition<K, P> {
             homes.clear();
             for (block, start) in keys.chunks_mut(BLOCK).zip(rows.clone().step_by(BLOCK)) {
                 add_keys(block, start..start + block.len());
-                homes.extend(block.iter().map(|&key| part_of(key.into() >> deciding.start & mask, parts)));
+                homes.extend(block.iter().map(|&key| part_of(key.hash(mask), parts as u16)));
             }
             if let Some(keep) = selection.keep {
                 // Rows left out go to a part past the last, which nobody reads.
@@ -131,8 +131,6 @@ pub fn number_batch<K: Key, P: Copy>(
 }
 
 #[inline]
-fn part_of(key: u64, parts: usize) -> u16 {
-    // Not the interner's multiplier, or a part's keys would crowd its slots.
-    let hash = key.wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 32;
-    ((hash * parts as u64) >> 32) as u16
+fn part_of(hash: u16, parts: u16) -> u16 {
+    ((u32::from(hash) * u32::from(parts)) >> 16) as u16
 }

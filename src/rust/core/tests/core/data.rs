@@ -104,6 +104,31 @@ fn many_chunks_give_the_definition_and_the_same_bits_on_any_threads() {
 }
 
 #[test]
+fn keys_on_either_side_of_32_bits_keep_strata_apart() {
+    // With the arm and the outcome, 2³⁰ levels fill 32 bits. One more would make the last two strata one.
+    for last in [(1 << 30) - 1, 1 << 30] {
+        let people: Vec<Person> = (0..60)
+            .map(|i| {
+                let (arm, y) = ((i / 3 % (2 + i % 3)).min(1) as usize, f64::from(i % 7 < 2 + i % 3));
+                Person { stratum: i % 3, arm, y, weight: 1.0, cluster: 0 }
+            })
+            .collect();
+        let codes: Vec<i32> = people.iter().map(|person| [1, 0, last][person.stratum as usize]).collect();
+        let (confounders, spec) =
+            ([Column::of_codes(&codes, last as usize + 1)], Choice::plain(Method::Homogeneous).spec());
+        let fit = with_rows(&people, With::default(), |rows| {
+            let rows = Rows { confounders: &confounders, ..*rows };
+            with_job(1, |job| {
+                analyse(&tabulate(&rows, Detail::Pooled, job)?, &spec, job)?.groups.remove(0).result
+            })
+            .map(|fit| fit.effects[0].inference)
+        });
+        let expected = slow::estimate(&people, Method::Homogeneous, Estimand::Ate, Scale::Difference);
+        assert_close(fit.unwrap().estimate, expected);
+    }
+}
+
+#[test]
 fn a_split_deals_every_person_once_into_equal_folds() {
     let people: Vec<Person> = (0..103)
         .map(|i| Person { stratum: i % 4, arm: (i % 3).min(1) as usize, y: 0.0, weight: 1.0, cluster: 0 })
