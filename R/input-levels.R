@@ -29,14 +29,17 @@ text_levels <- function(text) {
   )
 }
 
+# `numbers` are stored differently, so only doubles can be equal.
 number_levels <- function(numbers) {
+  leader <- seq_along(numbers)
   if (is.double(numbers)) {
     # Fifteen digits absorb rounding error; whole numbers have none.
     fractional <- which(numbers != trunc(numbers))
     numbers[fractional] <- signif(numbers[fractional], 15L)
+    leader <- match(numbers, numbers)
   }
-  labels <- numbers[!is.na(numbers) & match(numbers, numbers) == seq_along(numbers)]
-  list(codes = match(numbers, labels), labels = labels)
+  leads <- !is.na(numbers) & leader == seq_along(numbers)
+  list(codes = replace(cumsum(leads)[leader], is.na(numbers), NA), labels = numbers[leads])
 }
 
 # The plain values in some rows, with NA for any that SPSS declares missing.
@@ -97,7 +100,7 @@ sort_levels <- function(column) {
     Encoding(key) <- "bytes"
   }
   order <- order(key, method = "radix")
-  column$codes <- match(column$codes, order)
+  column$codes <- replace(order, order, seq_along(order))[column$codes]
   column$labels <- column$labels[order]
   column
 }

@@ -43,6 +43,13 @@ impl Block {
         self.clipped.clear();
     }
 
+    /// Gives back the room that it grew into.
+    pub(super) fn shrink(&mut self) {
+        self.marks.shrink_to_fit();
+        self.cells.shrink_to_fit();
+        self.clipped.shrink_to_fit();
+    }
+
     #[inline]
     pub fn strata(&self) -> impl Iterator<Item = Stratum<'_>> {
         self.strata_of(self.arms)

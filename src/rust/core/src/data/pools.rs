@@ -189,13 +189,21 @@ impl<'a> Pools<'a> {
         new
     }
 
-    /// A table for each subgroup. With L·L′ the covariance of a pool's means and r its
-    /// rank, the made-up strata lie at the average ± √r times each column of L.
+    /// A table for each subgroup.
     pub fn into_tables(self) -> Vec<Table<'a>> {
-        let count = self.frame.arms;
-        let mut tables = vec![vec![Block { arms: count, ..Block::default() }]; self.subgroups];
+        tables_of(self.frame, self.subgroups, self.into_blocks())
+    }
+
+    /// The blocks of each subgroup that occurs. With L·L′ the covariance of a pool's means and r
+    /// its rank, the made-up strata lie at the average ± √r times each column of L.
+    pub(super) fn into_blocks(self) -> Vec<(usize, Vec<Block>)> {
+        let (count, mut seen, mut found) = (self.frame.arms, Interner::default(), Vec::new());
         for ((subgroup, strata), arms, products) in self.pools() {
-            let blocks = &mut tables[subgroup];
+            let at = seen.intern(subgroup as u64);
+            if at == found.len() {
+                found.push((subgroup, vec![Block { arms: count, ..Block::default() }]));
+            }
+            let blocks = &mut found[at].1;
             if let Some(full) = blocks.last().filter(|block| block.marks.len() >= BLOCK_STRATA) {
                 blocks.push(Block { arms: count, first: full.first + full.marks.len(), ..Block::default() });
             }
@@ -220,8 +228,20 @@ impl<'a> Pools<'a> {
                 }
             }
         }
-        tables.into_iter().map(|blocks| Table { frame: self.frame, store: Store::Held(blocks) }).collect()
+        found.iter_mut().flat_map(|(_, blocks)| blocks).for_each(Block::shrink);
+        found
     }
+}
+
+/// A table for each of `subgroups`, from the blocks of those that hold anyone.
+pub(super) fn tables_of<'a>(
+    frame: Frame<'a>,
+    subgroups: usize,
+    found: impl IntoIterator<Item = (usize, Vec<Block>)>,
+) -> Vec<Table<'a>> {
+    let mut tables = vec![vec![Block { arms: frame.arms, ..Block::default() }]; subgroups];
+    found.into_iter().for_each(|(subgroup, blocks)| tables[subgroup] = blocks);
+    tables.into_iter().map(|blocks| Table { frame, store: Store::Held(blocks) }).collect()
 }
 
 /// Counts the strata of each kind, for two arms and a 0/1 outcome. Most strata are

@@ -2,7 +2,7 @@
 //! key into parts that fit the cache, and group each part.
 
 use super::people::People;
-use super::pools::{Kinds, Pools, Tally};
+use super::pools::{tables_of, Kinds, Pools, Tally};
 use super::rows::Rows;
 use super::stratum::Cell;
 use super::table::{Frame, Store, Table};
@@ -19,7 +19,7 @@ use std::ops::{AddAssign, Range};
 const POOLED_ARMS: usize = 8;
 /// With more subgroups than this, their codes leave a key too little room.
 const POOLED_SUBGROUPS: usize = 1 << 24;
-/// From this many subgroups on, each lies whole in one part, so that its pools stay in cache.
+/// From this many subgroups on, each lies whole in one part, so that its pools need no merging.
 const MANY_SUBGROUPS: usize = 1 << 9;
 /// The parts are pooled in this many runs, whatever the number of threads.
 const LANES: usize = 8;
@@ -43,9 +43,10 @@ pub fn tabulate<'a>(rows: &Rows<'a>, detail: Detail, job: &Job) -> Result<Vec<Ta
     }
     let columns: Vec<&Column> = rows.confounders.iter().collect();
     let keys = Keys::new(rows, &columns, job)?;
-    let lanes =
-        if keys.crossing.is_narrow() { keys.pool::<u32>(frame, job) } else { keys.pool::<u64>(frame, job) }?;
-    Pools::merge(lanes, job)
+    if keys.crossing.is_narrow() {
+        return keys.pool::<u32>(frame, job);
+    }
+    keys.pool::<u64>(frame, job)
 }
 
 /// Keys that hold, from the top, a row's confounders, its subgroup, and a tag: its arm
@@ -67,7 +68,7 @@ impl<'a> Keys<'a> {
         Ok(Keys { rows, crossing, has_outcome, tag_bits, subgroup_mask: (1 << subgroup_bits) - 1 })
     }
 
-    fn pool<'f, K: Key>(&self, frame: Frame<'f>, job: &Job) -> Result<Vec<Pools<'f>>> {
+    fn pool<'f, K: Key>(&self, frame: Frame<'f>, job: &Job) -> Result<Vec<Table<'f>>> {
         let rows = self.rows;
         match (self.has_outcome, rows.counts) {
             (true, None) => self.tally::<K, _, _>(frame, job, |_| (), |()| 1u32),
@@ -107,6 +108,7 @@ impl<'a> Keys<'a> {
     #[inline]
     fn group<'f, K: Key, P: Copy + Default + Send + Sync, S: Copy + Default, L>(
         &self,
+        frame: Frame<'f>,
         tags: usize,
         job: &Job,
         payload: impl Fn(usize) -> P + Sync,
@@ -116,7 +118,7 @@ impl<'a> Keys<'a> {
             impl Fn(&mut L, usize, &[S]) + Sync,
             impl Fn(L) -> Pools<'f> + Sync,
         ),
-    ) -> Result<Vec<Pools<'f>>> {
+    ) -> Result<Vec<Table<'f>>> {
         let apart = self.rows.subgroups() >= MANY_SUBGROUPS;
         let last_bit = if apart { self.tag_bits + self.subgroup_mask.count_ones() } else { u64::BITS };
         let partition = Partition::<K, P>::new(
@@ -126,8 +128,8 @@ impl<'a> Keys<'a> {
             |keys, span| self.add(keys, span),
             payload,
         )?;
-        let lanes = partition.parts.div_ceil(8).min(LANES);
-        job.map_with(lanes, <(Interner, Vec<S>)>::default, |(seen, slots), lane| {
+        let lanes = if apart { partition.parts } else { partition.parts.div_ceil(8).min(LANES) };
+        let pool = |(seen, slots): &mut (Interner, Vec<S>), lane: usize| {
             let mut result = start();
             for part in lane * partition.parts / lanes..(lane + 1) * partition.parts / lanes {
                 slots.clear();
@@ -145,7 +147,13 @@ impl<'a> Keys<'a> {
                 }
             }
             Ok(close(result))
-        })
+        };
+        if !apart {
+            return Pools::merge(job.map_with(lanes, Default::default, pool)?, job);
+        }
+        let blocks =
+            job.map_with(lanes, Default::default, |space, lane| Ok(pool(space, lane)?.into_blocks()))?;
+        Ok(tables_of(frame, self.rows.subgroups(), blocks.into_iter().flatten()))
     }
 
     /// The kernel for two arms and a 0/1 outcome, which only counts.
@@ -155,7 +163,7 @@ impl<'a> Keys<'a> {
         job: &Job,
         payload: impl Fn(usize) -> P + Sync,
         people: impl Fn(P) -> N + Sync,
-    ) -> Result<Vec<Pools<'f>>> {
+    ) -> Result<Vec<Table<'f>>> {
         let start = || Kinds::new(Pools::new(frame, self.rows.subgroups()));
         let finish = |kinds: &mut Kinds, subgroup: usize, tally: &[Tally<N>]| {
             kinds.add(subgroup, tally[0].map(N::into))
@@ -163,7 +171,7 @@ impl<'a> Keys<'a> {
         let add = |keys: &[K], payloads: &[P], seen: &mut Interner, tallies: &mut [Tally<N>]| {
             number_batch(keys, payloads, 2, seen, |stratum, tag, row| tallies[stratum][tag] += people(row))
         };
-        self.group(1, job, payload, add, (start, finish, Kinds::into_pools))
+        self.group(frame, 1, job, payload, add, (start, finish, Kinds::into_pools))
     }
 
     fn average<'f, K: Key, P: Copy + Default + Send + Sync>(
@@ -172,7 +180,7 @@ impl<'a> Keys<'a> {
         job: &Job,
         payload: impl Fn(usize) -> P + Sync,
         cell: impl Fn(P) -> Cell + Sync,
-    ) -> Result<Vec<Pools<'f>>> {
+    ) -> Result<Vec<Table<'f>>> {
         let start = || Pools::new(frame, self.rows.subgroups());
         let finish = |pools: &mut Pools, subgroup: usize, cells: &[Cell]| pools.add(subgroup, cells, 1.0);
         let add = |keys: &[K], payloads: &[P], seen: &mut Interner, cells: &mut [Cell]| {
@@ -180,6 +188,6 @@ impl<'a> Keys<'a> {
                 cells[stratum * frame.arms + arm].absorb(cell(row))
             })
         };
-        self.group(frame.arms, job, payload, add, (start, finish, |pools| pools))
+        self.group(frame, frame.arms, job, payload, add, (start, finish, |pools| pools))
     }
 }
