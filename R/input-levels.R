@@ -29,7 +29,7 @@ text_levels <- function(text) {
   )
 }
 
-# `numbers` are stored differently, so only doubles can be equal.
+# No two `numbers` have the same bits, so only doubles can share a level.
 number_levels <- function(numbers) {
   leader <- seq_along(numbers)
   if (is.double(numbers)) {
@@ -166,6 +166,7 @@ markup <- paste0(
 # A label that is another but for what pasting has left around it.
 warn_marked <- function(name, labels) {
   marked <- if (is.character(labels)) rs_holding(labels, "\t\r\n\033<&*`_")
+  # A label such as "a_b" holds no markup, and must stay free to be another's twin.
   if (length(marked) > 0L) {
     marked <- marked[grepl(markup, labels[marked], perl = TRUE, useBytes = TRUE)]
   }

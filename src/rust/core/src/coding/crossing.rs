@@ -22,6 +22,8 @@ pub struct Crossing<'a> {
     leading: Option<Strata>,
     rest: &'a [&'a Column<'a>],
     selection: Selection<'a>,
+    /// The number of combinations of `leading` and `rest`.
+    span: u64,
     /// The low bits of a key that are left free for the caller.
     spare_bits: u32,
 }
@@ -41,18 +43,16 @@ impl<'a> Crossing<'a> {
                 |column: &&&Column| span.checked_mul(column.levels).map(|wider| span = wider).is_some();
             let (rest, later) = columns.split_at(columns.iter().take_while(fits).count());
             if later.is_empty() && span.leading_zeros() >= spare_bits {
-                return Ok(Crossing { leading, rest, selection, spare_bits });
+                return Ok(Crossing { leading, rest, selection, span, spare_bits });
             }
-            leading = Some(Crossing { leading, rest, selection, spare_bits: 0 }.strata(job)?);
+            leading = Some(Crossing { leading, rest, selection, span, spare_bits: 0 }.strata(job)?);
             columns = later;
         }
     }
 
     /// Whether every key fits 32 bits.
     pub(crate) fn is_narrow(&self) -> bool {
-        let leading = self.leading.as_ref().map_or(1, |strata| strata.first.len() as u64);
-        let span = self.rest.iter().fold(leading, |span, column| span * column.levels);
-        span << self.spare_bits <= 1 << u32::BITS
+        self.span << self.spare_bits <= 1 << u32::BITS
     }
 
     /// Adds each row's key.

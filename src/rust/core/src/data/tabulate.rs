@@ -136,10 +136,9 @@ impl<'a> Keys<'a> {
                 seen.clear();
                 for (keys, payloads) in partition.batches(part) {
                     job.check()?;
-                    slots.resize(
-                        (seen.keys().len() + keys.len()).max(slots.len() / tags) * tags,
-                        S::default(),
-                    );
+                    // Making room once a batch, not once a row, is why this is not `Partition::number`.
+                    let room = (seen.keys().len() + keys.len()) * tags;
+                    slots.resize(room.max(slots.len()), S::default());
                     add(keys, payloads, seen, slots);
                 }
                 for (key, stratum) in seen.keys().iter().zip(slots.chunks_exact(tags)) {
