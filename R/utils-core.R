@@ -4,7 +4,7 @@
 # Work that touches few `cells` is over before a thread could start, so it gets none.
 core <- function(binding, ..., source = NULL, cells = Inf) {
   threads <- thread_count()
-  context <- if (cells > 4e5) list(threads = threads, progress = progress_reporter(environment()))
+  context <- if (cells > 4e5) list(threads = threads, progress = progress_reporter())
   result <- binding(..., context)
   if (!is.null(result$failure)) {
     raise_failure(result$failure, source)
@@ -14,19 +14,6 @@ core <- function(binding, ..., source = NULL, cells = Inf) {
 
 # The cells that one pass over a source touches.
 source_cells <- function(source) (source$n %||% 0) * (length(source$confounders) + 2)
-
-# The bar appears only once the work has proved slow, and closes with `frame`.
-progress_reporter <- function(frame) {
-  force(frame)
-  started <- proc.time()[["elapsed"]]
-  bar <- NULL
-  function(done, total) {
-    if (proc.time()[["elapsed"]] - started >= getOption("cli.progress_show_after", 2)) {
-      bar <<- bar %||% cli::cli_progress_bar("Computing", total = 100L, .envir = frame)
-      cli::cli_progress_update(set = min(99, 100 * done / max(total, 1)), id = bar, force = TRUE)
-    }
-  }
-}
 
 thread_count <- function() {
   threads <- getOption("manystrata.threads")

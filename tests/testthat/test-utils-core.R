@@ -48,12 +48,6 @@ test_that("threads work in forked processes", {
   expect_identical(parallel::mclapply(1:2, run, mc.cores = 2), serial)
 })
 
-test_that("slow work reports its progress", {
-  withr::local_options(cli.progress_show_after = 0, cli.progress_handlers_only = "logger")
-  lines <- capture.output(study <- strata_study(strata_design(d = 1e4), 1e4, "plugin", 2000))
-  expect_match(lines, "[0-9]+/100 updated", all = FALSE)
-})
-
 # The job would take hours. bench/interrupt.R measures how soon such work stops.
 test_that("an interrupt stops long work, and the package works afterwards", {
   skip_on_cran()

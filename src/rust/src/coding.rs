@@ -3,7 +3,7 @@
 use crate::argument::Argument;
 use crate::output::{doubles, list, positions};
 use crate::source::{self, Coded};
-use crate::worker::run;
+use crate::worker::{read, run};
 use extendr_api::prelude::*;
 use manystrata_core::coding::column::{Column, MISSING};
 use manystrata_core::coding::crossing::Crossing;
@@ -16,14 +16,14 @@ fn rs_survey(columns: Robj, selection: Robj, context: Robj) -> Robj {
     let columns: Vec<_> = Argument::new(&columns).elements().iter().map(Argument::values).collect();
     let selection = source::selection(&Argument::new(&selection));
     let work = |job: &Job| job.map(columns.len(), |index| columns[index].survey(selection, job));
-    run(&context, work, |surveys| list(surveys.into_iter().map(positions)))
+    read(&context, work, |surveys| list(surveys.into_iter().map(positions)))
 }
 
 #[extendr]
 fn rs_scan(values: Robj, selection: Robj, context: Robj) -> Robj {
     let (numbers, selection) =
         (Argument::new(&values).numbers(), source::selection(&Argument::new(&selection)));
-    run(
+    read(
         &context,
         |job| numbers.scan(selection, job),
         |(extent, missing)| {
@@ -35,7 +35,7 @@ fn rs_scan(values: Robj, selection: Robj, context: Robj) -> Robj {
 #[extendr]
 fn rs_text_levels(labels: Robj, context: Robj) -> Robj {
     let labels = Argument::new(&labels).bytes();
-    run(
+    read(
         &context,
         |job| text_levels(&labels, job),
         |levels| {
@@ -102,7 +102,7 @@ fn rs_strata(columns: Robj, selection: Robj, context: Robj) -> Robj {
     let columns: Vec<Column> = Argument::new(&columns).elements().iter().map(source::column).collect();
     let columns: Vec<&Column> = columns.iter().collect();
     let selection = source::selection(&Argument::new(&selection));
-    run(
+    read(
         &context,
         |job| Crossing::new(&columns, selection, 0, job)?.strata(job),
         |mut strata| {

@@ -6,6 +6,7 @@ use crate::output::ToR;
 use extendr_api::prelude::*;
 use manystrata_core::runtime::error::Result as CoreResult;
 use manystrata_core::runtime::job::{Job, Signal};
+use manystrata_core::runtime::progress::Stage;
 use std::ffi::{c_int, c_void};
 use std::panic::{catch_unwind, AssertUnwindSafe};
 use std::sync::mpsc::{channel, RecvTimeoutError};
@@ -30,6 +31,17 @@ fn interrupted() -> bool {
     unsafe { R_ToplevelExec(check, std::ptr::null_mut()) == 0 }
 }
 
+fn stage_name(stage: Stage) -> &'static str {
+    match stage {
+        Stage::Computing => "computing",
+        Stage::Reading => "reading",
+        Stage::Tabulating => "tabulating",
+        Stage::Modelling => "modelling",
+        Stage::Resampling => "resampling",
+        Stage::Simulating => "simulating",
+    }
+}
+
 /// Does `work`, and gives R what `convert` makes of the result. A failure comes
 /// back as data: raising it from Rust would make R read it as a format string.
 /// Without a `context` the work is brief, and runs on R's thread.
@@ -51,6 +63,15 @@ pub fn run<T: Send>(
     }
 }
 
+/// `run`, for work that only reads the data ahead of an analysis.
+pub fn read<T: Send>(
+    context: &Robj,
+    work: impl FnOnce(&Job) -> CoreResult<T> + Send,
+    convert: impl FnOnce(T) -> Robj,
+) -> Robj {
+    run(context, |job| work(&job.stage(Stage::Reading, 1.0)), convert)
+}
+
 fn supervise<T: Send>(
     context: &Argument,
     signal: &Signal,
@@ -67,8 +88,8 @@ fn supervise<T: Send>(
                 Ok(result) => break Ok(result),
                 Err(RecvTimeoutError::Disconnected) => break Err("panic"),
                 Err(RecvTimeoutError::Timeout) => {
-                    let (done, total) = signal.progress();
-                    if interrupted() || progress.call(pairlist!(done as f64, total as f64)).is_err() {
+                    let (done, stage) = (signal.progress.done(), stage_name(signal.progress.stage()));
+                    if interrupted() || progress.call(pairlist!(done, stage)).is_err() {
                         signal.stop();
                         break Err("interrupted");
                     }

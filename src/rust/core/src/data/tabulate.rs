@@ -13,6 +13,7 @@ use crate::coding::key::Key;
 use crate::coding::partition::{number_batch, Partition};
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
+use crate::runtime::progress::Stage;
 use std::ops::{AddAssign, Range};
 
 /// With more arms than this, strata are seldom alike in size.
@@ -20,7 +21,7 @@ const POOLED_ARMS: usize = 8;
 /// With more subgroups than this, their codes leave a key too little room.
 const POOLED_SUBGROUPS: usize = 1 << 24;
 /// From this many subgroups on, each lies whole in one part, so that its pools need no merging.
-const MANY_SUBGROUPS: usize = 1 << 9;
+const SUBGROUPS_APART: usize = 1 << 9;
 /// The parts are pooled in this many runs, whatever the number of threads.
 const LANES: usize = 8;
 
@@ -35,6 +36,8 @@ pub enum Detail {
 
 /// A table for each subgroup.
 pub fn tabulate<'a>(rows: &Rows<'a>, detail: Detail, job: &Job) -> Result<Vec<Table<'a>>> {
+    // Pooled tables leave little else to do.
+    let job = &job.stage(Stage::Tabulating, if detail == Detail::Pooled { 0.7 } else { 0.1 });
     let frame = Frame::of_rows(rows);
     let by_person = frame.weighted || frame.standardised || rows.cluster.is_some() || rows.survey.is_some();
     if detail == Detail::Full || by_person || rows.arms > POOLED_ARMS || rows.subgroups() > POOLED_SUBGROUPS {
@@ -119,7 +122,7 @@ impl<'a> Keys<'a> {
             impl Fn(L) -> Pools<'f> + Sync,
         ),
     ) -> Result<Vec<Table<'f>>> {
-        let apart = self.rows.subgroups() >= MANY_SUBGROUPS;
+        let apart = self.rows.subgroups() >= SUBGROUPS_APART;
         let last_bit = if apart { self.tag_bits + self.subgroup_mask.count_ones() } else { u64::BITS };
         let partition = Partition::<K, P>::new(
             self.rows.selection,

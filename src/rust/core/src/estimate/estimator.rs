@@ -21,12 +21,20 @@ pub const OWN: usize = 2;
 
 pub type Fitted = Box<dyn Estimator>;
 
+/// What a method makes of the strata that lack an arm.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum OneArm {
+    LeftOut,
+    /// An empty arm's mean is taken as 0.
+    Filled,
+    Modelled,
+}
+
 pub struct Method {
     pub name: &'static str,
     pub fit: fn(&Table, Estimand, &Job) -> Result<Fitted>,
     pub detail: Detail,
-    /// Whether strata that lack an arm can affect the estimate.
-    pub uses_everyone: bool,
+    pub one_arm: OneArm,
 }
 
 pub trait Estimator: Send + Sync {

@@ -2,7 +2,7 @@
 //! strata that hold every arm.
 
 use super::estimand::Estimand;
-use super::estimator::{add_weighted, Estimator, Fitted, Method, USABLE};
+use super::estimator::{add_weighted, Estimator, Fitted, Method, OneArm, USABLE};
 use crate::data::stratum::Stratum;
 use crate::data::table::Table;
 use crate::data::tabulate::Detail;
@@ -13,7 +13,7 @@ pub const METHOD: Method = Method {
     name: "homogeneous",
     fit: |table, estimand, _| Ok(Box::new(Homogeneous { estimand, arms: table.frame.arms })),
     detail: Detail::Pooled,
-    uses_everyone: false,
+    one_arm: OneArm::LeftOut,
 };
 
 struct Homogeneous {

@@ -1,7 +1,7 @@
 //! The paper's plug-in: m = Σ N·Ȳ / Σ N for each arm, over all strata, with 0/0 = 0.
 
 use super::estimand::Estimand;
-use super::estimator::{add_weighted, Estimator, Fitted, Method, USABLE};
+use super::estimator::{add_weighted, Estimator, Fitted, Method, OneArm, USABLE};
 use crate::data::stratum::Stratum;
 use crate::data::table::Table;
 use crate::data::tabulate::Detail;
@@ -14,7 +14,7 @@ pub const METHOD: Method = Method {
         Ok(Box::new(Plugin { estimand, fill: vec![-table.frame.origin; table.frame.arms] }))
     },
     detail: Detail::Pooled,
-    uses_everyone: true,
+    one_arm: OneArm::Filled,
 };
 
 pub struct Plugin {

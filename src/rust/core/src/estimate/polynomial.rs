@@ -2,7 +2,9 @@
 //! or two people stand in for those with none.
 
 use super::estimand::Estimand;
-use super::estimator::{add_weighted, means_of, sums_of, Estimator, Fitted, Method, OWN, USABLE, WEIGHT};
+use super::estimator::{
+    add_weighted, means_of, sums_of, Estimator, Fitted, Method, OneArm, OWN, USABLE, WEIGHT,
+};
 use super::reach::{band, Reach, Tuning, BANDS, ZONE};
 use crate::data::stratum::Stratum;
 use crate::data::table::Table;
@@ -12,7 +14,8 @@ use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 use crate::ARMS;
 
-pub const METHOD: Method = Method { name: "polynomial", fit, detail: Detail::Pooled, uses_everyone: false };
+pub const METHOD: Method =
+    Method { name: "polynomial", fit, detail: Detail::Pooled, one_arm: OneArm::LeftOut };
 
 fn fit(table: &Table, estimand: Estimand, job: &Job) -> Result<Fitted> {
     let tuning = Tuning::on_counts(table, job)?;

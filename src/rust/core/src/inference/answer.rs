@@ -71,8 +71,40 @@ impl Answer {
     }
 }
 
-/// An answer to each question, or the reason why its estimator has no means.
-pub fn answer(table: &Table, questions: &[Question], job: &Job) -> Result<Vec<Result<Answer>>> {
+/// Questions about one table, gathered so that they can share their passes over it.
+#[derive(Default)]
+pub struct Inquiry<'a>(Vec<Question<'a>>);
+
+/// Stands for a question until its answer is taken.
+pub struct Ticket(usize);
+
+pub struct Answers(Vec<Option<Result<Answer>>>);
+
+impl<'a> Inquiry<'a> {
+    /// The first question's weights say where the noise of the table lies, for all of them.
+    pub fn ask(&mut self, question: Question<'a>) -> Ticket {
+        self.0.push(question);
+        Ticket(self.0.len() - 1)
+    }
+
+    pub fn answer(self, table: &Table, job: &Job) -> Result<Answers> {
+        Ok(Answers(answer_all(table, &self.0, job)?.into_iter().map(Some).collect()))
+    }
+}
+
+impl Answers {
+    /// The answer, or the reason why its estimator has no means.
+    pub fn take(&mut self, ticket: Ticket) -> Result<Answer> {
+        self.0[ticket.0].take().expect("a ticket is used once")
+    }
+}
+
+/// The answer to a question that is asked alone.
+pub fn answer(table: &Table, question: Question, job: &Job) -> Result<Answer> {
+    answer_all(table, &[question], job)?.swap_remove(0)
+}
+
+fn answer_all(table: &Table, questions: &[Question], job: &Job) -> Result<Vec<Result<Answer>>> {
     let mut noisy = Vec::new();
     for (at, question) in questions.iter().enumerate() {
         let estimator = unless_interrupted(question.estimator.with_tuning_noise(table, job))?;

@@ -7,6 +7,7 @@ use crate::math::matrix::{cholesky, dot};
 use crate::runtime::caution::Caution;
 use crate::runtime::error::{unless_interrupted, Result};
 use crate::runtime::job::Job;
+use crate::runtime::progress::Stage;
 use crate::runtime::random::{binomial, pick, Seed, Stream};
 use rand::Rng;
 use rand_distr::StandardNormal;
@@ -58,10 +59,11 @@ impl<'a> Resampler<'a> {
         statistic: impl Fn(&[f64], &mut S) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let scratch = <(Vec<f64>, S)>::default;
-        let results = job.map_with(replicates, scratch, |(counts, space), index| {
-            self.draw(&mut seed.stream(index), counts, job)?;
-            unless_interrupted(statistic(counts, space)).map(Result::ok)
-        })?;
+        let results =
+            job.stage(Stage::Resampling, 1.0).map_with(replicates, scratch, |(counts, space), index| {
+                self.draw(&mut seed.stream(index), counts, job)?;
+                unless_interrupted(statistic(counts, space)).map(Result::ok)
+            })?;
         Ok(results.into_iter().flatten().collect())
     }
 

@@ -9,9 +9,10 @@ use crate::inference::hypothesis::{correlations, heterogeneity, Subgroup, Test};
 use crate::inference::interval::{Inference, Interval};
 use crate::runtime::error::{unless_interrupted, Error, Result};
 use crate::runtime::job::Job;
+use crate::runtime::progress::Stage;
 
 /// With this many subgroups the threads share them out. With fewer they share each one's work.
-const MANY_SUBGROUPS: usize = 16;
+const SHARED_OUT: usize = 16;
 
 /// One subgroup. If it has no result, that does not stop the others.
 pub struct Group<T> {
@@ -34,14 +35,15 @@ pub fn each_group<T: Send>(
     work: impl Fn(&Table, &Census, usize, &Job) -> Result<T> + Sync,
 ) -> Result<Vec<Group<T>>> {
     let one = |index: usize, job: &Job| {
-        let (table, census) = (&tables[index], Census::new(&tables[index], job)?);
+        let (table, census) =
+            (&tables[index], Census::new(&tables[index], &job.stage(Stage::Computing, 0.05))?);
         let result = unless_interrupted(work(table, &census, index, job))?;
         Ok(Group { diagnosis: diagnose(&census, &table.frame), result })
     };
-    if tables.len() >= MANY_SUBGROUPS {
+    if tables.len() >= SHARED_OUT {
         return job.map(tables.len(), |index| one(index, &job.inner()));
     }
-    (0..tables.len()).map(|index| one(index, job)).collect()
+    (0..tables.len()).map(|index| one(index, &job.part(tables.len() - index))).collect()
 }
 
 pub fn analyse_bounds(tables: &[Table], spec: &BoundsSpec, job: &Job) -> Result<Vec<Group<Bounds>>> {

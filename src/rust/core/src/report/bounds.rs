@@ -58,7 +58,7 @@ pub struct Bounds {
 /// They exist even where no stratum has every arm.
 pub fn bounds(table: &Table, census: &Census, spec: &BoundsSpec, job: &Job) -> Result<Bounds> {
     let plan = BoundsPlan::new(table, *spec, job)?;
-    let answer = answer(table, &[plan.question()], job)?.swap_remove(0)?;
+    let answer = answer(table, plan.question(), job)?;
     let mut bounds = plan.finish(table, census, &answer, job)?;
     let df =
         table.sum(2, job, |sums, stratum| add_df_terms(stratum, spec.estimand.size(stratum), 1.0, sums))?;

@@ -1,24 +1,25 @@
 //! A fit to one table: each contrast and each arm with its interval, and the cautions.
 
-use super::census::{Census, FEW_EVENTS};
+use super::census::Census;
+use super::doubts::{interval_caution, method_cautions};
 use super::panel::{Panel, PanelPlan};
 use super::resample::resample;
 use crate::data::table::{Frame, Table};
 use crate::data::tabulate::Detail;
 use crate::estimate::estimand::Estimand;
-use crate::estimate::estimator::{means_of, Method};
+use crate::estimate::estimator::{Estimator, Method, OneArm};
 use crate::estimate::homogeneous;
-use crate::estimate::plugin::{self, Plugin};
 use crate::estimate::target::{Scale, Target};
-use crate::inference::answer::{answer, Answer, Question};
+use crate::inference::answer::{Inquiry, Question};
 use crate::inference::bootstrap::{add_errors, percentile, summarise};
 use crate::inference::hypothesis::{joint, Test};
-use crate::inference::interval::{Effect, Inference, Interval, FEW_DF};
+use crate::inference::interval::{Effect, Inference, Interval};
 use crate::inference::variance::Form;
 use crate::math::distribution::correlation;
 use crate::runtime::caution::Caution;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::job::Job;
+use crate::runtime::progress::Stage;
 
 #[derive(Clone, Copy)]
 pub struct Spec {
@@ -69,6 +70,8 @@ pub struct Fit {
     /// With clusters, each contrast's deviation for each.
     pub deviations: Vec<Vec<f64>>,
     pub panel: Option<Panel>,
+    /// Each contrast's standard error: the one reported, or else the analytic one.
+    pub errors: Vec<f64>,
     /// Those of the effects, and those of the whole fit.
     pub cautions: Vec<Caution>,
 }
@@ -78,10 +81,21 @@ impl Fit {
     pub fn of_contrasts(contrasts: Vec<Inference>, correlation: impl Fn(usize, usize) -> f64) -> Fit {
         let correlations = pairs(contrasts.len(), correlation);
         let joint = (contrasts.len() > 1).then(|| joint(&contrasts, &correlations)).flatten();
+        let errors = contrasts.iter().map(|contrast| contrast.se).collect();
         let effects: Vec<Effect> = contrasts.into_iter().map(Effect::new).collect();
         let cautions = Caution::distinct(effects.iter().flat_map(|effect| effect.cautions.clone()).collect());
         let (arms, deviations) = (Vec::new(), Vec::new());
-        Fit { effects, correlations, joint, arms, left_out: f64::NAN, deviations, panel: None, cautions }
+        Fit {
+            effects,
+            correlations,
+            joint,
+            arms,
+            left_out: f64::NAN,
+            deviations,
+            panel: None,
+            errors,
+            cautions,
+        }
     }
 }
 
@@ -90,24 +104,45 @@ pub fn fit(table: &Table, census: &Census, spec: &Spec, job: &Job) -> Result<Fit
     if !census.has_overlap() {
         return Err(Error::NoOverlap);
     }
-    let (frame, spec, contrasts) = (&table.frame, &spec.in_frame(&table.frame), table.frame.arms - 1);
-    let estimator = (spec.method.fit)(table, spec.estimand, job)?;
+    let spec = &spec.in_frame(&table.frame);
+    let resampled = matches!(spec.interval, Interval::Bootstrap { .. });
+    let stage = if spec.method.one_arm == OneArm::Modelled { Stage::Modelling } else { Stage::Computing };
+    let estimator =
+        (spec.method.fit)(table, spec.estimand, &job.stage(stage, if resampled { 0.02 } else { 0.9 }))?;
+    let mut fit = fit_with(estimator.as_ref(), table, census, spec, job)?;
+    let doubts = method_cautions(table, census, spec, &fit, job)?;
+    fit.cautions.extend(doubts);
+    Ok(fit)
+}
+
+/// The fit of any estimator, with only the cautions that concern it and its interval.
+pub fn fit_with(
+    estimator: &dyn Estimator,
+    table: &Table,
+    census: &Census,
+    spec: &Spec,
+    job: &Job,
+) -> Result<Fit> {
+    let (frame, contrasts) = (&table.frame, table.frame.arms - 1);
     let targets: Vec<Target> =
         Target::contrasts(frame.arms, spec.scale).chain((0..frame.arms).map(Target::Mean)).collect();
     let plan =
         spec.panel.then(|| PanelPlan::new(table, spec.method, spec.estimand, spec.scale, job)).transpose()?;
 
-    let ask = |form| Question { estimator: estimator.as_ref(), targets: targets.clone(), form };
-    let mut questions = vec![ask(Form::Analytic)];
-    questions.extend(matches!(spec.interval, Interval::Influence).then(|| ask(Form::Influence)));
-    questions.extend(plan.iter().flat_map(PanelPlan::questions));
-    let mut answers = answer(table, &questions, job)?.into_iter();
-    let mut next = || answers.next().expect("an answer to each question");
-    let mut analytic = next()?;
-    let influence = matches!(spec.interval, Interval::Influence).then(&mut next).transpose()?;
+    let mut inquiry = Inquiry::default();
+    let mut ask = |form| inquiry.ask(Question { estimator, targets: targets.clone(), form });
+    let analytic = ask(Form::Analytic);
+    let influence = matches!(spec.interval, Interval::Influence).then(|| ask(Form::Influence));
+    let panel = plan.as_ref().map(|plan| plan.ask(&mut inquiry));
+
+    let resampled = matches!(spec.interval, Interval::Bootstrap { .. });
+    let mut answers =
+        inquiry.answer(table, &job.stage(Stage::Computing, if resampled { 0.02 } else { 1.0 }))?;
+    let mut analytic = answers.take(analytic)?;
+    let influence = influence.map(|ticket| answers.take(ticket)).transpose()?;
     let wald = analytic.inferences(spec.level)?;
     let panel =
-        plan.map(|plan| plan.finish(table, census, &wald[..contrasts], next, spec.level, job)).transpose()?;
+        panel.map(|panel| panel.finish(table, census, wald[0], &mut answers, spec.level, job)).transpose()?;
 
     let chosen = influence.as_ref().unwrap_or(&analytic);
     let mut correlations =
@@ -119,7 +154,7 @@ pub fn fit(table: &Table, census: &Census, spec: &Spec, job: &Job) -> Result<Fit
     };
     let mut effects: Vec<Effect> = arms.drain(..contrasts).map(Effect::new).collect();
     if let Interval::Bootstrap { replicates, seed } = spec.interval {
-        let mut draws = resample(table, spec.method, estimator.as_ref(), &targets, replicates, seed, job)?;
+        let mut draws = resample(table, spec.method, estimator, &targets, replicates, seed, job)?;
         add_errors(&mut draws, &analytic.unseen, &mut seed.stream(replicates));
         correlations = pairs(contrasts, |a, b| correlation(&draws[a], &draws[b]));
         arms = (arms.iter().zip(draws.split_off(contrasts)))
@@ -136,21 +171,15 @@ pub fn fit(table: &Table, census: &Census, spec: &Spec, job: &Job) -> Result<Fit
 
     let reported: Vec<Inference> = effects.iter().map(|effect| effect.inference).collect();
     let mut cautions: Vec<Caution> = effects.iter().flat_map(|effect| effect.cautions.clone()).collect();
-    cautions.extend(interval_caution(table, census, spec, &analytic, &reported));
+    cautions.extend(interval_caution(table, spec.interval, &analytic, &reported));
     cautions.extend(estimator.cautions());
-    if spec.method.name == plugin::METHOD.name {
-        let errors = reported
-            .iter()
-            .zip(&wald)
-            .map(|(own, wald)| Inference { se: if own.se.is_nan() { wald.se } else { own.se }, ..*own });
-        cautions.extend(plugin_bias(table, census, spec, errors, job)?);
-    }
-    cautions.extend(census.matched_cases(frame).map(Caution::MatchedCases));
+    let errors = reported.iter().zip(&wald).map(|(own, wald)| if own.se.is_nan() { wald.se } else { own.se });
     analytic.deviations.truncate(contrasts);
     Ok(Fit {
         joint: (contrasts > 1).then(|| joint(&reported, &correlations)).flatten(),
         left_out: census.share_left_out(spec.estimand),
         deviations: analytic.deviations,
+        errors: errors.collect(),
         cautions: Caution::distinct(cautions),
         effects,
         correlations,
@@ -163,67 +192,4 @@ pub fn fit(table: &Table, census: &Census, spec: &Spec, job: &Job) -> Result<Fit
 fn pairs(count: usize, of: impl Fn(usize, usize) -> f64) -> Vec<f64> {
     let entry = |(row, column)| if row == column { 1.0 } else { of(row, column) };
     (0..count * count).map(|at| entry((at / count, at % count))).collect()
-}
-
-/// The first reason, if any, why the interval may be too narrow or is missing.
-fn interval_caution(
-    table: &Table,
-    census: &Census,
-    spec: &Spec,
-    analytic: &Answer,
-    reported: &[Inference],
-) -> Option<Caution> {
-    if matches!(spec.interval, Interval::None) {
-        return None;
-    }
-    if matches!(spec.interval, Interval::Analytic) && reported.iter().any(|each| each.se.is_nan()) {
-        return Some(if table.is_clustered() { Caution::DominantCluster } else { Caution::DominantStratum });
-    }
-    if analytic.least_df < FEW_DF {
-        return Some(Caution::FewDf(analytic.least_df));
-    }
-    reported.iter().any(|each| each.se > 0.0).then(|| few_events(&table.frame, census, spec)).flatten()
-}
-
-/// Whether an arm has few events or non-events, or few values away from an end of the range.
-fn few_events(frame: &Frame, census: &Census, spec: &Spec) -> Option<Caution> {
-    let binary = frame.extent.is_binary();
-    let crowds =
-        census.arms.iter().enumerate().map(|(at, arm)| {
-            arm.crowd(spec.method.name == plugin::METHOD.name && spec.estimand.includes(at))
-        });
-    let counts = crowds.flat_map(|crowd| {
-        frame.range().map(|end| {
-            let end = end - frame.origin;
-            if binary {
-                return crowd.distances(end)[0].round();
-            }
-            crowd.pile(end).unwrap_or(f64::INFINITY)
-        })
-    });
-    let fewest = counts.fold(f64::INFINITY, f64::min);
-    (fewest < FEW_EVENTS).then_some(if binary {
-        Caution::FewEvents(fewest)
-    } else {
-        Caution::PiledOutcome(fewest)
-    })
-}
-
-/// How far the plug-in lies from where it would, were its empty arms filled with the arms' overall
-/// means, if that is over half a standard error. For the ATE as a difference it is M0·ȳ0 − M1·ȳ1.
-pub fn plugin_bias(
-    table: &Table,
-    census: &Census,
-    spec: &Spec,
-    plugin: impl Iterator<Item = Inference>,
-    job: &Job,
-) -> Result<Option<Caution>> {
-    let fill = census.arms.iter().map(|arm| arm.everyone().mean()).collect();
-    let means = means_of(&Plugin { estimand: spec.estimand, fill }, table, job)?;
-    let mut guesses =
-        Target::contrasts(table.frame.arms, spec.scale).zip(plugin).filter_map(|(target, plugin)| {
-            let guess = plugin.estimate - target.value(|arm| means[arm], table.frame.origin).ok()?;
-            (guess.abs() > plugin.se / 2.0 && guess.abs() > 1e-12 * plugin.estimate.abs()).then_some(guess)
-        });
-    Ok(guesses.next().map(Caution::PluginBias))
 }

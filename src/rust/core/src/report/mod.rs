@@ -5,6 +5,7 @@ pub mod analysis;
 pub mod bounds;
 pub mod census;
 pub mod diagnosis;
+pub mod doubts;
 pub mod fit;
 pub mod listing;
 pub mod matching;

@@ -91,7 +91,7 @@ fn by_clusters(table: &Table, level: f64, job: &Job) -> Result<Fit> {
         (0..contrasts).map(|at| Target::Contrast { scale: Scale::Ratio, of: 2 * at, against: 2 * at + 1 });
     let question =
         Question { estimator: &OddsSums { contrasts }, targets: targets.collect(), form: Form::Analytic };
-    let answer = answer(table, &[question], job)?.swap_remove(0)?;
+    let answer = answer(table, question, job)?;
     let correlation =
         |a: usize, b: usize| answer.covariance[a * contrasts + b] / (answer.se(a) * answer.se(b));
     let mut fit = Fit::of_contrasts(answer.inferences(level)?, correlation);

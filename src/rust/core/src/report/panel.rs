@@ -8,7 +8,7 @@ use crate::estimate::estimand::Estimand;
 use crate::estimate::estimator::{Fitted, Method};
 use crate::estimate::target::{Scale, Target};
 use crate::estimate::{homogeneous, plugin, polynomial};
-use crate::inference::answer::{Answer, Question};
+use crate::inference::answer::{Answers, Inquiry, Question, Ticket};
 use crate::inference::interval::Inference;
 use crate::inference::variance::Form;
 use crate::runtime::error::Result;
@@ -57,29 +57,38 @@ impl PanelPlan {
         })
     }
 
-    pub fn questions(&self) -> impl Iterator<Item = Question<'_>> {
-        let estimators = self.methods.iter().filter_map(|(_, estimator)| estimator.as_deref());
-        let ask = |estimator| Question {
-            estimator,
-            targets: Target::contrasts(2, self.scale).collect(),
-            form: Form::Analytic,
+    pub fn ask<'a>(&'a self, inquiry: &mut Inquiry<'a>) -> AskedPanel<'a> {
+        let mut ask = |estimator: &'a Fitted| {
+            let targets = Target::contrasts(2, self.scale).collect();
+            inquiry.ask(Question { estimator: estimator.as_ref(), targets, form: Form::Analytic })
         };
-        estimators.map(ask).chain(self.bounds.iter().map(BoundsPlan::question))
+        let methods = self.methods.iter().map(|(name, each)| (*name, each.as_ref().map(&mut ask))).collect();
+        AskedPanel { methods, bounds: self.bounds.as_ref().map(|plan| (plan, inquiry.ask(plan.question()))) }
     }
+}
 
-    /// `next` gives the answers to `questions`, in order.
+/// A panel that waits for its answers.
+pub struct AskedPanel<'a> {
+    methods: Vec<(&'static str, Option<Ticket>)>,
+    bounds: Option<(&'a BoundsPlan, Ticket)>,
+}
+
+impl AskedPanel<'_> {
+    /// `own` is the first contrast of the fit's own method.
     pub fn finish(
-        &self,
+        self,
         table: &Table,
         census: &Census,
-        own: &[Inference],
-        mut next: impl FnMut() -> Result<Answer>,
+        own: Inference,
+        answers: &mut Answers,
         level: f64,
         job: &Job,
     ) -> Result<Panel> {
-        let each = self.methods.iter().filter_map(|(name, estimator)| match estimator {
-            Some(_) => Some((*name, next().and_then(|answer| answer.inferences(level)).ok()?[0])),
-            None => Some((*name, own[0])),
+        let each = self.methods.into_iter().filter_map(|(name, ticket)| match ticket {
+            Some(ticket) => {
+                Some((name, answers.take(ticket).and_then(|found| found.inferences(level)).ok()?[0]))
+            }
+            None => Some((name, own)),
         });
         let estimates: Vec<_> = each.collect();
         let apart = |a: &Inference, b: &Inference| {
@@ -87,8 +96,10 @@ impl PanelPlan {
             gap > a.high - a.estimate && gap > b.high - b.estimate && gap > 1e-12 * a.estimate.abs()
         };
         let disagree = estimates.iter().any(|a| estimates.iter().any(|b| apart(&a.1, &b.1)));
-        let bounds =
-            self.bounds.as_ref().map(|plan| plan.finish(table, census, &next()?, job)).transpose()?;
+        let bounds = self
+            .bounds
+            .map(|(plan, ticket)| plan.finish(table, census, &answers.take(ticket)?, job))
+            .transpose()?;
         Ok(Panel { estimates, bounds, disagree })
     }
 }

@@ -2,7 +2,8 @@
 
 use super::analysis::{each_group, Group};
 use super::census::Census;
-use super::fit::{fit, plugin_bias, Spec};
+use super::doubts::plugin_bias;
+use super::fit::{fit, Spec};
 use crate::data::rows::Rows;
 use crate::data::sample::Sample;
 use crate::data::table::Table;

@@ -4,7 +4,7 @@ use crate::data::sample::Sample;
 use crate::data::stratum::Record;
 use crate::data::table::Table;
 use crate::data::tabulate::Detail;
-use crate::estimate::estimator::{means_of, Estimator, Method};
+use crate::estimate::estimator::{means_of, Estimator, Method, OneArm};
 use crate::estimate::target::Target;
 use crate::inference::bootstrap::Resampler;
 use crate::runtime::error::Result;
@@ -35,7 +35,9 @@ pub fn resample(
             Sample::with_outcomes(table, job, |_| true, |record| outcome.kind(record.row as usize))
         }
         // A stratum that lacks an arm does so in every replicate, so most methods can set it aside.
-        None => Sample::of_table(table, job, |stratum| method.uses_everyone || stratum.is_complete()),
+        None => {
+            Sample::of_table(table, job, |stratum| method.one_arm != OneArm::LeftOut || stratum.is_complete())
+        }
     }?;
     let read = if method.detail == Detail::Full { table.frame.confounders } else { &[] };
     let levels = |row: u32| read.iter().map(move |column| column.code(row as usize));

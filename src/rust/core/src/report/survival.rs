@@ -28,7 +28,8 @@ impl Cohort<'_> {
     pub fn fits(&self, spec: &Spec, job: &Job) -> Result<Vec<Analysis>> {
         let spec = Spec { panel: spec.panel && self.horizons.len() == 1, ..*spec };
         let resampled = matches!(spec.interval, Interval::Bootstrap { .. });
-        let mut all = self.each(spec.detail(), resampled, job, |tables, _| analyse(tables, &spec, job))?;
+        let mut all =
+            self.each(spec.detail(), resampled, job, |tables, _, job| analyse(tables, &spec, job))?;
         let fits =
             all.iter_mut().flat_map(|one| &mut one.groups).filter_map(|group| group.result.as_mut().ok());
         for caution in fits.flat_map(|fit| &mut fit.cautions) {
@@ -41,7 +42,7 @@ impl Cohort<'_> {
 
     /// Each horizon's support takes the place of the range in `spec`.
     pub fn bounds(&self, spec: &BoundsSpec, job: &Job) -> Result<Vec<Vec<Group<Bounds>>>> {
-        self.each(spec.detail(), false, job, |tables, horizon| {
+        self.each(spec.detail(), false, job, |tables, horizon, job| {
             analyse_bounds(tables, &BoundsSpec { range: horizon.support(), ..*spec }, job)
         })
     }
@@ -51,14 +52,14 @@ impl Cohort<'_> {
         detail: Detail,
         resampled: bool,
         job: &Job,
-        work: impl Fn(&[Table], Horizon) -> Result<T>,
+        work: impl Fn(&[Table], Horizon, &Job) -> Result<T>,
     ) -> Result<Vec<T>> {
         let Some((&last, earlier)) = self.horizons.split_last() else {
             return Ok(Vec::new());
         };
-        let timeline = Timeline::new(self.follow_up, last.at, job)?;
+        let timeline = Timeline::new(self.follow_up, last.at, &job.part(self.horizons.len() + 1))?;
         let kinds = resampled.then(|| Kinds::new(&timeline, job)).transpose()?;
-        let report = |values: &[f64], horizon: Horizon| {
+        let report = |values: &[f64], horizon: Horizon, job: &Job| {
             let outcome = Numbers::Doubles(values);
             let again = kinds.as_ref().map(|kinds| kinds.at(horizon));
             let rows = Rows {
@@ -68,17 +69,18 @@ impl Cohort<'_> {
                 estimated: again.as_ref().map(|again| again as &dyn Estimated),
                 ..self.rows
             };
-            work(&tabulate(&rows, detail, job)?, horizon)
+            work(&tabulate(&rows, detail, job)?, horizon, job)
         };
         let (mut results, mut values) = (Vec::new(), Vec::new());
         for &horizon in earlier {
-            values = timeline.values(horizon, values, job)?.ok_or(Error::PastFollowUp)?;
-            results.push(report(&values, horizon)?);
+            let job = &job.part(self.horizons.len() - results.len());
+            values = timeline.values(horizon, values, &job.part(10))?.ok_or(Error::PastFollowUp)?;
+            results.push(report(&values, horizon, job)?);
         }
-        values = timeline.values(last, values, job)?.ok_or(Error::PastFollowUp)?;
+        values = timeline.values(last, values, &job.part(10))?.ok_or(Error::PastFollowUp)?;
         // With one time, the sorted rows and the table are then never held together.
         drop(timeline);
-        results.push(report(&values, last)?);
+        results.push(report(&values, last, job)?);
         Ok(results)
     }
 }

@@ -45,6 +45,11 @@ pub enum Caution {
 }
 
 impl Caution {
+    /// Whether it says that few strata or clusters carry the interval.
+    pub fn concerns_support(&self) -> bool {
+        matches!(self, Caution::FewDf(_) | Caution::DominantStratum | Caution::DominantCluster)
+    }
+
     /// The first of each kind.
     pub fn distinct(cautions: Vec<Caution>) -> Vec<Caution> {
         let mut kept: Vec<Caution> = Vec::new();

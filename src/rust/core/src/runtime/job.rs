@@ -1,12 +1,13 @@
 //! Threads, progress and interruption for one call.
 
-use crate::runtime::error::{Error, Result};
+use super::error::{Error, Result};
+use super::progress::{Progress, Stage, Stretch};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::cmp::Ordering;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// Cheap steps taken between two looks at the stop flag.
 const STRIDE: usize = 1 << 16;
@@ -15,37 +16,44 @@ const STRIDE: usize = 1 << 16;
 #[derive(Default)]
 pub struct Signal {
     stop: AtomicBool,
-    done: AtomicUsize,
-    total: AtomicUsize,
+    pub progress: Progress,
 }
 
 impl Signal {
     pub fn stop(&self) {
         self.stop.store(true, Relaxed);
     }
-
-    /// Tasks finished, and tasks in all, in the current phase.
-    pub fn progress(&self) -> (usize, usize) {
-        (self.done.load(Relaxed), self.total.load(Relaxed))
-    }
 }
 
 pub struct Job<'a> {
     signal: &'a Signal,
     threads: usize,
-    reports: bool,
-    /// One pool per job: rayon's global pool hangs in a forked process.
-    pool: OnceLock<Option<ThreadPool>>,
+    /// Its part of the progress bar. A job inside a task has none.
+    stretch: Option<Stretch>,
+    /// One pool per call: rayon's global pool hangs in a forked process.
+    pool: Option<Arc<OnceLock<Option<ThreadPool>>>>,
 }
 
 impl<'a> Job<'a> {
     pub fn new(signal: &'a Signal, threads: usize) -> Self {
-        Job { signal, threads, reports: true, pool: OnceLock::new() }
+        Job { signal, threads, stretch: Some(Stretch::WHOLE), pool: (threads > 1).then(Arc::default) }
     }
 
     /// A job for use inside a task: one thread, no progress, the same stop flag.
     pub fn inner(&self) -> Job<'a> {
-        Job { reports: false, ..Job::new(self.signal, 1) }
+        Job { stretch: None, ..Job::new(self.signal, 1) }
+    }
+
+    /// A job for the next `share` of the work that this one has left, under the name of `stage`.
+    pub fn stage(&self, stage: Stage, share: f64) -> Job<'a> {
+        let stretch = self.stretch.map(|own| Stretch { stage, ..own.next(share, &self.signal.progress) });
+        stretch.inspect(|stretch| stretch.announce(&self.signal.progress));
+        Job { stretch, pool: self.pool.clone(), ..*self }
+    }
+
+    /// A job for the next of the `left` equal parts of this one's work.
+    pub fn part(&self, left: usize) -> Job<'a> {
+        self.stage(self.stretch.unwrap_or(Stretch::WHOLE).stage, 1.0 / left as f64)
     }
 
     pub fn threads(&self) -> usize {
@@ -88,15 +96,13 @@ impl<'a> Job<'a> {
         scratch: impl Fn() -> S + Sync,
         task: impl Fn(&mut S, usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        if self.reports {
-            self.signal.done.store(0, Relaxed);
-            self.signal.total.store(count, Relaxed);
-        }
+        let (progress, done) = (&self.signal.progress, AtomicUsize::new(0));
+        let pass = self.stretch.map(|stretch| stretch.pass(progress));
         let run = |space: &mut S, index: usize| {
             self.check()?;
             let result = task(space, index);
-            if self.reports {
-                self.signal.done.fetch_add(1, Relaxed);
+            if let Some(pass) = pass {
+                pass.reach((done.fetch_add(1, Relaxed) + 1) as f64 / count as f64, progress);
             }
             result
         };
@@ -142,9 +148,7 @@ impl<'a> Job<'a> {
 
     /// Where the system refuses threads, the work runs on this one.
     fn pool(&self, tasks: usize) -> Option<&ThreadPool> {
-        if self.threads < 2 || tasks < 2 {
-            return None;
-        }
-        self.pool.get_or_init(|| ThreadPoolBuilder::new().num_threads(self.threads).build().ok()).as_ref()
+        let pool = self.pool.as_ref().filter(|_| tasks > 1)?;
+        pool.get_or_init(|| ThreadPoolBuilder::new().num_threads(self.threads).build().ok()).as_ref()
     }
 }

@@ -3,4 +3,5 @@
 pub mod caution;
 pub mod error;
 pub mod job;
+pub mod progress;
 pub mod random;

@@ -19,6 +19,7 @@ use crate::report::paper::{fit_crossfit, fit_fused, fit_second_order, Wanted};
 use crate::runtime::caution::Caution;
 use crate::runtime::error::{ensure_memory, unless_interrupted, Error, Result};
 use crate::runtime::job::Job;
+use crate::runtime::progress::Stage;
 use crate::runtime::random::{Seed, Stream};
 use crate::{CONTROL, TREATED};
 
@@ -81,7 +82,7 @@ pub fn study(
     let truth = design.truth(job)?;
     let sampler = Sampler::new(design, job)?;
     // Sizes alternate, so that the threads' shares and the progress are even.
-    let results = job.map(sizes.len() * runs, |task| {
+    let results = job.stage(Stage::Simulating, 1.0).map(sizes.len() * runs, |task| {
         let (job, n, run) = (job.inner(), sizes[task % sizes.len()], task / sizes.len());
         let mut stream = seed.branch(n).stream(run);
         let draw = sampler.draw(n, &mut stream, &job)?;

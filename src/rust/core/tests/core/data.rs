@@ -12,6 +12,7 @@ use manystrata_core::report::advice::advise;
 use manystrata_core::report::analysis::analyse;
 use manystrata_core::runtime::error::{ensure_memory, Error};
 use manystrata_core::runtime::job::{Job, Signal};
+use manystrata_core::runtime::progress::Stage;
 use manystrata_core::runtime::random::Seed;
 use proptest::prelude::*;
 use rand::Rng;
@@ -156,13 +157,28 @@ fn text_is_compared_as_bytes_and_lookalikes_are_named() {
 #[test]
 fn a_stopped_job_does_no_more() {
     let signal = Signal::default();
-    let result = Job::new(&signal, 1).map(10, |index| {
+    let result = Job::new(&signal, 1).stage(Stage::Resampling, 1.0).map(10, |index| {
         if index == 2 {
             signal.stop();
         }
         Ok(index)
     });
-    assert_eq!((result, signal.progress()), (Err(Error::Interrupted), (3, 10)));
+    assert_eq!((result, signal.progress.done()), (Err(Error::Interrupted), 0.3));
+}
+
+#[test]
+fn progress_only_rises_and_stays_within_its_stage() {
+    let signal = Signal::default();
+    let (job, mut seen) = (Job::new(&signal, 1), vec![0.0]);
+    let model = job.stage(Stage::Modelling, 0.5);
+    for _ in 0..2000 {
+        seen.extend(model.map(3, |_| Ok(signal.progress.done())).unwrap());
+    }
+    assert!(seen.windows(2).all(|pair| pair[0] <= pair[1]));
+    assert!((0.49..=0.5).contains(&signal.progress.done()));
+    assert_eq!(signal.progress.stage(), Stage::Modelling);
+    job.stage(Stage::Resampling, 1.0).map(4, |_| job.inner().map(9, Ok)).unwrap();
+    assert_eq!((signal.progress.done(), signal.progress.stage()), (1.0, Stage::Resampling));
 }
 
 #[test]

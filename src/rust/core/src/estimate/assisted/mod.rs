@@ -12,7 +12,7 @@ pub mod ridge;
 pub mod terms;
 
 use super::estimand::Estimand;
-use super::estimator::{Estimator, Fitted, Method, OWN, USABLE, WEIGHT};
+use super::estimator::{Estimator, Fitted, Method, OneArm, OWN, USABLE, WEIGHT};
 use crate::data::stratum::Stratum;
 use crate::data::table::Table;
 use crate::data::tabulate::Detail;
@@ -23,7 +23,7 @@ use flat::{Flat, Outcome};
 use ridge::{Cells, Model};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-pub const METHOD: Method = Method { name: "assisted", fit, detail: Detail::Full, uses_everyone: true };
+pub const METHOD: Method = Method { name: "assisted", fit, detail: Detail::Full, one_arm: OneArm::Modelled };
 
 /// n = Σ N. After it come three sums for each arm.
 const SIZE: usize = OWN;

@@ -1,0 +1,95 @@
+//! Reasons to distrust a fit: its interval's support, its outcomes, and what its method assumes.
+
+use super::census::{Census, FEW_EVENTS};
+use super::fit::{Fit, Spec};
+use crate::data::table::{Frame, Table};
+use crate::estimate::estimator::{means_of, OneArm};
+use crate::estimate::plugin::Plugin;
+use crate::estimate::target::Target;
+use crate::inference::answer::Answer;
+use crate::inference::interval::{Inference, Interval, FEW_DF};
+use crate::runtime::caution::Caution;
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+
+/// The first reason, if any, why the interval is missing or rests on little.
+pub fn interval_caution(
+    table: &Table,
+    interval: Interval,
+    analytic: &Answer,
+    reported: &[Inference],
+) -> Option<Caution> {
+    if matches!(interval, Interval::None) {
+        return None;
+    }
+    if matches!(interval, Interval::Analytic) && reported.iter().any(|each| each.se.is_nan()) {
+        return Some(if table.is_clustered() { Caution::DominantCluster } else { Caution::DominantStratum });
+    }
+    (analytic.least_df < FEW_DF).then_some(Caution::FewDf(analytic.least_df))
+}
+
+/// What may be wrong with a comparison of means by `spec`'s method.
+pub fn method_cautions(
+    table: &Table,
+    census: &Census,
+    spec: &Spec,
+    fit: &Fit,
+    job: &Job,
+) -> Result<Vec<Caution>> {
+    let mut cautions = Vec::new();
+    let thin = fit.cautions.iter().any(Caution::concerns_support);
+    if !thin && fit.effects.iter().any(|effect| effect.inference.se > 0.0) {
+        cautions.extend(few_events(&table.frame, census, spec));
+    }
+    if spec.method.one_arm == OneArm::Filled {
+        let each =
+            fit.effects.iter().zip(&fit.errors).map(|(effect, &se)| Inference { se, ..effect.inference });
+        cautions.extend(plugin_bias(table, census, spec, each, job)?);
+    }
+    cautions.extend(census.matched_cases(&table.frame).map(Caution::MatchedCases));
+    Ok(cautions)
+}
+
+/// Whether an arm has few events or non-events, or few values away from an end of the range.
+fn few_events(frame: &Frame, census: &Census, spec: &Spec) -> Option<Caution> {
+    let binary = frame.extent.is_binary();
+    let crowds = census
+        .arms
+        .iter()
+        .enumerate()
+        .map(|(at, arm)| arm.crowd(spec.method.one_arm == OneArm::Filled && spec.estimand.includes(at)));
+    let counts = crowds.flat_map(|crowd| {
+        frame.range().map(|end| {
+            let end = end - frame.origin;
+            if binary {
+                return crowd.distances(end)[0].round();
+            }
+            crowd.pile(end).unwrap_or(f64::INFINITY)
+        })
+    });
+    let fewest = counts.fold(f64::INFINITY, f64::min);
+    (fewest < FEW_EVENTS).then_some(if binary {
+        Caution::FewEvents(fewest)
+    } else {
+        Caution::PiledOutcome(fewest)
+    })
+}
+
+/// How far the plug-in lies from where it would, were its empty arms filled with the arms' overall
+/// means, if that is over half a standard error. For the ATE as a difference it is M0·ȳ0 − M1·ȳ1.
+pub fn plugin_bias(
+    table: &Table,
+    census: &Census,
+    spec: &Spec,
+    plugin: impl Iterator<Item = Inference>,
+    job: &Job,
+) -> Result<Option<Caution>> {
+    let fill = census.arms.iter().map(|arm| arm.everyone().mean()).collect();
+    let means = means_of(&Plugin { estimand: spec.estimand, fill }, table, job)?;
+    let mut guesses =
+        Target::contrasts(table.frame.arms, spec.scale).zip(plugin).filter_map(|(target, plugin)| {
+            let guess = plugin.estimate - target.value(|arm| means[arm], table.frame.origin).ok()?;
+            (guess.abs() > plugin.se / 2.0 && guess.abs() > 1e-12 * plugin.estimate.abs()).then_some(guess)
+        });
+    Ok(guesses.next().map(Caution::PluginBias))
+}
