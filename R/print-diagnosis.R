@@ -24,7 +24,7 @@ diagnosis_lines <- function(x) {
     } else {
       c(strata_line(counts), one_arm_lines(counts), "", bias_lines(counts, x$epsilon))
     },
-    advice_lines(x$advice, many)
+    advice_lines(x$advice)
   )
 }
 
@@ -109,7 +109,7 @@ bias_lines <- function(counts, epsilon) {
   )
 }
 
-advice_lines <- function(advice, many) {
+advice_lines <- function(advice) {
   if (is.null(advice) || all(is.na(advice$distance) & advice$regained == 0)) {
     return(NULL)
   }
@@ -119,23 +119,22 @@ advice_lines <- function(advice, many) {
     Levels = show_count(top$levels),
     Regained = show_count(top$regained),
     `Excess level` = show_text(top$level, 12L),
-    `One-arm` = show_share(top$share_left_out),
+    `Left out` = show_share(top$share_left_out),
     Compared = show_share(top$share_kept)
   )
-  if (many) {
-    names(columns)[[5L]] <- "Left out"
-  }
+  table <- table_lines(columns)
   c(
     "",
-    table_lines(columns),
+    # A heading over the last two columns, lest they be read as shares of strata.
+    formatC("Share of the people", width = nchar(table[[1L]], "width")),
+    table,
     if (nrow(advice) > 8L) {
       paste0("  ... and ", show_count(nrow(advice) - 8L), " more: see $advice.")
     },
     wrap(
       "Regained: the people who could be compared without that confounder. Leaving it out ",
-      "may bring confounding back. Excess level: the one most over-represented in ",
-      if (many) "the strata left out" else "one-arm strata",
-      ", with its share there and among the people compared."
+      "may bring confounding back. Excess level: the one most over-represented among the ",
+      "people left out, with the share of them, and of the people compared, who have it."
     )
   )
 }
