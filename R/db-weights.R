@@ -3,7 +3,7 @@
 
 fetch_weighed <- function(db, plan) {
   found <- fetch(db, weighed_query(db, plan))
-  arms <- c("people", "weight", "total", "standardised", "noise")
+  arms <- c("people", "weight", "total", "standardised", "noise", "tilt", "chance")
   squares <- c("kept", "everyone", "deleted")
   c(
     list(found = found, strata = as.double(found$strata)),
@@ -38,7 +38,11 @@ weighed_query <- function(db, plan) {
       weight = "SUM(held#)",
       total = "SUM(held# * mean#)",
       standardised = "SUM(size * mean#)",
-      noise = "SUM(CASE WHEN held# > 0 THEN size * size * kish# / (held# * held#) ELSE 0 END)"
+      noise = "SUM(CASE WHEN held# > 0 THEN size * size * kish# / (held# * held#) ELSE 0 END)",
+      tilt = "SUM(CASE WHEN people# > 1 THEN - held# * gap# / people# ELSE 0 END)",
+      chance = "SUM(CASE WHEN people# > 1 AND kish# * people# > held# * held# THEN
+        (kish# - held# * held# / people#) * (far# - gap# * gap# / people#) / (people# - 1)
+        ELSE 0 END)"
     ),
     sum_products("kept", terms, "by_kept * "),
     sum_products("everyone", terms, "by_everyone * "),
@@ -74,7 +78,9 @@ weighed_strata <- function(db, plan) {
     for_arms(
       plan,
       people = sprintf("SUM(%s)", own("n")),
-      kish = sprintf("SUM(%s)", own("n * w * w"))
+      kish = sprintf("SUM(%s)", own("n * w * w")),
+      gap = sprintf("SUM(%s)", own("n * (d - c - mean#)")),
+      far = sprintf("SUM(%s)", own("squares + n * (d - c - mean#) * (d - c - mean#)"))
     ),
     deleted
   )

@@ -40,8 +40,20 @@
 #' Fits, bounds and tables are plain R data, and [saveRDS()] keeps them whole. Each carries
 #' a format version. Later releases open them; an earlier release refuses a newer format.
 #'
-#' @section Results saved with version 0.1.0:
-#' They open unchanged. Refit these, which that version got wrong:
+#' @section What to refit:
+#' Results saved with an earlier version open unchanged. Refit these, which versions 0.1.0 and
+#' 0.2.0 got wrong:
+#'
+#' * `strata_rate(rows = "people")` with confounders. It standardised the arms to the same people,
+#'   and so was biased where treatment shortens follow-up more in some strata than in others.
+#' * Fits with `weights`, or of a survey, on sparse strata. Their numbers stay, but there is now a
+#'   warning where the weights bias them.
+#' * Intervals with an arm in few clusters, or in which a few people with no event stand for many.
+#' * The assisted method on costs and other skewed amounts.
+#' * A status or a case that was given as a factor or by value labels. Check in the print that the
+#'   right value is the event.
+#'
+#' Version 0.1.0 also got these wrong:
 #'
 #' * Bounds on strata of fixed size, such as twins, or with under 10 events in an arm.
 #' * The polynomial method's interval, which could be too narrow.

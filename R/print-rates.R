@@ -17,8 +17,12 @@ rate_lines <- function(fit, estimates) {
     if (cells) cell_lines(fit) else people_lines(fit, "Left out"),
     if (timeless > 0) paste0("No person-time: ", show_count(timeless, "row"), "."),
     person_time_line(fit),
-    if (!cells && length(fit$about$confounders) > 0L) {
-      "This compares whole arms' rates, and may differ from a contrast within strata."
+    if (isTRUE(fit$settings$joined)) {
+      wrap(
+        "People are counted here by their rows. In the estimate, the rows of one ",
+        show_text(fit$about$cluster, 20L),
+        " in a stratum and arm are one person."
+      )
     },
     wrap("Assumes no unmeasured confounding", rate_assumptions(fit, common), "."),
     caution_lines(fit)

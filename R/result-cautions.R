@@ -12,6 +12,36 @@ caution_text <- function(kind, value, x) {
       ),
       "Use coarser confounders, or more data."
     ),
+    few_clusters = c(
+      paste0(
+        "An arm rests on about ",
+        show_count(round(value), if (is.null(x$about$survey)) "cluster" else "primary unit"),
+        if (identical(x$interval, "bootstrap")) {
+          ", so the bootstrap's interval may be too narrow."
+        } else {
+          ", so the interval has few degrees of freedom, and is wide."
+        }
+      ),
+      "Only the analytic interval allows for that. Only more clusters in that arm can narrow it."
+    ),
+    few_compared = c(
+      paste0(
+        "Only ",
+        show_count(value),
+        if (is.null(x$about$by)) paste(" of", show_count(overlap_totals(x)$nobs)),
+        " people are compared exactly, and the result rests on them."
+      ),
+      "They correct the model for everyone. Use fewer or coarser confounders after the bar."
+    ),
+    weight_bias = c(
+      paste0(
+        "The weights go with the outcome, and strata this small lose them: the bias is about ",
+        show_number(value),
+        if (x$scale != "difference") " on the log scale",
+        ", over half the standard error."
+      ),
+      "Use fewer or coarser confounders after the bar, so that each arm of a stratum has many people."
+    ),
     dominant_stratum = c(
       "One small stratum carries all the weight, so there is no standard error.",
       "Use coarser confounders, or more data."

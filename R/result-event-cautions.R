@@ -23,8 +23,8 @@ event_caution_text <- function(kind, value, x) {
       "It needs 10 in the strata compared. Use coarser confounders, or more data."
     ),
     rows_like_people = c(
-      "No row has over one event, as if rows were people. The result would then be wrong.",
-      "If they are, use `rows = \"people\"`."
+      "No row has over one event, as if rows were people or their episodes.",
+      "If they are, use `rows = \"people\"`, which allows for sparse strata and repeated events."
     ),
     overdispersed = c(
       paste0(

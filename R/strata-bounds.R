@@ -2,7 +2,8 @@
 #'
 #' Gives a range for the average effect that allows for the worst that the empty arms
 #' could hold, and a confidence interval around it. It assumes no unmeasured confounding and
-#' a bounded outcome. It needs neither equal effects, nor positivity, nor few strata.
+#' a bounded outcome. It needs neither equal effects, nor positivity, nor few strata. For a time to
+#' an event, it assumes of censoring what a fit does.
 #'
 #' `"manski"` gives each empty arm the lowest and then the highest possible outcome.
 #' `"moment"` is usually much narrower: the arms of one or two people show part of what the
@@ -14,8 +15,9 @@
 #' over, with a warning.
 #'
 #' Report the interval, not only the bounds: they are estimates too, and the moment bounds can
-#' meet, or fall outside Manski's, by chance. The interval is a normal one. With few strata and
-#' hardly anyone left out it can be narrower than a fit's, which takes t. Report the wider then.
+#' meet, or fall outside Manski's, by chance. The interval is a normal one, or t with clusters or
+#' a survey. With few strata and hardly anyone left out it can be narrower than a fit's, which
+#' always takes t. Report the wider then.
 #'
 #' Where an arm has under 10
 #' events or non-events, or its outcomes are piled at one end of `range`, the interval keeps at

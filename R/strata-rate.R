@@ -1,25 +1,26 @@
 #' Compare rates of events in person-time
 #'
-#' Standardises each arm's rate over the strata that hold every arm, and gives their ratio or
-#' difference. It assumes no unmeasured confounding, and leaves one-arm strata out.
+#' Standardises each arm's rate to the same person-time, over the strata that hold every arm, and
+#' gives their ratio or difference. It assumes no unmeasured confounding, and leaves one-arm strata
+#' out. Follow-up may be shorter in one arm, and more so in some strata than in others.
 #'
 #' Say what a row is, because neither formula serves the other case:
 #'
-#' * `"people"`: each row is one person, with any number of events. An arm's rate is its
-#'   standardised events over its standardised time, as in a Poisson regression on matching
-#'   weights. The interval allows for overdispersion and for sparse strata. Add up a person's
-#'   rows first, as each counts as one person. If that cannot be done, give `cluster`.
+#' * `"people"`: each row is one person, with any number of events. In large strata this is direct
+#'   standardisation, and the ATO's ratio is Mantel and Haenszel's. A small stratum's weight leans
+#'   on each arm's mean follow-up, since an event cuts its own short. The interval allows for
+#'   overdispersion and for sparse strata.
 #' * `"cells"`: each row is a cell of a table, with no head count. Strata are weighted by
 #'   person-time, and the variances are Poisson. The ATO's ratio is Mantel and Haenszel's, with
 #'   Greenland and Robins's variance. Under the other estimands a cell with little time can carry
 #'   much weight, and the interval widens for that. It is far too narrow for rows that are people,
 #'   and there is a warning where they look so.
 #'
-#' The ratio for people is one of whole arms. Where follow-up ends at the first event, the arm
-#' with the higher rate loses its riskiest people sooner. That ratio then lies nearer to 1 than the
-#' ratio within strata, and by far if risks are high and differ much between strata. For a common
-#' ratio within strata, as a Poisson or Cox regression gives, add up the events and time of each
-#' stratum and arm, and use `rows = "cells"` with `estimand = "ATO"`.
+#' For start-stop rows, use `rows = "people"` with `time = stop - start` and `cluster = id`. A
+#' person's rows in one stratum and arm are then added up, which gives the result for whole people,
+#' and the print says so. Clusters are taken as people where they outnumber the rows of an average
+#' one, and at least half lie in a single stratum and arm. If most people change stratum, as with
+#' current age, add up each person's rows within stratum and arm yourself.
 #'
 #' A row with no person-time and no events is left out, with a message. Events without
 #' person-time are an error. Rates are per unit of `time`: for rates per 1,000 person-years,
@@ -34,8 +35,8 @@
 #' @param counts A column of whole numbers, without quotes: how many times the whole row occurs,
 #'   with its events and time. It is not the head count of a table of totals.
 #' @param rows A string, `"people"` or `"cells"`. It has no default.
-#' @param estimand A string: whose rates are compared. That is everyone (`"ATE"`), the treated
-#'   (`"ATT"`) or the controls (`"ATC"`), or strata weighted by overlap (`"ATO"`).
+#' @param estimand A string: whose person-time is the standard. That is everyone's (`"ATE"`), that
+#'   of the treated (`"ATT"`) or of the controls (`"ATC"`), or strata weighted by overlap (`"ATO"`).
 #' @param scale A string: the `"ratio"` of the standardised rates, or their `"difference"`.
 #' @param level A number between 0 and 1: the interval's confidence level.
 #' @return A fit of class `manystrata_fit`: see [manystrata-fit]. `tidy(fit, what = "arms")` adds

@@ -1,9 +1,9 @@
 #' Summarise data by stratum, and merge such summaries
 #'
 #' A table holds each stratum's labels and, for each arm, a count, a mean and a centred sum
-#' of squares. It can stand in place of `formula` and `data` in any other function. `c()`
-#' merges tables by their labels, so chunks of a large file, or several sites, give the fit
-#' of the pooled data.
+#' of squares. It can stand in place of `formula` and `data` in any other function but
+#' [strata_rate()], though not for a time to an event. `c()` merges tables by their labels, so
+#' chunks of a large file, or several sites, give the fit of the pooled data.
 #'
 #' **Small cells can identify people.** A stratum of one person shows that person's
 #' confounders, treatment and outcome. Protect a table as you would the rows.

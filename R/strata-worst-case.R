@@ -10,7 +10,8 @@
 #'   error, without their constants:
 #'
 #' * `rate_plugin`: \eqn{d^2/n^2 + 1/n}.
-#' * `rate_minimax`: \eqn{d^2/(n \log n)^2 + 1/n}, a lower bound for any estimator.
+#' * `rate_minimax`: \eqn{d^2/(n \log n)^2 + 1/n}, a lower bound for any estimator while d is at
+#'   most about \eqn{n \log n}.
 #' * `rate_homogeneous`: \eqn{d/n^2 + 1/n}, under equal effects, and for the WATE with the
 #'   strata's shares known.
 #' @examples

@@ -25,6 +25,6 @@ test_that("a long job has one bar, which only moves forward", {
 
 test_that("the bar names its stage", {
   withr::local_options(cli.progress_show_after = 0, cli.dynamic = FALSE)
-  said <- capture_messages(strata_study(strata_design(d = 1e4), 1e4, "plugin", 4000))
+  said <- cli::cli_fmt(strata_study(strata_design(d = 1e4), 1e4, "plugin", 4000))
   expect_match(said, "Simulating", all = FALSE)
 })

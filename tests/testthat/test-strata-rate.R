@@ -1,24 +1,94 @@
 test_that("people and cells give their known values", {
   formula <- status ~ rx | sex + obstruct + adhere + extent + surg + node4
-  fit <- strata_rate(formula, colon_deaths(), time, "people")
-  expect_equal(figures(fit, 2:3), c(-0.32827472, 0.13024977), tolerance = 1e-7)
+  people <- function(...) figures(strata_rate(formula, colon_deaths(), time, "people", ...), 2:3)
+  both <- cbind(people("ATE"), people("ATO"))
+  expect_equal(both[1L, ], c(-0.36803085, -0.38190396), tolerance = 1e-7)
+  expect_equal(round(both[2L, ], 3L), c(0.141, 0.135))
   cells <- function(...) figures(strata_rate(y ~ smoke | age, doctors(), n, "cells", ...), 2:3)
   expect_equal(cells("ATO"), c(0.35394864, 0.10719860), tolerance = 1e-7)
   expect_equal(cells("ATE"), c(0.35037740, 0.10785012), tolerance = 1e-7)
 })
 
-test_that("people's rates are a Poisson regression on matching weights", {
+# Each stratum's weight and its arms' rates, from the definition.
+rate_terms <- function(rows, mean_times, estimand) {
+  sums <- function(values) c(tapply(values, factor(rows$a, 0:1), sum, default = 0))
+  time <- sums(rows$t)
+  n <- sums(rows$t > 0)
+  u <- n * (time + 20 * mean_times) / (n + 20)
+  size <- c(ATE = sum(u), ATT = u[[2L]], ATC = u[[1L]], ATO = prod(u) / sum(u))[[estimand]]
+  if (all(n > 0)) c(size * prod(time / u), sums(rows$visits) / time) else c(0, 0, 0)
+}
+
+test_that("people's rates and their error follow the definition, for each estimand and scale", {
   data <- cohort()
-  targets <- list(ATE = 1 + 0 * data$a, ATT = data$a, ATC = 1 - data$a)
-  for (estimand in names(targets)) {
-    data$matched <- exact_weights(data$a, paste(data$x, data$z), targets[[estimand]])
-    peer <- coef(stats::glm(visits ~ a + offset(log(t)), "quasipoisson", data, matched))
-    fit <- strata_rate(visits ~ a | x + z, data, t, "people", estimand)
-    rates <- unname(exp(cumsum(peer)))
-    expect_equal(unname(coef(fit)), peer[["a"]], tolerance = 1e-7)
-    expect_equal(tidy(fit, what = "arms")$estimate, rates, tolerance = 1e-7)
-    expect_equal(unname(coef(update(fit, scale = "difference"))), diff(rates), tolerance = 1e-7)
+  strata <- split(data, paste(data$x, data$z))
+  mean_times <- c(tapply(data$t, data$a, mean))
+  for (estimand in c("ATE", "ATT", "ATC", "ATO")) {
+    terms <- vapply(strata, rate_terms, numeric(3L), mean_times, estimand)
+    total <- sum(terms[1L, ])
+    rates <- unname(drop(terms[-1L, ] %*% terms[1L, ]) / total)
+    for (scale in c("ratio", "difference")) {
+      slopes <- c(-1, 1) / if (scale == "ratio") rates else 1
+      residual <- function(rows) {
+        own <- rate_terms(rows, mean_times, estimand)
+        own[[1L]] * sum(slopes * (own[-1L] - rates))
+      }
+      variance <- function(rows, omega) {
+        if (nrow(rows) <= 8L || min(tabulate(rows$a + 1L, 2L)) <= 1L) {
+          return(residual(rows)^2 / (1 - omega / total))
+        }
+        sum((residual(rows) - vapply(seq_len(nrow(rows)), \(i) residual(rows[-i, ]), 0))^2)
+      }
+      fit <- strata_rate(visits ~ a | x + z, data, t, "people", estimand, scale)
+      expect_equal(tidy(fit, what = "arms")$estimate, rates)
+      expect_equal(tidy(fit)$std.error, sqrt(sum(mapply(variance, strata, terms[1L, ]))) / total)
+    }
   }
+})
+
+test_that("treatment that shortens follow-up where rates are low makes no effect", {
+  data <- expand.grid(person = 1:300, a = 0:1, old = 0:1)
+  data$years <- ifelse(data$a == 1 & data$old == 0, 1, 5)
+  data$events <- data$years * (1 + 3 * data$old)
+  for (estimand in c("ATE", "ATT", "ATC", "ATO")) {
+    fit <- quietly(strata_rate(events ~ a | old, data, years, "people", estimand))
+    expect_equal(unname(coef(fit)), 0)
+  }
+})
+
+test_that("start-stop rows with their person's id give the result for whole people", {
+  data <- transform(cohort(), person = seq_along(t))
+  rows <- data[rep(data$person, data$visits + 1L), ]
+  rows$t <- rows$t / (rows$visits + 1)
+  rows$visits <- duplicated(rows$person, fromLast = TRUE)
+  rows <- rows[order(rows$w * seq_len(nrow(rows)) %% 7), ]
+  run <- function(data, ...) {
+    quietly(strata_rate(visits ~ a | x + z, data, t, "people", cluster = person, ...))
+  }
+  expect_same(run(rows), run(data))
+  expect_same(run(rows, "ATT", weights = w, by = g), run(data, "ATT", weights = w, by = g))
+  expect_match(printed(run(rows)), "the rows of one person in a stratum and arm are one person")
+  fit <- strata_rate(visits ~ a | x + z, rows, t, "people", cluster = person)
+  sums <- rowsum(augment(fit, rows)$.weight * rows[c("visits", "t")], rows$a)
+  expect_equal(sums$visits / sums$t, tidy(fit, what = "arms")$estimate)
+  expect_equal(sums$t[[1L]] / sum(sums$t), 0.5, tolerance = 0.2)
+})
+
+test_that("clusters that are not people leave the estimate alone", {
+  data <- transform(cohort(), ward = x %% 8L + 8L * a)
+  run <- function(...) coef(quietly(strata_rate(visits ~ a | x %% 2L, data, t, "people", ...)))
+  expect_equal(run(cluster = ward), run())
+  expect_equal(run(cluster = id), run())
+})
+
+test_that("a survey's rates have the error of its own replicates", {
+  skip_if_not_installed("survey")
+  data <- transform(cohort(3000), unit = id %% 30L)
+  design <- survey::svydesign(~unit, weights = ~w, data = data)
+  run <- function(design) figures(strata_rate(visits ~ a | z, design, t, "people"), 2:3)
+  peer <- survey::svyglm(visits ~ a + offset(log(t)), design, family = stats::quasipoisson())
+  expect_equal(run(survey::as.svrepdesign(design)), run(design))
+  expect_equal(run(design), unname(coef(summary(peer))["a", 1:2]), tolerance = 0.05)
 })
 
 test_that("with equal times, people's rates are means, under every data argument", {
@@ -39,10 +109,13 @@ test_that("with equal times, people's rates are means, under every data argument
   expect_equal(vcov(own), vcov(strata_ate(visits ~ k | x, data, scale = "ratio", reference = 1)))
 })
 
-test_that("whole weights give the estimate of repeated rows", {
-  data <- cohort()
-  run <- function(...) coef(strata_rate(visits ~ a | x + z, data, t, "people", ...))
-  expect_equal(run(weights = k), run(counts = k))
+test_that("counts are repeated rows, equal weights are none, and large strata heed weights", {
+  data <- transform(cohort(), same = 7)
+  run <- function(data, ...) strata_rate(visits ~ a | x + z, data, t, "people", ...)
+  expect_same(run(data, counts = k), run(data[rep(seq_len(nrow(data)), data$k), ]))
+  expect_same(run(data, weights = same), run(data))
+  dense <- function(...) coef(strata_rate(visits ~ a | x %% 2, cohort(6000), t, "people", ...))
+  expect_equal(dense(weights = k * (1 + 9 * x %% 2)), dense(counts = k * (1 + 9 * x %% 2)), tolerance = 1e-3)
 })
 
 test_that("cells agree with metafor's Mantel-Haenszel rates", {

@@ -30,6 +30,9 @@ pub fn name_error(error: CoreError) -> Named {
 pub fn name_caution(caution: &Caution) -> Named {
     match *caution {
         Caution::FewDf(df) => ("few_df", df),
+        Caution::FewClusters(count) => ("few_clusters", count),
+        Caution::FewCompared(people) => ("few_compared", people),
+        Caution::WeightBias(guess) => ("weight_bias", guess),
         Caution::DominantStratum => ("dominant_stratum", f64::NAN),
         Caution::DominantCluster => ("dominant_cluster", f64::NAN),
         Caution::FewEvents(count) => ("few_events", count),

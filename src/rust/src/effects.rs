@@ -13,6 +13,7 @@ use manystrata_core::report::analysis::{analyse, analyse_bounds, each_group};
 use manystrata_core::report::bounds::BoundsSpec;
 use manystrata_core::report::fit::Spec;
 use manystrata_core::report::matching::matching;
+use manystrata_core::report::rates::rate_matching;
 use manystrata_core::runtime::job::Job;
 
 #[extendr]
@@ -47,11 +48,18 @@ fn rs_diagnose(source: Robj, advice: bool, context: Robj) -> Robj {
 #[extendr]
 fn rs_matching(rows: Robj, options: Robj, context: Robj) -> Robj {
     let (coded, options) = (Coded::new(&Argument::new(&rows)), Argument::new(&options));
-    let (method, estimand) =
-        (options.field("method").choice(&methods()), options.field("estimand").choice(&ESTIMANDS));
+    let time = Argument::new(&rows).optional("person_time").map(|time| time.numbers());
+    let method = options.field("method").choice(&methods());
+    let spec =
+        Spec { estimand: options.field("estimand").choice(&ESTIMANDS), ..Spec::plain(method, f64::NAN) };
     let rows = coded.rows();
-    let work =
-        |job: &Job| matching(&tabulate(&rows, Detail::Full, job)?, rows.own().rows, method, estimand, job);
+    let work = |job: &Job| match time {
+        Some(time) => rate_matching(&rows, time, spec.estimand, job),
+        None => matching(&tabulate(&rows, Detail::Full, job)?, rows.own().rows, job, |table| {
+            let spec = spec.in_frame(&table.frame);
+            (spec.method.fit)(table, spec.estimand, job)
+        }),
+    };
     run(&context, work, |matching| matching.to_r())
 }
 

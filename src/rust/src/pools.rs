@@ -4,6 +4,7 @@ use crate::argument::Argument;
 use crate::options::ESTIMANDS;
 use manystrata_core::data::pools::{PoolSums, Pools};
 use manystrata_core::data::remote::{Strain, WeighedArm, WeighedPool};
+use manystrata_core::data::stratum::Tilt;
 use manystrata_core::data::table::{Frame, Table};
 
 pub fn tables<'a>(pools: &Argument, frame: Frame<'a>) -> Vec<Table<'a>> {
@@ -54,8 +55,20 @@ fn profiles<'a>(fetched: &Fetched, frame: Frame<'a>, subgroups: usize) -> Vec<Ta
 
 fn weighed_pools(fetched: &Fetched, subgroups: usize) -> Vec<Vec<WeighedPool>> {
     let mut all = vec![Vec::new(); subgroups];
-    for (group, [sizes, people, weight, total, standardised, noise, kept, everyone, deleted]) in fetched
-        .rows(["sizes", "people", "weight", "total", "standardised", "noise", "kept", "everyone", "deleted"])
+    for (group, [sizes, people, weight, total, standardised, noise, tilt, chance, kept, everyone, deleted]) in
+        fetched.rows([
+            "sizes",
+            "people",
+            "weight",
+            "total",
+            "standardised",
+            "noise",
+            "tilt",
+            "chance",
+            "kept",
+            "everyone",
+            "deleted",
+        ])
     {
         let arm = |at: usize| WeighedArm {
             people: people[at],
@@ -63,6 +76,11 @@ fn weighed_pools(fetched: &Fetched, subgroups: usize) -> Vec<Vec<WeighedPool>> {
             total: total[at],
             standardised: standardised[at],
             noise: noise[at],
+            tilt: Tilt {
+                products: tilt[at],
+                variance: chance[at],
+                weight: weight[at] * (1.0 - 1.0 / people[at].max(1.0)),
+            },
             share: 0.0,
         };
         all[group].push(WeighedPool {

@@ -26,9 +26,10 @@ fn rs_rate(source: Robj, options: Robj, context: Robj) -> Robj {
     let (coded, time) = (Coded::new(&source), source.field("person_time").numbers());
     let rows = coded.rows();
     let work = |job: &Job| analyse_rates(&rows, time, &spec, job);
-    run(&context, work, |Rates { analysis, censuses }| {
+    run(&context, work, |Rates { analysis, censuses, joined }| {
         record!(
             fit = Fitted(analysis, spec.level).to_r(),
+            joined = joined,
             time = columns!(
                 censuses.iter().flat_map(|census| &census.arms),
                 |arm| "events" = arm.all.events,

@@ -5,7 +5,7 @@
 //! of the target group in a stratum. So the sums of u and of u·u′ give its means and variances.
 
 use super::block::{Block, Mark};
-use super::stratum::{Cell, Record, Stratum};
+use super::stratum::{Cell, Record, Stratum, Tilt};
 
 /// Strata this much lighter than the others add nothing to a sum of squares.
 const DUST: f64 = 1e-20;
@@ -63,6 +63,7 @@ pub struct WeighedArm {
     pub standardised: f64,
     /// Σ N² / Kish's effective people.
     pub noise: f64,
+    pub tilt: Tilt,
     /// The average W, scaled so that N is 1. `Weighed::new` sets it.
     pub share: f64,
 }

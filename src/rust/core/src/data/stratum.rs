@@ -101,6 +101,25 @@ pub fn fill_cells(cells: &mut [Cell], records: &[Record], amount: impl Fn(usize,
     cells.iter_mut().for_each(|cell| cell.mean /= cell.weight + f64::from(cell.people == 0.0));
 }
 
+/// How sampling weights go with the outcome within cells of n people. Deviations are from a cell's plain means.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tilt {
+    /// Σ (w − w̄)(y − ȳ).
+    pub products: f64,
+    /// Its variance, were the weights dealt at random within each cell.
+    pub variance: f64,
+    /// Σ w·(n − 1)/n.
+    pub weight: f64,
+}
+
+impl Tilt {
+    pub fn add(&mut self, other: Tilt) {
+        self.products += other.products;
+        self.variance += other.variance;
+        self.weight += other.weight;
+    }
+}
+
 /// One stratum of a table, or several that are alike.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Stratum<'a> {
@@ -158,6 +177,23 @@ impl Stratum<'_> {
         }
         let own = self.records.iter().filter(|record| record.arm() == arm);
         self.cells[arm].weight.powi(2) / own.map(|record| record.count * record.weight.powi(2)).sum::<f64>()
+    }
+
+    /// The tilt of an arm of two people or more, under sampling weights, given its `head_sums`.
+    #[inline]
+    pub fn tilt(&self, arm: usize, [sum, squares]: [f64; 2]) -> Tilt {
+        let Cell { people, weight, .. } = self.cells[arm];
+        let (mean_weight, mean) = (weight / people, sum / people);
+        let own = self.records.iter().filter(|record| record.arm() == arm);
+        let [products, spread] = own.fold([0.0; 2], |[products, spread], record| {
+            let excess = record.weight - mean_weight;
+            [
+                products + record.count * excess * (record.outcome - mean),
+                spread + record.count * excess * excess,
+            ]
+        });
+        let variance = spread * (squares - sum * mean).max(0.0) / (people - 1.0);
+        Tilt { products, variance, weight: weight - mean_weight }
     }
 
     /// An arm's Σy and Σy² over its people, with no regard to sampling weights.

@@ -119,6 +119,10 @@ impl Estimator for OddsSums {
         omega
     }
 
+    fn has_arm_means(&self) -> bool {
+        false
+    }
+
     fn refit(&self, _: &Table, _: &Job) -> Result<Option<Fitted>> {
         Ok(None)
     }

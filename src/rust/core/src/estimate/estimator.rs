@@ -82,6 +82,11 @@ pub trait Estimator: Send + Sync {
         None
     }
 
+    /// Whether its outputs are means of the outcome in each arm in turn, once or several times over.
+    fn has_arm_means(&self) -> bool {
+        true
+    }
+
     fn cautions(&self) -> Vec<Caution> {
         Vec::new()
     }

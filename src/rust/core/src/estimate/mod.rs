@@ -9,6 +9,7 @@ pub mod estimand;
 pub mod estimator;
 pub mod fused;
 pub mod homogeneous;
+pub mod person_rates;
 pub mod plugin;
 pub mod polynomial;
 pub mod reach;

@@ -1,15 +1,18 @@
 //! Estimates with their covariance, for any estimators, targets and way of sampling.
 //! All the questions about a table share two passes over it.
 
+use super::concentration::concentration;
 use super::deletion::Replicates;
 use super::freedom::DfParts;
-use super::interval::Inference;
+use super::heavy;
+use super::interval::{Inference, FEW_DF};
 use super::variance::{Form, Linear, Products, Scratch};
 use crate::data::table::Table;
 use crate::estimate::estimator::{check, Estimator, WEIGHT};
 use crate::estimate::target::Target;
 use crate::math::distribution::critical_value;
 use crate::math::matrix::{add_to, dot};
+use crate::runtime::caution::Caution;
 use crate::runtime::error::{unless_interrupted, Result};
 use crate::runtime::job::Job;
 
@@ -32,6 +35,8 @@ pub struct Answer {
     pub df: f64,
     /// Many clusters do not help where few strata can be compared, nor the reverse.
     pub least_df: f64,
+    /// The clusters that an arm lies in, if they are so few as to have lowered `df`.
+    pub arm_clusters: Option<f64>,
     /// With clusters, each target's deviation for each of them, or for each replicate weight.
     pub deviations: Vec<Vec<f64>>,
 }
@@ -48,12 +53,24 @@ impl Answer {
         each.map(|(at, &value)| Ok(Inference::with_quantile(value?, self.se(at), self.df, t))).collect()
     }
 
+    /// Whether few strata or clusters carry the t interval.
+    pub fn few_df(&self) -> Option<Caution> {
+        let few_clusters = self.arm_clusters.filter(|_| self.df < FEW_DF).map(Caution::FewClusters);
+        (self.least_df < FEW_DF).then_some(Caution::FewDf(self.least_df)).or(few_clusters)
+    }
+
     fn scale_error(&mut self, target: usize, factor: f64) {
         let count = self.values.len();
         for other in 0..count {
             self.covariance[target * count + other] *= factor;
             self.covariance[other * count + target] *= factor;
         }
+    }
+
+    fn add_unseen(&mut self, covariance: Vec<f64>) {
+        self.unseen.resize(covariance.len(), 0.0);
+        add_to(&mut self.unseen, &covariance);
+        add_to(&mut self.covariance, &covariance);
     }
 
     /// Takes each standard error of `other` that is larger.
@@ -114,7 +131,7 @@ fn answer_all(table: &Table, questions: &[Question], job: &Job) -> Result<Vec<Re
     let all: Vec<Asked> =
         questions.iter().map(|question| (question.estimator, question)).chain(again).collect();
 
-    let sums = first_pass(table, &all, job)?;
+    let (sums, missing) = first_pass(table, &all, job)?;
     let mut answers: Vec<Result<Answer>> =
         all.iter().zip(&sums).map(|(asked, sums)| point(table, asked, sums)).collect();
     let mut open: Vec<Open> = (all.iter().zip(&sums).zip(&mut answers))
@@ -125,9 +142,14 @@ fn answer_all(table: &Table, questions: &[Question], job: &Job) -> Result<Vec<Re
     } else {
         by_residuals(table, &mut open, job)?;
     }
-    for ((estimator, question), _, answer) in open {
+    for ((estimator, question), sums, answer) in open {
         if let Some(unseen) = estimator.unseen() {
-            add_unseen(unseen, question, answer, table.frame.origin);
+            answer.add_unseen(delta(question, answer, table.frame.origin, |a, b| {
+                unseen[a * answer.means.len() + b]
+            }));
+        }
+        if question.form == Form::Analytic && missing.iter().any(|&variance| variance > 0.0) {
+            add_missing(&missing, sums[WEIGHT], question, answer, table.frame.origin);
         }
         clear_dust(question, answer, table.frame.origin);
     }
@@ -157,17 +179,24 @@ fn pieces(mut flat: &mut [f64], widths: impl Iterator<Item = usize>) -> impl Ite
     })
 }
 
-fn first_pass(table: &Table, all: &[Asked], job: &Job) -> Result<Vec<Vec<f64>>> {
+/// Each estimator's sums, and the variance that each arm's heavy cells hide.
+fn first_pass(table: &Table, all: &[Asked], job: &Job) -> Result<(Vec<Vec<f64>>, Vec<f64>)> {
     let widths = || all.iter().map(|(estimator, _)| DF_SUMS + estimator.width());
-    let mut flat = table.sum_blocks(widths().sum(), job, |flat, block| {
+    let (width, hides) = (widths().sum::<usize>(), all[0].0.has_arm_means() && heavy::may_hide_noise(table));
+    let mut flat = table.sum_blocks(width + heavy::SUMS * table.frame.arms, job, |flat, block| {
         let (mut omegas, mut parts) = (Vec::new(), DfParts::default());
-        for ((estimator, _), sums) in all.iter().zip(pieces(flat, widths())) {
+        let (flat, heavy_sums) = flat.split_at_mut(width);
+        for (at, ((estimator, _), sums)) in all.iter().zip(pieces(flat, widths())).enumerate() {
             let (df_sums, sums) = sums.split_at_mut(DF_SUMS);
             estimator.add_block(block, sums, &mut omegas);
             add_to(df_sums, &parts.sums(block, estimator.zone(), &omegas));
+            if at == 0 && hides {
+                heavy::add_block(block, &omegas, table.frame.weighted, heavy_sums);
+            }
         }
     })?;
-    Ok(pieces(&mut flat, widths()).map(|sums| sums.to_vec()).collect())
+    let missing = heavy::missing(&flat[width..]);
+    Ok((pieces(&mut flat, widths()).map(|sums| sums.to_vec()).collect(), missing))
 }
 
 fn point(table: &Table, (estimator, question): &Asked, sums: &[f64]) -> Result<Answer> {
@@ -185,6 +214,7 @@ fn point(table: &Table, (estimator, question): &Asked, sums: &[f64]) -> Result<A
         unseen: Vec::new(),
         df,
         least_df,
+        arm_clusters: None,
         deviations: Vec::new(),
     })
 }
@@ -231,6 +261,7 @@ fn by_replicates(table: &Table, open: &mut [Open], job: &Job) -> Result<()> {
     let estimators: Vec<&dyn Estimator> = open.iter().map(|((estimator, _), ..)| *estimator).collect();
     let whole: Vec<f64> = open.iter().flat_map(|(_, sums, _)| sums.iter().copied()).collect();
     let (replicates, mut end) = (Replicates::new(table, &estimators, &whole, job)?, 0);
+    let few = concentration(table, estimators[0], replicates.df, job)?;
     for ((estimator, question), sums, answer) in open {
         job.check()?;
         let start = end;
@@ -247,7 +278,8 @@ fn by_replicates(table: &Table, open: &mut [Open], job: &Job) -> Result<()> {
         let product = |a: &[f64], b: &[f64]| if a.is_empty() || b.is_empty() { f64::NAN } else { dot(a, b) };
         answer.covariance = square(each.len(), |row, column| product(&each[row], &each[column]));
         (answer.df, answer.least_df, answer.deviations) =
-            (replicates.df, replicates.df.min(answer.least_df), each);
+            (few.map_or(replicates.df, |few| few.df), replicates.df.min(answer.least_df), each);
+        answer.arm_clusters = few.map(|few| few.clusters);
     }
     Ok(())
 }
@@ -256,14 +288,33 @@ fn square(size: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
     (0..size * size).map(|at| entry(at / size, at % size)).collect()
 }
 
-/// The delta method, for a square matrix of the means' covariances.
-fn add_unseen(unseen: &[f64], question: &Question, answer: &mut Answer, origin: f64) {
+/// The targets' square matrix, by the delta method from the `covariance` of two means.
+fn delta(
+    question: &Question,
+    answer: &Answer,
+    origin: f64,
+    covariance: impl Fn(usize, usize) -> f64,
+) -> Vec<f64> {
     let slopes = |at: usize| question.targets[at].gradient(&answer.means, origin);
-    answer.unseen = square(question.targets.len(), |row, column| {
+    square(question.targets.len(), |row, column| {
         let pairs = slopes(row).map(|left| slopes(column).map(|right| (left, right)));
-        pairs.as_flattened().iter().map(|((a, x), (b, y))| x * y * unseen[a * answer.means.len() + b]).sum()
-    });
-    add_to(&mut answer.covariance, &answer.unseen);
+        pairs.as_flattened().iter().map(|&((a, x), (b, y))| x * y * covariance(a, b)).sum()
+    })
+}
+
+/// Adds the variance that each arm's heavy cells hide, if it matters to a contrast.
+fn add_missing(missing: &[f64], weight: f64, question: &Question, answer: &mut Answer, origin: f64) {
+    let (arms, count) = (missing.len(), question.targets.len());
+    let of_means =
+        |a: usize, b: usize| f64::from(a % arms == b % arms) * missing[a % arms] / (weight * weight);
+    let added = delta(question, answer, origin, of_means);
+    let matters = |(at, target): (usize, &Target)| {
+        matches!(target, Target::Contrast { .. })
+            && added[at * (count + 1)] > heavy::MISSING_SHARE * answer.se(at).powi(2)
+    };
+    if question.targets.iter().enumerate().any(matters) {
+        answer.add_unseen(added);
+    }
 }
 
 /// A standard error as small as the rounding of the means is 0.

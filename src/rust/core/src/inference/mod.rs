@@ -2,9 +2,11 @@
 
 pub mod answer;
 pub mod bootstrap;
+pub mod concentration;
 pub mod deletion;
 pub mod evalue;
 pub mod freedom;
+pub mod heavy;
 pub mod hypothesis;
 pub mod interval;
 pub mod sensitivity;

@@ -3,5 +3,6 @@
 pub mod kinds;
 pub mod pseudo;
 pub mod rates;
+pub mod spells;
 pub mod standing;
 pub mod timeline;

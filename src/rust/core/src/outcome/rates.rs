@@ -20,13 +20,6 @@ impl Exposure {
     pub fn rate(&self) -> f64 {
         self.events / self.time
     }
-
-    /// With `self` the mean of a person in the arm, a person's λ + (D − λ·t) / t̄. Its mean is
-    /// the rate λ = D̄ / t̄, and to first order so is its error.
-    #[inline]
-    pub fn linearised(&self, own: Exposure) -> f64 {
-        self.rate() + (own.events - self.rate() * own.time) / self.time
-    }
 }
 
 /// Each row's events, which are not negative, and its person-time, which is positive.

@@ -1,6 +1,7 @@
 //! Bounds on each contrast of one table, from the bounds on its arms.
 
 use super::census::{Census, FEW_EVENTS};
+use super::tilt::{arm_biases, weight_bias};
 use super::within::contradicted;
 use crate::data::table::Table;
 use crate::data::tabulate::Detail;
@@ -9,7 +10,6 @@ use crate::estimate::estimand::Estimand;
 use crate::estimate::target::{Scale, Target};
 use crate::inference::answer::{answer, Answer, Question};
 use crate::inference::freedom::add_df_terms;
-use crate::inference::interval::FEW_DF;
 use crate::inference::span::{Span, Thin};
 use crate::inference::variance::Form;
 use crate::runtime::caution::Caution;
@@ -62,7 +62,8 @@ pub fn bounds(table: &Table, census: &Census, spec: &BoundsSpec, job: &Job) -> R
     let mut bounds = plan.finish(table, census, &answer, job)?;
     let df =
         table.sum(2, job, |sums, stratum| add_df_terms(stratum, spec.estimand.size(stratum), 1.0, sums))?;
-    let least_df = (df[0] * df[0] / df[1]).min(bounds.spans[0].df);
+    let usual = if answer.arm_clusters.is_some() { f64::INFINITY } else { bounds.spans[0].df };
+    let answer = Answer { least_df: (df[0] * df[0] / df[1]).min(usual), ..answer };
     let errors =
         || bounds.spans.iter().flat_map(|span| [0, 1].map(|end| (span, span.ends[end], span.se[end])));
     let caution = if errors().any(|(_, end, se)| end.is_finite() && se.is_nan()) {
@@ -70,9 +71,21 @@ pub fn bounds(table: &Table, census: &Census, spec: &BoundsSpec, job: &Job) -> R
     } else if errors().any(|(span, _, se)| span.thin.is_none() && se == 0.0) {
         Some(Caution::NoVariation)
     } else {
-        (least_df < FEW_DF).then_some(Caution::FewDf(least_df))
+        answer.few_df()
     };
     bounds.cautions.extend(caution);
+    if let Some(biases) = arm_biases(table, census, spec.estimand, job)? {
+        let compared = 1.0 - census.share_left_out(spec.estimand);
+        let errors = (0..answer.values.len()).map(|at| answer.se(at));
+        let shift = |output: usize| compared * biases[output % biases.len()];
+        bounds.cautions.extend(weight_bias(
+            plan.question().targets,
+            &answer.means,
+            table.frame.origin,
+            shift,
+            errors,
+        ));
+    }
     if let Some(within) = spec.within {
         bounds.cautions.extend(contradicted(table, spec.range, within, job)?.map(Caution::OutsideWithin));
     }

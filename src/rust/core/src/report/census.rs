@@ -2,7 +2,7 @@
 
 use crate::data::block::for_strata;
 use crate::data::remote::Weighed;
-use crate::data::stratum::Stratum;
+use crate::data::stratum::{Stratum, Tilt};
 use crate::data::table::{Frame, Table};
 use crate::estimate::estimand::Estimand;
 use crate::math::matrix::add_to;
@@ -66,6 +66,7 @@ pub struct ArmCensus {
     pub compared: Crowd,
     /// The people of other arms whose strata lack this arm and no other.
     pub cost: f64,
+    pub tilt: Tilt,
 }
 
 impl ArmCensus {
@@ -133,6 +134,9 @@ impl Census {
         for (at, (arm, cell)) in self.arms.iter_mut().zip(stratum.cells).enumerate() {
             let head_sums = stratum.head_sums(at, weighted);
             outcomes += head_sums[0];
+            if weighted && cell.people > 1.0 {
+                arm.tilt.add(stratum.tilt(at, head_sums));
+            }
             arm.cost += copies * people * f64::from(lacking == 1 && cell.people == 0.0);
             let crowd = if lacking == 0 { &mut arm.compared } else { &mut arm.left_out };
             *crowd = crowd.and(Crowd {
@@ -148,6 +152,7 @@ impl Census {
     /// Puts a database's sums of sampling weights in place of the counts of people.
     fn weighed_by(mut self, weighed: &Weighed) -> Census {
         for (at, arm) in self.arms.iter_mut().enumerate() {
+            weighed.pools.iter().for_each(|pool| arm.tilt.add(pool.arms[at].tilt));
             for (crowd, complete) in [(&mut arm.left_out, false), (&mut arm.compared, true)] {
                 (crowd.weight, crowd.total) = (0.0, 0.0);
                 for pool in weighed.pools.iter().filter(|pool| pool.is_complete() == complete) {
@@ -164,6 +169,7 @@ impl Census {
             (own.left_out, own.compared) =
                 (own.left_out.and(other.left_out), own.compared.and(other.compared));
             own.cost += other.cost;
+            own.tilt.add(other.tilt);
         }
         let bands = self.people_by_size.len().max(other.people_by_size.len());
         self.people_by_size.resize(bands, [0.0; KINDS]);

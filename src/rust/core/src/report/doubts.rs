@@ -2,15 +2,19 @@
 
 use super::census::{Census, FEW_EVENTS};
 use super::fit::{Fit, Spec};
+use super::tilt::arm_biases;
 use crate::data::table::{Frame, Table};
 use crate::estimate::estimator::{means_of, OneArm};
 use crate::estimate::plugin::Plugin;
 use crate::estimate::target::Target;
 use crate::inference::answer::Answer;
-use crate::inference::interval::{Inference, Interval, FEW_DF};
+use crate::inference::interval::{Inference, Interval};
 use crate::runtime::caution::Caution;
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
+
+/// A model's fit rests on a handful where fewer people than this are compared, and under this share of all.
+const HANDFUL: [f64; 2] = [100.0, 0.25];
 
 /// The first reason, if any, why the interval is missing or rests on little.
 pub fn interval_caution(
@@ -25,7 +29,9 @@ pub fn interval_caution(
     if matches!(interval, Interval::Analytic) && reported.iter().any(|each| each.se.is_nan()) {
         return Some(if table.is_clustered() { Caution::DominantCluster } else { Caution::DominantStratum });
     }
-    (analytic.least_df < FEW_DF).then_some(Caution::FewDf(analytic.least_df))
+    // Only the t interval allows for an arm in few clusters.
+    let resampled = matches!(interval, Interval::Bootstrap { .. });
+    analytic.few_df().or(analytic.arm_clusters.filter(|_| resampled).map(Caution::FewClusters))
 }
 
 /// What may be wrong with a comparison of means by `spec`'s method.
@@ -45,6 +51,13 @@ pub fn method_cautions(
         let each =
             fit.effects.iter().zip(&fit.errors).map(|(effect, &se)| Inference { se, ..effect.inference });
         cautions.extend(plugin_bias(table, census, spec, each, job)?);
+    }
+    if spec.method.one_arm == OneArm::Modelled && census.share_left_out(spec.estimand) > 1.0 - HANDFUL[1] {
+        let compared: f64 = census.arms.iter().map(|arm| arm.compared.people).sum();
+        cautions.extend((compared < HANDFUL[0]).then_some(Caution::FewCompared(compared.round())));
+    }
+    if let Some(biases) = arm_biases(table, census, spec.estimand, job)? {
+        cautions.extend(fit.weight_bias(spec.scale, |arm| biases[arm]));
     }
     cautions.extend(census.matched_cases(&table.frame).map(Caution::MatchedCases));
     Ok(cautions)

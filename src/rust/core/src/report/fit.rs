@@ -4,6 +4,7 @@ use super::census::Census;
 use super::doubts::{interval_caution, method_cautions};
 use super::panel::{Panel, PanelPlan};
 use super::resample::resample;
+use super::tilt::weight_bias;
 use crate::data::table::{Frame, Table};
 use crate::data::tabulate::Detail;
 use crate::estimate::estimand::Estimand;
@@ -48,7 +49,7 @@ impl Spec {
     }
 
     /// The ATO weighs only strata with both arms, so every method gives one result.
-    fn in_frame(self, frame: &Frame) -> Spec {
+    pub fn in_frame(self, frame: &Frame) -> Spec {
         let estimand = self.estimand.in_frame(frame);
         let overlap = estimand == Estimand::Ato;
         let method = if overlap { &homogeneous::METHOD } else { self.method };
@@ -77,6 +78,12 @@ pub struct Fit {
 }
 
 impl Fit {
+    /// Whether each arm's `bias` from the sampling weights matters to a contrast.
+    pub fn weight_bias(&self, scale: Scale, bias: impl Fn(usize) -> f64) -> Option<Caution> {
+        let means: Vec<f64> = self.arms.iter().map(|arm| arm.estimate).collect();
+        weight_bias(Target::contrasts(means.len(), scale), &means, 0.0, bias, self.errors.iter().copied())
+    }
+
     /// A fit of these contrasts alone, for an estimator that has a variance of its own.
     pub fn of_contrasts(contrasts: Vec<Inference>, correlation: impl Fn(usize, usize) -> f64) -> Fit {
         let correlations = pairs(contrasts.len(), correlation);

@@ -1,9 +1,7 @@
 //! Each row's stratum and matching weight, with which other tools can carry on from a fit.
 
 use crate::data::table::Table;
-use crate::estimate::estimand::Estimand;
-use crate::estimate::estimator::Method;
-use crate::estimate::homogeneous;
+use crate::estimate::estimator::Fitted;
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 
@@ -17,19 +15,17 @@ pub struct Matching {
 }
 
 /// A person of sampling weight w has the weight ω·w / Σ w of their cell, so that weighted means by arm
-/// are the fit's own. The tables need full detail, and `method` must be a weighted mean of the cells' means.
+/// are the fit's own. The tables need full detail, and what `fit` gives must be a weighted mean of the cells' means.
 pub fn matching(
     tables: &[Table],
     rows: usize,
-    method: &Method,
-    estimand: Estimand,
     job: &Job,
+    fit: impl Fn(&Table) -> Result<Fitted>,
 ) -> Result<Matching> {
-    let method = if estimand == Estimand::Ato { &homogeneous::METHOD } else { method };
     let mut all =
         Matching { stratum: vec![None; rows], compared: vec![false; rows], weight: vec![f64::NAN; rows] };
     for table in tables {
-        let estimator = (method.fit)(table, estimand.in_frame(&table.frame), job)?;
+        let estimator = fit(table)?;
         let (mut sums, mut people) = (vec![0.0; estimator.width()], vec![0.0; table.frame.arms]);
         let mut total = 0.0;
         table.each(job, |stratum| {

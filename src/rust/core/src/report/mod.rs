@@ -16,4 +16,5 @@ pub mod person_time;
 pub mod rates;
 pub mod resample;
 pub mod survival;
+pub mod tilt;
 pub mod within;

@@ -6,7 +6,7 @@ use crate::data::table::Table;
 use crate::estimate::common_odds::{outcomes, CommonOdds, OddsSums, Outcomes};
 use crate::estimate::target::{Scale, Target};
 use crate::inference::answer::{answer, Question};
-use crate::inference::interval::{Inference, FEW_DF};
+use crate::inference::interval::Inference;
 use crate::inference::variance::Form;
 use crate::runtime::caution::Caution;
 use crate::runtime::error::{Error, Result};
@@ -97,8 +97,8 @@ fn by_clusters(table: &Table, level: f64, job: &Job) -> Result<Fit> {
     let mut fit = Fit::of_contrasts(answer.inferences(level)?, correlation);
     if (0..contrasts).any(|at| answer.se(at).is_nan()) {
         fit.cautions.push(Caution::DominantCluster);
-    } else if answer.least_df < FEW_DF {
-        fit.cautions.push(Caution::FewDf(answer.least_df));
+    } else {
+        fit.cautions.extend(answer.few_df());
     }
     Ok(Fit { deviations: answer.deviations, ..fit })
 }

@@ -2,6 +2,7 @@
 
 use super::census::FEW_EVENTS;
 use crate::data::table::Table;
+use crate::estimate::estimand::Estimand;
 use crate::outcome::rates::{Exposure, PersonTime};
 use crate::runtime::caution::Caution;
 use crate::runtime::error::Result;
@@ -27,6 +28,8 @@ pub struct ArmTime {
     pub weighted: Exposure,
     /// In the strata that hold every arm.
     pub compared: Exposure,
+    /// The weighted time in the other strata.
+    time_left_out: f64,
     rows_compared: f64,
     /// ΣD² over those rows.
     squares: f64,
@@ -71,6 +74,7 @@ impl TimeCensus {
                 arm.all.add(own, record.count);
                 arm.weighted.add(own, record.count * record.weight);
                 arm.compared.add(own, complete * record.count);
+                arm.time_left_out += (1.0 - complete) * record.count * record.weight * own.time;
                 arm.rows_compared += complete * record.count;
                 arm.squares += complete * record.count * own.events * own.events;
                 census.most_events = census.most_events.max(own.events);
@@ -93,6 +97,14 @@ impl TimeCensus {
             Ok(())
         })?;
         Ok(census)
+    }
+
+    /// The share of the target group's person-time that lies in strata which lack an arm.
+    pub fn share_left_out(&self, estimand: Estimand) -> f64 {
+        let included =
+            || self.arms.iter().enumerate().filter(|&(at, _)| estimand.includes(at)).map(|(_, arm)| arm);
+        let all: f64 = included().map(|arm| arm.weighted.time).sum();
+        included().map(|arm| arm.time_left_out / all).sum::<f64>() + 0.0
     }
 
     pub fn cautions(&self, rows: RowsAre) -> impl Iterator<Item = Caution> {

@@ -1,21 +1,25 @@
 //! Standardised rates and their contrasts, from people or from the cells of a table.
 
-use super::analysis::{compare_groups, each_group, Analysis};
-use super::fit::{fit, Fit, Spec};
+use super::analysis::{compare_groups, each_group, Analysis, Group};
+use super::fit::{fit_with, Fit, Spec};
+use super::matching::{matching, Matching};
 use super::person_time::{RowsAre, TimeCensus};
+use super::tilt::arm_biases;
 use crate::coding::numbers::Numbers;
 use crate::data::rows::Rows;
-use crate::data::stratum::Cell;
+use crate::data::stratum::{Cell, Record};
 use crate::data::table::Table;
 use crate::data::tabulate::{tabulate, Detail};
 use crate::estimate::cell_rates::CellRates;
 use crate::estimate::estimand::Estimand;
 use crate::estimate::homogeneous;
+use crate::estimate::person_rates::PersonRates;
 use crate::estimate::target::{Scale, Target};
 use crate::inference::interval::Inference;
 use crate::math::distribution::critical_value;
+use crate::math::matrix::add_to;
 use crate::outcome::rates::{Exposure, PersonTime};
-use crate::runtime::caution::Caution;
+use crate::outcome::spells::Spells;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::job::Job;
 use crate::CONTROL;
@@ -32,6 +36,8 @@ pub struct Rates {
     pub analysis: Analysis,
     /// Of each subgroup.
     pub censuses: Vec<TimeCensus>,
+    /// Whether a cluster's rows were added up as one person's.
+    pub joined: bool,
 }
 
 /// The outcome of `rows` is their events.
@@ -39,23 +45,23 @@ pub fn analyse_rates(rows: &Rows, time: Numbers, spec: &RateSpec, job: &Job) -> 
     let data = PersonTime { events: rows.outcome, time };
     let tables = tabulate(rows, Detail::Full, job)?;
     let censuses = job.map(tables.len(), |at| TimeCensus::new(&tables[at], data, &job.inner()))?;
-    let mut analysis = match spec.rows {
-        RowsAre::People => of_people(rows, tables, data, spec, job)?,
+    let (groups, joined) = match spec.rows {
+        RowsAre::People => {
+            let spells = Spells::new(rows, data, job)?;
+            (of_people(&tables, &censuses, &spells, spec, job)?, spells.are_joined())
+        }
         RowsAre::Cells => {
-            let groups = each_group(&tables, job, |table, _, _, job| of_cells(table, data, spec, job))?;
-            compare_groups(&tables, groups, job)?
+            (each_group(&tables, job, |table, _, _, job| of_cells(table, data, spec, job))?, false)
         }
     };
+    let mut analysis = compare_groups(&tables, groups, job)?;
     for (group, census) in analysis.groups.iter_mut().zip(&censuses) {
         if let Ok(fit) = &mut group.result {
             fit.arms.iter_mut().for_each(|arm| *arm = on_log_scale(*arm, spec.level));
-            // The ends of the linearised values say nothing of the events.
-            fit.cautions
-                .retain(|caution| !matches!(caution, Caution::PiledOutcome(_) | Caution::FewEvents(_)));
             fit.cautions.extend(census.cautions(spec.rows));
         }
     }
-    Ok(Rates { analysis, censuses })
+    Ok(Rates { analysis, censuses, joined })
 }
 
 /// A rate's interval, which then stays above 0. A rate of 0 has none.
@@ -64,48 +70,72 @@ fn on_log_scale(rate: Inference, level: f64) -> Inference {
     Inference { low: rate.estimate / factor, high: rate.estimate * factor, ..rate }
 }
 
+/// `tables` hold the rows' events under their sampling weights, and describe the people.
 fn of_people(
-    rows: &Rows,
-    tables: Vec<Table>,
-    data: PersonTime,
+    tables: &[Table],
+    times: &[TimeCensus],
+    spells: &Spells,
     spec: &RateSpec,
     job: &Job,
-) -> Result<Analysis> {
-    let means = job.map(tables.len(), |at| mean_person(&tables[at], data, spec.estimand, &job.inner()))?;
-    drop(tables);
-    let (own, mut values) = (rows.own(), job.filled(0.0, rows.own().rows)?);
-    for piece in job.pieces(own.rows) {
-        for row in piece?.filter(|&row| own.has(row)) {
-            let mean = means[rows.subgroup(row)].get(rows.treatment.code(row));
-            values[row] = mean.map_or(0.0, |mean| mean.linearised(data.of_row(row)));
-        }
-    }
-    let outcome = Numbers::Doubles(&values);
-    let rows = Rows { outcome, extent: outcome.scan(own, job)?.0, ..*rows };
-    let spec =
-        Spec { estimand: spec.estimand, scale: spec.scale, ..Spec::plain(&homogeneous::METHOD, spec.level) };
-    let tables = tabulate(&rows, spec.detail(), job)?;
-    let groups = each_group(&tables, job, |table, census, _, job| fit(table, census, &spec, job))?;
-    compare_groups(&tables, groups, job)
+) -> Result<Vec<Group<Fit>>> {
+    let RateSpec { estimand, scale, level, .. } = *spec;
+    let spec = Spec { estimand, scale, ..Spec::plain(&homogeneous::METHOD, level) };
+    spells.with_rows(job, |timed| {
+        let timed = tabulate(timed, Detail::Full, job)?;
+        each_group(tables, job, |table, census, at, job| {
+            let estimator = person_rates(&timed[at], spells, table.frame.weighted, estimand, job)?;
+            let mut fit = fit_with(&estimator, &timed[at], census, &spec, job)?;
+            fit.left_out = times[at].share_left_out(estimand);
+            if let Some(biases) = arm_biases(table, census, estimand, job)? {
+                let mean_time =
+                    |arm: usize| times[at].arms[arm].weighted.time / census.arms[arm].everyone().weight;
+                let doubt = fit.weight_bias(scale, |arm| biases[arm] / mean_time(arm));
+                fit.cautions.extend(doubt);
+            }
+            Ok(fit)
+        })
+    })
 }
 
-/// Each arm's Σ ω·D̄ / W and Σ ω·t̄ / W, or nothing if no stratum holds every arm.
-fn mean_person(table: &Table, data: PersonTime, estimand: Estimand, job: &Job) -> Result<Vec<Exposure>> {
-    let empty = || vec![Exposure::default(); table.frame.arms];
-    let (mut sums, mut totals, mut weight) = (empty(), empty(), 0.0);
-    table.each(job, |stratum| {
-        if stratum.is_complete() {
-            let omega = estimand.in_frame(&table.frame).size(stratum);
-            data.total(stratum, true, &mut totals);
-            for ((sum, &total), cell) in sums.iter_mut().zip(&totals).zip(stratum.cells) {
-                sum.add(total, omega / cell.weight);
-            }
-            weight += omega;
-        }
-        Ok(())
+fn person_rates(
+    timed: &Table,
+    spells: &Spells,
+    weighted: bool,
+    estimand: Estimand,
+    job: &Job,
+) -> Result<PersonRates> {
+    PersonRates::new(
+        timed,
+        estimand,
+        weighted.then_some(|record: &Record| spells.weight(record.row as usize)),
+        job,
+    )
+}
+
+/// Weights under which each arm's events over its time is its rate, and a stratum has the same share of every arm's time.
+pub fn rate_matching(rows: &Rows, time: Numbers, estimand: Estimand, job: &Job) -> Result<Matching> {
+    let spells = Spells::new(rows, PersonTime { events: rows.outcome, time }, job)?;
+    let mut all = spells.with_rows(job, |timed| {
+        let tables = tabulate(timed, Detail::Full, job)?;
+        matching(&tables, rows.own().rows, job, |table| {
+            Ok(Box::new(person_rates(table, &spells, rows.weights.is_some(), estimand, job)?))
+        })
     })?;
-    let mean = |sum: &Exposure| Exposure { events: sum.events / weight, time: sum.time / weight };
-    Ok(sums.iter().filter(|_| weight > 0.0).map(mean).collect())
+    // A spell's first row comes before its others, so it changes last.
+    let mut totals = vec![[0.0; 2]; rows.subgroups() * rows.arms];
+    let group = |row: usize| rows.subgroup(row) * rows.arms + rows.treatment.code(row);
+    let listed = || (0..rows.own().rows).filter(|&row| rows.own().has(row));
+    for row in listed().rev() {
+        job.poll(row)?;
+        let first = spells.first_row(row);
+        (all.stratum[row], all.compared[row]) = (all.stratum[first], all.compared[first]);
+        all.weight[row] = all.weight[first] * rows.count(row) * spells.weight(row) / spells.total_time(row);
+        add_to(&mut totals[group(row)], &[f64::from(all.compared[row]) * rows.count(row), all.weight[row]]);
+    }
+    for row in listed().filter(|&row| all.compared[row]) {
+        all.weight[row] *= totals[group(row)][0] / totals[group(row)][1];
+    }
+    Ok(all)
 }
 
 fn of_cells(table: &Table, data: PersonTime, spec: &RateSpec, job: &Job) -> Result<Fit> {

@@ -4,6 +4,12 @@
 pub enum Caution {
     /// The interval rests on this few degrees of freedom.
     FewDf(f64),
+    /// An arm lies in about this many clusters.
+    FewClusters(f64),
+    /// A model speaks for most people, and only this many are compared.
+    FewCompared(f64),
+    /// The guessed bias from sampling weights in small cells, which exceeds half the standard error.
+    WeightBias(f64),
     /// One small stratum carries all the weight, so there is no standard error.
     DominantStratum,
     /// The estimate does not exist without one cluster, so there is no standard error.
@@ -47,7 +53,10 @@ pub enum Caution {
 impl Caution {
     /// Whether it says that few strata or clusters carry the interval.
     pub fn concerns_support(&self) -> bool {
-        matches!(self, Caution::FewDf(_) | Caution::DominantStratum | Caution::DominantCluster)
+        matches!(
+            self,
+            Caution::FewDf(_) | Caution::FewClusters(_) | Caution::DominantStratum | Caution::DominantCluster
+        )
     }
 
     /// The first of each kind.

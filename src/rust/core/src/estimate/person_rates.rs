@@ -1,0 +1,103 @@
+//! Rates of people, standardised to the same person-time in every arm.
+//!
+//! An arm of n people with the time t has the size u = n·(t + 20·t̄) / (n + 20), where t̄ is that arm's
+//! mean time over all strata. Then ω = G·Π (t/u), where G is the target group's part of the sizes,
+//! and an arm's rate is Σ ω·(D/t) / Σ ω. In a large stratum u is t. In a small one it hardly depends on
+//! the stratum's own events, which end follow-up.
+
+use super::estimand::Estimand;
+use super::estimator::{add_weighted, Estimator, Fitted, USABLE};
+use crate::data::stratum::{Record, Stratum};
+use crate::data::table::Table;
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+
+/// An arm's mean time counts as much as this many people of the stratum.
+const PRIOR_PEOPLE: f64 = 20.0;
+
+/// For a table whose outcome is each person's rate, and whose weight is their time.
+pub struct PersonRates {
+    estimand: Estimand,
+    /// t̄ for each arm.
+    mean_times: Vec<f64>,
+    /// Under sampling weights, each cell's total weight as a·people + b·time, so that it follows a deletion.
+    masses: Vec<[f64; 2]>,
+}
+
+impl PersonRates {
+    /// `weight` gives each person's sampling weight, if there are any.
+    pub fn new(
+        table: &Table,
+        estimand: Estimand,
+        weight: Option<impl Fn(&Record) -> f64>,
+        job: &Job,
+    ) -> Result<Self> {
+        let arms = table.frame.arms;
+        let reweighted = table.people().is_some_and(|people| people.rows.survey.is_some());
+        let (mut totals, mut masses) = (vec![[0.0; 2]; arms], Vec::new());
+        table.each(job, |stratum| {
+            for (arm, cell) in stratum.cells.iter().enumerate() {
+                let mut mass = cell.people;
+                if let Some(weight) = &weight {
+                    let own = || stratum.records.iter().filter(|record| record.arm() == arm);
+                    mass = own().map(|record| record.count * weight(record)).sum();
+                    let equal =
+                        own().next().map(weight).filter(|&first| own().all(|each| weight(each) == first));
+                    masses.push(match equal {
+                        Some(each) if !reweighted => [each, 0.0],
+                        _ => [0.0, mass / cell.weight.max(f64::MIN_POSITIVE)],
+                    });
+                }
+                totals[arm] = [totals[arm][0] + cell.weight, totals[arm][1] + mass];
+            }
+            Ok(())
+        })?;
+        Ok(PersonRates {
+            estimand,
+            mean_times: totals.iter().map(|[time, mass]| time / mass).collect(),
+            masses,
+        })
+    }
+
+    /// u.
+    fn size(&self, stratum: &Stratum, arm: usize) -> f64 {
+        let cell = &stratum.cells[arm];
+        let [a, b] = self.masses.get(stratum.index * self.outputs() + arm).copied().unwrap_or([1.0, 0.0]);
+        let expected = self.mean_times[arm] * (a * cell.people + b * cell.weight);
+        (cell.people * cell.weight + PRIOR_PEOPLE * expected) / (cell.people + PRIOR_PEOPLE)
+    }
+
+    fn omega(&self, stratum: &Stratum) -> f64 {
+        let (mut target, mut inverses, mut factor) = (0.0, 0.0, 1.0);
+        for (arm, cell) in stratum.cells.iter().enumerate() {
+            let size = self.size(stratum, arm);
+            target += f64::from(self.estimand.includes(arm)) * size;
+            inverses += 1.0 / size;
+            factor *= cell.weight / size;
+        }
+        factor * if self.estimand == Estimand::Ato { 1.0 / inverses } else { target }
+    }
+}
+
+impl Estimator for PersonRates {
+    fn outputs(&self) -> usize {
+        self.mean_times.len()
+    }
+
+    fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
+        let timed = stratum.cells.iter().all(|cell| cell.people > 0.0 && cell.weight > 0.0);
+        sums[USABLE] += factor * f64::from(timed);
+        let omega = if timed { self.omega(stratum) } else { 0.0 };
+        add_weighted(
+            omega,
+            stratum.cells.iter().map(|cell| if timed { cell.mean } else { 0.0 }),
+            factor,
+            sums,
+        )
+    }
+
+    /// Rates are never resampled.
+    fn refit(&self, _: &Table, _: &Job) -> Result<Option<Fitted>> {
+        Ok(None)
+    }
+}
