@@ -19,13 +19,21 @@ progress_reporter <- function() {
   bar <- frame$.bar <- frame$.bar %||% list2env(list(started = proc.time()[["elapsed"]], done = 0))
   start <- bar$done
   function(done, stage) {
-    bar$done <- max(bar$done, start + (1 - start) * done * if (stage == "reading") reading_share else 1)
+    bar$done <- max(
+      bar$done,
+      start + (1 - start) * done * if (stage == "reading") reading_share else 1
+    )
     if (proc.time()[["elapsed"]] - bar$started >= getOption("cli.progress_show_after", 2)) {
       # The stages' shares are rough, so the bar gives no time that is left.
       format <- "{cli::pb_bar} {cli::pb_percent} | {cli::pb_status}"
       bar$id <- bar$id %||% cli::cli_progress_bar(total = 100L, format = format, .envir = frame)
       shown <- min(99L, as.integer(100 * bar$done))
-      cli::cli_progress_update(set = shown, status = stage_words[[stage]], id = bar$id, force = TRUE)
+      cli::cli_progress_update(
+        set = shown,
+        status = stage_words[[stage]],
+        id = bar$id,
+        force = TRUE
+      )
     }
   }
 }

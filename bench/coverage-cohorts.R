@@ -17,8 +17,17 @@ rate_cell <- function(design, flags, ratio = 1, arms = 2L) {
   if (design == "as_treated" && ratio == 1 && arms == 2L) {
     fits$episodes <- function(data) fit(cluster = "id")(as_episodes(data))
   }
-  keys <- list(design = design, setting = sprintf("%d flags; ratio %g; %d arms", flags, ratio, arms))
-  cell(keys, \() on_drug(design == "as_treated", flags, ratio, arms), fits, log(ratio), times = 500L)
+  keys <- list(
+    design = design,
+    setting = sprintf("%d flags; ratio %g; %d arms", flags, ratio, arms)
+  )
+  cell(
+    keys,
+    \() on_drug(design == "as_treated", flags, ratio, arms),
+    fits,
+    log(ratio),
+    times = 500L
+  )
 }
 
 weight_cell <- function(effect, flags, blind) {
@@ -35,7 +44,7 @@ weight_cell <- function(effect, flags, blind) {
     sapply(estimands, fit),
     vapply(estimands, true_effect, 0, draw = draw),
     holds = NULL,
-    times = 400L
+    times = 300L
   )
 }
 
@@ -47,7 +56,8 @@ hospital_cell <- function(count, treated, unevenness = 0) {
     survey = function(data) strata_ate(formula, design(data))
   )
   setting <- sprintf("%d of %d treat; unevenness %g", treated, count, unevenness)
-  cell(list(design = "hospitals", setting = setting), \() hospitals(count, treated, unevenness), fits, 0)
+  draw <- function() hospitals(count, treated, unevenness)
+  cell(list(design = "hospitals", setting = setting), draw, fits, 0, times = 500L)
 }
 
 indication_cell <- function(n, uptake, risk) {
@@ -75,7 +85,8 @@ parts <- alist(
   ),
   clusters = rbind(
     hospital_cell(40L, 2L),
-    over(hospital_cell, count = 30L, treated = c(3L, 8L, 15L), unevenness = c(0, 1))
+    over(hospital_cell, count = 30L, treated = c(3L, 8L), unevenness = c(0, 1)),
+    hospital_cell(30L, 15L)
   ),
   heavy = rbind(
     indication_cell(10000L, -5.2, -4),

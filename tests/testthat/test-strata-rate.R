@@ -115,7 +115,11 @@ test_that("counts are repeated rows, equal weights are none, and large strata he
   expect_same(run(data, counts = k), run(data[rep(seq_len(nrow(data)), data$k), ]))
   expect_same(run(data, weights = same), run(data))
   dense <- function(...) coef(strata_rate(visits ~ a | x %% 2, cohort(6000), t, "people", ...))
-  expect_equal(dense(weights = k * (1 + 9 * x %% 2)), dense(counts = k * (1 + 9 * x %% 2)), tolerance = 1e-3)
+  expect_equal(
+    dense(weights = k * (1 + 9 * x %% 2)),
+    dense(counts = k * (1 + 9 * x %% 2)),
+    tolerance = 1e-3
+  )
 })
 
 test_that("cells agree with metafor's Mantel-Haenszel rates", {
