@@ -6,7 +6,7 @@ as_numbers <- function(values, name, role) {
     return(rs_integer64(values, FALSE))
   }
   if (is.character(values) || is.factor(values)) {
-    text <- text_problem(code_columns(list(values), list(n = length(values)))[[1L]], name, TRUE)
+    text <- text_problem(code_whole(values), name, TRUE)
     refuse(
       c(
         "The {role} {show_names(name)} must be numbers, not text such as
@@ -51,14 +51,17 @@ check_people <- function(people) {
 }
 
 # The table of `dplyr::count()` or `as.data.frame(table())`, with its counts left unused.
-warn_uncounted <- function(data, terms, columns) {
+# Beside cells of person-time, or events and non-events, such a column is only their head count.
+warn_uncounted <- function(data, terms, arguments) {
+  columns <- arguments$columns
   name <- intersect(c("n", "Freq"), names(data))
   if (length(name) != 1L || !is.data.frame(data)) {
     return()
   }
   exprs <- c(terms[c("outcome", "treatment")], terms$confounders, columns)
   spare <- setdiff(names(data), unlist(lapply(exprs, all.vars)))
-  given <- any(c("counts", "weights") %in% names(columns))
+  given <- any(c("counts", "weights") %in% names(columns), arguments$cells) ||
+    !is.null(event_terms(terms$outcome))
   counts <- data[[name]]
   if (identical(spare, name) && !given && is.numeric(counts) && any(counts > 1, na.rm = TRUE)) {
     caution(

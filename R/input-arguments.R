@@ -12,6 +12,7 @@ capture_arguments <- function(frame, given) {
     reference = frame$reference,
     missing = check_choice(frame$missing, "missing", choices),
     missing_given = !identical(frame$missing, choices),
+    cells = identical(frame$rows, "cells"),
     columns = lapply(stats::setNames(named, named), capture)
   )
 }

@@ -53,6 +53,7 @@ evaluate_columns <- function(exprs, data, env, strict = FALSE) {
       if (strict && is.call(expr)) {
         warn_filled(expr, value, mask)
       }
+      warn_blank_not_na(expr, value, mask)
       value
     })
   }
@@ -66,13 +67,31 @@ evaluate_term <- function(expr, mask, columns) {
     refuse_unknown(as.character(expr), columns)
   }
   check_not_slope(expr, mask)
-  tryCatch(eval(expr, with_plain_integers(expr, mask)), error = function(error) {
+  value <- tryCatch(eval(expr, with_plain_integers(expr, mask)), error = function(error) {
     absent <- Filter(function(name) !exists(name, mask), all.vars(expr))
     if (length(absent) > 0L && !".env" %in% all.vars(expr)) {
       refuse_unknown(absent[[1L]], columns)
     }
+    check_no_text_dates(expr, mask)
     refuse("{show_names(term_name(expr))} could not be computed.", "column", parent = error)
   })
+  # Arithmetic on factors gives NA, where that on text fails.
+  if (is.atomic(value) && isTRUE(is.na(value[1L])) && all(is.na(value))) {
+    check_no_text_dates(expr, mask)
+  }
+  value
+}
+
+# The columns that a term is made from, by name.
+term_inputs <- function(term, data, env) {
+  find <- function(name) {
+    if (name %in% names(data)) data[[name]] else tryCatch(get0(name, env), error = function(e) NULL)
+  }
+  Filter(is_plain_column, lapply(rlang::set_names(all.vars(term)), find))
+}
+
+is_plain_column <- function(values) {
+  typeof(values) %in% c("logical", "integer", "double", "character") && is.null(dim(values))
 }
 
 # `cut()`, `ifelse()` and `%in%` read the bits of a 64-bit integer as a double near 0, so a term

@@ -80,7 +80,7 @@ comparison_gaps <- function(operator, column, wanted, name, state) {
   if (!all(nzchar(rs_fold(as.character(wanted))))) {
     return(NULL)
   }
-  coded <- code_columns(list(column), list(n = length(column)))[[1L]]
+  coded <- code_whole(column)
   warn_spellings(operator, coded, wanted, name, state)
   # R's own NA is left to R.
   gap <- is.na(coded$codes) & (declared | !is.na(.subset(column, coded$first)))
@@ -131,7 +131,7 @@ warn_unanswered <- function(operator, column, wanted, name, state) {
     warn_once(state, paste("NA", name), warn_missing_in_set(name))
   }
   if (inherits(column, "haven_labelled") && is.atomic(wanted)) {
-    coded <- code_columns(list(column), list(n = length(column)))[[1L]]
+    coded <- code_whole(column)
     warn_once(state, paste("codes", name), warn_missing_labels(coded, name, wanted))
   }
 }
@@ -148,8 +148,6 @@ is_never_equal <- function(operator, column, wanted, absent) {
 # These show that a term's writer has thought of the missing values.
 missing_handlers <- c(
   "is.na",
-  "nzchar",
-  "nchar",
   "complete.cases",
   "coalesce",
   "fcoalesce",
@@ -186,13 +184,15 @@ warn_filled <- function(expr, result, mask) {
   }
 }
 
-handles_missing <- function(expr) {
-  any(missing_handlers %in% all.names(expr)) || grepl("\"\\s*\"|\\^\\$", deparse1(expr))
+handles_missing <- function(expr) any(missing_handlers %in% all.names(expr)) || handles_blanks(expr)
+
+handles_blanks <- function(expr) {
+  any(c("nzchar", "nchar") %in% all.names(expr)) || grepl("\"\\s*\"|\\^\\$", deparse1(expr))
 }
 
 missing_rows <- function(column) {
   if (is.character(column) || is.factor(column)) {
-    coded <- code_columns(list(column), list(n = length(column)))[[1L]]
+    coded <- code_whole(column)
     if (anyNA(coded$codes)) which(is.na(rs_codes(coded)))
   } else if (anyNA(column)) {
     which(is.na(column))

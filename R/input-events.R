@@ -10,7 +10,7 @@ event_terms <- function(outcome) {
 
 # `numbers` holds the two columns, and `shown` their names.
 warn_totals <- function(numbers, shown) {
-  named <- tolower(shown$non_events) %in% c("n", "total", "totals", "trials", "people", "size")
+  named <- is_named_as(shown$non_events, "size")
   if (named && all(numbers$non_events >= numbers$events, na.rm = TRUE)) {
     caution(
       c(

@@ -25,7 +25,7 @@ read_horizon <- function(source, at, measure) {
       "argument"
     )
   }
-  at <- read_times(at, about$survival$unit)
+  at <- read_times(at, about$survival$unit %||% doubted_unit(source, at))
   measure <- check_choice(measure, "measure", measures)
   about$survival[c("at", "measure")] <- list(at, measure)
   about$support <- c(0, if (measure == "risk") 1 else max(at))
@@ -36,8 +36,24 @@ read_horizon <- function(source, at, measure) {
   replace(source, "about", list(about))
 }
 
+# The unit of a time that may have been divided, which only a difftime `at` needs.
+doubted_unit <- function(source, at) {
+  unit <- attr(source$follow_up$duration, "doubted_unit")
+  if (!is.null(unit) && inherits(at, "difftime")) {
+    caution(
+      c(
+        "{.arg at} is converted to {unit}, but the time in {show_names(source$about$outcome)} holds
+         fractions, as if it had been divided. It would then be in another unit.",
+        i = "Give {.arg at} as plain numbers, in the time's true unit."
+      ),
+      "time"
+    )
+  }
+  unit
+}
+
 read_times <- function(at, unit) {
-  if (inherits(at, "difftime") && isTRUE(unit %in% c("secs", "mins", "hours", "days", "weeks"))) {
+  if (inherits(at, "difftime") && is_difftime_unit(unit)) {
     at <- as.double(at, units = unit)
   }
   if (is.object(at) && !inherits(at, c("integer64", "AsIs"))) {

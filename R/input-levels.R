@@ -8,6 +8,8 @@ code_columns <- function(columns, selection) {
   Map(code_column, columns, first)
 }
 
+code_whole <- function(values) code_columns(list(values), list(n = length(values)))[[1L]]
+
 code_column <- function(values, first) {
   distinct <- stored_values(values, first)
   levels <- if (is.character(distinct)) text_levels(distinct) else number_levels(distinct)

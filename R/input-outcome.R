@@ -12,8 +12,9 @@ read_outcome_levels <- function(column, name, in_order = FALSE) {
   numeric <- is.numeric(column$labels)
   attached <- attached_labels(column)
   labels <- if (numeric) attached else ifelse(is.na(attached), column$labels, attached)
-  sides <- pair_sides(labels) %||% if (!numeric) pair_sides(column$labels)
+  sides <- event_sides(labels) %||% if (!numeric) event_sides(column$labels)
   if (!is.null(sides)) {
+    sides <- keep_survival_as_event(column, labels, sides, name) %||% sides
     return(list(numbers = sides - 1L, event = show_text(labels, 1000L)[match(2L, sides)]))
   }
   pair <- pair_among(c(labels, names(attr(column$values, "labels", exact = TRUE))))
@@ -27,7 +28,7 @@ read_outcome_levels <- function(column, name, in_order = FALSE) {
     return(list(numbers = column$labels))
   }
   text <- text_problem(column, name, in_order, setdiff(seq_along(labels), stray))
-  if (!is.null(pair) && any(grepl(unanswered_words, label_words(text$example)))) {
+  if (!is.null(pair) && any(reads_as(text$example, "unanswered"))) {
     text$remedy <- "If it marks a missing value, make it NA."
   }
   refuse(
@@ -42,10 +43,25 @@ read_outcome_levels <- function(column, name, in_order = FALSE) {
   )
 }
 
-# The known pair of words, such as no and yes, that `labels` include.
-pair_among <- function(labels) {
-  words <- label_words(labels)
-  Find(function(pair) all(pair %in% words), known_pairs[-1L])
+# An outcome whose 1 is labelled "alive" may well be meant as survival, so its codes stand.
+keep_survival_as_event <- function(column, labels, sides, name) {
+  codes <- if (is.numeric(column$labels)) pair_sides(column$labels)
+  if (
+    is.null(codes) ||
+      all(codes == sides) ||
+      !all(label_words(labels) %in% c(living_words, death_words))
+  ) {
+    return(NULL)
+  }
+  caution(
+    c(
+      "The outcome {show_names(name)} is 0 for death, so the result is about survival.",
+      i = "Say which is the event: `{show_text(name)} == 0 ~ ...` or
+           `{show_text(name)} == 1 ~ ...`."
+    ),
+    "outcome_codes"
+  )
+  codes
 }
 
 refuse_stray_code <- function(name, code, label) {
@@ -62,7 +78,7 @@ refuse_stray_code <- function(name, code, label) {
 # Stata's files cannot declare a code missing, and often only its label says so.
 warn_missing_labels <- function(column, name, wanted = NULL) {
   labels <- attached_labels(column)
-  at <- which(grepl(unanswered_words, label_words(labels)) & !is.na(labels))
+  at <- which(reads_as(labels, "unanswered"))
   if (length(at) > 0L && !any(column$labels[at] %in% wanted)) {
     caution(
       c(
@@ -74,14 +90,6 @@ warn_missing_labels <- function(column, name, wanted = NULL) {
     )
   }
 }
-
-unanswered_words <- paste0(
-  "^(refus(ed|al)|unknown|missing|(don'?t|do not) know|no (answer|response)|dk|n/?a|",
-  "not (known|sure|stated|recorded|asked|applicable|ascertained)|inapplicable)([ /,(]|$)"
-)
-
-# What questionnaires write for "refused" or "don't know".
-missing_codes <- c(7:9, 77, 88, 97:99, 777, 888, 997:999, 9999, -c(1, 7:9, 77, 88, 98, 99, 999))
 
 # Two codes and a 9. Only an outcome that ends at such a code costs a second look.
 warn_stray_codes <- function(values, extent, name, selection) {

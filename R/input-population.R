@@ -40,6 +40,8 @@ population_shares <- function(population, strata, source) {
   shares <- (mass / sum(mass))[match_strata(strata, known, "`data` and `population`")]
   lacking <- which(is.na(shares) | shares < 1e-100)
   if (length(lacking) > 0L) {
+    # For its warning on labels that differ, which is the likely cause.
+    Map(standard_codes, source$confounders, known$labels, names(known$labels))
     refuse(
       c(
         "{.arg population} lacks {show_strata(length(lacking))} of the data, such as
@@ -84,7 +86,8 @@ read_population <- function(population, source, missing, by = NULL) {
     coded <- read()
   }
   rows <- c(selection, list(confounders = coded, weights = as.double(numbers$.weight) / scan$most))
-  warn_unweighted_table(population, rows, terms)
+  warn_unweighted_table(population, terms)
+  warn_population_total(rows, source)
   rows
 }
 
@@ -100,32 +103,6 @@ warn_relative_terms <- function(terms) {
         "{show_names(term_name(term))} depends on the other rows, so it may cut {.arg population}
          at other points than the data.",
         i = "Write the cut points as numbers."
-      ),
-      "population"
-    )
-  }
-}
-
-# One row for each stratum, and a column of amounts under another name than `.weight`.
-warn_unweighted_table <- function(population, rows, terms) {
-  spare <- setdiff(names(population), unlist(lapply(terms, term_columns)))
-  spare <- Filter(function(name) is.numeric(population[[name]]), spare)
-  sizes <- grepl("^(freq|n|counts?|pop(ulation)?|total|weights?|wt)$", tolower(spare))
-  spare <- spare[order(!sizes)]
-  tabled <- function() {
-    others <- population[setdiff(names(population), spare)]
-    if (any(sizes)) {
-      !anyDuplicated(others)
-    } else {
-      length(spare) < 3L && strata_of(rows)$count == rows$n
-    }
-  }
-  if (length(spare) > 0L && !".weight" %in% spare && tabled()) {
-    caution(
-      c(
-        "{.arg population} looks like a table but has no {.var .weight}, so each of its
-         {show_count(rows$n, 'row')} counts as one person.",
-        i = "If {show_names(spare[[1L]])} holds their sizes, rename it {.var .weight}."
       ),
       "population"
     )

@@ -18,8 +18,9 @@ rows_source <- function(terms, env, data, arguments, one_arm, many = FALSE) {
   source$treatment$codes <- arms$sides[source$treatment$codes]
   source$cluster <- if (!is.null(shown$cluster)) sort_levels(read$roles$cluster)
   source$by <- if (!is.null(shown$by)) cross_subgroups(read$by, read$selection)
+  source$person_time <- read$numbers$time
   if (!is.null(values$roles$status)) {
-    source$follow_up <- read_follow_up(read, values, shown)
+    source$follow_up <- read_follow_up(source, read, values, shown)
     outcome <- list(values = read$numbers$status, extent = read$scans$status)
     source[c("outcome", "extent")] <- outcome
   } else if (is.null(shown$events)) {
@@ -32,9 +33,11 @@ rows_source <- function(terms, env, data, arguments, one_arm, many = FALSE) {
     outcome <- source["extent"]
   }
   check_totals(source, read$scans, shown, is.null(shown$events) && is.null(values$chosen$copies))
+  check_follow_up(source, values, read, shown, data)
+  warn_total_rows(source, read$numbers, data, shown, c(terms, arguments$columns))
   warn_about_columns(c(source$confounders, read$by))
   warn_lookalikes(shown$cluster, source$cluster$twins)
-  warn_uncounted(data, terms, arguments$columns)
+  warn_uncounted(data, terms, arguments)
   warn_stacked(data, read$selection, names(read$by))
   source$about <- describe_data(
     shown,
@@ -48,7 +51,6 @@ rows_source <- function(terms, env, data, arguments, one_arm, many = FALSE) {
     crossed = length(read$by) > 1L
   )
   source$about$survival <- source$follow_up$about
-  source$person_time <- read$numbers$time
   source$about$person_time <- describe_person_time(read, shown)
   measured <- c(stats::setNames(list(values$roles$outcome), shown$outcome), values$confounders)
   source$about$units <- unlist(lapply(Filter(is.object, measured), unit_of))
@@ -148,6 +150,12 @@ gather_values <- function(terms, env, data, quosures, shown) {
   rows <- check_rows(if (is.data.frame(data)) nrow(data) else max(vapply(roles, NROW, 0)))
   roles <- c(roles, Map(other, quosures[single], shown[single]))
   roles <- Map(check_column, roles, shown[names(roles)], rows)
+  follow_up <- follow_up_terms(terms, env, data, quosures)
+  for (role in intersect(c("duration", "time"), names(roles))) {
+    term <- follow_up$time
+    roles[[role]] <- with_trusted_unit(roles[[role]], term, follow_up$made_from(term))
+  }
+  raw <- roles$status %||% roles$outcome
   status <- if (!is.null(roles$status)) read_status(roles$status, shown$status)
   roles$status <- status$values
   crossed <- function(quosure) {
@@ -157,7 +165,9 @@ gather_values <- function(terms, env, data, quosures, shown) {
   list(
     rows = rows,
     roles = roles,
-    status = status[c("labels", "censored")],
+    status = status[c("labels", "causes")],
+    terms = follow_up,
+    raw = raw,
     confounders = Map(check_column, confounders, names(confounders), rows),
     by = crossed(quosures$by),
     censoring = crossed(quosures$censoring),

@@ -41,6 +41,10 @@ read_standard <- function(population, source, options) {
       refuse(
         c(
           "{.arg population} has nobody in the subgroup {show_values(known[[1L]][lacking])}.",
+          i = if (!all(known[[2L]] %in% known[[1L]])) {
+            "Only it has {show_values(setdiff(known[[2L]], known[[1L]]))}. Subgroups are matched by
+             label, so recode any that mean the same."
+          },
           i = "To give every subgroup the same population, leave {show_names(names(by))} out of it."
         ),
         "population"
@@ -147,21 +151,28 @@ standard_codes <- function(column, labels, name) {
   }
   codes <- rs_codes(coded)
   alone <- function(one, other) coded$labels[setdiff(codes[one], codes[other])]
-  worded <- is.character(coded$labels) && length(coded$labels) <= 20L
-  if (worded && length(coded$twins) == length(column$twins)) {
-    warn_unshared(name, alone(own, -own), alone(-own, own))
+  if (length(coded$twins) == length(column$twins)) {
+    warn_unshared(name, alone(own, -own), alone(-own, own), length(own))
   }
   match(codes[-own], c(codes[own], setdiff(codes, codes[own])))
 }
 
-# Among a few levels, one on each side alone is more often a spelling than a lack of overlap.
-warn_unshared <- function(name, ours, theirs) {
-  if (length(ours) > 0L && length(theirs) > 0L) {
+# A level on each side alone is more often another coding than a lack of overlap, unless it is one
+# of a few among the data's many `levels`. Even then "01" and "1" are the same number.
+warn_unshared <- function(name, ours, theirs, levels) {
+  ours <- ours[!is.na(ours)]
+  theirs <- theirs[!is.na(theirs)]
+  numbers <- function(labels) suppressWarnings(as.numeric(show_text(labels)))
+  likely <- levels <= 20L ||
+    length(ours) > levels / 2 ||
+    any(stats::na.omit(numbers(ours)) %in% numbers(theirs))
+  if (length(ours) > 0L && length(theirs) > 0L && likely) {
     caution(
       c(
         "In {show_names(name)}, only the data has {show_values(ours)}, and only {.arg population}
          has {show_values(theirs)}.",
-        i = "Levels are matched by label. If these mean the same, recode them first."
+        i = "Levels are matched by label, so these are not compared. If they mean the same,
+             recode them first."
       ),
       "population"
     )

@@ -8,14 +8,32 @@
 #' and Meier's.
 #'
 #' @section Status:
-#' The status is 0/1, 1/2 (where 2 is the event) or logical, as in `survival::Surv()`. No and yes,
-#' as text or as value labels, are read by their meaning. For competing events it is a
-#' factor whose first level is censoring and whose second is the event of interest. The risk is
+#' The status is 0/1, 1/2 (where 2 is the event) or logical, as in `survival::Surv()`. Alive or
+#' living beside dead or deceased, and control beside case, are read by their meaning, as text,
+#' factor or value labels and in any order. So are no and yes, as text or as value labels.
+#'
+#' For competing events the status is a factor whose first level is censoring and whose second is
+#' the event of interest. Value labels are read likewise, in the order of their codes. The risk is
 #' then Aalen and Johansen's, and the restricted mean is the time free of any event.
 #'
+#' Where the reading is a guess, there is a warning that shows how to state it, as with
+#' `status == "Died"`. That is so where the first level is not a known word for censoring, such as
+#' "censored", "alive" or 0; where a cause reads like "Unknown", "Emigrated" or a second spelling;
+#' and where the column has a name such as `CNSR` or `alive`. Every print says which value is the
+#' event, which compete and which is censored, and counts the people with each.
+#'
+#' A missing or blank status drops its row. A cause or date of death is often blank for the living,
+#' so there is a warning where those rows may hold all the survivors.
+#'
+#' @section Time:
 #' Time counts from the start of treatment, for everyone. Delayed entry, and left or interval
 #' censoring, are refused. Times that agree to about ten digits are tied, and at a tie events
-#' come before censoring.
+#' come before censoring. Each person has one row, and rows that look like start-stop episodes get
+#' a warning. A time whose value label reads like "Unknown" is an error.
+#'
+#' A `difftime` gives its unit to the print, and `at` may then be a `difftime` too. Dividing one, as
+#' in `(exit - entry) / 365.25`, leaves it with no unit, so give `at` as plain numbers. A column of
+#' fractional days may have been divided before, so its unit is not printed either.
 #'
 #' @section Censoring:
 #' Within each arm and subgroup, censoring must be unrelated both to the outcome and to the
@@ -63,8 +81,7 @@
 #' @name manystrata-survival
 NULL
 
-# Reads a `Surv()` outcome as a time and a status: 0 for censoring, 1 for the event, and more for
-# a competing one.
+# Reads a `Surv()` outcome as a time and a status.
 
 # The two expressions of `Surv(time, status)`, or NULL for any other outcome. They are read
 # directly, since `Surv()` costs more than the fit, and makes NA of a status that it cannot read.
@@ -139,92 +156,8 @@ check_censoring_type <- function(type, name) {
   }
 }
 
-# The status as numbers, and the `labels` of a factor's levels. As in `Surv()`, all rows have a
-# say in the coding, so that `subset` cannot change what a 1 means.
-read_status <- function(values, name) {
-  if (is.factor(values)) {
-    return(read_causes(values, name))
-  }
-  attached <- attr(values, "labels", exact = TRUE)
-  if (is.character(values) || !is.null(pair_among(names(attached)))) {
-    return(read_worded_status(values, name))
-  }
-  values <- as_numbers(values, name, "status")
-  extent <- scan_numbers(values, list(n = length(values)))
-  shift <- as.integer(extent$most == 2)
-  if (!extent$whole || extent$least < shift || extent$most > 2) {
-    refuse_status(name, sort(unique(as.vector(unclass(values)))))
-  }
-  warn_censoring_label(names(attached)[match(shift + 0:1, attached)], name)
-  if (shift == 1L) list(values = unclass(values) - 1L, censored = "1") else list(values = values)
-}
-
-# Yes and no, as text or as value labels, mean here what they do in any outcome.
-read_worded_status <- function(values, name) {
-  column <- code_columns(list(values), list(n = length(values)))[[1L]]
-  if (is.character(values) && is.null(pair_sides(column$labels))) {
-    refuse_status(name, column$labels)
-  }
-  list(values = read_outcome_levels(column, name)$numbers[rs_codes(column)])
-}
-
-refuse_status <- function(name, found) {
-  refuse(
-    c(
-      "The status {show_names(name)} must be 0 and 1, 1 and 2, no and yes, or a factor, but holds
-       {show_values(found)}.",
-      i = if (is.numeric(found) && length(found) > 20L) {
-        "If that is the time, swap the two: {.code Surv(time, status)}."
-      } else {
-        "Say what each value means, with `factor({show_text(name)}, levels = c(censored, event,
-         others))`. Any others are competing events. A value that is not listed is missing."
-      },
-      i = "The status is read in all rows, whatever {.arg subset} chooses."
-    ),
-    "outcome"
-  )
-}
-
-read_causes <- function(values, name) {
-  labels <- in_utf8(levels(values))
-  if (length(labels) < 2L) {
-    refuse(
-      c(
-        "The status {show_names(name)} has only the level {show_values(labels)}.",
-        i = "It needs a first level for censoring, and a second for the event."
-      ),
-      "outcome"
-    )
-  }
-  # A blank first level is the usual way to give no cause.
-  known <- seq_along(labels) == 1L | (!is.na(labels) & nzchar(rs_fold(labels)))
-  warn_censoring_label(labels[known], name)
-  codes <- replace(cumsum(known) - 1L, !known, NA)
-  labels <- show_text(labels[known], 1000L)
-  plain <- grepl(censoring_words, label_words(labels[[1L]]), perl = TRUE) || !nzchar(labels[[1L]])
-  list(values = codes[values], labels = labels, censored = if (!plain) labels[[1L]])
-}
-
-censoring_words <- "^(cens|alive|surviv|lost|event.free|(no|n|none|false|0)$|no event)"
-
-# The first of `labels` is read as censoring, and the others as events.
-warn_censoring_label <- function(labels, name) {
-  odd <- grepl(censoring_words, label_words(labels), perl = TRUE)
-  if (any(odd[-1L])) {
-    caution(
-      c(
-        "In {show_names(name)}, {show_values(labels[1L])} is taken as censoring, and
-         {show_values(labels[-1L][odd[-1L]])} as an event.",
-        i = "If that is not meant, give a factor with censoring as its first level and the event as
-             its second."
-      ),
-      "status"
-    )
-  }
-}
-
 # What the core needs for pseudo-values, and what a result keeps in `about`.
-read_follow_up <- function(read, values, shown) {
+read_follow_up <- function(source, read, values, shown) {
   extent <- read$scans$duration
   if (extent$least < 0 || extent$most > 1e100) {
     refuse(
@@ -239,16 +172,17 @@ read_follow_up <- function(read, values, shown) {
   }
   groups <- c(read$by, read$censoring)
   groups <- groups[!duplicated(names(groups))]
+  labels <- values$status$labels
   list(
     duration = read$numbers$duration,
     status = read$numbers$status,
     within = if (length(groups) > 0L) cross_subgroups(groups, read$selection),
     about = list(
       unit = unit_of(read$numbers$duration) %||% attr(read$numbers$duration, "units", exact = TRUE),
-      causes = values$status$labels,
-      censored = values$status$censored,
+      causes = values$status$causes,
       censoring = names(read$censoring),
-      groups = names(groups)
+      groups = names(groups),
+      status = list(labels = labels, people = count_status(read$numbers$status, labels, source))
     )
   )
 }

@@ -8,7 +8,7 @@ text_problem <- function(column, name, in_order, usual = integer()) {
   found <- function(at, remedy) list(example = column$labels[at[1L]], remedy = remedy)
   if (length(odd) == 0L) {
     # The cause may lie in a row that was dropped for its blanks, as a row of units is.
-    whole <- code_columns(list(column$values), list(n = length(column$values)))[[1L]]
+    whole <- code_whole(column$values)
     if (length(whole$labels) > length(text)) {
       return(text_problem(whole, name, in_order))
     }
@@ -20,13 +20,17 @@ text_problem <- function(column, name, in_order, usual = integer()) {
 
 is_row_of_units <- function(column, text, level) {
   alone_on_top <- length(level) == 1L && identical(which(rs_codes(column) == level), 1L)
-  alone_on_top && !tolower(text) %in% missing_words && !grepl("[0-9]{2}|^#", text)
+  alone_on_top &&
+    !reads_as(text, "unanswered") &&
+    tolower(text) != "none" &&
+    !grepl("[0-9]{2}|^#", text)
 }
 
 # Which of the `odd` levels of `text` shows the cause, and its remedy.
 text_cause <- function(column, text, odd, name, in_order) {
   found <- function(at, remedy) list(at = at, remedy = remedy)
-  for (cause in number_spellings) {
+  dates <- c(date_pattern, "Convert dates with {.fn as.Date}, and subtract the start from the end.")
+  for (cause in c(number_spellings, list(dates))) {
     matching <- odd[grepl(cause[[1L]], text[odd], perl = TRUE)]
     if (length(matching) > 0L) {
       return(found(matching, cause[[2L]]))
@@ -49,8 +53,6 @@ text_cause <- function(column, text, odd, name, in_order) {
     "If it marks a missing value, make it NA, as with {.arg na.strings} in {.fn read.csv}."
   )
 }
-
-missing_words <- c("na", "nan", "n/a", "null", "missing", "unknown", "none", ".", "-", "?")
 
 # Patterns and their remedies. The first that any value matches decides.
 number_spellings <- list(

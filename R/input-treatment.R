@@ -1,36 +1,5 @@
 # Decides which value of the treatment is the control.
 
-# Pairs that are read by their meaning. The second of each is "treated", or the event.
-known_pairs <- list(
-  c("0", "1"),
-  c("no", "yes"),
-  c("n", "y"),
-  c("false", "true"),
-  c("control", "treated"),
-  c("placebo", "treated"),
-  c("unexposed", "exposed")
-)
-
-# Labels without case, stray blanks, or a code beside their words, as in "1. Yes" or "No (2)".
-label_words <- function(labels) {
-  folded <- rs_fold(as.character(labels))
-  folded <- sub("^[[(]?[0-9]+[]).:=_, -]+(?=[a-z])", "", folded, perl = TRUE)
-  sub("(?<=[a-z]) ?([[(][0-9]+[])]|= ?[0-9]+)$", "", folded, perl = TRUE)
-}
-
-# For labels that all belong to one known pair, 1 or 2 for each; otherwise NULL.
-pair_sides <- function(labels) {
-  if (length(labels) > 1000L || anyNA(labels)) {
-    return(NULL)
-  }
-  if (is.logical(labels) || rlang::is_bare_numeric(labels)) {
-    return(if (all(labels %in% 0:1)) match(labels, 0:1))
-  }
-  folded <- label_words(labels)
-  pair <- Find(function(pair) all(folded %in% pair), known_pairs)
-  if (!is.null(pair)) match(folded, pair)
-}
-
 # The arm of each level of a treatment, with 1 for the control, and the labels of the arms.
 # Only a table, which may be merged later, can do with `one_arm`. With `many` and a `reference`
 # there may be more than two arms, and the others follow in the order of the levels.
@@ -93,18 +62,10 @@ read_many_arms <- function(column, name, reference, labels) {
   )
 }
 
-control_words <- paste0(
-  "^(no|non|not|none|never|without|control|controls|placebo|sham|usual|standard|routine|absent|",
-  "nein|nee|nej|negative|baseline|reference|comparator|waitlist)([ _.-]|$)|",
-  "(usual care|placebo|control)$|^(un|non)(treated|exposed|vaccinated|screened|smok|user)"
-)
-
 # `words` are the labels of the control and the treated arm, as they were read.
 warn_control_treated <- function(name, words, treated) {
-  words <- label_words(words)
-  control <- grepl(control_words, words, perl = TRUE)
-  negated <- nzchar(words[[1L]]) && words[[2L]] %in% paste0(c("un", "non", "in"), words[[1L]])
-  if (negated || (control[[2L]] && !control[[1L]])) {
+  control <- reads_as(words, "control")
+  if (denies(words[[2L]], words[[1L]]) || (control[[2L]] && !control[[1L]])) {
     caution(
       c(
         "In {show_names(name)}, {show_values(treated)} is taken as the treated arm, but its label

@@ -81,6 +81,7 @@ target_left_out <- function(x) {
 people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
   totals <- overlap_totals(x)
   many <- has_many_arms(x$about)
+  standardised <- !is.null(x$about$population)
   confounders <- show_list(show_text(x$about$confounders, 16L), 5L)
   c(
     wrap(
@@ -92,18 +93,19 @@ people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
       "."
     ),
     wrap(
-      compared,
+      if (standardised) "Comparable" else compared,
       ": ",
       show_people(totals$nobs - totals$nobs.one.arm),
       " in ",
       show_strata(totals$n.strata - totals$n.strata.one.arm),
-      if (many) " with every arm." else " with both arms."
+      if (many) " with every arm." else " with both arms.",
+      if (standardised) " Of these, only the strata that the population has carry weight."
     ),
     if (isTRUE(x$estimand %in% c("ATT", "ATC"))) {
       one_sided_lines(x, fate, spare)
     } else if (totals$nobs.one.arm > 0) {
       wrap(
-        if (is.null(x$about$population)) fate else "Not compared",
+        if (standardised) "Not compared" else fate,
         ": ",
         show_people(totals$nobs.one.arm),
         " (",

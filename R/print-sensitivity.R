@@ -3,8 +3,9 @@
 #' @rdname strata_sensitivity
 #' @export
 print.manystrata_sensitivity <- function(x, digits = 3, ...) {
-  if (is.null(attr(x, "fit"))) {
-    return(NextMethod())
+  if (!is_own_table(x)) {
+    print(as.data.frame(x), digits = digits, ...)
+    return(invisible(x))
   }
   writeLines(sensitivity_lines(x, open_object(attr(x, "fit")), check_digits(digits)))
   invisible(x)
@@ -22,6 +23,7 @@ sensitivity_lines <- function(x, fit, digits) {
     } else {
       tipping_table(tipping, fit, show)
     },
+    status_line(fit$about$survival),
     caution_lines(fit)
   )
 }

@@ -27,6 +27,7 @@ follow_up_lines <- function(x) {
   last <- x$follow_up[x$follow_up$at == max(survival$at), ]
   totals <- lapply(last[c("events", "competing", "censored", "at_risk")], sum)
   c(
+    status_line(survival),
     wrap(
       "By ",
       show_time(max(survival$at), survival$unit),
@@ -36,7 +37,7 @@ follow_up_lines <- function(x) {
       ", ",
       show_count(totals$censored),
       " censored",
-      if (!is.null(survival$censored)) paste0(" (status ", show_text(survival$censored, 16L), ")"),
+      if (is.null(survival$causes) && !is.null(survival[["censored"]])) " (status 1)",
       ". At risk then: ",
       show_count(totals$at_risk),
       "."
@@ -49,6 +50,32 @@ follow_up_lines <- function(x) {
       )
     },
     if (totals$censored > 0) censoring_line(survival)
+  )
+}
+
+# What each value of the status was taken for. An object from an earlier release has no counts, and
+# labels only for a factor.
+status_line <- function(survival) {
+  labels <- survival$status$labels %||% survival$causes
+  if (length(labels) < 2L) {
+    return(NULL)
+  }
+  shown <- show_text(labels, 24L, if (is.character(labels)) "\"" else "")
+  shown[is.na(labels)] <- "no value"
+  people <- survival$status$people
+  counts <- if (is.null(people)) {
+    character(length(labels))
+  } else {
+    paste0(" (", show_count(people), ifelse(seq_along(people) == 2L, " in all)", ")"))
+  }
+  others <- paste0(shown, counts)[-(1:2)]
+  wrap(
+    "Status: ",
+    paste0(shown[[2L]], " is the event", counts[[2L]], "; "),
+    if (length(others) > 0L) {
+      paste0(show_list(others, 10L), if (length(others) == 1L) " competes; " else " compete; ")
+    },
+    paste0(shown[[1L]], " is censored", counts[[1L]], ".")
   )
 }
 

@@ -8,7 +8,9 @@
 #' weighted events over the weighted time.
 #'
 #' A fit keeps no rows. It is therefore made again from `data`, which is refused unless it gives
-#' the same people, strata, outcomes and estimates. The order of the rows may differ.
+#' the same people, strata, outcomes and estimates. The order of the rows may differ. A fit
+#' made inside `lapply()` or a function works too, unless its formula, `subset`, `counts`,
+#' `missing` or `population` rests on a variable that is gone.
 #'
 #' Another tool's standard errors take the weights as given, and need to be robust ones.
 #'
@@ -72,21 +74,16 @@ check_matching <- function(fit) {
 
 # The `data`, once it has given the fit again, and its coded `source`.
 reread <- function(fit, data, env) {
-  call <- fit$call
-  # What the fit itself records need not be found again under the caller's names.
-  stored <- intersect(c("method", "estimand", "scale", "level"), names(call))
-  stored <- setdiff(stored, "method"[is_rate(fit)])
-  call[stored] <- unclass(fit)[stored]
-  call$formula <- update_formula(fit$about$terms, `environment<-`(. ~ ., env))
   attempt <- function(code) {
     tryCatch(suppressMessages(suppressWarnings(code)), error = function(error) {
       refuse_other_data("The fit's call cannot be run on this data.", error)
     })
   }
-  data <- env$.manystrata_data <- data %||% attempt(eval(call$data, env))
+  data <- env$.manystrata_data <- data %||% attempt(eval(fit$call$data, env))
   if (is.null(data) || inherits(data, "tbl_lazy")) {
     refuse("{.arg data} must hold the fit's rows in memory, as a data frame.", "data")
   }
+  call <- recorded_call(fit, names(if (is_survey(data)) data$variables else data), env)
   call$data <- quote(.manystrata_data)
   difference <- data_difference(fit, attempt(refit(fit, call, env)))
   if (!is.null(difference)) {
@@ -102,6 +99,50 @@ reread <- function(fit, data, env) {
     with_standard(source, read_standard(frame$population, source, fit))
   })
   list(data = data, source = source)
+}
+
+# The fit's call with what the fit itself records in place of its caller's variables, which are gone
+# if that was `lapply()` or a wrapper. Whatever is put in here, the refit must still give the fit.
+recorded_call <- function(fit, columns, env) {
+  about <- fit$about
+  call <- as.list(fit$call)
+  call$formula <- update_formula(about$terms, `environment<-`(. ~ ., env))
+  as_term <- function(name) {
+    if (name %in% columns) as.symbol(name) else tryCatch(str2lang(name), error = function(e) name)
+  }
+  is_variable <- function(expr) {
+    is_embraced(expr) || (is.symbol(expr) && !term_name(expr) %in% columns)
+  }
+  variables <- names(Filter(is_variable, call[-1L]))
+  terms <- list(
+    weights = if (is.null(about$survey)) about$weights,
+    cluster = if (is.null(about$survey)) about$cluster,
+    by = about$by,
+    time = about$person_time$name,
+    censoring = about$survival$censoring
+  )
+  terms <- lapply(terms[names(terms) %in% variables], function(names) {
+    if (length(names) > 0L) sum_of(lapply(names, as_term))
+  })
+  recorded <- c(
+    unclass(fit)[c("method", "estimand", "scale", "interval", "level")],
+    list(rows = fit$method, at = about$survival$at, measure = about$survival$measure),
+    if ("reference" %in% variables) {
+      list(reference = if (about$arms_rule == "reference") about$arms[[1L]])
+    },
+    terms
+  )
+  given <- intersect(names(recorded), names(call))
+  call[given] <- recorded[given]
+  # Of these the fit has no record, but a wrapper often passes on only their defaults.
+  unrecorded <- intersect(c("counts", "subset", "missing", "population"), variables)
+  gone <- Filter(
+    function(name) {
+      !exists(all.vars(call[[name]]), env) || is.function(get(all.vars(call[[name]]), env))
+    },
+    unrecorded
+  )
+  as.call(Filter(Negate(is.null), call[!names(call) %in% gone]))
 }
 
 refuse_other_data <- function(problem, parent = NULL) {

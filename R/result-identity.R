@@ -112,7 +112,7 @@ formula_difference <- function(fit, frame, call, env, new) {
 data_difference <- function(fit, again) {
   # A fit saved by an earlier release is compared on what it holds.
   for (field in intersect(names(fit$about), names(described))) {
-    if (!is_near(fit$about[[field]], again$about[[field]])) {
+    if (!is_same_field(field, fit$about[[field]], again$about[[field]])) {
       return(described[[field]])
     }
   }
@@ -127,6 +127,15 @@ data_difference <- function(fit, again) {
     alike(fit$overlap$sizes, again$overlap$sizes) &&
     alike(fit$estimates, again$estimates, intersect(figures, names(fit$estimates)))
   if (!same) "the people, their strata or their outcomes"
+}
+
+# Releases differ in the labels and units that they keep, and the figures show any true change.
+is_same_field <- function(field, old, now) {
+  if (field %in% c("survival", "person_time")) {
+    held <- setdiff(names(old), c("unit", "censored", if (is.null(old$causes)) "causes"))
+    return(is_near(old[held], now[held]))
+  }
+  (field == "event" && is.null(old)) || is_near(old, now)
 }
 
 described <- c(

@@ -85,6 +85,17 @@ new_sensitivity <- function(fit, tipping, delta) {
   )
 }
 
+# Tables that are bound together keep the first one's fit, which then describes only some rows.
+is_own_table <- function(x) {
+  tipping <- attr(x, "tipping")
+  delta <- x[["delta"]]
+  if (is.null(attr(x, "fit")) || !is.double(delta) || !all(is.finite(delta))) {
+    return(FALSE)
+  }
+  own <- new_sensitivity(NULL, tipping, utils::head(delta, nrow(x) %/% nrow(tipping)))
+  is_near(c(own), c(x)[names(own)])
+}
+
 # A part of the table is a plain data frame, as the tipping points describe the whole.
 #' @export
 `[.manystrata_sensitivity` <- function(x, ...) as.data.frame(x)[...]

@@ -15,8 +15,8 @@
 #'
 #' @inheritParams manystrata-data
 #' @param formula A formula, `case ~ exposure | confounder1 + confounder2`. The outcome is 0/1,
-#'   logical, yes/no or `cbind(cases, controls)`. A table from [strata_table()] may stand in place
-#'   of `formula` and `data`.
+#'   logical, yes/no, case/control or `cbind(cases, controls)`. A table from [strata_table()] may
+#'   stand in place of `formula` and `data`.
 #' @param data A data frame or a list. If absent, the columns are sought in the formula's
 #'   environment.
 #' @param level A number between 0 and 1: the interval's confidence level.

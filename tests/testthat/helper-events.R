@@ -55,3 +55,15 @@ doctors <- function() {
   skip_if_not_installed("boot")
   boot::breslow
 }
+
+# The crude difference in the risk of cause 1 by `at`, where 0 is censoring.
+peer_difference <- function(time, cause, arm, at = 8) {
+  skip_if_not_installed("survival")
+  risk <- function(rows) {
+    summary(survival::survfit(survival::Surv(time, cause) ~ 1, rows), times = at)$pstate[[2L]]
+  }
+  rows <- data.frame(time, cause = factor(as.integer(cause), 0:2))
+  unname(diff(vapply(split(rows, arm), risk, 0)))
+}
+
+expect_estimate <- function(fit, right) expect_equal(unname(coef(expect_silent(fit))), right)

@@ -80,8 +80,8 @@ test_that("a term that answers for a missing value gets a warning, unless it mea
   quietly(expect_all_warn("value in 3 rows", y ~ startsWith(state, "d") | x, data))
   expect_caution(with(data, strata_ate(is.element(state, "dead") ~ a | x)), "6 rows")
   meant <- c(
-    grepl("de", state) & !is.na(state) ~ a | x,
-    is.na(state) ~ a | x,
+    grepl("de", state) & !is.na(state) & nzchar(state) ~ a | x,
+    is.na(state) | state == "" ~ a | x,
     grepl("de", state) | grepl("p", z) ~ a | x,
     y ~ a | grepl("de", state),
     toupper(state) == "DEAD" ~ a | x

@@ -9,7 +9,7 @@ test_that("other text as the outcome is quoted", {
   expect_all_refuse(
     "which value is the event",
     y ~ a | x,
-    transform(data, y = factor(y, labels = c("alive", "dead")))
+    transform(data, y = factor(y, labels = c("home", "hospital")))
   )
   expect_all_refuse("Inf", y ~ a | x, transform(data, y = replace(y, 9, -Inf)))
   expect_all_refuse("Date", y ~ a | x, transform(data, y = as.Date("2020-01-01") + y))

@@ -115,7 +115,7 @@ test_that("a population that would be misread gets a warning or an error", {
   expect_caution(fit(stats::setNames(census(), c("z", "x", "n"))), "rename it")
   expect_caution(fit(transform(census(), z = sub("p", "P", z))), "letter case")
   expect_caution(fit(census(), formula = y ~ a | z + (x > median(x))), "cut points")
-  expect_refusal(fit(transform(census(), x = x + 100)), "No stratum of `population`")
+  expect_refusal(quietly(fit(transform(census(), x = x + 100))), "No stratum of `population`")
   expect_refusal(fit(transform(census(), x = paste(x))), "one type")
   expect_refusal(fit(census()[-1]), "no column for `z`")
   expect_refusal(fit(census(), estimand = "ATT"), "the ATT")
@@ -141,4 +141,12 @@ test_that("a table with spare columns, another spelling or another class is name
   expect_caution(fit(data.frame(z = c("p", "q", "are"), .weight = 1)), "only the data has \"r\"")
   expect_refusal(fit(table(people()$z)), "responseName")
   expect_refusal(fit(c(p = 1, q = 2)), "data frame")
+})
+
+test_that("codes that differ from the data's are shown on each side", {
+  run <- function(...) strata_ate(y ~ a | k, people(), ...)
+  shifted <- data.frame(k = 0:2, .weight = 1)
+  expect_caution(fit <- run(population = shifted), "data has 3, and only `population` has 0")
+  expect_no_match(printed(fit), "Compared: 400")
+  expect_refusal(run(by = g, population = data.frame(k = 1:3, g = "women")), "women")
 })

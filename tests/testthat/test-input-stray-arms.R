@@ -48,3 +48,19 @@ test_that("a code's label decides", {
   expect_refusal(strata_ate(y ~ a | z, labelled(Refused = 9), reference = "none"), "Refused")
   expect_refusal(strata_ate(y ~ a | z, labelled(), reference = "none"), "stray code 9")
 })
+
+test_that("ranges, known answers and arms left by a subset are arms, and a guess warns", {
+  right <- unname(coef(lm(y ~ factor(k), people()))[-1])
+  run <- function(values) {
+    strata_ate(y ~ a | 1, with_arms(factor(values, values)), reference = values[[1]])
+  }
+  expect_estimate(run(c("1", "2", ">=3")), right)
+  expect_estimate(run(c("No", "Former", "Yes")), right)
+  expect_caution(run(c("No", "Perhaps", "Yes")), "Perhaps")
+  expect_silent(strata_ate(
+    v ~ x %% 5 | 1,
+    people(),
+    reference = 0,
+    subset = x %% 5 %in% c(0, 1, 4)
+  ))
+})

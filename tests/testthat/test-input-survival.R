@@ -54,11 +54,6 @@ test_that("a dot leaves out the time and the status, but not the censoring group
   )
 })
 
-test_that("a status whose first level reads like an event gets a warning", {
-  data <- transform(cohort(), state = factor(status, 1:0, c("dead", "alive")))
-  expect_caution(strata_ate(Surv(t, state) ~ a | x, data, at = 8), "\"alive\" as an event")
-})
-
 test_that("outcomes that cannot be read are refused with their cause", {
   skip_if_not_installed("survival")
   data <- transform(cohort(), entry = 0, word = as.character(cause), code = as.integer(cause) - 1L)
@@ -112,13 +107,10 @@ test_that("a status of yes and no is read by its meaning, in text and in value l
   expect_same(run(haven::labelled_spss(2 - data$status, labels, na_values = 9)), clean)
   expect_refusal(run(haven::labelled(replace(2 - data$status, 1, 9), labels)), "stray code 9")
   states <- haven::labelled_spss(2 - data$status, c(Dead = 1, Alive = 2), na_values = 9)
-  expect_caution(run(states), "\"Alive\" as an event")
+  expect_same(expect_silent(run(states)), clean)
 })
 
-test_that("a print names the censoring code where that is no plain word", {
+test_that("a time and a status that are swapped are told so", {
   data <- cohort()
-  shown <- function(formula) printed(strata_ate(formula, data, at = 8))
-  expect_match(shown(Surv(t, status + 1) ~ a | x), "censored (status 1)", fixed = TRUE)
-  expect_match(shown(Surv(t, factor(cause, labels = 4:6)) ~ a | x), "(status 4)", fixed = TRUE)
   expect_refusal(strata_ate(Surv(status, t) ~ a | x, data, at = 8), "swap")
 })

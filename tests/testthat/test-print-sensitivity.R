@@ -17,3 +17,8 @@ test_that("the tipping point is one true sentence", {
   expect_match(say(v ~ a | z), "Nobody in the target group is left out")
   expect_match(say(v ~ a | x, by = "g"), "Left out Tipping g=f .* g=m")
 })
+
+test_that("tables bound together print as a plain data frame", {
+  one <- function(formula) strata_sensitivity(strata_ate(formula, people()), 0:1 / 10)
+  expect_no_match(printed(rbind(one(y ~ a | x + z), one(v ~ a | x + z))), "Effect of|Tipping")
+})

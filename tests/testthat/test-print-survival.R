@@ -25,3 +25,15 @@ test_that("nothing is assumed of censoring where nobody is censored", {
   fit <- strata_ate(Surv(t, t > 0) ~ a | x, cohort(), at = 8)
   expect_no_match(printed(fit), "Assumes censoring")
 })
+
+test_that("a print says what each status was taken for, and counts its people", {
+  data <- cohort()
+  people <- tapply(data$k[data$x > 1], data$status[data$x > 1], sum)
+  bounds <- strata_bounds(Surv(t, status + 1) ~ a | z, data, at = 8, counts = k, subset = x > 1)
+  line <- sprintf("2 is the event (%d in all); 1 is censored (%d).", people[[2]], people[[1]])
+  expect_match(printed(bounds), line, fixed = TRUE)
+  old <- strata_ate(Surv(t, cause) ~ a | z, data, at = 8)
+  old$about$survival$status <- NULL
+  expect_match(printed(old), "\"relapse\" is the event; \"death\" competes;", fixed = TRUE)
+  expect_same(update(old), old)
+})

@@ -109,3 +109,12 @@ test_that("a fit that no weights give is refused with the reason", {
   expect_refusal(augment(quietly(strata_crossfit(formula, data))), "not a weighted comparison")
   expect_refusal(augment(strata_odds(formula, data)), "not a weighted comparison")
 })
+
+test_that("a fit from a wrapper needs none of the wrapper's variables", {
+  data <- cohort()
+  wrapper <- function(day, size, control, kept = NULL) {
+    strata_ate(timed, data, at = day, weights = size, reference = control, subset = kept)
+  }
+  plain <- quietly(strata_ate(timed, data, at = 8, weights = w, reference = 1))
+  expect_equal(augment(quietly(wrapper(8, "w", 1)), data), augment(plain, data))
+})

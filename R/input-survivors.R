@@ -1,0 +1,95 @@
+# Finds survivors who are lost because a cause or a date of death is blank for them.
+
+# `term` gave the outcome or the status as `raw`, from the columns `made_from`, and the `source`
+# has it as numbers. `timed` says that it goes with a time, and `chosen` has the rows of `subset`.
+warn_lost_survivors <- function(source, term, raw, made_from, timed, chosen) {
+  if (is.null(source$follow_up) && !is_binary(source$extent)) {
+    return()
+  }
+  dropped <- !source$keep & (chosen %||% TRUE)
+  unread <- dropped & is.na(unclass(source$outcome))
+  for (name in if (any(unread)) names(made_from)) {
+    column <- code_whole(made_from[[name]])
+    blank <- unread & is.na(rs_codes(column))
+    share <- sum(blank) / sum(chosen %||% source$n)
+    if (share > 0 && (source$extent$least > 0 || may_hide_survivors(column, name, share, timed))) {
+      stated <- term_with_survivors(term, raw, column, name, blank, !is.null(source$follow_up))
+      return(warn_blank_survivors(name, sum(blank), column$labels, stated))
+    }
+  }
+  spared <- if (source$extent$least > 0) sum(unclass(source$outcome)[dropped] == 0, na.rm = TRUE)
+  if (isTRUE(spared > 0)) {
+    caution(
+      c(
+        "Everyone left has an event in {show_names(term_name(term))}: a missing value dropped
+         {show_count(spared, 'row')} without one. The result describes only those with an event.",
+        i = "If a date of death is blank for the living, give them the end of their follow-up, as
+             in {.code pmin(death, last_seen, na.rm = TRUE) - entry}."
+      ),
+      "survivors"
+    )
+  }
+}
+
+# Where no value of a column is known to mean "no event", its blanks may. Numbers, and outcomes with
+# no time, are often just missing, so there a large `share` of blanks or the name must suggest it.
+may_hide_survivors <- function(column, name, share, timed) {
+  labels <- c(show_text(utils::head(column$labels, 1000L)), attached_labels(column))
+  if (any(reads_as(labels, "censored"))) {
+    return(FALSE)
+  }
+  numeric <- is.numeric(column$labels)
+  is_named_as(name, "cause") || if (timed) !numeric || share > 0.1 else !numeric && share > 0.25
+}
+
+# The term that reads the `blank` rows of a coded `column` as having no event.
+term_with_survivors <- function(term, raw, column, name, blank, competing) {
+  name <- as.symbol(name)
+  blanks <- unique(stored_values(column$values, blank))
+  absent <- if (all(is.na(blanks))) call("is.na", name) else call("%in%", name, blanks)
+  if (is.call(term) && is.logical(raw)) {
+    return(call("&", call("!", absent), term))
+  }
+  if (!competing || length(column$labels) == 1L) {
+    return(call("!", absent))
+  }
+  causes <- c("censored", show_text(utils::head(sort_levels(column)$labels, 100L)))
+  call("factor", call("ifelse", absent, "censored", call("as.character", name)), causes)
+}
+
+warn_blank_survivors <- function(name, rows, labels, stated) {
+  caution(
+    c(
+      "{show_names(name)} is missing or blank in {show_count(rows, 'dropped row')}, and otherwise
+       holds {show_values(labels, 3L)}. If it is blank for those with no event, they are all lost,
+       and the result is wrong.",
+      i = "To keep them, write `{show_text(deparse1(stated), 300L)}`. If they are unknown, leave
+           them out with {.arg subset}."
+    ),
+    "survivors"
+  )
+}
+
+# To R, blank text is not `NA`, so `!is.na(date_of_death)` is true of the living too.
+warn_blank_not_na <- function(expr, result, mask) {
+  names <- all.names(expr)
+  asked <- intersect(names[which(names == "is.na") + 1L], names(mask))
+  if (length(asked) == 0L || !is.atomic(result) || handles_blanks(expr)) {
+    return()
+  }
+  for (name in asked) {
+    values <- mask[[name]]
+    blank <- setdiff(missing_rows(values), which(is.na(values)))
+    if (length(values) == length(result) && !all(is.na(result[blank]))) {
+      caution(
+        c(
+          "{show_names(name)} is blank in {show_count(length(blank), 'row')}, and {.fn is.na} is
+           FALSE for blank text, so {show_names(term_name(expr))} takes them to have a value.",
+          i = "If they have none, write `trimws({show_text(name)}) %in% c(NA, \"\")` in place of
+               `is.na({show_text(name)})`."
+        ),
+        "comparison"
+      )
+    }
+  }
+}

@@ -1,0 +1,83 @@
+# What a time of follow-up, or person-time, is made from: its unit, its codes, and dates as text.
+
+# `values` with only a unit that can be trusted. Dividing a difftime keeps its unit, so a term that
+# scales has none. Fractions of a day show a column that may have been divided before, and its unit
+# becomes a `doubted_unit`. `made_from` holds the columns of the `term`.
+with_trusted_unit <- function(values, term, made_from) {
+  unit <- attr(values, "units", exact = TRUE)
+  if (is.null(unit) || rlang::is_call(strip_brackets(term), c("difftime", "as.difftime"))) {
+    return(values)
+  }
+  scaled <- any(c("/", "*", "%/%") %in% all.names(term))
+  dated <- any(vapply(made_from, inherits, NA, c("Date", "POSIXt")))
+  if (scaled || (!dated && has_odd_fractions(values, unit))) {
+    values <- structure(as.vector(unclass(values)), doubted_unit = if (!scaled) unit)
+  }
+  values
+}
+
+# The steps in which each unit of a difftime is usually counted: half days, or days of a week.
+difftime_steps <- c(secs = 1, mins = 1, hours = 1, days = 2, weeks = 7)
+
+is_difftime_unit <- function(unit) rlang::is_string(unit, names(difftime_steps))
+
+has_odd_fractions <- function(values, unit) {
+  if (!is_difftime_unit(unit)) {
+    return(FALSE)
+  }
+  steps <- as.vector(unclass(values)) * difftime_steps[[unit]]
+  any(abs(steps - round(steps)) > 1e-6, na.rm = TRUE)
+}
+
+# A labelled code is no time. Arithmetic drops the labels, so they are sought in the term's columns.
+# Any other function may have dealt with the code.
+check_time_codes <- function(term, made_from, keep) {
+  passing <- c("(", "+", "-", "*", "/", "$", "as.numeric", "as.double", "as.integer", "unclass")
+  labelled <- Filter(function(values) inherits(values, "haven_labelled"), made_from)
+  if (length(labelled) == 0L || !all(all.names(term) %in% c(passing, all.vars(term)))) {
+    return()
+  }
+  for (name in names(labelled)) {
+    held <- stored_values(labelled[[name]], keep %||% TRUE)
+    codes <- attr(labelled[[name]], "labels", exact = TRUE)
+    unknown <- reads_as(in_utf8(as.character(names(codes))), "unanswered")
+    codes <- codes[!is.na(codes) & codes %in% held & (unknown | codes == max(held))]
+    if (length(codes) > 0L) {
+      report_time_code(name, codes, any(reads_as(in_utf8(names(codes)), "unanswered")))
+    }
+  }
+}
+
+report_time_code <- function(name, codes, unknown) {
+  report <- if (unknown) refuse else caution
+  report(
+    c(
+      "The time {show_names(name)} holds the code {show_values(unname(codes))}, labelled
+       {show_values(names(codes))}, which would count as that much follow-up.",
+      i = "If it marks a missing time, make it NA. If it is a time, remove its label."
+    ),
+    "time"
+  )
+}
+
+date_pattern <- "^([0-9]{1,4}[-/.][0-9]{1,2}[-/.]|[0-9]{1,2}[- ]?[[:alpha:]]{3}[- ]?)[0-9]{2,4}"
+
+# Names the cause where a term failed on dates that a file's reader left as text.
+check_no_text_dates <- function(expr, mask) {
+  for (name in intersect(all.vars(expr), names(mask))) {
+    values <- mask[[name]]
+    text <- if (is.factor(values) || is.character(values)) show_text(utils::head(values, 1000L))
+    dates <- grep(date_pattern, text, value = TRUE)
+    if (length(dates) > 0L && any(c("-", "+", "difftime") %in% all.names(expr))) {
+      refuse(
+        c(
+          "{show_names(term_name(expr))} could not be computed. {show_names(name)} holds dates as
+           text, such as {show_values(dates[1L])}.",
+          i = "Convert each such column with {.fn as.Date}, giving its {.arg format} unless it is
+               year-month-day."
+        ),
+        "column"
+      )
+    }
+  }
+}
