@@ -60,8 +60,8 @@ warn_uncounted <- function(data, terms, arguments) {
   }
   exprs <- c(terms[c("outcome", "treatment")], terms$confounders, columns)
   spare <- setdiff(names(data), unlist(lapply(exprs, all.vars)))
-  given <- any(c("counts", "weights") %in% names(columns), arguments$cells) ||
-    !is.null(event_terms(terms$outcome))
+  headed <- c(arguments$cells, !is.null(event_terms(terms$outcome)))
+  given <- any(c("counts", "weights") %in% names(columns), headed)
   counts <- data[[name]]
   if (identical(spare, name) && !given && is.numeric(counts) && any(counts > 1, na.rm = TRUE)) {
     caution(

@@ -134,18 +134,21 @@ names_censoring <- function(labels) {
 }
 
 warn_guessed_censoring <- function(labels, stored, name) {
-  stated <- function(at) paste0("`", show_text(name), " == ", show_values(stored[at]), "`")
   caution(
     c(
       "In {show_names(name)}, {show_values(labels[1L])} is taken as censoring and
        {show_values(labels[2L])} as the event, by their order alone. If that is not meant, the risk
        is that of something else.",
-      i = if (length(labels) == 2L) "Say which is the event: {stated(1L)} or {stated(2L)}.",
+      i = if (length(labels) == 2L) "Say which is the event: {event_choice(name, stored)}.",
       i = "For competing events, give a factor whose levels are \"censored\", the event, and the
            others."
     ),
     "status"
   )
+}
+
+event_choice <- function(name, values) {
+  paste0("`", show_text(name), " == ", vapply(values, show_values, ""), "`", collapse = " or ")
 }
 
 # Labels after the first that mean no event, repeat another, or stand beside a complete pair.
@@ -172,8 +175,7 @@ warn_named_for_censoring <- function(name, labels) {
       c(
         "In {show_names(name)}, {show_values(labels[2L])} is taken as the event, but the column's
          name suggests that it means no event. The result would then be backwards.",
-        i = "Say which is the event: `{show_text(name)} == {show_values(labels[1L])}` or
-             `{show_text(name)} == {show_values(labels[2L])}`."
+        i = "Say which is the event: {event_choice(name, labels)}."
       ),
       "status"
     )

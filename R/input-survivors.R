@@ -12,13 +12,19 @@ warn_lost_survivors <- function(source, term, raw, made_from, timed, chosen) {
     column <- code_whole(made_from[[name]])
     blank <- unread & is.na(rs_codes(column))
     share <- sum(blank) / sum(chosen %||% source$n)
-    if (share > 0 && (source$extent$least > 0 || may_hide_survivors(column, name, share, timed))) {
+    if (share > 0 && any(source$extent$least > 0, may_hide_survivors(column, name, share, timed))) {
       stated <- term_with_survivors(term, raw, column, name, blank, !is.null(source$follow_up))
       return(warn_blank_survivors(name, sum(blank), column$labels, stated))
     }
   }
-  spared <- if (source$extent$least > 0) sum(unclass(source$outcome)[dropped] == 0, na.rm = TRUE)
-  if (isTRUE(spared > 0)) {
+  if (source$extent$least > 0) {
+    warn_only_events(term, sum(unclass(source$outcome)[dropped] == 0, na.rm = TRUE))
+  }
+}
+
+# `spared` counts the dropped rows that had no event.
+warn_only_events <- function(term, spared) {
+  if (spared > 0) {
     caution(
       c(
         "Everyone left has an event in {show_names(term_name(term))}: a missing value dropped
