@@ -16,8 +16,12 @@ sql_compare <- function(.scope, e1, e2) {
     e2 <- constant_term(day, .scope)
   }
   watch(.scope, e1, sides[[1L]], e2$value)
-  sql <- if (is.null(e2$value)) {
+  if (is.null(e2$value)) {
     watch(.scope, e2, sides[[2L]], NULL)
+  }
+  sql <- if (!is.null(e1$ranks) && !operator %in% equalities) {
+    compare_ranks(.scope, e1, e2)
+  } else if (is.null(e2$value)) {
     compare_terms(.scope, e1, e2)
   } else if (is.na(e2$value)) {
     sql_constants(.scope$db, NA)

@@ -13,7 +13,7 @@ with_database <- function(data, work) {
   if (inherits(db$connection, "Pool")) {
     # A staged table lives on one connection. These two are pool's poolCheckout() and poolReturn().
     pool <- db$connection
-    db$connection <- in_database(pool$fetch(), "The pool gave no connection.")
+    db$connection <- in_database(db, pool$fetch(), "The pool gave no connection.")
     on.exit(pool$release(db$connection))
   }
   db$dialect <- find_dialect(db$connection)
@@ -46,7 +46,7 @@ stage <- function(db, query, width) {
     db$preamble <- sprintf("WITH ms_cells AS (%s)", query)
     return("ms_cells")
   }
-  in_database(create_staged(db, query))
+  in_database(db, create_staged(db, query))
 }
 
 can_stage <- function(db) {
@@ -76,7 +76,7 @@ unstage <- function(db) {
 
 fetch <- function(db, query) {
   force(query)
-  in_database({
+  in_database(db, {
     # Unlike this pair, some drivers' dbGetQuery() turns an error into NULL.
     result <- DBI::dbSendQuery(db$connection, paste(c(db$preamble, query), collapse = " "))
     tryCatch(DBI::dbFetch(result, n = -1L), finally = DBI::dbClearResult(result))
@@ -92,10 +92,15 @@ fetch_summaries <- function(db, summaries, from) {
   unlist(lapply(in_batches(summaries, 500L), one))
 }
 
-in_database <- function(code, message = NULL) {
-  default <- c(
-    "The database did not answer: the connection is lost, or it refused the query.",
-    i = "If a term of the formula is the cause, make it a column with {.fn dplyr::mutate} first."
-  )
-  tryCatch(code, error = function(error) refuse(message %||% default, "database", parent = error))
+in_database <- function(db, code, problem = NULL) {
+  tryCatch(code, error = function(error) {
+    remedy <- if (!is.null(db$untested)) {
+      "The engine was left to compute {show_names(db$untested)}, and may not be able to. If so,
+       make such a term a column with {.fn dplyr::mutate} first."
+    } else if (is.null(problem)) {
+      "If a term of the formula is the cause, make it a column with {.fn dplyr::mutate} first."
+    }
+    default <- "The database did not answer: the connection is lost, or it refused the query."
+    refuse(c(problem %||% default, i = remedy), "database", parent = error)
+  })
 }

@@ -40,6 +40,7 @@ dialects <- list(
     not_nan = "NULLIF(%1$s, CAST('NaN' AS DOUBLE))",
     from_hex = "decode(unhex('%1$s'))",
     days = "(%1$s - DATE '1970-01-01')",
+    date_text = "CAST(DATE '1970-01-01' + CAST(%1$s AS INTEGER) AS VARCHAR)",
     stage = "CREATE TEMPORARY TABLE %1$s AS %2$s",
     unstage = "DROP TABLE IF EXISTS %1$s"
   ),
@@ -70,6 +71,9 @@ dialects <- list(
     not_nan = "NULLIF(%1$s, 'NaN')",
     from_hex = "convert_from(decode('%1$s', 'hex'), 'UTF8')",
     days = "(EXTRACT(EPOCH FROM %1$s) / 86400)",
+    date_text = "to_char(DATE '1970-01-01' + CAST(%1$s AS INTEGER), 'YYYY-MM-DD')",
+    ranks = "SELECT CAST(enumlabel AS TEXT) AS label FROM pg_catalog.pg_enum
+      WHERE enumtypid = CAST(%1$s AS regtype) ORDER BY enumsortorder",
     # A failed trial would abort the user's transaction.
     can_stage = "SELECT CAST(current_setting('transaction_read_only') = 'off'
       AND has_database_privilege(current_database(), 'TEMPORARY') AS INTEGER) AS answer",
@@ -107,6 +111,7 @@ dialects <- list(
     not_nan = "nanvl(%1$s, NULL)",
     from_hex = "decode(unhex('%1$s'), 'UTF-8')",
     days = "datediff(%1$s, DATE '1970-01-01')",
+    date_text = "CAST(date_add(DATE '1970-01-01', CAST(%1$s AS INT)) AS STRING)",
     stage = "CACHE TABLE %1$s AS %2$s",
     unstage = "DROP VIEW IF EXISTS %1$s"
   ),

@@ -28,19 +28,20 @@ sql_rule <- function(name) {
     floor = ,
     ceiling = ,
     trunc = ,
-    as.integer = ,
-    as.numeric = ,
-    as.double = ,
     sqrt = ,
     log = sql_unary,
+    as.integer = ,
+    as.numeric = ,
+    as.double = sql_as_number,
+    as.character = function(.scope, x) new_term(sql_text(.scope$db, as_text(.scope, x)), "text"),
     round = sql_round,
     pmin = ,
     pmax = sql_extreme,
     ifelse = ,
     if_else = sql_ifelse,
     cut = sql_cut,
-    factor = ,
-    as.factor = sql_factor,
+    factor = sql_factor,
+    as.factor = function(.scope, x) if (is.null(x$levels)) sql_factor(.scope, x) else x,
     substr = sql_substring
   )
 }
@@ -97,6 +98,14 @@ sql_logic <- function(.scope, e1, e2) {
 sql_is_na <- function(.scope, x) {
   sql <- if (x$kind %in% c("real", "decimal")) sql_as_double(.scope$db, x) else x$sql
   new_term(sprintf("(%s IS NULL)", sql), "boolean")
+}
+
+# The numbers of a factor are the places of its levels.
+sql_as_number <- function(.scope, x) {
+  if (!is.character(x$levels) || isTRUE(x$pruned)) {
+    return(sql_unary(.scope, x))
+  }
+  new_term(sql_places(.scope$db, x, x$levels), "real")
 }
 
 sql_unary <- function(.scope, x) {
@@ -173,60 +182,52 @@ sql_ifelse <- function(.scope, test, yes, no) {
   )
 }
 
-# R itself labels the bands, and says in which of them each break falls.
-sql_cut <- function(.scope, x, breaks, ...) {
-  db <- .scope$db
-  x <- as_double(.scope, x)
-  breaks <- constant(.scope, breaks)
-  options <- lapply(list(...), constant, scope = .scope)
-  if (!is.numeric(breaks) || length(breaks) < 2L) {
-    refuse(
-      "In a database, {.fn cut} needs its breaks, as in `cut(age, c(0, 40, 65, Inf))`, but
-       {show_names(term_name(.scope$expr))} has {show_argument(breaks)}.",
-      "column"
-    )
-  }
-  breaks <- sort(breaks)
-  bands <- tryCatch(do.call(cut, c(list(breaks, breaks), options)), error = function(error) {
-    refuse("{show_names(term_name(.scope$expr))} could not be computed.", "column", parent = error)
-  })
-  finite <- pmin(pmax(breaks, -1e308), 1e308)
-  inside <- do.call(cut, c(list(finite[-1L] / 2 + finite[-length(finite)] / 2, breaks), options))
-  write <- function(band) if (is.factor(band)) sql_strings(db, band) else sql_numbers(db, band)
-  when <- rbind(paste(x, "<", sql_numbers(db, breaks)), paste(x, "=", sql_numbers(db, breaks)))
-  sql <- sql_case(c(when), c(rbind(c("NULL", write(inside)), write(bands))))
-  new_term(sql, if (is.factor(bands)) "text" else "real", levels(bands))
-}
-
-sql_factor <- function(.scope, x, levels = NULL, labels = levels) {
-  if (is.null(levels) && is.null(labels)) {
-    return(replace(x, "levels", list(x$levels %||% TRUE)))
-  }
-  if (is.null(levels)) {
-    refuse(
-      c(
-        "In a database, {show_names(term_name(.scope$expr))} cannot tell which label is whose.",
-        i = "Give {.arg levels} beside {.arg labels}."
-      ),
-      "column"
-    )
-  }
-  values <- constant(.scope, levels)
-  labels <- as.character(constant(.scope, labels))
-  if (any(length(labels) != length(values), anyNA(values), anyNA(labels), !length(values))) {
-    untested(.scope)
-  }
-  when <- vapply(seq_along(values), function(at) sql_among(.scope, x, values[at]), "")
-  new_term(sql_case(when, sql_strings(.scope$db, labels)), "text", unique(labels))
-}
-
 sql_substring <- function(.scope, x, start, stop) {
   ends <- c(constant(.scope, start), constant(.scope, stop))
-  if (!x$kind %in% c("text", "any") || length(ends) != 2L || !all(ends %in% 1:10000)) {
+  if (length(ends) != 2L || !all(ends %in% 1:10000)) {
     untested(.scope)
   }
-  if (x$kind == "any") {
-    doubt(.scope, sprintf("typeof(%s) = 'real'", x$sql))
-  }
-  new_term(sprintf("SUBSTR(%s, %d, %d)", x$sql, ends[[1L]], max(diff(ends) + 1L, 0L)), "text")
+  text <- as_text(.scope, x)
+  new_term(sprintf("SUBSTR(%s, %d, %d)", text, ends[[1L]], max(diff(ends) + 1L, 0L)), "text")
+}
+
+# SQL for the text that as.character() makes of a term.
+as_text <- function(scope, term) {
+  db <- scope$db
+  x <- term$sql %||% untested(scope)
+  switch(
+    term$kind,
+    text = x,
+    boolean = sql_case(c(x, paste("NOT", x)), sql_strings(db, c("TRUE", "FALSE"))),
+    date = sprintf(db$dialect$date_text %||% untested(scope), sql_floor(db, x)),
+    time = untested(scope),
+    whole = sql_text(db, x),
+    any = {
+      # In SQLite a real may be a date.
+      doubt(scope, sprintf("typeof(%s) = 'real'", x))
+      x
+    },
+    number_text(scope, term)
+  )
+}
+
+# R writes the double 200000 as "2e+05", and each engine has its own habits for very large and
+# very small numbers.
+number_text <- function(scope, term) {
+  db <- scope$db
+  x <- sql_as_double(db, term)
+  size <- sprintf("ABS(%s)", x)
+  whole <- sprintf("%s < 1e15 AND NOT %s", size, sql_is_fractional(db, x))
+  round <- paste(x, "<> 0 AND NOT", sql_is_fractional(db, sprintf("(%s / 100000)", x)))
+  doubt(scope, sql_case(whole, round, sprintf("%1$s < 0.001 OR %1$s >= 1e7", size)))
+  short <- sprintf(db$dialect$digits15, x)
+  sql_case(
+    c(
+      sprintf("%s >= 1e15", size),
+      whole,
+      sql_is_fractional(db, short),
+      paste(x, "IS NOT NULL")
+    ),
+    sql_text(db, c(term$sql, sql_whole(x), short, sql_whole(short)))
+  )
 }

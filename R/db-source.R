@@ -183,7 +183,7 @@ check_findings <- function(db, found, shown, missing) {
   }
   check_rows(min(found[["chosen"]], 1))
   for (column in names(db$names)[which(found[paste0("doubt_", names(db$names))] > 0)]) {
-    warn_engine_decides(db$names[[column]], "it meets values of another type than it expects")
+    warn_engine_decides(db$names[[column]], "it meets values that SQL and R treat differently")
   }
   labels <- fetch_labels(db, sprintf("c%d", seq_along(db$compared)), db$staged_cells)
   names(labels) <- db$compared

@@ -4,6 +4,8 @@ sql_double <- function(db, x) sprintf("CAST(%s AS %s)", x, db$dialect$double)
 
 sql_text <- function(db, x) sprintf(db$dialect$text, x)
 
+sql_whole <- function(x) sprintf("CAST(%s AS BIGINT)", x)
+
 # Not every engine reads decimal digits to the last bit, so a fraction travels as m / 2^k.
 sql_numbers <- function(db, values) {
   one <- function(value) {

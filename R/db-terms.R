@@ -2,9 +2,12 @@
 #
 # A term is a list of its `sql` and its `kind`: "boolean", "whole", "decimal", "real", "date" (in
 # days), "time", "text" or "any". A constant has its `value` too, and a factor its `levels`, or
-# TRUE for the values that occur. A whole term may have `doubts` and `comparisons`.
+# TRUE for the values that occur; it is `pruned` if R would drop those that do not. Labels that have
+# an order are its `ranks`. A whole term may have `doubts` and `comparisons`.
 
-new_term <- function(sql, kind, levels = NULL) list(sql = sql, kind = kind, levels = levels)
+new_term <- function(sql, kind, levels = NULL, ranks = NULL) {
+  list(sql = sql, kind = kind, levels = levels, ranks = ranks)
+}
 
 # A term for each of `quosures`, on the rows `db$rows`. `shown` names them for the user.
 # No user's name appears outside dbplyr's own SQL.
@@ -29,6 +32,7 @@ translate_terms <- function(db, data, quosures, shown) {
   terms <- lapply(quosures, one)
   left <- which(vapply(terms, function(term) !is.null(term$untested), NA))
   if (length(left) > 0L) {
+    db$untested <- unique(shown[left])
     rewrite <- function(q) rlang::quo_set_expr(q, for_dbplyr(rlang::quo_get_expr(q), db))
     found <- select_columns(db, data, c(rlang::syms(used), lapply(quosures[left], rewrite)))
     for (at in left[!duplicated(shown[left])]) {
@@ -78,8 +82,9 @@ select_columns <- function(db, data, exprs) {
   names(exprs) <- sprintf("%s%d", prefix, seq_along(exprs))
   verb <- if (all(vapply(exprs, is.symbol, NA))) dplyr::select else dplyr::transmute
   query <- in_database(
+    db,
     withCallingHandlers(
-      dbplyr::sql_render(verb(dplyr::ungroup(data), !!!exprs)),
+      dbplyr::sql_render(verb(dplyr::ungroup(data), !!!exprs), con = db$connection),
       # The order of rows has no say in any result.
       warning = function(w) if (grepl("ORDER BY", conditionMessage(w))) rlang::cnd_muffle(w)
     ),
@@ -107,7 +112,7 @@ column_term <- function(db, column, type) {
   switch(
     kind,
     any = new_term(bytes(column), kind),
-    text = new_term(bytes(sql_text(db, column)), kind, type_levels(type)),
+    text = new_term(bytes(sql_text(db, column)), kind, type_levels(type), type_ranks(db, type)),
     collated = new_term(sprintf("CAST(%s AS STRING COLLATE UTF8_BINARY)", column), "text"),
     real = new_term(sql_double(db, column), kind),
     digits = new_term(sql_double(db, sql_text(db, column)), "real"),

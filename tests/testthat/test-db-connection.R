@@ -61,7 +61,26 @@ test_engines(
     )
     # dbplyr keeps the connection in one of these places, by its version.
     lazy$con <- lazy$src$con <- structure(pool, class = "Pool")
-    with_database(lazy, function(db) expect_equal(c(lent, fetch(db, "SELECT 2 AS two")$two), 1:2))
+    with_database(lazy, function(db) expect_equal(lent, 1L))
+    expect_type(expect_as_memory(strata_ate, v ~ a | x + z, people(), lazy, by = g), "list")
+    expect_caution(strata_ate(y ~ a | toupper(z), lazy), "database decides")
+    expect_refusal(strata_ate(y ~ k | x, lazy), "has 3")
     expect_equal(lent, 0L)
   }
 )
+
+test_that("a table on the pool package's own pool is fitted", {
+  skip_if_not_installed("pool")
+  skip_if_not_installed("RSQLite")
+  skip_if_not_installed("dbplyr")
+  pool <- pool::dbPool(RSQLite::SQLite(), dbname = withr::local_tempfile(), minSize = 2L)
+  withr::defer(pool::poolClose(pool))
+  DBI::dbWriteTable(pool, "people", people())
+  lazy <- tryCatch(dplyr::tbl(pool, "people"), error = function(error) {
+    skip("This version of pool cannot make a lazy table under this dbplyr")
+  })
+  adults <- dplyr::filter(lazy, k > 1L)
+  expect_type(expect_as_memory(strata_ate, v ~ a | x, subset(people(), k > 1L), adults), "list")
+  expect_same(quietly(strata_bounds(y ~ a | toupper(z), lazy)), strata_bounds(y ~ a | z, people()))
+  expect_equal(pool$counters$taken, 0)
+})

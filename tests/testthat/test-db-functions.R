@@ -65,3 +65,23 @@ test_engines("keeps the order of a factor's levels", function(engine) {
   )
   expect_refusal(strata_ate(y ~ a | cut(x, 4), lazy), "needs its breaks")
 })
+
+test_engines("writes numbers and dates as R does, or warns", function(engine) {
+  data <- data.frame(
+    row = 1:6,
+    code = c(25001L, 100000L, -42L, 0L, NA, 7L),
+    real = c(250.01, 40190, 0.1 + 0.2, -0, NA, 3 - 1e-15),
+    day = as.Date("1969-12-30") + c(0, 1, 2, 20000, NA, 400)
+  )
+  terms <- rlang::exprs(substr(code, 1, 3), as.character(code), as.character(code > 0))
+  if (engine$name != "SQLite") {
+    terms <- c(terms, rlang::exprs(substr(real, 1, 3), as.character(real), substr(day, 1, 7)))
+  }
+  expect_terms_as_r(terms, data, engine$upload(data))
+  lazy <- engine$upload(transform(people(), round = k * 1e5, tiny = k / 1e5, code = k + 250.5))
+  expect_caution(strata_ate(y ~ a | substr(round, 1, 3), lazy), "decides what `substr\\(round")
+  expect_caution(strata_ate(y ~ a | substr(tiny, 1, 7), lazy), "decides what `substr\\(tiny")
+  if (engine$name != "SQLite") {
+    expect_silent(strata_ate(y ~ a | substr(code, 1, 3), lazy))
+  }
+})
