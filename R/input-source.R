@@ -62,7 +62,9 @@
 #'
 #' @section Databases:
 #' [strata_ate()], [strata_bounds()] and [strata_diagnose()] run inside DuckDB, PostgreSQL, SQLite
-#' and Spark: see `vignette("scale", "manystrata")`.
+#' and Spark, through a connection or a pool of them: see `vignette("scale", "manystrata")`. An
+#' arrow table is read as a data frame. For an arrow dataset or query, give `arrow::to_duckdb()` of
+#' it.
 #'
 #' @section Limits:
 #' | What | Limit |
@@ -98,10 +100,7 @@ NULL
 read_source <- function(call, method, needs_rows = NULL, frame = parent.frame(), options = NULL) {
   arguments <- capture_arguments(frame, names(call))
   formula <- frame_value(frame, "formula")
-  data <- frame_value(frame, "data")
-  if (inherits(data, "dtplyr_step")) {
-    data <- as.data.frame(data)
-  }
+  data <- read_foreign(frame_value(frame, "data"))
   survey <- if (is_survey(data)) read_survey(data)
   data <- survey$rows %||% data
   lazy <- inherits(data, "tbl_lazy")
@@ -126,7 +125,10 @@ read_source <- function(call, method, needs_rows = NULL, frame = parent.frame(),
   source <- if (lazy) {
     database_source(terms, env, data, arguments, needs_rows, many, options)
   } else {
-    rows_source(terms, env, data, arguments, one_arm = method == "table", many)
+    withCallingHandlers(
+      rows_source(terms, env, data, arguments, one_arm = method == "table", many),
+      manystrata_error_weights = function(error) explain_survey_weights(survey)
+    )
   }
   check_support(
     method,
@@ -138,4 +140,23 @@ read_source <- function(call, method, needs_rows = NULL, frame = parent.frame(),
   }
   source$about$terms <- plain_terms(terms)
   c(source, list(terms = terms, arguments = arguments, env = env))
+}
+
+# Other packages' tables become data frames if they are in memory already. One that may be far
+# larger than memory is never fetched unasked.
+read_foreign <- function(data) {
+  if (inherits(data, c("dtplyr_step", "ArrowTabular"))) {
+    return(as.data.frame(data))
+  }
+  if (inherits(data, c("ArrowObject", "arrow_dplyr_query"))) {
+    refuse(
+      c(
+        "{.arg data} is an arrow dataset or query, whose rows have not been read.",
+        i = "Give {.code arrow::to_duckdb(data)} to leave them where they are, or
+             {.code dplyr::collect(data)} to read them into memory."
+      ),
+      "data"
+    )
+  }
+  data
 }

@@ -15,12 +15,17 @@
 #' | Finite population correction | Honoured for one stage, and refused for more |
 #' | A design stratum of one unit | Honoured if certain, or by `survey.lonely.psu`; else refused |
 #' | Calibration, raking, post-stratification | Honoured in replicate weights; else refused |
-#' | Two phases, `pps` designs, designs in a database | Refused |
+#' | Negative weights, which linear calibration can give | Refused |
+#' | Several phases or frames, crossed clusters, `pps` designs, designs in a database | Refused |
 #' | `weights`, `cluster`, the bootstrap | Refused, as the design decides these |
 #'
 #' The degrees of freedom are `survey::degf()`. Without replicate weights, a subgroup has those of
 #' the units that hold its people. With them, only `subset()` of the design lowers the degrees of
 #' freedom, so prefer it to the argument `subset` for a group that few units hold.
+#'
+#' The options `survey.lonely.psu` and `survey.adjust.domain.lonely` mean what `?surveyoptions`
+#' says. The domain is the rows that are analysed. The subgroups of `by` share one treatment of
+#' each design stratum, so there is a warning where a subgroup alone would get another.
 #'
 #' A finite population correction makes the interval one for the contrast that a census would
 #' give. For an effect that is meant to hold beyond that census, leave it out of the design.
@@ -39,7 +44,18 @@
 #' @name manystrata-surveys
 NULL
 
-is_survey <- function(data) inherits(data, c("survey.design", "svyrep.design", "svyimputationList"))
+# Every kind of design that the survey package makes, whether or not it is taken.
+survey_classes <- c(
+  "survey.design",
+  "svyrep.design",
+  "svyimputationList",
+  "svyDBimputationList",
+  "multiphase",
+  "multiframe",
+  "xdesign"
+)
+
+is_survey <- function(data) inherits(data, survey_classes)
 
 # The design's `rows` and `weights`, and what the core needs for its variance.
 read_survey <- function(design) {
@@ -50,10 +66,14 @@ read_survey <- function(design) {
 }
 
 check_survey_kind <- function(design) {
-  problem <- if (inherits(design, "svyimputationList")) {
+  problem <- if (inherits(design, c("svyimputationList", "svyDBimputationList"))) {
     c("holds several imputations", "Fit each of its `$designs`, and combine the fits.")
   } else if (inherits(design, c("twophase", "twophase2", "multiphase"))) {
     c("has several phases", "Give a design with replicate weights that allow for them.")
+  } else if (inherits(design, "multiframe")) {
+    c("has several frames", "Give a design with replicate weights that allow for them.")
+  } else if (inherits(design, "xdesign")) {
+    c("has crossed clusters", "Give a design with replicate weights that allow for them.")
   } else if (inherits(design, "pps") || isTRUE(design[["pps"]])) {
     c(
       "is sampled by `pps`",
@@ -104,7 +124,11 @@ survey_units <- function(design) {
     weights = as.double(1 / design$prob),
     unit = as.integer(place)[match(pair, pair[seen])],
     stratum = rep(seq_along(units), units),
-    scales = unit_scales(units, sampling_fractions(design, first), strata[first]),
+    strata = data.frame(
+      label = as.character(strata[first]),
+      units = units,
+      fraction = sampling_fractions(design, first)
+    ),
     mse = isTRUE(getOption("survey.replicates.mse"))
   )
 }
@@ -130,30 +154,6 @@ sampling_fractions <- function(design, rows) {
   fractions
 }
 
-# What multiplies a unit's squared deviation in each design stratum. A lonely unit is treated as
-# in `survey::as.svrepdesign()`.
-unit_scales <- function(units, fractions, labels) {
-  scales <- (1 - fractions) * (1 - 1 / units)
-  lonely <- units == 1 & fractions < 1 - 1e-7
-  rule <- getOption("survey.lonely.psu", "fail")
-  if (any(lonely) && !rule %in% c("certainty", "remove", "adjust", "average")) {
-    refuse(
-      c(
-        "The survey design has only one primary unit in the design stratum
-         {show_values(as.character(labels[lonely]))}, whose noise cannot be measured.",
-        i = "Merge it with a neighbour, or set {.code options(survey.lonely.psu = \"adjust\")}."
-      ),
-      "survey"
-    )
-  }
-  switch(
-    rule,
-    adjust = replace(scales, lonely, 1 - 1 / length(units)),
-    average = scales * sum(units) / max(sum(units[!lonely]), 1),
-    scales
-  )
-}
-
 # The data arguments, with the design's weights in the place of a column.
 survey_columns <- function(columns, survey) {
   for (name in intersect(c("weights", "cluster"), names(columns))) {
@@ -169,13 +169,31 @@ survey_columns <- function(columns, survey) {
   c(columns, list(weights = rlang::new_quosure(quote(`(weights)`), home)))
 }
 
+# Answers an error about the weights, whose column the user has never seen.
+explain_survey_weights <- function(survey) {
+  negative <- sum(survey$weights < 0, na.rm = TRUE)
+  if (negative > 0L) {
+    refuse(
+      c(
+        "The survey design has {show_count(negative, 'negative weight')}, down to
+         {signif(min(survey$weights, na.rm = TRUE), 3L)}. A mean in a small stratum could then lie
+         anywhere.",
+        i = "Linear calibration can cause this. Give {.fn survey::calibrate} the argument
+             {.code calfun = \"raking\"}, which keeps every weight positive."
+      ),
+      "weights"
+    )
+  }
+}
+
 # Adds the design to coded rows, which `cbind()` as the outcome has repeated.
 with_survey <- function(source, survey) {
   rows <- rep_len(seq_len(source$data_rows), source$n)
   source$survey <- survey[intersect(c("stratum", "scales", "df", "mse"), names(survey))]
   if (is.null(survey$replicates)) {
     source$cluster <- numbered_column(survey$unit[rows], source$keep)
-    counts <- list(units = length(survey$stratum), strata = length(survey$scales))
+    source$survey$scales <- domain_scales(survey, source)
+    counts <- list(units = length(survey$stratum), strata = nrow(survey$strata))
   } else {
     repeated <- source$n > source$data_rows
     source$survey$replicates <- if (repeated) survey$replicates[rows, ] else survey$replicates

@@ -97,3 +97,25 @@ test_that("lines before the table are named as the cause", {
     expect_refusal(strata_ate(study_formula, by_readr(saved(c(line, csv_lines())))), "come before")
   }
 })
+
+test_that("an arrow table is read, and a dataset or a query is refused with ways that work", {
+  skip_if_not_installed("arrow")
+  skip_if_not_installed("dplyr")
+  table <- arrow::arrow_table(people())
+  expect_all_same(y ~ a | x + z, table)
+  expect_all_same(y ~ a | x + z, arrow::record_batch(people()))
+  fit <- strata_ate(y ~ a | x + z, table)
+  expect_equal(augment(fit, table)$.weight, augment(fit, people())$.weight)
+  folder <- withr::local_tempdir()
+  arrow::write_dataset(people(), folder, partitioning = "z")
+  unread <- list(arrow::open_dataset(folder), dplyr::select(table, y, a, x, z))
+  for (data in c(unread, list(arrow::as_record_batch_reader(table)))) {
+    expect_all_refuse("to_duckdb", y ~ a | x + z, data)
+  }
+  skip_if_not_installed("duckdb")
+  skip_if_not_installed("dbplyr")
+  for (data in unread) {
+    expect_same(strata_ate(y ~ a | x + z, dplyr::collect(data)), fit)
+    expect_same(strata_ate(y ~ a | x + z, arrow::to_duckdb(data)), fit)
+  }
+})

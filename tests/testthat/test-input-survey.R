@@ -25,7 +25,7 @@ design_of <- function(data = sampled(), ...) {
 # The default estimator, from its definition.
 by_hand <- function(w, data, y = data$y, a = data$a, stratum = paste(data$x, data$z)) {
   sums <- rowsum(w * cbind(a, 1 - a, a * y, (1 - a) * y), stratum)
-  sums <- sums[sums[, 1] > 0 & sums[, 2] > 0, , drop = FALSE]
+  sums <- sums[sums[, 1] != 0 & sums[, 2] != 0, , drop = FALSE]
   stats::weighted.mean(sums[, 3] / sums[, 1] - sums[, 4] / sums[, 2], sums[, 1] + sums[, 2])
 }
 
@@ -145,7 +145,7 @@ test_that("subgroups and arms have the replicates' covariance", {
 test_that("a lonely unit is refused until an option says what to do", {
   data <- transform(sampled(), region = ifelse(unit == 27, 99, region))
   expect_refusal(strata_ate(formula, design_of(data)), "stratum\\s+\"99\"")
-  for (rule in c("remove", "certainty", "adjust", "average")) {
+  for (rule in c("remove", "certainty", "adjust")) {
     withr::local_options(survey.lonely.psu = rule)
     replicates <- survey::as.svrepdesign(design_of(data))
     expect_as_survey(strata_ate(formula, design_of(data)), replicates)
@@ -187,4 +187,33 @@ test_that("what cannot be honoured is refused by name", {
   expect_refusal(strata_ate(formula, design, method = "polynomial"), "survey design")
   expect_refusal(strata_bounds(formula, design), "manski")
   expect_all_refuse("survey", formula, design, except = c("ate", "diagnose"))
+})
+
+test_that("the survey package's other designs are refused for what they are", {
+  skip_if_not_installed("survey", "4.5")
+  data <- sampled()
+  crossed <- survey::xdesign(list(~unit, ~k), weights = ~w, data = data)
+  expect_all_refuse("crossed clusters", formula, crossed)
+  both <- cbind(rep(1, 600), 1)
+  frames <- survey::multiframe(list(design_of(), design_of()), list(both, both))
+  expect_all_refuse("several frames", formula, frames)
+  phases <- structure(list(variables = data), class = "multiphase")
+  expect_all_refuse("several phases", formula, phases)
+})
+
+test_that("negative weights from calibration are refused, with a remedy that works", {
+  design <- survey::as.svrepdesign(design_of())
+  totals <- c(1000, 1000 * 4)
+  linear <- survey::calibrate(design, ~x, totals)
+  expect_lt(min(weights(linear, "sampling")), 0)
+  expect_refusal(strata_ate(formula, linear), "negative weights.*raking")
+  expect_refusal(strata_diagnose(formula, linear), "negative weights")
+  raked <- survey::calibrate(design, ~x, totals, calfun = "raking")
+  large <- function(w, data) by_hand(w, data, stratum = data$z)
+  expect_as_survey(quietly(strata_ate(y ~ a | z, raked)), raked, large)
+  # Only some replicates of these rows have negative weights.
+  chosen <- weights(linear, "sampling") > 0
+  expect_lt(min(weights(linear, "analysis")[chosen, ]), 0)
+  fit <- quietly(strata_ate(y ~ a | z, linear, subset = chosen))
+  expect_as_survey(fit, subset(linear, chosen), large)
 })
