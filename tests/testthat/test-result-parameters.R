@@ -41,3 +41,47 @@ test_that("broom's generics find the methods, with the arguments that gtsummary 
   expect_equal(broom::glance(fit, gof_map = NULL)$nobs, 400)
   expect_equal(nrow(broom::augment(fit, data)), 400)
 })
+
+test_that("bounds give a row for either end, with the effect's interval", {
+  bounds <- quietly(strata_bounds(y ~ a | x + z, people(), scale = "ratio", by = g))
+  ends <- tidy(bounds, conf.level = 0.9, exponentiate = TRUE)
+  found <- parameters::model_parameters(bounds, ci = 0.9, exponentiate = TRUE)
+  expect_equal(found$Coefficient, c(ends$lower[1], ends$upper[1], ends$lower[2], ends$upper[2]))
+  expect_equal(found$CI_high, rep(ends$conf.high, each = 2L))
+  expect_output(print(found), "upper bound")
+  expect_refusal(parameters::model_parameters(bounds, vcov = "HC3"), "vcov")
+})
+
+test_that("compare_parameters() prints the parameters of every kind of fit", {
+  data <- people()
+  fits <- quietly(list(
+    risk = strata_ate(y ~ a | x, data),
+    ratio = strata_ate(y ~ a | x, data, scale = "ratio"),
+    mean = strata_ate(v ~ a | x, data, scale = "ratio"),
+    rate = strata_rate(y ~ a | x, data, time = w, rows = "people"),
+    odds = strata_odds(y ~ a | x, data)
+  ))
+  for (exponentiate in c(FALSE, TRUE)) {
+    chosen <- if (exponentiate) fits[-1L] else fits
+    tables <- lapply(chosen, parameters::model_parameters, exponentiate = exponentiate)
+    shown <- printed(parameters::compare_parameters(tables))
+    for (fit in chosen) {
+      row <- tidy(fit, exponentiate = exponentiate)
+      expect_match(shown, sprintf("%.2f \\( ?%.2f,", row$estimate, row$conf.low))
+    }
+  }
+})
+
+test_that("modelsummary sets bounds beside a fit", {
+  skip_if_not_installed("modelsummary")
+  results <- list(
+    fit = strata_ate(y ~ a | x, people()),
+    bounds = strata_bounds(y ~ a | x, people())
+  )
+  table <- modelsummary::modelsummary(results, output = "data.frame", statistic = "conf.int")
+  ends <- sprintf("%.3f", numbers(results$bounds))
+  interval <- sprintf("[%s, %s]", ends[[3L]], ends[[4L]])
+  cells <- table[table$part == "estimates", ]
+  expect_equal(cells$bounds, c("", "", ends[[1L]], interval, ends[[2L]], interval))
+  expect_equal(cells$fit[[1L]], sprintf("%.3f", coef(results$fit)))
+})
