@@ -84,7 +84,7 @@ run)
   install
   ;;
 test)
-  need_r_packages bit64 broom callr data.table DBI dbplyr dplyr dtplyr ggplot2 haven jsonlite knitr \
+  need_r_packages bit64 boot broom callr data.table DBI dbplyr dplyr dtplyr ggplot2 haven jsonlite knitr \
     lubridate MatchIt metafor mice nnet openxlsx parameters readr readxl rmarkdown RPostgreSQL RSQLite \
     survey survival testthat tibble withr
   need_command python3 python3 "Python 3"
@@ -92,7 +92,7 @@ test)
   install
   ;;
 develop)
-  need_r_packages boot collapse ggplot2 knitr lintr pkgbuild pkgload remotes rmarkdown roxygen2
+  need_r_packages collapse ggplot2 knitr lintr pkgbuild pkgload remotes rmarkdown roxygen2
   need_command pandoc pandoc "pandoc"
   need_command qpdf qpdf "qpdf"
   need_command checkbashisms devscripts "checkbashisms"

@@ -113,10 +113,18 @@ expect_all_warn <- function(text, ...) {
   }
 }
 
+# ggplot2 falls back on the code of a mapping, which is no title.
+expect_axis_titles <- function(plot) {
+  mappings <- c(list(plot$mapping), lapply(plot$layers, function(layer) layer$mapping))
+  code <- unlist(lapply(mappings, function(mapping) lapply(mapping, rlang::as_label)))
+  titles <- setdiff(c(plot$labels$x, plot$labels$y), c("", sub(".data$", "", code, fixed = TRUE)))
+  expect_length(titles, 2L)
+}
+
 expect_draws <- function(plot) {
   withr::local_pdf(NULL)
   expect_silent(print(plot))
-  expect_true(all(nzchar(c(plot$labels$x, plot$labels$y))))
+  expect_axis_titles(plot)
   plot$data
 }
 
