@@ -19,19 +19,24 @@ sql_compare <- function(.scope, e1, e2) {
   if (is.null(e2$value)) {
     watch(.scope, e2, sides[[2L]], NULL)
   }
-  sql <- if (!is.null(e1$ranks) && !operator %in% equalities) {
-    compare_ranks(.scope, e1, e2)
-  } else if (is.null(e2$value)) {
-    compare_terms(.scope, e1, e2)
-  } else if (is.na(e2$value)) {
-    sql_constants(.scope$db, NA)
-  } else if (operator %in% c("==", "!=")) {
-    found <- sql_among(.scope, e1, e2$value)
-    unless_blank(.scope, e1, e2$value, if (operator == "==") found else paste("NOT", found))
+  new_term(sprintf("(%s)", comparison_sql(.scope, e1, e2)), "boolean")
+}
+
+# `other` is another term or a constant.
+comparison_sql <- function(scope, term, other) {
+  equality <- scope$call %in% equalities
+  if (!is.null(term$ranks) && !equality) {
+    compare_ranks(scope, term, other)
+  } else if (is.null(other$value)) {
+    compare_terms(scope, term, other)
+  } else if (is.na(other$value)) {
+    sql_constants(scope$db, NA)
+  } else if (equality) {
+    found <- sql_among(scope, term, other$value)
+    unless_blank(scope, term, other$value, if (scope$call == "==") found else paste("NOT", found))
   } else {
-    order_term(.scope, e1, e2)
+    order_term(scope, term, other)
   }
-  new_term(sprintf("(%s)", sql), "boolean")
 }
 
 sql_member <- function(.scope, x, table) {

@@ -1,4 +1,4 @@
-# Fits and bounds for the parameters package, and so for modelsummary, which asks that package first.
+# Fits and bounds for the parameters package, and so for modelsummary, which asks that one first.
 
 #' Fits in reporting tools
 #'

@@ -4,9 +4,9 @@ staged <- function() {
   data <- people(60)
   transform(
     data,
-    row = seq_along(x),
-    stage = factor(stages[replace(k, 1:2, NA)], stages, ordered = TRUE),
-    later = factor(stages[id %% 4L + 1L], stages, ordered = TRUE)
+    row = 1:60,
+    stage = factor(stages[replace(data$k, 1:2, NA)], stages, ordered = TRUE),
+    later = factor(stages[data$id %% 4L + 1L], stages, ordered = TRUE)
   )
 }
 
