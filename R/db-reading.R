@@ -4,68 +4,6 @@
 # A pool has a column for each pair of arms, and engines limit the columns.
 most_arms <- 20L
 
-database_source <- function(terms, env, data, arguments, needs_rows, many, options) {
-  check_database_forms(terms, arguments, needs_rows)
-  shown <- c(
-    lapply(c(terms[c("outcome", "treatment")], event_terms(terms$outcome)), term_name),
-    argument_names(arguments$columns)
-  )
-  with_database(data, function(db) {
-    choose_columns(db, data, terms, env, arguments, shown)
-    found <- read_cells(db)
-    check_findings(db, found, shown, arguments$missing)
-    outcome <- database_outcome(db, shown$outcome, found[["text_y"]] > 0)
-    arms <- database_arms(db, outcome, shown$treatment, arguments$reference, many)
-    outcome$extent <- arms$extent
-    check_outcome_extent(outcome$extent, shown$outcome)
-    if (is.null(shown$events)) {
-      warn_outcome(outcome$extent, shown$outcome, !is.null(shown$counts))
-      warn_shares(terms$outcome, outcome$extent, shown)
-    }
-    check_people(arms$people)
-    check_totals(list(weights = arms$weights), arms["weights"], shown)
-    levels <- count_levels(db, c(db$confounders, db$by))
-    warn_imputations(db)
-
-    about <- describe_data(
-      shown,
-      arms,
-      outcome,
-      levels = stats::setNames(levels[db$confounders], db$names[db$confounders]),
-      subgroups = NULL,
-      dropped = found[["dropped"]] + found[["undecided"]],
-      weightless = found[["weightless"]],
-      crossed = length(db$by) > 1L
-    )
-    plan <- plan_pools(db, about, outcome, arms, options)
-    pooled <- fetch_pools(db, plan, arms$people)
-    about["subgroups"] <- list(pooled$subgroups)
-    list(pools = pooled$pools, origin = plan$origin, extent = outcome$extent, about = about)
-  })
-}
-
-check_database_forms <- function(terms, arguments, needs_rows) {
-  if (rlang::is_call(strip_brackets(terms$outcome), "Surv")) {
-    refuse(
-      c(
-        "A time to an event needs each person's time in order, and those stay in the database.",
-        i = "Count the rows by time, status, treatment and confounders with {.fn dplyr::count},
-             collect them, and use {.arg counts}."
-      ),
-      "unsupported"
-    )
-  }
-  for (what in c(needs_rows, if (!is.null(arguments$columns$cluster)) "`cluster`")) {
-    refuse(
-      c(
-        "{what} needs the rows, which stay in the database.",
-        i = "Fetch them with {.code dplyr::collect()}."
-      ),
-      "unsupported"
-    )
-  }
-}
-
 # The plan that R/db-profile.R describes. `options` are those of the front function.
 plan_pools <- function(db, about, outcome, arms, options) {
   check_many_arms(list(estimand = options$estimand %||% "ATE"), about)

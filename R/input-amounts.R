@@ -74,3 +74,27 @@ warn_uncounted <- function(data, terms, arguments) {
     )
   }
 }
+
+scan_numbers <- function(values, selection) core(rs_scan, values, selection, cells = selection$n)
+
+# The product of two columns of counts, either of which may be absent.
+multiply <- function(left, right) {
+  if (is.null(left) || is.null(right)) left %||% right else as.double(left) * right
+}
+
+# `as_scanned` says that the source's counts are the column's own, whose largest then spares a sum.
+check_totals <- function(source, scans, shown, as_scanned = FALSE) {
+  if (!is.null(source$counts) && !(as_scanned && scans$counts$most * source$n <= limits$people)) {
+    check_people(sum(as.double(.subset(source$counts, source$keep %||% TRUE))))
+  }
+  if (!is.null(source$weights) && scans$weights$most > 1e12 * scans$weights$least) {
+    refuse(
+      c(
+        "The weights {show_names(shown$weights)} run from {show_values(scans$weights$least)} to
+         {show_values(scans$weights$most)}, and the limit on their ratio is 1e12.",
+        i = "Trim the extreme weights."
+      ),
+      "limit"
+    )
+  }
+}

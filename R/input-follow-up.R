@@ -39,26 +39,3 @@ check_follow_up <- function(source, values, read, shown, data) {
     warn_lost_survivors(source, terms$events, values$raw, inputs(terms$events), timed, chosen)
   }
 }
-
-# Value labels that name causes show that a 2 is not twice a 1. `counted` says that the outcome is
-# a number of events, in which any label that is no amount is suspect.
-check_coded_causes <- function(column, name, counted) {
-  labels <- attached_labels(column)
-  causes <- which(column$labels > 1 & !is.na(labels) & !reads_as(labels, c("amount", "unanswered")))
-  declared <- label_words(names(attr(column$values, "labels", exact = TRUE)))
-  status <- any(declared %in% living_words)
-  if (length(causes) == 0L || !(status || counted)) {
-    return()
-  }
-  report <- if (status && counted) refuse else caution
-  report(
-    c(
-      "The outcome {show_names(name)} holds the code {show_values(column$labels[causes])}, labelled
-       {show_values(labels[causes])}, which would count as
-       {if (counted) 'that many events' else 'that amount'}.",
-      i = "Say which code is the event, as in
-           `{show_text(name)} == {show_values(column$labels[causes[1L]])} ~ ...`."
-    ),
-    "outcome_codes"
-  )
-}

@@ -65,13 +65,6 @@ split_formula <- function(formula, scope) {
   c(parts, list(confounders = right[[3L]]))
 }
 
-strip_brackets <- function(expr) {
-  while (rlang::is_call(expr, "(")) {
-    expr <- expr[[2L]]
-  }
-  expr
-}
-
 suggest_bar <- function(outcome, right, scope) {
   plain <- function(term) if (rlang::is_call(term, "strata", n = 1L)) term[[2L]] else term
   terms <- lapply(flatten_terms(right, scope)$terms, plain)
@@ -79,21 +72,6 @@ suggest_bar <- function(outcome, right, scope) {
   rest <- if (length(names) > 1L) c(names[-1L], if (length(terms) > 9L) "...") else "1"
   shown <- paste(deparse1(outcome), "~", names[1L], "|", paste(rest, collapse = " + "))
   show_text(shown, 200L)
-}
-
-term_name <- function(expr) {
-  if (is.symbol(expr)) {
-    return(as.character(expr))
-  }
-  name <- deparse1(expr, backtick = TRUE)
-  # Results keep this name, so it must not spell out data that was put into the term.
-  if (nchar(name, "bytes") > 1000L && !identical(plain_language(expr), expr)) {
-    name <- paste(
-      deparse1(plain_language(expr), backtick = TRUE),
-      substr(rlang::hash(name), 1L, 8L)
-    )
-  }
-  name
 }
 
 # A list of expressions, named for display.
@@ -167,5 +145,3 @@ check_not_among <- function(expr, role, terms, columns, place) {
     )
   }
 }
-
-term_columns <- function(term) if (is.symbol(term)) as.character(term) else all.vars(term)

@@ -228,3 +228,9 @@ numbered_column <- function(numbers, keep = NULL) {
   first <- core(rs_survey, list(numbers), list(n = length(numbers), keep = keep))[[1L]]
   list(values = numbers, first = first, codes = numbers[first])
 }
+
+warn_about_columns <- function(columns) {
+  for (at in which(!duplicated(names(columns)))) {
+    warn_about_levels(columns[[at]], names(columns)[[at]])
+  }
+}

@@ -167,17 +167,61 @@ check_outcome_extent <- function(extent, name) {
   }
 }
 
-# An extent says what `least` and `most` a column holds, and whether all is `whole`.
-is_binary <- function(extent) extent$whole && extent$least >= 0 && extent$most <= 1
-
-check_within <- function(about, range, purpose) {
-  ends <- c(about$extent$least, about$extent$most)
-  outside <- ends[ends < range[[1L]] | ends > range[[2L]]]
-  if (length(outside) > 0L) {
-    refuse(
-      "{purpose} the outcome {show_names(about$outcome)} must lie between
-       {show_values(range)}, but it holds {show_values(outside[1L])}.",
-      "range"
+read_outcome <- function(read, name) {
+  values <- read$numbers$outcome
+  outcome <- list(values = values, extent = read$scans$outcome)
+  if (is.null(values)) {
+    levels <- read_outcome_levels(read$roles$outcome, name, in_order = TRUE)
+    values <- levels$numbers[rs_codes(read$roles$outcome)]
+    outcome <- list(
+      values = values,
+      extent = scan_numbers(values, read$selection),
+      event = levels$event
     )
   }
+  check_outcome_extent(outcome$extent, name)
+  # A code with a label has been judged by that label.
+  if (is.null(read$roles$outcome) || anyNA(attached_labels(read$roles$outcome))) {
+    warn_stray_codes(values, outcome$extent, name, read$selection)
+  }
+  outcome
+}
+
+# A 1 or a yes in a column such as `CNSR` or `alive` says that there was no event. A term that
+# compares or negates the column has stated its reading.
+warn_named_for_censoring <- function(name, labels) {
+  answers <- !is.character(labels) || !is.null(pair_sides(labels[!is.na(labels)]))
+  if (answers && is_named_as(name, "censored") && !grepl("[-=!<>%,]", show_text(name, 1000L))) {
+    caution(
+      c(
+        "In {show_names(name)}, {show_values(labels[2L])} is taken as the event, but the column's
+         name suggests that it means no event. The result would then be backwards.",
+        i = "Say which is the event: {event_choice(name, labels)}."
+      ),
+      "status"
+    )
+  }
+}
+
+# Value labels that name causes show that a 2 is not twice a 1. `counted` says that the outcome is
+# a number of events, in which any label that is no amount is suspect.
+check_coded_causes <- function(column, name, counted) {
+  labels <- attached_labels(column)
+  causes <- which(column$labels > 1 & !is.na(labels) & !reads_as(labels, c("amount", "unanswered")))
+  declared <- label_words(names(attr(column$values, "labels", exact = TRUE)))
+  status <- any(declared %in% living_words)
+  if (length(causes) == 0L || !(status || counted)) {
+    return()
+  }
+  report <- if (status && counted) refuse else caution
+  report(
+    c(
+      "The outcome {show_names(name)} holds the code {show_values(column$labels[causes])}, labelled
+       {show_values(labels[causes])}, which would count as
+       {if (counted) 'that many events' else 'that amount'}.",
+      i = "Say which code is the event, as in
+           `{show_text(name)} == {show_values(column$labels[causes[1L]])} ~ ...`."
+    ),
+    "outcome_codes"
+  )
 }

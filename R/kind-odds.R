@@ -1,28 +1,5 @@
 # The options and the fit of a common odds ratio.
 
-odds_options <- function(level) {
-  entry <- support$mantel_haenszel
-  c(
-    list(method = "mantel_haenszel", level = check_level(level)),
-    entry[c("estimand", "scale", "interval")]
-  )
-}
-
-check_odds <- function(about) {
-  if (!is_binary(about$extent)) {
-    refuse(
-      c(
-        "The outcome {show_names(about$outcome)} must be 1 for a case and 0 for a control, but runs
-         from {show_values(about$extent$least)} to {show_values(about$extent$most)}.",
-        i = "If it counts cases, write {.code cbind(cases, controls) ~ ...}. If it is a code, say
-             which value is a case, with {.code ==}."
-      ),
-      "outcome"
-    )
-  }
-  check_subgroup_limit(about)
-}
-
 new_odds_fit <- function(result, source, options, call) {
   fit <- new_fit(result$fit, source, options, call, "strata_odds")
   # The share of cases was set by the design, and is no risk.
@@ -51,5 +28,28 @@ odds_failure_text <- function(kind, arm, about) {
     zero_odds = paste0(pair(labels), ", so the odds ratio is 0, with no interval."),
     infinite_odds = paste0(pair(rev(labels)), ", so the odds ratio is infinite."),
     no_discordance = paste0(pair(labels), ", or the reverse, so there is no odds ratio.")
+  )
+}
+
+check_odds <- function(about) {
+  if (!is_binary(about$extent)) {
+    refuse(
+      c(
+        "The outcome {show_names(about$outcome)} must be 1 for a case and 0 for a control, but runs
+         from {show_values(about$extent$least)} to {show_values(about$extent$most)}.",
+        i = "If it counts cases, write {.code cbind(cases, controls) ~ ...}. If it is a code, say
+             which value is a case, with {.code ==}."
+      ),
+      "outcome"
+    )
+  }
+  check_subgroup_limit(about)
+}
+
+odds_options <- function(level) {
+  entry <- support$mantel_haenszel
+  c(
+    list(method = "mantel_haenszel", level = check_level(level)),
+    entry[c("estimand", "scale", "interval")]
   )
 }

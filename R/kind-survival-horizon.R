@@ -79,10 +79,6 @@ read_times <- function(at, unit) {
   sort(unique(signif(as.double(at), 15L)))
 }
 
-is_mean_time <- function(about) identical(about$survival$measure, "rmst")
-
-has_times <- function(about) length(about$survival$at) > 1L
-
 # The options that a time to an event rules out. `range` is that of `strata_bounds()`.
 check_horizon <- function(options, about, range = NULL) {
   if (!is.null(about$survival) && !is.null(range)) {

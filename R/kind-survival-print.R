@@ -119,8 +119,3 @@ time_title <- function(about) {
   unit <- about$survival$unit
   paste0("Time", if (!is.null(unit)) paste0(" (", show_text(unit, 8L), ")"))
 }
-
-# At most `most` of `values`, evenly spread, and the last among them.
-spread <- function(values, most) {
-  values[unique(rev(round(seq(length(values), 1, length.out = min(most, length(values))))))]
-}

@@ -166,22 +166,6 @@ is_stray_cause <- function(labels) {
   replace(replace(stray, slips, TRUE), 1L, FALSE)
 }
 
-# A 1 or a yes in a column such as `CNSR` or `alive` says that there was no event. A term that
-# compares or negates the column has stated its reading.
-warn_named_for_censoring <- function(name, labels) {
-  answers <- !is.character(labels) || !is.null(pair_sides(labels[!is.na(labels)]))
-  if (answers && is_named_as(name, "censored") && !grepl("[-=!<>%,]", show_text(name, 1000L))) {
-    caution(
-      c(
-        "In {show_names(name)}, {show_values(labels[2L])} is taken as the event, but the column's
-         name suggests that it means no event. The result would then be backwards.",
-        i = "Say which is the event: {event_choice(name, labels)}."
-      ),
-      "status"
-    )
-  }
-}
-
 # The people with each value of a status, in the rows that the `source` uses.
 count_status <- function(status, labels, source) {
   kept <- function(values) if (is.null(source$keep)) values else .subset(values, source$keep)

@@ -1,10 +1,5 @@
 # What a fit of the assisted method says of its model.
 
-# The ATO has nobody to model, so it is the same for every method.
-is_assisted <- function(fit) identical(fit$method, "assisted") && fit$estimand != "ATO"
-
-needs_model <- function(fit) isTRUE(any(fit$left_out > 0))
-
 assisted_people <- function(fit) {
   spare <- if (needs_model(fit)) "Used only to fit the model" else "Not needed"
   people_lines(fit, "The model speaks for", "Compared exactly", spare)

@@ -137,10 +137,6 @@ show_tests <- function(tests, labels = NULL) {
   if (is.null(labels)) shown else show_list(paste(shown, "for", show_text(labels, 20L)), 5L)
 }
 
-fills_with_zero <- function(fit) {
-  (fit$method == "plugin" && fit$estimand != "ATO") || identical(fit$settings$folds, 1)
-}
-
 one_arm_fate <- function(fit) {
   if (fills_with_zero(fit)) {
     return("Empty arm set to 0")

@@ -32,8 +32,6 @@ arms_line <- function(about) {
   wrap("Treated: ", arms[[2L]], rule, ". Control: ", arms[[1L]], ".")
 }
 
-has_one_row <- function(about) !has_parts(about) && !has_many_arms(about)
-
 # At most this many rows of a result are printed.
 most_rows <- 8L
 
@@ -62,18 +60,6 @@ result_table <- function(x, columns, arms = if (has_many_arms(x$about)) x$about$
   c(
     table_lines(lapply(columns, utils::head, most_rows)),
     if (rows > most_rows) paste0("  ... and ", show_count(rows - most_rows), " more: see tidy().")
-  )
-}
-
-# The people of the target group who are in strata that lack an arm, or such a population's share.
-target_left_out <- function(x) {
-  if (!is.null(x$about$population)) {
-    return(sum(x$left_out, na.rm = TRUE))
-  }
-  counts <- x$overlap$counts
-  sum(
-    if (!identical(x$estimand, "ATC")) counts$people_treated_only,
-    if (!identical(x$estimand, "ATT")) counts$people_control_only
   )
 }
 
@@ -194,4 +180,15 @@ survey_note <- function(survey) {
     show_count(survey$replicates, "replicate weight")
   }
   paste0("Survey: weighted, with ", drawn, ".")
+}
+
+caution_lines <- function(x) {
+  if (!has_parts(x$about) || nrow(x$cautions) <= 1L) {
+    return(unlist(
+      lapply(caution_sentences(x), function(text) wrap("! ", text[[1L]])),
+      use.names = FALSE
+    ))
+  }
+  terms <- show_text(unique(caution_places(x)), 24L)
+  wrap("! There are warnings for ", show_list(terms, 3L), ": see $cautions.")
 }

@@ -56,6 +56,3 @@ arm_intervals <- function(fit, arms, level) {
   most <- if (is_mean_time(fit$about)) arms$at else support[[2L]]
   list(pmax(ends[1L, ], support[[1L]]), pmin(ends[2L, ], most))
 }
-
-# Where every true mean of the outcome must lie, if that is known.
-mean_support <- function(about) about$support %||% if (is_binary(about$extent)) c(0, 1)

@@ -153,9 +153,6 @@ bounds_remedy <- function(about) {
   paste0("`strata_bounds(", if (!simple) "method = \"manski\"", ")` allows for fewer.")
 }
 
-# Whether a caution may concern only a part of a result: a subgroup or a time.
-has_parts <- function(about) !is.null(about$by) || has_times(about)
-
 caution_places <- function(x) {
   places <- list(
     if (!is.null(x$about$by)) term_labels(x$about)[x$cautions$group],
@@ -186,15 +183,4 @@ raise_cautions <- function(x) {
     caution(c("{sentences[[kind]][[1L]]}", i = "{sentences[[kind]][[2L]]}"), kind)
   }
   x
-}
-
-caution_lines <- function(x) {
-  if (!has_parts(x$about) || nrow(x$cautions) <= 1L) {
-    return(unlist(
-      lapply(caution_sentences(x), function(text) wrap("! ", text[[1L]])),
-      use.names = FALSE
-    ))
-  }
-  terms <- show_text(unique(caution_places(x)), 24L)
-  wrap("! There are warnings for ", show_list(terms, 3L), ": see $cautions.")
 }

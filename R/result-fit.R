@@ -89,3 +89,24 @@ measure_name <- function(fit) {
 
 # From the stored scale to the one that people read.
 natural_scale <- function(fit) if (fit$scale == "difference") identity else exp
+
+# The ATO has nobody to model, so it is the same for every method.
+is_assisted <- function(fit) identical(fit$method, "assisted") && fit$estimand != "ATO"
+
+needs_model <- function(fit) isTRUE(any(fit$left_out > 0))
+
+fills_with_zero <- function(fit) {
+  (fit$method == "plugin" && fit$estimand != "ATO") || identical(fit$settings$folds, 1)
+}
+
+# The people of the target group who are in strata that lack an arm, or such a population's share.
+target_left_out <- function(x) {
+  if (!is.null(x$about$population)) {
+    return(sum(x$left_out, na.rm = TRUE))
+  }
+  counts <- x$overlap$counts
+  sum(
+    if (!identical(x$estimand, "ATC")) counts$people_treated_only,
+    if (!identical(x$estimand, "ATT")) counts$people_control_only
+  )
+}

@@ -159,8 +159,3 @@ described <- c(
   population = "`population`",
   known = "`population` or `training`"
 )
-
-# Sums in another order may differ in their last digits.
-is_near <- function(left, right) {
-  isTRUE(all.equal(left, right, tolerance = 1e-11, check.attributes = FALSE))
-}

@@ -69,12 +69,3 @@ update_formula <- function(terms, new) {
     environment(new)
   )
 }
-
-# A long sum is built in halves, or it would be too deep for R to copy.
-sum_of <- function(terms) {
-  if (length(terms) > 100L) {
-    half <- seq_len(length(terms) %/% 2L)
-    return(call("+", sum_of(terms[half]), sum_of(terms[-half])))
-  }
-  Reduce(function(sum, term) call("+", sum, term), terms) %||% 1
-}

@@ -202,16 +202,3 @@ with_survey <- function(source, survey) {
   source$about$survey <- c(counts, survey["df"])
   source
 }
-
-check_survey_interval <- function(interval, about) {
-  if (!is.null(about$survey) && interval %in% c("bootstrap", "influence")) {
-    refuse(
-      c(
-        "{.code interval = \"{interval}\"} would ignore how the survey was drawn.",
-        i = "Use {.code interval = \"analytic\"}. For a survey's bootstrap, give a design from
-             {.code survey::as.svrepdesign(design, type = \"subbootstrap\")}."
-      ),
-      "unsupported"
-    )
-  }
-}

@@ -228,3 +228,28 @@ interval_options <- function(interval, level, replicates, given) {
   }
   options
 }
+
+check_within <- function(about, range, purpose) {
+  ends <- c(about$extent$least, about$extent$most)
+  outside <- ends[ends < range[[1L]] | ends > range[[2L]]]
+  if (length(outside) > 0L) {
+    refuse(
+      "{purpose} the outcome {show_names(about$outcome)} must lie between
+       {show_values(range)}, but it holds {show_values(outside[1L])}.",
+      "range"
+    )
+  }
+}
+
+check_survey_interval <- function(interval, about) {
+  if (!is.null(about$survey) && interval %in% c("bootstrap", "influence")) {
+    refuse(
+      c(
+        "{.code interval = \"{interval}\"} would ignore how the survey was drawn.",
+        i = "Use {.code interval = \"analytic\"}. For a survey's bootstrap, give a design from
+             {.code survey::as.svrepdesign(design, type = \"subbootstrap\")}."
+      ),
+      "unsupported"
+    )
+  }
+}

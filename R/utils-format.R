@@ -111,3 +111,8 @@ table_lines <- function(columns) {
 wrap <- function(...) {
   strwrap(paste0(...), width = 80L, exdent = 2L)
 }
+
+# At most `most` of `values`, evenly spread, and the last among them.
+spread <- function(values, most) {
+  values[unique(rev(round(seq(length(values), 1, length.out = min(most, length(values))))))]
+}

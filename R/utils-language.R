@@ -1,4 +1,4 @@
-# Takes out of a call whatever data or environment `do.call()` or `bquote()` has put in it.
+# Expressions: their names, and their form without the data that `do.call()` may have put in them.
 
 plain_call <- function(call, name) {
   # `lapply()` and its like call the function by a name of their own.
@@ -67,4 +67,37 @@ plain_operand <- function(expr) {
     parts[4L] <- list(NULL)
   }
   as.call(lapply(parts, plain_language))
+}
+
+term_name <- function(expr) {
+  if (is.symbol(expr)) {
+    return(as.character(expr))
+  }
+  name <- deparse1(expr, backtick = TRUE)
+  # Results keep this name, so it must not spell out data that was put into the term.
+  if (nchar(name, "bytes") > 1000L && !identical(plain_language(expr), expr)) {
+    name <- paste(
+      deparse1(plain_language(expr), backtick = TRUE),
+      substr(rlang::hash(name), 1L, 8L)
+    )
+  }
+  name
+}
+
+strip_brackets <- function(expr) {
+  while (rlang::is_call(expr, "(")) {
+    expr <- expr[[2L]]
+  }
+  expr
+}
+
+term_columns <- function(term) if (is.symbol(term)) as.character(term) else all.vars(term)
+
+# A long sum is built in halves, or it would be too deep for R to copy.
+sum_of <- function(terms) {
+  if (length(terms) > 100L) {
+    half <- seq_len(length(terms) %/% 2L)
+    return(call("+", sum_of(terms[half]), sum_of(terms[-half])))
+  }
+  Reduce(function(sum, term) call("+", sum, term), terms) %||% 1
 }

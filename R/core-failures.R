@@ -1,0 +1,83 @@
+# Words for the reasons why the core has no result.
+
+raise_failure <- function(failure, source) {
+  if (failure$kind == "interrupted") {
+    rlang::interrupt()
+  }
+  if (failure$kind == "no_overlap" && !is.null(source$about$population)) {
+    remedy <- "Check that its labels are the data's, or use coarser confounders."
+    refuse(c("{failure_text(failure, source$about)}", i = remedy), "overlap")
+  }
+  if (failure$kind == "no_overlap") {
+    refuse(c("{failure_text(failure, source$about)}", overlap_remedy(source)), "overlap")
+  }
+  remedy <- switch(
+    failure$kind,
+    memory = "Use less data, or keep the data in a database: see {.code ?`manystrata-data`}.",
+    no_weight = "Use {.code method = \"homogeneous\"}.",
+    treated_mean = ,
+    control_mean = "Use {.code scale = \"difference\"}.",
+    zero_odds = ,
+    infinite_odds = paste("It has a limit on its other side.", exact_odds_remedy),
+    no_discordance = "Use coarser confounders, or more data.",
+    no_training = "Use more people in each arm, or a method that does not split the sample.",
+    no_treatment_variance = "Check that {.arg population} describes the people in the data.",
+    too_few_people = ,
+    too_many_folds = "Use fewer folds, or another estimator.",
+    "This is a fault in manystrata or in the system, not in the data."
+  )
+  refuse(c("{failure_text(failure, source$about)}", i = remedy), failure$kind)
+}
+
+failure_text <- function(failure, about) {
+  value <- failure$value
+  many <- has_many_arms(about)
+  switch(
+    failure$kind,
+    memory = paste("The system cannot spare the", show_number(value / 1e9), "GB that this needs."),
+    no_overlap = paste0(
+      if (is.null(about$population)) "No stratum holds " else "No stratum of `population` holds ",
+      if (many) "every arm" else "both a treated person and a control",
+      ", so none can be compared."
+    ),
+    no_weight = "The polynomial weights add up to zero or less, so there is no estimate.",
+    treated_mean = ,
+    control_mean = paste0(
+      "The standardised mean of ",
+      if (many && failure$kind == "treated_mean") "a " else "the ",
+      sub("_mean", "", failure$kind),
+      " arm is ",
+      show_text(signif(value, 4L)),
+      ". A ratio needs means above 0, and odds need them below 1 too."
+    ),
+    zero_odds = ,
+    infinite_odds = ,
+    no_discordance = odds_failure_text(failure$kind, value, about),
+    no_training = "The people who train the estimates for the others do not include both arms.",
+    no_treatment_variance = paste0(
+      "The estimated variance of the treatment within strata is ",
+      show_number(value),
+      ", so the WATE, which divides by it, has no estimate."
+    ),
+    too_few_people = paste0("This estimator needs at least ", show_people(value), "."),
+    too_many_folds = paste("So many people can be split into at most", show_count(value, "fold")),
+    "The computation stopped unexpectedly."
+  )
+}
+
+# A bullet that names the confounder most to blame where no stratum has both arms.
+overlap_remedy <- function(source) {
+  levels <- source$about$levels
+  if (length(levels) == 0L) {
+    return(c(i = "Each subgroup, or the whole table, lacks an arm."))
+  }
+  regained <- core(rs_diagnose, source, TRUE)$confounders$advice$regained %||% (0 * levels)
+  worst <- order(-regained, -levels)[[1L]]
+  text <- paste0(
+    show_names(source$about$confounders[[worst]]),
+    ", with ",
+    show_count(levels[[worst]], "level"),
+    ", is most to blame. If it is an identifier, leave it out; otherwise group its levels."
+  )
+  c(i = gsub("([{}])", "\\1\\1", text))
+}

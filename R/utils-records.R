@@ -1,0 +1,23 @@
+# The plain lists and data frames that everything is made of.
+
+# `data.frame()` without its checks, which cost more than a small fit does.
+new_frame <- function(columns) {
+  rows <- if (length(columns) > 0L) length(columns[[1L]]) else 0L
+  attributes(columns) <- list(
+    names = names(columns),
+    class = "data.frame",
+    row.names = .set_row_names(rows)
+  )
+  columns
+}
+
+# One frame from lists of columns that have the same names.
+stack_frames <- function(frames) {
+  column <- function(name) unlist(lapply(frames, `[[`, name), use.names = FALSE)
+  new_frame(sapply(names(frames[[1L]]), column, simplify = FALSE))
+}
+
+# Sums in another order may differ in their last digits.
+is_near <- function(left, right) {
+  isTRUE(all.equal(left, right, tolerance = 1e-11, check.attributes = FALSE))
+}
