@@ -1,10 +1,10 @@
 # Calls into the Rust core.
 
 # Returns the binding's value. `source` lets a failure be worded for the data at hand.
-# Work that touches few `cells` is over before a thread could start, so it gets none.
-core <- function(binding, ..., source = NULL, cells = Inf) {
+# `work` counts the values that it touches. A little is over before a thread could start.
+core <- function(binding, ..., source = NULL, work = Inf) {
   threads <- thread_count()
-  context <- if (cells > 4e5) list(threads = threads, progress = progress_reporter())
+  context <- if (work > 4e5) list(threads = threads, progress = progress_reporter())
   result <- binding(..., context)
   if (!is.null(result$failure)) {
     raise_failure(result$failure, source)
@@ -12,8 +12,8 @@ core <- function(binding, ..., source = NULL, cells = Inf) {
   result$value
 }
 
-# The cells that one pass over a source touches.
-source_cells <- function(source) (source$n %||% 0) * (length(source$confounders) + 2)
+# The values that one pass over a source touches.
+source_work <- function(source) (source$n %||% 0) * (length(source$confounders) + 2)
 
 thread_count <- function() {
   threads <- getOption("manystrata.threads")

@@ -4,28 +4,26 @@ raise_failure <- function(failure, source) {
   if (failure$kind == "interrupted") {
     rlang::interrupt()
   }
-  if (failure$kind == "no_overlap" && !is.null(source$about$population)) {
+  if (failure$kind == "no_overlap" && is_standardised(source$about)) {
     remedy <- "Check that its labels are the data's, or use coarser confounders."
     refuse(c("{failure_text(failure, source$about)}", i = remedy), "overlap")
   }
   if (failure$kind == "no_overlap") {
     refuse(c("{failure_text(failure, source$about)}", overlap_remedy(source)), "overlap")
   }
-  remedy <- switch(
-    failure$kind,
-    memory = "Use less data, or keep the data in a database: see {.code ?`manystrata-data`}.",
-    no_weight = "Use {.code method = \"homogeneous\"}.",
-    treated_mean = ,
-    control_mean = "Use {.code scale = \"difference\"}.",
-    zero_odds = ,
-    infinite_odds = paste("It has a limit on its other side.", exact_odds_remedy),
-    no_discordance = "Use coarser confounders, or more data.",
-    no_training = "Use more people in each arm, or a method that does not split the sample.",
-    no_treatment_variance = "Check that {.arg population} describes the people in the data.",
-    too_few_people = ,
-    too_many_folds = "Use fewer folds, or another estimator.",
-    "This is a fault in manystrata or in the system, not in the data."
-  )
+  remedy <- ask_kinds("failure", failure$kind, failure$value, source$about)[2L] %||%
+    switch(
+      failure$kind,
+      memory = "Use less data, or keep the data in a database: see {.code ?`manystrata-data`}.",
+      no_weight = "Use {.code method = \"homogeneous\"}.",
+      treated_mean = ,
+      control_mean = "Use {.code scale = \"difference\"}.",
+      no_training = "Use more people in each arm, or a method that does not split the sample.",
+      no_treatment_variance = "Check that {.arg population} describes the people in the data.",
+      too_few_people = ,
+      too_many_folds = "Use fewer folds, or another estimator.",
+      "This is a fault in manystrata or in the system, not in the data."
+    )
   refuse(c("{failure_text(failure, source$about)}", i = remedy), failure$kind)
 }
 
@@ -36,7 +34,7 @@ failure_text <- function(failure, about) {
     failure$kind,
     memory = paste("The system cannot spare the", show_number(value / 1e9), "GB that this needs."),
     no_overlap = paste0(
-      if (is.null(about$population)) "No stratum holds " else "No stratum of `population` holds ",
+      if (!is_standardised(about)) "No stratum holds " else "No stratum of `population` holds ",
       if (many) "every arm" else "both a treated person and a control",
       ", so none can be compared."
     ),
@@ -50,9 +48,6 @@ failure_text <- function(failure, about) {
       show_text(signif(value, 4L)),
       ". A ratio needs means above 0, and odds need them below 1 too."
     ),
-    zero_odds = ,
-    infinite_odds = ,
-    no_discordance = odds_failure_text(failure$kind, value, about),
     no_training = "The people who train the estimates for the others do not include both arms.",
     no_treatment_variance = paste0(
       "The estimated variance of the treatment within strata is ",
@@ -61,7 +56,8 @@ failure_text <- function(failure, about) {
     ),
     too_few_people = paste0("This estimator needs at least ", show_people(value), "."),
     too_many_folds = paste("So many people can be split into at most", show_count(value, "fold")),
-    "The computation stopped unexpectedly."
+    ask_kinds("failure", failure$kind, value, about)[1L] %||%
+      "The computation stopped unexpectedly."
   )
 }
 

@@ -1,39 +1,37 @@
-# Reads the user's table once, into cells: the rows that agree in every category. All later
-# queries read the cells.
+# Reads the user's table once, into bundles: the rows that agree in every category. All later
+# queries read the bundles.
 #
 # The columns are y for the outcome, or e and f for events and non-events; a for the treatment,
 # w the counts, u the sampling weights, s the subset, x1, x2, ... the confounders, g1, ... the
 # subgroups, i1, ... the imputations, and c1, ... what was compared. A column of numbers keeps only
-# whether it is missing, beside its summaries. The rows of a cell also share one `weight`, as the
+# whether it is missing, beside its summaries. The rows of a bundle also share one `weight`, as the
 # jackknife needs.
 
 amount_columns <- c("e", "f", "w", "u")
 
 amount_role <- function(column) if (column == "u") "weights" else "counts"
 
-# Sets `db$cells`, and gives the findings of survey_cells().
-read_cells <- function(db) {
+# Gives `db` with its bundles, and what inspect_bundles() `found`.
+read_bundles <- function(db) {
   db$announce("reading the table")
-  db$keyed <- !is.null(db$terms[["y"]]) && db$terms[["y"]]$kind %in% c("text", "boolean")
-  found <- survey_cells(stage_cells(db))
-  lost <- if (db$keyed) c(spread = FALSE, cells = FALSE) else lost_digits(db, found)
-  db$careful <- lost[["spread"]]
-  mixed <- !db$keyed && found[["text_y"]] > 0 && found[["number_y"]] > 0
-  if (mixed || all(lost)) {
+  keyed <- isTRUE(db$terms[["y"]]$kind %in% c("text", "boolean"))
+  read <- inspect_bundles(stage_bundles(db, keyed))
+  found <- read$found
+  lost <- if (keyed) c(spread = FALSE, bundles = FALSE) else lost_digits(read$db, found)
+  if ((!keyed && found[["text_y"]] > 0 && found[["number_y"]] > 0) || all(lost)) {
     db$announce("reading the table again, to keep each value of the outcome")
-    db$keyed <- TRUE
-    found <- survey_cells(stage_cells(db))
+    read <- inspect_bundles(stage_bundles(db, TRUE))
   }
-  found
+  list(db = revise_database(read$db, careful = lost[["spread"]]), found = read$found)
 }
 
-stage_cells <- function(db) {
+stage_bundles <- function(db, keyed) {
   terms <- db$terms
-  summed <- intersect(c(if (!db$keyed) "y", amount_columns), names(terms))
+  summed <- intersect(c(if (!keyed) "y", amount_columns), names(terms))
   keys <- vapply(terms, key_sql, "")
   keys[summed] <- vapply(terms[summed], presence_sql, "", db)
-  db$kinds <- vapply(terms, `[[`, "", "kind")
-  db$kinds[summed][db$kinds[summed] != "any"] <- "whole"
+  kinds <- vapply(terms, `[[`, "", "kind")
+  kinds[summed][kinds[summed] != "any"] <- "whole"
   numbers <- vapply(terms[summed], function(term) sql_as_double(db, term), "")
   amounts <- intersect(amount_columns, summed)
   people <- people_sql(numbers[amounts])
@@ -58,9 +56,13 @@ stage_cells <- function(db) {
   # The labels of a compared column count in every row, so those rows cannot be left out yet.
   where <- if ("s" %in% names(keys) && length(db$compared) == 0L) "WHERE s = 1 OR s IS NULL"
   query <- sql_select(c(names(keys), summaries), sql_from(rows), where, groups = names(keys))
-  db$staged_cells <- stage(db, query, length(keys) + length(summaries))
-  db$summaries <- c(names(summaries), intersect(c("nobody", "weight"), names(keys)))
-  db
+  revise_database(
+    db,
+    keyed = keyed,
+    kinds = kinds,
+    staged_bundles = stage(db, query, length(keys) + length(summaries)),
+    summaries = c(names(summaries), intersect(c("nobody", "weight"), names(keys)))
+  )
 }
 
 # The people that a row stands for, or NULL for one.
@@ -99,9 +101,9 @@ extent_summaries <- function(column, db) {
   with_names(summaries, "%s_%s", names(summaries), column)
 }
 
-# The chosen cells, with the columns in `dirty` cleaned as data in memory is. Each has `n` rows
+# The chosen bundles, with the columns in `dirty` cleaned as data in memory is. Each has `n` rows
 # and `people`, and for a numeric outcome its `mean`, centred `squares`, `low`, `high` and `part`.
-clean_cells <- function(db, dirty) {
+clean_bundles <- function(db, dirty) {
   columns <- stats::setNames(nm = names(db$kinds))
   clean <- function(x) sql_clean(db, x, db$kinds[[x]], x != "y")
   columns[dirty] <- vapply(dirty, clean, "")
@@ -131,12 +133,11 @@ clean_cells <- function(db, dirty) {
   }
   others <- c(setdiff(db$summaries, "people"), people = people, nobody = if (!has("nobody")) "0")
   where <- if ("s" %in% names(columns)) "WHERE s = 1"
-  sql_from(sql_select(c(columns, others, outcome), db$staged_cells, where), "ms_clean")
+  sql_from(sql_select(c(columns, others, outcome), db$staged_bundles, where), "ms_clean")
 }
 
-# Counts what is missing, finds the extents of the numbers, and sets `db$cells` to the cells
-# that are used.
-survey_cells <- function(db) {
+# Counts what is missing, finds the extents of the numbers, and gives `db` the bundles that are used.
+inspect_bundles <- function(db) {
   db$announce("checking the values")
   columns <- grep("^[cs]", names(db$kinds), value = TRUE, invert = TRUE)
   required <- db$required
@@ -166,9 +167,9 @@ survey_cells <- function(db) {
     )
   )
   summaries[paste0("text_", mixed)] <- some(unlist(Map(is_text_sql, mixed, db$kinds[mixed])))
-  found <- fetch_summaries(db, summaries, clean_cells(db, columns))
+  found <- fetch_summaries(db, summaries, clean_bundles(db, columns))
   found["undecided"] <- if ("s" %in% names(db$kinds)) {
-    fetch_summaries(db, c(rows = rows("s IS NULL")), db$staged_cells)
+    fetch_summaries(db, c(rows = rows("s IS NULL")), db$staged_bundles)
   } else {
     0
   }
@@ -179,9 +180,13 @@ survey_cells <- function(db) {
     if ("u" %in% columns) "weight > 0",
     sprintf("NOT %s", sql_any(sprintf("%s IS NULL", intersect(required, gaps))))
   )
-  db$cells <- paste(clean_cells(db, union(gaps, real)), "WHERE", paste(filters, collapse = " AND "))
+  bundles <- paste(
+    clean_bundles(db, union(gaps, real)),
+    "WHERE",
+    paste(filters, collapse = " AND ")
+  )
   found[is.na(found) & !startsWith(names(found), "low_")] <- 0
-  found
+  list(db = revise_database(db, bundles = bundles), found = found)
 }
 
 is_text_sql <- function(column, kind) {
@@ -189,15 +194,19 @@ is_text_sql <- function(column, kind) {
 }
 
 # Sums of squares about 0 lose the spread of an outcome that lies far from 0. Says whether that
-# threatens the `spread` in a subgroup, and whether it has already happened within its `cells`.
+# threatens the `spread` in a subgroup, and whether it has already happened within its `bundles`.
 lost_digits <- function(db, found) {
   if (is.na(found["low_y"]) || is_binary(found_extent(found, "y"))) {
-    return(c(spread = FALSE, cells = FALSE))
+    return(c(spread = FALSE, bundles = FALSE))
   }
-  people <- c(spread = "people", cells = "CASE WHEN low < high THEN people ELSE 0 END")
+  people <- c(spread = "people", bundles = "CASE WHEN low < high THEN people ELSE 0 END")
   lost <- sql_flag(sprintf("SUM(squares) < 1e-5 * SUM(%s * mean * mean)", people))
-  subgroups <- sql_select(stats::setNames(lost, names(people)), db$cells, groups = db$by)
-  lost <- fetch_summaries(db, c(spread = "MAX(spread)", cells = "MAX(cells)"), sql_from(subgroups))
+  subgroups <- sql_select(stats::setNames(lost, names(people)), db$bundles, groups = db$by)
+  lost <- fetch_summaries(
+    db,
+    c(spread = "MAX(spread)", bundles = "MAX(bundles)"),
+    sql_from(subgroups)
+  )
   !is.na(lost) & lost > 0
 }
 

@@ -5,19 +5,16 @@ database_columns <- function(data) {
   as.character(dplyr::tbl_vars(data))
 }
 
-# Gives `work(db)`. `db` is an environment that holds the `connection` and its `dialect`, and
-# gains what is learnt of the data. However the work ends, nothing of ours stays in the engine.
+# Gives `work(db)`. However the work ends, nothing of ours stays in the engine.
 with_database <- function(data, work) {
-  db <- new.env(parent = emptyenv())
-  db$connection <- dbplyr::remote_con(data)
-  if (inherits(db$connection, "Pool")) {
+  connection <- dbplyr::remote_con(data)
+  if (inherits(connection, "Pool")) {
     # A staged table lives on one connection. These two are pool's poolCheckout() and poolReturn().
-    pool <- db$connection
-    db$connection <- in_database(db, pool$fetch(), "The pool gave no connection.")
-    on.exit(pool$release(db$connection))
+    pool <- connection
+    connection <- in_database(NULL, pool$fetch(), "The pool gave no connection.")
+    on.exit(pool$release(connection))
   }
-  db$dialect <- find_dialect(db$connection)
-  db$announce <- step_reporter(environment())
+  db <- new_database(connection, step_reporter(environment()))
   on.exit(unstage(db), add = TRUE, after = FALSE)
   work(db)
 }
@@ -43,8 +40,8 @@ step_reporter <- function(frame) {
 stage <- function(db, query, width) {
   unstage(db)
   if (width > (db$dialect$most_staged %||% Inf) || !can_stage(db)) {
-    db$preamble <- sprintf("WITH ms_cells AS (%s)", query)
-    return("ms_cells")
+    assign("preamble", sprintf("WITH ms_bundles AS (%s)", query), db$staging)
+    return("ms_bundles")
   }
   in_database(db, create_staged(db, query))
 }
@@ -58,27 +55,26 @@ can_stage <- function(db) {
 }
 
 create_staged <- function(db, query) {
-  db$staged <- basename(tempfile("ms_cells_"))
-  for (statement in sprintf(db$dialect$stage, db$staged, query)) {
+  name <- assign("table", basename(tempfile("ms_bundles_")), db$staging)
+  for (statement in sprintf(db$dialect$stage, name, query)) {
     DBI::dbExecute(db$connection, statement)
   }
-  db$staged
+  name
 }
 
 # A lost connection has taken the table with it.
 unstage <- function(db) {
-  if (!is.null(db$staged)) {
-    try(DBI::dbExecute(db$connection, sprintf(db$dialect$unstage, db$staged)), silent = TRUE)
+  for (name in db$staging$table) {
+    try(DBI::dbExecute(db$connection, sprintf(db$dialect$unstage, name)), silent = TRUE)
   }
-  db$staged <- NULL
-  db$preamble <- NULL
+  rm(list = ls(db$staging), envir = db$staging)
 }
 
 fetch <- function(db, query) {
   force(query)
   in_database(db, {
     # Unlike this pair, some drivers' dbGetQuery() turns an error into NULL.
-    result <- DBI::dbSendQuery(db$connection, paste(c(db$preamble, query), collapse = " "))
+    result <- DBI::dbSendQuery(db$connection, paste(c(db$staging$preamble, query), collapse = " "))
     tryCatch(DBI::dbFetch(result, n = -1L), finally = DBI::dbClearResult(result))
   })
 }

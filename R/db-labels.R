@@ -31,11 +31,11 @@ fetched_column <- function(db, column, found) {
   if (!is.null(term$levels)) {
     values <- if (isTRUE(term$levels)) factor(values) else factor(values, term$levels)
   }
-  code_columns(list(values), list(n = length(values)))[[1L]]
+  code_whole(values)
 }
 
-# The first `most` distinct values of a column, text first, with any `summaries` of their cells.
-fetch_values <- function(db, column, most, summaries = NULL, from = db$cells) {
+# The first `most` distinct values of a column, text first, with any `summaries` of their bundles.
+fetch_values <- function(db, column, most, summaries = NULL, from = db$bundles) {
   values <- sql_select(c(label_columns(db, column), summaries), from, groups = column)
   order <- sql_flag(sprintf("number_%s IS NOT NULL", column))
   fetch(db, sql_select("*", sql_from(values), sprintf("ORDER BY %s, 2, 1 LIMIT %d", order, most)))
@@ -53,7 +53,7 @@ sql_recode <- function(db, column, found, codes) {
   sql_case(when, codes)
 }
 
-# For each of `columns`, the distinct texts in the cells `from`.
+# For each of `columns`, the distinct texts in the bundles `from`.
 fetch_labels <- function(db, columns, from) {
   distinct <- function(column) {
     label <- sql_text(db, column)
@@ -82,7 +82,7 @@ fetch_labels <- function(db, columns, from) {
 # The number of levels of each of `columns`, with the warnings that data in memory gets.
 count_levels <- function(db, columns) {
   kinds <- db$kinds[columns]
-  labels <- fetch_labels(db, columns[kinds %in% c("text", "any")], db$cells)
+  labels <- fetch_labels(db, columns[kinds %in% c("text", "any")], db$bundles)
   whole <- vapply(labels, function(found) is.null(attr(found, "partial")), NA)
   known <- names(labels)[whole & kinds[names(labels)] == "text"]
   counted <- setdiff(columns, known)
@@ -96,7 +96,7 @@ count_levels <- function(db, columns) {
     stats::setNames(sprintf("COUNT(DISTINCT %s) + MAX(%s)", counted, gap), counted),
     with_names(vapply(numeric, fractional, ""), "part_%s", numeric)
   )
-  found <- c(lengths(labels[known]), fetch_summaries(db, summaries, db$cells))
+  found <- c(lengths(labels[known]), fetch_summaries(db, summaries, db$bundles))
   for (x in columns[!duplicated(db$names[columns])]) {
     warn_lookalikes(db$names[[x]], if (x %in% names(labels)) text_levels(c(labels[[x]]))$twins)
     warn_written_na(db$names[[x]], labels[[x]])

@@ -1,6 +1,6 @@
-# The query for the profile: one GROUP BY from cells to strata, and one to pools of equal arms.
+# The query for the profile: one GROUP BY from bundles to strata, and one to pools of equal arms.
 #
-# A `plan` holds the SQL for a cell's `outcome` and `arm`, the number of `arms`, and the `origin`
+# A `plan` holds the SQL for a bundle's `outcome` and `arm`, the number of `arms`, and the `origin`
 # that outcomes are measured from. It may have the `within` and `range` of bounds, and with
 # sampling weights the `heaviest` and the `estimand`.
 
@@ -23,7 +23,7 @@ profile_query <- function(db, plan) {
   keys <- c(db$by, db$confounders)
   sizes <- c(db$by, arm_columns(plan, "people"))
   query <- sql_step(
-    plan_cells(db, plan),
+    plan_bundles(db, plan),
     c(keys, "d", "squares"),
     c(for_arms(plan, w = "CASE WHEN t = # THEN n ELSE 0 END"), c = least(db, "d", c(keys, "t")))
   )
@@ -56,8 +56,8 @@ profile_query <- function(db, plan) {
   sql_step(query, arm_columns(plan, "people"), pools, sizes)
 }
 
-# Each cell's arm `t`, people `n`, weight `w`, mean `d` from the origin, and centred `squares`.
-plan_cells <- function(db, plan) {
+# Each bundle's arm `t`, people `n`, weight `w`, mean `d` from the origin, and centred `squares`.
+plan_bundles <- function(db, plan) {
   columns <- c(
     t = plan$arm,
     n = "people",
@@ -65,7 +65,7 @@ plan_cells <- function(db, plan) {
     d = paste(plan$outcome, "-", sql_numbers(db, plan$origin)),
     squares = if (plan$outcome == "mean") "squares" else "0"
   )
-  sql_select(c(db$by, db$confounders, columns), db$cells)
+  sql_select(c(db$by, db$confounders, columns), db$bundles)
 }
 
 # To be `careful` is to measure each group from its own least value. That takes window functions,

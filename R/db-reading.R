@@ -1,5 +1,4 @@
-# Has a database compute the profile. No row, and no row per stratum, comes back.
-# R/db-cells.R says how the columns are named in the queries.
+# The steps from a user's table to its profile.
 
 # A pool has a column for each pair of arms, and engines limit the columns.
 most_arms <- 20L
@@ -16,7 +15,7 @@ plan_pools <- function(db, about, outcome, arms, options) {
     estimand = options$estimand %||% "ATE",
     within = options$within,
     range = if (!is.null(options$within)) {
-      check_bounds(options, options$range, list(about = about))$range
+      check_bounds(options, options$range, about)$range
     }
   )
 }
@@ -48,7 +47,7 @@ fetch_pools <- function(db, plan, people) {
   list(pools = c(pools, plan["estimand"]), subgroups = by$labels)
 }
 
-# Gives `db` a term and a name for each column of the cells.
+# Gives `db` a term and a name for each column of the bundles.
 choose_columns <- function(db, data, terms, env, arguments, shown) {
   main <- c(event_terms(terms$outcome) %||% terms["outcome"], terms["treatment"])
   given <- arguments$columns
@@ -66,24 +65,32 @@ choose_columns <- function(db, data, terms, env, arguments, shown) {
     subset = "s"
   )
   aliases <- aliases[names(roles)]
-  db$by <- sprintf("g%d", seq_along(by))
-  db$confounders <- sprintf("x%d", seq_along(terms$confounders))
-  db$imputations <- sprintf("i%d", seq_along(stacked))
-  db$required <- c(setdiff(aliases, "s"), db$by, if (arguments$missing != "level") db$confounders)
-  db$names <- stats::setNames(
-    c(unlist(shown[names(roles)]), names(by), names(terms$confounders), stacked),
-    c(aliases, db$by, db$confounders, db$imputations)
+  groups <- sprintf("g%d", seq_along(by))
+  confounders <- sprintf("x%d", seq_along(terms$confounders))
+  imputations <- sprintf("i%d", seq_along(stacked))
+  db <- revise_database(
+    db,
+    by = groups,
+    confounders = confounders,
+    imputations = imputations,
+    required = c(setdiff(aliases, "s"), groups, if (arguments$missing != "level") confounders),
+    names = stats::setNames(
+      c(unlist(shown[names(roles)]), names(by), names(terms$confounders), stacked),
+      c(aliases, groups, confounders, imputations)
+    )
   )
   all <- c(roles, by, quosures(c(terms$confounders, rlang::syms(stacked))))
-  db$terms <- translate_terms(db, data, stats::setNames(all, names(db$names)), db$names)
-  check_kinds(db)
-  keys <- lapply(db$terms, function(term) vapply(term$comparisons, `[[`, "", "key"))
-  db$compared <- unique(unlist(keys))
-  db$terms[sprintf("c%d", seq_along(db$compared))] <- lapply(db$compared, new_term, "text")
+  db <- translate_terms(db, data, stats::setNames(all, names(db$names)))
+  terms <- check_kinds(db)
+  compared <- unique(unlist(lapply(terms, \(term) vapply(term$comparisons, `[[`, "", "key"))))
+  terms[sprintf("c%d", seq_along(compared))] <- lapply(compared, new_term, "text")
+  revise_database(db, terms = terms, compared = compared)
 }
 
+# Gives the terms, once each is of a kind that its role allows.
 check_kinds <- function(db) {
-  kind <- function(column) db$terms[[column]]$kind %||% "absent"
+  terms <- db$terms
+  kind <- function(column) terms[[column]]$kind %||% "absent"
   if (kind("y") %in% c("date", "time")) {
     refuse(
       "The outcome {show_names(db$names[['y']])} must be numbers, not dates or times.",
@@ -98,9 +105,9 @@ check_kinds <- function(db) {
   }
   if (kind("s") == "any") {
     # SQLite holds TRUE and FALSE as 1 and 0.
-    flag <- db$terms$s$sql
-    db$terms$s$doubts <- c(db$terms$s$doubts, paste(flag, "NOT IN (0, 1)"))
-    db$terms$s[c("sql", "kind")] <- list(sprintf("(%s <> 0)", flag), "boolean")
+    flag <- terms$s$sql
+    terms$s$doubts <- c(terms$s$doubts, paste(flag, "NOT IN (0, 1)"))
+    terms$s[c("sql", "kind")] <- list(sprintf("(%s <> 0)", flag), "boolean")
   }
   if (!kind("s") %in% c("boolean", "absent")) {
     refuse(
@@ -112,9 +119,10 @@ check_kinds <- function(db) {
       "subset"
     )
   }
+  terms
 }
 
-# Says what the survey of the cells `found`, as for data in memory.
+# Says what the inspection of the bundles `found`, as for data in memory.
 check_findings <- function(db, found, shown, missing) {
   if (found[["chosen"]] == 0 && !is.null(shown$subset)) {
     read_subset(FALSE, shown$subset, 1L)
@@ -123,7 +131,7 @@ check_findings <- function(db, found, shown, missing) {
   for (column in names(db$names)[which(found[paste0("doubt_", names(db$names))] > 0)]) {
     warn_engine_decides(db$names[[column]], "it meets values that SQL and R treat differently")
   }
-  labels <- fetch_labels(db, sprintf("c%d", seq_along(db$compared)), db$staged_cells)
+  labels <- fetch_labels(db, sprintf("c%d", seq_along(db$compared)), db$staged_bundles)
   names(labels) <- db$compared
   columns <- names(db$names)
   for (group in split(columns, sub("[yefa]", "main", sub("x.*", "x", columns)))) {
@@ -132,7 +140,7 @@ check_findings <- function(db, found, shown, missing) {
   }
   for (column in intersect(amount_columns, columns)) {
     if (found[[paste0("text_", column)]] > 0) {
-      text <- fetch_values(db, column, 50L, from = clean_cells(db, column))
+      text <- fetch_values(db, column, 50L, from = clean_bundles(db, column))
       text <- text[is.na(text[[2L]]) & !is.na(text[[1L]]), 1L]
       as_numbers(text, db$names[[column]], amount_role(column))
     }
@@ -150,7 +158,7 @@ check_findings <- function(db, found, shown, missing) {
   report_weightless(found[["weightless"]])
 }
 
-# SQL for the mean outcome of a cell, and for text the label of the event.
+# SQL for the mean outcome of a bundle, and for text the label of the event.
 database_outcome <- function(db, name, is_text) {
   found <- if (is_text) fetch_values(db, "y", 1000L)
   if (!anyNA(found$number_y)) {
@@ -210,7 +218,7 @@ warn_imputations <- function(db) {
   }
 }
 
-# Cells that could not be staged are computed anew for each query.
+# Bundles that could not be staged are computed anew for each query.
 check_unchanged <- function(pooled, counted) {
   if (!isTRUE(all.equal(pooled, counted, tolerance = 1e-14))) {
     refuse(

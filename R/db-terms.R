@@ -9,15 +9,17 @@ new_term <- function(sql, kind, levels = NULL, ranks = NULL) {
   list(sql = sql, kind = kind, levels = levels, ranks = ranks)
 }
 
-# A term for each of `quosures`, on the rows `db$rows`. `shown` names them for the user.
+# Gives `db` its `rows`, and a term on them for each of `quosures`, which `db$names` names.
 # No user's name appears outside dbplyr's own SQL.
-translate_terms <- function(db, data, quosures, shown) {
+translate_terms <- function(db, data, quosures) {
+  shown <- db$names
   known <- database_columns(data)
   used <- unique(unlist(lapply(quosures, function(q) columns_in(rlang::quo_get_expr(q), known))))
   if (length(used) == 0L) {
     used <- known[[1L]]
   }
-  columns <- stats::setNames(select_columns(db, data, rlang::syms(used)), used)
+  db <- select_columns(db, data, rlang::syms(used))
+  columns <- stats::setNames(db$terms, used)
   one <- function(quosure) {
     env <- rlang::quo_get_env(quosure)
     scope <- list(db = db, columns = columns, known = known, env = env, notes = new.env())
@@ -32,16 +34,16 @@ translate_terms <- function(db, data, quosures, shown) {
   terms <- lapply(quosures, one)
   left <- which(vapply(terms, function(term) !is.null(term$untested), NA))
   if (length(left) > 0L) {
-    db$untested <- unique(shown[left])
+    db <- revise_database(db, untested = unique(shown[left]))
     rewrite <- function(q) rlang::quo_set_expr(q, for_dbplyr(rlang::quo_get_expr(q), db))
-    found <- select_columns(db, data, c(rlang::syms(used), lapply(quosures[left], rewrite)))
+    db <- select_columns(db, data, c(rlang::syms(used), lapply(quosures[left], rewrite)))
     for (at in left[!duplicated(shown[left])]) {
       reason <- paste("this use of", show_names(terms[[at]]$untested), "is not on the tested list")
       warn_engine_decides(shown[[at]], reason)
     }
-    terms[left] <- found[-seq_along(used)]
+    terms[left] <- db$terms[-seq_along(used)]
   }
-  Map(check_term, terms, shown)
+  revise_database(db, terms = Map(check_term, terms, shown))
 }
 
 check_term <- function(term, name) {
@@ -72,7 +74,7 @@ warn_engine_decides <- function(name, reason) {
   )
 }
 
-# Has dbplyr compute `exprs` as the rows `db$rows`, and gives a term for each.
+# Has dbplyr compute `exprs` as the `rows` of `db`, which gets a term for each.
 select_columns <- function(db, data, exprs) {
   # A prefix that no column has keeps one new name from hiding a column from the next.
   prefix <- "ms_"
@@ -90,8 +92,9 @@ select_columns <- function(db, data, exprs) {
     ),
     "The formula could not be translated to SQL, or the connection is lost."
   )
-  db$rows <- sql_from(query, "ms_source")
-  unname(Map(column_term, list(db), names(exprs), column_types(db, names(exprs))))
+  db <- revise_database(db, rows = sql_from(query, "ms_source"))
+  types <- column_types(db, names(exprs))
+  revise_database(db, terms = unname(Map(column_term, list(db), names(exprs), types)))
 }
 
 # The join gives a row of typed NULLs, with no row of the data read.

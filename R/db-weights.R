@@ -56,7 +56,7 @@ weighed_query <- function(db, plan) {
 weighed_strata <- function(db, plan) {
   keys <- c(db$by, db$confounders)
   own <- function(value) sprintf("CASE WHEN t = # THEN %s ELSE 0 END", value)
-  query <- sql_step(plan_cells(db, plan), "*", c(c = least(db, "d", db$by)))
+  query <- sql_step(plan_bundles(db, plan), "*", c(c = least(db, "d", db$by)))
   sums <- sql_over(sprintf("SUM(%s)", own(c("n * w", "n * w * (d - c)"))), keys)
   query <- sql_step(query, "*", for_arms(plan, held = sums[[1L]], sum = sums[[2L]]))
   held <- arm_columns(plan, "held")

@@ -1,6 +1,6 @@
 # Generated from src/rust by `make document`. Do not edit.
 
-rs_survey <- function(columns, selection, context) .Call(wrap__rs_survey, columns, selection, context)
+rs_distinct <- function(columns, selection, context) .Call(wrap__rs_distinct, columns, selection, context)
 
 rs_scan <- function(values, selection, context) .Call(wrap__rs_scan, values, selection, context)
 

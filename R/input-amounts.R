@@ -51,17 +51,15 @@ check_people <- function(people) {
 }
 
 # The table of `dplyr::count()` or `as.data.frame(table())`, with its counts left unused.
-# Beside cells of person-time, or events and non-events, such a column is only their head count.
-warn_uncounted <- function(data, terms, arguments) {
-  columns <- arguments$columns
+# Beside events and non-events, such a column is only their head count.
+warn_uncounted <- function(data, terms, columns) {
   name <- intersect(c("n", "Freq"), names(data))
   if (length(name) != 1L || !is.data.frame(data)) {
     return()
   }
   exprs <- c(terms[c("outcome", "treatment")], terms$confounders, columns)
   spare <- setdiff(names(data), unlist(lapply(exprs, all.vars)))
-  headed <- c(arguments$cells, !is.null(event_terms(terms$outcome)))
-  given <- any(c("counts", "weights") %in% names(columns), headed)
+  given <- any(c("counts", "weights") %in% names(columns), !is.null(event_terms(terms$outcome)))
   counts <- data[[name]]
   if (identical(spare, name) && !given && is.numeric(counts) && any(counts > 1, na.rm = TRUE)) {
     caution(
@@ -75,7 +73,7 @@ warn_uncounted <- function(data, terms, arguments) {
   }
 }
 
-scan_numbers <- function(values, selection) core(rs_scan, values, selection, cells = selection$n)
+scan_numbers <- function(values, selection) core(rs_scan, values, selection, work = selection$n)
 
 # The product of two columns of counts, either of which may be absent.
 multiply <- function(left, right) {

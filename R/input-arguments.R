@@ -3,23 +3,15 @@
 # The arguments that name a column or an expression, without quotes.
 column_arguments <- c("counts", "weights", "cluster", "by", "subset", "censoring", "time")
 
-# Takes the data arguments from the `frame` of a front function, whose caller wrote `given`.
-capture_arguments <- function(frame, given) {
-  capture <- function(name) eval(as.call(list(rlang::enquo, as.symbol(name))), frame)
-  named <- column_arguments[column_arguments %in% given]
+# `columns` are quosures of those arguments.
+data_arguments <- function(reference, missing, columns) {
   choices <- c("drop", "level", "error")
   list(
-    reference = frame$reference,
-    missing = check_choice(frame$missing, "missing", choices),
-    missing_given = !identical(frame$missing, choices),
-    cells = identical(frame$rows, "cells"),
-    columns = lapply(stats::setNames(named, named), capture)
+    reference = reference,
+    missing = check_choice(missing, "missing", choices),
+    missing_given = !identical(missing, choices),
+    columns = unclass(columns)[!vapply(columns, rlang::quo_is_null, NA)]
   )
-}
-
-# The value of an argument that has no default, or NULL if it was left out.
-frame_value <- function(frame, name) {
-  if (!eval(as.call(list(missing, as.symbol(name))), frame)) frame[[name]]
 }
 
 # Drops those that are NULL, and makes each of the rest a quosure of plain column names.

@@ -30,6 +30,7 @@ check_data <- function(data, name = "data") {
       "data"
     )
   }
+  data
 }
 
 # The values of `exprs`, a list named for display, in `data` and then in `env`. `strict` is for

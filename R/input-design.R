@@ -25,5 +25,5 @@ check_design <- function(design) {
       "argument"
     )
   }
-  unclass(open_object(design))
+  unclass(check_format(design))
 }

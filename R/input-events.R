@@ -24,25 +24,7 @@ warn_totals <- function(numbers, shown) {
   }
 }
 
-# Repeats the rows of a source: first for their events, and then for their non-events.
-split_events <- function(source, events, non_events) {
-  rows <- source$n
-  source$n <- check_rows(2 * rows)
-  twice <- function(values) {
-    kept <- attributes(values)
-    values <- rep(as.vector(unclass(values)), 2L)
-    attributes(values) <- kept[setdiff(names(kept), c("names", "dim", "dimnames", "tsp"))]
-    values
-  }
-  repeated <- function(column) replace(column, "values", list(twice(column$values)))
-  source$confounders <- lapply(source$confounders, repeated)
-  for (role in intersect(c("treatment", "cluster", "by"), names(source))) {
-    source[[role]] <- repeated(source[[role]])
-  }
-  source$weights <- if (!is.null(source$weights)) twice(source$weights)
-  source$counts <- as.double(c(events, non_events)) * as.double(source$counts %||% 1)
-  source$keep <- rep_len(source$keep %||% TRUE, source$n) & source$counts > 0
-  source$outcome <- rep(1:0, each = rows)
-  source$extent <- scan_numbers(source$outcome, source)
-  source
+# The expressions that an outcome is read from, named by their roles.
+outcome_parts <- function(outcome, env) {
+  event_terms(outcome) %||% ask_kinds("parts", outcome, env) %||% list(outcome = outcome)
 }

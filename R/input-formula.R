@@ -18,7 +18,7 @@ read_formula <- function(formula, scope, others = list()) {
   }
   places <- list(`a confounder` = confounders, "`by`" = as.list(c(others$by)))
   # A time and its status are each part of the outcome.
-  for (outcome in survival_terms(parts$outcome, scope$env) %||% parts["outcome"]) {
+  for (outcome in ask_kinds("parts", parts$outcome, scope$env) %||% parts["outcome"]) {
     check_apart(outcome, "outcome", c(places, list("`censoring`" = as.list(c(censoring)))), columns)
   }
   check_apart(parts$treatment, "treatment", places, columns)

@@ -4,7 +4,7 @@
 # stored value), `codes` (that value's level, or NA if it is missing) and `labels`.
 
 code_columns <- function(columns, selection) {
-  first <- core(rs_survey, columns, selection, cells = as.double(selection$n) * length(columns))
+  first <- core(rs_distinct, columns, selection, work = as.double(selection$n) * length(columns))
   Map(code_column, columns, first)
 }
 
@@ -23,7 +23,7 @@ code_column <- function(values, first) {
 # `twins` are the labels that look like another.
 text_levels <- function(text) {
   text <- in_utf8(text)
-  found <- core(rs_text_levels, text, cells = 20 * length(text))
+  found <- core(rs_text_levels, text, work = 20 * length(text))
   list(
     codes = found$codes,
     labels = text[found$leaders],
@@ -105,14 +105,6 @@ sort_levels <- function(column) {
   column$codes <- replace(order, order, seq_along(order))[column$codes]
   column$labels <- column$labels[order]
   column
-}
-
-# A model tells strata apart by their levels, so a seed deals the same replicates only if the
-# codes follow neither the order of the rows nor that of the formula.
-with_sorted_confounders <- function(source) {
-  order <- order(as.character(source$about$confounders), method = "radix")
-  source$confounders <- lapply(source$confounders[order], sort_levels)
-  source
 }
 
 # The labels that Stata or SPSS attach to a column's levels, or else the levels themselves.
@@ -225,7 +217,7 @@ with_value_labels <- function(values, attached) {
 
 # A coded column whose `numbers`, from 1, are its codes. Only rows to `keep` need have one.
 numbered_column <- function(numbers, keep = NULL) {
-  first <- core(rs_survey, list(numbers), list(n = length(numbers), keep = keep))[[1L]]
+  first <- core(rs_distinct, list(numbers), list(n = length(numbers), keep = keep))[[1L]]
   list(values = numbers, first = first, codes = numbers[first])
 }
 

@@ -1,25 +1,72 @@
-# From a formula's terms and data in memory to the coded rows that the core reads.
+# From a formula's terms and data in memory to coded columns, in the rows that can be used.
 
-# Codes the categories and scans the numbers, in the rows that can be used.
-read_rows <- function(values, shown, missing) {
-  roles <- values$roles
-  amounts <- intersect(c("events", "non_events", "counts", "weights"), names(roles))
-  numeric <- c(
-    if (!is.null(roles$outcome) && !is_categorical_outcome(roles$outcome)) "outcome",
-    intersect(c("duration", "status", "time"), names(roles)),
-    amounts
-  )
-  kinds <- replace(numeric, numeric %in% c("events", "non_events"), "counts")
-  kinds[kinds == "duration"] <- "time"
-  numbers <- Map(as_numbers, roles[numeric], shown[numeric], kinds)
-  survey <- function(selection) {
-    groups <- list(roles = roles[setdiff(names(roles), numeric)], by = values$by)
-    groups$censoring <- values$censoring
-    survey_rows(values$confounders, groups, numbers, selection, missing)
+# Each term's values, by its role. `shown` names each role's column, and `kind` the kind of outcome.
+gather_values <- function(terms, env, data, quosures) {
+  parts <- outcome_parts(terms$outcome, env)
+  main <- c(parts, terms["treatment"])
+  named <- c(terms["outcome"], main[names(main) != "outcome"])
+  shown <- c(lapply(named, term_name), argument_names(quosures))
+  roles <- evaluate_columns(stats::setNames(main, shown[names(main)]), data, env, strict = TRUE)
+  names(roles) <- names(main)
+  confounders <- evaluate_columns(terms$confounders, data, env)
+  other <- function(quosure, name) {
+    expr <- stats::setNames(list(rlang::quo_get_expr(quosure)), name)
+    evaluate_columns(expr, data, rlang::quo_get_env(quosure))[[1L]]
   }
-  read <- survey(list(n = values$rows, keep = values$chosen$keep))
-  for (at in which(numeric %in% amounts)) {
-    check_amounts(read$scans[[at]], shown[[numeric[[at]]]], kinds[[at]])
+  single <- setdiff(names(quosures), c("by", "censoring", "subset"))
+  rows <- check_rows(if (is.data.frame(data)) nrow(data) else max(vapply(roles, NROW, 0)))
+  values <- list(
+    rows = rows,
+    data = data,
+    shown = shown,
+    roles = c(roles, Map(other, quosures[single], shown[single])),
+    # The terms of the roles, to see what each was made from.
+    terms = c(lapply(named, rlang::new_quosure, env), quosures[single])
+  )
+  values$kind <- find_kind("reads", values$roles)
+  values <- kind_part(values$kind, "gather")(values)
+  values$roles <- Map(check_column, values$roles, values$shown[names(values$roles)], rows)
+  crossed <- function(quosure) {
+    terms <- if (!is.null(quosure)) by_terms(quosure)
+    if (!is.null(terms)) Map(check_column, Map(other, terms, names(terms)), names(terms), rows)
+  }
+  subset <- quosures$subset
+  c(
+    values,
+    list(
+      confounders = Map(check_column, confounders, names(confounders), rows),
+      by = crossed(quosures$by),
+      censoring = crossed(quosures$censoring),
+      chosen = if (!is.null(subset)) read_subset(other(subset, shown$subset), shown$subset, rows)
+    )
+  )
+}
+
+# The term that gave a role, and the columns that it was `made_from`.
+role_term <- function(values, role) {
+  quosure <- values$terms[[role]] %||% values$terms$outcome
+  term <- rlang::quo_get_expr(quosure)
+  inputs <- term_inputs(term, values$data, rlang::quo_get_env(quosure))
+  list(term = term, made_from = inputs[lengths(inputs) == values$rows])
+}
+
+# What an error calls the numbers of each role.
+number_roles <- c(events = "counts", non_events = "counts", counts = "counts", weights = "weights")
+
+# Codes the categories and scans the numbers.
+read_rows <- function(values, missing) {
+  roles <- values$roles
+  shown <- values$shown
+  plain <- !is.null(roles$outcome) && !is_categorical_outcome(roles$outcome)
+  words <- c(outcome = if (plain) "outcome", kind_part(values$kind, "numbers"), number_roles)
+  words <- words[names(words) %in% names(roles)]
+  numbers <- Map(as_numbers, roles[names(words)], shown[names(words)], words)
+  groups <- list(roles = roles[!names(roles) %in% names(words)], by = values$by)
+  groups$censoring <- values$censoring
+  groups$confounders <- values$confounders
+  read <- code_rows(groups, numbers, list(n = values$rows, keep = values$chosen$keep), missing)
+  for (role in intersect(names(number_roles), names(words))) {
+    check_amounts(read$scans[[role]], shown[[role]], words[[role]])
   }
   by_name <- function(columns) stats::setNames(columns, unlist(shown[names(columns)]))
   people <- if (!is.null(shown$events)) as.double(numbers$events) + numbers$non_events
@@ -32,64 +79,24 @@ read_rows <- function(values, shown, missing) {
     numbers$weights,
     values$chosen
   )
-  kept <- sum(selected$keep %||% values$rows)
-  selected$keep <- keep_timed(read, numbers, selected$keep, shown)
-  selected$timeless <- kept - sum(selected$keep %||% values$rows)
-  if (!identical(selected$keep, read$selection$keep)) {
+  keep <- kind_part(values$kind, "keep")(read, selected$keep, shown)
+  unusable <- sum(selected$keep %||% values$rows) - sum(keep %||% values$rows)
+  if (!identical(keep, read$selection$keep)) {
     # Levels and values in the dropped rows must have no say.
-    read <- survey(list(n = values$rows, keep = selected$keep))
+    read <- code_rows(groups, numbers, list(n = values$rows, keep = keep), missing)
   }
-  c(read, list(numbers = numbers), selected[c("dropped", "weightless", "timeless")])
+  c(read, selected[c("dropped", "weightless")], list(unusable = unusable))
 }
 
-gather_values <- function(terms, env, data, quosures, shown) {
-  outcome <- event_terms(terms$outcome) %||% survival_terms(terms$outcome, env)
-  main <- c(outcome %||% terms["outcome"], terms["treatment"])
-  roles <- evaluate_columns(stats::setNames(main, shown[names(main)]), data, env, strict = TRUE)
-  roles <- split_survival(stats::setNames(roles, names(main)), shown$outcome)
-  confounders <- evaluate_columns(terms$confounders, data, env)
-  other <- function(quosure, name) {
-    expr <- stats::setNames(list(rlang::quo_get_expr(quosure)), name)
-    evaluate_columns(expr, data, rlang::quo_get_env(quosure))[[1L]]
-  }
-  single <- setdiff(names(quosures), c("by", "censoring", "subset"))
-  rows <- check_rows(if (is.data.frame(data)) nrow(data) else max(vapply(roles, NROW, 0)))
-  roles <- c(roles, Map(other, quosures[single], shown[single]))
-  roles <- Map(check_column, roles, shown[names(roles)], rows)
-  follow_up <- follow_up_terms(terms, env, data, quosures)
-  for (role in intersect(c("duration", "time"), names(roles))) {
-    term <- follow_up$time
-    roles[[role]] <- with_trusted_unit(roles[[role]], term, follow_up$made_from(term))
-  }
-  raw <- roles$status %||% roles$outcome
-  status <- if (!is.null(roles$status)) read_status(roles$status, shown$status)
-  roles$status <- status$values
-  crossed <- function(quosure) {
-    terms <- if (!is.null(quosure)) by_terms(quosure)
-    if (!is.null(terms)) Map(check_column, Map(other, terms, names(terms)), names(terms), rows)
-  }
-  list(
-    rows = rows,
-    roles = roles,
-    status = status[c("labels", "causes")],
-    terms = follow_up,
-    raw = raw,
-    confounders = Map(check_column, confounders, names(confounders), rows),
-    by = crossed(quosures$by),
-    censoring = crossed(quosures$censoring),
-    chosen = if (!is.null(quosures$subset)) {
-      read_subset(other(quosures$subset, shown$subset), shown$subset, rows)
-    }
-  )
-}
-
-survey_rows <- function(confounders, groups, numbers, selection, missing) {
-  groups$confounders <- confounders
+# `groups` are lists of categorical columns, which come back coded under the same names.
+code_rows <- function(groups, numbers, selection, missing) {
   coded <- code_columns(do.call(c, unname(groups)), selection)
-  read <- split(coded, factor(rep(names(groups), lengths(groups)), names(groups)))
+  group <- rep(names(groups), lengths(groups))
+  read <- lapply(stats::setNames(nm = names(groups)), function(name) coded[group == name])
   if (missing == "level") {
     read$confounders <- lapply(read$confounders, keep_missing)
     read$censoring <- lapply(read$censoring, keep_missing)
   }
-  c(read, list(selection = selection, scans = lapply(numbers, scan_numbers, selection)))
+  scans <- lapply(numbers, scan_numbers, selection)
+  c(read, list(selection = selection, numbers = numbers, scans = scans))
 }

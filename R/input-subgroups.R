@@ -6,7 +6,7 @@ cross_subgroups <- function(columns, selection = list(n = length(columns[[1L]]$v
   if (length(columns) == 1L) {
     return(columns[[1L]])
   }
-  strata <- core(rs_strata, columns, selection, cells = as.double(selection$n) * length(columns))
+  strata <- core(rs_strata, columns, selection, work = as.double(selection$n) * length(columns))
   codes <- lapply(columns, function(column) rs_codes(column)[strata$first])
   describe <- function(column, code, name) {
     labels <- value_labels(column)

@@ -1,4 +1,4 @@
-# Which rows `subset` chooses, and the way back from the core's rows to the data's.
+# Which rows `subset` chooses.
 
 # `keep` flags the chosen rows, and `copies` counts them if any is repeated. `undecided` is
 # the number of rows in which the condition is missing.
@@ -39,12 +39,7 @@ is_row_numbers <- function(values, rows) {
   !codes && inside && all(values == trunc(values))
 }
 
-# For each row that the core uses, in its order, the row of the data. With `cbind()` as the
-# outcome, the events come first, and a row of the data may come again for its non-events.
-kept_rows <- function(source) {
-  rows <- if (is.null(source$keep)) seq_len(source$n) else which(source$keep)
-  (rows - 1L) %% source$data_rows + 1L
-}
+kept_rows <- function(source) if (is.null(source$keep)) seq_len(source$n) else which(source$keep)
 
 # The columns in which mice, Stata, SPSS and SAS number their imputations.
 imputation_columns <- c(".imp", "_mi_m", "Imputation_", "_Imputation_", "X_Imputation_")

@@ -1,11 +1,14 @@
 # Finds survivors who are lost because a cause or a date of death is blank for them.
 
-# `term` gave the outcome or the status as `raw`, from the columns `made_from`, and the `source`
-# has it as numbers. `timed` says that it goes with a time, and `chosen` has the rows of `subset`.
-warn_lost_survivors <- function(source, term, raw, made_from, timed, chosen) {
-  if (is.null(source$follow_up) && !is_binary(source$extent)) {
+# The `source` has as numbers the events that `role` gave as `raw`. `timed` says that they go with a
+# time, and `competing` that they may have several causes.
+warn_lost_survivors <- function(source, values, role, raw, timed, competing = FALSE) {
+  if (source$about$dropped == 0 || !(competing || is_binary(source$extent))) {
     return()
   }
+  made_from <- role_term(values, role)$made_from
+  term <- role_term(values, role)$term
+  chosen <- values$chosen$keep
   dropped <- !source$keep & (chosen %||% TRUE)
   unread <- dropped & is.na(unclass(source$outcome))
   for (name in if (any(unread)) names(made_from)) {
@@ -13,7 +16,7 @@ warn_lost_survivors <- function(source, term, raw, made_from, timed, chosen) {
     blank <- unread & is.na(rs_codes(column))
     share <- sum(blank) / sum(chosen %||% source$n)
     if (share > 0 && any(source$extent$least > 0, may_hide_survivors(column, name, share, timed))) {
-      stated <- term_with_survivors(term, raw, column, name, blank, !is.null(source$follow_up))
+      stated <- term_with_survivors(term, raw, column, name, blank, competing)
       return(warn_blank_survivors(name, sum(blank), column$labels, stated))
     }
   }

@@ -2,14 +2,14 @@
 
 # `values` with only a unit that can be trusted. Dividing a difftime keeps its unit, so a term that
 # scales has none. Fractions of a day show a column that may have been divided before, and its unit
-# becomes a `doubted_unit`. `made_from` holds the columns of the `term`.
-with_trusted_unit <- function(values, term, made_from) {
+# becomes a `doubted_unit`. `origin` comes from role_term().
+with_trusted_unit <- function(values, origin) {
   unit <- attr(values, "units", exact = TRUE)
-  if (is.null(unit) || rlang::is_call(strip_brackets(term), c("difftime", "as.difftime"))) {
+  if (is.null(unit) || rlang::is_call(strip_brackets(origin$term), c("difftime", "as.difftime"))) {
     return(values)
   }
-  scaled <- any(c("/", "*", "%/%") %in% all.names(term))
-  dated <- any(vapply(made_from, inherits, NA, c("Date", "POSIXt")))
+  scaled <- any(c("/", "*", "%/%") %in% all.names(origin$term))
+  dated <- any(vapply(origin$made_from, inherits, NA, c("Date", "POSIXt")))
   if (scaled || (!dated && has_odd_fractions(values, unit))) {
     values <- structure(as.vector(unclass(values)), doubted_unit = if (!scaled) unit)
   }
@@ -31,9 +31,10 @@ has_odd_fractions <- function(values, unit) {
 
 # A labelled code is no time. Arithmetic drops the labels, so they are sought in the term's columns.
 # Any other function may have dealt with the code.
-check_time_codes <- function(term, made_from, keep) {
+check_time_codes <- function(origin, keep) {
+  term <- origin$term
   passing <- c("(", "+", "-", "*", "/", "$", "as.numeric", "as.double", "as.integer", "unclass")
-  labelled <- Filter(function(values) inherits(values, "haven_labelled"), made_from)
+  labelled <- Filter(function(values) inherits(values, "haven_labelled"), origin$made_from)
   if (length(labelled) == 0L || !all(all.names(term) %in% c(passing, all.vars(term)))) {
     return()
   }

@@ -13,7 +13,8 @@ warn_total_rows <- function(source, numbers, data, shown, terms) {
   if (length(amounts) == 0L || source$n > longest_table) {
     return()
   }
-  rows <- kept_rows(source)
+  # With `cbind()` as the outcome, a row of the data may come again for its non-events.
+  rows <- (kept_rows(source) - 1L) %% source$data_rows + 1L
   amounts <- lapply(amounts, function(values) as.double(.subset(values, rows)))
   outcome <- if (identical(names(amounts), "counts")) as.double(.subset(source$outcome, rows))
   amounts$weighed <- if (!is.null(outcome)) amounts$counts * abs(outcome)

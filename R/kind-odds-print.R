@@ -1,6 +1,6 @@
 # A common odds ratio in plain words.
 
-odds_lines <- function(fit, estimates) {
+odds_lines <- function(fit, estimates, show) {
   totals <- overlap_totals(fit)
   cases <- sum(fit$overlap$arms$events)
   confounders <- show_list(show_text(fit$about$confounders, 16L), 5L)
@@ -35,14 +35,14 @@ odds_lines <- function(fit, estimates) {
     data_notes(fit$about),
     wrap(
       "Assumes no unmeasured confounding, and one odds ratio in all strata",
-      if (!is.null(fit$about$by)) " of a subgroup",
+      if (has_subgroups(fit$about)) " of a subgroup",
       "."
     ),
     caution_lines(fit)
   )
 }
 
-odds_arm_lines <- function(fit) {
+odds_arm_lines <- function(fit, digits) {
   arms <- fit$arms[stored_arm_order(fit$about, nrow(fit$arms)), ]
   columns <- list(
     Exposure = arm_names(arms, fit$about),

@@ -1,4 +1,4 @@
-# The options and the fit of a common odds ratio.
+# The common odds ratio of a case-control study. Its data is read as for a risk.
 
 new_odds_fit <- function(result, source, options, call) {
   fit <- new_fit(result$fit, source, options, call, "strata_odds")
@@ -8,26 +8,10 @@ new_odds_fit <- function(result, source, options, call) {
   fit
 }
 
-is_common_odds <- function(x) identical(x$estimator, "strata_odds")
-
 informative_totals <- function(fit) {
   list(
     n.strata.informative = sum(fit$sets$strata_informative),
     nobs.informative = sum(fit$sets$people_informative)
-  )
-}
-
-# Why the odds ratio of an `arm` does not exist.
-odds_failure_text <- function(kind, arm, about) {
-  labels <- show_text(about$arms[c(arm, 1L)], 24L, "\"")
-  pair <- function(labels) {
-    paste("No stratum has both a case with", labels[[1L]], "and a control with", labels[[2L]])
-  }
-  switch(
-    kind,
-    zero_odds = paste0(pair(labels), ", so the odds ratio is 0, with no interval."),
-    infinite_odds = paste0(pair(rev(labels)), ", so the odds ratio is infinite."),
-    no_discordance = paste0(pair(labels), ", or the reverse, so there is no odds ratio.")
   )
 }
 
@@ -53,3 +37,51 @@ odds_options <- function(level) {
     entry[c("estimand", "scale", "interval")]
   )
 }
+
+exact_odds_remedy <-
+  "`mantelhaen.test(exact = TRUE)`, or for one stratum `fisher.test()`, is exact."
+
+odds_caution <- function(kind, value, x) {
+  switch(
+    kind,
+    few_discordant = c(
+      paste0(
+        "One side of the odds ratio rests on ",
+        show_count(value, "separate discordant pair"),
+        ", so the interval is rough."
+      ),
+      paste("It needs 5 pairs each way that share no case and no control.", exact_odds_remedy)
+    )
+  )
+}
+
+# Why the odds ratio of an `arm` does not exist.
+odds_failure <- function(kind, arm, about) {
+  pair <- function(order) {
+    labels <- show_text(about$arms[c(arm, 1L)[order]], 24L, "\"")
+    paste("No stratum has both a case with", labels[[1L]], "and a control with", labels[[2L]])
+  }
+  limit <- paste("It has a limit on its other side.", exact_odds_remedy)
+  switch(
+    kind,
+    zero_odds = c(paste0(pair(1:2), ", so the odds ratio is 0, with no interval."), limit),
+    infinite_odds = c(paste0(pair(2:1), ", so the odds ratio is infinite."), limit),
+    no_discordance = c(
+      paste0(pair(1:2), ", or the reverse, so there is no odds ratio."),
+      "Use coarser confounders, or more data."
+    )
+  )
+}
+
+odds_kind <- list(
+  describes = function(about, estimator) identical(estimator, "strata_odds"),
+  diagnosable = FALSE,
+  has_evalue = function(fit) TRUE,
+  lines = odds_lines,
+  caution = odds_caution,
+  failure = odds_failure,
+  people_columns = function(x) people_columns(x)["People"],
+  arm_lines = odds_arm_lines,
+  totals = informative_totals,
+  row_name = function(x) "Mantel-Haenszel"
+)

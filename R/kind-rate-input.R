@@ -74,15 +74,16 @@ warn_repeated_time <- function(source, rows) {
 }
 
 # Of the rows to `keep`, those that have person-time. The others must have no events.
-keep_timed <- function(read, numbers, keep, shown) {
+keep_timed <- function(read, keep, shown) {
+  numbers <- read$numbers
   extent <- read$scans$time
-  if (is.null(extent) || (extent$least > 0 && extent$most <= 1e100)) {
+  if (extent$least > 0 && extent$most <= 1e100) {
     return(keep)
   }
   time <- as.double(unclass(numbers$time))
   events <- 0 * time
   if (!is.null(numbers$outcome %||% read$roles$outcome)) {
-    outcome <- suppressWarnings(read_outcome(c(read, list(numbers = numbers)), shown$outcome))
+    outcome <- suppressWarnings(read_outcome(read, shown$outcome))
     events <- as.double(unclass(outcome$values))
   }
   keep <- keep %||% rep(TRUE, length(time))
@@ -109,9 +110,22 @@ keep_timed <- function(read, numbers, keep, shown) {
   keep & !timeless
 }
 
-# What a result keeps of the person-time, if there is any.
-describe_person_time <- function(read, shown) {
-  if (!is.null(shown$time)) {
-    list(name = shown$time, unit = unit_of(read$numbers$time), timeless = read$timeless)
+gather_person_time <- function(values) {
+  time <- check_column(values$roles$time, values$shown$time, values$rows)
+  values$roles$time <- with_trusted_unit(time, role_term(values, "time"))
+  values
+}
+
+finish_person_time <- function(source, values, read) {
+  source <- finish_means(source, values, read, timed = TRUE)
+  check_time_codes(role_term(values, "time"), read$selection$keep)
+  if (is_binary(source$extent)) {
+    column <- read$roles$outcome
+    worded <- !is.null(column) && !is.numeric(value_labels(column))
+    labels <- if (worded) value_labels(column)[match(0:1, source$outcome[column$first])] else 0:1
+    warn_named_for_censoring(values$shown$outcome, labels)
   }
+  time <- read$numbers$time
+  about <- list(name = values$shown$time, unit = unit_of(time), timeless = read$unusable)
+  describe_source(revise_source(source, person_time = time), person_time = about)
 }

@@ -1,6 +1,6 @@
 # A rate in plain words.
 
-rate_lines <- function(fit, estimates) {
+rate_lines <- function(fit, estimates, show) {
   cells <- has_cells(fit)
   common <- cells && fit$estimand == "ATO" && fit$scale == "ratio"
   subtitle <- paste0(

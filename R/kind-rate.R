@@ -1,4 +1,4 @@
-# Builds the fit of a rate from the core's result.
+# A rate of events in person-time.
 
 new_rate_fit <- function(result, source, options, call) {
   time <- new_frame(result$time)
@@ -14,6 +14,62 @@ new_rate_fit <- function(result, source, options, call) {
   fit
 }
 
-is_rate <- function(x) identical(x$estimator, "strata_rate")
+has_cells <- function(fit) fit$method == "cells"
 
-has_cells <- function(x) is_rate(x) && x$method == "cells"
+rate_caution <- function(kind, value, x) {
+  narrow <- ", so the interval may be too narrow."
+  switch(
+    kind,
+    few_rate_events = c(
+      paste0("An arm's rate rests on about ", show_count(value, "independent event"), narrow),
+      "It needs 10 in the strata compared. Use coarser confounders, or more data."
+    ),
+    rows_like_people = c(
+      "No row has over one event, as if rows were people or their episodes.",
+      "If they are, use `rows = \"people\"`, which allows for sparse strata and repeated events."
+    ),
+    overdispersed = c(
+      paste0(
+        "Rows of one stratum and arm vary ",
+        format(value, digits = 2L),
+        " times as much as Poisson counts",
+        narrow
+      ),
+      "If they are people, use `rows = \"people\"`. If cells, adjust for what tells them apart."
+    ),
+    rows_like_cells = c(
+      paste0(
+        "Each stratum has one row an arm, with ",
+        show_count(value, "event"),
+        " on average, as if rows were cells."
+      ),
+      "If they are, these weights and this interval are wrong: use `rows = \"cells\"`."
+    )
+  )
+}
+
+rate_kind <- list(
+  describes = function(about, estimator) !is.null(about$person_time),
+  reads = function(roles) !is.null(roles[["time"]]),
+  gather = gather_person_time,
+  numbers = c(time = "time"),
+  keep = keep_timed,
+  finish = finish_person_time,
+  diagnosable = FALSE,
+  has_evalue = function(fit) fit$scale == "ratio",
+  weighting = function(fit) if (!has_cells(fit)) "homogeneous",
+  measure = function(x) paste("Rate", x$scale),
+  figure = function(about) "rate",
+  lines = rate_lines,
+  caution = rate_caution,
+  people_columns = function(x) {
+    columns <- people_columns(x)
+    if (has_cells(x)) stats::setNames(columns, sub("People", "Cells", names(columns))) else columns
+  },
+  arm_lines = function(fit, digits) arm_lines(fit, digits, people = !has_cells(fit)),
+  arm_columns = "time",
+  arm_intervals = function(arms, wald, about) {
+    lapply(wald(log(arms$estimate), arms$std.error / arms$estimate), exp)
+  },
+  row_name = function(x) paste("rates of", x$method)
+)

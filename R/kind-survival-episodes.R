@@ -1,12 +1,13 @@
 # Finds start-stop rows, which a time to an event would read as several people.
 
-# `term` is the time's, `made_from` its columns, and `source` has the time and the status.
-warn_episodes <- function(source, term, made_from, data) {
+# `origin` is the time's role_term(), and `source` has the time and the status.
+warn_episodes <- function(source, origin, data) {
+  term <- origin$term
   spare <- function(kind) {
     name <- if (is.data.frame(data)) names(data)[is_named_as(names(data), kind)]
     if (length(name) > 0L && is_plain_column(data[[name[[1L]]]])) data[[name[[1L]]]]
   }
-  spans <- episode_spans(term, made_from, spare("start"), source$follow_up$duration)
+  spans <- episode_spans(term, origin$made_from, spare("start"), source$follow_up$duration)
   if (length(spans) == 0L && is.null(source$cluster)) {
     return()
   }

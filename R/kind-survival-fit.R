@@ -1,7 +1,7 @@
 # Fits and bounds for a time to an event. Their rows run by time, then subgroup, then arm.
 
-survival_fit <- function(source, options, call, cells) {
-  course <- follow_course(rs_survival_ate, source, options, cells)
+survival_fit <- function(source, options, call, work) {
+  course <- follow_course(rs_survival_ate, source, options, work)
   results <- course$results
   about <- source$about
   fit <- new_fit(course$last, source, options, call, "strata_ate")
@@ -19,7 +19,7 @@ survival_fit <- function(source, options, call, cells) {
 }
 
 survival_bounds <- function(source, options, call) {
-  course <- follow_course(rs_survival_bounds, source, options, source_cells(source))
+  course <- follow_course(rs_survival_bounds, source, options, source_work(source))
   bounds <- new_bounds(course$last, source, options, call)
   bounds$estimates <- stack_times(course$results, "estimates", source$about)
   bounds$basis <- do.call(c, lapply(course$results, `[[`, "basis"))
@@ -29,11 +29,11 @@ survival_bounds <- function(source, options, call) {
 
 # The core's `results` at each time, with the head `counts` and the `cautions` of all.
 # What does not change with time is read from the `last` that has an estimate.
-follow_course <- function(binding, source, options, cells) {
+follow_course <- function(binding, source, options, work) {
   survival <- source$about$survival
   attendance <- read_attendance(source)
   options <- c(options, survival[c("at", "measure")])
-  results <- core(binding, source, options, cells = cells * length(survival$at))
+  results <- core(binding, source, options, work = work * length(survival$at))
   found <- vapply(results, function(result) is.null(result$failure), NA)
   last <- results[[if (any(found)) max(which(found)) else length(results)]]
   last$cautions <- lapply(last$cautions, `[`, 0L)
@@ -110,7 +110,7 @@ stack_tests <- function(tests) {
 times_vcov <- function(fit) {
   rows <- fit$estimates
   times <- fit$about$survival$at
-  covariance <- matrix(NA_real_, nrow(rows), nrow(rows), dimnames = list(rows$term, rows$term))
+  covariance <- matrix(NA_real_, nrow(rows), nrow(rows))
   for (time in seq_along(times)) {
     own <- rows$at == times[[time]]
     part <- function(values) if (!is.null(values)) matrix(values, ncol = length(times))[, time]

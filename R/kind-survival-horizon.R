@@ -1,39 +1,27 @@
 # The times at which a time to an event is analysed, and who is still followed then.
 
-measures <- c("risk", "rmst")
-
 # Gives the source with `at` and `measure` checked, in `about$survival`.
 read_horizon <- function(source, at, measure) {
-  if (is.null(source$follow_up)) {
-    given <- c(
-      at = !is.null(at),
-      measure = !identical(measure, measures),
-      censoring = !is.null(source$arguments$columns$censoring)
-    )
-    for (name in names(which(given))) {
-      refuse_unused(name, "an outcome such as Surv(time, status)")
-    }
-    return(source)
-  }
-  about <- source$about
+  survival <- source$about$survival
   if (is.null(at)) {
     refuse(
       c(
         "A time to an event needs {.arg at}: the time by which the risk is taken.",
-        i = "Give one time or several, in the unit of {show_names(about$outcome)}."
+        i = "Give one time or several, in the unit of {show_names(source$about$outcome)}."
       ),
       "argument"
     )
   }
-  at <- read_times(at, about$survival$unit %||% doubted_unit(source, at))
-  measure <- check_choice(measure, "measure", measures)
-  about$survival[c("at", "measure")] <- list(at, measure)
-  about$support <- c(0, if (measure == "risk") 1 else max(at))
-  about$extent <- list(least = 0, most = about$support[[2L]], whole = FALSE)
-  if (measure == "risk") {
-    about$event <- about$survival$causes[2L]
-  }
-  replace(source, "about", list(about))
+  at <- read_times(at, survival$unit %||% doubted_unit(source, at))
+  measure <- check_choice(measure, "measure", c("risk", "rmst"))
+  most <- if (measure == "risk") 1 else max(at)
+  describe_source(
+    source,
+    survival = c(survival, list(at = at, measure = measure)),
+    support = c(0, most),
+    extent = list(least = 0, most = most, whole = FALSE),
+    event = if (measure == "risk") survival$causes[2L]
+  )
 }
 
 # The unit of a time that may have been divided, which only a difftime `at` needs.
@@ -80,8 +68,8 @@ read_times <- function(at, unit) {
 }
 
 # The options that a time to an event rules out. `range` is that of `strata_bounds()`.
-check_horizon <- function(options, about, range = NULL) {
-  if (!is.null(about$survival) && !is.null(range)) {
+check_horizon <- function(options, about, range) {
+  if (!is.null(range)) {
     refuse(
       c("The range of a risk or a restricted mean is known.", i = "Leave out {.arg range}."),
       "unsupported"
@@ -110,7 +98,7 @@ check_horizon <- function(options, about, range = NULL) {
 # The core's head counts at each time. Stops if a time is past some group's follow-up.
 read_attendance <- function(source) {
   survival <- source$about$survival
-  attendance <- core(rs_attendance, source, survival, cells = source_cells(source))
+  attendance <- core(rs_attendance, source, survival, work = source_work(source))
   early <- attendance$early
   if (!is.null(early)) {
     refuse(
@@ -139,3 +127,5 @@ group_words <- function(source, group) {
   name <- if (length(about$survival$groups) == 1L) paste0(show_text(about$survival$groups), "=")
   paste0(words, " with ", name, level)
 }
+
+is_mean_time <- function(about) identical(about$survival$measure, "rmst")

@@ -103,37 +103,6 @@ survival_terms <- function(outcome, env) {
   }
 }
 
-# The names by which the two columns are shown, should the outcome prove to have them.
-survival_names <- function(outcome, env) {
-  terms <- survival_terms(outcome, env)
-  if (!is.null(terms)) {
-    return(lapply(terms, term_name))
-  }
-  list(
-    duration = paste0(term_name(outcome), "[, \"time\"]"),
-    status = paste0(term_name(outcome), "[, \"status\"]")
-  )
-}
-
-# Puts the two columns of a `Surv` object in its place among the `roles`.
-split_survival <- function(roles, name) {
-  outcome <- roles$outcome
-  if (!inherits(outcome, "Surv")) {
-    return(roles)
-  }
-  check_censoring_type(attr(outcome, "type"), name)
-  given <- attr(outcome, "inputAttributes")
-  columns <- unclass(outcome)
-  status <- columns[, 2L]
-  if (!is.null(attr(outcome, "states"))) {
-    levels <- c(given$event$levels[1L] %||% "censored", attr(outcome, "states"))
-    status <- structure(as.integer(status) + 1L, levels = levels, class = "factor")
-  }
-  duration <- columns[, 1L]
-  attr(duration, "units") <- given$time$units
-  c(list(duration = duration, status = status), roles[names(roles) != "outcome"])
-}
-
 check_censoring_type <- function(type, name) {
   if (type %in% c("counting", "mcounting")) {
     refuse(
@@ -156,13 +125,49 @@ check_censoring_type <- function(type, name) {
   }
 }
 
-# What the core needs for pseudo-values, and what a result keeps in `about`.
-read_follow_up <- function(source, read, values, shown) {
+# Gives the values a `duration` and a `status` as numbers, in place of any `Surv` object.
+gather_follow_up <- function(values) {
+  roles <- values$roles
+  if (inherits(roles$outcome, "Surv")) {
+    roles <- c(
+      split_survival(roles$outcome, values$shown$outcome),
+      roles[names(roles) != "outcome"]
+    )
+    values$shown[c("duration", "status")] <- paste0(
+      values$shown$outcome,
+      c("[, \"time\"]", "[, \"status\"]")
+    )
+  }
+  own <- c("duration", "status")
+  roles[own] <- Map(check_column, roles[own], values$shown[own], values$rows)
+  roles$duration <- with_trusted_unit(roles$duration, role_term(values, "duration"))
+  status <- read_status(roles$status, values$shown$status)
+  values$status <- c(status[c("labels", "causes")], list(raw = roles$status))
+  roles$status <- status$values
+  replace(values, "roles", list(roles))
+}
+
+split_survival <- function(outcome, name) {
+  check_censoring_type(attr(outcome, "type"), name)
+  given <- attr(outcome, "inputAttributes")
+  columns <- unclass(outcome)
+  status <- columns[, 2L]
+  if (!is.null(attr(outcome, "states"))) {
+    levels <- c(given$event$levels[1L] %||% "censored", attr(outcome, "states"))
+    status <- structure(as.integer(status) + 1L, levels = levels, class = "factor")
+  }
+  duration <- columns[, 1L]
+  attr(duration, "units") <- given$time$units
+  list(duration = duration, status = status)
+}
+
+# Adds what the core needs for pseudo-values, and what a result keeps of the follow-up.
+finish_follow_up <- function(source, values, read) {
   extent <- read$scans$duration
   if (extent$least < 0 || extent$most > 1e100) {
     refuse(
       c(
-        "The time {show_names(shown$duration)} holds
+        "The time {show_names(values$shown$duration)} holds
          {show_values(if (extent$least < 0) extent$least else extent$most)}, but a time to an event
          is neither negative nor infinite.",
         i = "Check the dates that it comes from. If the value marks a missing time, make it NA."
@@ -172,17 +177,22 @@ read_follow_up <- function(source, read, values, shown) {
   }
   groups <- c(read$by, read$censoring)
   groups <- groups[!duplicated(names(groups))]
-  labels <- values$status$labels
-  list(
-    duration = read$numbers$duration,
-    status = read$numbers$status,
-    within = if (length(groups) > 0L) cross_subgroups(groups, read$selection),
-    about = list(
-      unit = unit_of(read$numbers$duration) %||% attr(read$numbers$duration, "units", exact = TRUE),
-      causes = values$status$causes,
-      censoring = names(read$censoring),
-      groups = names(groups),
-      status = list(labels = labels, people = count_status(read$numbers$status, labels, source))
-    )
+  within <- if (length(groups) > 0L) cross_subgroups(groups, read$selection)
+  source <- revise_source(
+    source,
+    follow_up = c(read$numbers[c("duration", "status")], list(within = within))
   )
+  time <- role_term(values, "duration")
+  check_time_codes(time, read$selection$keep)
+  warn_episodes(source, time, values$data)
+  warn_lost_survivors(source, values, "status", values$status$raw, timed = TRUE, competing = TRUE)
+  labels <- values$status$labels
+  survival <- list(
+    unit = unit_of(read$numbers$duration) %||% attr(read$numbers$duration, "units", exact = TRUE),
+    causes = values$status$causes,
+    censoring = names(read$censoring),
+    groups = names(groups),
+    status = list(labels = labels, people = count_status(read$numbers$status, labels, source))
+  )
+  describe_source(source, survival = survival)
 }

@@ -16,7 +16,7 @@ plot_times <- function(fit) {
     ggplot2::geom_line(linewidth = 0.8, na.rm = TRUE) +
     list(if (length(about$survival$at) <= 20L) ggplot2::geom_point(na.rm = TRUE)) +
     at_risk_layers(table) +
-    list(if (!is.null(about$by)) ggplot2::facet_wrap("term")) +
+    list(if (has_subgroups(about)) ggplot2::facet_wrap("term")) +
     ggplot2::scale_colour_manual(values = colours, aesthetics = c("colour", "fill")) +
     ggplot2::scale_x_continuous(breaks = unique(table$at), expand = ggplot2::expansion(0.07)) +
     ggplot2::scale_y_continuous(breaks = Filter(function(y) y >= 0, pretty(ends))) +
@@ -42,7 +42,7 @@ at_risk_rows <- function(fit, labels, ends) {
   start <- counts[counts$at == at[[1L]], ]
   start[c("at", "at_risk")] <- list(0, start$people)
   # The times nearest to even steps, so that the numbers do not run into each other.
-  steps <- max(at) * seq_len(steps <- if (is.null(fit$about$by)) 5L else 3L) / steps
+  steps <- max(at) * seq_len(steps <- if (!has_subgroups(fit$about)) 5L else 3L) / steps
   nearest <- vapply(steps, function(step) at[[which.min(abs(at - step))]], 0)
   nearest <- nearest[abs(nearest - steps) <= steps[[1L]] / 2 + 1e-9 * max(at)]
   rows <- rbind(start, counts[counts$at %in% nearest, ])

@@ -21,9 +21,6 @@ survival_measure <- function(x) {
 # The head counts at the last time, and what is assumed of those censored.
 follow_up_lines <- function(x) {
   survival <- x$about$survival
-  if (is.null(survival)) {
-    return(NULL)
-  }
   last <- x$follow_up[x$follow_up$at == max(survival$at), ]
   totals <- lapply(last[c("events", "competing", "censored", "at_risk")], sum)
   c(
@@ -97,7 +94,7 @@ times_table <- function(x, columns) {
   at_risk <- colSums(matrix(x$follow_up$at_risk, length(about$arms)))
   keys <- list(
     sub("^time ", "", show_time(x$estimates$at)),
-    if (!is.null(about$by)) rep_len(rep(show_text(about$subgroups, 12L), each = contrasts), rows),
+    if (has_subgroups(about)) rep_len(rep(show_text(about$subgroups, 12L), each = contrasts), rows),
     if (has_many_arms(about)) rep_len(show_text(about$arms[-1L], 12L), rows)
   )
   names(keys) <- c(time_title(about), show_text(about$by %||% "", 12L), "Arm")

@@ -31,5 +31,5 @@ plot.manystrata_diagnosis <- function(x, ...) {
       fill = "The stratum holds",
       title = "Who can be compared"
     ) +
-    if (!is.null(x$about$by)) ggplot2::facet_wrap("subgroup")
+    if (has_subgroups(x$about)) ggplot2::facet_wrap("subgroup")
 }

@@ -6,9 +6,10 @@ plot.manystrata_fit <- function(x, ...) {
   check_no_dots(...)
   check_installed("ggplot2", "for plots")
   x <- open_object(x)
-  if (has_times(x$about)) {
-    return(plot_times(x))
-  }
+  kind_part(x, "plot")(x)
+}
+
+plot_forest <- function(x) {
   rows <- forest_rows(x)
   ratio <- x$scale != "difference"
   if (ratio) {

@@ -15,7 +15,7 @@ new_plot <- function(data, mapping) {
 }
 
 effect_title <- function(about) {
-  outcome <- paste0(show_text(about$outcome, 30L), horizon_words(about))
+  outcome <- paste0(show_text(about$outcome, 30L), kind_part(about, "horizon_words")(about))
   paste("Effect of", show_text(about$treatment, 30L), "on", outcome)
 }
 
@@ -32,18 +32,13 @@ cut_off <- function(rows, columns) {
 row_names <- function(x) {
   about <- x$about
   if (has_one_row(about)) {
-    shown <- c(
-      people = "rates of people",
-      cells = "rates of cells",
-      mantel_haenszel = "Mantel-Haenszel"
-    )
-    return(if (x$method %in% names(shown)) shown[[x$method]] else x$method)
+    return(kind_part(x, "row_name")(x))
   }
   if (has_times(about)) {
     return(make.unique(show_text(x$estimates$term, 40L)))
   }
   arms <- if (has_many_arms(about)) show_text(about$arms[-1L], 30L)
-  subgroups <- if (!is.null(about$by)) {
+  subgroups <- if (has_subgroups(about)) {
     rep(show_text(about$subgroups, 30L), each = max(length(arms), 1L))
   }
   make.unique(

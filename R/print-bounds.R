@@ -24,12 +24,12 @@ bounds_lines <- function(x, digits) {
     if (has_one_row(x$about)) {
       paste0("  ", names(columns), ": ", columns)
     } else {
-      result_table(x, columns)
+      kind_part(x, "table")(x, columns)
     },
     "",
     people_lines(x, "Bounded"),
     crossed_line(x, rows),
-    follow_up_lines(x),
+    kind_part(x, "outcome_lines")(x),
     wrap("Assumes no unmeasured confounding", range_words(x), "."),
     caution_lines(x)
   )
@@ -38,7 +38,7 @@ bounds_lines <- function(x, digits) {
 range_words <- function(x) {
   if (!is.null(x$within)) {
     paste(", and that every stratum's true mean under each arm lies between", show_values(x$within))
-  } else if (is.null(x$about$survival)) {
+  } else if (is.null(x$about$support)) {
     paste(", and an outcome between", show_values(x$range))
   }
 }

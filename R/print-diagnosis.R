@@ -15,7 +15,7 @@ diagnosis_lines <- function(x) {
     "",
     people_lines(x, "Not compared"),
     "",
-    if (!is.null(x$about$by)) {
+    if (has_subgroups(x$about)) {
       columns <- list(Strata = show_count(counts$strata))
       bias <- if (!many) list(`Plug-in bias` = show_number(counts$bias_guess))
       c(result_table(x, c(columns, bias), NULL), if (many) costliest_line(x))

@@ -12,19 +12,17 @@ fit_lines <- function(fit, digits) {
   width <- natural_scale(fit)(fit$estimates$conf.high) - natural_scale(fit)(fit$estimates$conf.low)
   show <- number_shower(c(max(0, abs(shown), na.rm = TRUE), 10 * width), digits)
   estimates <- if (has_one_row(fit$about)) estimate_line(fit, show) else estimate_table(fit, show)
-  if (is_rate(fit)) {
-    return(rate_lines(fit, estimates))
-  }
-  if (is_common_odds(fit)) {
-    return(odds_lines(fit, estimates))
-  }
+  kind_part(fit, "lines")(fit, estimates, show)
+}
+
+effect_lines <- function(fit, estimates, show) {
   c(
     heading_lines(fit$about, paste0(target_words(fit), ", ", method_words(fit))),
     "",
     estimates,
     "",
     if (is_assisted(fit)) assisted_people(fit) else people_lines(fit, one_arm_fate(fit)),
-    follow_up_lines(fit),
+    kind_part(fit, "outcome_lines")(fit),
     wrap("Assumes no unmeasured confounding", assumption_words(fit), "."),
     panel_lines(fit, show),
     assisted_hint(fit),
@@ -111,14 +109,14 @@ estimate_table <- function(fit, show) {
   )
   names(columns) <- c(measure_name(fit), paste(show_level(fit$level), "CI"))
   c(
-    result_table(fit, if (fit$interval == "none") columns[1L] else columns),
+    kind_part(fit, "table")(fit, if (fit$interval == "none") columns[1L] else columns),
     if (fit$interval != "none" && !has_times(fit$about)) test_lines(fit)
   )
 }
 
 test_lines <- function(fit) {
   about <- fit$about
-  if (is.null(about$by)) {
+  if (!has_subgroups(about)) {
     return(paste0("  Test that no arm differs: ", show_tests(fit$joint)))
   }
   test <- fit$heterogeneity
@@ -173,7 +171,7 @@ left_out_assumption <- function(fit) {
   }
   switch(
     fit$method,
-    homogeneous = if (!is.null(fit$about$population)) {
+    homogeneous = if (is_standardised(fit$about)) {
       ", and the same average effect in the population's uncovered share as in the rest"
     } else {
       paste(

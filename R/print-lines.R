@@ -13,7 +13,7 @@ heading_lines <- function(about, subtitle) {
       " on ",
       show_text(about$outcome),
       event,
-      horizon_words(about)
+      kind_part(about, "horizon_words")(about)
     ),
     arms_line(about),
     wrap(subtitle)
@@ -38,24 +38,14 @@ most_rows <- 8L
 # A table of `columns`, which have a row for each subgroup and each of `arms`.
 result_table <- function(x, columns, arms = if (has_many_arms(x$about)) x$about$arms[-1L]) {
   about <- x$about
-  if (has_times(about)) {
-    return(times_table(x, columns))
-  }
   rows <- length(columns[[1L]])
   each <- function(values) rep(values, each = max(length(arms), 1L))
   if (!is.null(arms)) {
     columns <- c(list(Arm = rep_len(show_text(arms, 14L), rows)), columns)
   }
-  if (!is.null(about$by)) {
-    counts <- x$overlap$counts
-    people <- counts$treated + counts$control
-    alone <- counts$people_treated_only + counts$people_control_only
-    columns <- c(
-      stats::setNames(list(each(show_text(about$subgroups, 14L))), show_text(about$by, 14L)),
-      columns,
-      stats::setNames(list(each(show_count(people))), if (has_cells(x)) "Cells" else "People"),
-      if (!has_many_arms(about) && !is_common_odds(x)) list(`One-arm` = show_share(alone / people))
-    )
+  if (has_subgroups(about)) {
+    subgroups <- stats::setNames(list(show_text(about$subgroups, 14L)), show_text(about$by, 14L))
+    columns <- c(lapply(subgroups, each), columns, lapply(kind_part(x, "people_columns")(x), each))
   }
   c(
     table_lines(lapply(columns, utils::head, most_rows)),
@@ -63,11 +53,22 @@ result_table <- function(x, columns, arms = if (has_many_arms(x$about)) x$about$
   )
 }
 
+# Each subgroup's people, and the share of them in one-arm strata.
+people_columns <- function(x) {
+  counts <- x$overlap$counts
+  people <- counts$treated + counts$control
+  alone <- counts$people_treated_only + counts$people_control_only
+  c(
+    list(People = show_count(people)),
+    if (!has_many_arms(x$about)) list(`Left out` = show_share(alone / people))
+  )
+}
+
 # `fate` says what became of those people, and `spare` of the others in such strata.
 people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
   totals <- overlap_totals(x)
   many <- has_many_arms(x$about)
-  standardised <- !is.null(x$about$population)
+  standardised <- is_standardised(x$about)
   confounders <- show_list(show_text(x$about$confounders, 16L), 5L)
   c(
     wrap(
@@ -109,7 +110,7 @@ people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
 
 population_line <- function(x) {
   shares <- x$left_out[!is.na(x$left_out)]
-  if (is.null(x$about$population) || length(shares) == 0L) {
+  if (!is_standardised(x$about) || length(shares) == 0L) {
     return(NULL)
   }
   if (all(shares == 0)) {
@@ -157,7 +158,7 @@ data_notes <- function(about) {
       paste0("Dropped: ", show_count(about$dropped, "row"), " with a missing value.")
     },
     if (about$weightless > 0) paste0("Weight of 0: ", show_count(about$weightless, "row"), "."),
-    if (!is.null(about$survey)) {
+    if (is_survey_study(about)) {
       survey_note(about$survey)
     } else if (!is.null(about$weights)) {
       paste0("Weights: ", show_text(about$weights, 20L), ".")

@@ -23,7 +23,7 @@ sensitivity_lines <- function(x, fit, digits) {
     } else {
       tipping_table(tipping, fit, show)
     },
-    status_line(fit$about$survival),
+    kind_part(fit, "reading_line")(fit$about),
     caution_lines(fit)
   )
 }

@@ -20,20 +20,17 @@ print.summary.manystrata_fit <- function(x, digits = 3, ...) {
   digits <- check_digits(digits)
   writeLines(c(
     fit_lines(fit, digits),
-    arm_lines(fit, digits),
+    kind_part(fit, "arm_lines")(fit, digits),
     interval_lines(fit, digits),
     joint_lines(fit)
   ))
   invisible(x)
 }
 
-arm_lines <- function(fit, digits) {
+arm_lines <- function(fit, digits, people = TRUE) {
   arms <- fit$arms
   if (is.null(arms)) {
     return(NULL)
-  }
-  if (is_common_odds(fit)) {
-    return(odds_arm_lines(fit))
   }
   show <- number_shower(
     c(max(abs(arms$estimate), na.rm = TRUE), 10 * (arms$conf.high - arms$conf.low)),
@@ -41,10 +38,9 @@ arm_lines <- function(fit, digits) {
   )
   order <- stored_arm_order(fit$about, nrow(arms))
   arms <- arms[order, ]
-  risk <- identical(mean_support(fit$about), c(0, 1)) && !is_mean_time(fit$about)
   columns <- list(
     Arm = arm_names(arms, fit$about),
-    People = if (!has_cells(fit)) show_count(arms$nobs),
+    People = if (people) show_count(arms$nobs),
     Events = if (!anyNA(arms$events)) show_count(arms$events),
     Crude = show(arms$crude),
     Adjusted = show(arms$estimate),
@@ -54,16 +50,10 @@ arm_lines <- function(fit, digits) {
   c(
     "",
     table_lines(Filter(Negate(is.null), columns)),
-    paste0(
-      "The crude ",
-      if (is_rate(fit)) {
-        "rate"
-      } else if (risk) {
-        "risk"
-      } else {
-        "mean"
-      },
-      " counts everyone in the arm, compared or not."
+    paste(
+      "The crude",
+      kind_part(fit, "figure")(fit$about),
+      "counts everyone in the arm, compared or not."
     )
   )
 }
@@ -71,13 +61,13 @@ arm_lines <- function(fit, digits) {
 arm_names <- function(arms, about) {
   paste0(
     if (has_times(about)) paste0("at ", show_text(signif(arms$at, 6L)), ", "),
-    if (!is.null(about$by)) paste0(show_text(arms$term, 14L), ", "),
+    if (has_subgroups(about)) paste0(show_text(arms$term, 14L), ", "),
     show_text(arms$label, 12L)
   )
 }
 
 joint_lines <- function(fit) {
-  several <- has_many_arms(fit$about) && !is.null(fit$about$by) && !has_times(fit$about)
+  several <- has_many_arms(fit$about) && has_subgroups(fit$about) && !has_times(fit$about)
   if (several && fit$interval != "none") {
     wrap("Tests that no arm differs: ", show_tests(fit$joint, term_labels(fit$about)), ".")
   }

@@ -18,17 +18,9 @@ tidy_arms <- function(fit, level, exponentiate) {
   if (level != fit$level) {
     arms[c("conf.low", "conf.high")] <- arm_intervals(fit, arms, level)
   }
-  keys <- c(if (!is.null(fit$about$by)) "term", intersect("at", names(arms)), "arm")
-  figures <- c(
-    "nobs",
-    "events",
-    if (is_rate(fit)) "time",
-    "crude",
-    "estimate",
-    "std.error",
-    "conf.low",
-    "conf.high"
-  )
+  keys <- c(if (has_subgroups(fit$about)) "term", intersect("at", names(arms)), "arm")
+  own <- kind_part(fit, "arm_columns")
+  figures <- c("nobs", "events", own, "crude", "estimate", "std.error", "conf.low", "conf.high")
   new_frame(unclass(arms)[c(keys, figures)])
 }
 
@@ -47,12 +39,13 @@ arm_intervals <- function(fit, arms, level) {
   one <- function(estimate, se, df) {
     rs_interval(list(estimate = estimate, se = se, df = df, replicates = numeric()), level)
   }
-  if (is_rate(fit)) {
-    ends <- exp(mapply(one, log(arms$estimate), arms$std.error / arms$estimate, df))
-    return(list(ends[1L, ], ends[2L, ]))
+  wald <- function(estimate, se) {
+    ends <- mapply(one, estimate, se, df)
+    list(ends[1L, ], ends[2L, ])
   }
-  ends <- mapply(one, arms$estimate, arms$std.error, df)
-  support <- mean_support(fit$about) %||% c(-Inf, Inf)
-  most <- if (is_mean_time(fit$about)) arms$at else support[[2L]]
-  list(pmax(ends[1L, ], support[[1L]]), pmin(ends[2L, ], most))
+  kind_part(fit, "arm_intervals")(arms, wald, fit$about)
+}
+
+within_support <- function(ends, support) {
+  list(pmax(ends[[1L]], support[[1L]]), pmin(ends[[2L]], support[[2L]]))
 }

@@ -42,16 +42,14 @@ augment.manystrata_fit <- function(x, data = NULL, ...) {
   read <- reread(fit, data, env)
   rows <- if (is_survey(read$data)) read$data$variables else read$data
   rows <- if (is.data.frame(rows)) rows else as.data.frame(rows)
-  options <- list(method = if (is_rate(fit)) "homogeneous" else fit$method, estimand = fit$estimand)
-  # Weights do not depend on the outcome, of which a time to an event has none yet.
+  options <- list(method = kind_part(fit, "weighting")(fit), estimand = fit$estimand)
   source <- read$source
-  source$outcome <- source$outcome %||% numeric(source$n)
-  matched <- core(rs_matching, source, options, cells = source_cells(source))
+  matched <- core(rs_matching, source, options, work = source_work(source))
   add_matching(rows, fold_matching(matched, source$data_rows))
 }
 
 check_matching <- function(fit) {
-  problem <- if (!fit$estimator %in% c("strata_ate", "strata_rate") || has_cells(fit)) {
+  problem <- if (is.null(kind_part(fit, "weighting")(fit))) {
     "This fit is not a weighted comparison of people"
   } else if (is_assisted(fit) && needs_model(fit)) {
     "The assisted method speaks through a model for those left out"
@@ -95,7 +93,10 @@ reread <- function(fit, data, env) {
   }
   source <- attempt({
     frame <- argument_frame(fit, call, env)
-    source <- read_source(call, fit$method, frame = frame)
+    given <- rlang::syms(rlang::set_names(intersect(column_arguments, names(call))))
+    columns <- eval(as.call(c(rlang::enquos, given)), frame)
+    arguments <- data_arguments(frame$reference, frame$missing, columns)
+    source <- read_source(frame$formula, data, arguments, fit["method"])
     with_standard(source, read_standard(frame$population, source, fit))
   })
   list(data = data, source = source)
@@ -115,8 +116,8 @@ recorded_call <- function(fit, columns, env) {
   }
   variables <- names(Filter(is_variable, call[-1L]))
   terms <- list(
-    weights = if (is.null(about$survey)) about$weights,
-    cluster = if (is.null(about$survey)) about$cluster,
+    weights = if (!is_survey_study(about)) about$weights,
+    cluster = if (!is_survey_study(about)) about$cluster,
     by = about$by,
     time = about$person_time$name,
     censoring = about$survival$censoring

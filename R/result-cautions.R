@@ -15,7 +15,7 @@ caution_text <- function(kind, value, x) {
     few_clusters = c(
       paste0(
         "An arm rests on about ",
-        show_count(round(value), if (is.null(x$about$survey)) "cluster" else "primary unit"),
+        show_count(round(value), if (!is_survey_study(x$about)) "cluster" else "primary unit"),
         if (identical(x$interval, "bootstrap")) {
           ", so the bootstrap's interval may be too narrow."
         } else {
@@ -28,7 +28,7 @@ caution_text <- function(kind, value, x) {
       paste0(
         "Only ",
         show_count(value),
-        if (is.null(x$about$by)) paste(" of", show_count(overlap_totals(x)$nobs)),
+        if (!has_subgroups(x$about)) paste(" of", show_count(overlap_totals(x)$nobs)),
         " people are compared exactly, and the result rests on them."
       ),
       "They correct the model for everyone. Use fewer or coarser confounders after the bar."
@@ -46,7 +46,7 @@ caution_text <- function(kind, value, x) {
       "One small stratum carries all the weight, so there is no standard error.",
       "Use coarser confounders, or more data."
     ),
-    dominant_cluster = if (is.null(x$about$survey)) {
+    dominant_cluster = if (!is_survey_study(x$about)) {
       c(
         "The result rests on a single cluster, so there is no standard error.",
         "Check `cluster`, or use coarser confounders."
@@ -146,7 +146,7 @@ caution_text <- function(kind, value, x) {
 }
 
 bounds_remedy <- function(about) {
-  if (!is.null(about$population)) {
+  if (is_standardised(about)) {
     return("Use coarser confounders, or more data.")
   }
   simple <- is.null(about$weights %||% about$cluster %||% about$survey)
@@ -155,7 +155,7 @@ bounds_remedy <- function(about) {
 
 caution_places <- function(x) {
   places <- list(
-    if (!is.null(x$about$by)) term_labels(x$about)[x$cautions$group],
+    if (has_subgroups(x$about)) term_labels(x$about)[x$cautions$group],
     if (has_times(x$about)) paste0("at=", show_text(x$cautions$at))
   )
   do.call(paste, c(Filter(Negate(is.null), places), sep = ", "))
@@ -166,7 +166,7 @@ caution_sentences <- function(x) {
   sentences <- function(kind) {
     rows <- which(x$cautions$kind == kind)
     value <- x$cautions$value[[rows[[1L]]]]
-    text <- event_caution_text(kind, value, x) %||% caution_text(kind, value, x)
+    text <- kind_part(x, "caution")(kind, value, x) %||% caution_text(kind, value, x)
     if (has_parts(x$about)) {
       terms <- show_text(caution_places(x)[rows])
       others <- if (length(terms) > 1L) paste0(" Likewise ", show_list(terms[-1L], 4L), ".")

@@ -7,7 +7,7 @@ new_diagnosis <- function(about, overlap, epsilon, confounders = NULL) {
   possible <- rep(prod(about$levels), length(people))
   d <- c(counts$strata, possible)
   cases <- list(n = rep(people, 2L), d = d, epsilon = rep(epsilon, length(d)))
-  worst <- core(rs_worst_case, cases, cells = 1e4 * length(d))$bias
+  worst <- core(rs_worst_case, cases, work = 1e4 * length(d))$bias
   overlap$counts <- new_frame(c(
     list(term = term_labels(about)),
     counts,
@@ -40,7 +40,7 @@ diagnosis_of_fit <- function(fit, epsilon, given) {
     refuse_unused(name, "a formula in place of the fit")
   }
   fit <- open_object(fit)
-  if (is_rate(fit) || is_common_odds(fit)) {
+  if (!kind_part(fit, "diagnosable")) {
     refuse(
       c(
         "A fit from {.fn {fit$estimator}} keeps no means, which a diagnosis needs.",

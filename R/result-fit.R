@@ -20,7 +20,7 @@ new_fit <- function(result, source, options, call, name, settings = list()) {
     left_out = result$left_out,
     arm_correlations = result$arm_correlations,
     joint = result$joint,
-    database = !is.null(source$pools)
+    database = is_in_database(source)
   )
   raise_cautions(new_object(c(shared, fields), "manystrata_fit"))
 }
@@ -68,24 +68,7 @@ panel_fields <- function(panel, options) {
 }
 
 # What a fit, or bounds, estimate, in words.
-measure_name <- function(fit) {
-  if (!is.null(fit$about$survival)) {
-    return(survival_measure(fit))
-  }
-  if (is_rate(fit)) {
-    return(paste("Rate", fit$scale))
-  }
-  binary <- is_binary(fit$about$extent)
-  if (fit$estimand %in% c("covariance", "variance")) {
-    return(c(covariance = "Covariance", variance = "Variance")[[fit$estimand]])
-  }
-  switch(
-    fit$scale,
-    difference = if (binary) "Risk difference" else "Mean difference",
-    ratio = if (binary) "Risk ratio" else "Ratio of means",
-    odds = "Odds ratio"
-  )
-}
+measure_name <- function(x) kind_part(x, "measure")(x)
 
 # From the stored scale to the one that people read.
 natural_scale <- function(fit) if (fit$scale == "difference") identity else exp
@@ -101,7 +84,7 @@ fills_with_zero <- function(fit) {
 
 # The people of the target group who are in strata that lack an arm, or such a population's share.
 target_left_out <- function(x) {
-  if (!is.null(x$about$population)) {
+  if (is_standardised(x$about)) {
     return(sum(x$left_out, na.rm = TRUE))
   }
   counts <- x$overlap$counts

@@ -120,7 +120,7 @@ data_difference <- function(fit, again) {
     is_near(unclass(old)[columns], unclass(now)[columns])
   }
   # Totals can agree by chance, as when an outcome is shuffled. Only the error shows the clusters.
-  clustered <- !is.null(fit$about$cluster %||% fit$about$survey) &&
+  clustered <- is_clustered(fit$about) &&
     identical(fit$interval, "analytic")
   figures <- c(if (!again$random) c("estimate", "lower", "upper"), if (clustered) "std.error")
   same <- alike(fit$overlap$counts, again$overlap$counts) &&

@@ -1,4 +1,4 @@
-# Brings together strata from different data, by their labels.
+# Merges tables of strata by their labels.
 
 #' @rdname strata_table
 #' @export
@@ -15,7 +15,7 @@ c.manystrata_table <- function(...) {
   merged <- list(
     about = about,
     labels = bind_columns(labels, "the tables"),
-    subgroup = if (!is.null(about$by)) {
+    subgroup = if (has_subgroups(about)) {
       bind_labels(lapply(tables, `[[`, "subgroup"), about$by, "the tables")
     },
     cells = stack_frames(lapply(tables, `[[`, "cells"))
@@ -24,7 +24,7 @@ c.manystrata_table <- function(...) {
   source <- cells_source(merged)
   columns <- c(
     source$confounders,
-    if (!is.null(about$by)) stats::setNames(list(source$by), about$by)
+    if (has_subgroups(about)) stats::setNames(list(source$by), about$by)
   )
   for (at in seq_along(columns)) {
     warn_lookalikes(names(columns)[[at]], columns[[at]]$twins)
@@ -57,7 +57,7 @@ align_arms <- function(tables) {
       list(n = held("n", 0), mean = held("mean", NA_real_), ss = held("ss", 0))
     }
     table$cells <- new_frame(cell_columns(lapply(match(arms, own), cell)))
-    table$about$arms <- arms
+    table$about <- revise_about(table$about, arms = arms)
     table
   })
 }
@@ -85,22 +85,25 @@ merge_about <- function(left, right) {
   for (name in intersect(names(left$units), names(right$units))) {
     same(paste("the unit of", show_names(name)), left$units[[name]], right$units[[name]])
   }
-  left$units <- c(left$units, right$units[!names(right$units) %in% names(left$units)])
   for (arm in which(!is.na(left$arms) & !is.na(right$arms))) {
     labels <- c(left$arms[[arm]], right$arms[[arm]])
     alike <- labels[[1L]] == labels[[2L]] || length(unique(pair_sides(labels))) == 1L
     same(c("the control arm", "the treated arm")[[arm]], labels[[1L]], labels[[2L]], alike)
   }
-  left$arms <- ifelse(is.na(left$arms), right$arms, left$arms)
-  same("which arm is the control", left$arms[[1L]], right$arms[[1L]], !anyDuplicated(left$arms))
+  arms <- ifelse(is.na(left$arms), right$arms, left$arms)
+  same("which arm is the control", arms[[1L]], right$arms[[1L]], !anyDuplicated(arms))
   warn_two_codings(left, right)
-  left$extent <- list(
-    least = min(left$extent$least, right$extent$least),
-    most = max(left$extent$most, right$extent$most),
-    whole = left$extent$whole && right$extent$whole
+  revise_about(
+    left,
+    arms = arms,
+    units = c(left$units, right$units[!names(right$units) %in% names(left$units)]),
+    extent = list(
+      least = min(left$extent$least, right$extent$least),
+      most = max(left$extent$most, right$extent$most),
+      whole = left$extent$whole && right$extent$whole
+    ),
+    dropped = left$dropped + right$dropped
   )
-  left$dropped <- left$dropped + right$dropped
-  left
 }
 
 show_setting <- function(x) if (length(x) == 0L) "none" else show_values(x)

@@ -64,15 +64,7 @@ coef.manystrata_fit <- function(object, ...) {
 vcov.manystrata_fit <- function(object, ...) {
   check_no_dots(..., allowed = "complete")
   fit <- open_object(object)
-  if (has_times(fit$about)) {
-    return(times_vcov(fit))
-  }
-  covariance <- covariances(
-    fit$estimates$std.error,
-    fit$correlations,
-    fit$arm_correlations,
-    fit$about
-  )
+  covariance <- kind_part(fit, "vcov")(fit)
   dimnames(covariance) <- list(fit$estimates$term, fit$estimates$term)
   covariance
 }
@@ -189,10 +181,10 @@ glance.manystrata_fit <- function(x, ...) {
   }
   new_frame(c(
     overlap_totals(x),
-    if (is_common_odds(x)) informative_totals(x),
+    kind_part(x, "totals")(x),
     list(df.residual = if (all(is.na(df))) NA_real_ else min(df, na.rm = TRUE)),
     unclass(x)[c("method", "estimand", "scale")],
-    if (!is.null(x$about$by)) test(x$heterogeneity, ".by"),
+    if (has_subgroups(x$about)) test(x$heterogeneity, ".by"),
     if (has_many_arms(x$about)) test(x$joint, "")
   ))
 }

@@ -1,23 +1,7 @@
-# The plain data that results are made of, and its format version.
+# What fits and bounds share.
 
 # Every method starts here, and gets the object in today's format.
-open_object <- function(x) {
-  version <- if (is.list(x)) .subset2(x, "format_version")
-  if (!rlang::is_scalar_integerish(version, finite = TRUE)) {
-    refuse("This object has no format version, so manystrata did not make it.", "format")
-  }
-  if (version > format_version) {
-    refuse(
-      c(
-        "This object has format version {version}, from a newer manystrata. This one reads
-         versions up to {format_version}.",
-        i = "Update manystrata to open it."
-      ),
-      "format"
-    )
-  }
-  if (version == 1L) migrate_from_1(x) else x
-}
+open_object <- function(x) if (check_format(x)$format_version == 1L) migrate_from_1(x) else x
 
 # The parts that fits and bounds share. Stops if no group has a result.
 shared_fields <- function(result, source, call, name) {

@@ -8,8 +8,7 @@ new_table <- function(source) {
   # Sorting needs no more than enough columns to make the rows easy to read.
   keys <- c(if (!is.null(by)) list(by), unname(utils::head(codes, 100L)), list(table$first))
   order <- do.call(order, c(keys, method = "radix"))
-  about <- source$about
-  about$terms <- NULL
+  about <- revise_about(source$about, terms = NULL)
   fields <- list(
     about = about,
     labels = Map(function(column, code) labels_at(column, code[order]), columns, codes),
@@ -36,7 +35,7 @@ as.data.frame.manystrata_table <- function(
   ...
 ) {
   about <- open_object(x)$about
-  by <- if (!is.null(about$by) && !about$by %in% about$confounders) {
+  by <- if (has_subgroups(about) && !about$by %in% about$confounders) {
     stats::setNames(list(x$subgroup), about$by)
   }
   columns <- lapply(c(by, x$labels), `attr<-`, "labels", NULL)

@@ -7,8 +7,9 @@ database_source <- function(terms, env, data, arguments, needs_rows, many, optio
     argument_names(arguments$columns)
   )
   with_database(data, function(db) {
-    choose_columns(db, data, terms, env, arguments, shown)
-    found <- read_cells(db)
+    read <- read_bundles(choose_columns(db, data, terms, env, arguments, shown))
+    db <- read$db
+    found <- read$found
     check_findings(db, found, shown, arguments$missing)
     outcome <- database_outcome(db, shown$outcome, found[["text_y"]] > 0)
     arms <- database_arms(db, outcome, shown$treatment, arguments$reference, many)
@@ -23,7 +24,7 @@ database_source <- function(terms, env, data, arguments, needs_rows, many, optio
     levels <- count_levels(db, c(db$confounders, db$by))
     warn_imputations(db)
 
-    about <- describe_data(
+    about <- new_about(
       shown,
       arms,
       outcome,
@@ -31,12 +32,12 @@ database_source <- function(terms, env, data, arguments, needs_rows, many, optio
       subgroups = NULL,
       dropped = found[["dropped"]] + found[["undecided"]],
       weightless = found[["weightless"]],
-      crossed = length(db$by) > 1L
+      crossed = if (length(db$by) > 1L) TRUE
     )
     plan <- plan_pools(db, about, outcome, arms, options)
     pooled <- fetch_pools(db, plan, arms$people)
-    about["subgroups"] <- list(pooled$subgroups)
-    list(pools = pooled$pools, origin = plan$origin, extent = outcome$extent, about = about)
+    about <- revise_about(about, subgroups = pooled$subgroups)
+    new_source(about, pools = pooled$pools, origin = plan$origin, extent = outcome$extent)
   })
 }
 

@@ -32,8 +32,7 @@ population_shares <- function(population, strata, source) {
     }
     return(rep(1 / d, strata$count))
   }
-  missing <- source$about$missing %||% source$arguments$missing
-  rows <- read_population(population, source, missing)
+  rows <- read_population(population, source)
   known <- strata_of(rows)
   used <- known$of_row > 0L
   mass <- as.vector(rowsum(rows$weights[used], known$of_row[used]))
@@ -60,7 +59,8 @@ show_stratum <- function(labels, row) {
 }
 
 # Coded rows of the confounders, with their `weights`.
-read_population <- function(population, source, missing, by = NULL) {
+read_population <- function(population, source, by = NULL) {
+  missing <- missing_rule(source)
   terms <- source$terms$confounders %||%
     sapply(source$about$confounders, as.symbol, simplify = FALSE)
   terms <- c(terms, by)
@@ -134,7 +134,7 @@ read_training <- function(training, strata, source) {
   )
   arguments$columns$subset <- NULL
   arguments$columns <- resolve_columns(arguments$columns, names(training), training)
-  rows <- rows_source(source$terms, source$env, training, arguments, one_arm = FALSE)
+  rows <- rows_source(source$terms, source$env, training, arguments, "second_order")
   if (!identical(rs_fold(rows$about$arms), rs_fold(about$arms))) {
     refuse(
       "The control and treated arms are {show_values(about$arms)} in {.arg data}, but

@@ -20,12 +20,7 @@ read_standard <- function(population, source, options) {
     return(equal_strata(population, source, options$method))
   }
   by <- standard_subgroups(population, source)
-  rows <- read_population(
-    population,
-    source,
-    source$about$missing %||% source$arguments$missing,
-    by
-  )
+  rows <- read_population(population, source, by)
   own <- seq_along(source$confounders)
   strata <- strata_of(rows)
   used <- strata$of_row > 0L
@@ -63,7 +58,7 @@ check_standard <- function(options, source) {
     )
   } else if (options$interval == "influence") {
     c("the influence interval", "Use `interval = \"analytic\"`.")
-  } else if (is.null(source$confounders) && is.null(source$n)) {
+  } else if (is_in_database(source)) {
     c("a database", "Count the rows with `dplyr::count()`, collect them, and use `counts`.")
   } else if (length(source$confounders) == 0L) {
     c("a formula without confounders", "Name the columns to standardise by after the bar.")
@@ -105,14 +100,6 @@ equal_strata <- function(d, source, method) {
   list(labels = strata$labels, weights = shares, unseen = unseen[unseen > 0])
 }
 
-# What a result keeps. By `digest`, `update()` can tell that the population is still the same.
-describe_standard <- function(standard) {
-  if (!is.null(standard)) {
-    digest <- c(length(standard$weights), sum(standard$weights^2))
-    list(own_subgroups = !is.null(standard$subgroup), digest = digest)
-  }
-}
-
 # Appends a row for each stratum of the population, in each subgroup that it serves.
 with_standard <- function(source, standard) {
   if (is.null(standard)) {
@@ -126,26 +113,33 @@ with_standard <- function(source, standard) {
     strata <- rep_len(strata, length(subgroup))
   }
   strata <- strata[!is.na(subgroup)]
-  source$n <- check_rows(source$n + length(strata))
-  source["keep"] <- list(if (!is.null(source$keep)) c(source$keep, rep(TRUE, length(strata))))
-  extend <- function(column, codes) numbered_column(c(rs_codes(column), codes), source$keep)
-  source$confounders[] <- lapply(names(source$confounders), function(name) {
-    column <- source$confounders[[name]]
+  n <- check_rows(source$n + length(strata))
+  keep <- if (!is.null(source$keep)) c(source$keep, rep(TRUE, length(strata)))
+  extend <- function(column, codes) numbered_column(c(rs_codes(column), codes), keep)
+  confounder <- function(column, name) {
     codes <- standard_codes(column, standard$labels[[name]], name)
     extend(column, c(codes, rep(max(codes) + 1L, length(standard$unseen)))[strata])
-  })
-  if (!is.null(source$by)) {
-    source$by <- extend(source$by, subgroup[!is.na(subgroup)])
   }
-  source$population <- weights[strata]
-  source
+  digest <- c(length(standard$weights), sum(standard$weights^2))
+  revise_source(
+    # By `digest`, `update()` can tell that the population is still the same.
+    describe_source(
+      source,
+      population = list(own_subgroups = !is.null(standard$subgroup), digest = digest)
+    ),
+    n = n,
+    keep = keep,
+    confounders = Map(confounder, source$confounders, names(source$confounders)),
+    by = if (!is.null(source$by)) extend(source$by, subgroup[!is.na(subgroup)]),
+    population = weights[strata]
+  )
 }
 
 # The column's code for each of `labels`. Those that it lacks get new ones.
 standard_codes <- function(column, labels, name) {
   own <- seq_along(column$labels)
   both <- bind_labels(list(labels_at(column, own), labels), name, "`data` and `population`")
-  coded <- keep_missing(code_columns(list(both), list(n = length(both)))[[1L]])
+  coded <- keep_missing(code_whole(both))
   if (length(coded$twins) > length(column$twins)) {
     warn_lookalikes(name, coded$twins)
   }

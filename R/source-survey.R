@@ -186,19 +186,21 @@ explain_survey_weights <- function(survey) {
   }
 }
 
-# Adds the design to coded rows, which `cbind()` as the outcome has repeated.
+# Adds any design to coded rows, which `cbind()` as the outcome has repeated.
 with_survey <- function(source, survey) {
+  if (is.null(survey)) {
+    return(source)
+  }
   rows <- rep_len(seq_len(source$data_rows), source$n)
-  source$survey <- survey[intersect(c("stratum", "scales", "df", "mse"), names(survey))]
+  design <- survey[intersect(c("stratum", "scales", "df", "mse"), names(survey))]
   if (is.null(survey$replicates)) {
-    source$cluster <- numbered_column(survey$unit[rows], source$keep)
-    source$survey$scales <- domain_scales(survey, source)
+    source <- revise_source(source, cluster = numbered_column(survey$unit[rows], source$keep))
+    design$scales <- domain_scales(survey, source)
     counts <- list(units = length(survey$stratum), strata = nrow(survey$strata))
   } else {
     repeated <- source$n > source$data_rows
-    source$survey$replicates <- if (repeated) survey$replicates[rows, ] else survey$replicates
+    design$replicates <- if (repeated) survey$replicates[rows, ] else survey$replicates
     counts <- list(replicates = length(survey$scales))
   }
-  source$about$survey <- c(counts, survey["df"])
-  source
+  describe_source(revise_source(source, survey = design), survey = c(counts, survey["df"]))
 }

@@ -10,8 +10,8 @@ table_source <- function(table, data, arguments, method, needs_rows) {
   for (name in given) {
     refuse_unused(name, "a formula in place of the table, whose data is already read")
   }
-  about <- open_object(table)$about
-  check_support(method, "data", c(if (!is.null(about$by)) "by", "arms"[has_many_arms(about)]))
+  about <- check_format(table)$about
+  check_support(method, "data", c(if (has_subgroups(about)) "by", "arms"[has_many_arms(about)]))
   if (!is.null(needs_rows) && !is_binary(about$extent)) {
     refuse(
       c(
@@ -48,18 +48,20 @@ cells_source <- function(table) {
     by_row <- function(labels) with_value_labels(labels[rows$stratum], attr(labels, "labels"))
     lapply(code_columns(lapply(columns, by_row), selection), keep_missing)
   }
-  source <- c(selection, rows[-(1:2)], list(extent = table$about$extent, about = table$about))
-  source$confounders <- code(table$labels)
-  source$treatment <- code_columns(list(rows$arm), selection)[[1L]]
-  source$treatment$codes <- source$treatment$labels[source$treatment$codes]
-  source$about$levels <- unname(vapply(
-    source$confounders,
-    function(column) length(column$labels),
-    0
-  ))
-  if (!is.null(table$subgroup)) {
-    source$by <- sort_levels(code(list(table$subgroup))[[1L]])
-    source$about$subgroups <- source$by$labels
-  }
-  source
+  confounders <- code(table$labels)
+  treatment <- code_whole(rows$arm)
+  treatment$codes <- treatment$labels[treatment$codes]
+  by <- if (!is.null(table$subgroup)) sort_levels(code(list(table$subgroup))[[1L]])
+  levels <- unname(vapply(confounders, function(column) length(column$labels), 0))
+  new_source(
+    revise_about(table$about, levels = levels, subgroups = by$labels),
+    n = selection$n,
+    confounders = confounders,
+    treatment = treatment,
+    by = by,
+    outcome = rows$outcome,
+    squares = rows$squares,
+    counts = rows$counts,
+    extent = table$about$extent
+  )
 }

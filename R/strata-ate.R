@@ -106,20 +106,25 @@ strata_ate <- function(
 ) {
   call <- match.call()
   options <- ate_options(method, estimand, scale, interval, level, replicates, names(call))
+  columns <- rlang::enquos(
+    counts = counts,
+    weights = weights,
+    cluster = cluster,
+    by = by,
+    subset = subset,
+    censoring = censoring
+  )
+  arguments <- data_arguments(reference, missing, columns)
   bootstrap <- options$interval == "bootstrap"
-  source <- read_source(call, options$method, if (bootstrap) "The bootstrap", options = options)
-  source <- read_horizon(source, at, measure)
+  source <- read_source(formula, data, arguments, options, if (bootstrap) "The bootstrap")
+  source <- kind_part(source, "horizon")(source, at, measure)
   check_ate(options, source$about)
   standard <- read_standard(population, source, options)
-  source$about$population <- describe_standard(standard)
   assisted <- options$method == "assisted"
   # A model makes some tens of passes over the strata.
-  cells <- if (bootstrap) Inf else source_cells(source) * if (assisted) 20 else 1
-  read <- if (assisted && bootstrap) with_sorted_confounders(source) else source
-  read <- with_standard(read, standard)
-  if (!is.null(source$follow_up)) {
-    return(survival_fit(read, with_seed(options), call, cells))
+  work <- if (bootstrap) Inf else source_work(source) * if (assisted) 20 else 1
+  if (assisted && bootstrap) {
+    source <- with_sorted_confounders(source)
   }
-  result <- core(rs_ate, read, with_seed(options), cells = cells)
-  new_fit(result, source, options, call, "strata_ate")
+  kind_part(source, "fit")(with_standard(source, standard), with_seed(options), call, work)
 }

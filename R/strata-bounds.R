@@ -77,12 +77,16 @@ strata_bounds <- function(
 ) {
   call <- match.call()
   options <- bounds_options(method, level, estimand, scale, within)
-  source <- read_source(call, options$method, options = c(options, list(range = range)))
-  source <- read_horizon(source, at, measure)
-  options <- check_bounds(options, range, source)
-  if (!is.null(source$follow_up)) {
-    return(survival_bounds(source, options, call))
-  }
-  result <- core(rs_bounds, source, options, cells = source_cells(source))
-  new_bounds(result, source, options, call)
+  columns <- rlang::enquos(
+    counts = counts,
+    weights = weights,
+    cluster = cluster,
+    by = by,
+    subset = subset,
+    censoring = censoring
+  )
+  arguments <- data_arguments(reference, missing, columns)
+  source <- read_source(formula, data, arguments, c(options, list(range = range)))
+  source <- kind_part(source, "horizon")(source, at, measure)
+  kind_part(source, "bound")(source, check_bounds(options, range, source$about), call)
 }

@@ -41,7 +41,9 @@ strata_crossfit <- function(
 ) {
   call <- match.call()
   options <- crossfit_options(method, folds, trim, interval, level, replicates, names(call))
-  source <- read_source(call, options$method, "This estimator")
+  columns <- rlang::enquos(counts = counts, subset = subset)
+  arguments <- data_arguments(reference, missing, columns)
+  source <- read_source(formula, data, arguments, options, "This estimator")
   result <- core(rs_crossfit, source, with_seed(options, options$folds > 1), source = source)
   new_fit(result, source, options, call, "strata_crossfit", options[c("folds", "trim")])
 }

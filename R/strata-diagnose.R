@@ -70,8 +70,16 @@ strata_diagnose <- function(
   if (!base::missing(formula) && inherits(formula, c("manystrata_fit", "manystrata_bounds"))) {
     return(diagnosis_of_fit(formula, epsilon, names(call)))
   }
-  source <- read_source(call, "diagnose")
-  result <- core(rs_diagnose, source, TRUE, cells = 4 * source_cells(source))
+  columns <- rlang::enquos(
+    counts = counts,
+    weights = weights,
+    cluster = cluster,
+    by = by,
+    subset = subset
+  )
+  arguments <- data_arguments(reference, missing, columns)
+  source <- read_source(formula, data, arguments, list(method = "diagnose"))
+  result <- core(rs_diagnose, source, TRUE, work = 4 * source_work(source))
   confounders <- label_confounders(result$confounders, source)
   warn_no_overlap(new_diagnosis(source$about, result$overlap, epsilon, confounders), source)
 }

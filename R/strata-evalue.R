@@ -19,7 +19,7 @@
 #' strata_evalue(strata_ate(low ~ smoke | race, MASS::birthwt, scale = "ratio"))
 #' @export
 strata_evalue <- function(fit) {
-  if (!inherits(fit, "manystrata_fit") || !has_evalue(open_object(fit))) {
+  if (!inherits(fit, "manystrata_fit") || !kind_part(open_object(fit), "has_evalue")(fit)) {
     refuse(
       c(
         "An E-value needs a fit of a risk ratio, a rate ratio or a common odds ratio.",
@@ -28,16 +28,11 @@ strata_evalue <- function(fit) {
       "unsupported"
     )
   }
-  if (is_common_odds(fit)) {
+  if (fit$scale == "odds") {
     notify("This E-value takes the odds ratio as a risk ratio, which needs a rare outcome.", "rare")
   }
   columns <- c("estimate", "conf.low", "conf.high")
   evalues <- apply(as.matrix(fit$estimates[columns]), 1L, rs_evalues)
   ratios <- tidy(fit, exponentiate = TRUE)[c("term", columns)]
   new_frame(c(ratios, list(evalue = unname(evalues[1L, ]), evalue.conf = unname(evalues[2L, ]))))
-}
-
-has_evalue <- function(fit) {
-  risk <- is_binary(fit$about$extent) || identical(fit$about$survival$measure, "risk")
-  is_common_odds(fit) || (fit$scale == "ratio" && (risk || is_rate(fit)))
 }

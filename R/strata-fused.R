@@ -44,7 +44,9 @@ strata_fused <- function(
 ) {
   call <- match.call()
   options <- fused_options(on, lambda, interval, level, replicates, names(call))
-  source <- read_source(call, "fused", "This estimator")
+  columns <- rlang::enquos(counts = counts, subset = subset)
+  arguments <- data_arguments(reference, missing, columns)
+  source <- read_source(formula, data, arguments, options, "This estimator")
   result <- core(rs_fused, source, with_seed(options, is.null(lambda)), source = source)
   settings <- list(
     on = options$on,

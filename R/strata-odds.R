@@ -47,8 +47,16 @@ strata_odds <- function(
 ) {
   call <- match.call()
   options <- odds_options(level)
-  source <- read_source(call, options$method)
+  columns <- rlang::enquos(
+    counts = counts,
+    weights = weights,
+    cluster = cluster,
+    by = by,
+    subset = subset
+  )
+  arguments <- data_arguments(reference, missing, columns)
+  source <- read_source(formula, data, arguments, options)
   check_odds(source$about)
-  result <- core(rs_odds, source, options$level, cells = 2 * source_cells(source))
+  result <- core(rs_odds, source, options$level, work = 2 * source_work(source))
   new_odds_fit(result, source, options, call)
 }

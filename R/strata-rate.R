@@ -72,9 +72,18 @@ strata_rate <- function(
   subset = NULL
 ) {
   call <- match.call()
-  options <- rate_options(frame_value(environment(), "rows"), estimand, scale, level)
-  source <- read_source(call, options$method)
+  options <- rate_options(if (!base::missing(rows)) rows, estimand, scale, level)
+  columns <- rlang::enquos(
+    counts = counts,
+    weights = weights,
+    cluster = cluster,
+    by = by,
+    subset = subset,
+    time = time
+  )
+  arguments <- data_arguments(reference, missing, columns)
+  source <- read_source(formula, data, arguments, options)
   check_rate(options, source)
-  result <- core(rs_rate, source, options, cells = 3 * source_cells(source))
+  result <- core(rs_rate, source, options, work = 3 * source_work(source))
   new_rate_fit(result, source, options, call)
 }

@@ -42,7 +42,14 @@ strata_table <- function(
   by = NULL,
   subset = NULL
 ) {
-  source <- read_source(match.call(), "table")
-  source$about$missing <- source$about$missing %||% source$arguments$missing
-  new_table(source)
+  columns <- rlang::enquos(
+    counts = counts,
+    weights = weights,
+    cluster = cluster,
+    by = by,
+    subset = subset
+  )
+  arguments <- data_arguments(reference, missing, columns)
+  source <- read_source(formula, data, arguments, list(method = "table"))
+  new_table(describe_source(source, missing = missing_rule(source)))
 }

@@ -1,4 +1,86 @@
 # The description of a study, `about`, which every source and result carries.
+# Saved results hold it, so a field never changes its meaning, and any new one is optional.
+
+about_fields <- list(
+  # The names of the columns, as they are shown. Those that the study lacks are NULL.
+  outcome = "character",
+  treatment = "character",
+  confounders = "character",
+  by = "character",
+  weights = "character",
+  cluster = "character",
+  # The formula's expressions. A table has none.
+  terms = "list",
+  # The label of the event, the outcome's `least`, `most` and whether it is `whole`, and the ends
+  # between which its true means are known to lie.
+  event = "character",
+  extent = "list",
+  support = "double",
+  # The arms' labels with the reference first, and by which rule that was chosen.
+  arms = "character",
+  arms_rule = "character",
+  # The number of each confounder's levels, and the units of the columns that have one.
+  levels = "double",
+  units = "character",
+  # The subgroups' labels, and whether they cross several columns.
+  subgroups = c("character", "double", "integer", "logical"),
+  crossed = "logical",
+  # The numbers of clusters, of rows with a missing value, and of rows with a weight of 0.
+  clusters = "double",
+  dropped = "double",
+  weightless = "double",
+  # What a table was told to do with missing values.
+  missing = "character",
+  # What a survey, another population, and a second-order estimator's knowledge leave of themselves.
+  survey = "list",
+  population = "list",
+  known = "list",
+  # What a kind of outcome adds.
+  survival = "list",
+  person_time = "list"
+)
+
+# `shown` holds the column's name for each role, and `levels` is named for the confounders.
+new_about <- function(
+  shown,
+  arms,
+  outcome,
+  levels,
+  subgroups,
+  dropped,
+  weightless,
+  ...,
+  clusters = 0
+) {
+  about <- list(
+    outcome = shown[["outcome"]],
+    event = outcome[["event"]],
+    extent = outcome$extent[c("least", "most", "whole")],
+    treatment = shown$treatment,
+    arms = arms$labels,
+    arms_rule = arms$rule,
+    confounders = as.character(names(levels)),
+    levels = unname(levels),
+    by = shown$by,
+    subgroups = subgroups,
+    weights = shown$weights,
+    cluster = shown$cluster,
+    clusters = as.double(clusters),
+    dropped = as.double(dropped),
+    weightless = as.double(weightless)
+  )
+  revise(about, c(about, list(...)), about_fields)
+}
+
+revise_about <- function(about, ...) revise(about, list(...), about_fields)
+
+has_subgroups <- function(about) !is.null(about$by)
+
+is_survey_study <- function(about) !is.null(about$survey)
+
+is_clustered <- function(about) !is.null(about$cluster) || is_survey_study(about)
+
+is_standardised <- function(about) !is.null(about$population)
 
 has_many_arms <- function(about) length(about$arms) > 2L
 
@@ -8,8 +90,6 @@ has_times <- function(about) length(about$survival$at) > 1L
 has_parts <- function(about) !is.null(about$by) || has_times(about)
 
 has_one_row <- function(about) !has_parts(about) && !has_many_arms(about)
-
-is_mean_time <- function(about) identical(about$survival$measure, "rmst")
 
 # An extent says what `least` and `most` a column holds, and whether all is `whole`.
 is_binary <- function(extent) extent$whole && extent$least >= 0 && extent$most <= 1

@@ -34,7 +34,7 @@ check_ate <- function(options, about) {
     )
   }
   check_many_arms(options, about)
-  check_horizon(options, about)
+  kind_part(about, "check")(options, about, NULL)
   if (options$scale == "odds") {
     check_within(about, c(0, 1), "For an odds ratio")
   }
@@ -45,7 +45,7 @@ check_ate <- function(options, about) {
 }
 
 check_subgroup_limit <- function(about) {
-  if (!is.null(about$cluster %||% about$survey) && length(about$subgroups) > 1000L) {
+  if (is_clustered(about) && length(about$subgroups) > 1000L) {
     refuse(
       "{.arg by} gives {show_count(length(about$subgroups))} subgroups, and the limit with
        {.arg cluster} or a survey is 1,000.",
@@ -79,11 +79,11 @@ bounds_options <- function(method, level, estimand, scale, within) {
 }
 
 # The checks that need the data. Gives the options with the outcome's `range`.
-check_bounds <- function(options, range, source) {
-  check_many_arms(options, source$about)
-  check_horizon(options, source$about, range)
+check_bounds <- function(options, range, about) {
+  check_many_arms(options, about)
+  kind_part(about, "check")(options, about, range)
   within <- options$within
-  range <- check_range(range, within, source$about)
+  range <- check_range(range, within, about)
   if (any(within < range[[1L]] | within > range[[2L]])) {
     refuse(
       "{.arg within} is {show_values(within)}, but the outcome lies between {show_values(range)}.",
@@ -242,7 +242,7 @@ check_within <- function(about, range, purpose) {
 }
 
 check_survey_interval <- function(interval, about) {
-  if (!is.null(about$survey) && interval %in% c("bootstrap", "influence")) {
+  if (is_survey_study(about) && interval %in% c("bootstrap", "influence")) {
     refuse(
       c(
         "{.code interval = \"{interval}\"} would ignore how the survey was drawn.",

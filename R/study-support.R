@@ -130,14 +130,14 @@ event_remedy <- function(method, feature) {
 }
 
 support_markdown <- function() {
-  cells <- function(method) {
+  entries <- function(method) {
     entry <- support[[method]]
     lists <- vapply(entry[c("estimand", "scale", "interval")], paste, "", collapse = ", ")
     named <- if (length(methods_of(entry$fun)) > 1L) paste0(", \"", method, "\"")
     c(paste0("[", entry$fun, "()]", named), lists, ifelse(all_data %in% entry$data, "yes", "no"))
   }
   header <- c("Method", "Estimands", "Scales", "Intervals", all_data)
-  rows <- c(list(header, rep("---", length(header))), lapply(names(support), cells))
+  rows <- c(list(header, rep("---", length(header))), lapply(names(support), entries))
   paste("|", vapply(rows, paste, "", collapse = " | "), "|")
 }
 

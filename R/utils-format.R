@@ -99,10 +99,10 @@ show_p <- function(p) {
 # Lines of a table whose first column is aligned left and the others right.
 table_lines <- function(columns) {
   sides <- c("left", rep("right", length(columns) - 1L))
-  pad <- function(header, cells, side) {
-    cells <- c(header, cells)
-    blanks <- strrep(" ", max(nchar(cells, "width")) - nchar(cells, "width"))
-    if (side == "left") paste0(cells, blanks) else paste0(blanks, cells)
+  pad <- function(header, entries, side) {
+    entries <- c(header, entries)
+    blanks <- strrep(" ", max(nchar(entries, "width")) - nchar(entries, "width"))
+    if (side == "left") paste0(entries, blanks) else paste0(blanks, entries)
   }
   padded <- unname(Map(pad, names(columns), columns, sides))
   trimws(paste0("  ", do.call(paste, c(padded, sep = "   "))), "right")

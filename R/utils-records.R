@@ -21,3 +21,23 @@ stack_frames <- function(frames) {
 is_near <- function(left, right) {
   isTRUE(all.equal(left, right, tolerance = 1e-11, check.attributes = FALSE))
 }
+
+# `record` with the `changes`, each of which must be one of its `fields`, of a type listed there.
+revise <- function(record, changes, fields) {
+  for (name in names(changes)) {
+    value <- changes[[name]]
+    if (is.null(fields[[name]]) || !(is.null(value) || any(typeof(value) == fields[[name]]))) {
+      stop(
+        "The field `",
+        name,
+        "` cannot hold a ",
+        typeof(value),
+        ". This is a fault in manystrata."
+      )
+    }
+    if (!is.null(value) || !is.null(record[[name]])) {
+      record[[name]] <- value
+    }
+  }
+  record
+}

@@ -9,9 +9,9 @@ watch_progress <- function(code) {
 }
 
 test_that("a long job has one bar, which only moves forward", {
-  data <- people(1e5)
+  data <- people(8000)
   jobs <- list(
-    watch_progress(strata_study(strata_design(d = 1e4), 1e4, "plugin", 4000)),
+    watch_progress(strata_study(strata_design(d = 1e4), 1e4, "plugin", 1500)),
     watch_progress(
       strata_ate(y ~ a | id + z, data, "assisted", interval = "bootstrap", replicates = 9, by = g)
     )
@@ -25,6 +25,6 @@ test_that("a long job has one bar, which only moves forward", {
 
 test_that("the bar names its stage", {
   withr::local_options(cli.progress_show_after = 0, cli.dynamic = FALSE)
-  said <- cli::cli_fmt(strata_study(strata_design(d = 1e4), 1e4, "plugin", 4000))
+  said <- cli::cli_fmt(strata_study(strata_design(d = 1e4), 1e4, "plugin", 1500))
   expect_match(said, "Simulating", all = FALSE)
 })

@@ -11,7 +11,7 @@ test_engines("keeps nothing, after a fit or an error", function(engine) {
     strata_ate(y ~ a | x, lazy)
     expect_refusal(strata_ate(y ~ k | x, lazy), "has 3")
   })$sql
-  staged <- unique(unlist(regmatches(sql, gregexpr("ms_cells_[0-9a-f]+", sql))))
+  staged <- unique(unlist(regmatches(sql, gregexpr("ms_bundles_[0-9a-f]+", sql))))
   expect_length(staged, 2L)
   for (name in staged) {
     expect_error(DBI::dbSendQuery(engine$connection, paste("SELECT * FROM", name)), name)

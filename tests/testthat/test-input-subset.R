@@ -30,15 +30,6 @@ test_that("a subset that could be misread is refused", {
   expect_refusal(strata_ate(strata_table(y ~ a | x, data), subset = x > 1), "subset")
 })
 
-test_that("each row that the core uses leads back to its row of the data", {
-  data <- data.frame(yes = c(1, 0, 2, 1, 3), no = c(0, 4, 1, NA, 1), a = c(0, 1, 1, 0, 0))
-  read <- function(formula, data, subset, missing = "drop") read_source(match.call(), "plugin")
-  source <- quietly(read(cbind(yes, no) ~ a | 1, data, subset = yes < 3))
-  expect_equal(kept_rows(source), c(1, 3, 2, 3))
-  expect_equal(source$counts[source$keep], c(1, 2, 4, 1))
-  expect_equal(kept_rows(quietly(read(no ~ a | 1, data))), c(1, 2, 3, 5))
-})
-
 test_that("stacked imputations get a warning, and one of them does not", {
   stacked <- cbind(.imp = rep(1:2, each = 400), rbind(people(), people()))
   expect_all_warn("2 imputations.*counted several times", y ~ a | x, stacked)

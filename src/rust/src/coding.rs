@@ -12,11 +12,11 @@ use manystrata_core::report::listing::listing;
 use manystrata_core::runtime::job::Job;
 
 #[extendr]
-fn rs_survey(columns: Robj, selection: Robj, context: Robj) -> Robj {
+fn rs_distinct(columns: Robj, selection: Robj, context: Robj) -> Robj {
     let columns: Vec<_> = Argument::new(&columns).elements().iter().map(Argument::values).collect();
     let selection = source::selection(&Argument::new(&selection));
-    let work = |job: &Job| job.map(columns.len(), |index| columns[index].survey(selection, job));
-    read(&context, work, |surveys| list(surveys.into_iter().map(positions)))
+    let work = |job: &Job| job.map(columns.len(), |index| columns[index].distinct(selection, job));
+    read(&context, work, |found| list(found.into_iter().map(positions)))
 }
 
 #[extendr]
@@ -136,7 +136,7 @@ fn rs_table(rows: Robj, context: Robj) -> Robj {
 
 extendr_module! {
     mod coding;
-    fn rs_survey;
+    fn rs_distinct;
     fn rs_scan;
     fn rs_text_levels;
     fn rs_is_ascii;

@@ -3,7 +3,7 @@
 use crate::argument::Argument;
 use crate::options::{methods, FromR, ESTIMANDS};
 use crate::output::ToR;
-use crate::results::{overlap, Bounded, Fitted};
+use crate::results::{overlap, Bounded, Analysed};
 use crate::source::{Coded, Source};
 use crate::worker::run;
 use extendr_api::prelude::*;
@@ -20,7 +20,7 @@ use manystrata_core::runtime::job::Job;
 fn rs_ate(source: Robj, options: Robj, context: Robj) -> Robj {
     let (source, spec) = (Source::new(&Argument::new(&source)), Spec::from_r(&Argument::new(&options)));
     let work = |job: &Job| source.with_tables(spec.detail(), job, |tables| analyse(tables, &spec, job));
-    run(&context, work, |analysis| Fitted(analysis, spec.level).to_r())
+    run(&context, work, |analysis| Analysed(analysis, spec.level).to_r())
 }
 
 #[extendr]

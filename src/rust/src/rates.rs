@@ -3,7 +3,7 @@
 use crate::argument::Argument;
 use crate::options::{ESTIMANDS, SCALES};
 use crate::output::ToR;
-use crate::results::Fitted;
+use crate::results::Analysed;
 use crate::source::Coded;
 use crate::worker::run;
 use extendr_api::prelude::*;
@@ -28,7 +28,7 @@ fn rs_rate(source: Robj, options: Robj, context: Robj) -> Robj {
     let work = |job: &Job| analyse_rates(&rows, time, &spec, job);
     run(&context, work, |Rates { analysis, censuses, joined }| {
         record!(
-            fit = Fitted(analysis, spec.level).to_r(),
+            fit = Analysed(analysis, spec.level).to_r(),
             joined = joined,
             time = columns!(
                 censuses.iter().flat_map(|census| &census.arms),
@@ -50,7 +50,7 @@ fn rs_odds(source: Robj, level: f64, context: Robj) -> Robj {
     let work = |job: &Job| analyse_odds(&tabulate(&rows, Detail::Full, job)?, level, job);
     run(&context, work, |Odds { analysis, censuses }| {
         record!(
-            fit = Fitted(analysis, level).to_r(),
+            fit = Analysed(analysis, level).to_r(),
             sets = columns!(
                 &censuses,
                 |one| "strata_informative" = one.informative.strata,

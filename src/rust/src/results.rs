@@ -127,11 +127,11 @@ fn replicates(effects: &[Option<&Effect>]) -> Robj {
 }
 
 /// An analysis, with the level at which its panel's bounds are shown.
-pub struct Fitted(pub Analysis, pub f64);
+pub struct Analysed(pub Analysis, pub f64);
 
-impl ToR for Fitted {
+impl ToR for Analysed {
     fn to_r(&self) -> Robj {
-        let Fitted(Analysis { groups, correlations, heterogeneity }, level) = self;
+        let Analysed(Analysis { groups, correlations, heterogeneity }, level) = self;
         let (arms, contrasts) = (arms_of(groups), arms_of(groups) - 1);
         let effects = rows(groups, contrasts, |fit, at| &fit.effects[at]);
         let numbers = |count, value: fn(&Fit, usize) -> f64| {

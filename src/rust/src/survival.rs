@@ -3,7 +3,7 @@
 use crate::argument::Argument;
 use crate::options::FromR;
 use crate::output::{list, or_null, positions, ToR};
-use crate::results::{Bounded, Fitted};
+use crate::results::{Bounded, Analysed};
 use crate::source::{column, Coded};
 use crate::worker::run;
 use extendr_api::prelude::*;
@@ -55,7 +55,7 @@ fn rs_survival_ate(source: Robj, options: Robj, context: Robj) -> Robj {
     let (followed, spec) = (Followed::new(&Argument::new(&source), &options), Spec::from_r(&options));
     let cohort = followed.cohort();
     let work = |job: &Job| cohort.fits(&spec, job);
-    run(&context, work, |all| list(all.into_iter().map(|analysis| Fitted(analysis, spec.level).to_r())))
+    run(&context, work, |all| list(all.into_iter().map(|analysis| Analysed(analysis, spec.level).to_r())))
 }
 
 // A result of `rs_bounds()` for each time.

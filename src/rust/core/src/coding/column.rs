@@ -1,6 +1,6 @@
 //! Codes for a categorical column, without a copy of the column.
 //!
-//! `survey` finds one row for each distinct stored value. The caller decides
+//! `distinct` finds one row for each distinct stored value. The caller decides
 //! what those values mean and gives each a code; `Column` then looks rows up.
 
 use super::interner::{Interner, Shortcut};
@@ -47,13 +47,13 @@ impl Values<'_> {
     }
 
     /// The first selected row of each distinct value.
-    pub fn survey(&self, selection: Selection, job: &Job) -> Result<Vec<usize>> {
+    pub fn distinct(&self, selection: Selection, job: &Job) -> Result<Vec<usize>> {
         match self {
-            Values::Integers(values) => match survey_narrow(values, selection, job)? {
+            Values::Integers(values) => match distinct_narrow(values, selection, job)? {
                 Some(first) => Ok(first),
-                None => survey_hashed(values, selection, job),
+                None => distinct_hashed(values, selection, job),
             },
-            Values::Words(values) => survey_hashed(values, selection, job),
+            Values::Words(values) => distinct_hashed(values, selection, job),
         }
     }
 }
@@ -75,7 +75,7 @@ impl Word for u64 {
     }
 }
 
-fn survey_hashed(values: &[impl Word], selection: Selection, job: &Job) -> Result<Vec<usize>> {
+fn distinct_hashed(values: &[impl Word], selection: Selection, job: &Job) -> Result<Vec<usize>> {
     let Some(start) = (0..values.len()).find(|&row| selection.has(row)) else {
         return Ok(Vec::new());
     };
@@ -136,9 +136,9 @@ impl Dictionary {
     }
 }
 
-/// `survey` for integers of a narrow span, in order of value. It stops once it
+/// `distinct` for integers of a narrow span, in order of value. It stops once it
 /// has seen every value that the span allows.
-fn survey_narrow(values: &[i32], selection: Selection, job: &Job) -> Result<Option<Vec<usize>>> {
+fn distinct_narrow(values: &[i32], selection: Selection, job: &Job) -> Result<Option<Vec<usize>>> {
     // The bitwise OR is the cheapest bound on 0/1 values. Other blocks are read again while in cache.
     let (mut bits, mut least, mut most) = (0, i32::MAX, MISSING);
     for block in values.chunks(1 << 12) {
@@ -202,8 +202,8 @@ enum Lookup<'a> {
     },
 }
 
-/// A column with a code in `0..levels` for each surveyed row. Rows that the
-/// survey left out get an arbitrary code.
+/// A column with a code in `0..levels` for each row that was searched. Rows that the
+/// search left out get an arbitrary code.
 pub struct Column<'a> {
     lookup: Lookup<'a>,
     pub levels: u64,

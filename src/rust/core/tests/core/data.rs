@@ -37,7 +37,7 @@ proptest! {
         let selection = Selection { rows: values.len(), keep: Some(&keep) };
         let kept: Vec<usize> = (0..values.len()).filter(|&row| keep[row] == 1).collect();
         for stored in [Values::Integers(&values), Values::Words(&words)] {
-            let first = with_job(1, |job| stored.survey(selection, job)).unwrap();
+            let first = with_job(1, |job| stored.distinct(selection, job)).unwrap();
             let column = Column::new(stored, &first, (0..first.len() as u32).collect());
             let found: Vec<i32> = kept.iter().map(|&row| values[first[column.code(row)]]).collect();
             prop_assert_eq!(found, kept.iter().map(|&row| values[row]).collect::<Vec<_>>());

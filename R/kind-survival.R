@@ -1,0 +1,57 @@
+# A time to an event: the risk by a given time, or the restricted mean.
+
+survival_caution <- function(kind, value, x) {
+  narrow <- ", so the interval may be too narrow."
+  switch(
+    kind,
+    few_at_risk = c(
+      paste0(
+        if (length(x$about$survival$censoring) > 0L) "A censoring group" else "An arm",
+        " has only ",
+        show_people(value),
+        " still at risk",
+        narrow
+      ),
+      "They stand for everyone who was censored. Use an earlier `at`, or larger groups."
+    ),
+    few_censored_events = c(
+      paste0("An arm rests on about ", show_people(value), " with its rarer outcome", narrow),
+      "It needs 10 with the event and 10 without. Use another `at`, or `strata_bounds()`."
+    ),
+    failed_replicates = c(
+      paste0("There was no estimate in ", show_count(value, "bootstrap replicate"), "."),
+      "The interval may be too narrow without them. Try another `at`, or coarser confounders."
+    )
+  )
+}
+
+survival_kind <- list(
+  describes = function(about, estimator) !is.null(about$survival),
+  reads = function(roles) !is.null(roles$status) || inherits(roles$outcome, "Surv"),
+  feature = "Surv",
+  parts = survival_terms,
+  gather = gather_follow_up,
+  numbers = c(duration = "time", status = "status"),
+  outcome = function(read, shown) list(values = read$numbers$status, extent = read$scans$status),
+  finish = finish_follow_up,
+  horizon = read_horizon,
+  check = check_horizon,
+  fit = survival_fit,
+  bound = survival_bounds,
+  has_evalue = function(fit) fit$scale == "ratio" && !is_mean_time(fit$about),
+  measure = survival_measure,
+  horizon_words = horizon_words,
+  figure = function(about) if (is_mean_time(about)) "mean" else "risk",
+  outcome_lines = follow_up_lines,
+  reading_line = function(about) status_line(about$survival),
+  caution = survival_caution,
+  table = function(x, columns) {
+    if (has_times(x$about)) times_table(x, columns) else result_table(x, columns)
+  },
+  arm_intervals = function(arms, wald, about) {
+    most <- if (is_mean_time(about)) arms$at else 1
+    within_support(wald(arms$estimate, arms$std.error), list(0, most))
+  },
+  vcov = times_vcov,
+  plot = function(fit) if (has_times(fit$about)) plot_times(fit) else plot_forest(fit)
+)

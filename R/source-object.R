@@ -1,0 +1,54 @@
+# A source: what the core reads, with its description.
+
+source_fields <- list(
+  about = "list",
+  # The rows, which of them to `keep`, and how many the data had before any were repeated.
+  n = c("double", "integer"),
+  keep = "logical",
+  data_rows = c("double", "integer"),
+  # Coded columns. The treatment's codes are its arms.
+  confounders = "list",
+  treatment = "list",
+  cluster = "list",
+  by = "list",
+  # Numbers for each row. `squares` is the spread within a row that stands for several people.
+  outcome = c("double", "integer", "logical"),
+  squares = "double",
+  counts = c("double", "integer", "logical"),
+  weights = c("double", "integer", "logical"),
+  extent = "list",
+  # How a survey was drawn, and the weights of another population, whose rows come last.
+  survey = "list",
+  population = "double",
+  # What a kind of outcome adds.
+  follow_up = "list",
+  person_time = c("double", "integer", "logical"),
+  # A database's sums in place of rows, and the point that they are measured from.
+  pools = "list",
+  origin = "double",
+  # What the user wrote, by which further data is read in the same way.
+  terms = "list",
+  arguments = "list",
+  env = "environment"
+)
+
+new_source <- function(about, ...) revise_source(list(), about = about, ...)
+
+revise_source <- function(source, ...) revise(source, list(...), source_fields)
+
+# The source with more said in its description.
+describe_source <- function(source, ...) {
+  revise_source(source, about = revise_about(source$about, ...))
+}
+
+is_in_database <- function(source) !is.null(source$pools)
+
+# What was to be done with missing values, when the data or its table was read.
+missing_rule <- function(source) source$about$missing %||% source$arguments$missing
+
+# A model tells strata apart by their levels, so a seed deals the same replicates only if the
+# codes follow neither the order of the rows nor that of the formula.
+with_sorted_confounders <- function(source) {
+  order <- order(as.character(source$about$confounders), method = "radix")
+  revise_source(source, confounders = lapply(source$confounders[order], sort_levels))
+}

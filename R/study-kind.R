@@ -1,0 +1,33 @@
+# A kind of outcome is a list of parts, as a family is for `glm()`. `mean_kind`, in R/kind-mean.R,
+# has every part and says what each is for. Any other kind lists only those in which it differs.
+
+# In the order in which they are asked. The last takes whatever is left.
+kind_names <- c("survival", "rate", "odds", "mean")
+
+kind_named <- function(name) topenv()[[paste0(name, "_kind")]]
+
+# The name of the first kind whose predicate `part` holds.
+find_kind <- function(part, ...) {
+  for (name in kind_names) {
+    holds <- kind_named(name)[[part]]
+    if (!is.null(holds) && holds(...)) {
+      return(name)
+    }
+  }
+}
+
+# `x` is a kind's name, a result, a source or an `about`.
+kind_part <- function(x, part) {
+  name <- if (is.character(x)) x else find_kind("describes", x[["about"]] %||% x, x[["estimator"]])
+  kind_named(name)[[part]] %||% kind_named("mean")[[part]]
+}
+
+# The first answer that any kind has.
+ask_kinds <- function(part, ...) {
+  for (name in kind_names) {
+    answer <- kind_part(name, part)(...)
+    if (!is.null(answer)) {
+      return(answer)
+    }
+  }
+}
