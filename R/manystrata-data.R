@@ -27,18 +27,22 @@
 #' with two levels in use, the second is treated, with a warning if it reads like a control.
 #' Any other two values need `reference`.
 #'
-#' So do more than two. A value that looks like a stray code is then an error, and never an arm:
-#' 9 or -99 beside 0 and 1, `"unknown"`, `"?"`, a third answer beside yes and no, or a second
-#' spelling of a label. If it is a real arm, name the arms in words, with `factor(x, labels = )`.
+#' So do more than two. A value that is known as a stray code is then an error, and never an arm:
+#' 9 or -99 beside 0 and 1, `"unknown"`, `"?"`, or a second spelling of a label. One that is only
+#' odd gets a warning. If it is a real arm, name the arms in words, with `factor(x, labels = )`.
 #'
-#' The outcome is numeric, logical or one of those pairs. For other text, name the event in
-#' the formula: `status == "dead" ~ ...`. A comparison is missing where its column is blank or
-#' holds a code that SPSS declares missing, unless it asks for that blank or code. A term such as
-#' `grepl("dead", status)`, which gives a value in those rows, gets a warning. So does an outcome
-#' of 0, 1 and a code such as 9, or one with a code labelled "Refused".
+#' The outcome is numeric, logical, one of those pairs, or a pair such as alive/dead, control/case
+#' or censored/event. For other text, name the event in the formula: `status == "dead" ~ ...`. Which
+#' value is the event is thus stated or known. Where it is a guess, there is a warning.
+#'
+#' A comparison is missing where its column is blank or holds a code that SPSS declares missing,
+#' unless it asks for that blank or code. A term such as `grepl("dead", status)` or `!is.na(died)`,
+#' which gives a value in those rows, gets a warning. So does an outcome of 0, 1 and a code such as
+#' 9, one with a code labelled "Refused", and a cause of death whose blanks drop the survivors.
 #'
 #' For rows that count people, write `cbind(events, non_events) ~ ...`, as in [glm()]. Both are
-#' whole numbers, and the result is that of one row for each person.
+#' whole numbers, and the result is that of one row for each person. In a table of up to 10,000 rows
+#' in memory, rows that are totals of the others get a warning.
 #'
 #' @section Confounders:
 #' Each distinct value is a level, so band a measurement with [cut()]. Fractional numbers

@@ -49,9 +49,11 @@
 #' * Fits with `weights`, or of a survey, on sparse strata. Their numbers stay, but there is now a
 #'   warning where the weights bias them.
 #' * Intervals with an arm in few clusters, or in which a few people with no event stand for many.
+#' * Surveys under `survey.lonely.psu = "average"` or `survey.adjust.domain.lonely`.
 #' * The assisted method on costs and other skewed amounts.
 #' * A status or a case that was given as a factor or by value labels. Check in the print that the
 #'   right value is the event.
+#' * A `difftime` as `at`, where the time was divided, as by 365.25.
 #'
 #' Version 0.1.0 also got these wrong:
 #'

@@ -12,7 +12,8 @@ shared_fields <- function(result, source, call, name) {
     call = plain_call(call, name),
     about = source$about,
     overlap = lapply(result$overlap, new_frame),
-    cautions = new_frame(result$cautions)
+    cautions = new_frame(result$cautions),
+    made_by = unname(getNamespaceVersion(topenv()))
   )
 }
 

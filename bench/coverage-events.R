@@ -140,10 +140,7 @@ people_cell <- function(design, n, ratio) {
     function() draw_visits(design, strata, n),
     rate_fits(c("people ATE", "cells ATO")),
     if (design == "first_event") 0 else log(1.5),
-    c(
-      if (design != "time_by_both") "people ATE",
-      if (design == "poisson") "cells ATO"
-    )
+    c("people ATE", if (design == "poisson") "cells ATO")
   )
 }
 

@@ -10,8 +10,12 @@ use crate::data::stratum::Stratum;
 use crate::data::table::Table;
 use crate::math::matrix::add_to;
 
-/// A cell is heavy if it has under this part of an equal share of its stratum's people.
-const HEAVY_SHARE: f64 = 0.2;
+/// A cell is heavy if it has at most this part of an equal share of its stratum's people,
+const HEAVY_SHARE: f64 = 0.1;
+/// and the stratum has this many, whose spread is then well known.
+const HEAVY_PEOPLE: f64 = 50.0;
+/// Strata of this many people or more give k.
+const LARGE_PEOPLE: f64 = 10.0;
 /// The missing variance is added where it is at least this share of a contrast's own.
 pub const MISSING_SHARE: f64 = 0.3;
 /// For each arm: own and pooled by squared weight, and then by ω² over the heavy cells.
@@ -25,10 +29,11 @@ pub fn may_hide_noise(table: &Table) -> bool {
 pub fn add_block(block: &Block, omegas: &[f64], weighted: bool, sums: &mut [f64]) {
     let mut spreads = vec![[0.0; 2]; block.arms];
     for (stratum, &omega) in block.strata().zip(omegas) {
-        let heavy = HEAVY_SHARE * stratum.people() / block.arms as f64;
-        if heavy < 1.0 || omega == 0.0 {
+        let people = stratum.people();
+        if people < LARGE_PEOPLE || omega == 0.0 {
             continue;
         }
+        let heavy = f64::from(people >= HEAVY_PEOPLE) * HEAVY_SHARE * people / block.arms as f64;
         fill_spreads(&stratum, weighted, &mut spreads);
         let pooled = spreads.iter().map(|spread| spread[1]).sum::<f64>() / stratum.weight();
         let each = stratum.cells.iter().zip(&spreads).zip(sums.chunks_exact_mut(SUMS));

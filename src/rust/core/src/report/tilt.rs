@@ -49,6 +49,6 @@ pub fn weight_bias(
         target.gradient(means, origin).map(|(at, slope)| slope * bias(at)).iter().sum::<f64>()
     };
     let mut each = targets.into_iter().map(moved).zip(errors);
-    each.find(|(bias, se)| bias.is_finite() && bias.abs() > se / 2.0)
+    each.find(|(bias, se)| bias.is_finite() && *se > 0.0 && bias.abs() > se / 2.0)
         .map(|(bias, _)| Caution::WeightBias(bias))
 }
