@@ -9,10 +9,12 @@ export NOT_CRAN := true
 export LC_ALL := $(if $(filter Darwin,$(shell uname)),en_US.UTF-8,C.UTF-8)
 
 CARGO := --locked --manifest-path src/rust/Cargo.toml
+# tools/release/install.sh knows their commits.
+RELEASES := 0.1.0 0.2.0
 
-.PHONY: demo install test duckdb spark robustness platforms compatible lint format document current tarball check
+.PHONY: demo install test latest duckdb spark robustness platforms compatible lint format document current tarball check
 .PHONY: bench interrupt grid coverage scale README pension diabetes
-.PHONY: setup-test setup-develop setup-duckdb setup-spark
+.PHONY: setup-test setup-develop
 
 demo: install
 	Rscript tools/demo.R
@@ -21,15 +23,21 @@ install:
 	tools/setup.sh run
 	tools/install.sh
 
-setup-test setup-develop setup-duckdb setup-spark: setup-%: install
+setup-test setup-develop: setup-%: install
 	tools/setup.sh $*
 
 test: setup-test
 	cargo test $(CARGO)
 	tools/with-postgres.sh Rscript tools/test.R tests/testthat
 
-duckdb spark: %: setup-test setup-%
-	Rscript tools/test.R tools/$@
+latest: setup-test
+	tools/with-postgres.sh tools/conda/run.sh current Rscript tools/test.R tests/testthat
+
+duckdb:
+	tools/conda/run.sh current Rscript tools/test.R tools/duckdb
+
+spark:
+	tools/conda/run.sh spark Rscript tools/test.R tools/spark
 
 robustness: setup-test setup-develop
 	Rscript tools/test.R tools/robustness
@@ -37,11 +45,10 @@ robustness: setup-test setup-develop
 platforms: setup-test
 	Rscript tools/test.R tools/platforms
 
-# RELEASE_LIBRARY names an R library that already has the release, which is otherwise built.
 compatible: setup-test
-	$(if $(RELEASE_LIBRARY),,tools/release/install.sh)
 	Rscript tools/test.R tools/release
-	Rscript tools/release/compare.R "$(or $(RELEASE_LIBRARY),.build/release/library)"
+	for version in $(RELEASES); do tools/release/install.sh $$version quick || exit 1; done
+	Rscript tools/release/compare.R $(foreach version,$(RELEASES),.build/release/$(version)-quick/library)
 
 lint: setup-develop
 	cargo check $(CARGO) --workspace
@@ -70,9 +77,10 @@ tarball: setup-develop
 check: setup-test tarball
 	tools/check.sh
 
+# RELEASE_LIBRARY names an R library that already has the latest release, which is otherwise built.
 bench: setup-test setup-develop
-	$(if $(RELEASE_LIBRARY),,tools/release/install.sh)
-	Rscript bench/speed.R "$(or $(RELEASE_LIBRARY),.build/release/library)"
+	$(if $(RELEASE_LIBRARY),,tools/release/install.sh $(lastword $(RELEASES)))
+	Rscript bench/speed.R "$(or $(RELEASE_LIBRARY),.build/release/$(lastword $(RELEASES))/library)"
 
 interrupt: setup-test
 	Rscript bench/interrupt.R
@@ -84,8 +92,8 @@ coverage: setup-test
 	Rscript bench/coverage.R
 	for study in cases assisted events survey; do Rscript bench/coverage-$$study.R || exit 1; done
 
-scale: setup-test setup-duckdb setup-spark
-	Rscript bench/scale.R
+scale:
+	tools/conda/run.sh spark Rscript bench/scale.R
 
 README pension diabetes: setup-test
 	Rscript tools/articles.R $@ $(FILE)

@@ -20,10 +20,9 @@ path_data <- function(n) {
   data
 }
 
-# `must` and `aim` are how many times faster than the rival it is to be. `released` says whether
-# the release can run it.
-path <- function(run, right, must, aim, released = TRUE) {
-  list(run = run, right = right, must = must, aim = aim, released = released)
+# `must` and `aim` are how many times faster than the rival it is to be.
+path <- function(run, right, must, aim) {
+  list(run = run, right = right, must = must, aim = aim)
 }
 
 is_close <- function(ours, theirs) abs(ours[[1L]] - theirs) < 1e-9
@@ -70,16 +69,14 @@ registry_paths <- function(data) {
       function() quiet(timed, at = 1825),
       agrees(y = pseudo_risks(data$days, data$died, data$a, 1825)),
       1,
-      3,
-      released = FALSE
+      3
     ),
     `The assisted method` = path(
       function() quiet(full, method = "assisted"),
       # The effect is 0.1 in every stratum.
       function(fit) abs(coef(fit) - 0.1) < 4 * tidy(fit)$std.error,
       0.05,
-      0.2,
-      released = FALSE
+      0.2
     )
   )
 }

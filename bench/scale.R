@@ -1,7 +1,7 @@
 # Analyses Parquet files in DuckDB and in Spark, beside a bare GROUP BY. Run: make scale
 
 source("bench/common.R")
-source("tools/bridge/driver.R")
+source("tools/spark/connect.R")
 options(cli.progress_show_after = Inf)
 
 # Hashes of the row number stand in for random draws. The flag raises both the chance of treatment
@@ -53,13 +53,13 @@ files <- file.path(folder, sprintf("part%d.parquet", 1:10))
 
 # Ten links to one file make a folder of 10^9 rows, which the engine must read in full.
 duckdb <- local({
-  connection <- local_bridge("duckdb", "tools")()
+  connection <- withr::local_db_connection(DBI::dbConnect(duckdb::duckdb()))
   write_people(connection, files[[1L]], 1e8)
   file.link(files[[1L]], files[-1L])
   measure("DuckDB", connection, sprintf("'%s/*.parquet'", folder))
 })
 spark <- local({
-  connection <- local_bridge("spark", "tools")()
+  connection <- local_spark()
   measure("Spark", connection, sprintf("parquet.`%s`", files[[1L]]))
 })
 stopifnot("the estimates differ" = abs(duckdb$estimate - spark$estimate) < 1e-8)

@@ -20,9 +20,8 @@ run_race <- function(name) {
   for (work in names(race$paths)) {
     stopifnot("an answer is wrong" = race$paths[[work]]$right(race$paths[[work]]$run()))
   }
-  released <- names(Filter(function(path) path$released, race$paths))
   old <- function(work) release$run(time_in_release, list(work))
-  runs <- c(unname(race$rivals), lapply(race$paths, `[[`, "run"), as.list(released))
+  runs <- c(unname(race$rivals), lapply(race$paths, `[[`, "run"), as.list(names(race$paths)))
   times <- time_each(runs, rounds, function(run) if (is.function(run)) time_one(run) else old(run))
   rival <- min(times[seq_along(race$rivals)])
   ours <- times[names(race$paths)]
@@ -33,7 +32,7 @@ run_race <- function(name) {
     times_faster = rival / ours,
     must = vapply(race$paths, `[[`, 0, "must"),
     aim = vapply(race$paths, function(path) as.double(path$aim), 0),
-    against_release = utils::tail(times, length(released))[match(names(ours), released)] / ours
+    against_release = utils::tail(times, length(ours)) / ours
   )
 }
 

@@ -8,9 +8,11 @@ invisible(source_test_helpers("tests/testthat", globalenv()))
 for (file in c("paths", "study", "assisted-designs", "assisted-rivals")) {
   source(file.path("bench", paste0(file, ".R")))
 }
-source("tools/bridge/driver.R")
-source("tools/release/differences.R")
-source("tools/release/corrections.R")
+source("tools/engine.R")
+source("tools/spark/connect.R")
+for (file in c("differences", "corrections", "observe", "study")) {
+  source(file.path("tools/release", paste0(file, ".R")))
+}
 
 files <- list.files(
   c("R", "tests", "vignettes", "bench", "tools"),

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Makes sure that a group of tools is there: run, test, develop, duckdb or spark.
+# Makes sure that a group of tools is there: rust, run, test or develop.
 # On Debian and Ubuntu it installs them. Elsewhere it lists them and stops.
 set -e
 PATH="$PATH:$HOME/.cargo/bin"
@@ -75,16 +75,25 @@ need_venv() {
   python3 -c 'import ensurepip' 2>/dev/null || lacks python3-venv "Python 3, with venv"
 }
 
+need_rust() {
+  has_rust || lacks "" "Rust 1.80 or later, from https://rustup.rs"
+}
+
 case "$1" in
+rust)
+  need_command gcc build-essential "a C compiler"
+  need_rust
+  install
+  ;;
 run)
   need_command R r-base-dev "R 4.2 or later, from https://cran.r-project.org"
   need_command gcc r-base-dev "a C compiler"
-  has_rust || lacks "" "Rust 1.80 or later, from https://rustup.rs"
+  need_rust
   need_r_packages cli generics rlang MASS survival
   install
   ;;
 test)
-  need_r_packages bit64 boot broom callr data.table DBI dbplyr dplyr dtplyr ggplot2 haven jsonlite knitr \
+  need_r_packages bit64 boot broom callr data.table DBI dbplyr dplyr dtplyr ggplot2 haven knitr \
     lubridate MatchIt metafor mice nnet openxlsx parameters readr readxl rmarkdown RPostgreSQL RSQLite \
     survey survival testthat tibble withr
   need_command python3 python3 "Python 3"
@@ -103,19 +112,8 @@ develop)
   install
   need_python_package air-formatter==0.12.0
   ;;
-duckdb)
-  need_venv
-  install
-  need_python_package duckdb==1.5.5
-  ;;
-spark)
-  need_command java default-jre-headless "Java 17 or 21"
-  need_venv
-  install
-  need_python_package pyspark==4.3.0
-  ;;
 *)
-  echo "Usage: tools/setup.sh run|test|develop|duckdb|spark" >&2
+  echo "Usage: tools/setup.sh rust|run|test|develop" >&2
   exit 2
   ;;
 esac

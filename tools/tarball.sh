@@ -16,5 +16,6 @@ tar -cf - vendor | xz -9 >vendor.tar.xz
 rm -rf vendor
 
 cd "$stage"
-MANYSTRATA_TARGET_DIR="$root/.build/target-vendored" R CMD build manystrata
+# This builds the core only to run the vignettes.
+MANYSTRATA_TARGET_DIR="$root/.build/target-vendored" "$root/tools/quick.sh" R CMD build manystrata
 mv manystrata_*.tar.gz "$root"

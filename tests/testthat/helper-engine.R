@@ -1,4 +1,4 @@
-# The engines on which the database tests run. tools/bridge runs the same tests on others.
+# The engines on which the database tests run. tools/engine.R runs the same tests on others.
 
 # Drivers may write doubles to 15 digits only.
 exact_text <- function(x) {
@@ -48,7 +48,9 @@ test_engines <- function(description, code, only = names(engines)) {
   for (name in intersect(only, names(engines))) {
     test_that(paste(name, description), {
       skip_if_not_installed("dbplyr")
-      connection <- withr::local_db_connection(engines[[name]]$connect())
+      # An engine that is slow to start has one standing connection.
+      connection <- engines[[name]]$standing %||%
+        withr::local_db_connection(engines[[name]]$connect())
       withr::local_options(cli.progress_show_after = Inf)
       code(list(
         name = name,

@@ -1,4 +1,5 @@
 test_engines("explains a lost connection", function(engine) {
+  skip_if(is.null(engine$connect), "The engine has no connection to spare")
   connection <- engine$connect()
   lazy <- suppressWarnings(dplyr::tbl(connection, dbplyr::sql("SELECT 1 AS y, 1 AS a")))
   DBI::dbDisconnect(connection)

@@ -1,25 +1,14 @@
-# These run through R's duckdb package where it is installed, and otherwise through the bridge.
-
 source_test_helpers("../../tests/testthat", environment())
+source("../engine.R", local = TRUE)
 
-if (requireNamespace("duckdb", quietly = TRUE)) {
-  local_duckdb <- function(file = ":memory:", read_only = FALSE, frame = parent.frame()) {
-    driver <- duckdb::duckdb(file, read_only)
-    withr::defer(duckdb::duckdb_shutdown(driver), frame)
-    function() DBI::dbConnect(driver)
-  }
-  upload <- function(connection, data) dplyr::copy_to(connection, data, basename(tempfile("data")))
-} else {
-  source("../bridge/driver.R", local = TRUE)
-  local_duckdb <- function(file = ":memory:", read_only = FALSE, frame = parent.frame()) {
-    local_bridge("duckdb", "..", c(file, if (read_only) "read_only"), frame)
-  }
-  upload <- bridge_upload
+local_duckdb <- function(file = ":memory:", read_only = FALSE, frame = parent.frame()) {
+  driver <- duckdb::duckdb(file, read_only)
+  withr::defer(duckdb::duckdb_shutdown(driver), frame)
+  function() DBI::dbConnect(driver)
 }
 
-source("../bridge/engine.R", local = TRUE)
 connect <- local_duckdb()
-test_engine("DuckDB", connect, upload)
+test_engine("DuckDB", connect = connect)
 
 test_that("a read-only DuckDB reads a folder of Parquet or CSV files", {
   folder <- withr::local_tempdir()
@@ -27,7 +16,7 @@ test_that("a read-only DuckDB reads a folder of Parquet or CSV files", {
   data <- people()
   local({
     connection <- withr::local_db_connection(local_duckdb(file)())
-    table <- dbplyr::remote_name(upload(connection, data))
+    table <- dbplyr::remote_name(copy_rows(connection, data))
     for (format in c("parquet", "csv")) {
       copy <- "COPY %1$s TO '%2$s/%3$s' (FORMAT %3$s, PARTITION_BY (g))"
       DBI::dbExecute(connection, sprintf(copy, table, folder, format))

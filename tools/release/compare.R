@@ -1,42 +1,54 @@
-# Runs script.R under the release and under the checkout, and names each value that differs.
-# Usage: Rscript tools/release/compare.R <library of the release> [library of the checkout]
+# Runs script.R under each release and under the checkout, and names each value that differs.
+# Usage: Rscript tools/release/compare.R <library of a release>..., the oldest first
 
 source("tools/release/differences.R")
 source("tools/release/corrections.R")
 
-libraries <- c(commandArgs(trailingOnly = TRUE), ".build/library")[1:2]
+libraries <- c(commandArgs(trailingOnly = TRUE), ".build/library")
+descriptions <- file.path(libraries, "manystrata", "DESCRIPTION")
 # Otherwise R would fall back on another library, and compare a package with itself.
-if (!all(file.exists(file.path(libraries, "manystrata", "DESCRIPTION")))) {
-  stop("manystrata must be installed in each of ", toString(libraries), call. = FALSE)
+if (length(libraries) < 2L || !all(file.exists(descriptions))) {
+  stop("A release and the checkout must be installed in ", toString(libraries), call. = FALSE)
 }
 libraries <- normalizePath(libraries)
 if (anyDuplicated(libraries)) {
-  stop("The release and the checkout need a library each.", call. = FALSE)
+  stop("The releases and the checkout need a library each.", call. = FALSE)
 }
+versions <- vapply(utils::head(descriptions, -1L), read.dcf, "", "Version", USE.NAMES = FALSE)
+written <- sub("cases-(.*)[.]R", "\\1", list.files("tools/release", "^cases-"))
 
-run_under <- function(library) {
+# A release runs its own cases, and those of the releases before it.
+run_under <- function(library, version) {
   output <- tempfile()
-  callr::rscript("tools/release/script.R", output, libpath = c(library, .libPaths()))
+  cases <- written[numeric_version(written) <= version]
+  callr::rscript("tools/release/script.R", c(output, cases), libpath = c(library, .libPaths()))
   readRDS(output)
 }
-release <- run_under(libraries[[1L]])
-stopped <- unlist(Filter(function(result) inherits(result, "stopped"), release))
-if (length(stopped) > 0L) {
-  writeLines(paste0(names(stopped), ": ", stopped))
-  stop("These cases of script.R do not run under the release.", call. = FALSE)
+
+# Gives the numbers of cases that are kept and broken.
+compare <- function(library, version, checkout) {
+  release <- run_under(library, version)
+  stopped <- unlist(Filter(function(result) inherits(result, "stopped"), release))
+  if (length(stopped) > 0L) {
+    writeLines(paste0(names(stopped), ": ", stopped))
+    stop("These cases do not run under version ", version, ".", call. = FALSE)
+  }
+  allowed <- corrections_since(version)
+  found <- differences(release, checkout, allowed)
+  lines <- paste0(found$path, " ", found$change, recycle0 = TRUE)
+  record <- sprintf(".build/corrected-%s.txt", version)
+  writeLines(lines[!is.na(found$why)], record)
+
+  writeLines(c(paste("\nAgainst version", version), lines[is.na(found$why)]))
+  writeLines(sprintf("Values corrected, which %s names:", record))
+  for (correction in allowed) {
+    writeLines(sprintf("%6d  %s", sum(found$why %in% correction$why), correction$why))
+  }
+  failed <- length(unique(sub("/.*", "", found$path[is.na(found$why)])))
+  c(length(release) - failed, failed)
 }
 
-found <- differences(release, run_under(libraries[[2L]]), corrections)
-broken <- found[is.na(found$why), ]
-lines <- paste0(found$path, " ", found$change, recycle0 = TRUE)
-dir.create(".build", showWarnings = FALSE)
-writeLines(lines[!is.na(found$why)], ".build/corrected.txt")
-
-writeLines(lines[is.na(found$why)])
-writeLines("\nValues corrected, which .build/corrected.txt names:")
-for (correction in corrections) {
-  writeLines(sprintf("%6d  %s", sum(found$why %in% correction$why), correction$why))
-}
-failed <- length(unique(sub("/.*", "", broken$path)))
-writeLines(sprintf("R result: %d passed; %d failed", length(release) - failed, failed))
-quit(status = as.integer(failed > 0L))
+checkout <- run_under(libraries[[length(libraries)]], max(numeric_version(versions)))
+counts <- rowSums(mapply(compare, utils::head(libraries, -1L), versions, list(checkout)))
+writeLines(sprintf("R result: %d passed; %d failed", counts[[1L]], counts[[2L]]))
+quit(status = as.integer(counts[[2L]] > 0L))

@@ -103,8 +103,9 @@ test_that("under caps on memory and time, too much work is an error and R lives 
 test_that("the package installs from git, and runs", {
   library <- withr::local_tempdir()
   address <- paste0("file://", normalizePath("../.."))
+  quick <- shQuote(normalizePath("../quick.sh"))
   withr::local_dir(library)
-  output <- run_r(bquote({
+  output <- run_r(before = quick, bquote({
     remotes::install_git(
       .(address),
       lib = .(library),

@@ -1,0 +1,59 @@
+# Keeps what a program sees of each case, in `results`.
+
+# What a program can read of a result. Printed words and warnings are free to change.
+observe <- function(x) {
+  if (!any(grepl("^manystrata_", class(x)))) {
+    return(x)
+  }
+  elements <- function(...) unclass(x)[c(...)]
+  intervals <- function() {
+    list(
+      confint = confint(x),
+      confint_80 = confint(x, 1, level = 0.8),
+      tidy_90 = tidy(x, conf.level = 0.9)
+    )
+  }
+  totals <- function() list(tidy = tidy(x), glance = glance(x), nobs = nobs(x))
+  seen <- if (inherits(x, "manystrata_fit")) {
+    c(
+      totals(),
+      elements("method", "estimand", "scale", "interval", "level", "settings", "replicates"),
+      elements("estimates", "arms"),
+      list(coef = coef(x), vcov = vcov(x)),
+      list(summary = unclass(summary(x))[c("estimates", "arms", "methods")]),
+      list(summary_prints = prints(summary(x))),
+      if (x$interval != "none") intervals(),
+      if (x$scale != "difference") list(ratio = tidy(x, conf.int = FALSE, exponentiate = TRUE))
+    )
+  } else if (inherits(x, "manystrata_bounds")) {
+    c(totals(), intervals(), elements("estimates", "range", "level"))
+  } else if (inherits(x, "manystrata_diagnosis")) {
+    c(list(tidy = tidy(x)), elements("advice", "epsilon"))
+  } else if (inherits(x, "manystrata_table")) {
+    list(frame = as.data.frame(x))
+  } else if (inherits(x, "manystrata_sensitivity")) {
+    list(frame = as.data.frame(x), tipping = attr(x, "tipping"))
+  } else if (inherits(x, "manystrata_design")) {
+    elements("name", "d", "truth")
+  } else {
+    list(scores = as.data.frame(x), runs = attr(x, "replicates"))
+  }
+  c(seen, list(class = members(class(x)), prints = prints(x)))
+}
+
+prints <- function(x) length(utils::capture.output(print(x))) > 0L
+
+# A set, which may grow.
+members <- function(names) sapply(names, function(name) TRUE, simplify = FALSE)
+
+results <- list()
+
+case <- function(name, code) {
+  name <- paste(name, collapse = " ")
+  stopifnot(!name %in% names(results))
+  set.seed(1)
+  results[[name]] <<- tryCatch(
+    suppressMessages(suppressWarnings(observe(code))),
+    error = function(error) structure(conditionMessage(error), class = "stopped")
+  )
+}
