@@ -2,8 +2,8 @@
 //!
 //! Data flows one way and shrinks as it goes: coded columns become a table of
 //! strata, alike strata are pooled, and the table gives an estimate. Each folder
-//! uses only the layers before it: runtime, math, coding, data, outcome, estimate,
-//! inference, report, simulation.
+//! uses only the layers before it: runtime, math, coding, data, model, outcome,
+//! estimate, inference, report, simulation.
 //!
 //! "The paper" is Zeng, Balakrishnan, Han and Kennedy, arXiv:2405.00118. The
 //! package's vignette of mathematical notes states every formula used here.
@@ -15,6 +15,7 @@ pub mod data;
 pub mod estimate;
 pub mod inference;
 pub mod math;
+pub mod model;
 pub mod outcome;
 pub mod report;
 pub mod runtime;

@@ -4,8 +4,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{read_dir, read_to_string};
 use std::path::Path;
 
-const LAYERS: [&str; 9] =
-    ["runtime", "math", "coding", "data", "outcome", "estimate", "inference", "report", "simulation"];
+const LAYERS: [&str; 10] = [
+    "runtime",
+    "math",
+    "coding",
+    "data",
+    "model",
+    "outcome",
+    "estimate",
+    "inference",
+    "report",
+    "simulation",
+];
 
 /// A module's path from the crate's root.
 type Module = Vec<String>;

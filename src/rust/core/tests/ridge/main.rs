@@ -4,9 +4,9 @@ mod dense;
 mod estimator;
 
 use dense::{dot, Dense};
-use manystrata_core::estimate::assisted::levels::Confounder;
-use manystrata_core::estimate::assisted::ridge::{Cells, Model};
-use manystrata_core::estimate::assisted::terms::Terms;
+use manystrata_core::model::sparse::levels::Confounder;
+use manystrata_core::model::sparse::ridge::{Cells, Model};
+use manystrata_core::model::sparse::terms::Terms;
 use manystrata_core::runtime::error::{Error, Result};
 use manystrata_core::runtime::job::{Job, Signal};
 use manystrata_core::runtime::random::Seed;

@@ -1,11 +1,11 @@
 //! What the model needs of a table: its strata in flat arrays, and the kind of its outcome.
 
-use super::levels::Confounder;
-use super::terms::Terms;
 use crate::data::block::Block;
 use crate::data::table::{Frame, Table};
 use crate::estimate::estimand::Estimand;
 use crate::math::matrix::add_to;
+use crate::model::sparse::levels::Confounder;
+use crate::model::sparse::terms::Terms;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 

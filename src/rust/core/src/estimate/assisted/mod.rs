@@ -3,24 +3,18 @@
 //! m = Σ N·m̂ / n + Σ ω·(Ȳ − m̂) / W for each arm, where m̂ is the model's mean in a stratum, and ω is
 //! N in the strata that hold every arm and 0 elsewhere.
 
-mod design;
 mod flat;
-pub mod levels;
-mod penalty;
-mod preconditioner;
-pub mod ridge;
-pub mod terms;
 
 use super::estimand::Estimand;
 use super::estimator::{Estimator, Fitted, Method, OneArm, OWN, USABLE, WEIGHT};
 use crate::data::stratum::Stratum;
 use crate::data::table::Table;
 use crate::data::tabulate::Detail;
+use crate::model::sparse::ridge::{Cells, Model};
 use crate::runtime::caution::Caution;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 use flat::{Flat, Outcome};
-use ridge::{Cells, Model};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub const METHOD: Method = Method { name: "assisted", fit, detail: Detail::Full, one_arm: OneArm::Modelled };

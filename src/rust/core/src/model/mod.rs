@@ -1,0 +1,3 @@
+//! Regressions that predict an outcome. None of them knows of causal effects.
+
+pub mod sparse;

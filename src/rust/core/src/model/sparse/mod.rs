@@ -1,0 +1,8 @@
+//! A ridge regression on indicators and their pairs, whose design is too large to form.
+
+mod design;
+pub mod levels;
+mod penalty;
+mod preconditioner;
+pub mod ridge;
+pub mod terms;
