@@ -5,7 +5,7 @@ mod estimator;
 
 use dense::{dot, Dense};
 use manystrata_core::model::sparse::levels::Confounder;
-use manystrata_core::model::sparse::ridge::{Cells, Model};
+use manystrata_core::model::sparse::ridge::{Model, Response};
 use manystrata_core::model::sparse::terms::Terms;
 use manystrata_core::runtime::error::{Error, Result};
 use manystrata_core::runtime::job::{Job, Signal};
@@ -72,15 +72,15 @@ impl Data {
         Terms::new(&confounders, self.arms, &self.people, job)
     }
 
-    fn cells(&self) -> Cells<'_> {
-        Cells { people: &self.people, weight: &self.weight, mean: &self.mean, range: self.range }
+    fn response(&self) -> Response<'_> {
+        Response { people: &self.people, weight: &self.weight, mean: &self.mean, range: self.range }
     }
 
     fn answer_on(&self, threads: usize) -> Answer {
         let signal = Signal::default();
         let job = Job::new(&signal, threads);
         let terms = self.terms(&job).unwrap();
-        let model = Model::fit(&terms, self.cells(), &job).unwrap();
+        let model = Model::fit(&terms, self.response(), &job).unwrap();
         let kappa = model.kappa(&self.gradient, &job).unwrap();
         Answer { converged: model.converged && kappa.converged, kappa: kappa.cells, fitted: model.fitted }
     }
@@ -270,9 +270,9 @@ fn every_stage_can_be_interrupted() {
     let (data, signal) = (Data::draw(7, 50, &[2, 3], 2, true), Signal::default());
     let job = Job::new(&signal, 1);
     let terms = data.terms(&job).unwrap();
-    let model = Model::fit(&terms, data.cells(), &job).unwrap();
+    let model = Model::fit(&terms, data.response(), &job).unwrap();
     signal.stop();
     assert_eq!(data.terms(&job).err(), Some(Error::Interrupted));
-    assert_eq!(Model::fit(&terms, data.cells(), &job).err(), Some(Error::Interrupted));
+    assert_eq!(Model::fit(&terms, data.response(), &job).err(), Some(Error::Interrupted));
     assert_eq!(model.kappa(&data.gradient, &job).err(), Some(Error::Interrupted));
 }

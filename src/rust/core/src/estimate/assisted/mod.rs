@@ -10,7 +10,7 @@ use super::estimator::{Estimator, Fitted, Method, OneArm, OWN, USABLE, WEIGHT};
 use crate::data::stratum::Stratum;
 use crate::data::table::Table;
 use crate::data::tabulate::Detail;
-use crate::model::sparse::ridge::{Cells, Model};
+use crate::model::sparse::ridge::{Model, Response};
 use crate::runtime::caution::Caution;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
@@ -71,9 +71,9 @@ impl Assisted {
         }
         ensure_memory(flat.mean.len() * arms, 2 * size_of::<f64>())?;
         let terms = flat.terms(&table.frame, job)?;
-        let cells =
-            Cells { people: &flat.people, weight: &flat.weight, mean: &flat.mean, range: outcome.range };
-        let model = Model::fit(&terms, cells, job)?;
+        let response =
+            Response { people: &flat.people, weight: &flat.weight, mean: &flat.mean, range: outcome.range };
+        let model = Model::fit(&terms, response, job)?;
         let (mut converged, mut kappas) = (model.converged, Vec::new());
 
         let each = flat.size.iter().zip(&flat.omega);

@@ -11,7 +11,7 @@ use crate::runtime::job::Job;
 const STRATA_PER_SORT: usize = 1 << 12;
 
 /// The terms of a run of strata.
-pub struct Block {
+pub struct Slab {
     first: usize,
     shapes: Vec<Shape>,
     entries: Vec<u32>,
@@ -31,9 +31,9 @@ struct Row<'a> {
     pairs: &'a [u32],
 }
 
-impl Block {
-    pub fn new(first: usize) -> Block {
-        Block { first, shapes: Vec::new(), entries: Vec::new() }
+impl Slab {
+    pub fn new(first: usize) -> Slab {
+        Slab { first, shapes: Vec::new(), entries: Vec::new() }
     }
 
     /// Adds the next stratum.
@@ -47,7 +47,7 @@ impl Block {
     }
 
     /// Puts strata of one shape together. The processor can then foresee where each one's loops end.
-    pub fn sorted(mut self) -> Block {
+    pub fn sorted(mut self) -> Slab {
         let (mut start, mut old, mut rows) = (0, Vec::new(), Vec::new());
         for shapes in self.shapes.chunks_mut(STRATA_PER_SORT) {
             let mut end = 0;
@@ -85,7 +85,7 @@ pub struct Design {
     pub strata: usize,
     pub indicators: usize,
     pub pairs: usize,
-    pub blocks: Vec<Block>,
+    pub slabs: Vec<Slab>,
 }
 
 /// Runs `$body` with scratch space for one stratum's cells. With two arms it stays in registers.
@@ -113,18 +113,18 @@ impl Design {
 
     /// The work of one product.
     pub fn entries(&self) -> usize {
-        self.strata + self.blocks.iter().map(|block| block.entries.len()).sum::<usize>()
+        self.strata + self.slabs.iter().map(|slab| slab.entries.len()).sum::<usize>()
     }
 
     /// Z·β.
     pub fn predict(&self, beta: &[f64], job: &Job) -> Result<Vec<f64>> {
-        let parts = job.map(self.blocks.len(), |block| {
-            let block = &self.blocks[block];
-            let mut part = vec![0.0; block.shapes.len() * self.arms];
-            with_cells!(self.arms, cells => for row in block.rows() {
+        let parts = job.map(self.slabs.len(), |slab| {
+            let slab = &self.slabs[slab];
+            let mut part = vec![0.0; slab.shapes.len() * self.arms];
+            with_cells!(self.arms, cells => for row in slab.rows() {
                 job.check()?;
                 self.read(&row, beta, cells);
-                part[(row.stratum - block.first) * cells.len()..][..cells.len()].copy_from_slice(cells);
+                part[(row.stratum - slab.first) * cells.len()..][..cells.len()].copy_from_slice(cells);
             });
             Ok(part)
         })?;
@@ -133,8 +133,8 @@ impl Design {
 
     /// Z′·v.
     pub fn totals(&self, values: &[f64], job: &Job) -> Result<Vec<f64>> {
-        self.sum_over_blocks(job, |block, totals| {
-            with_cells!(self.arms, cells => for row in self.blocks[block].rows() {
+        self.sum_over_slabs(job, |slab, totals| {
+            with_cells!(self.arms, cells => for row in self.slabs[slab].rows() {
                 job.check()?;
                 cells.copy_from_slice(&values[row.stratum * cells.len()..][..cells.len()]);
                 self.write(&row, cells, totals);
@@ -143,10 +143,10 @@ impl Design {
         })
     }
 
-    /// Each block's weights in the order of its rows, so that no product waits on memory for them.
+    /// Each slab's weights in the order of its rows, so that no product waits on memory for them.
     pub fn arrange(&self, weights: &[f64], job: &Job) -> Result<Vec<Vec<f64>>> {
-        job.map(self.blocks.len(), |block| {
-            let Block { first, shapes, .. } = &self.blocks[block];
+        job.map(self.slabs.len(), |slab| {
+            let Slab { first, shapes, .. } = &self.slabs[slab];
             let mut part = Vec::with_capacity(shapes.len() * self.arms);
             for shape in shapes {
                 part.extend(weights[(first + shape.place as usize) * self.arms..][..self.arms].iter());
@@ -157,9 +157,9 @@ impl Design {
 
     /// Z′·diag(w)·Z·β in one pass, for weights from `arrange`.
     pub fn weighted_square(&self, weights: &[Vec<f64>], beta: &[f64], job: &Job) -> Result<Vec<f64>> {
-        self.sum_over_blocks(job, |block, totals| {
-            let rows = self.blocks[block].rows();
-            with_cells!(self.arms, cells => for (row, weights) in rows.zip(weights[block].chunks_exact(cells.len())) {
+        self.sum_over_slabs(job, |slab, totals| {
+            let rows = self.slabs[slab].rows();
+            with_cells!(self.arms, cells => for (row, weights) in rows.zip(weights[slab].chunks_exact(cells.len())) {
                 job.check()?;
                 self.read(&row, beta, cells);
                 cells.iter_mut().zip(weights).for_each(|(cell, weight)| *cell *= weight);
@@ -169,15 +169,15 @@ impl Design {
         })
     }
 
-    /// The blocks are added in order, so threads cannot change the rounding.
-    fn sum_over_blocks(
+    /// The slabs are added in order, so threads cannot change the rounding.
+    fn sum_over_slabs(
         &self,
         job: &Job,
         add: impl Fn(usize, &mut [f64]) -> Result<()> + Sync,
     ) -> Result<Vec<f64>> {
-        let mut parts = job.map(self.blocks.len(), |block| {
+        let mut parts = job.map(self.slabs.len(), |slab| {
             let mut totals = vec![0.0; self.coefficients()];
-            add(block, &mut totals).map(|()| totals)
+            add(slab, &mut totals).map(|()| totals)
         })?;
         let mut totals = parts.pop().unwrap_or_default();
         parts.iter().for_each(|part| add_scaled(&mut totals, 1.0, part));

@@ -57,7 +57,7 @@ impl Levels {
 /// For each arm and level, the chance of that arm less its overall share p, as a Dirichlet-multinomial
 /// model expects it from the level's n people: (those in the arm − n·p)·ρ / (1 + (n − 1)·ρ).
 /// Pearson's statistic gives ρ. Without these terms, the confounding that the penalty leaves in small
-/// levels would pass into the effect of treatment.
+/// levels would pass into the arms' intercepts.
 fn expected_shares(by_arm: &[f64], sizes: &[f64]) -> Vec<Vec<f64>> {
     let (arms, total) = (by_arm.len() / sizes.len(), sizes.iter().sum::<f64>());
     let (mut excesses, mut pearson) = (Vec::new(), 0.0);

@@ -19,9 +19,9 @@ const MOST_HALVINGS: usize = 40;
 const MOST_PRODUCTS: usize = 10_000;
 const CELLS_PER_TASK: usize = 1 << 16;
 
-/// A value for each stratum and arm, by stratum.
+/// What is fitted: a value for each stratum and arm, by stratum.
 #[derive(Clone, Copy)]
-pub struct Cells<'a> {
+pub struct Response<'a> {
     pub people: &'a [f64],
     /// The total sampling weight, on any scale.
     pub weight: &'a [f64],
@@ -52,10 +52,10 @@ pub struct Kappa {
 }
 
 impl<'a> Model<'a> {
-    pub fn fit(terms: &'a Terms, cells: Cells, job: &Job) -> Result<Model<'a>> {
+    pub fn fit(terms: &'a Terms, response: Response, job: &Job) -> Result<Model<'a>> {
         let design = &terms.design;
-        ensure_memory(cells.weight.len() + design.coefficients() * (2 + design.blocks.len() / 8), 96)?;
-        let problem = Problem::new(terms, cells);
+        ensure_memory(response.weight.len() + design.coefficients() * (2 + design.slabs.len() / 8), 96)?;
+        let problem = Problem::new(terms, response);
         let families = Families::new(terms);
         let mut point = problem.at(problem.null_model(), job)?;
         let (mut converged, mut products, mut first) = (false, 0, None);
@@ -158,16 +158,17 @@ struct Point {
 }
 
 impl<'a> Problem<'a> {
-    fn new(terms: &'a Terms, cells: Cells) -> Self {
-        let (arms, logistic) = (terms.design.arms, cells.range.is_some());
-        let people = cells.people.iter().sum::<f64>().min(MOST_PEOPLE);
-        let total = cells.weight.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-        let occupied =
-            || (0..arms).cycle().zip(cells.weight.iter().zip(cells.mean)).filter(|(_, (&w, _))| w > 0.0);
+    fn new(terms: &'a Terms, response: Response) -> Self {
+        let (arms, logistic) = (terms.design.arms, response.range.is_some());
+        let people = response.people.iter().sum::<f64>().min(MOST_PEOPLE);
+        let total = response.weight.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        let occupied = || {
+            (0..arms).cycle().zip(response.weight.iter().zip(response.mean)).filter(|(_, (&w, _))| w > 0.0)
+        };
         let (low, high) =
             occupied().fold((f64::MAX, f64::MIN), |(low, high), (_, (_, &y))| (low.min(y), high.max(y)));
         let (mut origin, mut unit) = (0.0, 1.0);
-        if let Some([low, high]) = cells.range {
+        if let Some([low, high]) = response.range {
             (origin, unit) = (low, high - low);
         } else if low <= high {
             // Measured within the range, so that no square can overflow.
@@ -177,10 +178,10 @@ impl<'a> Problem<'a> {
             unit = if spread > 0.0 { range * spread.sqrt() } else { 1.0 };
         }
         let scaled = |(&weight, &mean): (&f64, &f64)| if weight > 0.0 { (mean - origin) / unit } else { 0.0 };
-        let outcome: Vec<f64> = cells.weight.iter().zip(cells.mean).map(scaled).collect();
+        let outcome: Vec<f64> = response.weight.iter().zip(response.mean).map(scaled).collect();
 
         let (mut shares, mut means) = (vec![0.0; arms], vec![0.0; arms]);
-        for (arm, (weight, outcome)) in (0..arms).cycle().zip(cells.weight.iter().zip(&outcome)) {
+        for (arm, (weight, outcome)) in (0..arms).cycle().zip(response.weight.iter().zip(&outcome)) {
             shares[arm] += weight / total;
             means[arm] += weight / total * outcome;
         }
@@ -198,7 +199,7 @@ impl<'a> Problem<'a> {
             });
         }
         let per_weight = people / total / if logistic { 1.0 } else { LINEAR_PENALTY };
-        let weight = cells.weight.iter().zip(fixed.iter().cycle());
+        let weight = response.weight.iter().zip(fixed.iter().cycle());
         let weight =
             weight.map(|(weight, fixed)| if fixed.is_some() { 0.0 } else { weight * per_weight }).collect();
         // Rounding alone leaves a distance that grows as the root of the people.

@@ -1,7 +1,7 @@
 //! Which terms the model has, and which of them each stratum holds. The choice rests on head
 //! counts alone, and breaks no tie, so no order of strata, confounders or levels can change it.
 
-use super::design::{Block, Design};
+use super::design::{Design, Slab};
 use super::levels::{Confounder, Levels};
 use crate::coding::interner::Interner;
 use crate::runtime::error::{ensure_memory, Result};
@@ -18,9 +18,9 @@ const RARITY_UNIT: f64 = 1.0 / (1 << 20) as f64;
 const PAIRS_PER_STRATUM: usize = 100;
 /// or this many in all. Past that, only the commonest indicators are paired.
 const PAIRS_IN_ALL: usize = 1 << 21;
-/// Threads share out blocks of strata, whose number depends on the data alone.
-const MOST_BLOCKS: usize = 16;
-const CODES_PER_BLOCK: usize = 1 << 17;
+/// Threads share out slabs of strata, whose number depends on the data alone.
+const MOST_SLABS: usize = 16;
+const CODES_PER_SLAB: usize = 1 << 17;
 const NONE: u32 = u32::MAX;
 
 pub(super) struct Indicator {
@@ -80,37 +80,37 @@ impl Terms {
         });
         let slopes = slopes.collect();
         let spans = spans(sizes.len(), confounders.len());
-        let held = job.map(spans.len(), |block| list(confounders, &numbers, spans[block].clone(), job))?;
+        let held = job.map(spans.len(), |slab| list(confounders, &numbers, spans[slab].clone(), job))?;
 
         let paired = pairable(&indicators, &held, &sizes, job)?;
         let candidates =
             held.iter().flat_map(Lists::rows).map(|(_, row)| pairs_among(below(row, paired).len()));
         ensure_memory(candidates.sum(), 40)?;
-        let found = job.map(held.len(), |block| Found::in_block(&held[block], paired, &sizes, job))?;
+        let found = job.map(held.len(), |slab| Found::in_slab(&held[slab], paired, &sizes, job))?;
         let (pairs, numbers) = shared_pairs(&found, job)?;
         let (steps, passed) = steps(&indicators, &held, &sizes, job)?;
         let (first_band, group) = (indicators.len() as u32, confounders.len());
         indicators.extend((0..steps).map(|place| Indicator { group, rarity: 0.0, place, people: 0.0 }));
-        let blocks = job.map(held.len(), |block| {
-            let rows = held[block].rows().zip(found[block].lists.rows());
-            let mut built = Block::new(held[block].first);
+        let slabs = job.map(held.len(), |slab| {
+            let rows = held[slab].rows().zip(found[slab].lists.rows());
+            let mut built = Slab::new(held[slab].first);
             for ((stratum, levels), (_, pairs)) in rows {
                 job.check()?;
                 let band = passed[stratum].checked_sub(1).map(|band| first_band + u32::from(band));
-                let pairs = pairs.iter().map(|&pair| numbers[block][pair as usize]).filter(|&n| n != NONE);
+                let pairs = pairs.iter().map(|&pair| numbers[slab][pair as usize]).filter(|&n| n != NONE);
                 built.push(levels.iter().copied().chain(band), pairs);
             }
             Ok(built.sorted())
         })?;
         let design =
-            Design { arms, strata: sizes.len(), indicators: indicators.len(), pairs: pairs.len(), blocks };
+            Design { arms, strata: sizes.len(), indicators: indicators.len(), pairs: pairs.len(), slabs };
         Ok(Terms { indicators, steps, groups: group + 1, pairs, slopes, design })
     }
 }
 
 fn spans(strata: usize, confounders: usize) -> Vec<Range<usize>> {
-    let blocks = (strata.saturating_mul(confounders) / CODES_PER_BLOCK).clamp(1, MOST_BLOCKS);
-    (0..blocks).map(|block| strata * block / blocks..strata * (block + 1) / blocks).collect()
+    let slabs = (strata.saturating_mul(confounders) / CODES_PER_SLAB).clamp(1, MOST_SLABS);
+    (0..slabs).map(|slab| strata * slab / slabs..strata * (slab + 1) / slabs).collect()
 }
 
 /// A list of numbers for each of a run of strata.
@@ -145,8 +145,8 @@ fn list(confounders: &[Confounder], numbers: &[Vec<u32>], span: Range<usize>, jo
     Ok(lists)
 }
 
-/// The number of steps, and how many of them each stratum is past. They let the outcome and the
-/// effect bend with rarity, which is what sets apart the people left out.
+/// The number of steps, and how many of them each stratum is past. They let each arm's
+/// outcome bend with rarity.
 fn steps(indicators: &[Indicator], held: &[Lists], sizes: &[f64], job: &Job) -> Result<(usize, Vec<u8>)> {
     let units: Vec<u64> = indicators.iter().map(|each| (each.rarity / RARITY_UNIT).round() as u64).collect();
     let mut rarities = Vec::with_capacity(sizes.len());
@@ -195,7 +195,7 @@ fn pairable(indicators: &[Indicator], held: &[Lists], sizes: &[f64], job: &Job) 
     Ok(paired)
 }
 
-/// The pairs met in one block, under that block's own numbers.
+/// The pairs met in one slab, under that slab's own numbers.
 struct Found {
     keys: Interner,
     people: Vec<f64>,
@@ -203,7 +203,7 @@ struct Found {
 }
 
 impl Found {
-    fn in_block(held: &Lists, paired: usize, sizes: &[f64], job: &Job) -> Result<Found> {
+    fn in_slab(held: &Lists, paired: usize, sizes: &[f64], job: &Job) -> Result<Found> {
         let (mut keys, mut people) = (Interner::default(), Vec::new());
         let mut lists = Lists { first: held.first, edges: vec![0], items: Vec::new() };
         for (stratum, row) in held.rows() {
@@ -225,15 +225,15 @@ impl Found {
     }
 }
 
-/// The model's number for each of a block's own, or `NONE`.
+/// The model's number for each of a slab's own, or `NONE`.
 type Renumbering = Vec<u32>;
 
 /// The pairs that enough people share.
 fn shared_pairs(found: &[Found], job: &Job) -> Result<(Vec<[usize; 2]>, Vec<Renumbering>)> {
     let (mut keys, mut people) = (Interner::default(), Vec::new());
     let mut numbers = vec![Renumbering::new(); found.len()];
-    for (block, numbers) in found.iter().zip(&mut numbers) {
-        for (index, (&key, share)) in block.keys.keys().iter().zip(&block.people).enumerate() {
+    for (slab, numbers) in found.iter().zip(&mut numbers) {
+        for (index, (&key, share)) in slab.keys.keys().iter().zip(&slab.people).enumerate() {
             job.poll(index)?;
             let number = keys.intern(key);
             people.resize(keys.keys().len(), 0.0);
