@@ -25,9 +25,11 @@
 #'
 #' @section The assisted method:
 #' Its model is a ridge regression on the table of strata: logistic for an outcome with two
-#' values or a risk, and least squares otherwise. The terms are each confounder's levels, how
-#' rare they are, how often they are treated, all of those by arm, and pairs of levels. There is
-#' nothing to tune. With nobody left out, the result is that of `"homogeneous"`.
+#' values or a risk, log-linear for a skewed one such as a cost, and least squares otherwise. An
+#' outcome counts as skewed if it is never negative and its standard deviation exceeds its mean.
+#' The terms are each confounder's levels, how rare they are, how often they are treated, all of
+#' those by arm, and pairs of levels. There is nothing to tune. With nobody left out, the result
+#' is that of `"homogeneous"`.
 #'
 #' The model learns from what strata have in common, so give each confounder as its own term,
 #' not pasted into one label. It cannot find a difference that neither the levels nor their rarity

@@ -1,13 +1,14 @@
 //! The ridge model from its definition: every column written out, and Newton's method by elimination.
 
 use crate::Data;
+use manystrata_core::model::link::Domain;
 
 pub struct Dense {
     /// A row for each cell.
     design: Vec<Vec<f64>>,
     penalties: Vec<f64>,
     weights: Vec<f64>,
-    binary: bool,
+    domain: Domain,
     pub pairs: usize,
     pub fitted: Vec<f64>,
 }
@@ -98,22 +99,33 @@ impl Dense {
         }
         columns.extend(pairs.iter().map(|pair| (pair, &constant, 16.0)));
 
-        let binary = data.range.is_some();
+        // A log-linear model is stated for the outcome over its mean, whose variance is the dispersion.
+        let factor = match data.domain {
+            Domain::Real => 6.0,
+            Domain::Between(_) => 1.0,
+            Domain::Above { dispersion, .. } => {
+                dispersion * dot(&data.weight, &data.mean) / data.weight.iter().sum::<f64>()
+            }
+        };
         let row = |cell: usize| {
             columns.iter().map(|(term, by, _)| term[cell / data.arms] * by[cell % data.arms]).collect()
         };
         let per_weight = data.people.iter().sum::<f64>() / data.weight.iter().sum::<f64>();
         let mut dense = Dense {
             design: (0..data.people.len()).map(row).collect(),
-            penalties: columns.iter().map(|column| column.2 * if binary { 1.0 } else { 6.0 }).collect(),
+            penalties: columns.iter().map(|column| column.2 * factor).collect(),
             weights: data.weight.iter().map(|weight| weight * per_weight).collect(),
-            binary,
+            domain: data.domain,
             pairs: pairs.len(),
             fitted: Vec::new(),
         };
         let mut beta = vec![0.0; columns.len()];
         loop {
-            let mean = |linear: f64| if binary { 1.0 / (1.0 + (-linear).exp()) } else { linear };
+            let mean = |linear: f64| match data.domain {
+                Domain::Real => linear,
+                Domain::Between(_) => 1.0 / (1.0 + (-linear).exp()),
+                Domain::Above { .. } => linear.exp(),
+            };
             dense.fitted = dense.design.iter().map(|row| mean(dot(row, &beta))).collect();
             let mut score = dense.totals(|cell| dense.weights[cell] * (data.mean[cell] - dense.fitted[cell]));
             (0..beta.len()).for_each(|j| score[j] -= dense.penalties[j] * beta[j]);
@@ -121,7 +133,8 @@ impl Dense {
             if dot(&step, &step) < 1e-20 {
                 return dense;
             }
-            beta.iter_mut().zip(&step).for_each(|(beta, step)| *beta += step);
+            let length = dot(&step, &step).sqrt().max(1.0);
+            beta.iter_mut().zip(&step).for_each(|(beta, step)| *beta += step / length);
         }
     }
 
@@ -138,9 +151,10 @@ impl Dense {
     }
 
     fn slope(&self, cell: usize) -> f64 {
-        match self.binary {
-            true => self.fitted[cell] * (1.0 - self.fitted[cell]),
-            false => 1.0,
+        match self.domain {
+            Domain::Above { .. } => self.fitted[cell],
+            Domain::Between(_) => self.fitted[cell] * (1.0 - self.fitted[cell]),
+            Domain::Real => 1.0,
         }
     }
 

@@ -9,6 +9,7 @@ use manystrata_core::data::tabulate::tabulate;
 use manystrata_core::estimate::assisted::METHOD;
 use manystrata_core::estimate::estimand::Estimand;
 use manystrata_core::inference::interval::Inference;
+use manystrata_core::model::link::Domain;
 use manystrata_core::report::census::Census;
 use manystrata_core::report::fit::{fit, Spec};
 use manystrata_core::runtime::job::{Job, Signal};
@@ -48,8 +49,9 @@ fn target(stratum: usize) -> f64 {
 
 fn cases() -> impl Iterator<Item = Case> {
     let estimands = [Estimand::Ate, Estimand::Att, Estimand::Atc, Estimand::Population, Estimand::Ate];
-    (0..20).map(move |seed| {
-        let (arms, binary, weighted) = (2 + usize::from(seed % 5 == 4), seed % 2 == 0, seed % 4 >= 2);
+    (0..30).map(move |seed| {
+        let (arms, binary, weighted) =
+            (2 + usize::from(seed % 5 == 4), seed % 2 == 0 && seed < 20, seed % 4 >= 2);
         let mut stream = Seed(3).stream(seed);
         let mut person = |at: usize| {
             let [u, v, y, weight]: [f64; 4] = stream.random();
@@ -57,7 +59,8 @@ fn cases() -> impl Iterator<Item = Case> {
             // One large stratum has only controls.
             let arm = if stratum == 1 { 0 } else { (arms as f64 * v) as usize };
             let y = y.powf(1.0 + (level(stratum, 1) * arm) as f64);
-            let (y, weight) = (if binary { y.round() } else { 5.0 * y + 2.0 }, 0.3 + 2.0 * weight);
+            let numeric = if seed < 20 { 5.0 * y + 2.0 } else { 40.0 * y.powi(3) + 0.5 };
+            let (y, weight) = (if binary { y.round() } else { numeric }, 0.3 + 2.0 * weight);
             Person { stratum, arm, y, weight: if weighted { weight } else { 1.0 }, cluster: at % CLUSTERS }
         };
         Case {
@@ -113,8 +116,17 @@ impl Case {
         let [people, weight, total] = cells;
         let mean = total.iter().zip(&weight).map(|(total, weight)| total / weight.max(1e-9)).collect();
         let codes = (0..3).map(|at| (0..STRATA).map(|stratum| level(stratum, at) as u32).collect()).collect();
-        let (range, levels) = (self.binary.then_some([0.0, 1.0]), LEVELS.to_vec());
-        Data { arms: self.arms, levels, codes, people, weight, mean, range, gradient: Vec::new() }
+        let (levels, dispersion) = (LEVELS.to_vec(), self.moment(2) / self.moment(1).powi(2) - 1.0);
+        let domain = match (self.binary, dispersion > 1.0) {
+            (true, _) => Domain::Between([0.0, 1.0]),
+            (false, true) => Domain::Above { zero: 0.0, dispersion },
+            (false, false) => Domain::Real,
+        };
+        Data { arms: self.arms, levels, codes, people, weight, mean, domain, gradient: Vec::new() }
+    }
+
+    fn moment(&self, power: i32) -> f64 {
+        self.people.iter().map(|person| person.y.powi(power)).sum::<f64>() / self.people.len() as f64
     }
 
     /// N and ω.
@@ -157,8 +169,13 @@ impl Formula {
             (0..data.mean.len()).map(|at| sign(at % case.arms) * lever(at / case.arms)).collect();
         let n = case.people.len() as f64;
         let per_weight = n / data.weight.iter().sum::<f64>();
-        let moment = |power: i32| case.people.iter().map(|person| person.y.powi(power)).sum::<f64>() / n;
-        let dispersion = if case.binary { 1.0 } else { moment(2) - moment(1).powi(2) };
+        let dispersion = match data.domain {
+            Domain::Real => case.moment(2) - case.moment(1).powi(2),
+            Domain::Between(_) => 1.0,
+            Domain::Above { dispersion, .. } => {
+                dispersion * dot(&data.weight, &data.mean) / data.weight.iter().sum::<f64>()
+            }
+        };
         let (effects, seen) = (case.contrasts(&dense.fitted), case.contrasts(&data.mean));
         Formula {
             kappa: dense.kappa(&gradient).iter().map(|kappa| kappa * per_weight).collect(),
@@ -190,6 +207,7 @@ impl Formula {
 
 #[test]
 fn the_estimate_and_its_error_follow_their_formulas() {
+    assert_eq!(cases().filter(|case| matches!(case.data().domain, Domain::Above { .. })).count(), 10);
     for case in cases() {
         let (formula, data) = (Formula::new(&case), case.data());
         let (residuals, [_, omega]) = (formula.residuals(&case), case.sizes(&data));
@@ -215,7 +233,7 @@ fn the_estimate_and_its_error_follow_their_formulas() {
 
 #[test]
 fn the_cluster_jackknife_is_near_one_that_refits_the_model() {
-    for case in cases().step_by(3) {
+    for case in cases().take(20).step_by(3) {
         let without = |cluster| case.without(|_, person| person.cluster == cluster).fit(false).estimate;
         let estimates: Vec<f64> = (0..CLUSTERS).map(without).collect();
         let mean = estimates.iter().sum::<f64>() / CLUSTERS as f64;

@@ -4,6 +4,7 @@ mod dense;
 mod estimator;
 
 use dense::{dot, Dense};
+use manystrata_core::model::link::Domain;
 use manystrata_core::model::sparse::levels::Confounder;
 use manystrata_core::model::sparse::ridge::{Model, Response};
 use manystrata_core::model::sparse::terms::Terms;
@@ -21,7 +22,7 @@ pub struct Data {
     people: Vec<f64>,
     weight: Vec<f64>,
     mean: Vec<f64>,
-    range: Option<[f64; 2]>,
+    domain: Domain,
     /// An estimate's derivative in each fitted mean.
     gradient: Vec<f64>,
 }
@@ -57,9 +58,10 @@ impl Data {
                 10.0 * y + (cell % arms) as f64
             }
         });
-        let (mean, range) = (mean.collect(), binary.then_some([0.0, 1.0]));
+        let (mean, domain) =
+            (mean.collect(), if binary { Domain::Between([0.0, 1.0]) } else { Domain::Real });
         let gradient = uniforms(strata * arms).iter().map(|u| u - 0.4).collect();
-        Data { arms, levels: levels.to_vec(), codes, people, weight, mean, range, gradient }
+        Data { arms, levels: levels.to_vec(), codes, people, weight, mean, domain, gradient }
     }
 
     fn strata(&self) -> usize {
@@ -73,7 +75,7 @@ impl Data {
     }
 
     fn response(&self) -> Response<'_> {
-        Response { people: &self.people, weight: &self.weight, mean: &self.mean, range: self.range }
+        Response { people: &self.people, weight: &self.weight, mean: &self.mean, domain: self.domain }
     }
 
     fn answer_on(&self, threads: usize) -> Answer {
@@ -104,7 +106,10 @@ impl Data {
 fn cases() -> impl Iterator<Item = Data> {
     let shapes: [&[usize]; 5] = [&[], &[40], &[2, 3, 14], &[2; 7], &[12, 1, 13]];
     (0..30).map(move |seed| {
-        let data = Data::draw(seed, 120, shapes[seed % 5], 2 + seed % 3, seed % 2 == 0);
+        let mut data = Data::draw(seed, 120, shapes[seed % 5], 2 + seed % 3, seed % 2 == 0);
+        if seed % 4 == 3 {
+            data.domain = Domain::Above { zero: 0.0, dispersion: 2.5 };
+        }
         if seed >= 15 && data.levels.first() == Some(&2) {
             return data.tied();
         }
@@ -191,11 +196,18 @@ fn units_of_the_outcome_and_of_the_weights_do_not_matter() {
         let answer = data.answer();
         for (origin, unit, scale) in [(1e6, 1.0, 1e-9), (0.0, 1e-150, 7.0), (3e150, -1e150, 1e12)] {
             let change = |y: f64| origin + unit * y;
+            if unit < 0.0 && matches!(data.domain, Domain::Above { .. }) {
+                continue;
+            }
             let ends = [change(0.0).min(change(1.0)), change(0.0).max(change(1.0))];
             let other = Data {
                 mean: mapped(&data.mean, change),
                 weight: mapped(&data.weight, |weight| weight * scale),
-                range: data.range.and(Some(ends)),
+                domain: match data.domain {
+                    Domain::Real => Domain::Real,
+                    Domain::Between(_) => Domain::Between(ends),
+                    Domain::Above { dispersion, .. } => Domain::Above { zero: origin, dispersion },
+                },
                 ..data.clone()
             };
             let other = other.answer();
@@ -230,7 +242,11 @@ fn an_arm_without_events_or_a_constant_outcome_is_fitted_exactly() {
     assert!(fitted.chunks(2).all(|cells| cells[0] == 0.0 && cells[1] > 0.0 && cells[1] < 1.0));
     assert_near(&[dot(&fitted, &data.weight)], &[dot(&data.mean, &data.weight)], 1e-9);
 
-    let constant = Data { mean: vec![2.5; 240], range: None, ..data };
+    let fitted =
+        Data { domain: Domain::Above { zero: 0.0, dispersion: 2.0 }, ..data.clone() }.answer().fitted;
+    assert!(fitted.chunks(2).all(|cells| cells[0] == 0.0 && cells[1] > 0.0));
+
+    let constant = Data { mean: vec![2.5; 240], domain: Domain::Real, ..data };
     assert_near(&constant.answer().fitted, &constant.mean, 1e-15);
 }
 

@@ -4,6 +4,7 @@ use crate::data::block::Block;
 use crate::data::table::{Frame, Table};
 use crate::estimate::estimand::Estimand;
 use crate::math::matrix::add_to;
+use crate::model::link::Domain;
 use crate::model::sparse::levels::Confounder;
 use crate::model::sparse::terms::Terms;
 use crate::runtime::error::{ensure_memory, Result};
@@ -13,8 +14,8 @@ const LANES: usize = 8;
 
 #[derive(Clone, Copy)]
 pub struct Outcome {
-    /// Where its means lie, from the origin, if it has just two values or a known support.
-    pub range: Option<[f64; 2]>,
+    /// Measured from the origin.
+    pub domain: Domain,
     two_valued: bool,
     /// Over all the people.
     pub variance: f64,
@@ -29,13 +30,20 @@ impl Outcome {
         // Only values at the two ends give the largest variance that the range allows.
         let within = frame.extent.least - frame.origin >= low && frame.extent.most - frame.origin <= high;
         let two_valued = within && high > low && above * (1.0 - above) - variance <= 1e-9 * variance;
-        let range = (two_valued || frame.support.is_some()).then_some([low, high]);
-        Outcome { range, two_valued, variance: variance * width * width }
+        let domain = if two_valued || frame.support.is_some() {
+            Domain::Between([low, high])
+        } else {
+            Domain::unbounded(-frame.origin, low, mean * width, variance.sqrt() * width)
+        };
+        Outcome { domain, two_valued, variance: variance * width * width }
     }
 
     /// With very few events, the model and the exact comparison can add up to a risk below 0.
     pub fn nearest(&self, mean: f64) -> f64 {
-        self.range.filter(|_| self.two_valued).map_or(mean, |[low, high]| mean.clamp(low, high))
+        match self.domain {
+            Domain::Between([low, high]) if self.two_valued => mean.clamp(low, high),
+            _ => mean,
+        }
     }
 }
 

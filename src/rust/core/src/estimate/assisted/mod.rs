@@ -72,7 +72,7 @@ impl Assisted {
         ensure_memory(flat.mean.len() * arms, 2 * size_of::<f64>())?;
         let terms = flat.terms(&table.frame, job)?;
         let response =
-            Response { people: &flat.people, weight: &flat.weight, mean: &flat.mean, range: outcome.range };
+            Response { people: &flat.people, weight: &flat.weight, mean: &flat.mean, domain: outcome.domain };
         let model = Model::fit(&terms, response, job)?;
         let (mut converged, mut kappas) = (model.converged, Vec::new());
 

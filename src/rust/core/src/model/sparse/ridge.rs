@@ -1,11 +1,12 @@
-//! The ridge regression on the table of strata: logistic for means in a known range, and least
-//! squares otherwise. Newton's method finds it, with conjugate gradients for each step.
+//! The ridge regression on the table of strata: logistic, log-linear or least squares.
+//! Newton's method finds it, with conjugate gradients for each step.
 
 use super::penalty::Penalty;
 use super::preconditioner::{Families, Preconditioner};
 use super::terms::Terms;
 use crate::math::conjugate::{add_scaled, solve, System};
 use crate::math::matrix::dot;
+use crate::model::link::{Domain, Link};
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 
@@ -27,8 +28,7 @@ pub struct Response<'a> {
     pub weight: &'a [f64],
     /// The mean outcome. It is not read where the weight is 0.
     pub mean: &'a [f64],
-    /// For a logistic model, the means that stand for 0 and 1. A cell's own mean may lie outside.
-    pub range: Option<[f64; 2]>,
+    pub domain: Domain,
 }
 
 pub struct Model<'a> {
@@ -69,7 +69,7 @@ impl<'a> Model<'a> {
                 break;
             }
             // Far from the optimum the quadratic is rough, and not worth solving well.
-            let rough = if problem.logistic {
+            let rough = if problem.link != Link::Identity {
                 (distance / *first.get_or_insert(distance)).sqrt().min(0.1)
             } else {
                 0.0
@@ -94,8 +94,7 @@ impl<'a> Model<'a> {
         let pull =
             cells.map(|((by, fitted), fixed)| match (fixed, (fitted - problem.origin) / problem.unit) {
                 (Some(_), _) => 0.0,
-                (None, risk) if problem.logistic => by * risk * (1.0 - risk),
-                (None, _) => *by,
+                (None, mean) => problem.link.slope(mean, *by),
             });
         let pull: Vec<f64> = pull.collect();
         let families = Families::new(terms);
@@ -114,7 +113,8 @@ impl<'a> Model<'a> {
     /// many people have a level at which an arm is never seen. Least squares needs the outcome's variance.
     pub fn shrinkage(&self, kappas: &[Kappa], variance: f64) -> Vec<f64> {
         let problem = &self.problem;
-        let scale = if problem.logistic { problem.unit.powi(2) } else { variance / LINEAR_PENALTY };
+        let scale =
+            if problem.link == Link::Identity { variance / LINEAR_PENALTY } else { problem.unit.powi(2) };
         let row = |kappa: &Kappa| {
             let image = problem.penalty.times(&kappa.solution);
             kappas.iter().map(move |other| scale * dot(&image, &other.solution))
@@ -133,7 +133,7 @@ fn precision(terms: &Terms) -> f64 {
 struct Problem<'a> {
     terms: &'a Terms,
     penalty: Penalty<'a>,
-    logistic: bool,
+    link: Link,
     weight: Vec<f64>,
     per_weight: f64,
     /// (mean − origin) / unit.
@@ -159,7 +159,7 @@ struct Point {
 
 impl<'a> Problem<'a> {
     fn new(terms: &'a Terms, response: Response) -> Self {
-        let (arms, logistic) = (terms.design.arms, response.range.is_some());
+        let (arms, link) = (terms.design.arms, response.domain.link());
         let people = response.people.iter().sum::<f64>().min(MOST_PEOPLE);
         let total = response.weight.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         let occupied = || {
@@ -168,8 +168,11 @@ impl<'a> Problem<'a> {
         let (low, high) =
             occupied().fold((f64::MAX, f64::MIN), |(low, high), (_, (_, &y))| (low.min(y), high.max(y)));
         let (mut origin, mut unit) = (0.0, 1.0);
-        if let Some([low, high]) = response.range {
+        if let Domain::Between([low, high]) = response.domain {
             (origin, unit) = (low, high - low);
+        } else if let Domain::Above { zero, .. } = response.domain {
+            let mean: f64 = occupied().map(|(_, (w, y))| w / total * (y - zero)).sum();
+            (origin, unit) = (zero, if mean > 0.0 { mean } else { 1.0 });
         } else if low <= high {
             // Measured within the range, so that no square can overflow.
             let range = (high - low).max(f64::MIN_POSITIVE);
@@ -189,7 +192,11 @@ impl<'a> Problem<'a> {
         let mut fixed = vec![None; arms];
         for arm in 0..arms {
             means[arm] = if shares[arm] > 0.0 { means[arm] / shares[arm] } else { overall };
-            let certain = logistic && means[arm].min(1.0 - means[arm]) < 1e-14;
+            let certain = match link {
+                Link::Identity => false,
+                Link::Logit => means[arm].min(1.0 - means[arm]) < 1e-14,
+                Link::Log => means[arm] < 1e-14,
+            };
             fixed[arm] = (certain || shares[arm] == 0.0).then(|| {
                 if certain {
                     means[arm].clamp(0.0, 1.0).round()
@@ -198,33 +205,26 @@ impl<'a> Problem<'a> {
                 }
             });
         }
-        let per_weight = people / total / if logistic { 1.0 } else { LINEAR_PENALTY };
+        let dispersion = match response.domain {
+            Domain::Real => LINEAR_PENALTY,
+            Domain::Between(_) => 1.0,
+            Domain::Above { dispersion, .. } => dispersion,
+        };
+        let per_weight = people / total / dispersion;
         let weight = response.weight.iter().zip(fixed.iter().cycle());
         let weight =
             weight.map(|(weight, fixed)| if fixed.is_some() { 0.0 } else { weight * per_weight }).collect();
         // Rounding alone leaves a distance that grows as the root of the people.
         let tolerance = precision(terms).max(1e-12 * people.sqrt());
         let penalty = Penalty::new(terms, shares);
-        Problem {
-            terms,
-            penalty,
-            logistic,
-            weight,
-            per_weight,
-            outcome,
-            origin,
-            unit,
-            means,
-            fixed,
-            tolerance,
-        }
+        Problem { terms, penalty, link, weight, per_weight, outcome, origin, unit, means, fixed, tolerance }
     }
 
     /// Each arm's mean, and no other term.
     fn null_model(&self) -> Vec<f64> {
         let mut beta = vec![0.0; self.terms.design.coefficients()];
         for ((intercept, &mean), fixed) in beta.iter_mut().zip(&self.means).zip(&self.fixed) {
-            *intercept = if self.logistic && fixed.is_none() { (mean / (1.0 - mean)).ln() } else { mean };
+            *intercept = if fixed.is_none() { self.link.linear(mean) } else { mean };
         }
         beta
     }
@@ -251,20 +251,14 @@ impl<'a> Problem<'a> {
         }
         let cells = || self.weight.iter().zip(&fitted);
         let residual = cells().zip(&self.outcome).map(|((w, fitted), y)| w * (y - fitted)).collect();
-        let curvature = cells().map(|(&w, m)| if self.logistic { w * m * (1.0 - m) } else { w }).collect();
+        let curvature = cells().map(|(&w, m)| self.link.slope(*m, w)).collect();
         Ok(Point { beta, loss, fitted, residual, curvature })
     }
 
     #[inline]
     fn mean_and_loss(&self, linear: f64, cell: usize) -> (f64, f64) {
-        let (weight, outcome) = (self.weight[cell], self.outcome[cell]);
-        if !self.logistic {
-            return (linear, weight * (outcome - linear).powi(2) / 2.0);
-        }
-        let odds = (-linear.abs()).exp();
-        let (top, against) = if linear > 0.0 { (1.0, 1.0 - outcome) } else { (odds, outcome) };
-        let loss = if weight > 0.0 { weight * (odds.ln_1p() + against * linear.abs()) } else { 0.0 };
-        (top / (1.0 + odds), loss)
+        let (weight, (mean, loss)) = (self.weight[cell], self.link.mean_and_loss(linear, self.outcome[cell]));
+        (mean, if weight > 0.0 { weight * loss } else { 0.0 })
     }
 
     /// The step, halved until the loss is no higher than rounding can explain.
