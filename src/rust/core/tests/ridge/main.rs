@@ -150,7 +150,12 @@ fn kappa_is_the_derivative_in_a_cells_mean() {
         let cell = (0..data.people.len()).find(inside).unwrap();
         let moved = |by: f64| {
             let mut data = data.clone();
+            let before = dot(&data.mean, &data.weight);
             data.mean[cell] += by;
+            // κ holds the penalty fixed, and a log-linear model's goes with its overall mean.
+            if let Domain::Above { dispersion, .. } = &mut data.domain {
+                *dispersion *= before / dot(&data.mean, &data.weight);
+            }
             dot(&data.answer().fitted, &data.gradient)
         };
         let slope = (moved(1e-3) - moved(-1e-3)) / 2e-3;
