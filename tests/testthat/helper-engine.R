@@ -91,7 +91,7 @@ expect_terms_as_r <- function(terms, data, lazy, env = parent.frame()) {
   names(terms) <- sprintf("t%d", seq_along(terms))
   found <- with_database(lazy, function(db) {
     quosures <- lapply(c(terms, place = quote(row)), rlang::new_quosure, env)
-    made <- expect_silent(translate_terms(db, lazy, quosures, names(quosures)))
+    made <- expect_silent(translate_terms(db, lazy, quosures))
     write <- function(term) {
       if (term$kind %in% c("text", "any")) term$sql else sql_as_double(db, term)
     }
