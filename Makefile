@@ -30,8 +30,8 @@ test: setup-test
 	cargo test $(CARGO)
 	tools/with-postgres.sh Rscript tools/test.R tests/testthat
 
-latest: setup-test
-	tools/with-postgres.sh tools/conda/run.sh current Rscript tools/test.R tests/testthat
+latest:
+	tools/conda/run.sh current Rscript tools/test.R tests/testthat
 
 duckdb:
 	tools/conda/run.sh current Rscript tools/test.R tools/duckdb

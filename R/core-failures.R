@@ -20,7 +20,11 @@ raise_failure <- function(failure, source) {
       control_mean = "Use {.code scale = \"difference\"}.",
       no_training = "Use more people in each arm, or a method that does not split the sample.",
       no_treatment_variance = "Check that {.arg population} describes the people in the data.",
-      too_few_people = ,
+      too_few_people = if (is_adjusted(source$about)) {
+        "Models cannot learn from so few. Leave out {.arg adjust}."
+      } else {
+        "Use fewer folds, or another estimator."
+      },
       too_many_folds = "Use fewer folds, or another estimator.",
       "This is a fault in manystrata or in the system, not in the data."
     )
@@ -61,19 +65,3 @@ failure_text <- function(failure, about) {
   )
 }
 
-# A bullet that names the confounder most to blame where no stratum has both arms.
-overlap_remedy <- function(source) {
-  levels <- source$about$levels
-  if (length(levels) == 0L) {
-    return(c(i = "Each subgroup, or the whole table, lacks an arm."))
-  }
-  regained <- core(rs_diagnose, source, TRUE)$confounders$advice$regained %||% (0 * levels)
-  worst <- order(-regained, -levels)[[1L]]
-  text <- paste0(
-    show_names(source$about$confounders[[worst]]),
-    ", with ",
-    show_count(levels[[worst]], "level"),
-    ", is most to blame. If it is an identifier, leave it out; otherwise group its levels."
-  )
-  c(i = gsub("([{}])", "\\1\\1", text))
-}

@@ -27,13 +27,12 @@ progress_reporter <- function() {
       # The stages' shares are rough, so the bar gives no time that is left.
       format <- "{cli::pb_bar} {cli::pb_percent} | {cli::pb_status}"
       bar$id <- bar$id %||% cli::cli_progress_bar(total = 100L, format = format, .envir = frame)
-      shown <- min(99L, as.integer(100 * bar$done))
-      cli::cli_progress_update(
-        set = shown,
-        status = stage_words[[stage]],
-        id = bar$id,
-        force = TRUE
-      )
+      shown <- list(min(99L, as.integer(100 * bar$done)), stage_words[[stage]])
+      # A log gets a line for each update.
+      if (!identical(shown, bar$shown)) {
+        cli::cli_progress_update(set = shown[[1L]], status = shown[[2L]], id = bar$id, force = TRUE)
+      }
+      bar$shown <- shown
     }
   }
 }

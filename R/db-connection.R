@@ -2,7 +2,8 @@
 
 database_columns <- function(data) {
   check_installed("dbplyr", "for a database")
-  as.character(dplyr::tbl_vars(data))
+  # sparklyr asks the engine even for these.
+  in_database(NULL, as.character(dplyr::tbl_vars(data)))
 }
 
 # Gives `work(db)`. However the work ends, nothing of ours stays in the engine.

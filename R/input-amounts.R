@@ -57,7 +57,7 @@ warn_uncounted <- function(data, terms, columns) {
   if (length(name) != 1L || !is.data.frame(data)) {
     return()
   }
-  exprs <- c(terms[c("outcome", "treatment")], terms$confounders, columns)
+  exprs <- c(terms[c("outcome", "treatment")], terms$confounders, terms$adjust, columns)
   spare <- setdiff(names(data), unlist(lapply(exprs, all.vars)))
   given <- any(c("counts", "weights") %in% names(columns), !is.null(event_terms(terms$outcome)))
   counts <- data[[name]]

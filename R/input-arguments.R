@@ -4,13 +4,14 @@
 column_arguments <- c("counts", "weights", "cluster", "by", "subset", "censoring", "time")
 
 # `columns` are quosures of those arguments.
-data_arguments <- function(reference, missing, columns) {
+data_arguments <- function(reference, missing, columns, adjust = NULL) {
   choices <- c("drop", "level", "error")
   list(
     reference = reference,
     missing = check_choice(missing, "missing", choices),
     missing_given = !identical(missing, choices),
-    columns = unclass(columns)[!vapply(columns, rlang::quo_is_null, NA)]
+    columns = unclass(columns)[!vapply(columns, rlang::quo_is_null, NA)],
+    adjust = check_adjust(adjust)
   )
 }
 

@@ -48,7 +48,9 @@ evaluate_columns <- function(exprs, data, env, strict = FALSE) {
   values <- vector("list", length(exprs))
   values[!is.na(position)] <- data[position[!is.na(position)]]
   if (anyNA(position)) {
-    mask <- new_mask(as.list(data[columns %in% wanted]), env %||% baseenv(), strict)
+    # Sets of codes can name their columns in ways that no look at the term would show.
+    every <- any(vapply(exprs[!plain], is_codes_call, NA))
+    mask <- new_mask(as.list(data[columns %in% wanted | (every & nzchar(columns))]), env %||% baseenv(), strict)
     values[is.na(position)] <- lapply(exprs[is.na(position)], function(expr) {
       value <- evaluate_term(expr, mask, columns)
       if (strict && is.call(expr)) {
@@ -66,6 +68,10 @@ evaluate_term <- function(expr, mask, columns) {
   is_unknown <- function(name) !exists(name, mask) || is.function(get(name, mask))
   if (is.symbol(expr) && is_unknown(as.character(expr))) {
     refuse_unknown(as.character(expr), columns)
+  }
+  if (is_codes_call(expr)) {
+    expr[[1L]] <- call("::", quote(manystrata), quote(strata_codes))
+    return(eval(expr, mask))
   }
   check_not_slope(expr, mask)
   value <- tryCatch(eval(expr, with_plain_integers(expr, mask)), error = function(error) {
@@ -184,7 +190,7 @@ check_column <- function(values, name, rows) {
       "`as.character()`"
     )
   } else if (is.list(values)) {
-    "a list column, not a column of single values"
+    "a list column, not a column of single values. If it holds codes, put it in `strata_codes()`"
   } else if (length(dim(values)) > 1L && length(values) != nrow(values)) {
     "a matrix, not a single column"
   } else if (!typeof(values) %in% c("logical", "integer", "double", "character")) {

@@ -1,25 +1,26 @@
 # Reads `outcome ~ treatment | confounders` into expressions.
 
-# `others` are the expressions of the data arguments.
-read_formula <- function(formula, scope, others = list()) {
+# `others` are the expressions of the data arguments, and `adjust` is that argument's formula.
+read_formula <- function(formula, scope, others = list(), adjust = NULL) {
   columns <- scope$columns
   parts <- split_formula(formula, scope)
   # A column that chooses the rows, or predicts censoring, can still be a confounder.
   censoring <- others$censoring
   others[c("subset", "censoring")] <- NULL
   used <- unlist(lapply(c(parts[c("outcome", "treatment")], others), all.vars))
-  confounders <- confounder_terms(parts$confounders, scope, used)
-  if (length(confounders) > limits$confounders) {
-    refuse(
-      "The formula has {show_count(length(confounders))} confounders, and the limit is
-       {show_count(limits$confounders)}.",
-      "limit"
-    )
-  }
+  confounders <- confounder_terms(parts$confounders, scope, c(used, adjust_columns(adjust, columns)))
+  check_count(confounders, "The formula has", "confounders", limits$confounders)
   places <- list(`a confounder` = confounders, "`by`" = as.list(c(others$by)))
+  if (!is.null(adjust)) {
+    parts$adjust <- adjust_terms(adjust, scope, c(used, unlist(lapply(confounders, term_columns))))
+    places[["`adjust`"]] <- parts$adjust
+  }
   # A time and its status are each part of the outcome.
   for (outcome in ask_kinds("parts", parts$outcome, scope$env) %||% parts["outcome"]) {
     check_apart(outcome, "outcome", c(places, list("`censoring`" = as.list(c(censoring)))), columns)
+  }
+  for (count in event_terms(parts$outcome)) {
+    check_not_among(count, "outcome", parts$adjust %||% list(), columns, "`adjust`")
   }
   check_apart(parts$treatment, "treatment", places, columns)
   if (identical(parts$outcome, parts$treatment)) {
@@ -27,6 +28,12 @@ read_formula <- function(formula, scope, others = list()) {
   }
   parts$confounders <- confounders
   parts
+}
+
+check_count <- function(items, holder, noun, limit) {
+  if (length(items) > limit) {
+    refuse("{holder} {show_count(length(items))} {noun}, and the limit is {show_count(limit)}.", "limit")
+  }
 }
 
 split_formula <- function(formula, scope) {
@@ -78,6 +85,7 @@ suggest_bar <- function(outcome, right, scope) {
 confounder_terms <- function(expr, scope, used) {
   columns <- scope$columns
   flat <- flatten_terms(expr, scope)
+  used <- c(used, unlist(lapply(Filter(is_codes_call, flat$terms), term_columns)))
   expanded <- lapply(flat$terms, expand_term, columns, used)
   terms <- unlist(expanded, recursive = FALSE) %||% list()
   added <- rep(flat$added, lengths(expanded))

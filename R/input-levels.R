@@ -12,7 +12,13 @@ code_whole <- function(values) code_columns(list(values), list(n = length(values
 
 code_column <- function(values, first) {
   distinct <- stored_values(values, first)
-  levels <- if (is.character(distinct)) text_levels(distinct) else number_levels(distinct)
+  levels <- if (!is.character(distinct)) {
+    number_levels(distinct)
+  } else if (is_sets(values)) {
+    set_levels(distinct)
+  } else {
+    text_levels(distinct)
+  }
   if (is.object(values) && inherits(values, c("Date", "POSIXct", "difftime"))) {
     kept <- intersect(names(attributes(values)), c("class", "tzone", "units"))
     attributes(levels$labels) <- attributes(values)[kept]
@@ -126,14 +132,14 @@ attached_labels <- function(column) {
   in_utf8(as.character(names(attached)))[match(column$labels, attached)]
 }
 
-warn_about_levels <- function(column, name) {
+warn_about_levels <- function(column, name, remedy = NULL) {
   warn_lookalikes(name, column$twins)
   labels <- column$labels
   warn_marked(name, labels)
   if (
     is.double(labels) && sum(!is.na(labels)) > 20L && any(unclass(labels) %% 1 != 0, na.rm = TRUE)
   ) {
-    warn_continuous(name, length(labels))
+    warn_continuous(name, length(labels), remedy)
   }
 }
 
@@ -183,11 +189,13 @@ warn_marked <- function(name, labels) {
   }
 }
 
-warn_continuous <- function(name, count) {
+warn_continuous <- function(name, count, remedy) {
   caution(
     c(
       "{show_names(name)} has {show_count(count)} distinct values, some of them fractional.",
-      i = "Each makes strata of its own. If it is a measurement, band it with {.fn cut}."
+      i = "Each makes strata of its own. A measurement belongs in the {.arg adjust} of
+           {.fn strata_ate}. Elsewhere, band it with {.fn cut}.",
+      remedy
     ),
     "continuous"
   )
@@ -221,8 +229,9 @@ numbered_column <- function(numbers, keep = NULL) {
   list(values = numbers, first = first, codes = numbers[first])
 }
 
-warn_about_columns <- function(columns) {
+# `remedy` holds bullets for a measurement, and is worked out only if there is one.
+warn_about_columns <- function(columns, remedy = NULL) {
   for (at in which(!duplicated(names(columns)))) {
-    warn_about_levels(columns[[at]], names(columns)[[at]])
+    warn_about_levels(columns[[at]], names(columns)[[at]], remedy)
   }
 }

@@ -97,7 +97,7 @@ is_nesting <- function(expr, scope) {
 
 # What to write here in place of the special terms of other models.
 special_terms <- local({
-  band <- "Confounders are categories here, so band it, as in `cut(%s, breaks)`."
+  band <- "Give the measurement as it is, in `adjust = ~ %s`. The models find its curve."
   group <- "Give it as an argument, `cluster = %s`, or name it among the confounders."
   c(
     cluster = "Give it as an argument: `cluster = %s`.",

@@ -2,6 +2,7 @@
 
 # Each term's values, by its role. `shown` names each role's column, and `kind` the kind of outcome.
 gather_values <- function(terms, env, data, quosures) {
+  adjust <- if (!is.null(terms$adjust)) evaluate_columns(terms$adjust, data, attr(terms$adjust, "env"))
   parts <- outcome_parts(terms$outcome, env)
   main <- c(parts, terms["treatment"])
   named <- c(terms["outcome"], main[names(main) != "outcome"])
@@ -35,6 +36,7 @@ gather_values <- function(terms, env, data, quosures) {
     values,
     list(
       confounders = Map(check_column, confounders, names(confounders), rows),
+      adjust = if (!is.null(adjust)) Map(adjust_values, adjust, names(adjust), rows),
       by = crossed(quosures$by),
       censoring = crossed(quosures$censoring),
       chosen = if (!is.null(subset)) read_subset(other(subset, shown$subset), shown$subset, rows)
@@ -64,6 +66,9 @@ read_rows <- function(values, missing) {
   groups <- list(roles = roles[!names(roles) %in% names(words)], by = values$by)
   groups$censoring <- values$censoring
   groups$confounders <- values$confounders
+  categorical <- vapply(values$adjust, adjust_kind, "") == "category"
+  groups$adjust <- values$adjust[categorical]
+  gapped <- if (missing != "level") Filter(anyNA, values$adjust[!categorical])
   read <- code_rows(groups, numbers, list(n = values$rows, keep = values$chosen$keep), missing)
   for (role in intersect(names(number_roles), names(words))) {
     check_amounts(read$scans[[role]], shown[[role]], words[[role]])
@@ -71,9 +76,9 @@ read_rows <- function(values, missing) {
   by_name <- function(columns) stats::setNames(columns, unlist(shown[names(columns)]))
   people <- if (!is.null(shown$events)) as.double(numbers$events) + numbers$non_events
   selected <- select_rows(
-    c(by_name(read$roles), read$by, read$censoring, read$confounders),
-    by_name(numbers),
-    read$scans,
+    c(by_name(read$roles), read$by, read$censoring, read$confounders, read$adjust),
+    c(by_name(numbers), gapped),
+    c(read$scans, rep(list(list(missing = TRUE)), length(gapped))),
     missing,
     multiply(numbers$counts, people),
     numbers$weights,
@@ -96,6 +101,7 @@ code_rows <- function(groups, numbers, selection, missing) {
   if (missing == "level") {
     read$confounders <- lapply(read$confounders, keep_missing)
     read$censoring <- lapply(read$censoring, keep_missing)
+    read$adjust <- lapply(read$adjust, keep_missing)
   }
   scans <- lapply(numbers, scan_numbers, selection)
   c(read, list(selection = selection, numbers = numbers, scans = scans))

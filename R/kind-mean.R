@@ -30,7 +30,8 @@ split_events <- function(source, events, non_events) {
     values
   }
   repeated <- function(column) {
-    if (!is.null(column)) replace(column, "values", list(twice(column$values)))
+    own <- intersect(c("values", "numbers", "sets"), names(column))
+    if (!is.null(column)) replace(column, own, lapply(column[own], twice))
   }
   counts <- as.double(c(events, non_events)) * as.double(source$counts %||% 1)
   keep <- rep_len(source$keep %||% TRUE, n) & counts > 0
@@ -41,6 +42,7 @@ split_events <- function(source, events, non_events) {
     n = n,
     keep = keep,
     confounders = lapply(source$confounders, repeated),
+    adjust = if (!is.null(source$adjust)) lapply(source$adjust, repeated),
     treatment = repeated(source$treatment),
     cluster = repeated(source$cluster),
     by = repeated(source$by),
@@ -51,11 +53,12 @@ split_events <- function(source, events, non_events) {
   )
 }
 
-refuse_horizon <- function(source, at, measure) {
+refuse_horizon <- function(source, at, measure, censoring_model) {
   given <- c(
     at = !is.null(at),
     measure = !identical(measure, c("risk", "rmst")),
-    censoring = !is.null(source$arguments$columns$censoring)
+    censoring = !is.null(source$arguments$columns$censoring),
+    censoring_model = !is.null(censoring_model)
   )
   for (name in names(which(given))) {
     refuse_unused(name, "an outcome such as Surv(time, status)")
@@ -93,13 +96,16 @@ mean_kind <- list(
   # The outcome's `values` and `extent`, and then the whole source, checked.
   outcome = read_mean_outcome,
   finish = finish_means,
-  # The source with `at` and `measure`, and a check of the other options.
+  # The source with `at`, `measure` and `censoring_model`, a check of the other options, and those
+  # options with what the core needs besides.
   horizon = refuse_horizon,
   check = function(options, about, range) NULL,
+  options = function(options, about) options,
 
   # Results.
   fit = function(source, options, call, work) {
-    new_fit(core(rs_ate, source, options, work = work), source, options, call, "strata_ate")
+    result <- core(if (is_adjusted(source$about)) rs_adjusted else rs_ate, source, options, work = work)
+    new_fit(with_giveaways(result), source, options, call, "strata_ate")
   },
   bound = function(source, options, call) {
     new_bounds(core(rs_bounds, source, options, work = source_work(source)), source, options, call)

@@ -19,7 +19,9 @@ survival_fit <- function(source, options, call, work) {
 }
 
 survival_bounds <- function(source, options, call) {
-  course <- follow_course(rs_survival_bounds, source, options, source_work(source))
+  modelled <- isTRUE(source$about$survival$modelled)
+  source <- if (modelled) with_sorted_confounders(source) else source
+  course <- follow_course(rs_survival_bounds, source, options, if (modelled) Inf else source_work(source))
   bounds <- new_bounds(course$last, source, options, call)
   bounds$estimates <- stack_times(course$results, "estimates", source$about)
   bounds$basis <- do.call(c, lapply(course$results, `[[`, "basis"))
@@ -32,10 +34,11 @@ survival_bounds <- function(source, options, call) {
 follow_course <- function(binding, source, options, work) {
   survival <- source$about$survival
   attendance <- read_attendance(source)
-  options <- c(options, survival[c("at", "measure")])
+  options <- survival_options(options, source$about)
   results <- core(binding, source, options, work = work * length(survival$at))
   found <- vapply(results, function(result) is.null(result$failure), NA)
-  last <- results[[if (any(found)) max(which(found)) else length(results)]]
+  final <- if (any(found)) max(which(found)) else length(results)
+  last <- results[[final]] <- with_giveaways(results[[final]])
   last$cautions <- lapply(last$cautions, `[`, 0L)
   list(
     results = results,

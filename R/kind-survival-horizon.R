@@ -1,7 +1,7 @@
 # The times at which a time to an event is analysed, and who is still followed then.
 
-# Gives the source with `at` and `measure` checked, in `about$survival`.
-read_horizon <- function(source, at, measure) {
+# Gives the source with these three arguments checked, in `about$survival`.
+read_horizon <- function(source, at, measure, censoring_model) {
   survival <- source$about$survival
   if (is.null(at)) {
     refuse(
@@ -15,6 +15,11 @@ read_horizon <- function(source, at, measure) {
   at <- read_times(at, survival$unit %||% doubted_unit(source, at))
   measure <- check_choice(measure, "measure", c("risk", "rmst"))
   most <- if (measure == "risk") 1 else max(at)
+  if (check_flag(censoring_model %||% is_adjusted(source$about), "censoring_model")) {
+    # The columns of `censoring` are then terms of the models, and make no groups.
+    survival[c("modelled", "groups")] <- list(TRUE, source$about$by)
+    source <- revise_source(source, follow_up = replace(source$follow_up, "within", list(source$by)))
+  }
   describe_source(
     source,
     survival = c(survival, list(at = at, measure = measure)),
@@ -106,7 +111,11 @@ read_attendance <- function(source) {
         "{.arg at} holds {show_values(max(survival$at))}, but {group_words(source, early$group)}
          was followed only to {show_values(early$time)}, when some were still free of the event.",
         i = "Nothing is known of them after that. Use times up to {show_values(early$time)}.",
-        i = if (length(survival$groups) > 0L) "Or merge the small groups."
+        if (has_censoring_groups(survival)) {
+          c(i = "Or let a model of censoring join the groups:", ` ` = as_template(modelled_call()))
+        } else if (length(survival$groups) > 0L) {
+          c(i = "Or merge the small groups.")
+        }
       ),
       "follow_up"
     )
@@ -129,3 +138,16 @@ group_words <- function(source, group) {
 }
 
 is_mean_time <- function(about) identical(about$survival$measure, "rmst")
+
+# The user's own call, with a model of censoring.
+modelled_call <- function(call = entry_call(c("strata_ate", "strata_bounds"))) {
+  call$censoring_model <- TRUE
+  show_call(call)
+}
+
+# The options as the core reads them.
+survival_options <- function(options, about) {
+  c(options, about$survival[intersect(c("at", "measure", "modelled"), names(about$survival))])
+}
+
+has_censoring_groups <- function(survival) length(survival$censoring) > 0L && is.null(survival$modelled)

@@ -36,14 +36,26 @@
 #' fractional days may have been divided before, so its unit is not printed either.
 #'
 #' @section Censoring:
-#' Within each arm and subgroup, censoring must be unrelated both to the outcome and to the
-#' confounders. If it depends on a confounder, as when later recruits are followed for less long,
-#' the estimate is biased. Name that column in `censoring`, and the assumption is then needed only
-#' within its levels. `vignette("coverage", "manystrata")` shows how much that matters.
+#' By default, censoring must be unrelated to both the outcome and the confounders, within each arm
+#' and subgroup. That fails where the sick drop out, or where late entrants differ from early ones.
+#' So a fit checks it, at the last time in `at`. It warns if censoring follows the confounders and a
+#' model of that moves the effect, or an arm's risk, by over half a standard error.
 #'
-#' Each such group must be followed up to `at`, unless all of it has had an event. Otherwise there
-#' is an error that names the group. There is a warning where under 10 of a group remain at risk
-#' after some were censored.
+#' `censoring_model = TRUE` assumes only that censoring is unrelated to the outcome *among people
+#' with the same confounders*. It is the default with `adjust`. Proportional hazards are fitted for each
+#' kind of event and for censoring, on all the confounders, with a baseline for each arm. Each
+#' person's outcome then becomes a doubly robust number, whose mean is right if either the events'
+#' or the censoring's model is. Every method and option works on that as on a pseudo-value. It allows
+#' for the models' noise, so the bootstrap does not fit them again. With nobody censored before `at`,
+#' it is the outcome itself.
+#'
+#' Where some people have under a 5% chance of being followed as far as `at`, as the last entrants to
+#' a registry do, the events' model extrapolates for them. There is a warning once they are 5% of an arm.
+#'
+#' `censoring` names further columns that censoring depends on. With the model, they join its terms.
+#' Without it, censoring is taken as random within their levels. Each such group, and each arm, must
+#' be followed up to `at`, unless all of it has had an event. There is a warning where under 10 of a
+#' group remain at risk after some were censored.
 #'
 #' @section Results:
 #' `tidy()` has a column `at`, and a row for each time. In `tidy(fit, what = "arms")`, `events`
@@ -59,14 +71,17 @@
 #' @param at Positive numbers or a `difftime`: the times at which a `Surv()` outcome is analysed.
 #' @param measure A string: the `"risk"` of the event by `at`, or the restricted mean time free of
 #'   it (`"rmst"`).
-#' @param censoring A column, without quotes, or several joined by `+`: the groups within which
-#'   censoring is taken as random.
+#' @param censoring A column, without quotes, or several joined by `+`: categories that censoring
+#'   depends on.
+#' @param censoring_model A logical: whether to model how censoring depends on the confounders. The
+#'   default is `TRUE` with `adjust`, and otherwise `FALSE`.
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' deaths <- subset(survival::colon, etype == 2 & rx != "Lev")
 #' formula <- Surv(time, status) ~ rx | sex + obstruct + adhere + extent + surg + node4
 #' fit <- strata_ate(formula, deaths, at = 1825)
 #' fit
 #' strata_bounds(formula, deaths, at = 1825)
+#' tidy(update(fit, censoring_model = TRUE))
 #' tidy(update(fit, measure = "rmst"))
 #' tidy(update(fit, at = 365 * 1:5), what = "arms")
 #'
@@ -180,7 +195,7 @@ finish_follow_up <- function(source, values, read) {
   within <- if (length(groups) > 0L) cross_subgroups(groups, read$selection)
   source <- revise_source(
     source,
-    follow_up = c(read$numbers[c("duration", "status")], list(within = within))
+    follow_up = c(read$numbers[c("duration", "status")], list(within = within, predictors = lapply(read$censoring, sort_levels)))
   )
   time <- role_term(values, "duration")
   check_time_codes(time, read$selection$keep)

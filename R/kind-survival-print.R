@@ -77,6 +77,15 @@ status_line <- function(survival) {
 }
 
 censoring_line <- function(survival) {
+  if (isTRUE(survival$modelled)) {
+    others <- show_list(c("confounders", show_text(survival$censoring, 16L)), 3L)
+    return(wrap(
+      "Censoring is modelled. Assumes it is unrelated to the outcome among people with the same arm",
+      if (length(survival$censoring) > 0L) ", " else " and ",
+      others,
+      ", and that its model or the events' is right."
+    ))
+  }
   groups <- show_list(show_text(survival$groups, 16L), 3L)
   wrap(
     "Assumes censoring is unrelated to outcome and confounders in each arm",

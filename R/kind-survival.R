@@ -6,13 +6,30 @@ survival_caution <- function(kind, value, x) {
     kind,
     few_at_risk = c(
       paste0(
-        if (length(x$about$survival$censoring) > 0L) "A censoring group" else "An arm",
+        if (has_censoring_groups(x$about$survival)) "A censoring group" else "An arm",
         " has only ",
         show_people(value),
         " still at risk",
         narrow
       ),
       "They stand for everyone who was censored. Use an earlier `at`, or larger groups."
+    ),
+    censoring_bias = c(
+      paste0(
+        "Censoring follows the confounders. Allowing for that moves the effect or an arm's ",
+        kind_part(x, "figure")(x$about),
+        " by ",
+        format(value, digits = 2L),
+        " standard errors, so use `censoring_model = TRUE`."
+      ),
+      modelled_call(x$call)
+    ),
+    unfollowed = c(
+      paste0(
+        show_share(value),
+        " of an arm had next to no chance of being followed so far, so the model extrapolates for them."
+      ),
+      "It takes their hazards to stay in proportion to others'. An earlier `at` needs less of that."
     ),
     few_censored_events = c(
       paste0("An arm rests on about ", show_people(value), " with its rarer outcome", narrow),
@@ -36,6 +53,7 @@ survival_kind <- list(
   finish = finish_follow_up,
   horizon = read_horizon,
   check = check_horizon,
+  options = survival_options,
   fit = survival_fit,
   bound = survival_bounds,
   has_evalue = function(fit) fit$scale == "ratio" && !is_mean_time(fit$about),

@@ -45,7 +45,8 @@
 #' in memory, rows that are totals of the others get a warning.
 #'
 #' @section Confounders:
-#' Each distinct value is a level, so band a measurement with [cut()]. Fractional numbers
+#' After the bar, each distinct value is a level. A measurement belongs in
+#' [`adjust`][manystrata-adjust], and where a function has none, in bands from [cut()]. Fractional numbers
 #' are compared to 15 digits and whole numbers exactly. Text is compared exactly, whatever
 #' its declared encoding; labels that differ only in case, stray blanks, a final full stop, or the
 #' way a letter, quote or dash is written are kept apart, with a warning.
@@ -76,6 +77,8 @@
 #' | Rows in memory, and `n` to simulate | 2^31 - 1 |
 #' | People, through `counts` or a database | 2^53 |
 #' | Confounders | 100,000 |
+#' | Columns in `adjust` | 10,000 |
+#' | Distinct codes; pairs of a person and a code | 10^6; 2^31 - 1 |
 #' | Arms | 100, and 20 in a database |
 #' | Times in `at` | 1,000 |
 #' | `replicates` | 1,000,000 |

@@ -2,10 +2,15 @@
 
 #' @rdname strata_diagnose
 #' @export
-plot.manystrata_diagnosis <- function(x, ...) {
+plot.manystrata_diagnosis <- function(x, what = c("strata", "balance", "scores"), ...) {
   check_no_dots(...)
   check_installed("ggplot2", "for plots")
-  sizes <- open_object(x)$overlap$sizes
+  plots <- list(strata = plot_strata, balance = plot_balance, scores = plot_scores)
+  plots[[check_choice(what, "what", names(plots))]](open_object(x))
+}
+
+plot_strata <- function(x) {
+  sizes <- x$overlap$sizes
   kinds <- c(both_arms = "Both arms", control_only = "Controls only", treated_only = "Treated only")
   if (has_many_arms(x$about)) {
     kinds[] <- c("Every arm", "The reference, but not all arms", "No reference")

@@ -10,6 +10,10 @@ print.manystrata_diagnosis <- function(x, ...) {
 diagnosis_lines <- function(x) {
   counts <- x$overlap$counts
   many <- has_many_arms(x$about)
+  if (!is.null(x$adjustment)) {
+    heading <- heading_lines(x$about, "Diagnosis of overlap and balance")
+    return(c(heading, "", people_lines(x, "Not compared"), balance_lines(x)))
+  }
   c(
     heading_lines(x$about, "Diagnosis of overlap"),
     "",

@@ -22,8 +22,10 @@ effect_lines <- function(fit, estimates, show) {
     estimates,
     "",
     if (is_assisted(fit)) assisted_people(fit) else people_lines(fit, one_arm_fate(fit)),
+    adjustment_lines(fit),
     kind_part(fit, "outcome_lines")(fit),
     wrap("Assumes no unmeasured confounding", assumption_words(fit), "."),
+    band_line(fit),
     panel_lines(fit, show),
     assisted_hint(fit),
     caution_lines(fit)
@@ -157,6 +159,9 @@ assumption_words <- function(fit) {
 }
 
 left_out_assumption <- function(fit) {
+  if (is_adjusted(fit$about)) {
+    return(adjusted_assumption(fit))
+  }
   if (fit$estimand == "ATO") {
     return(". It describes the strata with both arms")
   }

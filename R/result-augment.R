@@ -15,7 +15,7 @@
 #' Another tool's standard errors take the weights as given, and need to be robust ones.
 #'
 #' @param x A fit from [strata_ate()], or from [strata_rate()] with `rows = "people"`. The assisted
-#'   method has no such weights, nor has the plug-in where it fills an empty arm.
+#'   method has no such weights without `adjust`, nor has the plug-in where it fills an empty arm.
 #' @param data The fit's own data frame or survey design. By default, it is sought under the
 #'   name that it has in the fit's call.
 #' @param ... Unused.
@@ -25,6 +25,12 @@
 #' * `.compared`, a logical: whether the row counts in the estimate.
 #' * `.weight`, a number: the matching weight of all the people in the row, which includes any
 #'   sampling weight. It is 0 for those left out. In each arm, those compared have a mean of 1.
+#'
+#' A fit with `adjust` adds `.score`, the chance of treatment, and `.fitted_control` and
+#' `.fitted_treated`, the outcomes predicted under each arm. With more arms, each has a `.score_` and
+#' a `.fitted_` column. `.weight` then includes the inverse of the chance of the row's own arm. The
+#' estimate also uses the predictions, so the weighted means are near it, and not equal to it. For a
+#' time to an event, these are of the last time in `at`.
 #'
 #' A row that was dropped, or that `subset` did not choose, has `NA` for `.stratum` and `.weight`.
 #' @examplesIf requireNamespace("MASS", quietly = TRUE)
@@ -42,8 +48,11 @@ augment.manystrata_fit <- function(x, data = NULL, ...) {
   read <- reread(fit, data, env)
   rows <- if (is_survey(read$data)) read$data$variables else read$data
   rows <- if (is.data.frame(rows)) rows else as.data.frame(rows)
-  options <- list(method = kind_part(fit, "weighting")(fit), estimand = fit$estimand)
   source <- read$source
+  if (is_adjusted(fit$about)) {
+    return(add_scores(rows, fit, source))
+  }
+  options <- list(method = kind_part(fit, "weighting")(fit), estimand = fit$estimand)
   matched <- core(rs_matching, source, options, work = source_work(source))
   add_matching(rows, fold_matching(matched, source$data_rows))
 }
@@ -51,8 +60,8 @@ augment.manystrata_fit <- function(x, data = NULL, ...) {
 check_matching <- function(fit) {
   problem <- if (is.null(kind_part(fit, "weighting")(fit))) {
     "This fit is not a weighted comparison of people"
-  } else if (is_assisted(fit) && needs_model(fit)) {
-    "The assisted method speaks through a model for those left out"
+  } else if (is_assisted(fit) && needs_model(fit) && !is_adjusted(fit$about)) {
+    "The assisted method predicts the outcomes of those left out"
   } else if (fills_with_zero(fit) && any(fit$left_out > 0, na.rm = TRUE)) {
     "The plug-in fills empty arms with 0"
   } else if (is.null(fit$about$terms)) {
@@ -95,8 +104,11 @@ reread <- function(fit, data, env) {
     frame <- argument_frame(fit, call, env)
     given <- rlang::syms(rlang::set_names(intersect(column_arguments, names(call))))
     columns <- eval(as.call(c(rlang::enquos, given)), frame)
-    arguments <- data_arguments(frame$reference, frame$missing, columns)
+    arguments <- data_arguments(frame$reference, frame$missing, columns, frame$adjust)
     source <- read_source(frame$formula, data, arguments, fit["method"])
+    if (is_adjusted(fit$about)) {
+      source <- kind_part(source, "horizon")(source, frame$at, frame$measure, frame$censoring_model)
+    }
     with_standard(source, read_standard(frame$population, source, fit))
   })
   list(data = data, source = source)
@@ -128,6 +140,10 @@ recorded_call <- function(fit, columns, env) {
   recorded <- c(
     unclass(fit)[c("method", "estimand", "scale", "interval", "level")],
     list(rows = fit$method, at = about$survival$at, measure = about$survival$measure),
+    list(
+      adjust = if (is_adjusted(about)) rlang::new_formula(NULL, sum_of(about$terms$adjust), env),
+      censoring_model = if (!is.null(about$survival)) isTRUE(about$survival$modelled)
+    ),
     if ("reference" %in% variables) {
       list(reference = if (about$arms_rule == "reference") about$arms[[1L]])
     },
@@ -171,8 +187,24 @@ fold_matching <- function(matched, rows) {
   )
 }
 
-add_matching <- function(rows, matched) {
-  taken <- intersect(c(".stratum", ".compared", ".weight"), names(rows))
+add_scores <- function(rows, fit, source) {
+  options <- ate_options(fit$method, fit$estimand, fit$scale, "none", fit$level, 2, NULL)
+  found <- core(rs_scores, with_sorted_confounders(source), kind_part(fit, "options")(options, source$about))
+  many <- has_many_arms(fit$about)
+  arms <- if (many) fit$about$arms else c("control", "treated")
+  added <- c(
+    if (many) stats::setNames(found$scores, paste0(".score_", arms)) else list(.score = found$scores[[2L]]),
+    stats::setNames(found$predictions, paste0(".fitted_", arms))
+  )
+  per_row <- function(values) {
+    means <- rowMeans(matrix(values, source$data_rows), na.rm = TRUE)
+    replace(means, is.nan(means), NA)
+  }
+  add_matching(rows, fold_matching(found$matching, source$data_rows), lapply(added, per_row))
+}
+
+add_matching <- function(rows, matched, more = list()) {
+  taken <- intersect(c(".stratum", ".compared", ".weight", names(more)), names(rows))
   if (length(taken) > 0L) {
     caution("The result has new values in the data's columns {show_names(taken)}.", "augment")
   }
@@ -180,5 +212,8 @@ add_matching <- function(rows, matched) {
   rows$.stratum <- structure(matched$stratum, levels = strata, class = "factor")
   rows$.compared <- matched$compared
   rows$.weight <- replace(matched$weight, is.na(matched$stratum), NA)
+  for (name in names(more)) {
+    rows[[name]] <- more[[name]]
+  }
   rows
 }

@@ -31,7 +31,7 @@ caution_text <- function(kind, value, x) {
         if (!has_subgroups(x$about)) paste(" of", show_count(overlap_totals(x)$nobs)),
         " people are compared exactly, and the result rests on them."
       ),
-      "They correct the model for everyone. Use fewer or coarser confounders after the bar."
+      "They correct the model for everyone. Move some confounders from after the bar to `adjust`."
     ),
     weight_bias = c(
       paste0(
@@ -40,7 +40,23 @@ caution_text <- function(kind, value, x) {
         if (x$scale != "difference") " on the log scale",
         ", over half the standard error."
       ),
-      "Use fewer or coarser confounders after the bar, so that each arm of a stratum has many people."
+      "Move confounders to `adjust`, until each arm of a stratum has many people."
+    ),
+    poor_overlap = c(
+      paste0(
+        "Overlap is poor: ",
+        show_share(value),
+        " of the target group had hardly any chance of another arm, so the result rests on the outcome model."
+      ),
+      paste0(
+        if (has_many_arms(x$about)) "Compare two arms with `subset`, and use" else "Use",
+        if (x$estimand == "ATE") " `estimand = \"ATT\"` or `\"ATO\"`" else " `estimand = \"ATO\"`",
+        ". The ATO describes those who might have had either."
+      )
+    ),
+    giveaway = c(
+      paste0(giveaway_words(x$adjustment, value), " all but gave the treatment away."),
+      "Leave out whatever records the treatment or follows from it. Confounders date from before it."
     ),
     dominant_stratum = c(
       "One small stratum carries all the weight, so there is no standard error.",
@@ -101,8 +117,8 @@ caution_text <- function(kind, value, x) {
       "If people were chosen by their outcome, use `strata_odds()`."
     ),
     not_converged = c(
-      "The model for the people left out did not converge, so the result may be off.",
-      "Use coarser confounders, or report `strata_bounds()`."
+      "A model did not converge, so the result may be off.",
+      "Use fewer or coarser confounders."
     ),
     # Only a fit of format 1 has this one.
     tuning_noise = c(
@@ -146,6 +162,9 @@ caution_text <- function(kind, value, x) {
 }
 
 bounds_remedy <- function(about) {
+  if (is_adjusted(about)) {
+    return("Only more data can mend that.")
+  }
   if (is_standardised(about)) {
     return("Use coarser confounders, or more data.")
   }

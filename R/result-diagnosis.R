@@ -1,6 +1,6 @@
 # Builds a diagnosis, and gives its numbers.
 
-new_diagnosis <- function(about, overlap, epsilon, confounders = NULL) {
+new_diagnosis <- function(about, overlap, epsilon, confounders = NULL, fit = NULL) {
   overlap <- lapply(overlap, new_frame)
   counts <- overlap$counts
   people <- counts$treated + counts$control
@@ -32,6 +32,9 @@ new_diagnosis <- function(about, overlap, epsilon, confounders = NULL) {
       overlap$arms
     ))
   )
+  if (!is.null(fit$adjustment)) {
+    fields$adjustment <- c(fit$adjustment, fit["estimand"])
+  }
   new_object(fields, "manystrata_diagnosis")
 }
 
@@ -50,7 +53,7 @@ diagnosis_of_fit <- function(fit, epsilon, given) {
       "unsupported"
     )
   }
-  new_diagnosis(fit$about, fit$overlap, epsilon)
+  new_diagnosis(fit$about, fit$overlap, epsilon, fit = fit)
 }
 
 warn_no_overlap <- function(diagnosis, source) {
@@ -92,11 +95,37 @@ tidy.manystrata_diagnosis <- function(
   conf.int = FALSE, # nolint: object_name_linter.
   conf.level = 0.95, # nolint: object_name_linter.
   exponentiate = FALSE,
+  what = c("strata", "balance", "effective", "scores"),
   ...
 ) {
   check_broom_dots(...)
   check_flag(conf.int, "conf.int")
   check_level(conf.level, "conf.level")
   check_not_exponentiated(exponentiate)
-  open_object(x)$overlap$counts
+  what <- check_choice(what, "what", c("strata", "balance", "effective", "scores"))
+  if (what == "strata") open_object(x)$overlap$counts else adjustment_part(open_object(x), what)
+}
+
+adjustment_part <- function(x, what) {
+  x$adjustment[[what]] %||%
+    refuse(
+      c(
+        "{.code what = \"{what}\"} describes the weights from the models of {.arg adjust}, and this diagnosis has none.",
+        i = "Diagnose a fit that has {.arg adjust}. Within strata alone, the arms are balanced exactly."
+      ),
+      "unsupported"
+    )
+}
+
+# A diagnosis weighs for the ATE, and repeats only those of the fit's warnings that concern the arms.
+fit_for_diagnosis <- function(source) {
+  options <- ate_options("homogeneous", "ATE", "difference", "none", 0.95, 2, NULL)
+  source <- with_sorted_confounders(source)
+  result <- with_giveaways(core(rs_adjusted, source, options))
+  if (identical(result$failure$kind, "no_overlap")) {
+    return(NULL)
+  }
+  own <- result$cautions$kind %in% c("giveaway", "poor_overlap", "too_few_people")
+  result$cautions <- lapply(result$cautions, `[`, own)
+  new_fit(result, source, options, quote(strata_ate()), "strata_ate")
 }

@@ -2,6 +2,7 @@
 
 new_fit <- function(result, source, options, call, name, settings = list()) {
   shared <- shared_fields(result, source, call, name)
+  shared$adjustment <- new_adjustment(result$adjustment, source)
   terms <- effect_labels(source$about)
   fields <- list(
     estimator = name,

@@ -153,6 +153,7 @@ described <- c(
   arms = "the arms",
   confounders = "the confounders",
   levels = "the confounders' levels",
+  adjust = "`adjust`",
   by = "`by`",
   subgroups = "the subgroups",
   weights = "`weights`",

@@ -52,7 +52,8 @@ check_database_forms <- function(terms, arguments, needs_rows) {
       "unsupported"
     )
   }
-  for (what in c(needs_rows, if (!is.null(arguments$columns$cluster)) "`cluster`")) {
+  sets <- if (any(vapply(terms$confounders, is_codes_call, NA))) "A set of codes after the bar"
+  for (what in c(needs_rows, sets, if (!is.null(arguments$columns$cluster)) "`cluster`")) {
     refuse(
       c(
         "{what} needs the rows, which stay in the database.",

@@ -11,6 +11,8 @@ source_fields <- list(
   treatment = "list",
   cluster = "list",
   by = "list",
+  # The modelled confounders. Each is a coded column, or holds `numbers` or `sets`.
+  adjust = "list",
   # Numbers for each row. `squares` is the spread within a row that stands for several people.
   outcome = c("double", "integer", "logical"),
   squares = "double",
@@ -46,7 +48,7 @@ is_in_database <- function(source) !is.null(source$pools)
 # What was to be done with missing values, when the data or its table was read.
 missing_rule <- function(source) source$about$missing %||% source$arguments$missing
 
-# A model tells strata apart by their levels, so a seed deals the same replicates only if the
+# A model tells strata apart by their levels, so it gives the same digits only if the
 # codes follow neither the order of the rows nor that of the formula.
 with_sorted_confounders <- function(source) {
   order <- order(as.character(source$about$confounders), method = "radix")

@@ -17,12 +17,15 @@ read_source <- function(formula, data, arguments, options, needs_rows = NULL) {
     arguments$columns <- survey_columns(arguments$columns, survey)
   }
   check_support(method, "data", c(intersect(names(arguments$columns), all_data), "database"[lazy]))
+  if (!is.null(arguments$adjust)) {
+    check_adjustable(method, lazy, inherits(formula, "manystrata_table"))
+  }
   if (inherits(formula, "manystrata_table")) {
     source <- table_source(formula, data, arguments, method, needs_rows)
     return(revise_source(source, arguments = arguments, env = baseenv()))
   }
   scope <- new_scope(columns, attr(formula, ".Environment"))
-  terms <- read_formula(formula, scope, lapply(arguments$columns, rlang::quo_get_expr))
+  terms <- read_formula(formula, scope, lapply(arguments$columns, rlang::quo_get_expr), arguments$adjust)
   many <- "arms" %in% support[[method]]$data || !is.null(arguments$reference)
   source <- if (lazy) {
     database_source(terms, scope$env, data, arguments, needs_rows, many, options)
@@ -37,8 +40,27 @@ read_source <- function(formula, data, arguments, options, needs_rows = NULL) {
     "data",
     c("arms"[has_many_arms(source$about)], kind_part(source, "feature"))
   )
-  source <- describe_source(with_survey(source, survey), terms = plain_terms(terms))
+  source <- describe_source(with_survey(source, survey), terms = plain_terms(terms), banded = banded_confounders(terms, source$confounders))
   revise_source(source, terms = terms, arguments = arguments, env = scope$env)
+}
+
+check_adjustable <- function(method, lazy, table) {
+  check_support(method, "data", "adjust")
+  if (lazy || table) {
+    refuse(
+      c(
+        "The models of {.arg adjust} need each person's values, which
+         {if (lazy) 'stay in the database' else 'a table of strata has summed away'}.",
+        i = if (lazy) {
+          "Fetch the cohort's columns with {.code dplyr::collect()}. A long table of codes can stay
+           where it is."
+        } else {
+          "Give the formula and the data. Rows may still stand for several people, through {.arg counts}."
+        }
+      ),
+      "unsupported"
+    )
+  }
 }
 
 # Other packages' tables become data frames if they are in memory already. One that may be far

@@ -37,14 +37,29 @@ rows_source <- function(terms, env, data, arguments, method, many = FALSE) {
     counts = multiply(read$numbers$counts, values$chosen$copies),
     weights = read$numbers$weights
   )
+  if (!is.null(values$adjust)) {
+    source <- with_adjust(source, terms$adjust, values, read)
+  }
   source <- kind_part(values$kind, "finish")(source, values, read)
   check_totals(source, read$scans, shown, is.null(shown$events) && is.null(values$chosen$copies))
   warn_total_rows(source, read$numbers, data, shown, c(terms, arguments$columns))
-  warn_about_columns(c(read$confounders, read$by))
+  warn_about_columns(c(read$confounders, read$by), adjust_remedy(source, terms))
   warn_lookalikes(shown$cluster, cluster$twins)
   if (method != "cells") {
     warn_uncounted(data, terms, arguments$columns)
   }
   warn_stacked(data, read$selection, names(read$by))
   describe_source(source, units = unlist(lapply(Filter(is.object, measured), unit_of)))
+}
+
+with_adjust <- function(source, terms, values, read) {
+  columns <- adjust_source(values$adjust, read$adjust)
+  roles <- list(
+    `the treatment` = rs_codes(source$treatment),
+    `the outcome` = source$outcome,
+    `the outcome's time` = read$numbers$duration
+  )
+  check_adjusted(columns, terms, lapply(Filter(length, roles), as.double), read$selection)
+  kinds <- vapply(values$adjust, adjust_kind, "")
+  describe_source(revise_source(source, adjust = columns), adjust = stats::setNames(names(kinds), kinds))
 }

@@ -5,6 +5,15 @@ read_standard <- function(population, source, options) {
   if (is.null(population)) {
     return(NULL)
   }
+  if (is_adjusted(source$about)) {
+    refuse(
+      c(
+        "{.arg population} gives the shares of strata, and cannot say how the columns of {.arg adjust} are spread.",
+        i = "Weight the cohort to that population, and give {.arg weights}. Or leave out {.arg adjust}."
+      ),
+      "unsupported"
+    )
+  }
   check_standard(options, source)
   if (!is.data.frame(population) && (length(population) != 1L || is.array(population))) {
     refuse(

@@ -33,7 +33,7 @@
 #'
 #' The model learns from what strata have in common, so give each confounder as its own term,
 #' not pasted into one label. It cannot find a difference that neither the levels nor their rarity
-#' reveal: the estimate is then about as biased as the default, and only [strata_bounds()] holds.
+#' reveal: the estimate can then be as biased as the default, and only [strata_bounds()] holds.
 #' Where a level never has one of the arms, the model extrapolates. Both intervals widen for
 #' that, by as much as the penalty allows the level to differ.
 #'
@@ -59,6 +59,7 @@
 #'
 #' @inheritParams manystrata-data
 #' @inheritParams manystrata-survival
+#' @inheritParams manystrata-adjust
 #' @param method A string: `"homogeneous"`, `"plugin"`, `"polynomial"` or `"assisted"`.
 #' @param estimand A string: the average effect in everyone (`"ATE"`), in the treated
 #'   (`"ATT"`) or in the controls (`"ATC"`), or weighted by overlap (`"ATO"`). The ATO's
@@ -104,7 +105,9 @@ strata_ate <- function(
   at = NULL,
   measure = c("risk", "rmst"),
   censoring = NULL,
-  population = NULL
+  population = NULL,
+  adjust = NULL,
+  censoring_model = NULL
 ) {
   call <- match.call()
   options <- ate_options(method, estimand, scale, interval, level, replicates, names(call))
@@ -116,17 +119,19 @@ strata_ate <- function(
     subset = subset,
     censoring = censoring
   )
-  arguments <- data_arguments(reference, missing, columns)
+  arguments <- data_arguments(reference, missing, columns, adjust)
   bootstrap <- options$interval == "bootstrap"
   source <- read_source(formula, data, arguments, options, if (bootstrap) "The bootstrap")
-  source <- kind_part(source, "horizon")(source, at, measure)
+  source <- kind_part(source, "horizon")(source, at, measure, censoring_model)
   check_ate(options, source$about)
   standard <- read_standard(population, source, options)
   assisted <- options$method == "assisted"
+  modelled <- is_adjusted(source$about) || isTRUE(censoring_model)
   # A model makes some tens of passes over the strata.
-  work <- if (bootstrap) Inf else source_work(source) * if (assisted) 20 else 1
-  if (assisted && bootstrap) {
+  work <- if (bootstrap || modelled) Inf else source_work(source) * if (assisted) 20 else 1
+  if (modelled || (assisted && bootstrap)) {
     source <- with_sorted_confounders(source)
   }
-  kind_part(source, "fit")(with_standard(source, standard), with_seed(options), call, work)
+  fit <- kind_part(source, "fit")(with_standard(source, standard), with_seed(options), call, work)
+  advise_adjust(fit, source)
 }

@@ -73,7 +73,8 @@ strata_bounds <- function(
   subset = NULL,
   at = NULL,
   measure = c("risk", "rmst"),
-  censoring = NULL
+  censoring = NULL,
+  censoring_model = NULL
 ) {
   call <- match.call()
   options <- bounds_options(method, level, estimand, scale, within)
@@ -87,6 +88,6 @@ strata_bounds <- function(
   )
   arguments <- data_arguments(reference, missing, columns)
   source <- read_source(formula, data, arguments, c(options, list(range = range)))
-  source <- kind_part(source, "horizon")(source, at, measure)
+  source <- kind_part(source, "horizon")(source, at, measure, censoring_model)
   kind_part(source, "bound")(source, check_bounds(options, range, source$about), call)
 }

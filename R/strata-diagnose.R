@@ -8,7 +8,23 @@
 #' them. Choose confounders from what you know of the subject, and use this advice to see
 #' where coarser levels would help most.
 #'
+#' @section Balance:
+#' With `adjust`, or for a fit that has it, the diagnosis also shows how well the weights balance the
+#' arms. A fit's are for its own estimand, and otherwise they are for the ATE.
+#'
+#' * `tidy(x, what = "balance")` has a row for each measurement, and for each `level` of a category,
+#'   up to its 50 commonest. A set of codes has its number of codes, and the 25 codes that would
+#'   confound most if each acted alone. The columns are the mean or share in the `arm` and in the
+#'   reference, before and after weighting, and their standardised differences `smd_before` and
+#'   `smd_after`. Both divide by the pooled standard deviation before weighting. Under 0.1 is the usual
+#'   aim. The outcome model corrects for what is left, if it is right.
+#' * `tidy(x, what = "effective")` has each arm's effective sample size `before` and `after`.
+#' * `tidy(x, what = "scores")` counts each arm's `people` by their chance of an arm, in twenty bins.
+#' * `plot(x, what = "balance")` and `plot(x, what = "scores")` draw the first and the last.
+#'
 #' @inheritParams manystrata-data
+#' @inheritParams manystrata-adjust
+#' @param what A string: the table or plot wanted. The default describes the strata.
 #' @param formula A formula or a table, as in [strata_ate()]; or a fit or bounds. A fit keeps
 #'   no data, so its diagnosis has no advice.
 #' @param epsilon A number above 0 and up to 0.5. The worst case assumes that every
@@ -63,7 +79,8 @@ strata_diagnose <- function(
   weights = NULL,
   cluster = NULL,
   by = NULL,
-  subset = NULL
+  subset = NULL,
+  adjust = NULL
 ) {
   call <- match.call()
   epsilon <- check_epsilon(epsilon)
@@ -77,9 +94,10 @@ strata_diagnose <- function(
     by = by,
     subset = subset
   )
-  arguments <- data_arguments(reference, missing, columns)
+  arguments <- data_arguments(reference, missing, columns, adjust)
   source <- read_source(formula, data, arguments, list(method = "diagnose"))
   result <- core(rs_diagnose, source, TRUE, work = 4 * source_work(source))
   confounders <- label_confounders(result$confounders, source)
-  warn_no_overlap(new_diagnosis(source$about, result$overlap, epsilon, confounders), source)
+  fit <- if (is_adjusted(source$about)) fit_for_diagnosis(source)
+  warn_no_overlap(new_diagnosis(source$about, result$overlap, epsilon, confounders, fit), source)
 }

@@ -9,6 +9,10 @@ about_fields <- list(
   by = "character",
   weights = "character",
   cluster = "character",
+  # The confounders that are modelled, each named for its kind: measurement, category or codes.
+  adjust = "character",
+  # The confounders of the strata that look like bands of a measurement.
+  banded = "character",
   # The formula's expressions. A table has none.
   terms = "list",
   # The label of the event, the outcome's `least`, `most` and whether it is `whole`, and the ends
@@ -81,6 +85,8 @@ is_survey_study <- function(about) !is.null(about$survey)
 is_clustered <- function(about) !is.null(about$cluster) || is_survey_study(about)
 
 is_standardised <- function(about) !is.null(about$population)
+
+is_adjusted <- function(about) !is.null(about$adjust)
 
 has_many_arms <- function(about) length(about$arms) > 2L
 

@@ -22,6 +22,15 @@ ate_options <- function(method, estimand, scale, interval, level, replicates, gi
 # The checks that need the data.
 check_ate <- function(options, about) {
   check_survey_interval(options$interval, about)
+  if (is_adjusted(about) && options$interval %in% c("bootstrap", "influence")) {
+    refuse(
+      c(
+        "{.code interval = \"{options$interval}\"} would miss the noise in the models of {.arg adjust}.",
+        i = "Use {.code interval = \"analytic\"}, which counts it."
+      ),
+      "unsupported"
+    )
+  }
   plain <- options$estimand == "ATE" && options$scale == "difference"
   if (options$interval == "influence" && !(plain && is.null(c(about$weights, about$cluster)))) {
     refuse(

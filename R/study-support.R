@@ -19,16 +19,17 @@ rate_supports <- function(data) {
 
 all_scales <- c("difference", "ratio", "odds")
 all_intervals <- c("analytic", "bootstrap", "influence", "none")
-all_data <- c("weights", "cluster", "by", "database", "arms", "Surv", "survey", "population")
+exact_data <- c("weights", "cluster", "by", "database", "arms", "Surv", "survey", "population")
+all_data <- c(exact_data, "adjust")
 
 support <- list(
   homogeneous = weighted_supports(all_intervals, all_data),
-  plugin = weighted_supports(all_intervals, all_data),
+  plugin = weighted_supports(all_intervals, exact_data),
   polynomial = weighted_supports(c("analytic", "bootstrap", "none"), c("by", "database", "Surv")),
   assisted = weighted_supports(c("analytic", "bootstrap", "none"), setdiff(all_data, "database")),
   moment = bounds_supports(c("by", "database", "arms", "Surv")),
-  manski = bounds_supports(setdiff(all_data, "population")),
-  people = rate_supports(setdiff(all_data, c("database", "Surv", "population"))),
+  manski = bounds_supports(setdiff(exact_data, "population")),
+  people = rate_supports(setdiff(exact_data, c("database", "Surv", "population"))),
   cells = rate_supports(c("by", "arms")),
   mantel_haenszel = supports(
     "strata_odds",
@@ -81,6 +82,8 @@ check_support <- function(method, aspect, used) {
     event_remedy(method, feature)
   } else if (feature == "arms") {
     "It is defined for two. Keep two with `subset`, or use the default method of `strata_ate()`."
+  } else if (feature == "adjust") {
+    "It rests on the strata alone. Use `method = \"assisted\"`, or the default."
   } else if (feature == "population") {
     "Its correction holds only for the sample's own strata. Use `method = \"assisted\"`."
   } else if (method == "assisted") {
@@ -155,6 +158,8 @@ support_markdown <- function() {
 #' * "survey" means a design from the survey package: see [manystrata-surveys].
 #' * "population" means standardising to another one, in memory and for the ATE. The second-order
 #'   estimators have an argument of that name, which describes the data's own population.
+#' * "adjust" means [modelled confounders][manystrata-adjust]. They need rows in memory, and
+#'   take the analytic interval and no `population`.
 #' * The ATO does not depend on the method.
 #' * The bootstrap and `cluster` need rows, so a database refuses them.
 #' * A table from [strata_table()] serves the bootstrap, and the cross-fitted, fused and

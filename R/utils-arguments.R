@@ -4,6 +4,8 @@ limits <- list(
   rows = 2^31 - 1,
   people = 2^53,
   confounders = 1e5,
+  adjust = 1e4,
+  codes = 1e6,
   replicates = 1e6,
   times = 1000,
   arms = 100

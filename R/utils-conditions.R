@@ -23,3 +23,16 @@ entry_frame <- function() {
     }
   }
 }
+
+# That function's matched call without any data, if it is one of `names`.
+entry_call <- function(names) {
+  for (frame in seq_len(sys.nframe())) {
+    name <- Find(function(name) identical(sys.function(frame), topenv()[[name]]), names)
+    if (!is.null(name)) {
+      return(plain_call(sys.frame(frame)$call, name))
+    }
+  }
+}
+
+# Finished text, which may hold a user's, as a template that cli leaves as it is.
+as_template <- function(text) gsub("([{}])", "\\1\\1", text)

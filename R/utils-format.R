@@ -116,3 +116,12 @@ wrap <- function(...) {
 spread <- function(values, most) {
   values[unique(rev(round(seq(length(values), 1, length.out = min(most, length(values))))))]
 }
+
+# A front function's call, to be pasted and run.
+show_call <- function(call) {
+  names(call)[names(call) == "formula"] <- ""
+  if (identical(names(call)[3L], "data")) {
+    names(call)[[3L]] <- ""
+  }
+  show_text(paste(trimws(deparse(call, 500L, backtick = TRUE)), collapse = " "), 1e6)
+}

@@ -17,6 +17,7 @@ plain_terms <- function(terms) {
   calls <- !vapply(terms$confounders, is.symbol, NA)
   terms$confounders[calls] <- lapply(terms$confounders[calls], plain_language)
   terms[c("outcome", "treatment")] <- lapply(terms[c("outcome", "treatment")], plain_language)
+  terms$adjust <- if (!is.null(terms$adjust)) lapply(terms$adjust, plain_language)
   terms
 }
 
@@ -91,7 +92,38 @@ strip_brackets <- function(expr) {
   expr
 }
 
-term_columns <- function(term) if (is.symbol(term)) as.character(term) else all.vars(term)
+# The names in a term that may be columns of the data.
+term_columns <- function(term) {
+  if (is.symbol(term)) {
+    return(as.character(term))
+  }
+  if (!is_codes_call(term)) {
+    return(all.vars(term))
+  }
+  parts <- as.list(term)[-1L]
+  if (is.null(parts[["from"]])) {
+    return(unlist(lapply(parts, function(part) numbered_names(part) %||% all.vars(part))))
+  }
+  # The codes' own columns are in another table.
+  by <- parts[["by"]]
+  c(if (is.character(by)) by, if (rlang::is_call(by, "c")) names(by)[-1L], all.vars(by))
+}
+
+is_codes_call <- function(expr) rlang::is_call(expr, "strata_codes", ns = c("", "manystrata"))
+
+# The names that `dx1:dx25` or `dx01:dx25` stands for, or NULL for any other expression.
+numbered_names <- function(expr) {
+  if (!rlang::is_call(expr, ":", n = 2L) || !is.symbol(expr[[2L]]) || !is.symbol(expr[[3L]])) {
+    return(NULL)
+  }
+  ends <- as.character(as.list(expr)[-1L])
+  stems <- sub("[0-9]{1,5}$", "", ends)
+  numbers <- substring(ends, nchar(stems) + 1L)
+  if (stems[[1L]] == stems[[2L]] && all(nzchar(numbers))) {
+    steps <- seq(as.integer(numbers[[1L]]), as.integer(numbers[[2L]]))
+    paste0(stems[[1L]], formatC(steps, width = min(nchar(numbers)), flag = "0"))
+  }
+}
 
 # A long sum is built in halves, or it would be too deep for R to copy.
 sum_of <- function(terms) {

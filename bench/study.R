@@ -48,16 +48,16 @@ score <- function(draw, fits, truth, runs) {
   data.frame(method = names(fits), runs = runs, t(vapply(seq_along(fits), of_fit, numeric(6L))))
 }
 
-# `holds` names the fits whose assumptions hold. One of those that falls near or below 0.93 is
-# run afresh, five times as long. `keys` seed the cell, so that it can be rerun alone.
-cell <- function(keys, draw, fits, truth, holds = names(fits), times = runs) {
+# `holds` names the fits whose assumptions hold. One of those that covers less than `near` is
+# run afresh, `more` times as long. `keys` seed the cell, so that it can be rerun alone.
+cell <- function(keys, draw, fits, truth, holds = names(fits), times = runs, more = 5L, near = 0.935) {
   label <- utf8ToInt(paste(keys, collapse = " "))
   set.seed(sum(label * seq_along(label)))
   truth <- rep_len(truth, length(fits))
   scores <- cbind(holds = names(fits) %in% holds, score(draw, fits, truth, times))
-  again <- which(scores$holds & scores$coverage < 0.935)
+  again <- which(scores$holds & scores$coverage < near)
   if (length(again) > 0L) {
-    scores[again, -1L] <- score(draw, fits[again], truth[again], 5L * times)
+    scores[again, -1L] <- score(draw, fits[again], truth[again], more * times)
   }
   data.frame(keys, scores, row.names = NULL)
 }
@@ -79,4 +79,13 @@ run_study <- function(parts, name) {
     rows <- rbind(kept[kept$part != part, ], rows)
     write_results(rows[order(match(rows$part, names(parts))), ], name)
   }
+}
+
+# `cell()` for fits that take a second or so. Its runs are fewer, so its figures are noisier.
+slow_cell <- function(..., times = 200L) cell(..., times = times, more = 3L, near = 0.92)
+
+# A rival's estimate and standard error, in the form that `attempt()` reads.
+as_result <- function(estimate, error) {
+  margin <- stats::qnorm(0.975) * error
+  list(estimates = list(estimate = estimate, conf.low = estimate - margin, conf.high = estimate + margin))
 }

@@ -91,11 +91,11 @@ expect_terms_as_r <- function(terms, data, lazy, env = parent.frame()) {
   names(terms) <- sprintf("t%d", seq_along(terms))
   found <- with_database(lazy, function(db) {
     quosures <- lapply(c(terms, place = quote(row)), rlang::new_quosure, env)
-    made <- expect_silent(translate_terms(db, lazy, quosures))
+    db <- expect_silent(translate_terms(revise_database(db, names = names(quosures)), lazy, quosures))
     write <- function(term) {
       if (term$kind %in% c("text", "any")) term$sql else sql_as_double(db, term)
     }
-    fetch(db, sql_select(vapply(made, write, ""), db$rows, "ORDER BY place"))
+    fetch(db, sql_select(vapply(db$terms, write, ""), db$rows, "ORDER BY place"))
   })
   expected <- suppressWarnings(evaluate_columns(terms, data, env))
   plain <- function(x, like) {

@@ -58,10 +58,11 @@ test_engines("reads subset, crossed subgroups and cbind()", function(engine) {
 })
 
 test_engines("warns of stacked imputations", function(engine) {
-  data <- rbind(cbind(people(), .imp = 1L), cbind(people(), .imp = 2L))
+  # SPSS's name for the column, since sparklyr rewrites one that has a dot.
+  data <- rbind(cbind(people(), Imputation_ = 1L), cbind(people(), Imputation_ = 2L))
   lazy <- engine$upload(data)
   expect_caution(strata_ate(y ~ a | x, lazy), "stacks 2 imputations")
-  expect_as_memory(strata_ate, y ~ a | x, data, lazy, subset = .imp == 1)
+  expect_as_memory(strata_ate, y ~ a | x, data, lazy, subset = Imputation_ == 1)
 })
 
 test_engines("refuses what needs rows, and bad input", function(engine) {

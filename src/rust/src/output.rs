@@ -11,9 +11,11 @@ macro_rules! record {
 
 /// A named R list of numeric columns, each computed from every `$row` of `$rows`.
 macro_rules! columns {
-    ($rows:expr, |$row:pat_param| $($name:literal = $value:expr),* $(,)?) => {
-        Robj::from(List::from_pairs(vec![$(($name, $crate::output::doubles($rows.into_iter().map(|$row| $value)))),*]))
-    };
+    ($rows:expr, |$row:pat_param| $($name:literal = $value:expr),* $(,)?) => {{
+        #[allow(unused_variables)]
+        let columns = vec![$(($name, $crate::output::doubles($rows.into_iter().map(|$row| $value)))),*];
+        Robj::from(List::from_pairs(columns))
+    }};
 }
 
 /// A result of the core that R can be given.
@@ -48,4 +50,9 @@ pub fn list(values: impl IntoIterator<Item = Robj>) -> Robj {
 
 pub fn or_null(value: Option<Robj>) -> Robj {
     value.unwrap_or_else(|| ().into())
+}
+
+/// Text that R has made valid UTF-8.
+pub fn texts<'a>(values: impl Iterator<Item = &'a [u8]>) -> Robj {
+    Strings::from_values(values.map(String::from_utf8_lossy).collect::<Vec<_>>()).into()
 }

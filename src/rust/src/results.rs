@@ -1,6 +1,7 @@
 //! The core's results as lists of columns, with a row for each subgroup and contrast.
 
 use crate::conditions::cautions;
+use crate::figures::adjustment;
 use crate::options::{name_of, BOUNDS, SCALES};
 use crate::output::{double, doubles, list, or_null, positions, ToR};
 use extendr_api::prelude::*;
@@ -49,7 +50,7 @@ fn arms_of<T>(groups: &[Group<T>]) -> usize {
 }
 
 /// The first group's failure, if none has a result.
-fn failure<T>(groups: &[Group<T>]) -> Robj {
+pub fn failure<T>(groups: &[Group<T>]) -> Robj {
     let none = groups.iter().all(|group| group.result.is_err());
     groups[0].result.as_ref().err().copied().filter(|_| none).to_r()
 }
@@ -155,6 +156,7 @@ impl ToR for Analysed {
                 "conf.high" = arm.high
             ),
             left_out = numbers(1, |fit, _| fit.left_out),
+            adjustment = or_null(adjustment(groups)),
             arm_correlations = or_null(
                 (contrasts > 1).then(|| numbers(contrasts * contrasts, |fit, at| fit.correlations[at]))
             ),

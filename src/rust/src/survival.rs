@@ -1,6 +1,7 @@
 //! Effects and bounds for a time to an event, and the numbers at risk.
 
 use crate::argument::Argument;
+use crate::covariates::Covariates;
 use crate::options::FromR;
 use crate::output::{list, or_null, positions, ToR};
 use crate::results::{Bounded, Analysed};
@@ -14,37 +15,54 @@ use manystrata_core::outcome::standing::{attendance, Attendance};
 use manystrata_core::outcome::timeline::FollowUp;
 use manystrata_core::report::bounds::BoundsSpec;
 use manystrata_core::report::fit::Spec;
-use manystrata_core::report::survival::Cohort;
+use manystrata_core::report::survival::Followed;
+use manystrata_core::runtime::error::Result as CoreResult;
 use manystrata_core::runtime::job::Job;
 
 const MEASURES: [(&str, Measure); 2] = [("risk", Measure::Risk), ("rmst", Measure::RestrictedMean)];
 
-/// What a `Cohort` borrows.
-struct Followed<'a> {
+/// What a `Followed` borrows.
+pub struct Timed<'a> {
     coded: Coded<'a>,
     time: Numbers<'a>,
     within: Option<Column<'a>>,
     horizons: Vec<Horizon>,
+    /// The first `adjusted` are those of `adjust`.
+    predictors: Covariates<'a>,
+    adjusted: usize,
+    modelled: bool,
 }
 
-impl<'a> Followed<'a> {
-    fn new(source: &Argument<'a>, options: &Argument) -> Self {
+impl<'a> Timed<'a> {
+    pub fn new(source: &Argument<'a>, options: &Argument) -> Self {
         let (own, measure) = (source.field("follow_up"), options.field("measure").choice(&MEASURES));
-        Followed {
+        let adjust = Covariates::default().and(source.optional("adjust"));
+        Timed {
             coded: Coded::new(source),
             time: own.field("duration").numbers(),
             within: own.optional("within").as_ref().map(column),
             horizons: options.field("at").doubles().iter().map(|&at| Horizon { measure, at }).collect(),
+            adjusted: adjust.count(),
+            predictors: adjust.and(own.optional("predictors")),
+            modelled: options.optional("modelled").is_some(),
         }
     }
 
-    fn cohort(&self) -> Cohort<'_> {
-        let rows = self.coded.rows();
-        Cohort {
-            follow_up: FollowUp::of_rows(&rows, self.time, self.within.as_ref()),
-            rows,
-            horizons: &self.horizons,
-        }
+    fn follow_up(&self) -> FollowUp<'_> {
+        FollowUp::of_rows(&self.coded.rows(), self.time, self.within.as_ref())
+    }
+
+    pub fn with<T>(&self, job: &Job, work: impl FnOnce(&Followed) -> CoreResult<T>) -> CoreResult<T> {
+        self.predictors.with(job, |predictors| {
+            work(&Followed {
+                rows: self.coded.rows(),
+                follow_up: self.follow_up(),
+                horizons: &self.horizons,
+                adjust: &predictors[..self.adjusted],
+                predictors,
+                modelled: self.modelled,
+            })
+        })
     }
 }
 
@@ -52,9 +70,8 @@ impl<'a> Followed<'a> {
 #[extendr]
 fn rs_survival_ate(source: Robj, options: Robj, context: Robj) -> Robj {
     let options = Argument::new(&options);
-    let (followed, spec) = (Followed::new(&Argument::new(&source), &options), Spec::from_r(&options));
-    let cohort = followed.cohort();
-    let work = |job: &Job| cohort.fits(&spec, job);
+    let (timed, spec) = (Timed::new(&Argument::new(&source), &options), Spec::from_r(&options));
+    let work = |job: &Job| timed.with(job, |followed| followed.fits(&spec, job));
     run(&context, work, |all| list(all.into_iter().map(|analysis| Analysed(analysis, spec.level).to_r())))
 }
 
@@ -62,18 +79,17 @@ fn rs_survival_ate(source: Robj, options: Robj, context: Robj) -> Robj {
 #[extendr]
 fn rs_survival_bounds(source: Robj, options: Robj, context: Robj) -> Robj {
     let options = Argument::new(&options);
-    let (followed, spec) = (Followed::new(&Argument::new(&source), &options), BoundsSpec::from_r(&options));
-    let (cohort, level) = (followed.cohort(), options.field("level").number());
-    let work = |job: &Job| cohort.bounds(&spec, job);
+    let (timed, spec) = (Timed::new(&Argument::new(&source), &options), BoundsSpec::from_r(&options));
+    let level = options.field("level").number();
+    let work = |job: &Job| timed.with(job, |followed| followed.bounds(&spec, job));
     run(&context, work, |all| list(all.into_iter().map(|groups| Bounded(groups, level).to_r())))
 }
 
 #[extendr]
 fn rs_attendance(source: Robj, options: Robj, context: Robj) -> Robj {
     let options = Argument::new(&options);
-    let followed = Followed::new(&Argument::new(&source), &options);
-    let (cohort, at) = (followed.cohort(), options.field("at").doubles());
-    run(&context, |job: &Job| attendance(&cohort.follow_up, cohort.rows.by, at, job), |found| found.to_r())
+    let (timed, at) = (Timed::new(&Argument::new(&source), &options), options.field("at").doubles());
+    run(&context, |job: &Job| attendance(&timed.follow_up(), timed.coded.rows().by, at, job), |found| found.to_r())
 }
 
 impl ToR for Attendance {

@@ -6,4 +6,5 @@ pub mod interner;
 pub mod key;
 pub mod numbers;
 pub mod partition;
+pub mod sets;
 pub mod text;

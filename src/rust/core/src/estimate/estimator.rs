@@ -18,6 +18,8 @@ pub const WEIGHT: usize = 0;
 pub const USABLE: usize = 1;
 /// Its own sums start here. By default they are Σ ω·Ȳ, one for each mean.
 pub const OWN: usize = 2;
+/// A stratum of up to this many people counts as one draw.
+pub const SMALL_STRATUM: f64 = 8.0;
 
 pub type Fitted = Box<dyn Estimator>;
 
@@ -144,5 +146,5 @@ pub fn means_of(estimator: &dyn Estimator, table: &Table, job: &Job) -> Result<V
 /// Whether the variance takes a stratum as one draw.
 #[inline]
 pub fn is_small(stratum: &Stratum, zone: f64) -> bool {
-    stratum.smallest_arm() <= zone || stratum.people() <= 8.0
+    stratum.smallest_arm() <= zone || stratum.people() <= SMALL_STRATUM
 }

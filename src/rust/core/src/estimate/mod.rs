@@ -1,5 +1,6 @@
 //! One file for each estimator, and what they share.
 
+pub mod adjusted;
 pub mod assisted;
 pub mod bounds;
 pub mod cell_rates;
@@ -9,6 +10,7 @@ pub mod estimand;
 pub mod estimator;
 pub mod fused;
 pub mod homogeneous;
+pub mod outcome;
 pub mod person_rates;
 pub mod plugin;
 pub mod polynomial;

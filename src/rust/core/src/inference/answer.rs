@@ -67,14 +67,19 @@ impl Answer {
         }
     }
 
-    fn add_unseen(&mut self, covariance: Vec<f64>) {
+    /// The square matrix of `targets`, by the delta method from that of the means.
+    pub fn of_targets(&self, of_means: &[f64], targets: &[Target], origin: f64) -> Vec<f64> {
+        delta(targets, self, origin, |a, b| of_means[a * self.means.len() + b])
+    }
+
+    pub fn add_unseen(&mut self, covariance: Vec<f64>) {
         self.unseen.resize(covariance.len(), 0.0);
         add_to(&mut self.unseen, &covariance);
         add_to(&mut self.covariance, &covariance);
     }
 
     /// Takes each standard error of `other` that is larger.
-    fn widen(&mut self, other: &Answer) {
+    pub fn widen(&mut self, other: &Answer) {
         let count = self.values.len();
         for target in 0..count {
             if other.se(target) > self.se(target) {
@@ -144,7 +149,7 @@ fn answer_all(table: &Table, questions: &[Question], job: &Job) -> Result<Vec<Re
     }
     for ((estimator, question), sums, answer) in open {
         if let Some(unseen) = estimator.unseen() {
-            answer.add_unseen(delta(question, answer, table.frame.origin, |a, b| {
+            answer.add_unseen(delta(&question.targets, answer, table.frame.origin, |a, b| {
                 unseen[a * answer.means.len() + b]
             }));
         }
@@ -290,13 +295,13 @@ fn square(size: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
 
 /// The targets' square matrix, by the delta method from the `covariance` of two means.
 fn delta(
-    question: &Question,
+    targets: &[Target],
     answer: &Answer,
     origin: f64,
     covariance: impl Fn(usize, usize) -> f64,
 ) -> Vec<f64> {
-    let slopes = |at: usize| question.targets[at].gradient(&answer.means, origin);
-    square(question.targets.len(), |row, column| {
+    let slopes = |at: usize| targets[at].gradient(&answer.means, origin);
+    square(targets.len(), |row, column| {
         let pairs = slopes(row).map(|left| slopes(column).map(|right| (left, right)));
         pairs.as_flattened().iter().map(|&((a, x), (b, y))| x * y * covariance(a, b)).sum()
     })
@@ -307,7 +312,7 @@ fn add_missing(missing: &[f64], weight: f64, question: &Question, answer: &mut A
     let (arms, count) = (missing.len(), question.targets.len());
     let of_means =
         |a: usize, b: usize| f64::from(a % arms == b % arms) * missing[a % arms] / (weight * weight);
-    let added = delta(question, answer, origin, of_means);
+    let added = delta(&question.targets, answer, origin, of_means);
     let matters = |(at, target): (usize, &Target)| {
         matches!(target, Target::Contrast { .. })
             && added[at * (count + 1)] > heavy::MISSING_SHARE * answer.se(at).powi(2)

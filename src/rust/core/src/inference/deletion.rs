@@ -15,7 +15,7 @@ use crate::runtime::job::Job;
 const LANES: usize = 2;
 const WAITING: usize = 128;
 /// Shifting weights shows only (n − 1)/n of the variance of a mean of n people. From this n on, that will do.
-const SHIFTED_PEOPLE: f64 = 10.0;
+pub(super) const SHIFTED_PEOPLE: f64 = 10.0;
 
 pub struct Replicates {
     /// For each replicate, the sums of one estimator after another.
@@ -94,24 +94,30 @@ impl Replicates {
         let starts =
             estimators.iter().scan(0, |end, &each| Some((each, std::mem::replace(end, *end + each.width()))));
         let batch = Batch { estimators: starts.collect(), width: whole.len() };
-        let survey = people.rows.survey;
-        let (mut sums, scales) = match survey.map(|survey| &survey.form) {
-            Some(SurveyForm::Replicates { weights, scales, deleting }) => {
-                (reweighted(table, people, &batch, weights, *deleting, job)?, scales.to_vec())
+        let sums = match people.rows.survey.map(|survey| &survey.form) {
+            Some(SurveyForm::Replicates { weights, deleting, .. }) => {
+                reweighted(table, people, &batch, weights, *deleting, job)?
             }
             Some(SurveyForm::Units { stratum, scales }) => {
                 let mut units = vec![0.0; scales.len()];
                 stratum.iter().for_each(|&at| units[at as usize] += 1.0);
-                let design = Design { stratum, units: &units };
-                (
-                    deleted(table, &batch, stratum.len(), Some(design), whole, job)?,
-                    stratum.iter().map(|&at| scales[at as usize]).collect(),
-                )
+                deleted(table, &batch, stratum.len(), Some(Design { stratum, units: &units }), whole, job)?
             }
-            None => {
-                let count = people.clusters.len();
-                (deleted(table, &batch, count, None, whole, job)?, vec![1.0 - 1.0 / count as f64; count])
+            None => deleted(table, &batch, people.clusters.len(), None, whole, job)?,
+        };
+        Self::of_sums(table, sums, whole, job)
+    }
+
+    /// From the `sums` of one replicate after another, which are `whole` over the table.
+    pub(super) fn of_sums(table: &Table, mut sums: Vec<f64>, whole: &[f64], job: &Job) -> Result<Self> {
+        let (survey, count) =
+            (table.people().and_then(|people| people.rows.survey), sums.len() / whole.len());
+        let scales = match survey.map(|survey| &survey.form) {
+            Some(SurveyForm::Replicates { scales, .. }) => scales.to_vec(),
+            Some(SurveyForm::Units { stratum, scales }) => {
+                stratum.iter().map(|&at| scales[at as usize]).collect()
             }
+            None => vec![1.0 - 1.0 / count as f64; count],
         };
         // A sum that a unit takes away whole must be 0, not rounding error.
         for (sum, was) in sums.iter_mut().zip(whole.iter().cycle()) {
@@ -125,7 +131,7 @@ impl Replicates {
             None => scales.len() as f64 - 1.0,
         };
         let about_estimate = survey.is_some_and(|survey| survey.about_estimate);
-        Ok(Replicates { sums, width: batch.width, scales, about_estimate, df })
+        Ok(Replicates { sums, width: whole.len(), scales, about_estimate, df })
     }
 
     /// Each replicate's part in the error of `estimate`: their squares add up to its variance.

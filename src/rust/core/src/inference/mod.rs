@@ -1,5 +1,6 @@
 //! Variances, intervals and tests.
 
+pub mod adjusted;
 pub mod answer;
 pub mod bootstrap;
 pub mod concentration;

@@ -7,7 +7,7 @@ use crate::estimate::estimator::{is_small, Estimator};
 use crate::math::matrix::{cholesky, dot};
 
 /// Deleting fewer than this share of a cell would change its terms by little more than rounding.
-const LEAST_DELETED: f64 = 1.0 / (1 << 26) as f64;
+pub(super) const LEAST_DELETED: f64 = 1.0 / (1 << 26) as f64;
 /// The most terms that wait for their residuals.
 const WAITING: usize = 1 << 11;
 

@@ -2,5 +2,6 @@
 
 pub mod conjugate;
 pub mod distribution;
+pub mod factor;
 pub mod fusion;
 pub mod matrix;

@@ -20,6 +20,15 @@ impl Link {
         }
     }
 
+    #[inline]
+    pub fn mean(self, linear: f64) -> f64 {
+        match self {
+            Link::Identity => linear,
+            Link::Logit => 1.0 / (1.0 + (-linear).exp()),
+            Link::Log => linear.min(MOST_LOG).exp(),
+        }
+    }
+
     /// weight × the derivative of the mean in the linear predictor.
     #[inline]
     pub fn slope(self, mean: f64, weight: f64) -> f64 {
@@ -41,7 +50,7 @@ impl Link {
                 (top / (1.0 + odds), odds.ln_1p() + against * linear.abs())
             }
             Link::Log => {
-                let mean = linear.min(MOST_LOG).exp();
+                let mean = self.mean(linear);
                 (mean, mean - y * linear)
             }
         }

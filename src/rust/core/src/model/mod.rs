@@ -1,4 +1,12 @@
 //! Regressions that predict an outcome. None of them knows of causal effects.
 
+pub mod dense;
+pub mod features;
+pub mod folds;
+pub mod hazard;
+pub mod learner;
 pub mod link;
+pub mod sets;
 pub mod sparse;
+pub mod task;
+pub mod trees;

@@ -42,14 +42,14 @@ impl Horizon {
 
     /// The payoffs of the event and of a competing one at `time`.
     #[inline]
-    fn payoffs(&self, time: f64) -> [f64; 2] {
+    pub fn payoffs(&self, time: f64) -> [f64; 2] {
         match self.measure {
             Measure::Risk => [1.0, 0.0],
             Measure::RestrictedMean => [time.min(self.at); 2],
         }
     }
 
-    fn event_free_payoff(&self) -> f64 {
+    pub fn event_free_payoff(&self) -> f64 {
         match self.measure {
             Measure::Risk => 0.0,
             Measure::RestrictedMean => self.at,

@@ -76,8 +76,12 @@ impl<'a> FollowUp<'a> {
         self.arms * self.within.map_or(1, |within| within.levels as usize)
     }
 
+    pub(super) fn group(&self, row: usize) -> usize {
+        self.treatment.code(row) + self.arms * self.within.map_or(0, |within| within.code(row))
+    }
+
     #[inline]
-    pub(super) fn key(&self, row: usize) -> u64 {
+    pub fn key(&self, row: usize) -> u64 {
         key(self.time.get(row), (self.status.get(row) as u32).min(2) as usize)
     }
 

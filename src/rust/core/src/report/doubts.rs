@@ -43,8 +43,7 @@ pub fn method_cautions(
     job: &Job,
 ) -> Result<Vec<Caution>> {
     let mut cautions = Vec::new();
-    let thin = fit.cautions.iter().any(Caution::concerns_support);
-    if !thin && fit.effects.iter().any(|effect| effect.inference.se > 0.0) {
+    if shows_noise(fit) {
         cautions.extend(few_events(&table.frame, census, spec));
     }
     if spec.method.one_arm == OneArm::Filled {
@@ -52,15 +51,34 @@ pub fn method_cautions(
             fit.effects.iter().zip(&fit.errors).map(|(effect, &se)| Inference { se, ..effect.inference });
         cautions.extend(plugin_bias(table, census, spec, each, job)?);
     }
-    if spec.method.one_arm == OneArm::Modelled && census.share_left_out(spec.estimand) > 1.0 - HANDFUL[1] {
-        let compared: f64 = census.arms.iter().map(|arm| arm.compared.people).sum();
-        cautions.extend((compared < HANDFUL[0]).then_some(Caution::FewCompared(compared.round())));
-    }
+    cautions.extend(few_compared(census, spec));
     if let Some(biases) = arm_biases(table, census, spec.estimand, job)? {
         cautions.extend(fit.weight_bias(spec.scale, |arm| biases[arm]));
     }
     cautions.extend(census.matched_cases(&table.frame).map(Caution::MatchedCases));
     Ok(cautions)
+}
+
+/// What may be wrong with the outcomes of a fit that models them person by person.
+pub fn outcome_cautions(frame: &Frame, census: &Census, spec: &Spec, fit: &Fit) -> Vec<Caution> {
+    let few = if shows_noise(fit) { few_events(frame, census, spec) } else { None };
+    few.into_iter()
+        .chain(few_compared(census, spec))
+        .chain(census.matched_cases(frame).map(Caution::MatchedCases))
+        .collect()
+}
+
+/// Whether it has a standard error, and no graver caution about it.
+fn shows_noise(fit: &Fit) -> bool {
+    !fit.cautions.iter().any(Caution::concerns_support)
+        && fit.effects.iter().any(|effect| effect.inference.se > 0.0)
+}
+
+fn few_compared(census: &Census, spec: &Spec) -> Option<Caution> {
+    let most =
+        spec.method.one_arm == OneArm::Modelled && census.share_left_out(spec.estimand) > 1.0 - HANDFUL[1];
+    let compared: f64 = census.arms.iter().map(|arm| arm.compared.people).sum();
+    (most && compared < HANDFUL[0]).then_some(Caution::FewCompared(compared.round()))
 }
 
 /// Whether an arm has few events or non-events, or few values away from an end of the range.

@@ -1,5 +1,6 @@
 //! A fit to one table: each contrast and each arm with its interval, and the cautions.
 
+use super::adjusted::Figures;
 use super::census::Census;
 use super::doubts::{interval_caution, method_cautions};
 use super::panel::{Panel, PanelPlan};
@@ -71,6 +72,8 @@ pub struct Fit {
     /// With clusters, each contrast's deviation for each.
     pub deviations: Vec<Vec<f64>>,
     pub panel: Option<Panel>,
+    /// With modelled confounders.
+    pub adjustment: Option<Box<Figures>>,
     /// Each contrast's standard error: the one reported, or else the analytic one.
     pub errors: Vec<f64>,
     /// Those of the effects, and those of the whole fit.
@@ -100,6 +103,7 @@ impl Fit {
             left_out: f64::NAN,
             deviations,
             panel: None,
+            adjustment: None,
             errors,
             cautions,
         }
@@ -183,6 +187,7 @@ pub fn fit_with(
     let errors = reported.iter().zip(&wald).map(|(own, wald)| if own.se.is_nan() { wald.se } else { own.se });
     analytic.deviations.truncate(contrasts);
     Ok(Fit {
+        adjustment: None,
         joint: (contrasts > 1).then(|| joint(&reported, &correlations)).flatten(),
         left_out: census.share_left_out(spec.estimand),
         deviations: analytic.deviations,

@@ -1,9 +1,13 @@
 //! Everything that one call reports.
 
+pub mod adjusted;
 pub mod advice;
 pub mod analysis;
+pub mod balance;
 pub mod bounds;
 pub mod census;
+pub mod codes;
+pub mod completion;
 pub mod diagnosis;
 pub mod doubts;
 pub mod fit;
@@ -15,6 +19,7 @@ pub mod paper;
 pub mod person_time;
 pub mod rates;
 pub mod resample;
+pub mod scores;
 pub mod survival;
 pub mod tilt;
 pub mod within;

@@ -38,6 +38,12 @@ pub enum Caution {
     OutsideWithin(usize),
     /// Every stratum has this many cases, as in a matched case-control study.
     MatchedCases(f64),
+    /// This share of the target group has hardly any chance of some other arm, so a model speaks for them.
+    PoorOverlap(f64),
+    /// This share of an arm has next to no chance of being followed to the horizon.
+    Unfollowed(f64),
+    /// A model of censoring moves a contrast, or an arm's mean, by this many standard errors.
+    CensoringBias(f64),
     /// A model was stopped before it converged.
     NotConverged,
     /// The standard error is zero.

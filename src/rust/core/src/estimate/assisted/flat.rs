@@ -1,57 +1,16 @@
-//! What the model needs of a table: its strata in flat arrays, and the kind of its outcome.
+//! What the model needs of a table: its strata in flat arrays.
 
 use crate::data::block::Block;
 use crate::data::table::{Frame, Table};
 use crate::estimate::estimand::Estimand;
+use crate::estimate::outcome::{ends, Outcome};
 use crate::math::matrix::add_to;
-use crate::model::link::Domain;
 use crate::model::sparse::levels::Confounder;
 use crate::model::sparse::terms::Terms;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 
 const LANES: usize = 8;
-
-#[derive(Clone, Copy)]
-pub struct Outcome {
-    /// Measured from the origin.
-    pub domain: Domain,
-    two_valued: bool,
-    /// Over all the people.
-    pub variance: f64,
-}
-
-impl Outcome {
-    /// Any two values count as 0 and 1, so that a change of units cannot change the model.
-    fn new(frame: &Frame, sums: [f64; 3]) -> Outcome {
-        let ([low, high], width) = ends(frame);
-        let (mean, square) = (sums[1] / sums[0], sums[2] / sums[0]);
-        let (variance, above) = ((square - mean * mean).max(0.0), mean - low / width);
-        // Only values at the two ends give the largest variance that the range allows.
-        let within = frame.extent.least - frame.origin >= low && frame.extent.most - frame.origin <= high;
-        let two_valued = within && high > low && above * (1.0 - above) - variance <= 1e-9 * variance;
-        let domain = if two_valued || frame.support.is_some() {
-            Domain::Between([low, high])
-        } else {
-            Domain::unbounded(-frame.origin, low, mean * width, variance.sqrt() * width)
-        };
-        Outcome { domain, two_valued, variance: variance * width * width }
-    }
-
-    /// With very few events, the model and the exact comparison can add up to a risk below 0.
-    pub fn nearest(&self, mean: f64) -> f64 {
-        match self.domain {
-            Domain::Between([low, high]) if self.two_valued => mean.clamp(low, high),
-            _ => mean,
-        }
-    }
-}
-
-/// The ends of the outcome's range, from the origin, and its width.
-fn ends(frame: &Frame) -> ([f64; 2], f64) {
-    let [low, high] = frame.range().map(|end| end - frame.origin);
-    ([low, high], (high - low).max(f64::MIN_POSITIVE))
-}
 
 #[derive(Default)]
 pub struct Flat {

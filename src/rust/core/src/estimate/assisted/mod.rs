@@ -7,6 +7,7 @@ mod flat;
 
 use super::estimand::Estimand;
 use super::estimator::{Estimator, Fitted, Method, OneArm, OWN, USABLE, WEIGHT};
+use super::outcome::Outcome;
 use crate::data::stratum::Stratum;
 use crate::data::table::Table;
 use crate::data::tabulate::Detail;
@@ -14,7 +15,7 @@ use crate::model::sparse::ridge::{Model, Response};
 use crate::runtime::caution::Caution;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
-use flat::{Flat, Outcome};
+use flat::Flat;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub const METHOD: Method = Method { name: "assisted", fit, detail: Detail::Full, one_arm: OneArm::Modelled };

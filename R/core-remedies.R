@@ -1,0 +1,79 @@
+# What to do where the strata leave too few people to compare. Nothing here looks at the outcome.
+
+# Bullets that name the confounder most to blame, and show a call that works.
+overlap_remedy <- function(source) {
+  levels <- stats::setNames(source$about$levels, source$about$confounders)
+  if (length(levels) == 0L) {
+    return(c(i = "Each subgroup, or the whole table, lacks an arm."))
+  }
+  levels <- levels[names(source$confounders) %||% TRUE]
+  regained <- core(rs_diagnose, source, TRUE)$confounders$advice$regained %||% (0 * levels)
+  worst <- order(-regained, -levels)[[1L]]
+  text <- paste0(
+    show_names(names(levels)[[worst]]),
+    ", with ",
+    show_count(levels[[worst]], "level"),
+    ", is most to blame. If it is an identifier, leave it out; otherwise group its levels."
+  )
+  c(i = as_template(text), adjust_remedy(source))
+}
+
+# Bullets with the user's own call, but with some confounders moved to `adjust`. NULL where the
+# call can take none, or none should move.
+adjust_remedy <- function(source, terms = source$terms) {
+  call <- entry_call(c("strata_ate", "strata_diagnose"))
+  if (is.null(call) || is.null(terms) || is.null(source$n) || !is.null(call[["population"]])) {
+    return(NULL)
+  }
+  places <- place_confounders(source)[names(terms$confounders)]
+  moved <- c(terms$confounders[places == "adjust"], terms$adjust)
+  if (!"adjust" %in% places) {
+    return(NULL)
+  }
+  kept <- terms$confounders[places == "strata"]
+  call$formula <- call("~", terms$outcome, call("|", terms$treatment, sum_of(kept)))
+  if (rlang::is_call(call, "strata_ate")) {
+    call <- call[!names(call) %in% c("interval", "replicates")]
+    call$method <- if (length(kept) > 0L) "assisted"
+  }
+  call$adjust <- call("~", sum_of(moved[!duplicated(names(moved))]))
+  ids <- names(places)[places == "identifier"]
+  without <- if (length(ids) > 0L) paste0(", and leaves out ", show_names(ids), " as identifying")
+  c(
+    i = as_template(paste0("This call models what cannot be matched exactly", without, ":")),
+    ` ` = as_template(show_call(call))
+  )
+}
+
+# A number with more distinct values than this is a measurement, unless its name is a label's.
+most_numbered_levels <- 10
+label_names <- "(^|[^a-z])(id|code|zip|pair|set|site)([^a-z]|$)|famil|hosp|cent(er|re)|clinic|school"
+
+# For each confounder: "strata", "adjust" or "identifier". Labels with most levels come first, as
+# models learn them worst. The first may leave out most people, and each later one only a few more.
+place_confounders <- function(source) {
+  columns <- source$confounders
+  levels <- vapply(columns, function(column) length(column$labels), 0)
+  numeric <- vapply(columns, function(column) is.numeric(unclass(column$labels)), NA)
+  named <- grepl(label_names, tolower(show_text(names(columns))))
+  sets <- vapply(columns, function(column) inherits(column$values, "manystrata_codes"), NA)
+  label <- !sets & (!numeric | named | levels <= most_numbered_levels)
+  places <- stats::setNames(rep("adjust", length(columns)), names(columns))
+  places[label & levels > 0.9 * sum(source$keep %||% source$n)] <- "identifier"
+  compared <- function(chosen) {
+    part <- revise_source(source, confounders = columns[chosen], cluster = NULL, survey = NULL)
+    counts <- core(rs_diagnose, part, FALSE, work = source_work(part))$overlap$counts
+    1 - sum(counts$people_treated_only, counts$people_control_only) / sum(counts$treated, counts$control)
+  }
+  candidates <- intersect(order(-levels), which(label & places == "adjust"))
+  least <- 0.95
+  for (at in utils::head(candidates, 30L)) {
+    share <- compared(c(which(places == "strata"), at))
+    leads <- !"strata" %in% places && levels[[at]] > 50 && share >= 0.25
+    if (leads || share >= least) {
+      places[[at]] <- "strata"
+      least <- if (leads) 0.95 * share else least
+    }
+  }
+  places
+}

@@ -1,0 +1,96 @@
+# The confounders that are modelled: their terms, and their columns as the core reads them.
+
+# Looking at `adjust` evaluates it, so a bare column's name fails here.
+check_adjust <- function(adjust) {
+  shape <- "Write {.code adjust = ~ age + egfr}. For names held as text, use {.fn reformulate}."
+  adjust <- tryCatch(adjust, error = function(error) {
+    refuse(c("{.arg adjust} must be a one-sided formula.", i = shape), "argument", parent = error)
+  })
+  if (!is.null(adjust) && !rlang::is_formula(adjust, lhs = FALSE)) {
+    refuse(
+      c("{.arg adjust} must be a one-sided formula, not {show_argument(adjust)}.", i = shape),
+      "argument"
+    )
+  }
+  adjust
+}
+
+# The columns that it names outright, which a dot after the bar leaves to it.
+adjust_columns <- function(adjust, columns) {
+  if (!is.null(adjust)) {
+    flat <- flatten_terms(adjust[[2L]], new_scope(columns, attr(adjust, ".Environment")))
+    unlist(lapply(flat$terms[flat$added], term_columns))
+  }
+}
+
+# A list of expressions, named for display, with the `env` in which they are read.
+adjust_terms <- function(adjust, scope, used) {
+  own <- new_scope(scope$columns, attr(adjust, ".Environment") %||% scope$env)
+  terms <- confounder_terms(adjust[[2L]], own, used)
+  if (length(terms) == 0L) {
+    refuse(
+      c(
+        "{.arg adjust} holds no column.",
+        i = "Name some, or leave it out. A dot stands only for columns that have no other use."
+      ),
+      "formula"
+    )
+  }
+  check_count(terms, "`adjust` has", "columns", limits$adjust)
+  structure(terms, env = own$env)
+}
+
+# A measurement becomes plain doubles. Numbers that all have value labels are a category.
+adjust_values <- function(values, name, rows) {
+  values <- check_column(values, name, rows)
+  if (!is.numeric(unclass(values)) || is.factor(values)) {
+    return(values)
+  }
+  numbers <- if (inherits(values, "integer64")) {
+    rs_integer64(values, FALSE)
+  } else {
+    as.double(if (is.object(values)) stored_values(values, TRUE) else values)
+  }
+  labels <- if (inherits(values, "haven_labelled")) attr(values, "labels", exact = TRUE)
+  if (!is.null(labels) && all(numbers %in% c(labels, NA))) values else numbers
+}
+
+adjust_kind <- function(values) {
+  if (is_sets(values)) "codes" else if (is.double(values) && !is.object(values)) "measurement" else "category"
+}
+
+# The columns for the core, in an order that follows neither the formula nor the form of the codes.
+adjust_source <- function(values, coded) {
+  kinds <- vapply(values, adjust_kind, "")
+  column <- function(own, kind, name) {
+    switch(
+      kind,
+      codes = list(sets = own),
+      measurement = list(numbers = own),
+      sort_levels(coded[[name]])
+    )
+  }
+  sets <- kinds == "codes"
+  Map(column, values, kinds, names(values))[order(sets, ifelse(sets, "", names(values)), method = "radix")]
+}
+
+# Labels such as "[60,70)", "60-69", "60 to 69", "<60" and "60+".
+band_label <- "^([[(] ?-?[0-9I].*[])]|[0-9.]+ ?(-|\u2013|to) ?[0-9.]+.{0,6})$"
+banding_functions <- c("cut", "cut2", "findInterval", "ntile", "cut_number", "cut_width", "%/%")
+
+# The confounders after the bar that are bands of a measurement which `adjust` does not hold.
+banded_confounders <- function(terms, columns) {
+  modelled <- unlist(lapply(terms$adjust, term_columns))
+  made <- vapply(terms$confounders, function(term) {
+    is.call(term) && any(all.names(term) %in% banding_functions) && !any(all.vars(term) %in% modelled)
+  }, NA)
+  labels <- lapply(columns, `[[`, "labels")
+  labels <- labels[lengths(labels) %in% 2:30 & vapply(labels, is.character, NA)]
+  # A label cannot tell which column of `adjust` holds its measurement.
+  if (length(labels) > 0L && is.null(modelled)) {
+    banded <- grepl(band_label, unlist(labels, use.names = FALSE), useBytes = TRUE)
+    shares <- rowsum(as.double(banded), rep(seq_along(labels), lengths(labels))) / lengths(labels)
+    made[names(labels)[shares >= 1 / 3]] <- TRUE
+  }
+  if (any(made)) names(made)[made]
+}

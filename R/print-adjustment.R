@@ -1,0 +1,133 @@
+# What a print says of modelled confounders, and of bands that could be.
+
+# The confounders by kind, and how far the weights balance them.
+adjustment_lines <- function(x) {
+  about <- x$about
+  if (!is_adjusted(about)) {
+    return(NULL)
+  }
+  kinds <- table(factor(names(about$adjust), c("measurement", "category", "codes")))
+  counts <- show_count(kinds, c("measurement", "category", "set of codes"), c("measurements", "categories", "sets of codes"))
+  names <- ifelse(startsWith(about$adjust, "strata_codes("), "codes", show_text(about$adjust, 16L))
+  c(
+    wrap("Modelled: ", show_list(unique(names), 4L), " (", show_list(counts[kinds > 0]), ")."),
+    balance_line(x)
+  )
+}
+
+balance_line <- function(x) {
+  rows <- x$adjustment$balance
+  if (!is.null(rows)) {
+    largest <- function(values) sprintf("%.2f", max(0, abs(values), na.rm = TRUE))
+    wrap("Largest standardised difference: ", largest(rows$smd_before), " before weighting, ", largest(rows$smd_after), " after.", if (max(0, abs(rows$smd_after), na.rm = TRUE) > 0.1) " The outcome model corrects for the rest.")
+  }
+}
+
+# Weights cannot make two siblings alike, so in small strata the outcome model works alone.
+has_small_strata <- function(x) {
+  sizes <- x$overlap$sizes
+  sum(sizes$both_arms[sizes$up_to <= 16]) > sum(sizes$both_arms) / 4
+}
+
+adjusted_assumption <- function(fit) {
+  small <- has_small_strata(fit)
+  some_left <- target_left_out(fit) > 0 && fit$estimand != "ATO"
+  paste0(
+    if (small || (some_left && is_assisted(fit))) {
+      ", and that the model of the outcome is about right"
+    } else {
+      ", and that the model of the outcome or that of the treatment is about right"
+    },
+    if (some_left && !is_assisted(fit)) ". Those left out must have the average effect of those compared"
+  )
+}
+
+band_line <- function(x) {
+  banded <- x$about$banded
+  if (length(banded) > 0L) {
+    wrap(
+      "Bands of ",
+      show_list(show_text(banded, 16L), 2L),
+      " leave some confounding",
+      if (identical(x$estimator, "strata_ate")) ": `adjust` takes measurements",
+      "."
+    )
+  }
+}
+
+# For a diagnosis: the least balanced confounders, the leading codes, and what the weights cost.
+balance_lines <- function(x) {
+  adjustment <- x$adjustment
+  if (is.null(adjustment)) {
+    return(NULL)
+  }
+  rows <- adjustment$balance
+  coded <- rows$kind == "codes" & !rows$level %in% "(number of codes)"
+  others <- rows[!coded, ]
+  unsupported <- max(adjustment$models$unsupported)
+  c(
+    "",
+    paste0("Standardised differences, with weights for the ", adjustment$estimand, ". The usual aim is under 0.1."),
+    balance_table(others[order(-abs(others$smd_before)), ], x$about, 6L),
+    if (any(coded)) {
+      # The codes of several sets take turns.
+      turn <- stats::ave(seq_len(sum(coded)), rows$confounder[coded], FUN = seq_along)
+      c("", "The codes that confound most, and their shares by arm:", code_table(rows[coded, ][order(turn), ], x$about))
+    },
+    "",
+    if (has_small_strata(x)) {
+      wrap("Weights can do little within strata this small, so the outcome model does the rest.")
+    },
+    effective_line(adjustment$effective, x$about),
+    if (adjustment$estimand != "ATO") {
+      wrap(
+        "With hardly any chance of another arm: ",
+        if (has_subgroups(x$about)) "up to ",
+        show_share(unsupported),
+        " of those compared."
+      )
+    }
+  )
+}
+
+balance_names <- function(rows, about, width = 30L) {
+  name <- ifelse(rows$kind == "codes", sub("^strata_codes[(]([^,)]*).*", "\\1", rows$confounder), rows$confounder)
+  paste0(
+    show_text(name, width %/% 2L),
+    ifelse(is.na(rows$level), "", paste0(": ", show_text(rows$level, width %/% 2L + 2L))),
+    if (has_many_arms(about)) paste0(", ", show_text(rows$arm, 10L))
+  )
+}
+
+# The first rows' names, and those of their subgroups.
+balance_keys <- function(rows, about, title, width) {
+  keys <- stats::setNames(list(balance_names(rows, about, width)), title)
+  c(keys, if (has_subgroups(about)) list(Subgroup = show_text(rows$term, 12L)))
+}
+
+balance_table <- function(rows, about, most) {
+  top <- utils::head(rows, most)
+  columns <- list(Before = sprintf("%.2f", top$smd_before), After = sprintf("%.2f", top$smd_after))
+  c(
+    table_lines(c(balance_keys(top, about, "Confounder", 34L), columns)),
+    if (nrow(rows) > most) paste0("  ... and ", show_count(nrow(rows) - most), " more: see tidy(what = \"balance\").")
+  )
+}
+
+code_table <- function(rows, about) {
+  top <- utils::head(rows, 6L)
+  shares <- function(own, reference) sprintf("%.1f%% v %.1f%%", 100 * own, 100 * reference)
+  columns <- list(shares(top$mean_before, top$reference_before), shares(top$mean_after, top$reference_after))
+  names(columns) <- c(if (has_many_arms(about)) "Arm v reference" else "Treated v control", "After weighting")
+  table_lines(c(balance_keys(top, about, "Code", 20L), columns))
+}
+
+effective_line <- function(effective, about) {
+  sums <- rowsum(as.matrix(effective[c("before", "after")]), effective$arm, reorder = FALSE)
+  arms <- if (has_many_arms(about)) paste("in", show_text(rownames(sums), 12L)) else c("controls", "treated")
+  wrap(
+    "Effective sample size after weighting: ",
+    show_list(paste(show_count(sums[, 2L]), "of", show_count(sums[, 1L]), arms), 4L),
+    "."
+  )
+}

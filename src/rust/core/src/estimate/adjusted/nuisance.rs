@@ -1,0 +1,127 @@
+//! The models of the outcome and of the treatment, and what they predict out of fold.
+
+use super::cohort::Cohort;
+use super::setting::Setting;
+use crate::data::table::Frame;
+use crate::estimate::outcome::Outcome;
+use crate::model::folds::Deck;
+use crate::model::learner::Learner;
+use crate::model::link::{Domain, Link};
+use crate::model::task::Task;
+use crate::runtime::error::{ensure_memory, Result};
+use crate::runtime::job::Job;
+use std::ops::Range;
+
+/// The treatment's model lets its codes' coefficients be this many times the size that predicts best, since
+/// what a penalty shrinks away stays as confounding.
+const TREATMENT_SLACK: f64 = 2.0;
+/// No chance of an arm is taken to be smaller, so that its inverse is finite.
+const LEAST_CHANCE: f64 = 1e-9;
+
+/// For each entry and arm, by entry.
+#[derive(Clone)]
+pub struct Predictions {
+    /// From the table's origin.
+    pub outcomes: Vec<f64>,
+    pub chances: Vec<f64>,
+}
+
+pub struct Nuisance<'a> {
+    cohort: &'a Cohort,
+    pub outcome: Outcome,
+    /// The outcome is `origin + unit·y`, for the y of its model.
+    pub origin: f64,
+    pub unit: f64,
+    range: [f64; 2],
+    /// The outcome of each arm that has only one, as where it has no events. A link cannot reach that.
+    constants: Vec<Option<f64>>,
+    /// The outcome's, and then that of being in each arm. Of two arms, only the second needs one.
+    learners: Vec<Learner<'a>>,
+    deck: Deck<'a>,
+}
+
+impl<'a> Nuisance<'a> {
+    pub fn fit(cohort: &'a Cohort, setting: &'a Setting, frame: &Frame, job: &Job) -> Result<Self> {
+        let outcome =
+            Outcome::of_people(frame, cohort.counts.iter().copied().zip(cohort.outcome.iter().copied()));
+        let mean =
+            cohort.entries().map(|at| cohort.mass(at) * cohort.outcome[at]).sum::<f64>() / cohort.people();
+        let (origin, unit) = match outcome.domain {
+            Domain::Between([low, high]) => (low, high - low),
+            Domain::Above { zero, .. } => (zero, mean - zero),
+            Domain::Real => (mean, if outcome.variance > 0.0 { outcome.variance.sqrt() } else { 1.0 }),
+        };
+        let classes = cohort.entries().map(|at| {
+            let event =
+                matches!(outcome.domain, Domain::Between(_)) && cohort.outcome[at] > origin + unit / 2.0;
+            2 * u32::from(cohort.arm[at]) + u32::from(event)
+        });
+        let deck = Deck::new(&cohort.counts, &setting.ties, classes);
+        let models = if cohort.arms == 2 { 2 } else { 1 + cohort.arms };
+        ensure_memory(cohort.counts.len() * models, 40)?;
+        let learners = job.map(models, |model| {
+            let (counts, weights) = (&cohort.counts[..], &cohort.weights[..]);
+            let task = if model == 0 {
+                let y = cohort.outcome.iter().map(|y| (y - origin) / unit).collect();
+                Task { link: outcome.domain.link(), y, counts, weights, arm: &cohort.arm, arms: cohort.arms }
+            } else {
+                let y = cohort
+                    .arm
+                    .iter()
+                    .map(|&arm| f64::from(arm as usize + models == cohort.arms + model))
+                    .collect();
+                Task { link: Link::Logit, y, counts, weights, arm: &setting.one_arm, arms: 1 }
+            };
+            let slack = if model == 0 { crate::tune("OSLACK", 1.0) } else { crate::tune("TSLACK", TREATMENT_SLACK) };
+            setting.learner(task, cohort, &deck, slack, &job.inner())
+        })?;
+        let range = frame.range().map(|end| end - frame.origin);
+        Ok(Nuisance { cohort, outcome, origin, unit, range, constants: constants(cohort), learners, deck })
+    }
+
+    pub fn outcome_model(&self) -> &Learner<'a> {
+        &self.learners[0]
+    }
+
+    pub fn converged(&self) -> bool {
+        self.learners.iter().all(|learner| learner.ridge.converged)
+    }
+
+    /// The predictions of each of these splits.
+    pub fn predict(&self, splits: Range<usize>, job: &Job) -> Result<Vec<Predictions>> {
+        let (arms, models) = (self.cohort.arms, self.learners.len());
+        ensure_memory(self.cohort.counts.len() * arms, 24 * splits.len() + 48)?;
+        let dealt = job.map(splits.len(), |at| self.deck.deal(splits.start + at, &job.inner()))?;
+        let means = job.map(dealt.len() * models, |at| {
+            self.learners[at % models].predict(&dealt[at / models], &job.inner())
+        })?;
+        let of_split = |means: &[Vec<f32>]| {
+            let each = means[0].iter().zip(self.constants.iter().cycle());
+            let outcomes = each.map(|(&mean, constant)| {
+                constant.unwrap_or(
+                    (self.origin + self.unit * f64::from(mean)).clamp(self.range[0], self.range[1]),
+                )
+            });
+            let mut chances = Vec::with_capacity(means[0].len());
+            for entry in self.cohort.entries() {
+                chances.extend((arms == 2).then(|| 1.0 - f64::from(means[1][entry])));
+                chances.extend(means[1..].iter().map(|means| f64::from(means[entry])));
+                let own = &mut chances[entry * arms..];
+                own.iter_mut().for_each(|chance| *chance = chance.max(LEAST_CHANCE));
+                let total: f64 = own.iter().sum();
+                own.iter_mut().for_each(|chance| *chance /= total);
+            }
+            Predictions { outcomes: outcomes.collect(), chances }
+        };
+        Ok(means.chunks_exact(models).map(of_split).collect())
+    }
+}
+
+fn constants(cohort: &Cohort) -> Vec<Option<f64>> {
+    let mut ends = vec![[f64::INFINITY, f64::NEG_INFINITY]; cohort.arms];
+    for (&arm, &y) in cohort.arm.iter().zip(&cohort.outcome) {
+        let [least, most] = &mut ends[arm as usize];
+        (*least, *most) = (least.min(y), most.max(y));
+    }
+    ends.into_iter().map(|[least, most]| (least == most).then_some(least)).collect()
+}

@@ -1,0 +1,110 @@
+//! What the models see of a cohort: its columns, its strata, and its leading codes.
+
+use super::cohort::Cohort;
+use crate::coding::column::Column;
+use crate::model::dense::basis::Basis;
+use crate::model::features::Feature;
+use crate::model::folds::{Deck, Tie};
+use crate::model::learner::Learner;
+use crate::model::task::Task;
+use crate::runtime::error::{ensure_memory, Result};
+use crate::runtime::job::Job;
+
+/// Up to this many strata get an indicator each, if they hold this many people on average.
+const NAMED_STRATA: (usize, f64) = (40, 50.0);
+const LEADING_CODES: usize = 32;
+
+/// What the models are told beside the cohort's own columns. A family or a hospital has a risk of its own,
+/// which goes with its people's covariates and must not leak into their slopes.
+pub struct Setting {
+    /// Whether the strata are described by their means, as they are too many or too small to be named.
+    by_means: bool,
+    /// Each entry's stratum, if they are named. Otherwise its stratum's mean of each measurement.
+    strata: Vec<Feature>,
+    /// Its stratum's share of each arm but the first. They would give the treatment away to its own model.
+    shares: Vec<Feature>,
+    /// The terms of the sets of codes that the trees see too.
+    codes: Vec<Feature>,
+    pub ties: Vec<Tie>,
+    /// The treatment's models have a single arm.
+    pub one_arm: Vec<u8>,
+}
+
+impl Setting {
+    pub fn new(cohort: &Cohort, confounders: usize, job: &Job) -> Result<Setting> {
+        let sizes = cohort.sizes();
+        let named = sizes.len() <= NAMED_STRATA.0 && cohort.people() >= NAMED_STRATA.1 * sizes.len() as f64;
+        let by_means = sizes.len() > 1 && !named;
+        let (mut strata, mut shares) = (Vec::new(), Vec::new());
+        if named && confounders > 1 {
+            let codes: Vec<i32> = (0..sizes.len() as i32).collect();
+            let column = Column::of_codes(&codes, codes.len());
+            strata.push(Feature::of_category(&column, &cohort.stratum, &cohort.counts, 1.0));
+        }
+        if by_means {
+            ensure_memory(cohort.counts.len(), cohort.features.len() + cohort.arms)?;
+            let mean = |value: &dyn Fn(usize) -> f64| {
+                let (mut sums, mut masses) = (vec![0.0; sizes.len()], vec![0.0; sizes.len()]);
+                for (entry, &stratum) in cohort.stratum.iter().enumerate() {
+                    sums[stratum as usize] += cohort.mass(entry) * value(entry);
+                    masses[stratum as usize] += cohort.mass(entry);
+                }
+                // Single precision lets equal means tie, whatever their rounding.
+                sums.iter_mut().zip(masses).for_each(|(sum, mass)| *sum = f64::from((*sum / mass) as f32));
+                let mut feature =
+                    Feature { z: Vec::new(), ..Feature::of_measurement(&sums, &sizes, &job.inner())? };
+                feature.select(&cohort.stratum);
+                Ok(feature)
+            };
+            let measured: Vec<&Feature> = cohort.features.iter().filter(|feature| feature.ordered).collect();
+            strata = job.map(measured.len(), |at| mean(&|entry| measured[at].z[entry].into()))?;
+            shares = job
+                .map(cohort.arms - 1, |at| mean(&|entry| f64::from(cohort.arm[entry] as usize == at + 1)))?;
+        }
+        Ok(Setting { by_means, strata, shares, codes: leading_codes(cohort), ties: cohort.ties(), one_arm: vec![0; cohort.counts.len()] })
+    }
+
+    /// The terms that describe a person, and not their stratum's other people.
+    pub fn basis<'a>(&'a self, cohort: &'a Cohort, more: &'a [Feature]) -> Basis<'a> {
+        Basis::new(cohort.features.iter().chain(self.strata.iter().filter(|_| !self.by_means)).chain(more))
+    }
+
+    /// `slack` multiplies the scale of the codes' coefficients.
+    pub fn learner<'a>(
+        &'a self,
+        task: Task<'a>,
+        cohort: &'a Cohort,
+        deck: &Deck,
+        slack: f64,
+        job: &Job,
+    ) -> Result<Learner<'a>> {
+        let mut basis = self.basis(cohort, &[]);
+        if self.by_means {
+            let masses: Vec<f64> = cohort.entries().map(|entry| cohort.mass(entry)).collect();
+            let arms = (1..task.arms).map(|arm| cohort.arm.iter().map(|&own| f32::from(own as usize == arm)).collect());
+            basis.add_means(&cohort.stratum, &masses, arms, job)?;
+        }
+        let shares = self.shares.iter().take(task.arms - 1);
+        let features: Vec<&Feature> = cohort.features.iter().chain(&self.strata).chain(shares).chain(&self.codes).collect();
+        let mut learner = Learner::new(task, basis, &features, job)?;
+        if let Some(terms) = &cohort.terms {
+            learner.add_sets(terms, slack, &deck.deal(0, job)?, job)?;
+        }
+        Ok(learner)
+    }
+}
+
+/// The terms that go most with both the arm and the outcome. Trees can find what pairs of them do.
+fn leading_codes(cohort: &Cohort) -> Vec<Feature> {
+    let Some(terms) = &cohort.terms else { return Vec::new() };
+    let errors = cohort.deviations();
+    let (outcome, mut treatment) = (terms.scores(|at| cohort.mass(at) * errors[at]), vec![0.0; terms.people.len()]);
+    for (arm, share) in cohort.shares().into_iter().enumerate().skip(1) {
+        let own = terms.scores(|at| cohort.mass(at) * (f64::from(cohort.arm[at] as usize == arm) - share));
+        treatment.iter_mut().zip(own).for_each(|(sum, own)| *sum += own.abs());
+    }
+    let strength = |term: &usize| (outcome[*term].abs() * treatment[*term]) as f32;
+    let mut chosen: Vec<usize> = (0..outcome.len()).collect();
+    chosen.sort_by(|a, b| strength(b).total_cmp(&strength(a)));
+    terms.features(&chosen[..LEADING_CODES.min(chosen.len())], &cohort.counts)
+}

@@ -1,0 +1,99 @@
+//! From each person's chances of the arms to their weights t, in the target group, and v, in their cell.
+
+use super::cohort::Cohort;
+use crate::estimate::estimand::Estimand;
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+
+/// No chance counts as less than this part of the arm's share of the stratum,
+const FLOOR: f64 = 0.1;
+/// or less still, by the root of its people, in a cell of more than this many.
+const PEOPLE_FOR_FLOOR: f64 = 2000.0;
+const MOST_SCALINGS: usize = 50;
+
+/// For one person of each entry, before their sampling weight.
+pub struct Weighting {
+    /// The chance of each arm, by entry. Within a stratum that holds every arm, they add up to its people.
+    pub scores: Vec<f64>,
+    pub target: Vec<f64>,
+    /// It is 0 in a stratum that lacks an arm.
+    pub inverse: Vec<f64>,
+    /// The share of the target group, among those compared, whose chance of some other arm is under the floor.
+    pub unsupported: f64,
+}
+
+impl Weighting {
+    /// v = (chance of the target's arms) / (chance of one's own). For the ATO, v = h / (chance of one's own)
+    /// with 1/h = Σ 1/chance, and t = v², whose error does not move with that of the chances.
+    pub fn new(cohort: &Cohort, chances: &[f64], estimand: Estimand, job: &Job) -> Result<Weighting> {
+        let (arms, mut scores) = (cohort.arms, chances.to_vec());
+        let mut target: Vec<f64> =
+            cohort.arm.iter().map(|&arm| f64::from(estimand.includes(arm.into()))).collect();
+        let (mut inverse, mut unsupported, mut compared) = (vec![0.0; target.len()], 0.0, 0.0);
+        let (mut masses, mut floors, mut spare) = (vec![0.0; arms], vec![0.0; arms], vec![0.0; arms]);
+        for members in cohort.strata() {
+            job.check()?;
+            let entries = || members.iter().map(|&entry| entry as usize);
+            masses.fill(0.0);
+            floors.fill(0.0);
+            for entry in entries() {
+                masses[cohort.arm[entry] as usize] += cohort.mass(entry);
+                floors[cohort.arm[entry] as usize] += cohort.counts[entry];
+            }
+            if floors.contains(&0.0) {
+                continue;
+            }
+            calibrate(cohort, members, &masses, &mut scores, &mut spare, job)?;
+            let whole: f64 = masses.iter().sum();
+            for (floor, mass) in floors.iter_mut().zip(&masses) {
+                *floor = FLOOR * mass / whole * (PEOPLE_FOR_FLOOR / *floor).sqrt().min(1.0);
+            }
+            for entry in entries() {
+                let (own, scores) = (cohort.arm[entry] as usize, &scores[entry * arms..][..arms]);
+                if estimand == Estimand::Ato {
+                    inverse[entry] = 1.0 / scores.iter().map(|score| scores[own] / score).sum::<f64>();
+                    target[entry] = inverse[entry].powi(2);
+                } else {
+                    let wanted: f64 =
+                        (0..arms).filter(|&arm| estimand.includes(arm)).map(|arm| scores[arm]).sum();
+                    inverse[entry] = (wanted / scores[own].max(floors[own])).max(target[entry]);
+                    let thin = (0..arms).any(|arm| arm != own && scores[arm] < floors[arm]);
+                    unsupported += f64::from(thin) * target[entry] * cohort.mass(entry);
+                }
+                compared += target[entry] * cohort.mass(entry);
+            }
+        }
+        Ok(Weighting { scores, target, inverse, unsupported: unsupported / compared })
+    }
+}
+
+/// Gives the stratum an intercept of its own for each arm, by iterative proportional fitting. No model can
+/// learn those of thousands of strata, and without them a stratum's weights would have the wrong shape.
+fn calibrate(
+    cohort: &Cohort,
+    members: &[u32],
+    masses: &[f64],
+    scores: &mut [f64],
+    sums: &mut [f64],
+    job: &Job,
+) -> Result<()> {
+    let arms = masses.len();
+    for _ in 0..MOST_SCALINGS {
+        job.check()?;
+        sums.fill(0.0);
+        for &entry in members {
+            let (mass, own) = (cohort.mass(entry as usize), &scores[entry as usize * arms..][..arms]);
+            sums.iter_mut().zip(own).for_each(|(sum, score)| *sum += mass * score);
+        }
+        sums.iter_mut().zip(masses).for_each(|(sum, mass)| *sum = mass / *sum);
+        for &entry in members {
+            let own = &mut scores[entry as usize * arms..][..arms];
+            let per_total = 1.0 / own.iter().zip(&*sums).map(|(score, factor)| score * factor).sum::<f64>();
+            own.iter_mut().zip(&*sums).for_each(|(score, factor)| *score *= factor * per_total);
+        }
+        if sums.iter().all(|factor| (factor - 1.0).abs() < 1e-4) {
+            break;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,130 @@
+//! The terms of the dense ridge. Each is a function of one feature, and is worked out when it is needed.
+
+use crate::model::features::Feature;
+use crate::runtime::error::{ensure_memory, Result};
+use crate::runtime::job::Job;
+
+/// The Hessian costs the square of the terms for each person, and their cube to factor.
+const MOST_TERMS: usize = 400;
+/// A level needs this many people for an indicator.
+const PEOPLE_FOR_LEVEL: f64 = 3.0;
+
+/// Terms of one kind share a penalty.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub enum Kind {
+    Intercept,
+    Plain,
+    Hinge,
+    GroupMean,
+    /// The mean in a row's group of something that is no term, and so has a scale of its own.
+    GroupShare,
+}
+
+#[derive(Clone, Copy)]
+enum Shape<'a> {
+    One,
+    Z(&'a [f32]),
+    /// max(side·(z − knot), 0).
+    Hinge {
+        z: &'a [f32],
+        knot: f32,
+        side: f32,
+    },
+    Level(&'a [u8], u8),
+    /// A place in `Basis::means`.
+    Mean(usize),
+}
+
+#[derive(Clone, Copy)]
+pub struct Term<'a> {
+    pub kind: Kind,
+    shape: Shape<'a>,
+}
+
+pub struct Basis<'a> {
+    /// The intercept comes first.
+    pub terms: Vec<Term<'a>>,
+    /// Each row's group.
+    groups: &'a [u32],
+    /// For each group.
+    means: Vec<Vec<f32>>,
+}
+
+impl<'a> Basis<'a> {
+    /// A z-score and its hinges for a measurement, and an indicator for its missing values and for each
+    /// level but the commonest of a category. Past the limit, the terms that concern fewest people go.
+    pub fn new(features: impl Iterator<Item = &'a Feature>) -> Self {
+        let mut ranked = vec![(f64::INFINITY, Term { kind: Kind::Intercept, shape: Shape::One })];
+        for feature in features.filter(|feature| feature.varies()) {
+            let (everyone, z) = (feature.people.iter().sum::<f64>(), &feature.z[..]);
+            let first_level = if feature.ordered { feature.rest.map_or(usize::MAX, usize::from) } else { 1 };
+            for (bin, &people) in feature.people.iter().enumerate().skip(first_level) {
+                let term = Term { kind: Kind::Plain, shape: Shape::Level(&feature.bins, bin as u8) };
+                ranked.extend((people >= PEOPLE_FOR_LEVEL).then_some((people, term)));
+            }
+            ranked.extend(
+                feature.ordered.then_some((everyone, Term { kind: Kind::Plain, shape: Shape::Z(z) })),
+            );
+            for &knot in &feature.knots {
+                let shape = Shape::Hinge { z, knot, side: if knot < 0.0 { -1.0 } else { 1.0 } };
+                ranked.push((everyone / 100.0, Term { kind: Kind::Hinge, shape }));
+            }
+        }
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let terms = ranked.into_iter().take(MOST_TERMS).map(|(_, term)| term).collect();
+        Basis { terms, groups: &[], means: Vec::new() }
+    }
+
+    /// Adds each group's weighted mean of every term, and of each of `shares` (Mundlak, 1978). What a
+    /// group has in common then stays out of the terms' own slopes.
+    pub fn add_means(
+        &mut self,
+        groups: &'a [u32],
+        weights: &[f64],
+        shares: impl Iterator<Item = Vec<f32>>,
+        job: &Job,
+    ) -> Result<()> {
+        let count = groups.iter().max().map_or(0, |&last| last as usize + 1);
+        ensure_memory(count * self.terms.len(), size_of::<f32>())?;
+        let mut sizes = vec![0.0; count];
+        groups.iter().zip(weights).for_each(|(&group, weight)| sizes[group as usize] += weight);
+        let mean = |values: &[f32]| -> Vec<f32> {
+            let mut sums = vec![0.0; count];
+            for ((&group, weight), &value) in groups.iter().zip(weights).zip(values) {
+                sums[group as usize] += weight * f64::from(value);
+            }
+            let overall = sums.iter().sum::<f64>() / sizes.iter().sum::<f64>();
+            sums.iter().zip(&sizes).map(|(sum, size)| (sum / size - overall) as f32).collect()
+        };
+        let rows: Vec<u32> = (0..groups.len() as u32).collect();
+        let own = job.map(self.terms.len() - 1, |at| {
+            let mut values = vec![0.0; rows.len()];
+            self.fill(at + 1, &rows, &mut values);
+            Ok((Kind::GroupMean, mean(&values)))
+        })?;
+        for (kind, means) in own.into_iter().chain(shares.map(|values| (Kind::GroupShare, mean(&values)))) {
+            self.terms.push(Term { kind, shape: Shape::Mean(self.means.len()) });
+            self.means.push(means);
+        }
+        self.groups = groups;
+        Ok(())
+    }
+
+    /// One term's value in each of `rows`.
+    pub fn fill(&self, term: usize, rows: &[u32], values: &mut [f32]) {
+        let each = values.iter_mut().zip(rows).map(|(value, &row)| (value, row as usize));
+        match self.terms[term].shape {
+            Shape::One => each.for_each(|(value, _)| *value = 1.0),
+            Shape::Z(z) => each.for_each(|(value, row)| *value = z[row]),
+            Shape::Hinge { z, knot, side } => {
+                each.for_each(|(value, row)| *value = z[row]);
+                values.iter_mut().for_each(|value| *value = (side * (*value - knot)).max(0.0));
+            }
+            Shape::Level(bins, bin) => each.for_each(|(value, row)| *value = f32::from(bins[row] == bin)),
+            Shape::Mean(at) => {
+                let means = &self.means[at];
+                each.for_each(|(value, row)| *value = means[self.groups[row] as usize]);
+            }
+        }
+    }
+}

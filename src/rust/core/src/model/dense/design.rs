@@ -1,0 +1,155 @@
+//! Products with the design Z, whose columns are terms times contrasts of the arms. It is read a tile of
+//! rows at a time, in single precision, and summed over the tiles in double.
+
+use super::basis::{Basis, Kind};
+use crate::runtime::error::{ensure_memory, Result};
+use crate::runtime::job::Job;
+
+const TILE_ROWS: usize = 256;
+/// Terms vary by arm only while that takes no more coefficients than this.
+const MOST_BY_ARM: usize = 400;
+
+/// A term times a contrast. Contrast 0 is 1 in every arm.
+#[derive(Clone, Copy)]
+pub struct Coefficient {
+    pub term: usize,
+    pub contrast: usize,
+}
+
+pub struct Design<'a> {
+    pub basis: Basis<'a>,
+    pub coefficients: Vec<Coefficient>,
+    /// For each arm, the value of each contrast.
+    pub contrasts: Vec<Vec<f64>>,
+}
+
+/// Every term's values in a few rows.
+pub struct Tile<'a> {
+    pub rows: &'a [u32],
+    /// The place of the first of them among all the rows that were asked for.
+    pub first: usize,
+    values: &'a [f32],
+}
+
+impl<'a> Design<'a> {
+    /// The contrasts are Helmert's, centred on the arms' `masses`, so that no arm is a reference.
+    pub fn new(basis: Basis<'a>, masses: &[f64]) -> Self {
+        let (arms, whole) = (masses.len(), masses.iter().sum::<f64>());
+        let mut contrasts = vec![vec![1.0]; arms];
+        for last in 1..arms {
+            let length = (2.0 * (last * (last + 1)) as f64).sqrt();
+            let value = |arm: usize| (f64::from(arm == last) * last as f64 - f64::from(arm < last)) / length;
+            let mean: f64 = masses.iter().enumerate().map(|(arm, mass)| mass / whole * value(arm)).sum();
+            contrasts.iter_mut().enumerate().for_each(|(arm, own)| own.push(value(arm) - mean));
+        }
+        let mut coefficients: Vec<_> =
+            (0..basis.terms.len()).map(|term| Coefficient { term, contrast: 0 }).collect();
+        for kind in [Kind::Intercept, Kind::GroupShare, Kind::Plain, Kind::Hinge, Kind::GroupMean]        {
+            let terms = (0..basis.terms.len()).filter(|&term| basis.terms[term].kind == kind);
+            let products =
+                terms.flat_map(|term| (1..arms).map(move |contrast| Coefficient { term, contrast }));
+            let room = MOST_BY_ARM.saturating_sub(coefficients.len() - basis.terms.len());
+            if kind != Kind::GroupShare || products.clone().count() <= room / 2 {
+                coefficients.extend(products.take(room - room % (arms - 1).max(1)));
+            }
+        }
+        Design { basis, coefficients, contrasts }
+    }
+
+    /// Each term's slope in one arm.
+    pub fn slopes(&self, beta: &[f64], arm: usize) -> Vec<f32> {
+        let mut slopes = vec![0.0; self.basis.terms.len()];
+        for (each, beta) in self.coefficients.iter().zip(beta) {
+            slopes[each.term] += self.contrasts[arm][each.contrast] * beta;
+        }
+        slopes.into_iter().map(|slope| slope as f32).collect()
+    }
+
+    /// Adds one arm's `totals` of each term to those of each coefficient.
+    pub fn spread(&self, totals: &[f64], arm: usize, sums: &mut [f64]) {
+        for (each, sum) in self.coefficients.iter().zip(sums) {
+            *sum += self.contrasts[arm][each.contrast] * totals[each.term];
+        }
+    }
+
+    pub fn each_tile(&self, rows: &[u32], job: &Job, mut visit: impl FnMut(&Tile)) -> Result<()> {
+        let mut values = vec![0.0; self.basis.terms.len() * TILE_ROWS.min(rows.len())];
+        for (at, rows) in rows.chunks(TILE_ROWS).enumerate() {
+            job.check()?;
+            let values = &mut values[..self.basis.terms.len() * rows.len()];
+            for (term, values) in values.chunks_exact_mut(rows.len()).enumerate() {
+                self.basis.fill(term, rows, values);
+            }
+            visit(&Tile { rows, first: at * TILE_ROWS, values });
+        }
+        Ok(())
+    }
+
+    /// The lower triangle of the square matrix Σ weight·term·term over some rows.
+    pub fn products(&self, rows: &[u32], weight: impl Fn(usize) -> f64, job: &Job) -> Result<Vec<f64>> {
+        let terms = self.basis.terms.len();
+        let (mut matrix, mut scaled) = (vec![0.0; terms * terms], Vec::new());
+        self.each_tile(rows, job, |tile| {
+            let weights: Vec<f32> = tile.rows.iter().map(|&row| weight(row as usize) as f32).collect();
+            for (term, values) in tile.columns().enumerate() {
+                scaled.clear();
+                scaled.extend(values.iter().zip(&weights).map(|(value, weight)| value * weight));
+                tile.add_totals(&scaled, &mut matrix[term * terms..][..=term]);
+            }
+        })?;
+        Ok(matrix)
+    }
+
+    /// The same for the coefficients, from each arm's `products`.
+    pub fn gram(&self, products: impl Fn(usize) -> Result<Vec<f64>>) -> Result<Vec<f64>> {
+        let (terms, size) = (self.basis.terms.len(), self.coefficients.len());
+        ensure_memory(size * size, 4 * size_of::<f64>())?;
+        let mut matrix = vec![0.0; size * size];
+        for (arm, contrasts) in self.contrasts.iter().enumerate() {
+            let own = products(arm)?;
+            for (at, a) in self.coefficients.iter().enumerate() {
+                for (entry, b) in matrix[at * size..][..=at].iter_mut().zip(&self.coefficients) {
+                    let product = own[a.term.max(b.term) * terms + a.term.min(b.term)];
+                    *entry += contrasts[a.contrast] * contrasts[b.contrast] * product;
+                }
+            }
+        }
+        Ok(matrix)
+    }
+}
+
+impl Tile<'_> {
+    fn columns(&self) -> impl Iterator<Item = &[f32]> {
+        self.values.chunks_exact(self.rows.len())
+    }
+
+    /// Σ slope·term, for each row.
+    pub fn predict(&self, slopes: &[f32]) -> Vec<f32> {
+        let mut sums = vec![0.0; self.rows.len()];
+        for (values, slope) in self.columns().zip(slopes) {
+            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += slope * value);
+        }
+        sums
+    }
+
+    /// Adds Σ factor·term over the rows, for as many terms as there are `totals`.
+    pub fn add_totals(&self, factors: &[f32], totals: &mut [f64]) {
+        self.columns()
+            .zip(totals)
+            .for_each(|(values, total)| *total += f64::from(single_dot(values, factors)));
+    }
+}
+
+/// Sixteen sums side by side fill the vector registers.
+#[inline]
+fn single_dot(left: &[f32], right: &[f32]) -> f32 {
+    let (left, right) = (left.chunks_exact(16), right.chunks_exact(16));
+    let rest: f32 = left.remainder().iter().zip(right.remainder()).map(|(l, r)| l * r).sum();
+    let mut sums = [0.0; 16];
+    for (left, right) in left.zip(right) {
+        (0..16).for_each(|at| sums[at] += left[at] * right[at]);
+    }
+    let quarters: [f32; 4] =
+        std::array::from_fn(|at| (sums[at] + sums[at + 4]) + (sums[at + 8] + sums[at + 12]));
+    quarters.iter().sum::<f32>() + rest
+}

@@ -1,0 +1,209 @@
+//! The ridge regression of a task on its dense terms, and what follows from its Hessian.
+
+use super::basis::Basis;
+use super::design::Design;
+use super::newton::{minimise, Likelihood, Point, Solution};
+use super::penalty::Penalty;
+use crate::math::conjugate::{add_scaled, solve, System};
+use crate::math::factor::Factor;
+use crate::math::matrix::dot;
+use crate::model::folds::Share;
+use crate::model::link::Link;
+use crate::model::task::Task;
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+
+const LEAST_DISPERSION: f64 = 1e-6;
+/// How nearly a fold's coefficients are solved for, and in how many products at most.
+const TOLERANCE: f64 = 0.01;
+const MOST_PRODUCTS: usize = 30;
+
+pub struct Ridge<'a> {
+    pub design: Design<'a>,
+    pub beta: Vec<f64>,
+    pub penalty: Penalty,
+    /// Σ w²e² / Σ w·slope.
+    pub dispersion: f64,
+    pub converged: bool,
+    /// Each row's mean in its own arm.
+    pub fitted: Vec<f64>,
+    /// Of H = Z′WZ + Λ.
+    pub factor: Factor,
+    /// The lower triangle of Z′WZ.
+    gram: Vec<f64>,
+    by_arm: Vec<Vec<u32>>,
+}
+
+struct Regression<'a> {
+    design: &'a Design<'a>,
+    by_arm: &'a [Vec<u32>],
+    task: &'a Task<'a>,
+    job: &'a Job<'a>,
+}
+
+impl Likelihood for Regression<'_> {
+    fn at(&self, beta: &[f64]) -> Result<Point> {
+        let Regression { design, task, job, .. } = *self;
+        let (mut fitted, mut score) = (vec![0.0; task.y.len()], vec![0.0; beta.len()]);
+        let (mut loss, mut squares, mut curvature) = (0.0, 0.0, 0.0);
+        for (arm, rows) in self.by_arm.iter().enumerate() {
+            let (slopes, mut totals) = (design.slopes(beta, arm), vec![0.0; design.basis.terms.len()]);
+            design.each_tile(rows, job, |tile| {
+                let mut values = tile.predict(&slopes);
+                for (value, row) in values.iter_mut().zip(tile.rows.iter().map(|&row| row as usize)) {
+                    let (mean, own) = task.link.mean_and_loss(f64::from(*value), task.y[row]);
+                    let (mass, error) = (task.mass(row), task.y[row] - mean);
+                    (fitted[row], *value) = (mean, (mass * error) as f32);
+                    loss += mass * own;
+                    squares += mass * task.weights[row] * error * error;
+                    curvature += task.link.slope(mean, mass);
+                }
+                tile.add_totals(&values, &mut totals);
+            })?;
+            design.spread(&totals, arm, &mut score);
+        }
+        Ok(Point { fitted, loss, score, dispersion: (squares / curvature).max(LEAST_DISPERSION) })
+    }
+
+    fn gram(&self, fitted: &[f64]) -> Result<Vec<f64>> {
+        let weight = |row: usize| self.task.link.slope(fitted[row], self.task.mass(row));
+        self.design.gram(|arm| self.design.products(&self.by_arm[arm], weight, self.job))
+    }
+
+    fn is_quadratic(&self) -> bool {
+        self.task.link == Link::Identity
+    }
+}
+
+impl<'a> Ridge<'a> {
+    pub fn fit(basis: Basis<'a>, task: &Task, job: &Job) -> Result<Self> {
+        let (mut by_arm, mut masses, mut total) = (vec![Vec::new(); task.arms], vec![0.0; task.arms], 0.0);
+        for (row, &arm) in task.arm.iter().enumerate() {
+            by_arm[arm as usize].push(row as u32);
+            masses[arm as usize] += task.mass(row);
+            total += task.mass(row) * task.y[row];
+        }
+        let (design, everyone) = (Design::new(basis, &masses), masses.iter().sum::<f64>());
+        let mut start = vec![0.0; design.coefficients.len()];
+        start[0] = task.link.linear((total.max(0.0) + 0.5) / (everyone + 1.0));
+        let Solution { beta, point, penalty, dispersion, gram, factor, converged } =
+            minimise(&Regression { design: &design, by_arm: &by_arm, task, job }, &design, start)?;
+        Ok(Ridge { design, beta, penalty, dispersion, converged, fitted: point.fitted, factor, gram, by_arm })
+    }
+
+    /// Z′·value, for each of `count` values of a row.
+    pub fn totals(&self, count: usize, value: impl Fn(usize, usize) -> f32, job: &Job) -> Result<Vec<Vec<f64>>> {
+        let (mut all, mut values) = (vec![vec![0.0; self.beta.len()]; count], Vec::new());
+        for (arm, rows) in self.by_arm.iter().enumerate() {
+            let mut totals = vec![vec![0.0; self.design.basis.terms.len()]; count];
+            self.design.each_tile(rows, job, |tile| {
+                for (at, totals) in totals.iter_mut().enumerate() {
+                    values.clear();
+                    values.extend(tile.rows.iter().map(|&row| value(row as usize, at)));
+                    tile.add_totals(&values, totals);
+                }
+            })?;
+            totals.iter().zip(&mut all).for_each(|(own, sums)| self.design.spread(own, arm, sums));
+        }
+        Ok(all)
+    }
+
+    /// The coefficients without some people: β − (H − H_out)⁻¹·(their score). That is exact for least
+    /// squares, and otherwise one Newton step from the whole fit.
+    pub fn without(&self, held_out: &Share, task: &Task, job: &Job) -> Result<Vec<f64>> {
+        let mut by_arm: Vec<Share> = (0..task.arms).map(|_| Share::default()).collect();
+        for (&row, &count) in held_out.rows.iter().zip(&held_out.counts) {
+            let own = &mut by_arm[task.arm[row as usize] as usize];
+            own.rows.push(row);
+            own.counts.push(count);
+        }
+        let rest = Downdated { ridge: self, task, by_arm, job };
+        let score = rest.totals(None, |row, mass, _| mass * (task.y[row] - self.fitted[row]))?;
+        let mut beta = self.beta.clone();
+        add_scaled(&mut beta, -1.0, &solve(&rest, &score, TOLERANCE, MOST_PRODUCTS)?.x);
+        Ok(beta)
+    }
+
+    /// Each row's linear predictor in its own arm, under each of several sets of coefficients.
+    pub fn linear(&self, betas: &[Vec<f64>], job: &Job) -> Result<Vec<Vec<f32>>> {
+        let mut all = vec![vec![0.0; self.fitted.len()]; betas.len()];
+        for (arm, rows) in self.by_arm.iter().enumerate() {
+            let slopes: Vec<Vec<f32>> = betas.iter().map(|beta| self.design.slopes(beta, arm)).collect();
+            self.design.each_tile(rows, job, |tile| {
+                for (own, slopes) in all.iter_mut().zip(&slopes) {
+                    tile.rows
+                        .iter()
+                        .zip(tile.predict(slopes))
+                        .for_each(|(&row, value)| own[row as usize] = value);
+                }
+            })?;
+        }
+        Ok(all)
+    }
+
+    /// H⁻¹·G for each arm, where G = Σ z·lever(row, arm) over all the rows, as if they were in that arm.
+    pub fn responses(&self, lever: impl Fn(usize, usize) -> f64, job: &Job) -> Result<Vec<Vec<f64>>> {
+        let rows: Vec<u32> = (0..self.fitted.len() as u32).collect();
+        let mut totals = vec![vec![0.0; self.design.basis.terms.len()]; self.by_arm.len()];
+        self.design.each_tile(&rows, job, |tile| {
+            for (arm, totals) in totals.iter_mut().enumerate() {
+                let levers: Vec<f32> = tile.rows.iter().map(|&row| lever(row as usize, arm) as f32).collect();
+                tile.add_totals(&levers, totals);
+            }
+        })?;
+        let response = |(arm, totals): (usize, &Vec<f64>)| {
+            let mut gradient = vec![0.0; self.beta.len()];
+            self.design.spread(totals, arm, &mut gradient);
+            self.factor.solve(&gradient)
+        };
+        Ok(totals.iter().enumerate().map(response).collect())
+    }
+}
+
+/// The Hessian without some people. The whole one is near it, and so preconditions it.
+struct Downdated<'a> {
+    ridge: &'a Ridge<'a>,
+    task: &'a Task<'a>,
+    by_arm: Vec<Share>,
+    job: &'a Job<'a>,
+}
+
+impl Downdated<'_> {
+    /// Σ z·factor(row, its weight, z′x) over those people.
+    fn totals(&self, x: Option<&[f64]>, factor: impl Fn(usize, f64, f64) -> f64) -> Result<Vec<f64>> {
+        let (design, mut sums) = (&self.ridge.design, vec![0.0; self.ridge.beta.len()]);
+        for (arm, share) in self.by_arm.iter().enumerate() {
+            let slopes = x.map_or(Vec::new(), |x| design.slopes(x, arm));
+            let mut totals = vec![0.0; design.basis.terms.len()];
+            design.each_tile(&share.rows, self.job, |tile| {
+                let mut values = tile.predict(&slopes);
+                for ((value, &row), count) in
+                    values.iter_mut().zip(tile.rows).zip(&share.counts[tile.first..])
+                {
+                    let row = row as usize;
+                    *value = factor(row, count * self.task.weights[row], f64::from(*value)) as f32;
+                }
+                tile.add_totals(&values, &mut totals);
+            })?;
+            design.spread(&totals, arm, &mut sums);
+        }
+        Ok(sums)
+    }
+}
+
+impl System for Downdated<'_> {
+    fn times(&self, x: &[f64]) -> Result<Vec<f64>> {
+        let Ridge { gram, penalty, fitted, .. } = self.ridge;
+        let mut image =
+            self.totals(Some(x), |row, mass, along| -along * self.task.link.slope(fitted[row], mass))?;
+        for (row, line) in gram.chunks_exact(x.len()).enumerate() {
+            image[row] += dot(&line[..=row], x) + penalty.each[row] * x[row];
+            add_scaled(&mut image[..row], x[row], line);
+        }
+        Ok(image)
+    }
+
+    fn precondition(&self, residual: &[f64]) -> Vec<f64> {
+        self.ridge.factor.solve(residual)
+    }
+}

@@ -1,0 +1,152 @@
+//! Columns as the models see them: a bin for the trees, and for a measurement also a z-score.
+
+use crate::coding::column::Column;
+use crate::coding::sets::Sets;
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+
+/// A measurement is cut at about this many quantiles. A threshold that falls inside a bin leaves confounding.
+const QUANTILES: f64 = 200.0;
+/// A category's commonest levels get a bin each. The others share the next.
+const MOST_LEVELS: usize = 255;
+const MOST_Z: f64 = 4.0;
+/// A measurement with more values than this may bend at its quartiles.
+const VALUES_FOR_KNOTS: usize = 5;
+
+/// A column as it comes.
+#[derive(Clone, Copy)]
+pub enum Covariate<'a> {
+    Category(&'a Column<'a>),
+    /// What is not finite is missing.
+    Measurement(&'a [f64]),
+    /// Its feature is the number of distinct codes.
+    Sets(&'a Sets<'a>),
+}
+
+#[derive(Clone, Default)]
+pub struct Feature {
+    /// For each row.
+    pub bins: Vec<u8>,
+    /// The people in each bin.
+    pub people: Vec<f64>,
+    /// Whether the bins are in order of value.
+    pub ordered: bool,
+    /// The last bin, if it holds the missing values or the rare levels.
+    pub rest: Option<u8>,
+    /// For each row of a measurement, its clipped z-score, or 0 if it is missing.
+    pub z: Vec<f32>,
+    /// The distinct quartiles of `z` that lie inside its range.
+    pub knots: Vec<f32>,
+}
+
+impl Feature {
+    /// `counts` are the people in each of `rows`.
+    pub fn new(covariate: &Covariate, rows: &[u32], counts: &[f64], job: &Job) -> Result<Feature> {
+        match covariate {
+            Covariate::Category(column) => Ok(Feature::of_category(column, rows, counts, 1.0)),
+            Covariate::Measurement(all) => {
+                let values: Vec<f64> = rows.iter().map(|&row| all[row as usize]).collect();
+                Feature::of_measurement(&values, counts, job)
+            }
+            Covariate::Sets(sets) => {
+                let sizes: Vec<f64> = rows.iter().map(|&row| sets.of_row(row as usize).count() as f64).collect();
+                Feature::of_measurement(&sizes, counts, job)
+            }
+        }
+    }
+
+    /// A level needs `least` people for a bin of its own. Bins go from the commonest level to the rarest, and ties by their codes.
+    pub fn of_category(column: &Column, rows: &[u32], counts: &[f64], least: f64) -> Feature {
+        let codes: Vec<usize> = rows.iter().map(|&row| column.code(row as usize)).collect();
+        let mut sizes = vec![0.0; column.levels as usize];
+        codes.iter().zip(counts).for_each(|(&code, count)| sizes[code] += count);
+        let mut kept: Vec<usize> = (0..sizes.len()).filter(|&code| sizes[code] >= least).collect();
+        kept.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]));
+        kept.truncate(MOST_LEVELS);
+        let mut bin_of = vec![kept.len() as u8; sizes.len()];
+        kept.iter().enumerate().for_each(|(bin, &code)| bin_of[code] = bin as u8);
+        Feature::of_bins(codes.iter().map(|&code| bin_of[code]).collect(), counts, kept.len())
+    }
+
+    /// Rows that stand for their people give the same bits as a row for each person, in any order.
+    pub fn of_measurement(values: &[f64], counts: &[f64], job: &Job) -> Result<Feature> {
+        let seen = values.iter().zip(counts).filter(|(value, _)| value.is_finite());
+        // Adding 0 turns −0 into 0.
+        let mut sorted: Vec<(f64, f64)> = seen.map(|(value, &count)| (value + 0.0, count)).collect();
+        job.sort(&mut sorted, &|a, b| a.0.total_cmp(&b.0))?;
+        sorted.dedup_by(|next, kept| {
+            kept.1 += if next.0 == kept.0 { next.1 } else { 0.0 };
+            next.0 == kept.0
+        });
+        let (tops, standard) = (tops(&sorted, QUANTILES), standardiser(&sorted));
+        let bin = |&value: &f64| {
+            (if value.is_finite() { tops.partition_point(|&top| top < value) } else { tops.len() }) as u8
+        };
+        let z = values.iter().map(|&value| if value.is_finite() { standard(value) } else { 0.0 }).collect();
+        let mut knots: Vec<f32> = inner_quartiles(&sorted).into_iter().map(&standard).collect();
+        knots.dedup();
+        let binned = Feature::of_bins(values.iter().map(bin).collect(), counts, tops.len());
+        Ok(Feature { ordered: true, z, knots, ..binned })
+    }
+
+    /// The bin after the first `proper` ones is the rest.
+    pub fn of_bins(bins: Vec<u8>, counts: &[f64], proper: usize) -> Feature {
+        let mut people = vec![0.0; proper + 1];
+        bins.iter().zip(counts).for_each(|(&bin, count)| people[bin as usize] += count);
+        let rest = (people[proper] > 0.0).then_some(proper as u8);
+        people.truncate(proper + usize::from(rest.is_some()));
+        Feature { bins, people, rest, ..Feature::default() }
+    }
+
+    pub fn varies(&self) -> bool {
+        self.people.len() > 1
+    }
+
+    /// Keeps these rows, in this order.
+    pub fn select(&mut self, rows: &[u32]) {
+        self.bins = rows.iter().map(|&row| self.bins[row as usize]).collect();
+        if !self.z.is_empty() {
+            self.z = rows.iter().map(|&row| self.z[row as usize]).collect();
+        }
+    }
+}
+
+/// The largest value of each bin, from the distinct values and their people. A value that fills a bin
+/// alone, such as the 0 of a count, gets one to itself.
+fn tops(sorted: &[(f64, f64)], quantiles: f64) -> Vec<f64> {
+    let few = sorted.len() as f64 <= quantiles;
+    let room = if few { 0.0 } else { sorted.iter().map(|each| each.1).sum::<f64>() / quantiles };
+    let (mut found, mut held) = (Vec::new(), 0.0);
+    for (at, &(value, people)) in sorted.iter().enumerate() {
+        held += people;
+        if held >= room || sorted.get(at + 1).map_or(true, |next| next.1 >= room) {
+            found.push(value);
+            held = 0.0;
+        }
+    }
+    if found.len() > MOST_LEVELS { tops(sorted, quantiles / 2.0) } else { found }
+}
+
+fn standardiser(sorted: &[(f64, f64)]) -> impl Fn(f64) -> f32 {
+    // Measured in halves and within the range, so that nothing can overflow.
+    let [low, high] = [sorted.first(), sorted.last()].map(|end| end.map_or(0.0, |end| end.0 / 2.0));
+    let share = move |value: f64| if high > low { (value / 2.0 - low) / (high - low) } else { 0.0 };
+    let total: f64 = sorted.iter().map(|each| each.1).sum();
+    let mean = sorted.iter().map(|&(value, people)| people * share(value)).sum::<f64>() / total;
+    let squares: f64 = sorted.iter().map(|&(value, people)| people * (share(value) - mean).powi(2)).sum();
+    let per_sd = if squares > 0.0 { (total / squares).sqrt() } else { 0.0 };
+    move |value| ((share(value) - mean) * per_sd).clamp(-MOST_Z, MOST_Z) as f32
+}
+
+fn inner_quartiles(sorted: &[(f64, f64)]) -> Vec<f64> {
+    if sorted.len() <= VALUES_FOR_KNOTS {
+        return Vec::new();
+    }
+    let (total, mut reached, mut found) = (sorted.iter().map(|each| each.1).sum::<f64>(), 0.0, Vec::new());
+    for &(value, people) in sorted {
+        reached += people;
+        found.resize(((4.0 * reached / total) as usize).min(3), value);
+    }
+    found.retain(|&value| sorted[0].0 < value && value < sorted[sorted.len() - 1].0);
+    found
+}

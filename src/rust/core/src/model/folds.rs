@@ -1,0 +1,101 @@
+//! Splits of people into folds, so that each can be predicted by a model that never saw them.
+
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+use crate::runtime::random::Seed;
+use rand::seq::SliceRandom;
+
+pub const FOLDS: usize = 5;
+/// Rows are put in an order that follows from their content, so one fixed seed serves every study.
+const DEALER: Seed = Seed(0);
+
+/// Rows that share a fold. A row that is in none has its people dealt one by one.
+pub type Tie = Option<u32>;
+
+/// What is dealt: a tie, or a row that has none.
+#[derive(Clone, Copy, Default)]
+struct Lot {
+    class: u32,
+    /// How far it moves the deal on.
+    turns: u8,
+}
+
+pub struct Deck<'a> {
+    counts: &'a [f64],
+    ties: &'a [Tie],
+    lots: Vec<Lot>,
+    lot_of: Vec<u32>,
+}
+
+impl<'a> Deck<'a> {
+    /// Every fold gets its share of each class, which keeps a rare one in all the training sets. A tie's
+    /// class is the highest of its rows'.
+    pub fn new(counts: &'a [f64], ties: &'a [Tie], classes: impl Iterator<Item = u32>) -> Self {
+        let tied = ties.iter().flatten().max().map_or(0, |&last| last as usize + 1);
+        let (mut lots, mut lot_of) = (vec![Lot::default(); tied], Vec::with_capacity(counts.len()));
+        for ((tie, count), class) in ties.iter().zip(counts).zip(classes) {
+            lot_of.push(tie.unwrap_or(lots.len() as u32));
+            match tie.map(|tie| &mut lots[tie as usize]) {
+                Some(lot) => *lot = Lot { class: lot.class.max(class), turns: 1 },
+                None => lots.push(Lot { class, turns: (count % FOLDS as f64) as u8 }),
+            }
+        }
+        Deck { counts, ties, lots, lot_of }
+    }
+
+    pub fn deal(&self, number: usize, job: &Job) -> Result<Split<'a>> {
+        job.check()?;
+        let mut order: Vec<(Lot, u32)> = self.lots.iter().copied().zip(0..).collect();
+        order.shuffle(&mut DEALER.stream(number));
+        order.sort_by_key(|(lot, _)| lot.class);
+        let (mut firsts, mut next) = (vec![0; order.len()], 0);
+        for (lot, at) in order {
+            firsts[at as usize] = next;
+            next = (next + lot.turns) % FOLDS as u8;
+        }
+        let first = self.lot_of.iter().map(|&lot| firsts[lot as usize]).collect();
+        Ok(Split { number, counts: self.counts, ties: self.ties, first })
+    }
+}
+
+pub struct Split<'a> {
+    pub number: usize,
+    counts: &'a [f64],
+    ties: &'a [Tie],
+    /// The fold of each row's first person.
+    first: Vec<u8>,
+}
+
+/// Some people: the rows that they are in, and how many of them each holds.
+#[derive(Default)]
+pub struct Share {
+    pub rows: Vec<u32>,
+    pub counts: Vec<f64>,
+}
+
+impl Split<'_> {
+    /// The people of one fold.
+    pub fn held_out(&self, fold: usize) -> Share {
+        self.share(|row| self.held(row, fold))
+    }
+
+    /// The people of the other folds.
+    pub fn training(&self, fold: usize) -> Share {
+        self.share(|row| self.counts[row] - self.held(row, fold))
+    }
+
+    #[inline]
+    pub fn held(&self, row: usize, fold: usize) -> f64 {
+        let (count, wait) = (self.counts[row], (fold + FOLDS - self.first[row] as usize) % FOLDS);
+        if self.ties[row].is_some() {
+            return count * f64::from(wait == 0);
+        }
+        ((count as usize + FOLDS - 1 - wait) / FOLDS) as f64
+    }
+
+    fn share(&self, people: impl Fn(usize) -> f64) -> Share {
+        let each = (0..self.counts.len()).map(|row| (row as u32, people(row)));
+        let (rows, counts) = each.filter(|&(_, count)| count > 0.0).unzip();
+        Share { rows, counts }
+    }
+}

@@ -1,0 +1,223 @@
+//! Proportional hazards in steps of time, with a free baseline for each arm and step, and a ridge on the terms.
+//!
+//! It is a Poisson regression whose baselines are profiled out. As in a life table, someone who fails within a
+//! step was exposed for half of it.
+
+use super::dense::basis::Basis;
+use super::dense::design::Design;
+use super::dense::newton::{minimise, Likelihood, Point, Solution};
+use crate::math::conjugate::add_scaled;
+use crate::math::matrix::dot;
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+
+/// No relative hazard passes e to this power, so that no trial step can overflow.
+const MOST_LOG: f64 = 30.0;
+
+/// How long a row was at risk.
+#[derive(Clone, Copy)]
+pub struct Stay {
+    /// The steps that it came through.
+    pub steps: u8,
+    /// Whether it failed in the next, and whether of the cause that is modelled.
+    pub failed: bool,
+    pub event: bool,
+}
+
+/// Each slice has a value for each row.
+pub struct Lives<'a> {
+    pub stays: Vec<Stay>,
+    pub steps: usize,
+    pub counts: &'a [f64],
+    /// Each person's weight. Their mean is about 1.
+    pub weights: &'a [f64],
+    pub arm: &'a [u8],
+    pub arms: usize,
+}
+
+impl Lives<'_> {
+    fn mass(&self, row: usize) -> f64 {
+        self.counts[row] * self.weights[row]
+    }
+
+    /// Σ exposure·value over a row's steps, from the `cumulative` values before each.
+    #[inline]
+    pub fn exposed(&self, row: usize, cumulative: &[f64]) -> f64 {
+        let Stay { steps, failed, .. } = self.stays[row];
+        (cumulative[steps as usize] + cumulative[steps as usize + usize::from(failed)]) / 2.0
+    }
+
+    /// For each step, Σ mass·exposure·value over some rows.
+    fn at_risk(&self, rows: &[u32], value: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut leaving = vec![0.0; self.steps + 1];
+        for row in rows.iter().map(|&row| row as usize) {
+            let (Stay { steps, failed, .. }, half) = (self.stays[row], self.mass(row) * value(row) / 2.0);
+            leaving[steps as usize] += half;
+            leaving[steps as usize + usize::from(failed)] += half;
+        }
+        (1..self.steps).rev().for_each(|step| leaving[step] += leaving[step + 1]);
+        leaving.split_off(1)
+    }
+}
+
+pub fn cumulative(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut sum = 0.0;
+    let later = values.map(|value| {
+        sum += value;
+        sum
+    });
+    [0.0].into_iter().chain(later).collect()
+}
+
+struct Profile<'a> {
+    design: Design<'a>,
+    lives: Lives<'a>,
+    /// Each arm's rows, by the length of their stay.
+    by_arm: Vec<Vec<u32>>,
+    /// For each arm and step.
+    events: Vec<Vec<f64>>,
+    job: &'a Job<'a>,
+}
+
+impl Profile<'_> {
+    fn baseline(&self, arm: usize, relative: &[f64]) -> Vec<f64> {
+        let exposed = self.lives.at_risk(&self.by_arm[arm], |row| relative[row]);
+        let each = self.events[arm].iter().zip(exposed);
+        each.map(|(&events, exposed)| if events > 0.0 { events / exposed } else { 0.0 }).collect()
+    }
+
+    fn totals(&self, rows: &[u32], value: impl Fn(usize) -> f64) -> Result<Vec<f64>> {
+        let mut totals = vec![0.0; self.design.basis.terms.len()];
+        self.design.each_tile(rows, self.job, |tile| {
+            let values: Vec<f32> = tile.rows.iter().map(|&row| value(row as usize) as f32).collect();
+            tile.add_totals(&values, &mut totals);
+        })?;
+        Ok(totals)
+    }
+
+    /// One arm's Hessian in the terms, and for each step the mean of each term over those at risk.
+    fn curvature(&self, arm: usize, relative: &[f64]) -> Result<(Vec<f64>, Vec<Vec<f64>>)> {
+        let (lives, rows, terms) = (&self.lives, &self.by_arm[arm], self.design.basis.terms.len());
+        let before = cumulative(self.baseline(arm, relative).into_iter());
+        let risk = |row: usize| lives.mass(row) * relative[row];
+        let mut matrix = self.design.products(rows, |row| risk(row) * lives.exposed(row, &before), self.job)?;
+        let mut means = vec![vec![0.0; terms]; lives.steps];
+        let stay = |row: &u32| (lives.stays[*row as usize].steps as usize, lives.stays[*row as usize].failed);
+        for alike in rows.chunk_by(|a, b| stay(a) == stay(b)) {
+            let (totals, (steps, failed)) = (self.totals(alike, risk)?, stay(&alike[0]));
+            for (step, sums) in means.iter_mut().enumerate().take(steps + usize::from(failed)) {
+                add_scaled(sums, if step < steps { 1.0 } else { 0.5 }, &totals);
+            }
+        }
+        for (mean, &events) in means.iter_mut().zip(&self.events[arm]) {
+            let whole = mean[0].max(f64::MIN_POSITIVE);
+            mean.iter_mut().for_each(|sum| *sum /= whole);
+            (0..terms).for_each(|at| add_scaled(&mut matrix[at * terms..][..=at], -events * mean[at], mean));
+        }
+        // The baselines leave the intercept nothing but rounding.
+        matrix.iter_mut().step_by(terms).for_each(|entry| *entry = 0.0);
+        Ok((matrix, means))
+    }
+}
+
+impl Likelihood for Profile<'_> {
+    fn at(&self, beta: &[f64]) -> Result<Point> {
+        let (lives, mut score) = (&self.lives, vec![0.0; beta.len()]);
+        let (mut relative, mut loss, mut moments) = (vec![0.0; lives.stays.len()], 0.0, [0.0; 2]);
+        for (arm, rows) in self.by_arm.iter().enumerate() {
+            let slopes = self.design.slopes(beta, arm);
+            self.design.each_tile(rows, self.job, |tile| {
+                for (row, linear) in tile.rows.iter().map(|&row| row as usize).zip(tile.predict(&slopes)) {
+                    let linear = f64::from(linear).clamp(-MOST_LOG, MOST_LOG);
+                    let events = f64::from(lives.stays[row].event) * lives.mass(row);
+                    (relative[row], loss) = (linear.exp(), loss - events * linear);
+                    moments = [moments[0] + events, moments[1] + events * lives.weights[row]];
+                }
+            })?;
+            let baseline = self.baseline(arm, &relative);
+            let seen = self.events[arm].iter().zip(&baseline).filter(|(&events, _)| events > 0.0);
+            loss -= seen.map(|(events, hazard)| events * hazard.ln()).sum::<f64>();
+            let before = cumulative(baseline.into_iter());
+            let mut totals = self.totals(rows, |row| {
+                lives.mass(row) * (f64::from(lives.stays[row].event) - relative[row] * lives.exposed(row, &before))
+            })?;
+            totals[0] = 0.0;
+            self.design.spread(&totals, arm, &mut score);
+        }
+        let dispersion = if moments[0] > 0.0 { moments[1] / moments[0] } else { 1.0 };
+        Ok(Point { fitted: relative, loss, score, dispersion })
+    }
+
+    fn gram(&self, relative: &[f64]) -> Result<Vec<f64>> {
+        self.design.gram(|arm| Ok(self.curvature(arm, relative)?.0))
+    }
+}
+
+pub struct Hazard<'a> {
+    profile: Profile<'a>,
+    solution: Solution,
+    /// For each arm and step.
+    baselines: Vec<Vec<f64>>,
+}
+
+impl<'a> Hazard<'a> {
+    pub fn fit(basis: Basis<'a>, lives: Lives<'a>, job: &'a Job) -> Result<Self> {
+        let (mut by_arm, mut masses) = (vec![Vec::new(); lives.arms], vec![0.0; lives.arms]);
+        let mut events = vec![vec![0.0; lives.steps]; lives.arms];
+        for (row, (stay, &arm)) in lives.stays.iter().zip(lives.arm).enumerate() {
+            by_arm[arm as usize].push(row as u32);
+            masses[arm as usize] += lives.mass(row);
+            if stay.event {
+                events[arm as usize][stay.steps as usize] += lives.mass(row);
+            }
+        }
+        let length = |row: &u32| (lives.stays[*row as usize].steps, lives.stays[*row as usize].failed);
+        by_arm.iter_mut().for_each(|rows| rows.sort_by_key(length));
+        let profile = Profile { design: Design::new(basis, &masses), lives, by_arm, events, job };
+        let solution = minimise(&profile, &profile.design, vec![0.0; profile.design.coefficients.len()])?;
+        let baselines = (0..masses.len()).map(|arm| profile.baseline(arm, &solution.point.fitted)).collect();
+        Ok(Hazard { profile, solution, baselines })
+    }
+
+    pub fn converged(&self) -> bool {
+        self.solution.converged
+    }
+
+    /// A row's hazard in each step.
+    #[inline]
+    pub fn of_row(&self, row: usize) -> impl Iterator<Item = f64> + '_ {
+        let relative = self.solution.point.fitted[row];
+        self.baselines[self.profile.lives.arm[row] as usize].iter().map(move |hazard| hazard * relative)
+    }
+
+    /// Each row's pull, through this model, on a weighted sum over its own arm: z′H⁻¹G·(D − λE), over its steps.
+    ///
+    /// G is the sum's gradient in the arm's log hazards. `by_row` has the derivative for each row, over all the
+    /// steps, and `by_step` for each arm and step, over all the rows.
+    pub fn pulls(&self, by_row: &[f64], by_step: &[Vec<f64>]) -> Result<Vec<f64>> {
+        let (profile, relative) = (&self.profile, &self.solution.point.fitted);
+        let (lives, mut pulls) = (&profile.lives, vec![0.0; relative.len()]);
+        for (arm, rows) in profile.by_arm.iter().enumerate() {
+            let (matrix, means) = profile.curvature(arm, relative)?;
+            let mut gradient = profile.totals(rows, |row| by_row[row])?;
+            means.iter().zip(&by_step[arm]).for_each(|(mean, own)| add_scaled(&mut gradient, -own, mean));
+            gradient[0] = 0.0;
+            let response = self.solution.penalty.factor(&matrix, gradient.len()).solve(&gradient);
+            let of_step = |((mean, own), &events): ((&Vec<f64>, &f64), &f64)| {
+                (if events > 0.0 { own / events } else { 0.0 }) - dot(mean, &response)
+            };
+            let shifts: Vec<f64> = means.iter().zip(&by_step[arm]).zip(&profile.events[arm]).map(of_step).collect();
+            let plain = cumulative(self.baselines[arm].iter().copied());
+            let shifted = cumulative(self.baselines[arm].iter().zip(&shifts).map(|(hazard, shift)| hazard * shift));
+            let slopes: Vec<f32> = response.iter().map(|&slope| slope as f32).collect();
+            profile.design.each_tile(rows, profile.job, |tile| {
+                for (row, own) in tile.rows.iter().map(|&row| row as usize).zip(tile.predict(&slopes)) {
+                    let (own, stay) = (f64::from(own), lives.stays[row]);
+                    let seen = if stay.event { own + shifts[stay.steps as usize] } else { 0.0 };
+                    pulls[row] = seen - relative[row] * (own * lives.exposed(row, &plain) + lives.exposed(row, &shifted));
+                }
+            })?;
+        }
+        Ok(pulls)
+    }
+}

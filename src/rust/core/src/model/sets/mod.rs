@@ -1,0 +1,4 @@
+//! Sets of codes as sparse terms, fitted together with the dense ridge. No person's absent codes are ever stored.
+
+pub mod joint;
+pub mod terms;

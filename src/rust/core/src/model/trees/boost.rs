@@ -1,0 +1,179 @@
+//! Boosts the folds of a split side by side, for as long as the people held out gain by it.
+
+use super::tree::{Binned, Grower, Sums, Tree, NODES};
+use crate::model::folds::Share;
+use crate::model::link::Link;
+use crate::model::task::Task;
+use crate::runtime::error::Result;
+use crate::runtime::job::Job;
+use crate::runtime::random::Stream;
+use rand::Rng;
+use std::ops::Range;
+
+/// No leaf moves the linear predictor of a risk or of a log-linear mean by more than this times the rate.
+const MOST_STEP: f32 = 2.0;
+const MOST_ROUNDS: usize = 1000;
+/// Boosting stops after this many rounds that add under this share to the gain.
+const PATIENCE: (usize, f64) = (15, 0.001);
+/// The share of a leaf's step that is taken: with several arms, and with one, as in a model of the treatment.
+const RATES: [f32; 2] = [0.3, 0.2];
+/// A tree is grown, and judged, on this many rows at most.
+const MOST_ROWS: usize = 1 << 16;
+/// A tree is offered this many columns.
+const OFFERED: usize = 16;
+/// A column's chance of that is as this number plus its cuts, each of which fades by this factor a round.
+const CREDIT: [f32; 2] = [2.0, 0.95];
+
+/// Some people, ready for their gradients.
+#[derive(Clone, Copy)]
+struct Entry {
+    row: u32,
+    y: f32,
+    mass: f32,
+    people: f32,
+}
+
+/// One fold's trees, and its fit so far.
+pub struct Booster {
+    link: Link,
+    training: Vec<Entry>,
+    held_out: Vec<Entry>,
+    /// For each row, the linear predictor, or e to that power unless the link is the identity. A leaf
+    /// then multiplies it, which spares an exponential for each row and round.
+    state: Vec<f32>,
+    /// How much each column has been cut lately.
+    credit: Vec<f32>,
+    stream: Stream,
+    /// Their steps are those that were taken.
+    pub trees: Vec<Tree>,
+}
+
+#[derive(Default)]
+struct Scratch {
+    grower: Grower,
+    sums: Vec<Sums>,
+    rows: Vec<u32>,
+    leaves: Vec<u8>,
+}
+
+/// Leaves each booster with the trees up to the best round. The first `always` columns are offered to
+/// every tree. The rows must be in a random order.
+pub fn boost(boosters: &mut [Booster], columns: &[Binned], always: usize, job: &Job) -> Result<()> {
+    let rows = columns.first().map_or(0, |column| column.bins.len());
+    let mut scratch = Scratch { sums: vec![[0.0; 4]; rows], leaves: vec![0; rows], ..Scratch::default() };
+    let (mut gain, mut most, mut best) = (0.0, 0.0, 0);
+    for round in (1..=MOST_ROUNDS).take_while(|_| rows > 0) {
+        for booster in boosters.iter_mut() {
+            job.check()?;
+            gain += booster.round(columns, always, &mut scratch);
+        }
+        if gain > most * (1.0 + PATIENCE.1) {
+            (most, best) = (gain, round);
+        } else if round >= best + PATIENCE.0 {
+            break;
+        }
+    }
+    boosters.iter_mut().for_each(|booster| booster.trees.truncate(best));
+    Ok(())
+}
+
+impl Booster {
+    /// `linear` is where each row's predictor starts.
+    pub fn new(
+        task: &Task,
+        training: &Share,
+        held_out: &Share,
+        mut linear: Vec<f32>,
+        stream: Stream,
+    ) -> Self {
+        let entries = |share: &Share| {
+            let entry = |(&row, &count): (&u32, &f64)| {
+                let (y, weight) = (task.y[row as usize], task.weights[row as usize]);
+                Entry { row, y: y as f32, mass: (count * weight) as f32, people: count as f32 }
+            };
+            share.rows.iter().zip(&share.counts).map(entry).collect()
+        };
+        if task.link != Link::Identity {
+            linear.iter_mut().for_each(|value| *value = value.clamp(-30.0, 15.0).exp());
+        }
+        Booster {
+            link: task.link,
+            training: entries(training),
+            held_out: entries(held_out),
+            state: linear,
+            credit: Vec::new(),
+            stream,
+            trees: Vec::new(),
+        }
+    }
+
+    /// Adds a tree, and gives the fall in the loss of those held out, to second order.
+    fn round(&mut self, columns: &[Binned], always: usize, scratch: &mut Scratch) -> f64 {
+        let offered = self.offer(columns.len(), always);
+        let spans = window(self.training.len(), &mut self.stream);
+        scratch.rows.clear();
+        for span in spans {
+            scratch.rows.extend(self.training[span.clone()].iter().map(|entry| entry.row));
+            self.each_gradient(&self.training[span], |row, sums| scratch.sums[row] = sums);
+        }
+        let mut tree = scratch.grower.grow(columns, &offered, &mut scratch.rows, &scratch.sums);
+        let limit = if self.link == Link::Identity { f32::MAX } else { MOST_STEP };
+        let rate = RATES[usize::from(always == 0)];
+        tree.steps = tree.steps.map(|step| rate * step.clamp(-limit, limit));
+        tree.leaves(columns, &mut scratch.leaves);
+
+        let mut gain = 0.0;
+        for span in window(self.held_out.len(), &mut self.stream) {
+            self.each_gradient(&self.held_out[span], |row, [gradient, curvature, ..]| {
+                let step = tree.steps[scratch.leaves[row] as usize % NODES];
+                gain += f64::from(step * (gradient - step * curvature / 2.0));
+            });
+        }
+        let each = self.state.iter_mut().zip(&scratch.leaves);
+        if self.link == Link::Identity {
+            each.for_each(|(state, &leaf)| *state += tree.steps[leaf as usize % NODES]);
+        } else {
+            let factors = tree.steps.map(f32::exp);
+            each.for_each(|(state, &leaf)| *state *= factors[leaf as usize % NODES]);
+        }
+        self.credit.iter_mut().for_each(|credit| *credit *= CREDIT[1]);
+        tree.cuts.iter().flatten().for_each(|cut| self.credit[cut.column] += 1.0);
+        self.trees.push(tree);
+        gain
+    }
+
+    /// Columns drawn without replacement, with more chance for those that recent trees have cut. Few of
+    /// a study's columns matter much, so this finds them at a fraction of the cost of offering all.
+    fn offer(&mut self, columns: usize, always: usize) -> Vec<usize> {
+        self.credit.resize(columns, 0.0);
+        let mut key = |column: usize| {
+            let wait = -(1.0 - self.stream.random::<f32>()).ln();
+            (if column < always { -1.0 } else { wait / (CREDIT[0] + self.credit[column]) }, column)
+        };
+        let mut keys: Vec<(f32, usize)> = (0..columns).map(&mut key).collect();
+        keys.sort_by(|a, b| a.0.total_cmp(&b.0));
+        keys.into_iter().take(OFFERED).map(|(_, column)| column).collect()
+    }
+
+    #[inline(always)]
+    fn each_gradient(&self, entries: &[Entry], mut take: impl FnMut(usize, Sums)) {
+        for &Entry { row, y, mass, people } in entries {
+            let state = self.state[row as usize];
+            let (mean, slope) = match self.link {
+                Link::Identity => (state, 1.0),
+                Link::Logit => {
+                    let against = 1.0 / (1.0 + state);
+                    (state * against, state * against * against)
+                }
+                Link::Log => (state, state),
+            };
+            take(row as usize, [mass * (y - mean), mass * slope, people, 0.0]);
+        }
+    }
+}
+
+/// Up to `MOST_ROWS` places in a row among `count`, from a random one and round the end.
+fn window(count: usize, stream: &mut Stream) -> [Range<usize>; 2] {
+    let (start, length) = (stream.random_range(0..count.max(1) as u64) as usize, count.min(MOST_ROWS));
+    [start..count.min(start + length), 0..(start + length).saturating_sub(count)]
+}

@@ -1,0 +1,227 @@
+//! A fit with modelled confounders: as many splits as it needs, its interval, and its figures.
+
+use super::analysis::{compare_groups, each_group, Analysis};
+use super::balance::{balance, Balance};
+use super::census::Census;
+use super::doubts::{interval_caution, outcome_cautions};
+use super::fit::{Fit, Spec};
+use crate::data::table::Table;
+use crate::estimate::adjusted::cohort::Cohort;
+use crate::estimate::adjusted::estimator::Adjusted;
+use crate::estimate::adjusted::nuisance::{Nuisance, Predictions};
+use crate::estimate::adjusted::setting::Setting;
+use crate::estimate::homogeneous;
+use crate::estimate::target::{Scale, Target};
+use crate::inference::adjusted::{adjusted_answer, hidden_variances};
+use crate::inference::answer::Answer;
+use crate::inference::interval::{Inference, Interval};
+use crate::math::matrix::add_to;
+use crate::model::features::Covariate;
+use crate::model::link::{Domain, Link};
+use crate::runtime::caution::Caution;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::job::Job;
+use crate::runtime::progress::Stage;
+
+/// Five folds need some people to learn from.
+const LEAST_PEOPLE: f64 = 20.0;
+/// Splits are added until their noise is under this share of the standard error. A quarter is the
+/// promise, and the margin is for the error in judging it from a few splits.
+const SPLIT_NOISE: f64 = 0.2;
+const MOST_SPLITS: usize = 40;
+/// From this many people on, splits hardly differ, and two will do to start with.
+const MANY_PEOPLE: f64 = 50_000.0;
+/// Overlap is poor if this share of the target group has hardly any chance of some other arm.
+const POOR_OVERLAP: f64 = 0.1;
+
+/// What a print says of an adjusted fit.
+pub struct Figures {
+    pub splits: usize,
+    pub link: Link,
+    pub unsupported: f64,
+    pub balance: Balance,
+    /// For each contrast, the standard error that the splits add.
+    pub split_noise: Vec<f64>,
+    /// For each contrast, the standard error that takes the predictions as given.
+    pub plain_errors: Vec<f64>,
+}
+
+/// The splits so far.
+struct Average {
+    totals: Predictions,
+    /// Each one's own estimate of each arm's mean.
+    means: Vec<Vec<f64>>,
+}
+
+impl Average {
+    fn predictions(&self) -> Predictions {
+        let mean = |totals: &[f64]| totals.iter().map(|total| total / self.means.len() as f64).collect();
+        Predictions { outcomes: mean(&self.totals.outcomes), chances: mean(&self.totals.chances) }
+    }
+
+    /// The square matrix of the covariances of the means' average.
+    fn noise(&self) -> Vec<f64> {
+        let (splits, arms) = (self.means.len() as f64, self.means[0].len());
+        let centre: Vec<f64> =
+            (0..arms).map(|arm| self.means.iter().map(|own| own[arm]).sum::<f64>() / splits).collect();
+        let entry = |(a, b): (usize, usize)| {
+            self.means.iter().map(|own| (own[a] - centre[a]) * (own[b] - centre[b])).sum::<f64>()
+                / (splits * (splits - 1.0))
+        };
+        (0..arms * arms).map(|at| entry((at / arms, at % arms))).collect()
+    }
+}
+
+/// A finished fit, for as long as its people are at hand.
+pub struct Finished<'a> {
+    pub table: &'a Table<'a>,
+    pub adjusted: Adjusted<'a>,
+    nuisance: &'a Nuisance<'a>,
+    average: &'a Average,
+    spec: Spec,
+}
+
+/// Fits the models to a table with full detail, and passes them to `report`.
+pub fn with_adjusted<T>(
+    table: &Table,
+    census: &Census,
+    covariates: &[Covariate],
+    spec: &Spec,
+    job: &Job,
+    report: impl FnOnce(Finished) -> Result<T>,
+) -> Result<T> {
+    if !census.has_overlap() {
+        return Err(Error::NoOverlap);
+    }
+    let (spec, frame) = (spec.in_frame(&table.frame), &table.frame);
+    let cohort = &Cohort::new(table, covariates, &job.stage(Stage::Tabulating, 0.1))?;
+    if cohort.people() < LEAST_PEOPLE {
+        return Err(Error::TooFewPeople(LEAST_PEOPLE));
+    }
+    let setting = Setting::new(cohort, frame.confounders.len(), &job.stage(Stage::Tabulating, 0.02))?;
+    let nuisance = &Nuisance::fit(cohort, &setting, frame, &job.stage(Stage::Modelling, 0.2))?;
+    let zeros = vec![0.0; cohort.counts.len() * cohort.arms];
+    let mut average =
+        Average { totals: Predictions { outcomes: zeros.clone(), chances: zeros }, means: Vec::new() };
+    let mut wanted = if cohort.people() < MANY_PEOPLE { 4 } else { 2 };
+    loop {
+        while average.means.len() < wanted {
+            let (done, job) = (average.means.len(), job.stage(Stage::Modelling, 0.4));
+            for split in nuisance.predict(done..wanted.min(done + job.threads().max(2)), &job)? {
+                average
+                    .means
+                    .push(Adjusted::new(cohort, &split, spec.estimand, spec.method.one_arm, &job)?.means());
+                add_to(&mut average.totals.outcomes, &split.outcomes);
+                add_to(&mut average.totals.chances, &split.chances);
+            }
+        }
+        let predictions = average.predictions();
+        let mut adjusted = Adjusted::new(cohort, &predictions, spec.estimand, spec.method.one_arm, job)?;
+        adjusted.confine(|mean| nuisance.outcome.nearest(mean));
+        let finished = Finished { table, adjusted, nuisance, average: &average, spec };
+        if wanted >= MOST_SPLITS || finished.is_settled(job)? {
+            return report(finished);
+        }
+        wanted = (wanted + 2 * (wanted / 6).max(1)).min(MOST_SPLITS);
+    }
+}
+
+impl Finished<'_> {
+    fn answer(&self, targets: &[Target], job: &Job) -> Result<Answer> {
+        let matching = (homogeneous::METHOD.fit)(self.table, self.spec.estimand, job)?;
+        adjusted_answer(self.table, &self.adjusted, matching.as_ref(), targets, job)
+    }
+
+    /// It is judged on the differences, so that every scale has the same splits.
+    fn is_settled(&self, job: &Job) -> Result<bool> {
+        let targets: Vec<Target> = Target::contrasts(self.table.frame.arms, Scale::Difference).collect();
+        let answer = self.answer(&targets, job)?;
+        let noise = answer.of_targets(&self.average.noise(), &targets, 0.0);
+        let is_noisy =
+            |at: usize| noise[at * (targets.len() + 1)].sqrt() > SPLIT_NOISE * answer.se(at) + self.dust();
+        Ok(!(0..targets.len()).any(is_noisy))
+    }
+
+    /// The rounding of a prediction, which is made in single precision.
+    fn dust(&self) -> f64 {
+        1e-6 * self.nuisance.unit
+    }
+
+    /// Each standard error is the larger of those without and with the outcome model's noise. The noise that
+    /// rare events hide is added to it, and so is that of the splits.
+    fn fit(mut self, census: &Census, covariates: &[Covariate], job: &Job) -> Result<Fit> {
+        let (table, spec) = (self.table, self.spec);
+        let (frame, contrasts) = (&table.frame, table.frame.arms - 1);
+        let targets: Vec<Target> =
+            Target::contrasts(frame.arms, spec.scale).chain((0..frame.arms).map(Target::Mean)).collect();
+        let mut answer = self.answer(&targets, job)?;
+        let plain_errors = (0..contrasts).map(|at| answer.se(at)).collect();
+        let shrinkage = self.adjusted.count_model_noise(self.nuisance, job)?;
+        let mut wider = self.answer(&targets, job)?;
+        wider.add_unseen(wider.of_targets(&shrinkage, &targets, frame.origin));
+        answer.widen(&wider);
+        if let Domain::Between(range) = self.nuisance.outcome.domain {
+            let mut matrix = vec![0.0; frame.arms.pow(2)];
+            let hidden = hidden_variances(&self.adjusted, range, job)?;
+            matrix.iter_mut().step_by(frame.arms + 1).zip(hidden).for_each(|(entry, own)| *entry = own);
+            answer.add_unseen(answer.of_targets(&matrix, &targets, frame.origin));
+        }
+        let noise = answer.of_targets(&self.average.noise(), &targets, frame.origin);
+        let figures = Figures {
+            splits: self.average.means.len(),
+            link: self.nuisance.outcome.domain.link(),
+            unsupported: self.adjusted.weighting.unsupported,
+            balance: balance(&self.adjusted, covariates, frame.confounders, job)?,
+            split_noise: noise
+                .iter()
+                .step_by(targets.len() + 1)
+                .take(contrasts)
+                .map(|each| each.max(0.0).sqrt())
+                .collect(),
+            plain_errors,
+        };
+        answer.add_unseen(noise);
+
+        let mut fit = self.fit_of(answer, census)?;
+        fit.cautions.extend(outcome_cautions(frame, census, &spec, &fit));
+        fit.cautions.extend(
+            (figures.unsupported >= POOR_OVERLAP).then_some(Caution::PoorOverlap(figures.unsupported)),
+        );
+        fit.cautions.extend((!self.nuisance.converged()).then_some(Caution::NotConverged));
+        Ok(Fit { adjustment: Some(Box::new(figures)), ..fit })
+    }
+
+    /// The answer's targets are the contrasts, and then the arms.
+    fn fit_of(&self, mut answer: Answer, census: &Census) -> Result<Fit> {
+        let (frame, count) = (&self.table.frame, answer.values.len());
+        let mut contrasts = answer.inferences(self.spec.level)?;
+        if matches!(self.spec.interval, Interval::None) {
+            contrasts.iter_mut().for_each(|each| *each = Inference::point(each.estimate));
+        }
+        let mut arms = contrasts.split_off(frame.arms - 1);
+        if let Some([least, most]) = frame.support {
+            arms.iter_mut().for_each(|arm| {
+                (arm.low, arm.high) = (arm.low.clamp(least, most), arm.high.clamp(least, most))
+            });
+        }
+        let doubt = interval_caution(self.table, self.spec.interval, &answer, &contrasts);
+        let correlation =
+            |a: usize, b: usize| answer.covariance[a * count + b] / (answer.se(a) * answer.se(b));
+        let mut fit = Fit::of_contrasts(contrasts, correlation);
+        fit.cautions.extend(doubt);
+        answer.deviations.truncate(frame.arms - 1);
+        Ok(Fit {
+            arms,
+            left_out: census.share_left_out(self.spec.estimand),
+            deviations: answer.deviations,
+            ..fit
+        })
+    }
+}
+
+pub fn analyse_adjusted(tables: &[Table], covariates: &[Covariate], spec: &Spec, job: &Job) -> Result<Analysis> {
+    let groups = each_group(tables, job, |table, census, _, job| {
+        with_adjusted(table, census, covariates, spec, job, |finished| finished.fit(census, covariates, job))
+    })?;
+    compare_groups(tables, groups, job)
+}

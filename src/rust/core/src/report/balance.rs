@@ -1,0 +1,233 @@
+//! What a reviewer asks of an adjusted fit: how alike the arms are before and after weighting, and how far
+//! their scores overlap.
+
+use super::codes::leading_codes;
+use crate::coding::column::Column;
+use crate::estimate::adjusted::cohort::Cohort;
+use crate::estimate::adjusted::estimator::Adjusted;
+use crate::math::matrix::add_to;
+use crate::model::features::{Covariate, Feature};
+use crate::runtime::error::{ensure_memory, Result};
+use crate::runtime::job::Job;
+use crate::CONTROL;
+
+/// Only a category's commonest levels are shown.
+const MOST_LEVELS: usize = 50;
+pub const SCORE_BINS: usize = 20;
+/// A column all but gives the treatment away if it explains this share of its variation,
+const GIVEAWAY: f64 = 0.8;
+/// or if this share of an arm has one of its values, and under this share of everyone else.
+const TELLING: [f64; 2] = [0.5, 0.01];
+/// That takes so many people on either side to be no accident.
+const PEOPLE_TO_TELL: f64 = 20.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Aspect {
+    Mean,
+    Missing,
+    Level(usize),
+    Code(Vec<u8>),
+}
+
+/// One arm against the reference. Each pair is before weighting, and after.
+pub struct Difference {
+    /// Among the covariates, and then the confounders that make the strata.
+    pub column: usize,
+    pub aspect: Aspect,
+    pub arm: usize,
+    pub means: [f64; 2],
+    pub reference_means: [f64; 2],
+    /// The gap over √((s² + s₀²) / 2), where both variances are those before weighting.
+    pub standardised: [f64; 2],
+}
+
+/// The people of one arm who are compared, by their chance of an arm.
+pub struct Histogram {
+    pub arm: usize,
+    pub chance_of: usize,
+    /// For each bin, the people and their share of the arm's weight.
+    pub bins: [[f64; 2]; SCORE_BINS],
+}
+
+pub struct Balance {
+    pub differences: Vec<Difference>,
+    /// Kish's (Σ w)² / Σ w² for each arm, before weighting and after.
+    pub effective: Vec<[f64; 2]>,
+    pub histograms: Vec<Histogram>,
+    /// The covariates that all but give the treatment away: as a whole, which is `Mean`, or by one code.
+    pub giveaways: Vec<(usize, Aspect)>,
+}
+
+/// A row of the data, with its weights before and after.
+#[derive(Clone, Copy)]
+pub struct Weighed {
+    pub row: u32,
+    pub entry: u32,
+    pub arm: usize,
+    pub people: f64,
+    pub weights: [f64; 2],
+}
+
+/// One arm's means before and after weighting, and its standard deviation before.
+#[derive(Clone, Copy)]
+pub struct Summary {
+    means: [f64; 2],
+    sd: f64,
+}
+
+/// Each arm's summary of one aspect of a column.
+pub type Aspects = Vec<(Aspect, Vec<Summary>)>;
+
+impl Summary {
+    pub fn of_share(part: [f64; 2], whole: [f64; 2]) -> Summary {
+        let means = [0, 1].map(|when| part[when] / whole[when]);
+        Summary { means, sd: (means[0] * (1.0 - means[0])).max(0.0).sqrt() }
+    }
+}
+
+pub fn balance(adjusted: &Adjusted, covariates: &[Covariate], confounders: &[Column], job: &Job) -> Result<Balance> {
+    let (cohort, rows) = (adjusted.cohort, &weighed(adjusted, job)?);
+    let columns = job.map(covariates.len() + confounders.len(), |column| {
+        let (mut aspects, mut telling) = (Vec::new(), Vec::new());
+        match covariates.get(column) {
+            Some(Covariate::Measurement(values)) => aspects = of_measurement(rows, cohort.arms, |row| values[row]),
+            Some(Covariate::Category(codes)) => aspects = of_category(rows, cohort.arms, codes)?,
+            Some(Covariate::Sets(sets)) => {
+                aspects = of_measurement(rows, cohort.arms, |row| sets.of_row(row).count() as f64);
+                aspects.extend(leading_codes(rows, cohort, sets, &mut telling, &job.inner())?);
+            }
+            // A label of small strata, such as a family, is balanced by design and of no interest.
+            None if confounders[column - covariates.len()].levels > MOST_LEVELS as u64 => (),
+            None => aspects = of_category(rows, cohort.arms, &confounders[column - covariates.len()])?,
+        }
+        telling.extend((column < covariates.len() && gives_away(cohort, &cohort.features[column])).then_some(Aspect::Mean));
+        let each = aspects.iter().flat_map(|(aspect, arms)| (1..arms.len()).map(move |arm| difference(column, aspect, arm, arms)));
+        Ok((each.collect::<Vec<_>>(), telling.into_iter().map(move |aspect| (column, aspect))))
+    })?;
+    let (differences, giveaways): (Vec<_>, Vec<_>) = columns.into_iter().unzip();
+    Ok(Balance {
+        differences: differences.into_iter().flatten().collect(),
+        effective: effective(rows, cohort.arms),
+        histograms: histograms(adjusted),
+        giveaways: giveaways.into_iter().flatten().collect(),
+    })
+}
+
+/// In the data's order, in which its columns are quickest to read.
+fn weighed(adjusted: &Adjusted, job: &Job) -> Result<Vec<Weighed>> {
+    let cohort = adjusted.cohort;
+    ensure_memory(cohort.rows.len(), 2 * size_of::<Weighed>())?;
+    let mut rows = cohort.rows.clone();
+    job.sort(&mut rows, &|a, b| a.row.cmp(&b.row))?;
+    let each = rows.into_iter().map(|own| {
+        let (entry, people) = (own.entry as usize, own.count);
+        let mass = people * cohort.weights[entry];
+        let (arm, weights) = (cohort.arm[entry] as usize, [mass, mass * adjusted.parts[entry]]);
+        Weighed { row: own.row, entry: own.entry, arm, people, weights }
+    });
+    Ok(each.collect())
+}
+
+fn effective(rows: &[Weighed], arms: usize) -> Vec<[f64; 2]> {
+    let mut moments = vec![[[0.0; 2]; 2]; arms];
+    for own in rows {
+        add_to(&mut moments[own.arm][0], &own.weights);
+        add_to(&mut moments[own.arm][1], &own.weights.map(|weight| weight * weight / own.people));
+    }
+    moments.into_iter().map(|[sums, squares]| [0, 1].map(|when| sums[when].powi(2) / squares[when])).collect()
+}
+
+fn of_measurement(rows: &[Weighed], arms: usize, value: impl Fn(usize) -> f64) -> Aspects {
+    let valued = || rows.iter().map(|own| (own, value(own.row as usize)));
+    let seen = || valued().filter(|(_, value)| value.is_finite());
+    // Measured in the largest value, so that no square can overflow.
+    let unit = seen().fold(f64::MIN_POSITIVE, |most, (_, value)| most.max(value.abs()));
+    let [mut known, mut missing, mut totals] = [(); 3].map(|()| vec![[0.0; 2]; arms]);
+    for (own, value) in valued() {
+        if value.is_finite() {
+            add_to(&mut known[own.arm], &own.weights);
+            add_to(&mut totals[own.arm], &own.weights.map(|weight| weight * (value / unit)));
+        } else {
+            add_to(&mut missing[own.arm], &own.weights);
+        }
+    }
+    let means: Vec<[f64; 2]> = (0..arms).map(|arm| [0, 1].map(|when| totals[arm][when] / known[arm][when])).collect();
+    let mut squares = vec![0.0; arms];
+    seen().for_each(|(own, value)| squares[own.arm] += own.weights[0] * (value / unit - means[own.arm][0]).powi(2));
+    let summary = |arm: usize| Summary { means: means[arm].map(|mean| unit * mean), sd: unit * (squares[arm] / known[arm][0]).sqrt() };
+    let mut aspects = vec![(Aspect::Mean, (0..arms).map(summary).collect())];
+    if missing.iter().any(|weights| weights[0] > 0.0) {
+        let share = |arm: usize| Summary::of_share(missing[arm], [0, 1].map(|when| missing[arm][when] + known[arm][when]));
+        aspects.push((Aspect::Missing, (0..arms).map(share).collect()));
+    }
+    aspects
+}
+
+fn of_category(rows: &[Weighed], arms: usize, column: &Column) -> Result<Aspects> {
+    let levels = column.levels as usize;
+    ensure_memory(levels * arms, 32)?;
+    let (mut parts, mut wholes, mut sizes) = (vec![[0.0; 2]; levels * arms], vec![[0.0; 2]; arms], vec![0.0; levels]);
+    for own in rows {
+        let level = column.code(own.row as usize);
+        add_to(&mut parts[level * arms + own.arm], &own.weights);
+        add_to(&mut wholes[own.arm], &own.weights);
+        sizes[level] += own.people;
+    }
+    let mut shown: Vec<usize> = (0..levels).filter(|&level| sizes[level] > 0.0).collect();
+    shown.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]));
+    shown.truncate(MOST_LEVELS);
+    shown.sort_unstable();
+    let shares = |level: usize| (0..arms).map(|arm| Summary::of_share(parts[level * arms + arm], wholes[arm])).collect();
+    Ok(shown.into_iter().map(|level| (Aspect::Level(level), shares(level))).collect())
+}
+
+fn difference(column: usize, aspect: &Aspect, arm: usize, arms: &[Summary]) -> Difference {
+    let (own, reference) = (arms[arm], arms[CONTROL]);
+    let sd = own.sd.hypot(reference.sd) / std::f64::consts::SQRT_2;
+    let standardised = [0, 1].map(|when| {
+        let gap = own.means[when] - reference.means[when];
+        // A constant has no spread, and differs only by rounding.
+        if gap.abs() <= 1e-12 * own.means[when].abs() { 0.0 } else { gap / sd }
+    });
+    Difference { column, aspect: aspect.clone(), arm, means: own.means, reference_means: reference.means, standardised }
+}
+
+/// With two arms, only the chance of the second is shown.
+fn histograms(adjusted: &Adjusted) -> Vec<Histogram> {
+    let cohort = adjusted.cohort;
+    let (arms, first) = (cohort.arms, usize::from(cohort.arms == 2));
+    let empty = |at: usize| Histogram { arm: at % arms, chance_of: first + at / arms, bins: [[0.0; 2]; SCORE_BINS] };
+    let mut all: Vec<Histogram> = (0..(arms - first) * arms).map(empty).collect();
+    for entry in cohort.entries().filter(|&entry| adjusted.parts[entry] > 0.0) {
+        for own in all.iter_mut().skip(cohort.arm[entry] as usize).step_by(arms) {
+            let bin = (adjusted.weighting.scores[entry * arms + own.chance_of] * SCORE_BINS as f64) as usize;
+            add_to(&mut own.bins[bin.min(SCORE_BINS - 1)], &[cohort.counts[entry], cohort.mass(entry) * adjusted.parts[entry]]);
+        }
+    }
+    all
+}
+
+/// Whether a value that these people of each arm have, out of `totals`, marks one arm.
+pub fn is_telling(people: &[f64], totals: &[f64]) -> bool {
+    let (holders, everyone) = (people.iter().sum::<f64>(), totals.iter().sum::<f64>());
+    people.iter().zip(totals).any(|(&own, &arm)| {
+        own.min(everyone - arm) >= PEOPLE_TO_TELL && own >= TELLING[0] * arm && holders - own < TELLING[1] * (everyone - arm)
+    })
+}
+
+/// It is judged by Goodman and Kruskal's τ of the arm on the bins, less what so many would explain by chance.
+fn gives_away(cohort: &Cohort, feature: &Feature) -> bool {
+    let (mut cells, mut totals) = (vec![0.0; feature.people.len() * cohort.arms], vec![0.0; cohort.arms]);
+    for ((&bin, &arm), count) in feature.bins.iter().zip(&cohort.arm).zip(&cohort.counts) {
+        cells[bin as usize * cohort.arms + arm as usize] += count;
+        totals[arm as usize] += count;
+    }
+    let variation = |arms: &[f64]| {
+        let people: f64 = arms.iter().sum();
+        people - arms.iter().map(|arm| arm * arm).sum::<f64>() / people.max(1.0)
+    };
+    let (within, people) = (cells.chunks_exact(cohort.arms).map(variation).sum::<f64>(), cohort.people());
+    let spare = people - feature.people.len() as f64;
+    let explained = 1.0 - within / spare / (variation(&totals) / (people - 1.0));
+    (spare >= people / 2.0 && explained >= GIVEAWAY) || cells.chunks_exact(cohort.arms).any(|own| is_telling(own, &totals))
+}

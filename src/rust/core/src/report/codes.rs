@@ -1,0 +1,52 @@
+//! The codes that confound most, and any that gives the treatment away.
+
+use super::balance::{is_telling, Aspect, Aspects, Summary, Weighed};
+use crate::coding::sets::Sets;
+use crate::estimate::adjusted::cohort::Cohort;
+use crate::math::matrix::add_to;
+use crate::runtime::error::{ensure_memory, Result};
+use crate::runtime::job::Job;
+use crate::CONTROL;
+
+const LISTED: usize = 25;
+
+/// Codes in the order of the bias that each alone would cause: the gap between the arms' shares who have it,
+/// times the gap in outcome, within the arms, between those who have it and those who do not.
+pub fn leading_codes(
+    rows: &[Weighed],
+    cohort: &Cohort,
+    sets: &Sets,
+    telling: &mut Vec<Aspect>,
+    job: &Job,
+) -> Result<Aspects> {
+    let (arms, count, deviations) = (cohort.arms, sets.codes.len(), cohort.deviations());
+    ensure_memory(count * arms, 32)?;
+    // The last of each is for everyone.
+    let (mut parts, mut people) = (vec![[0.0; 2]; (count + 1) * arms], vec![0.0; (count + 1) * arms]);
+    let mut errors = vec![0.0; count + 1];
+    for (step, own) in rows.iter().enumerate() {
+        job.poll(step)?;
+        let error = own.weights[0] * deviations[own.entry as usize];
+        for code in sets.of_row(own.row as usize).chain([count]) {
+            add_to(&mut parts[code * arms + own.arm], &own.weights);
+            people[code * arms + own.arm] += own.people;
+            errors[code] += error;
+        }
+    }
+    let (part, heads) = (|code: usize| &parts[code * arms..][..arms], |code: usize| &people[code * arms..][..arms]);
+    let bias = |code: usize| {
+        let share = |arm: usize| part(code)[arm][0] / part(count)[arm][0];
+        let gap = (0..arms).fold(0.0_f64, |most, arm| most.max((share(arm) - share(CONTROL)).abs()));
+        let spread: f64 = (0..arms).map(|arm| part(code)[arm][0] * (1.0 - share(arm))).sum();
+        (gap * errors[code].abs() / (spread + 1.0)) as f32
+    };
+    let marks = |code: usize| is_telling(heads(code), heads(count));
+    let mut ranked: Vec<(bool, f32, usize)> =
+        (0..count).filter(|&code| heads(code).iter().any(|&own| own > 0.0)).map(|code| (marks(code), bias(code), code)).collect();
+    ranked.sort_by(|a, b| b.0.cmp(&a.0).then(b.1.total_cmp(&a.1)));
+    ranked.truncate(LISTED);
+    let aspect = |code: usize| Aspect::Code(sets.codes[code].to_vec());
+    telling.extend(ranked.iter().filter(|own| own.0).map(|own| aspect(own.2)));
+    let shares = |code: usize| part(code).iter().zip(part(count)).map(|(&own, &all)| Summary::of_share(own, all)).collect();
+    Ok(ranked.into_iter().map(|(.., code)| (aspect(code), shares(code))).collect())
+}

@@ -1,0 +1,77 @@
+//! What an adjusted fit says of its models and its balance, as lists of columns.
+
+use crate::options::name_of;
+use crate::output::texts;
+use extendr_api::prelude::*;
+use manystrata_core::model::link::Link;
+use manystrata_core::report::adjusted::Figures;
+use manystrata_core::report::analysis::Group;
+use manystrata_core::report::balance::{Aspect, SCORE_BINS};
+use manystrata_core::report::fit::Fit;
+
+const LINKS: [(&str, Link); 3] = [("identity", Link::Identity), ("logit", Link::Logit), ("log", Link::Log)];
+
+fn position(index: usize) -> f64 {
+    index as f64 + 1.0
+}
+
+/// The items of every group that has figures, each with its group's position.
+fn gathered<'a, I: IntoIterator>(groups: &'a [Group<Fit>], items: impl Fn(&'a Figures) -> I) -> Vec<(f64, I::Item)> {
+    let own = |(at, group): (usize, &'a Group<Fit>)| Some((position(at), group.result.as_ref().ok()?.adjustment.as_deref()?));
+    let fitted = groups.iter().enumerate().filter_map(own);
+    fitted.flat_map(|(group, own)| items(own).into_iter().map(move |item| (group, item))).collect()
+}
+
+/// The code of each aspect, or an empty text.
+fn codes<'a>(aspects: impl Iterator<Item = &'a Aspect>) -> Robj {
+    texts(aspects.map(|aspect| if let Aspect::Code(code) = aspect { &code[..] } else { &[] }))
+}
+
+/// NULL for a fit that has none.
+pub fn adjustment(groups: &[Group<Fit>]) -> Option<Robj> {
+    let whole = Some(gathered(groups, Some)).filter(|all| !all.is_empty())?;
+    let level = |aspect: &Aspect| match *aspect {
+        Aspect::Missing => 0.0,
+        Aspect::Level(code) => position(code),
+        _ => f64::NAN,
+    };
+    let differences = gathered(groups, |own| &own.balance.differences);
+    let giveaways = gathered(groups, |own| &own.balance.giveaways);
+    let effective = gathered(groups, |own| own.balance.effective.iter().enumerate());
+    let errors = gathered(groups, |own| own.plain_errors.iter().zip(&own.split_noise));
+    let bins = gathered(groups, |own| {
+        own.balance.histograms.iter().flat_map(|each| (0..SCORE_BINS).map(move |bin| (each, bin)))
+    });
+    Some(record!(
+        links = whole.iter().map(|(_, own)| name_of(&LINKS, own.link)).collect::<Vec<_>>(),
+        models = columns!(&whole, |(group, own)| "group" = *group, "splits" = own.splits as f64, "unsupported" = own.unsupported),
+        errors = columns!(&errors, |(group, own)| "group" = *group, "plain" = *own.0, "splits" = *own.1),
+        codes = codes(differences.iter().map(|(_, own)| &own.aspect)),
+        differences = columns!(
+            &differences,
+            |(group, own)| "group" = *group,
+            "column" = position(own.column),
+            "level" = level(&own.aspect),
+            "arm" = position(own.arm),
+            "mean_before" = own.means[0],
+            "reference_before" = own.reference_means[0],
+            "mean_after" = own.means[1],
+            "reference_after" = own.reference_means[1],
+            "smd_before" = own.standardised[0],
+            "smd_after" = own.standardised[1],
+        ),
+        giveaway_codes = codes(giveaways.iter().map(|(_, own)| &own.1)),
+        giveaways = columns!(&giveaways, |(group, own)| "group" = *group, "column" = position(own.0)),
+        effective = columns!(&effective, |(group, own)| "group" = *group, "arm" = position(own.0), "before" = own.1[0], "after" = own.1[1]),
+        scores = columns!(
+            &bins,
+            |(group, (own, bin))| "group" = *group,
+            "chance_of" = position(own.chance_of),
+            "arm" = position(own.arm),
+            "low" = *bin as f64 / SCORE_BINS as f64,
+            "high" = position(*bin) / SCORE_BINS as f64,
+            "people" = own.bins[*bin][0],
+            "weight" = own.bins[*bin][1],
+        ),
+    ))
+}
