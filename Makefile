@@ -13,7 +13,7 @@ CARGO := --locked --manifest-path src/rust/Cargo.toml
 RELEASES := 0.1.0 0.2.0
 
 .PHONY: demo install test latest duckdb spark robustness platforms compatible lint format document current tarball check
-.PHONY: bench interrupt grid coverage scale README pension diabetes
+.PHONY: bench interrupt grid coverage rivals scale README pension diabetes
 .PHONY: setup-test setup-develop
 
 demo: install
@@ -90,7 +90,11 @@ grid: install
 
 coverage: setup-test
 	Rscript bench/coverage.R
-	for study in cases assisted events survey; do Rscript bench/coverage-$$study.R || exit 1; done
+	for study in cases assisted events survey cohorts adjust censoring; do Rscript bench/coverage-$$study.R || exit 1; done
+
+rivals:
+	tools/conda/run.sh rivals sh -c 'Rscript bench/public.R && Rscript bench/models.R && \
+	  Rscript bench/coverage-codes.R && Rscript bench/coverage-censoring.R rival'
 
 scale:
 	tools/conda/run.sh spark Rscript bench/scale.R

@@ -5,6 +5,8 @@ reference:
   - title: Estimate an effect
     contents:
       - strata_ate
+      - manystrata-adjust
+      - strata_codes
       - manystrata-survival
       - strata_rate
       - strata_odds
@@ -42,7 +44,7 @@ reference:
 articles:
   - title: Your study
     navbar: ~
-    contents: [manystrata, recipes, methods, scale, diabetes]
+    contents: [manystrata, claims, recipes, methods, scale, diabetes]
   - title: The methods
     navbar: The methods
-    contents: [mathematics, coverage, simulations, pension]
+    contents: [comparison, mathematics, coverage, simulations, pension]

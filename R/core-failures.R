@@ -64,4 +64,3 @@ failure_text <- function(failure, about) {
       "The computation stopped unexpectedly."
   )
 }
-

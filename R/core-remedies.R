@@ -61,9 +61,16 @@ place_confounders <- function(source) {
   places <- stats::setNames(rep("adjust", length(columns)), names(columns))
   places[label & levels > 0.9 * sum(source$keep %||% source$n)] <- "identifier"
   compared <- function(chosen) {
-    part <- revise_source(source, confounders = columns[chosen], cluster = NULL, survey = NULL)
+    part <- replace(
+      source[!names(source) %in% c("cluster", "survey")],
+      "confounders",
+      list(columns[chosen])
+    )
     counts <- core(rs_diagnose, part, FALSE, work = source_work(part))$overlap$counts
-    1 - sum(counts$people_treated_only, counts$people_control_only) / sum(counts$treated, counts$control)
+    people <- sum(counts$treated, counts$control)
+    # Small strata lose their sampling weights.
+    small <- !is.null(source$weights) && people < 100 * sum(counts$strata)
+    if (small) 0 else 1 - sum(counts$people_treated_only, counts$people_control_only) / people
   }
   candidates <- intersect(order(-levels), which(label & places == "adjust"))
   least <- 0.95

@@ -11,7 +11,11 @@ fetch_codes <- function(from, quosures, id, people) {
   own <- sprintf("ms_code_%d", seq_along(quosures))
   table <- in_database(
     NULL,
-    dplyr::transmute(dplyr::ungroup(from), ms_id = !!as.symbol(id), !!!stats::setNames(quosures, own)),
+    dplyr::transmute(
+      dplyr::ungroup(from),
+      ms_id = !!as.symbol(id),
+      !!!stats::setNames(quosures, own)
+    ),
     problem
   )
   table <- dplyr::filter(dplyr::arrange(table), !is.na(.data$ms_id))
@@ -24,7 +28,11 @@ fetch_codes <- function(from, quosures, id, people) {
     wanted <- wanted[!is.na(match_ids(wanted, people))]
   }
   of_batch <- function(batch) {
-    listed <- if (is.character(batch)) batch else dbplyr::sql(sprintf("(%s)", toString(sprintf("%.17g", batch))))
+    listed <- if (is.character(batch)) {
+      batch
+    } else {
+      dbplyr::sql(sprintf("(%s)", toString(sprintf("%.17g", batch))))
+    }
     rows <- dplyr::filter(table, .data$ms_id %in% !!listed)
     lazy(dplyr::count(rows, !!!rlang::syms(c("ms_id", own)), name = "ms_rows"))
   }
@@ -34,7 +42,10 @@ fetch_codes <- function(from, quosures, id, people) {
   ids <- plain_ids(rows[["ms_id"]] %||% character())
   list(
     ids = ids[twice],
-    columns = stats::setNames(lapply(own, function(name) rows[[name]][twice] %||% character()), names(quosures)),
+    columns = stats::setNames(
+      lapply(own, function(name) rows[[name]][twice] %||% character()),
+      names(quosures)
+    ),
     others = as.double(everyone) - length(unique(ids)),
     example = sample
   )

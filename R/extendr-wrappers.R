@@ -1,12 +1,10 @@
 # Generated from src/rust by `make document`. Do not edit.
 
-rs_distinct <- function(columns, selection, context) .Call(wrap__rs_distinct, columns, selection, context)
 rs_adjusted <- function(source, options, context) .Call(wrap__rs_adjusted, source, options, context)
 
-rs_join_sets <- function(pairs, context) .Call(wrap__rs_join_sets, pairs, context)
-rs_distinct_sets <- function(sets) .Call(wrap__rs_distinct_sets, sets)
-
 rs_scores <- function(source, options, context) .Call(wrap__rs_scores, source, options, context)
+
+rs_distinct <- function(columns, selection, context) .Call(wrap__rs_distinct, columns, selection, context)
 
 rs_scan <- function(values, selection, context) .Call(wrap__rs_scan, values, selection, context)
 
@@ -45,6 +43,10 @@ rs_second_order <- function(rows, known, options, context) .Call(wrap__rs_second
 rs_rate <- function(source, options, context) .Call(wrap__rs_rate, source, options, context)
 
 rs_odds <- function(source, level, context) .Call(wrap__rs_odds, source, level, context)
+
+rs_join_sets <- function(pairs, context) .Call(wrap__rs_join_sets, pairs, context)
+
+rs_distinct_sets <- function(sets) .Call(wrap__rs_distinct_sets, sets)
 
 rs_study_methods <- function() .Call(wrap__rs_study_methods)
 

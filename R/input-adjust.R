@@ -56,7 +56,13 @@ adjust_values <- function(values, name, rows) {
 }
 
 adjust_kind <- function(values) {
-  if (is_sets(values)) "codes" else if (is.double(values) && !is.object(values)) "measurement" else "category"
+  if (is_sets(values)) {
+    "codes"
+  } else if (is.double(values) && !is.object(values)) {
+    "measurement"
+  } else {
+    "category"
+  }
 }
 
 # The columns for the core, in an order that follows neither the formula nor the form of the codes.
@@ -71,7 +77,11 @@ adjust_source <- function(values, coded) {
     )
   }
   sets <- kinds == "codes"
-  Map(column, values, kinds, names(values))[order(sets, ifelse(sets, "", names(values)), method = "radix")]
+  Map(column, values, kinds, names(values))[order(
+    sets,
+    ifelse(sets, "", names(values)),
+    method = "radix"
+  )]
 }
 
 # Labels such as "[60,70)", "60-69", "60 to 69", "<60" and "60+".
@@ -81,9 +91,15 @@ banding_functions <- c("cut", "cut2", "findInterval", "ntile", "cut_number", "cu
 # The confounders after the bar that are bands of a measurement which `adjust` does not hold.
 banded_confounders <- function(terms, columns) {
   modelled <- unlist(lapply(terms$adjust, term_columns))
-  made <- vapply(terms$confounders, function(term) {
-    is.call(term) && any(all.names(term) %in% banding_functions) && !any(all.vars(term) %in% modelled)
-  }, NA)
+  made <- vapply(
+    terms$confounders,
+    function(term) {
+      is.call(term) &&
+        any(all.names(term) %in% banding_functions) &&
+        !any(all.vars(term) %in% modelled)
+    },
+    NA
+  )
   labels <- lapply(columns, `[[`, "labels")
   labels <- labels[lengths(labels) %in% 2:30 & vapply(labels, is.character, NA)]
   # A label cannot tell which column of `adjust` holds its measurement.

@@ -50,7 +50,11 @@ evaluate_columns <- function(exprs, data, env, strict = FALSE) {
   if (anyNA(position)) {
     # Sets of codes can name their columns in ways that no look at the term would show.
     every <- any(vapply(exprs[!plain], is_codes_call, NA))
-    mask <- new_mask(as.list(data[columns %in% wanted | (every & nzchar(columns))]), env %||% baseenv(), strict)
+    mask <- new_mask(
+      as.list(data[columns %in% wanted | (every & nzchar(columns))]),
+      env %||% baseenv(),
+      strict
+    )
     values[is.na(position)] <- lapply(exprs[is.na(position)], function(expr) {
       value <- evaluate_term(expr, mask, columns)
       if (strict && is.call(expr)) {

@@ -8,7 +8,11 @@ read_formula <- function(formula, scope, others = list(), adjust = NULL) {
   censoring <- others$censoring
   others[c("subset", "censoring")] <- NULL
   used <- unlist(lapply(c(parts[c("outcome", "treatment")], others), all.vars))
-  confounders <- confounder_terms(parts$confounders, scope, c(used, adjust_columns(adjust, columns)))
+  confounders <- confounder_terms(
+    parts$confounders,
+    scope,
+    c(used, adjust_columns(adjust, columns))
+  )
   check_count(confounders, "The formula has", "confounders", limits$confounders)
   places <- list(`a confounder` = confounders, "`by`" = as.list(c(others$by)))
   if (!is.null(adjust)) {
@@ -32,7 +36,10 @@ read_formula <- function(formula, scope, others = list(), adjust = NULL) {
 
 check_count <- function(items, holder, noun, limit) {
   if (length(items) > limit) {
-    refuse("{holder} {show_count(length(items))} {noun}, and the limit is {show_count(limit)}.", "limit")
+    refuse(
+      "{holder} {show_count(length(items))} {noun}, and the limit is {show_count(limit)}.",
+      "limit"
+    )
   }
 }
 

@@ -75,7 +75,9 @@ report_matches <- function(people, found, others, example) {
     notify(
       c(
         "Found {show_count(found)} of the cohort's {show_count(length(people), 'id')} in {.arg from}.",
-        i = if (found < length(people)) "Kept with no code: {show_count(length(people) - found, 'id')}.",
+        i = if (found < length(people)) {
+          "Kept with no code: {show_count(length(people) - found, 'id')}."
+        },
         i = if (others > 0) "Not in the cohort, and not used: {show_count(others, 'id')}."
       ),
       "codes"

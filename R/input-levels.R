@@ -189,7 +189,7 @@ warn_marked <- function(name, labels) {
   }
 }
 
-warn_continuous <- function(name, count, remedy) {
+warn_continuous <- function(name, count, remedy = NULL) {
   caution(
     c(
       "{show_names(name)} has {show_count(count)} distinct values, some of them fractional.",

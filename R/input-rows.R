@@ -2,7 +2,9 @@
 
 # Each term's values, by its role. `shown` names each role's column, and `kind` the kind of outcome.
 gather_values <- function(terms, env, data, quosures) {
-  adjust <- if (!is.null(terms$adjust)) evaluate_columns(terms$adjust, data, attr(terms$adjust, "env"))
+  adjust <- if (!is.null(terms$adjust)) {
+    evaluate_columns(terms$adjust, data, attr(terms$adjust, "env"))
+  }
   parts <- outcome_parts(terms$outcome, env)
   main <- c(parts, terms["treatment"])
   named <- c(terms["outcome"], main[names(main) != "outcome"])

@@ -8,9 +8,13 @@ new_sets <- function(text) structure(text, class = "manystrata_codes")
 is_sets <- function(values) inherits(values, "manystrata_codes")
 
 # A comma inside a code is written as in a web address.
-escape_codes <- function(codes) gsub(",", "%2C", gsub("%", "%25", codes, fixed = TRUE), fixed = TRUE)
+escape_codes <- function(codes) {
+  gsub(",", "%2C", gsub("%", "%25", codes, fixed = TRUE), fixed = TRUE)
+}
 
-unescape_codes <- function(codes) gsub("%25", "%", gsub("%2C", ",", codes, fixed = TRUE), fixed = TRUE)
+unescape_codes <- function(codes) {
+  gsub("%25", "%", gsub("%2C", ",", codes, fixed = TRUE), fixed = TRUE)
+}
 
 # After the bar, a set is one level, however often its codes recur.
 set_levels <- function(text) {
@@ -47,7 +51,11 @@ code_pairs <- function(values, name, sep) {
 
 # The values as text, marked with whether they were `numbers`.
 code_text <- function(values, name) {
-  if (!is_plain_column(values) || (is.logical(values) && !all(is.na(values))) || inherits(values, c("Date", "POSIXt"))) {
+  if (
+    !is_plain_column(values) ||
+      (is.logical(values) && !all(is.na(values))) ||
+      inherits(values, c("Date", "POSIXt"))
+  ) {
     refuse(
       c(
         "{show_names(name)} holds {show_values(class(values)[[1L]])} values, which are not codes.",
@@ -83,11 +91,17 @@ join_sets <- function(pairs, people, digits, split) {
   check_count(labels, "There are", "distinct codes", limits$codes)
   rows <- lapply(pairs, `[[`, "row")
   if (sum(as.double(lengths(rows))) > limits$rows) {
-    refuse("There are over {show_count(limits$rows)} pairs of a person and a code, which is the limit.", "limit")
+    refuse(
+      "There are over {show_count(limits$rows)} pairs of a person and a code, which is the limit.",
+      "limit"
+    )
   }
   joined <- list(
     person = unlist(rows, use.names = FALSE),
-    code = unlist(Map(function(own, text) match(text, labels)[own$code], pairs, text), use.names = FALSE),
+    code = unlist(
+      Map(function(own, text) match(text, labels)[own$code], pairs, text),
+      use.names = FALSE
+    ),
     labels = labels,
     people = people
   )

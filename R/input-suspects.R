@@ -32,16 +32,18 @@ check_adjusted <- function(columns, terms, roles, selection) {
 mirrors <- function(values, role) {
   parts <- match(role, role)
   identical(match(values, values), parts) &&
-    (length(unique(parts)) <= min(100, length(parts) / 4) || {
-      ordered <- values[order(role)]
-      isFALSE(is.unsorted(ordered)) || isFALSE(is.unsorted(-ordered))
-    })
+    (length(unique(parts)) <= min(100, length(parts) / 4) ||
+      {
+        ordered <- values[order(role)]
+        isFALSE(is.unsorted(ordered)) || isFALSE(is.unsorted(-ordered))
+      })
 }
 
 is_copy <- function(values, role) any(role != role[[1L]]) && mirrors(values, role)
 
 # Values that data sets use for "unknown".
-missing_codes <- c(-1, 1) %x% c(9, 99, 999, 9999, 99999, 999999, 888, 8888, 998, 9998, 99.9, 999.9)
+unknown_numbers <- c(-1, 1) %x%
+  c(9, 99, 999, 9999, 99999, 999999, 888, 8888, 998, 9998, 99.9, 999.9)
 
 check_measurement <- function(numbers, name, selection, rows) {
   extent <- scan_numbers(numbers, selection)
@@ -58,7 +60,7 @@ check_measurement <- function(numbers, name, selection, rows) {
       "column"
     )
   }
-  far <- Filter(function(code) stands_apart(code, numbers[rows]), intersect(ends, missing_codes))
+  far <- Filter(function(code) stands_apart(code, numbers[rows]), intersect(ends, unknown_numbers))
   if (length(far) > 0L) {
     caution(
       c(
@@ -68,7 +70,8 @@ check_measurement <- function(numbers, name, selection, rows) {
       "missing_code"
     )
   }
-  numbered <- diff(ends) < 2 * selection$n || grepl("(^|[^a-z])(id|nbr|seqn)$", tolower(show_text(name)))
+  numbered <- diff(ends) < 2 * selection$n ||
+    grepl("(^|[^a-z])(id|nbr|seqn)$", tolower(show_text(name)))
   if (extent$whole && diff(ends) >= length(rows) - 1 && numbered && !anyDuplicated(numbers[rows])) {
     warn_identifier(name)
   }

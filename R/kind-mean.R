@@ -104,7 +104,12 @@ mean_kind <- list(
 
   # Results.
   fit = function(source, options, call, work) {
-    result <- core(if (is_adjusted(source$about)) rs_adjusted else rs_ate, source, options, work = work)
+    result <- core(
+      if (is_adjusted(source$about)) rs_adjusted else rs_ate,
+      source,
+      options,
+      work = work
+    )
     new_fit(with_giveaways(result), source, options, call, "strata_ate")
   },
   bound = function(source, options, call) {

@@ -21,7 +21,12 @@ survival_fit <- function(source, options, call, work) {
 survival_bounds <- function(source, options, call) {
   modelled <- isTRUE(source$about$survival$modelled)
   source <- if (modelled) with_sorted_confounders(source) else source
-  course <- follow_course(rs_survival_bounds, source, options, if (modelled) Inf else source_work(source))
+  course <- follow_course(
+    rs_survival_bounds,
+    source,
+    options,
+    if (modelled) Inf else source_work(source)
+  )
   bounds <- new_bounds(course$last, source, options, call)
   bounds$estimates <- stack_times(course$results, "estimates", source$about)
   bounds$basis <- do.call(c, lapply(course$results, `[[`, "basis"))

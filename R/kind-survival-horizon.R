@@ -18,7 +18,10 @@ read_horizon <- function(source, at, measure, censoring_model) {
   if (check_flag(censoring_model %||% is_adjusted(source$about), "censoring_model")) {
     # The columns of `censoring` are then terms of the models, and make no groups.
     survival[c("modelled", "groups")] <- list(TRUE, source$about$by)
-    source <- revise_source(source, follow_up = replace(source$follow_up, "within", list(source$by)))
+    source <- revise_source(
+      source,
+      follow_up = replace(source$follow_up, "within", list(source$by))
+    )
   }
   describe_source(
     source,
@@ -140,7 +143,8 @@ group_words <- function(source, group) {
 is_mean_time <- function(about) identical(about$survival$measure, "rmst")
 
 # The user's own call, with a model of censoring.
-modelled_call <- function(call = entry_call(c("strata_ate", "strata_bounds"))) {
+modelled_call <- function(kept = NULL) {
+  call <- entry_call(c("strata_ate", "strata_bounds")) %||% kept
   call$censoring_model <- TRUE
   show_call(call)
 }
@@ -150,4 +154,6 @@ survival_options <- function(options, about) {
   c(options, about$survival[intersect(c("at", "measure", "modelled"), names(about$survival))])
 }
 
-has_censoring_groups <- function(survival) length(survival$censoring) > 0L && is.null(survival$modelled)
+has_censoring_groups <- function(survival) {
+  length(survival$censoring) > 0L && is.null(survival$modelled)
+}

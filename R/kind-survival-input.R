@@ -195,7 +195,10 @@ finish_follow_up <- function(source, values, read) {
   within <- if (length(groups) > 0L) cross_subgroups(groups, read$selection)
   source <- revise_source(
     source,
-    follow_up = c(read$numbers[c("duration", "status")], list(within = within, predictors = lapply(read$censoring, sort_levels)))
+    follow_up = c(
+      read$numbers[c("duration", "status")],
+      list(within = within, predictors = lapply(read$censoring, sort_levels))
+    )
   )
   time <- role_term(values, "duration")
   check_time_codes(time, read$selection$keep)

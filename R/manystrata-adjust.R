@@ -4,8 +4,9 @@
 #' after the bar make the strata, within which people are compared exactly. Those in `adjust` are
 #' seen by two models, one of the outcome and one of the treatment. There is nothing to tune.
 #'
-#' **After the bar, put the labels that stand for something unmeasured**, such as family or hospital.
-#' Put everything else in `adjust`, and always the measurements. With no such label, write `| 1`.
+#' **After the bar, put any label that stands for something unmeasured**, such as family or hospital,
+#' and then the categories that matter most, for as long as they leave hardly anyone else out. Put the
+#' rest in `adjust`, and always the measurements and codes. With nothing after the bar, write `| 1`.
 #' `vignette("methods", "manystrata")` gives the evidence.
 #'
 #' The estimate is doubly robust. The outcome model predicts each person under every arm. Its errors

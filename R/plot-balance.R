@@ -3,7 +3,9 @@
 plot_balance <- function(x) {
   rows <- adjustment_part(x, "balance")
   key <- paste(rows$confounder, rows$kind, rows$level, rows$arm)
-  size <- stats::ave(pmax(abs(rows$smd_before), abs(rows$smd_after)), key, FUN = function(own) max(0, own, na.rm = TRUE))
+  size <- stats::ave(pmax(abs(rows$smd_before), abs(rows$smd_after)), key, FUN = function(own) {
+    max(0, own, na.rm = TRUE)
+  })
   shown <- utils::head(unique(key[order(-size)]), 40L)
   labels <- make.unique(balance_names(rows, x$about, 44L)[match(shown, key)])
   times <- c("Before weighting", "After weighting")
@@ -26,7 +28,9 @@ plot_balance <- function(x) {
       colour = NULL,
       shape = NULL,
       title = paste("Balance, with weights for the", x$adjustment$estimand),
-      caption = if (length(unique(key)) > 40L) paste("The 40 least balanced of", length(unique(key)))
+      caption = if (length(unique(key)) > 40L) {
+        paste("The 40 least balanced of", length(unique(key)))
+      }
     ) +
     if (has_subgroups(x$about)) ggplot2::facet_wrap("subgroup")
 }
@@ -34,7 +38,8 @@ plot_balance <- function(x) {
 plot_scores <- function(x) {
   rows <- adjustment_part(x, "scores")
   about <- x$about
-  rows$share <- rows$people / stats::ave(rows$people, rows$term, rows$chance_of, rows$arm, FUN = sum)
+  rows$share <- rows$people /
+    stats::ave(rows$people, rows$term, rows$chance_of, rows$arm, FUN = sum)
   rows$arm <- factor(rows$arm, about$arms, make.unique(show_text(about$arms, 24L)))
   rows$panel <- paste0(
     if (has_subgroups(about)) paste0(show_text(rows$term, 30L), if (has_many_arms(about)) ": "),
@@ -46,7 +51,11 @@ plot_scores <- function(x) {
     ggplot2::scale_fill_manual(values = rep_len(plot_colours, length(about$arms))) +
     ggplot2::scale_y_continuous(labels = show_share) +
     ggplot2::labs(
-      x = if (has_many_arms(about)) "Propensity score" else "Propensity score: the chance of treatment",
+      x = if (has_many_arms(about)) {
+        "Propensity score"
+      } else {
+        "Propensity score: the chance of treatment"
+      },
       y = "Share of the arm's people compared",
       fill = show_text(about$treatment, 30L),
       title = "Overlap of the arms"

@@ -7,7 +7,11 @@ adjustment_lines <- function(x) {
     return(NULL)
   }
   kinds <- table(factor(names(about$adjust), c("measurement", "category", "codes")))
-  counts <- show_count(kinds, c("measurement", "category", "set of codes"), c("measurements", "categories", "sets of codes"))
+  counts <- show_count(
+    kinds,
+    c("measurement", "category", "set of codes"),
+    c("measurements", "categories", "sets of codes")
+  )
   names <- ifelse(startsWith(about$adjust, "strata_codes("), "codes", show_text(about$adjust, 16L))
   c(
     wrap("Modelled: ", show_list(unique(names), 4L), " (", show_list(counts[kinds > 0]), ")."),
@@ -19,7 +23,16 @@ balance_line <- function(x) {
   rows <- x$adjustment$balance
   if (!is.null(rows)) {
     largest <- function(values) sprintf("%.2f", max(0, abs(values), na.rm = TRUE))
-    wrap("Largest standardised difference: ", largest(rows$smd_before), " before weighting, ", largest(rows$smd_after), " after.", if (max(0, abs(rows$smd_after), na.rm = TRUE) > 0.1) " The outcome model corrects for the rest.")
+    wrap(
+      "Largest standardised difference: ",
+      largest(rows$smd_before),
+      " before weighting, ",
+      largest(rows$smd_after),
+      " after.",
+      if (max(0, abs(rows$smd_after), na.rm = TRUE) > 0.1) {
+        " The outcome model corrects for the rest."
+      }
+    )
   }
 }
 
@@ -38,7 +51,9 @@ adjusted_assumption <- function(fit) {
     } else {
       ", and that the model of the outcome or that of the treatment is about right"
     },
-    if (some_left && !is_assisted(fit)) ". Those left out must have the average effect of those compared"
+    if (some_left && !is_assisted(fit)) {
+      ". Those left out must have the average effect of those compared"
+    }
   )
 }
 
@@ -67,12 +82,20 @@ balance_lines <- function(x) {
   unsupported <- max(adjustment$models$unsupported)
   c(
     "",
-    paste0("Standardised differences, with weights for the ", adjustment$estimand, ". The usual aim is under 0.1."),
+    paste0(
+      "Standardised differences, with weights for the ",
+      adjustment$estimand,
+      ". The usual aim is under 0.1."
+    ),
     balance_table(others[order(-abs(others$smd_before)), ], x$about, 6L),
     if (any(coded)) {
       # The codes of several sets take turns.
       turn <- stats::ave(seq_len(sum(coded)), rows$confounder[coded], FUN = seq_along)
-      c("", "The codes that confound most, and their shares by arm:", code_table(rows[coded, ][order(turn), ], x$about))
+      c(
+        "",
+        "The codes that confound most, and their shares by arm:",
+        code_table(rows[coded, ][order(turn), ], x$about)
+      )
     },
     "",
     if (has_small_strata(x)) {
@@ -91,7 +114,7 @@ balance_lines <- function(x) {
 }
 
 balance_names <- function(rows, about, width = 30L) {
-  name <- ifelse(rows$kind == "codes", sub("^strata_codes[(]([^,)]*).*", "\\1", rows$confounder), rows$confounder)
+  name <- sub("^(manystrata::)?strata_codes[(]([^,):]*).*", "\\2", rows$confounder)
   paste0(
     show_text(name, width %/% 2L),
     ifelse(is.na(rows$level), "", paste0(": ", show_text(rows$level, width %/% 2L + 2L))),
@@ -107,24 +130,38 @@ balance_keys <- function(rows, about, title, width) {
 
 balance_table <- function(rows, about, most) {
   top <- utils::head(rows, most)
-  columns <- list(Before = sprintf("%.2f", top$smd_before), After = sprintf("%.2f", top$smd_after))
+  columns <- lapply(list(Before = top$smd_before, After = top$smd_after), \(x) {
+    sprintf("%.2f", round(x, 2L) + 0)
+  })
   c(
     table_lines(c(balance_keys(top, about, "Confounder", 34L), columns)),
-    if (nrow(rows) > most) paste0("  ... and ", show_count(nrow(rows) - most), " more: see tidy(what = \"balance\").")
+    if (nrow(rows) > most) {
+      paste0("  ... and ", show_count(nrow(rows) - most), " more: see tidy(what = \"balance\").")
+    }
   )
 }
 
 code_table <- function(rows, about) {
   top <- utils::head(rows, 6L)
   shares <- function(own, reference) sprintf("%.1f%% v %.1f%%", 100 * own, 100 * reference)
-  columns <- list(shares(top$mean_before, top$reference_before), shares(top$mean_after, top$reference_after))
-  names(columns) <- c(if (has_many_arms(about)) "Arm v reference" else "Treated v control", "After weighting")
+  columns <- list(
+    shares(top$mean_before, top$reference_before),
+    shares(top$mean_after, top$reference_after)
+  )
+  names(columns) <- c(
+    if (has_many_arms(about)) "Arm v reference" else "Treated v control",
+    "After weighting"
+  )
   table_lines(c(balance_keys(top, about, "Code", 20L), columns))
 }
 
 effective_line <- function(effective, about) {
   sums <- rowsum(as.matrix(effective[c("before", "after")]), effective$arm, reorder = FALSE)
-  arms <- if (has_many_arms(about)) paste("in", show_text(rownames(sums), 12L)) else c("controls", "treated")
+  arms <- if (has_many_arms(about)) {
+    paste("in", show_text(rownames(sums), 12L))
+  } else {
+    c("controls", "treated")
+  }
   wrap(
     "Effective sample size after weighting: ",
     show_list(paste(show_count(sums[, 2L]), "of", show_count(sums[, 1L]), arms), 4L),

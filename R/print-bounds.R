@@ -27,7 +27,7 @@ bounds_lines <- function(x, digits) {
       kind_part(x, "table")(x, columns)
     },
     "",
-    people_lines(x, "Bounded"),
+    people_lines(x, "Given the worst and best case"),
     crossed_line(x, rows),
     kind_part(x, "outcome_lines")(x),
     wrap("Assumes no unmeasured confounding", range_words(x), "."),

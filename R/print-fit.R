@@ -27,7 +27,7 @@ effect_lines <- function(fit, estimates, show) {
     wrap("Assumes no unmeasured confounding", assumption_words(fit), "."),
     band_line(fit),
     panel_lines(fit, show),
-    assisted_hint(fit),
+    report_line(fit),
     caution_lines(fit)
   )
 }
@@ -50,17 +50,30 @@ target_words <- function(fit) {
   paste0("Average effect in the given population", if (standard$own_subgroups) "'s own subgroups")
 }
 
+ate_words <- function(fit) {
+  if (is_adjusted(fit$about)) {
+    return(paste0("doubly robust", if (length(fit$about$confounders) > 0L) " within strata"))
+  }
+  if (fit$estimand == "ATO") {
+    return(if (fit$scale == "odds") "marginal odds ratio" else "Mantel-Haenszel")
+  }
+  if (length(fit$about$confounders) == 0L) {
+    return("with no confounder")
+  }
+  switch(
+    fit$method,
+    homogeneous = "by exact matching",
+    plugin = "by standardisation over the strata",
+    polynomial = "by exact matching with a correction",
+    assisted = paste0("by exact matching", if (needs_model(fit)) " and a model")
+  )
+}
+
 method_words <- function(fit) {
   settings <- fit$settings
   switch(
     fit$estimator,
-    strata_ate = if (fit$estimand != "ATO") {
-      paste(fit$method, "method")
-    } else if (fit$scale == "odds") {
-      "marginal odds ratio"
-    } else {
-      "Mantel-Haenszel"
-    },
+    strata_ate = ate_words(fit),
     strata_crossfit = paste0(
       c(dr = "doubly robust", ipw = "weighting", regression = "regression")[[fit$method]],
       ", ",

@@ -70,10 +70,16 @@ people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
   many <- has_many_arms(x$about)
   standardised <- is_standardised(x$about)
   confounders <- show_list(show_text(x$about$confounders, 16L), 5L)
+  everyone <- paste0(
+    show_people(totals$nobs),
+    if (!many) paste0(" (", show_count(totals$n.treated), " treated)")
+  )
+  if (is_adjusted(x$about) && !nzchar(confounders) && totals$nobs.one.arm == 0) {
+    return(c(paste0(everyone, "."), data_notes(x$about)))
+  }
   c(
     wrap(
-      show_people(totals$nobs),
-      if (!many) paste0(" (", show_count(totals$n.treated), " treated)"),
+      everyone,
       " in ",
       show_strata(totals$n.strata),
       if (nzchar(confounders)) paste(" of", confounders),
@@ -120,7 +126,7 @@ population_line <- function(x) {
     "No comparison covers ",
     paste(unique(show_share(range(shares))), collapse = " to "),
     " of the population",
-    if (is_assisted(x)) ", for which the model speaks",
+    if (is_assisted(x)) ", which a model predicts",
     "."
   )
 }

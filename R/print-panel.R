@@ -1,23 +1,44 @@
 # The other methods and the bounds, beside a fit.
 
+# How each takes the people whose stratum lacks an arm.
+method_glosses <- c(
+  homogeneous = "as like the matched",
+  plugin = "as 0, which biases",
+  polynomial = "as like small strata",
+  assisted = "as a model predicts"
+)
+
+# With everyone matched, the methods have nothing to differ about.
+shows_panel <- function(fit) {
+  (NROW(fit$panel$estimates) > 0L || !is.null(fit$panel$bounds)) && target_left_out(fit) > 0
+}
+
 panel_lines <- function(fit, show) {
-  panel <- fit$panel
-  if (NROW(panel$estimates) == 0L && is.null(panel$bounds)) {
+  if (!shows_panel(fit)) {
     return(NULL)
   }
   natural <- natural_scale(fit)
-  rows <- panel$estimates
+  rows <- fit$panel$estimates
   columns <- list(
     paste0(rows$method, ifelse(rows$method == fit$method, " (above)", ""), recycle0 = TRUE),
     show(natural(rows$estimate)),
-    show_span(natural(rows$conf.low), natural(rows$conf.high), show)
+    show_span(natural(rows$conf.low), natural(rows$conf.high), show),
+    unname(method_glosses[rows$method])
   )
-  if (!is.null(panel$bounds)) {
+  if (!is.null(fit$panel$bounds)) {
     columns <- Map(c, columns, panel_bounds_columns(fit, show))
   }
   kind <- if (fit$interval == "analytic") "CI" else "analytic CI"
-  names(columns) <- c("Method", "Estimate", paste(show_level(fit$level), kind))
-  c("", table_lines(if (fit$interval == "none") columns[1:2] else columns), panel_verdict(fit))
+  names(columns) <- c(
+    "Method",
+    "Estimate",
+    paste(show_level(fit$level), kind),
+    "Takes the unmatched"
+  )
+  columns <- if (fit$interval == "none") columns[-3L] else columns
+  tables <- lapply(c("   ", "  "), table_lines, columns = columns, left = c(1L, length(columns)))
+  table <- Find(function(lines) max(nchar(lines, "width")) <= 80L, tables)
+  c("", table %||% table_lines(columns[-length(columns)]), panel_verdict(fit))
 }
 
 # The panel's bounds, with a row for each contrast, on the scale that people read.
@@ -49,7 +70,13 @@ panel_bounds_columns <- function(fit, show) {
     rows$label <- paste(rows$label, "(difference)")
     show <- number_shower(0.1)
   }
-  list(rows$label, show_span(rows$lower, rows$upper, show), show_span(rows$low, rows$high, show))
+  gloss <- rep("at worst and at best", nrow(rows))
+  list(
+    rows$label,
+    show_span(rows$lower, rows$upper, show),
+    show_span(rows$low, rows$high, show),
+    gloss
+  )
 }
 
 panel_verdict <- function(fit) {
@@ -57,12 +84,32 @@ panel_verdict <- function(fit) {
   c(
     if (panel$disagree) {
       "The methods disagree by more than their noise, so it matters which you use."
-    } else if (!is.null(panel$bounds) && target_left_out(fit) > 0) {
-      "Only the bounds assume nothing about the people who could not be compared."
     },
     if (!is.null(panel$bounds)) crossed_line(fit, panel_bounds(fit)),
     if (isTRUE(panel$fixed_sizes)) {
       "The strata seem to have fixed sizes, as twins do, so the bounds are Manski's."
     }
   )
+}
+
+# From this share of the target group left out, a fit points to the assisted method.
+many_left_out <- 0.1
+
+# Which of the figures belongs in a paper.
+report_line <- function(fit) {
+  people <- rep_len(fit$overlap$counts$treated + fit$overlap$counts$control, length(fit$left_out))
+  many <- isTRUE(stats::weighted.mean(fit$left_out, people, na.rm = TRUE) >= many_left_out)
+  if (fit$method == "homogeneous" && many && !isTRUE(fit$database)) {
+    return("Many are left out. To include them, report method = \"assisted\".")
+  }
+  if (!shows_panel(fit)) {
+    return(NULL)
+  }
+  if (fit$method == "plugin") {
+    "Report another method: the plug-in is biased where an arm is empty."
+  } else if (is.null(fit$panel$bounds)) {
+    "Report the estimate above. The other rows check what it assumes."
+  } else {
+    "Report the estimate above, and the bounds' interval as the worst case."
+  }
 }

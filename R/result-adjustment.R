@@ -54,10 +54,15 @@ with_giveaways <- function(result) {
 giveaway_words <- function(adjustment, group) {
   found <- adjustment$giveaways[adjustment$giveaways$group == group, ]
   coded <- nzchar(found$code)
-  show_list(unique(c(
-    if (any(coded)) paste(if (sum(coded) > 1L) "The codes" else "The code", show_values(found$code[coded], 3L)),
-    show_text(found$confounder[!coded], quote = "`")
-  )), 4L)
+  show_list(
+    unique(c(
+      if (any(coded)) {
+        paste(if (sum(coded) > 1L) "The codes" else "The code", show_values(found$code[coded], 3L))
+      },
+      show_text(found$confounder[!coded], quote = "`")
+    )),
+    4L
+  )
 }
 
 # Under this share of people compared, a fit shows the call that would model some confounders.
@@ -69,7 +74,11 @@ advise_adjust <- function(fit, source) {
   doubted <- any(fit$cautions$kind %in% c("few_compared", "weight_bias"))
   remedy <- if (doubted || compared < hardly_any * totals$nobs) adjust_remedy(source)
   if (!is.null(remedy)) {
-    lead <- "The strata are small: {show_count(compared)} of {show_people(totals$nobs)} are compared."
+    lead <- if (doubted) {
+      "The strata are too small for this fit."
+    } else {
+      "Only {show_count(compared)} of {show_people(totals$nobs)} are compared."
+    }
     notify(c(lead, remedy), "adjust")
   }
   fit

@@ -189,11 +189,19 @@ fold_matching <- function(matched, rows) {
 
 add_scores <- function(rows, fit, source) {
   options <- ate_options(fit$method, fit$estimand, fit$scale, "none", fit$level, 2, NULL)
-  found <- core(rs_scores, with_sorted_confounders(source), kind_part(fit, "options")(options, source$about))
+  found <- core(
+    rs_scores,
+    with_sorted_confounders(source),
+    kind_part(fit, "options")(options, source$about)
+  )
   many <- has_many_arms(fit$about)
   arms <- if (many) fit$about$arms else c("control", "treated")
   added <- c(
-    if (many) stats::setNames(found$scores, paste0(".score_", arms)) else list(.score = found$scores[[2L]]),
+    if (many) {
+      stats::setNames(found$scores, paste0(".score_", arms))
+    } else {
+      list(.score = found$scores[[2L]])
+    },
     stats::setNames(found$predictions, paste0(".fitted_", arms))
   )
   per_row <- function(values) {

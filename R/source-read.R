@@ -25,7 +25,12 @@ read_source <- function(formula, data, arguments, options, needs_rows = NULL) {
     return(revise_source(source, arguments = arguments, env = baseenv()))
   }
   scope <- new_scope(columns, attr(formula, ".Environment"))
-  terms <- read_formula(formula, scope, lapply(arguments$columns, rlang::quo_get_expr), arguments$adjust)
+  terms <- read_formula(
+    formula,
+    scope,
+    lapply(arguments$columns, rlang::quo_get_expr),
+    arguments$adjust
+  )
   many <- "arms" %in% support[[method]]$data || !is.null(arguments$reference)
   source <- if (lazy) {
     database_source(terms, scope$env, data, arguments, needs_rows, many, options)
@@ -40,7 +45,11 @@ read_source <- function(formula, data, arguments, options, needs_rows = NULL) {
     "data",
     c("arms"[has_many_arms(source$about)], kind_part(source, "feature"))
   )
-  source <- describe_source(with_survey(source, survey), terms = plain_terms(terms), banded = banded_confounders(terms, source$confounders))
+  source <- describe_source(
+    with_survey(source, survey),
+    terms = plain_terms(terms),
+    banded = banded_confounders(terms, source$confounders)
+  )
   revise_source(source, terms = terms, arguments = arguments, env = scope$env)
 }
 

@@ -61,5 +61,8 @@ with_adjust <- function(source, terms, values, read) {
   )
   check_adjusted(columns, terms, lapply(Filter(length, roles), as.double), read$selection)
   kinds <- vapply(values$adjust, adjust_kind, "")
-  describe_source(revise_source(source, adjust = columns), adjust = stats::setNames(names(kinds), kinds))
+  describe_source(
+    revise_source(source, adjust = columns),
+    adjust = stats::setNames(names(kinds), kinds)
+  )
 }

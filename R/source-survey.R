@@ -112,13 +112,15 @@ survey_replicates <- function(design) {
 # A subset has lost its other rows, but still knows how many units each design stratum has.
 survey_units <- function(design) {
   strata <- design$strata[[1L]]
-  home <- match(strata, unique(strata))
-  first <- which(!duplicated(home))
+  # Units are numbered by their labels, so that the folds of a model cannot follow the rows' order.
+  first <- which(!duplicated(strata))
+  first <- first[order(strata[first], method = "radix")]
+  home <- match(strata, strata[first])
   units <- as.double(design$fpc$sampsize[first, 1L])
   cluster <- design$cluster[[1L]]
   pair <- home + length(first) * (match(cluster, unique(cluster)) - 1)
   seen <- which(!duplicated(pair))
-  seen <- seen[order(home[seen])]
+  seen <- seen[order(home[seen], cluster[seen], method = "radix")]
   place <- cumsum(c(0, units))[home[seen]] + sequence(tabulate(home[seen]))
   list(
     weights = as.double(1 / design$prob),

@@ -21,7 +21,8 @@
 #' An interval from this function measures noise, not bias. [strata_bounds()] gives one
 #' that allows for both.
 #'
-#' The outcome may be a censored time, `Surv(time, status)`: see [manystrata-survival].
+#' Measurements, and confounders too many to cross, go in `adjust`: see [manystrata-adjust]. The
+#' outcome may be a censored time, `Surv(time, status)`: see [manystrata-survival].
 #'
 #' @section The assisted method:
 #' Its model is a ridge regression on the table of strata: logistic for an outcome with two
@@ -81,6 +82,9 @@
 #'
 #' # The effect in everyone, with a model for the quarter who were left out
 #' update(fit, method = "assisted")
+#'
+#' # Age and weight as they are
+#' strata_ate(low ~ smoke | race, MASS::birthwt, adjust = ~ age + lwt + ht + ui + ptl)
 #'
 #' # A risk ratio in the treated, and a difference in each subgroup
 #' update(fit, estimand = "ATT", scale = "ratio")

@@ -9,8 +9,9 @@
 #' cannot tell when a code was recorded.
 #'
 #' In `adjust`, both models see each code, whether it recurs, each of its beginnings (so that E11.9
-#' borrows from E11 and E1), and the number of distinct codes. That needs no dictionary. A code or
-#' beginning that fewer than five people have is left out. Give diagnoses, procedures and drugs a
+#' borrows from E11 and E1), pairs of the commonest, and the number of distinct codes. That needs no dictionary. A code or
+#' beginning that fewer than five people have is left out. The weights are then tilted until each arm
+#' has nearly the same codes, since many weak codes confound more than a model can learn. Give diagnoses, procedures and drugs a
 #' term each, so that their codes cannot clash. `strata_diagnose(fit)` lists the codes that
 #' confound most.
 #'
@@ -72,7 +73,11 @@ strata_codes <- function(..., from = NULL, by = NULL, sep = NULL, digits = NULL)
   }
   from <- read_foreign(from)
   lazy <- inherits(from, "tbl_lazy")
-  cohort <- read_ids(by, if (lazy) database_columns(from) else names(check_data(from, "from")), parent.frame())
+  cohort <- read_ids(
+    by,
+    if (lazy) database_columns(from) else names(check_data(from, "from")),
+    parent.frame()
+  )
   people <- unique(cohort$ids[!is.na(cohort$ids)])
   long <- if (lazy) {
     fetch_codes(from, quosures, cohort$name, people)
@@ -99,7 +104,11 @@ code_quosures <- function(quosures) {
   }
   each <- function(quosure) {
     names <- numbered_names(rlang::quo_get_expr(quosure))
-    if (is.null(names)) list(quosure) else lapply(rlang::syms(names), rlang::new_quosure, rlang::quo_get_env(quosure))
+    if (is.null(names)) {
+      list(quosure)
+    } else {
+      lapply(rlang::syms(names), rlang::new_quosure, rlang::quo_get_env(quosure))
+    }
   }
   quosures <- unlist(lapply(unname(quosures), each), recursive = FALSE)
   stats::setNames(quosures, vapply(quosures, function(own) term_name(plain_language(own)), ""))
@@ -136,7 +145,11 @@ code_values <- function(quosures, from) {
 #' @export
 `[<-.manystrata_codes` <- function(x, ..., value) {
   text <- unclass(x)
-  text[...] <- if (is_sets(value) || all(is.na(value))) unclass(value) else strata_codes(value, sep = ",")
+  text[...] <- if (is_sets(value) || all(is.na(value))) {
+    unclass(value)
+  } else {
+    strata_codes(value, sep = ",")
+  }
   new_sets(text)
 }
 
@@ -165,7 +178,12 @@ as.data.frame.manystrata_codes <- function(x, ..., nm = deparse1(substitute(x)))
 
 #' @export
 format.manystrata_codes <- function(x, ...) {
-  shown <- paste0("{", show_text(unescape_codes(rs_distinct_sets(unclass(x))), 40L), "}", recycle0 = TRUE)
+  shown <- paste0(
+    "{",
+    show_text(unescape_codes(rs_distinct_sets(unclass(x))), 40L),
+    "}",
+    recycle0 = TRUE
+  )
   replace(shown, is.na(x), "<NA>")
 }
 

@@ -29,7 +29,15 @@ entry_call <- function(names) {
   for (frame in seq_len(sys.nframe())) {
     name <- Find(function(name) identical(sys.function(frame), topenv()[[name]]), names)
     if (!is.null(name)) {
-      return(plain_call(sys.frame(frame)$call, name))
+      call <- sys.frame(frame)$call
+      # What a wrapper passed on in its dots has only a number there.
+      for (own in names(Filter(
+        function(expr) is.symbol(expr) && grepl("^[.][.][0-9]", expr),
+        as.list(call)
+      ))) {
+        call[[own]] <- eval(call("substitute", as.symbol(own)), sys.frame(frame))
+      }
+      return(plain_call(call, name))
     }
   }
 }

@@ -96,16 +96,16 @@ show_p <- function(p) {
   if (p < 0.001) "p < 0.001" else paste("p =", formatC(p, format = "fg", digits = 2L, flag = "#"))
 }
 
-# Lines of a table whose first column is aligned left and the others right.
-table_lines <- function(columns) {
-  sides <- c("left", rep("right", length(columns) - 1L))
+# Lines of a table whose columns are aligned right, but for those at the places `left`.
+table_lines <- function(columns, left = 1L, gap = "   ") {
+  sides <- ifelse(seq_along(columns) %in% left, "left", "right")
   pad <- function(header, entries, side) {
     entries <- c(header, entries)
     blanks <- strrep(" ", max(nchar(entries, "width")) - nchar(entries, "width"))
     if (side == "left") paste0(entries, blanks) else paste0(blanks, entries)
   }
   padded <- unname(Map(pad, names(columns), columns, sides))
-  trimws(paste0("  ", do.call(paste, c(padded, sep = "   "))), "right")
+  trimws(paste0("  ", do.call(paste, c(padded, sep = gap))), "right")
 }
 
 wrap <- function(...) {

@@ -17,14 +17,22 @@ siblings <- function(binary = TRUE, effect = 0.5, count = 2000L) {
   score <- 0.7 * older + 0.4 * pmax(older, 0)^2 + 0.1 * (data$bmi - 25)
   data$a <- flip(expit(shared + 0.7 * score - 0.8))
   level <- 1.2 * shared + score + 0.2 * data$male
-  if (binary) with_events(data, level - 1.5, effect) else with_numbers(data, level, level + effect * (1 + 0.4 * older))
+  if (binary) {
+    with_events(data, level - 1.5, effect)
+  } else {
+    with_numbers(data, level, level + effect * (1 + 0.4 * older))
+  }
 }
 
 # Age, a skewed marker and kidney function, each also in three bands. `score` is their joint effect.
 measured_people <- function(n, flags = 0L) {
   frailty <- stats::rnorm(n)
   z <- 0.5 * frailty + matrix(stats::rnorm(3L * n, 0, 0.866), n)
-  data <- data.frame(age = 62 + 13 * z[, 1L], crp = exp(1 + 0.7 * z[, 2L]), egfr = 75 - 18 * z[, 3L])
+  data <- data.frame(
+    age = 62 + 13 * z[, 1L],
+    crp = exp(1 + 0.7 * z[, 2L]),
+    egfr = 75 - 18 * z[, 3L]
+  )
   data[c("b1", "b2", "b3")] <- findInterval(z, stats::qnorm(1:2 / 3))
   data$sex <- flip(rep(0.5, n))
   data <- with_flags(data, rep(0.4 * frailty - 1.8, flags))
@@ -32,7 +40,14 @@ measured_people <- function(n, flags = 0L) {
   cbind(data, score = drop(z %*% c(0.6, 0.5, 0.3)) + 0.25 * pmax(z[, 3L], 0)^2)
 }
 
-measured <- function(n = 5000L, flags = 0L, effect = 0, uptake = -0.8, risk = -1.8, selection = 0.8) {
+measured <- function(
+  n = 5000L,
+  flags = 0L,
+  effect = 0,
+  uptake = -0.8,
+  risk = -1.8,
+  selection = 0.8
+) {
   data <- measured_people(n, flags)
   data$a <- flip(expit(uptake + selection * data$score + 0.15 * data$k))
   with_events(data, risk + data$score + 0.2 * data$sex + 0.2 * data$k, effect)
@@ -84,7 +99,10 @@ treating_practices <- function(n = 4000L) {
   data <- measured_people(n)
   data$practice <- sample.int(40L, n, TRUE)
   mix <- stats::rnorm(40L, 0, 0.5)
-  data[c("age", "score")] <- list(data$age + 13 * mix[data$practice], data$score + 0.6 * mix[data$practice])
+  data[c("age", "score")] <- list(
+    data$age + 13 * mix[data$practice],
+    data$score + 0.6 * mix[data$practice]
+  )
   data$a <- flip(expit(mix))[data$practice]
   with_events(data, data$score - 1.8 + stats::rnorm(40L, 0, 0.3)[data$practice])
 }

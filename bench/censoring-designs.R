@@ -35,7 +35,12 @@ dropping_out <- function(n = 4000L, lost = c(0, 1), ratio = 1, pairs = 0, arms =
 crossing_hazards <- function(n = 4000L) {
   data <- dropping_out(n)
   censored <- stats::rexp(n, 0.12 * exp((0.8 * data$sev - 0.5) * data$a))
-  with_follow_up(data, c(0.01, 0.1, 0.6)[data$sev + 1L], censored, shape = c(2, 1, 0.5)[data$sev + 1L])
+  with_follow_up(
+    data,
+    c(0.01, 0.1, 0.6)[data$sev + 1L],
+    censored,
+    shape = c(2, 1, 0.5)[data$sev + 1L]
+  )
 }
 
 # Events are seen, and people are lost, only at yearly visits.
@@ -44,7 +49,10 @@ yearly_visits <- function() {
   sick <- 0.3 * (data$age - 2) + 0.8 * (data$sev - 0.7)
   data <- with_follow_up(data, 0.08 * exp(1.2 * sick), Inf)
   last <- floor(stats::rexp(nrow(data), 0.12 * exp(sick * data$a)))
-  data[c("time", "status")] <- list(pmin(ceiling(data$time), last), as.integer(ceiling(data$time) <= last))
+  data[c("time", "status")] <- list(
+    pmin(ceiling(data$time), last),
+    as.integer(ceiling(data$time) <= last)
+  )
   data
 }
 
@@ -62,8 +70,37 @@ staggered_entry <- function(flags = 0L, n = 10000L) {
 
 # The same loss, but through a measurement.
 frail_dropping_out <- function(n = 4000L) {
-  data <- data.frame(years = stats::rnorm(n, 62, 13), marker = stats::rlnorm(n), sex = flip(rep(0.5, n)))
+  data <- data.frame(
+    years = stats::rnorm(n, 62, 13),
+    marker = stats::rlnorm(n),
+    sex = flip(rep(0.5, n))
+  )
   sick <- (data$years - 62) / 26 + 0.5 * log(data$marker)
   data$a <- flip(expit(sick - 0.5))
   with_follow_up(data, 0.08 * exp(1.2 * sick), stats::rexp(n, 0.12 * exp(sick * data$a)))
+}
+
+# The doubly robust estimator of riskRegression, on Cox models of the same confounders.
+risk_regression <- function(data, confounders) {
+  data[c("a", confounders)] <- lapply(data[c("a", confounders)], factor)
+  model <- function(left) stats::reformulate(c("a", confounders), left)
+  cox <- function(left) do.call(survival::coxph, list(model(left), data, x = TRUE, y = TRUE))
+  Surv <- survival::Surv # nolint: object_name_linter, object_usage_linter.
+  Hist <- prodlim::Hist # nolint: object_name_linter, object_usage_linter.
+  events <- if (max(data$status) > 1L) {
+    riskRegression::CSC(model("Hist(time, status)"), data)
+  } else {
+    cox("Surv(time, status)")
+  }
+  treatment <- stats::glm(stats::reformulate(confounders, "a"), stats::binomial, data)
+  found <- riskRegression::ate(
+    events,
+    treatment,
+    cox("Surv(time, status == 0)"),
+    data,
+    times = 5,
+    cause = 1,
+    verbose = FALSE
+  )
+  as_result(found$diffRisk$estimate, found$diffRisk$se)
 }

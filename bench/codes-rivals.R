@@ -25,14 +25,31 @@ by_scores <- function(scores, a, y) {
 high_dimensional_score <- function(codes, a, y) {
   codes <- as.matrix(codes[, utils::head(order(-Matrix::colSums(codes)), 200L)])
   share <- function(rows) colMeans(codes[rows, ])
-  ratio <- (colSums(codes * y) + 0.1) / (colSums(codes) + 0.1) / (colSums((1 - codes) * y) / colSums(1 - codes))
+  ratio <- (colSums(codes * y) + 0.1) /
+    (colSums(codes) + 0.1) /
+    (colSums((1 - codes) * y) / colSums(1 - codes))
   ratio <- pmax(ratio, 1 / ratio)
   bias <- abs(log((share(a == 1L) * (ratio - 1) + 1) / (share(a == 0L) * (ratio - 1) + 1)))
   chosen <- Matrix::Matrix(codes[, order(-bias)[1:100]], sparse = TRUE)
-  by_scores(drop(stats::predict(glmnet::glmnet(chosen, a, "binomial", lambda = 0), chosen, type = "response")), a, y)
+  by_scores(
+    drop(stats::predict(
+      glmnet::glmnet(chosen, a, "binomial", lambda = 0),
+      chosen,
+      type = "response"
+    )),
+    a,
+    y
+  )
 }
 
 lasso_score <- function(codes, a, y) {
-  fit <- glmnet::cv.glmnet(codes, a, family = "binomial", nfolds = 5L, nlambda = 20L, lambda.min.ratio = 0.02)
+  fit <- glmnet::cv.glmnet(
+    codes,
+    a,
+    family = "binomial",
+    nfolds = 5L,
+    nlambda = 20L,
+    lambda.min.ratio = 0.02
+  )
   by_scores(drop(stats::predict(fit, codes, "lambda.min", type = "response")), a, y)
 }

@@ -5,8 +5,15 @@ source("bench/study.R")
 source("bench/common.R")
 source("bench/codes-rivals.R")
 
-stays <- utils::read.csv(shared_file("diabetes130.csv.gz"), colClasses = "character", na.strings = "?")
-claims <- subset(utils::read.csv(shared_file("synpuf_long.csv.gz"), colClasses = "character"), domain == "dx")
+stays <- utils::read.csv(
+  shared_file("diabetes130.csv.gz"),
+  colClasses = "character",
+  na.strings = "?"
+)
+claims <- subset(
+  utils::read.csv(shared_file("synpuf_long.csv.gz"), colClasses = "character"),
+  domain == "dx"
+)
 
 # Hospital stays have three diagnoses. A year of claims has dozens, and each person here has a random
 # half of one Medicare patient's, since there are only 1,000 of those.
@@ -14,7 +21,9 @@ set.seed(1)
 rows <- sample(split(claims$event_code, claims$person_id), 40000L, TRUE)
 populations <- list(
   stays = strata_codes(stays[c("diag_1", "diag_2", "diag_3")]),
-  claims = strata_codes(lapply(unname(rows), function(codes) codes[stats::runif(length(codes)) < 0.5]))
+  claims = strata_codes(lapply(unname(rows), function(codes) {
+    codes[stats::runif(length(codes)) < 0.5]
+  }))
 )
 
 # Each gives every person's score, from their matrix of codes.
@@ -51,7 +60,10 @@ codes_cell <- function(population, truth, n = 5000L) {
   )
   keys <- list(population = population, truth = truth)
   rivals <- list(hdps = rival(high_dimensional_score), lasso = rival(lasso_score))
-  rbind(slow_cell(keys, draw, fits, 0, "manystrata", times = 150L), slow_cell(keys, draw, rivals, 0, NULL, times = 60L))
+  rbind(
+    slow_cell(keys, draw, fits, 0, "manystrata", times = 150L),
+    slow_cell(keys, draw, rivals, 0, NULL, times = 40L)
+  )
 }
 
 parts <- alist(

@@ -120,7 +120,7 @@ races <- list(
     # Within a standard error of the default's known value.
     right <- function(fit) abs(coef(fit) + 0.0156) < 0.0044
     list(
-      paths = list(`Diabetes data, assisted, against glm` = path(fit, right, 1 / 3, NA, FALSE)),
+      paths = list(`Diabetes data, assisted, against glm` = path(fit, right, 1 / 3, NA)),
       rivals = list(function() stats::glm(model, stats::binomial, data))
     )
   },

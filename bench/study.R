@@ -50,7 +50,16 @@ score <- function(draw, fits, truth, runs) {
 
 # `holds` names the fits whose assumptions hold. One of those that covers less than `near` is
 # run afresh, `more` times as long. `keys` seed the cell, so that it can be rerun alone.
-cell <- function(keys, draw, fits, truth, holds = names(fits), times = runs, more = 5L, near = 0.935) {
+cell <- function(
+  keys,
+  draw,
+  fits,
+  truth,
+  holds = names(fits),
+  times = runs,
+  more = 5L,
+  near = 0.935
+) {
   label <- utf8ToInt(paste(keys, collapse = " "))
   set.seed(sum(label * seq_along(label)))
   truth <- rep_len(truth, length(fits))
@@ -87,5 +96,11 @@ slow_cell <- function(..., times = 200L) cell(..., times = times, more = 3L, nea
 # A rival's estimate and standard error, in the form that `attempt()` reads.
 as_result <- function(estimate, error) {
   margin <- stats::qnorm(0.975) * error
-  list(estimates = list(estimate = estimate, conf.low = estimate - margin, conf.high = estimate + margin))
+  list(
+    estimates = list(
+      estimate = estimate,
+      conf.low = estimate - margin,
+      conf.high = estimate + margin
+    )
+  )
 }

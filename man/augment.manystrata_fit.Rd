@@ -8,7 +8,7 @@
 }
 \arguments{
 \item{x}{A fit from \code{\link[=strata_ate]{strata_ate()}}, or from \code{\link[=strata_rate]{strata_rate()}} with \code{rows = "people"}. The assisted
-method has no such weights, nor has the plug-in where it fills an empty arm.}
+method has no such weights without \code{adjust}, nor has the plug-in where it fills an empty arm.}
 
 \item{data}{The fit's own data frame or survey design. By default, it is sought under the
 name that it has in the fit's call.}
@@ -24,6 +24,12 @@ Every row of \code{data}, in order, with three more columns:
 sampling weight. It is 0 for those left out. In each arm, those compared have a mean of 1.
 }
 
+A fit with \code{adjust} adds \code{.score}, the chance of treatment, and \code{.fitted_control} and
+\code{.fitted_treated}, the outcomes predicted under each arm. With more arms, each has a \code{.score_} and
+a \code{.fitted_} column. \code{.weight} then includes the inverse of the chance of the row's own arm. The
+estimate also uses the predictions, so the weighted means are near it, and not equal to it. For a
+time to an event, these are of the last time in \code{at}.
+
 A row that was dropped, or that \code{subset} did not choose, has \code{NA} for \code{.stratum} and \code{.weight}.
 }
 \description{
@@ -34,7 +40,9 @@ weighted events over the weighted time.
 }
 \details{
 A fit keeps no rows. It is therefore made again from \code{data}, which is refused unless it gives
-the same people, strata, outcomes and estimates. The order of the rows may differ.
+the same people, strata, outcomes and estimates. The order of the rows may differ. A fit
+made inside \code{lapply()} or a function works too, unless its formula, \code{subset}, \code{counts},
+\code{missing} or \code{population} rests on a variable that is gone.
 
 Another tool's standard errors take the weights as given, and need to be robust ones.
 }

@@ -4,12 +4,12 @@
 \name{manystrata-package}
 \alias{manystrata}
 \alias{manystrata-package}
-\title{manystrata: causal effects with many categorical confounders}
+\title{manystrata: causal effects with many confounders}
 \description{
 Start with \code{\link[=strata_ate]{strata_ate()}}, and read \code{vignette("manystrata")}, which follows one cohort from the
 file to the paper. \code{vignette("recipes", "manystrata")} has the other kinds of study, and
 \code{vignette("methods", "manystrata")} says which method to report. \link{manystrata-data} says what
-data the functions take, and \link{manystrata-methods} what each method supports.
+data the functions take, \link{manystrata-adjust} how measurements and codes are modelled, and \link{manystrata-methods} what each method supports.
 }
 \section{The paper's results}{
 
@@ -33,8 +33,8 @@ high-dimensional discrete covariates}, arXiv:2405.00118.\tabular{ll}{
 }
 
 
-The analytic interval, the polynomial and assisted methods, the moment bounds and the
-variance of the second-order estimators are this package's own. They rest on simulation, not
+The analytic interval, the polynomial and assisted methods, the moment bounds, the
+models within strata and the variance of the second-order estimators are this package's own. They rest on simulation, not
 on a theorem: see \code{vignette("mathematics", "manystrata")} and
 \code{vignette("coverage", "manystrata")}.
 }
@@ -52,9 +52,27 @@ Fits, bounds and tables are plain R data, and \code{\link[=saveRDS]{saveRDS()}} 
 a format version. Later releases open them; an earlier release refuses a newer format.
 }
 
-\section{Results saved with version 0.1.0}{
+\section{What to refit}{
 
-They open unchanged. Refit these, which that version got wrong:
+Results saved with an earlier version open unchanged. Refit these, which versions 0.1.0 and
+0.2.0 got wrong:
+\itemize{
+\item \code{strata_rate(rows = "people")} with confounders. It standardised the arms to the same people,
+and so was biased where treatment shortens follow-up more in some strata than in others.
+\item A time to an event whose censoring follows the confounders. Its numbers stay, but there is now a
+warning, and \code{censoring_model = TRUE} mends it.
+\item Fits with measurements in bands. Give the measurements to \code{adjust}.
+\item Fits with \code{weights}, or of a survey, on sparse strata. Their numbers stay, but there is now a
+warning where the weights bias them, and \code{adjust} mends it.
+\item Intervals with an arm in few clusters, or in which a few people with no event stand for many.
+\item Surveys under \code{survey.lonely.psu = "average"} or \code{survey.adjust.domain.lonely}.
+\item The assisted method on costs and other skewed amounts.
+\item A status or a case that was given as a factor or by value labels. Check in the print that the
+right value is the event.
+\item A \code{difftime} as \code{at}, where the time was divided, as by 365.25.
+}
+
+Version 0.1.0 also got these wrong:
 \itemize{
 \item Bounds on strata of fixed size, such as twins, or with under 10 events in an arm.
 \item The polynomial method's interval, which could be too narrow.

@@ -3,6 +3,7 @@
 \name{manystrata-reporting}
 \alias{manystrata-reporting}
 \alias{model_parameters.manystrata_fit}
+\alias{model_parameters.manystrata_bounds}
 \title{Fits in reporting tools}
 \usage{
 model_parameters.manystrata_fit(
@@ -11,9 +12,16 @@ model_parameters.manystrata_fit(
   exponentiate = FALSE,
   ...
 )
+
+model_parameters.manystrata_bounds(
+  model,
+  ci = model$level,
+  exponentiate = FALSE,
+  ...
+)
 }
 \arguments{
-\item{model}{A fit.}
+\item{model}{A fit, or bounds.}
 
 \item{ci}{A number between 0 and 1: the interval's level. \code{NULL} gives no interval.}
 
@@ -31,9 +39,19 @@ A data frame of class \code{parameters_model}.
 estimates, intervals and degrees of freedom. modelsummary and gtsummary build their tables from
 those. See \code{vignette("recipes", "manystrata")} for recipes.
 }
+\details{
+Bounds have no estimate, so each effect takes two rows, one for either bound. Both rows carry the
+same interval, which is that of the effect.
+
+\code{parameters::compare_parameters()} takes only the classes on a list of its own, and tables of
+parameters. So give it \code{parameters::model_parameters()} of each fit, as in the example.
+}
 \examples{
 \dontshow{if (rlang::is_installed(c("MASS", "parameters"))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- strata_ate(low ~ smoke | race + ht + ui, MASS::birthwt, scale = "ratio")
 parameters::model_parameters(fit, exponentiate = TRUE)
+
+fits <- list(default = fit, assisted = update(fit, method = "assisted"))
+parameters::compare_parameters(lapply(fits, parameters::model_parameters, exponentiate = TRUE))
 \dontshow{\}) # examplesIf}
 }

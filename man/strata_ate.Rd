@@ -23,7 +23,9 @@ strata_ate(
   at = NULL,
   measure = c("risk", "rmst"),
   censoring = NULL,
-  population = NULL
+  population = NULL,
+  adjust = NULL,
+  censoring_model = NULL
 )
 }
 \arguments{
@@ -73,12 +75,18 @@ As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are co
 \item{measure}{A string: the \code{"risk"} of the event by \code{at}, or the restricted mean time free of
 it (\code{"rmst"}).}
 
-\item{censoring}{A column, without quotes, or several joined by \code{+}: the groups within which
-censoring is taken as random.}
+\item{censoring}{A column, without quotes, or several joined by \code{+}: categories that censoring
+depends on.}
 
 \item{population}{Another population to standardise to: a data frame of the confounders, with a
 row for each person or, given a column \code{.weight}, for each stratum. Or a whole number d, for d
 equally likely strata.}
+
+\item{adjust}{A one-sided formula, such as \code{~ age + egfr + sex}: confounders that are modelled and
+make no strata. \code{.} stands for every column that has no other use. See \link{manystrata-adjust}.}
+
+\item{censoring_model}{A logical: whether to model how censoring depends on the confounders. The
+default is \code{TRUE} with \code{adjust}, and otherwise \code{FALSE}.}
 }
 \value{
 A fit of class \code{manystrata_fit}: see \link{manystrata-fit} for its methods.
@@ -107,7 +115,8 @@ out, as they are often the sickest.
 An interval from this function measures noise, not bias. \code{\link[=strata_bounds]{strata_bounds()}} gives one
 that allows for both.
 
-The outcome may be a censored time, \code{Surv(time, status)}: see \link{manystrata-survival}.
+Measurements, and confounders too many to cross, go in \code{adjust}: see \link{manystrata-adjust}. The
+outcome may be a censored time, \code{Surv(time, status)}: see \link{manystrata-survival}.
 }
 \section{The assisted method}{
 
@@ -120,7 +129,7 @@ is that of \code{"homogeneous"}.
 
 The model learns from what strata have in common, so give each confounder as its own term,
 not pasted into one label. It cannot find a difference that neither the levels nor their rarity
-reveal: the estimate is then about as biased as the default, and only \code{\link[=strata_bounds]{strata_bounds()}} holds.
+reveal: the estimate can then be as biased as the default, and only \code{\link[=strata_bounds]{strata_bounds()}} holds.
 Where a level never has one of the arms, the model extrapolates. Both intervals widen for
 that, by as much as the penalty allows the level to differ.
 }
@@ -159,6 +168,9 @@ tidy(fit)
 
 # The effect in everyone, with a model for the quarter who were left out
 update(fit, method = "assisted")
+
+# Age and weight as they are
+strata_ate(low ~ smoke | race, MASS::birthwt, adjust = ~ age + lwt + ht + ui + ptl)
 
 # A risk ratio in the treated, and a difference in each subgroup
 update(fit, estimand = "ATT", scale = "ratio")

@@ -38,7 +38,8 @@ strata_bounds(
   subset = NULL,
   at = NULL,
   measure = c("risk", "rmst"),
-  censoring = NULL
+  censoring = NULL,
+  censoring_model = NULL
 )
 }
 \arguments{
@@ -105,8 +106,11 @@ As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are co
 \item{measure}{A string: the \code{"risk"} of the event by \code{at}, or the restricted mean time free of
 it (\code{"rmst"}).}
 
-\item{censoring}{A column, without quotes, or several joined by \code{+}: the groups within which
-censoring is taken as random.}
+\item{censoring}{A column, without quotes, or several joined by \code{+}: categories that censoring
+depends on.}
+
+\item{censoring_model}{A logical: whether to model how censoring depends on the confounders. The
+default is \code{TRUE} with \code{adjust}, and otherwise \code{FALSE}.}
 }
 \value{
 An object of class \code{manystrata_bounds}. \code{tidy()} gives a data frame of \code{term},
@@ -116,7 +120,8 @@ An object of class \code{manystrata_bounds}. \code{tidy()} gives a data frame of
 \description{
 Gives a range for the average effect that allows for the worst that the empty arms
 could hold, and a confidence interval around it. It assumes no unmeasured confounding and
-a bounded outcome. It needs neither equal effects, nor positivity, nor few strata.
+a bounded outcome. It needs neither equal effects, nor positivity, nor few strata. For a time to
+an event, it assumes of censoring what a fit does.
 }
 \details{
 \code{"manski"} gives each empty arm the lowest and then the highest possible outcome.
@@ -129,8 +134,9 @@ sets and households break that. The data are checked for it, and Manski's bounds
 over, with a warning.
 
 Report the interval, not only the bounds: they are estimates too, and the moment bounds can
-meet, or fall outside Manski's, by chance. The interval is a normal one. With few strata and
-hardly anyone left out it can be narrower than a fit's, which takes t. Report the wider then.
+meet, or fall outside Manski's, by chance. The interval is a normal one, or t with clusters or
+a survey. With few strata and hardly anyone left out it can be narrower than a fit's, which
+always takes t. Report the wider then.
 
 Where an arm has under 10
 events or non-events, or its outcomes are piled at one end of \code{range}, the interval keeps at

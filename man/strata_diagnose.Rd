@@ -8,11 +8,18 @@
 \alias{strata_diagnose}
 \title{Who cannot be compared, and how much it could matter}
 \usage{
-\method{plot}{manystrata_diagnosis}(x, ...)
+\method{plot}{manystrata_diagnosis}(x, what = c("strata", "balance", "scores"), ...)
 
 \method{print}{manystrata_diagnosis}(x, ...)
 
-\method{tidy}{manystrata_diagnosis}(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...)
+\method{tidy}{manystrata_diagnosis}(
+  x,
+  conf.int = FALSE,
+  conf.level = 0.95,
+  exponentiate = FALSE,
+  what = c("strata", "balance", "effective", "scores"),
+  ...
+)
 
 strata_diagnose(
   formula,
@@ -24,11 +31,14 @@ strata_diagnose(
   weights = NULL,
   cluster = NULL,
   by = NULL,
-  subset = NULL
+  subset = NULL,
+  adjust = NULL
 )
 }
 \arguments{
 \item{x}{A result of \code{strata_diagnose()}.}
+
+\item{what}{A string: the table or plot wanted. The default describes the strata.}
 
 \item{...}{\code{tidy()} passes over arguments that are meant for other models. Otherwise unused.}
 
@@ -61,6 +71,9 @@ values, is analysed as a subgroup.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
+
+\item{adjust}{A one-sided formula, such as \code{~ age + egfr + sex}: confounders that are modelled and
+make no strata. \code{.} stands for every column that has no other use. See \link{manystrata-adjust}.}
 }
 \value{
 An object of class \code{manystrata_diagnosis}. \code{plot()} shows the people by the size
@@ -106,6 +119,23 @@ Leaving out a confounder always brings people back, and may bring confounding ba
 them. Choose confounders from what you know of the subject, and use this advice to see
 where coarser levels would help most.
 }
+\section{Balance}{
+
+With \code{adjust}, or for a fit that has it, the diagnosis also shows how well the weights balance the
+arms. A fit's are for its own estimand, and otherwise they are for the ATE.
+\itemize{
+\item \code{tidy(x, what = "balance")} has a row for each measurement, and for each \code{level} of a category,
+up to its 50 commonest. A set of codes has its number of codes, and the 25 codes that would
+confound most if each acted alone. The columns are the mean or share in the \code{arm} and in the
+reference, before and after weighting, and their standardised differences \code{smd_before} and
+\code{smd_after}. Both divide by the pooled standard deviation before weighting. Under 0.1 is the usual
+aim. The outcome model corrects for what is left, if it is right.
+\item \code{tidy(x, what = "effective")} has each arm's effective sample size \code{before} and \code{after}.
+\item \code{tidy(x, what = "scores")} counts each arm's \code{people} by their chance of an arm, in twenty bins.
+\item \code{plot(x, what = "balance")} and \code{plot(x, what = "scores")} draw the first and the last.
+}
+}
+
 \examples{
 \dontshow{if (requireNamespace("MASS", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 diagnosis <- strata_diagnose(low ~ smoke | race + ht + ui + ptl + ftv, MASS::birthwt)

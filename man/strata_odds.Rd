@@ -19,8 +19,8 @@ strata_odds(
 }
 \arguments{
 \item{formula}{A formula, \code{case ~ exposure | confounder1 + confounder2}. The outcome is 0/1,
-logical, yes/no or \code{cbind(cases, controls)}. A table from \code{\link[=strata_table]{strata_table()}} may stand in place
-of \code{formula} and \code{data}.}
+logical, yes/no, case/control or \code{cbind(cases, controls)}. A table from \code{\link[=strata_table]{strata_table()}} may
+stand in place of \code{formula} and \code{data}.}
 
 \item{data}{A data frame or a list. If absent, the columns are sought in the formula's
 environment.}

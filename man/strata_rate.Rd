@@ -32,8 +32,8 @@ environment.}
 
 \item{rows}{A string, \code{"people"} or \code{"cells"}. It has no default.}
 
-\item{estimand}{A string: whose rates are compared. That is everyone (\code{"ATE"}), the treated
-(\code{"ATT"}) or the controls (\code{"ATC"}), or strata weighted by overlap (\code{"ATO"}).}
+\item{estimand}{A string: whose person-time is the standard. That is everyone's (\code{"ATE"}), that
+of the treated (\code{"ATT"}) or of the controls (\code{"ATC"}), or strata weighted by overlap (\code{"ATO"}).}
 
 \item{scale}{A string: the \code{"ratio"} of the standardised rates, or their \code{"difference"}.}
 
@@ -64,16 +64,17 @@ each arm's person-\code{time}, and takes a rate's interval on the log scale. For
 \code{nobs()} and \code{glance()} count is rows.
 }
 \description{
-Standardises each arm's rate over the strata that hold every arm, and gives their ratio or
-difference. It assumes no unmeasured confounding, and leaves one-arm strata out.
+Standardises each arm's rate to the same person-time, over the strata that hold every arm, and
+gives their ratio or difference. It assumes no unmeasured confounding, and leaves one-arm strata
+out. Follow-up may be shorter in one arm, and more so in some strata than in others.
 }
 \details{
 Say what a row is, because neither formula serves the other case:
 \itemize{
-\item \code{"people"}: each row is one person, with any number of events. An arm's rate is its
-standardised events over its standardised time, as in a Poisson regression on matching
-weights. The interval allows for overdispersion and for sparse strata. Add up a person's
-rows first, as each counts as one person. If that cannot be done, give \code{cluster}.
+\item \code{"people"}: each row is one person, with any number of events. In large strata this is direct
+standardisation, and the ATO's ratio is Mantel and Haenszel's. A small stratum's weight leans
+on each arm's mean follow-up, since an event cuts its own short. The interval allows for
+overdispersion and for sparse strata.
 \item \code{"cells"}: each row is a cell of a table, with no head count. Strata are weighted by
 person-time, and the variances are Poisson. The ATO's ratio is Mantel and Haenszel's, with
 Greenland and Robins's variance. Under the other estimands a cell with little time can carry
@@ -81,11 +82,11 @@ much weight, and the interval widens for that. It is far too narrow for rows tha
 and there is a warning where they look so.
 }
 
-The ratio for people is one of whole arms. Where follow-up ends at the first event, the arm
-with the higher rate loses its riskiest people sooner. That ratio then lies nearer to 1 than the
-ratio within strata, and by far if risks are high and differ much between strata. For a common
-ratio within strata, as a Poisson or Cox regression gives, add up the events and time of each
-stratum and arm, and use \code{rows = "cells"} with \code{estimand = "ATO"}.
+For start-stop rows, use \code{rows = "people"} with \code{time = stop - start} and \code{cluster = id}. A
+person's rows in one stratum and arm are then added up, which gives the result for whole people,
+and the print says so. Clusters are taken as people where they outnumber the rows of an average
+one, and at least half lie in a single stratum and arm. If most people change stratum, as with
+current age, add up each person's rows within stratum and arm yourself.
 
 A row with no person-time and no events is left out, with a message. Events without
 person-time are an error. Rates are per unit of \code{time}: for rates per 1,000 person-years,

@@ -17,7 +17,8 @@ and \code{upper} bounds of the paper's Proposition 3. It also gives rates of the
 error, without their constants:
 \itemize{
 \item \code{rate_plugin}: \eqn{d^2/n^2 + 1/n}.
-\item \code{rate_minimax}: \eqn{d^2/(n \log n)^2 + 1/n}, a lower bound for any estimator.
+\item \code{rate_minimax}: \eqn{d^2/(n \log n)^2 + 1/n}, a lower bound for any estimator while d is at
+most about \eqn{n \log n}.
 \item \code{rate_homogeneous}: \eqn{d/n^2 + 1/n}, under equal effects, and for the WATE with the
 strata's shares known.
 }

@@ -5,7 +5,16 @@ library(testthat)
 
 # lintr looks here for the functions that scripts and tests share.
 invisible(source_test_helpers("tests/testthat", globalenv()))
-for (file in c("paths", "study", "assisted-designs", "assisted-rivals")) {
+for (file in c(
+  "paths",
+  "study",
+  "assisted-designs",
+  "assisted-rivals",
+  "adjust-designs",
+  "censoring-designs",
+  "codes-rivals",
+  "public-rivals"
+)) {
   source(file.path("bench", paste0(file, ".R")))
 }
 source("tools/engine.R")

@@ -78,6 +78,8 @@ expect_as_memory <- function(fun, formula, data, lazy, ..., tolerance = 1e-8) {
     if (is.character(result)) {
       return(result)
     }
+    # Only rows in memory can be advised on `adjust`.
+    said <- said[said != "manystrata_message_adjust"]
     kept <- c("arms", "event", "levels", "subgroups", "dropped", "weightless", "extent")
     list(tidy(result), result$about[kept], result$panel, result$overlap, sort(said))
   }
@@ -91,7 +93,11 @@ expect_terms_as_r <- function(terms, data, lazy, env = parent.frame()) {
   names(terms) <- sprintf("t%d", seq_along(terms))
   found <- with_database(lazy, function(db) {
     quosures <- lapply(c(terms, place = quote(row)), rlang::new_quosure, env)
-    db <- expect_silent(translate_terms(revise_database(db, names = names(quosures)), lazy, quosures))
+    db <- expect_silent(translate_terms(
+      revise_database(db, names = names(quosures)),
+      lazy,
+      quosures
+    ))
     write <- function(term) {
       if (term$kind %in% c("text", "any")) term$sql else sql_as_double(db, term)
     }

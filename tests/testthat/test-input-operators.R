@@ -20,7 +20,7 @@ test_that("another model's terms are refused, with what to write here", {
   expect_all_refuse("cluster = id", y ~ a | x + survival::cluster(id), data)
   expect_all_refuse("cluster = id", y ~ a + x + (1 | id), data)
   expect_all_refuse("Person-time goes in", y ~ a | x + offset(log(k)), data)
-  expect_all_refuse("cut\\(w, breaks\\)", y ~ a | s(w), data)
+  expect_all_refuse("adjust = ~ w", y ~ a | s(w), data)
 })
 
 test_that("an 'or' of conditions and a user's own function are still confounders", {

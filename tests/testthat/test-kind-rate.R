@@ -13,7 +13,7 @@ test_that("the arms of a rate have their events, person-time and crude rate", {
 
 test_that("a rate has the methods of any fit", {
   data <- cohort()
-  fit <- strata_rate(visits ~ a | x + z, data, t, "people", by = g)
+  fit <- strata_rate(visits ~ a | z, data, t, "people", by = g)
   again <- update(fit, level = 0.8)
   expect_equal(tidy(fit, conf.level = 0.8), tidy(again))
   expect_equal(tidy(fit, what = "arms", conf.level = 0.8), tidy(again, what = "arms"))

@@ -50,7 +50,7 @@ test_that("each method and option is that of the peer's pseudo-values", {
   columns <- c("estimate", "std.error", "df")
   for (status in c("status", "cause")) {
     data$end <- data[[status]]
-    for (measure in measures) {
+    for (measure in c("risk", "rmst")) {
       data$pseudo <- peer_pseudo(data$t, data$end, data$a, 10.5, measure)
       for (option in options) {
         fit <- function(...) tidy(quietly(do.call(strata_ate, c(list(..., data = data), option))))
@@ -159,4 +159,129 @@ test_that("a fit is plain data, and update() notices another follow-up", {
   expect_refusal(strata_evalue(update(fit, measure = "rmst")), "risk ratio")
   at <- 9
   expect_refusal(update(fit, level = 0.9), "`at`")
+})
+
+# The sick are treated more and, if treated, lost sooner. Treatment has no effect.
+lost_if_sick <- function(n = 6000, dependence = 1, seed = 1) {
+  withr::local_seed(seed)
+  data <- data.frame(sev = sample(0:2, n, TRUE), g = sample(2, n, TRUE))
+  data$a <- rbinom(n, 1, plogis(data$sev - 1))
+  rate <- 0.04 * 3^data$sev
+  ends <- cbind(rexp(n, rate), rexp(n, 0.1 * exp(dependence * data$a * (data$sev - 1))))
+  data[c("t", "status")] <- list(pmin(ends[, 1], ends[, 2]), as.integer(ends[, 1] < ends[, 2]))
+  structure(data, risk = mean(1 - exp(-5 * rate)), rmst = mean((1 - exp(-5 * rate)) / rate))
+}
+
+test_that("a model of censoring gives the true risks and mean times where pseudo-values do not", {
+  data <- lost_if_sick()
+  expect_caution(
+    plain <- strata_ate(Surv(t, status) ~ a | sev, data, at = 5),
+    "censoring_model = TRUE"
+  )
+  expect_lt(confint(plain)[[2]], 0)
+  expect_caution(strata_bounds(Surv(t, status) ~ a | sev, data, at = 5), "Censoring follows")
+  for (measure in c("risk", "rmst")) {
+    fit <- strata_ate(
+      Surv(t, status) ~ a | sev,
+      data,
+      at = 5,
+      measure = measure,
+      censoring_model = TRUE
+    )
+    arms <- tidy(fit, what = "arms")
+    expect_lt(max(abs(arms$estimate - attr(data, measure)) / arms$std.error), 3)
+  }
+  expect_match(printed(fit), "Censoring is modelled")
+  bounds <- tidy(strata_bounds(Surv(t, status) ~ a | sev, data, at = 5, censoring_model = TRUE))
+  expect_between(0, bounds$conf.low, bounds$conf.high)
+})
+
+test_that("the model is on with `adjust`, and sees its columns, its codes and those of `censoring`", {
+  data <- transform(lost_if_sick(), dx = c("", "I10", "I50")[sev + 1])
+  formula <- Surv(t, status) ~ a | 1
+  expect_covers(fit <- strata_ate(formula, data, at = 5, adjust = ~sev), 0)
+  expect_covers(strata_ate(formula, data, at = 5, adjust = ~ strata_codes(dx)), 0)
+  expect_caution(update(fit, censoring_model = FALSE), "Censoring follows")
+  expect_equal(nrow(augment(fit)), 6000)
+  crude <- tidy(
+    strata_ate(formula, data, at = 5, censoring = sev, censoring_model = TRUE),
+    what = "arms"
+  )
+  expect_equal(
+    crude$estimate,
+    c(tapply(1 - exp(-0.2 * 3^data$sev), data$a, mean)),
+    tolerance = 0.05,
+    ignore_attr = TRUE
+  )
+})
+
+test_that("with nobody censored before `at`, the modelled outcome is the outcome", {
+  data <- transform(cohort(), t = ifelse(cause == "censored", 40, t + v))
+  fit <- function(...) {
+    strata_ate(Surv(t, cause) ~ a | x + z, data, at = 12, censoring_model = TRUE, ...)
+  }
+  expect_equal(figures(fit()), figures(strata_ate(t <= 12 & cause == "relapse" ~ a | x + z, data)))
+  expect_equal(figures(fit(measure = "rmst")), figures(strata_ate(pmin(t, 12) ~ a | x + z, data)))
+})
+
+test_that("with no confounder and few distinct times, the model gives Aalen and Johansen's risks", {
+  data <- cohort()
+  fit <- strata_ate(Surv(t, cause) ~ a | 1, data, at = 8, censoring_model = TRUE)
+  expect_equal(
+    unname(coef(fit)),
+    peer_difference(data$t, as.integer(data$cause) - 1, data$a),
+    tolerance = 1e-6
+  )
+  expect_equal(figures(fit), figures(update(fit, censoring_model = FALSE)), tolerance = 1e-3)
+})
+
+test_that("under independent censoring the model costs little, and the check is silent", {
+  data <- lost_if_sick(dependence = 0)
+  plain <- expect_silent(strata_ate(Surv(t, status) ~ a | sev + g, data, at = 5))
+  fit <- update(plain, censoring_model = TRUE)
+  expect_within_noise(fit, plain, 0.6)
+  expect_lt(tidy(fit)$std.error / tidy(plain)$std.error, 1.1)
+})
+
+test_that("the model takes every option, and neither the order of rows nor their counting matters", {
+  data <- cohort()
+  fit <- function(data, ...) {
+    quietly(strata_ate(Surv(t, cause) ~ a | x + z, data, ..., censoring_model = TRUE))
+  }
+  one <- fit(data, at = 10)
+  expect_same(fit(data[600:1, ], at = 10), one, tolerance = 1e-9)
+  expect_same(
+    fit(data, at = 10, counts = k),
+    fit(data[rep(1:600, data$k), ], at = 10),
+    tolerance = 1e-9
+  )
+  expect_equal(unname(coef(fit(data, at = c(5, 10)))[2]), unname(coef(one)))
+  expect_equal(
+    unname(coef(fit(data, at = 10, by = g))[2]),
+    unname(coef(fit(data[data$g == "m", ], at = 10))),
+    tolerance = 1e-4
+  )
+  options <- list(
+    list(method = "assisted"),
+    list(method = "polynomial"),
+    list(estimand = "ATT", weights = "w"),
+    list(estimand = "ATO", cluster = "id"),
+    list(population = data[1:300, ]),
+    list(interval = "bootstrap", replicates = 50)
+  )
+  for (own in options) {
+    plain <- quietly(do.call(strata_ate, c(list(Surv(t, cause) ~ a | x + z, data, at = 10), own)))
+    expect_within_noise(do.call(fit, c(list(data, at = 10), own)), plain, 1)
+  }
+  expect_refusal(strata_ate(y ~ a | x, data, censoring_model = TRUE), "no effect")
+  expect_refusal(strata_ate(timed, data, at = 5, censoring_model = "yes"), "TRUE or FALSE")
+})
+
+test_that("a group that ends early is shown the model, which says that it extrapolates", {
+  data <- lost_if_sick(dependence = 0)
+  data <- transform(data, status = status * (g == 1 | t < 2), t = ifelse(g == 1, t, pmin(t, 2)))
+  fit <- function(...) strata_ate(Surv(t, status) ~ a | sev, data, at = 5, censoring = g, ...)
+  expect_refusal(fit(), "censoring_model =\\s+TRUE")
+  expect_caution(modelled <- fit(censoring_model = TRUE), "extrapolates")
+  expect_covers(modelled, 0)
 })

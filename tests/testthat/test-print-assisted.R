@@ -1,9 +1,9 @@
-test_that("an assisted fit says who was compared, whom the model speaks for, and what it assumes", {
+test_that("an assisted fit says who was compared, whom the model predicts, and what it assumes", {
   fit <- strata_ate(birthwt_formula, birthwt(), "assisted")
   text <- printed(fit)
   expect_match(text, "Compared exactly: 142 people in 16 strata with both arms.", fixed = TRUE)
-  expect_match(text, "The model speaks for: 47 people (25%) in 35 strata", fixed = TRUE)
-  expect_match(text, "gets right how the people it speaks for differ from those compared")
+  expect_match(text, "Predicted by a model: 47 people (25%) in 35 strata", fixed = TRUE)
+  expect_match(text, "gets right how those predicted differ from those compared")
   expect_match(text, "assisted (above)", fixed = TRUE)
   expect_no_match(text, "Left out|Many are left out")
   expect_lte(length(capture.output(print(fit))), 24)
@@ -12,13 +12,13 @@ test_that("an assisted fit says who was compared, whom the model speaks for, and
 
 test_that("people outside the target group are said to train the model, if there is one", {
   text <- printed(strata_ate(birthwt_formula, birthwt(), "assisted", "ATT"))
-  expect_match(text, "The model speaks for: 25 treated people")
+  expect_match(text, "Predicted by a model: 25 treated people")
   expect_match(text, "Used only to fit the model: 22 controls")
 
   data <- transform(people(), z = ifelse(a == 0 & x > 20, "s", z))
   text <- printed(strata_ate(y ~ a | z, data, "assisted", "ATT"))
   expect_match(text, "Not needed: .* no model was needed")
-  expect_no_match(text, "speaks for")
+  expect_no_match(text, "Predicted")
 })
 
 test_that("the ATO names no model", {

@@ -18,3 +18,14 @@ test_that("a default fit to twins notes that its bounds are Manski's, and does n
   expect_match(text, "manski bounds .* fixed sizes")
   expect_no_match(text, "moment|polynomial")
 })
+
+test_that("the print says how each row takes the unmatched, and which to report", {
+  fit <- function(...) printed(quietly(strata_ate(birthwt_formula, birthwt(), ...)))
+  expect_match(fit(), "as like the matched.*as 0, which biases.*report method = \"assisted\"")
+  expect_match(
+    fit("assisted"),
+    "as a model predicts.*at worst and at best Report the estimate above"
+  )
+  expect_match(fit("plugin"), "Report another method")
+  expect_no_match(printed(strata_ate(low ~ smoke | race, birthwt())), "Method|Report")
+})

@@ -104,7 +104,7 @@ test_that("a fit that no weights give is refused with the reason", {
   data <- people()
   withr::local_seed(1)
   expect_refusal(augment(quietly(strata_ate(formula, data, "plugin"))), "fills empty arms")
-  expect_refusal(augment(strata_ate(formula, data, "assisted")), "through a model")
+  expect_refusal(augment(strata_ate(formula, data, "assisted")), "predicts the outcomes")
   expect_refusal(augment(strata_ate(strata_table(formula, data)), data), "from a table")
   expect_refusal(augment(quietly(strata_crossfit(formula, data))), "not a weighted comparison")
   expect_refusal(augment(strata_odds(formula, data)), "not a weighted comparison")

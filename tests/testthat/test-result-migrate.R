@@ -38,7 +38,9 @@ test_that("every object of format 2 opens, and gives what its data gives now", {
   formula <- outcome ~ treatment | stratum + site
   timed <- Surv(years, outcome) ~ treatment | stratum
   results <- saved[!grepl("data|table", names(saved))]
-  for (name in setdiff(names(results), c("bootstrap", "crossfit", "fused", "survey"))) {
+  # That release standardised rates to people, and not to person-time.
+  expect_equal(nobs(quietly(update(saved$rate))), nobs(saved$rate))
+  for (name in setdiff(names(results), c("bootstrap", "crossfit", "fused", "survey", "rate"))) {
     expect_equal(tidy(results[[name]]), tidy(quietly(update(results[[name]]))), label = name)
   }
   expect_equal(tidy(strata_ate(saved$arms_table)), tidy(saved$arms))

@@ -87,7 +87,7 @@ test_that("the assisted method reaches strata that the data lack", {
   fit <- function(...) strata_ate(formula, grid, ..., subset = x != z, population = table)
   expect_equal(unname(coef(quietly(fit()))), 3)
   expect_equal(unname(coef(quietly(fit("assisted")))), 7.5, tolerance = 0.05)
-  expect_match(printed(quietly(fit("assisted"))), "50% of the population, for which the model")
+  expect_match(printed(quietly(fit("assisted"))), "50% of the population, which a model predicts")
 })
 
 test_that("a number means equally likely strata", {

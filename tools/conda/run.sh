@@ -1,6 +1,6 @@
 #!/bin/sh
 # Runs a command under the R of a conda-forge environment, with the checkout installed for it.
-# Usage: tools/conda/run.sh current|spark <command>. Each environment's packages are listed here.
+# Usage: tools/conda/run.sh current|spark|rivals <command>. Each environment's packages are listed here.
 set -e
 packages="tools/conda/$1.txt"
 home="$PWD/.build/conda"
@@ -32,5 +32,6 @@ for spark in "$prefix"/lib/python*/site-packages/pyspark; do
   [ ! -d "$spark" ] || export SPARK_HOME="$spark" JAVA_HOME="$prefix/lib/jvm"
 done
 
-tools/quick.sh tools/install.sh "$build"
+# The rivals are timed, so they get the build that users have.
+if [ "$prefix" = "$home/rivals" ]; then tools/install.sh "$build"; else tools/quick.sh tools/install.sh "$build"; fi
 exec "$@"

@@ -180,7 +180,11 @@ fit_case("population uniform", strata_ate(y ~ a | x, people, population = 200))
 # Where an interval needs care ---------------------------------------------------------------------
 
 fit_case("few clusters", {
-  strata_ate(v ~ a | z, transform(people, site = ifelse(a == 1L, id %% 4L, 4L + id)), cluster = site)
+  strata_ate(
+    v ~ a | z,
+    transform(people, site = ifelse(a == 1L, id %% 4L, 4L + id)),
+    cluster = site
+  )
 })
 heavy <- data.frame(
   x = rep(1:2, each = 4),

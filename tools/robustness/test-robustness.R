@@ -105,16 +105,19 @@ test_that("the package installs from git, and runs", {
   address <- paste0("file://", normalizePath("../.."))
   quick <- shQuote(normalizePath("../quick.sh"))
   withr::local_dir(library)
-  output <- run_r(before = quick, bquote({
-    remotes::install_git(
-      .(address),
-      lib = .(library),
-      dependencies = FALSE,
-      force = TRUE,
-      git = "external"
-    )
-    library(manystrata, lib.loc = .(library))
-    print(strata_ate(low ~ smoke | race + ht + ui + ptl + ftv, MASS::birthwt))
-  }))
+  output <- run_r(
+    before = quick,
+    bquote({
+      remotes::install_git(
+        .(address),
+        lib = .(library),
+        dependencies = FALSE,
+        force = TRUE,
+        git = "external"
+      )
+      library(manystrata, lib.loc = .(library))
+      print(strata_ate(low ~ smoke | race + ht + ui + ptl + ftv, MASS::birthwt))
+    })
+  )
   expect_match(output, "Risk difference: 0.113")
 })

@@ -50,13 +50,16 @@ fn rs_adjusted(source: Robj, options: Robj, context: Robj) -> Robj {
 fn rs_scores(source: Robj, options: Robj, context: Robj) -> Robj {
     let (source, options) = (Argument::new(&source), Argument::new(&options));
     let (spec, rows) = (Spec::from_r(&options), source.field("n").number() as usize);
-    let work = |tables: &[Table], covariates: &[Covariate], job: &Job| scores(tables, rows, covariates, &spec, job);
+    let work =
+        |tables: &[Table], covariates: &[Covariate], job: &Job| scores(tables, rows, covariates, &spec, job);
     if source.optional("follow_up").is_none() {
         return with_tables(&source, &context, work, |found| found.to_r());
     }
     let timed = Timed::new(&source, &options);
     let whole = |job: &Job| {
-        timed.with(job, |own| own.at_last(Detail::Full, spec.estimand, job, |tables, job| work(tables, own.adjust, job)))
+        timed.with(job, |own| {
+            own.at_last(Detail::Full, spec.estimand, job, |tables, job| work(tables, own.adjust, job))
+        })
     };
     run(&context, whole, |found| found.to_r())
 }
@@ -64,7 +67,11 @@ fn rs_scores(source: Robj, options: Robj, context: Robj) -> Robj {
 impl ToR for Scores {
     fn to_r(&self) -> Robj {
         let by_arm = |arms: &[Vec<f64>]| list(arms.iter().map(|own| doubles(own.iter().copied())));
-        record!(matching = self.matching.to_r(), scores = by_arm(&self.chances), predictions = by_arm(&self.outcomes))
+        record!(
+            matching = self.matching.to_r(),
+            scores = by_arm(&self.chances),
+            predictions = by_arm(&self.outcomes)
+        )
     }
 }
 

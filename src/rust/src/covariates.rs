@@ -34,7 +34,8 @@ impl<'a> Covariates<'a> {
     }
 
     pub fn with<T>(&self, job: &Job, work: impl FnOnce(&[Covariate]) -> Result<T>) -> Result<T> {
-        let read = |given: &Given<'a>| Sets::read(if let Given::Sets(texts) = given { texts } else { &[] }, job);
+        let read =
+            |given: &Given<'a>| Sets::read(if let Given::Sets(texts) = given { texts } else { &[] }, job);
         let sets = self.0.iter().map(read).collect::<Result<Vec<_>>>()?;
         let each = self.0.iter().zip(&sets).map(|(given, sets)| match given {
             Given::Category(column) => Covariate::Category(column),

@@ -3,7 +3,7 @@
 use crate::argument::Argument;
 use crate::options::{methods, FromR, ESTIMANDS};
 use crate::output::ToR;
-use crate::results::{overlap, Bounded, Analysed};
+use crate::results::{overlap, Analysed, Bounded};
 use crate::source::{Coded, Source};
 use crate::worker::run;
 use extendr_api::prelude::*;

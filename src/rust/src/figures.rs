@@ -16,8 +16,13 @@ fn position(index: usize) -> f64 {
 }
 
 /// The items of every group that has figures, each with its group's position.
-fn gathered<'a, I: IntoIterator>(groups: &'a [Group<Fit>], items: impl Fn(&'a Figures) -> I) -> Vec<(f64, I::Item)> {
-    let own = |(at, group): (usize, &'a Group<Fit>)| Some((position(at), group.result.as_ref().ok()?.adjustment.as_deref()?));
+fn gathered<'a, I: IntoIterator>(
+    groups: &'a [Group<Fit>],
+    items: impl Fn(&'a Figures) -> I,
+) -> Vec<(f64, I::Item)> {
+    let own = |(at, group): (usize, &'a Group<Fit>)| {
+        Some((position(at), group.result.as_ref().ok()?.adjustment.as_deref()?))
+    };
     let fitted = groups.iter().enumerate().filter_map(own);
     fitted.flat_map(|(group, own)| items(own).into_iter().map(move |item| (group, item))).collect()
 }
@@ -44,7 +49,12 @@ pub fn adjustment(groups: &[Group<Fit>]) -> Option<Robj> {
     });
     Some(record!(
         links = whole.iter().map(|(_, own)| name_of(&LINKS, own.link)).collect::<Vec<_>>(),
-        models = columns!(&whole, |(group, own)| "group" = *group, "splits" = own.splits as f64, "unsupported" = own.unsupported),
+        models = columns!(
+            &whole,
+            |(group, own)| "group" = *group,
+            "splits" = own.splits as f64,
+            "unsupported" = own.unsupported
+        ),
         errors = columns!(&errors, |(group, own)| "group" = *group, "plain" = *own.0, "splits" = *own.1),
         codes = codes(differences.iter().map(|(_, own)| &own.aspect)),
         differences = columns!(
@@ -62,7 +72,13 @@ pub fn adjustment(groups: &[Group<Fit>]) -> Option<Robj> {
         ),
         giveaway_codes = codes(giveaways.iter().map(|(_, own)| &own.1)),
         giveaways = columns!(&giveaways, |(group, own)| "group" = *group, "column" = position(own.0)),
-        effective = columns!(&effective, |(group, own)| "group" = *group, "arm" = position(own.0), "before" = own.1[0], "after" = own.1[1]),
+        effective = columns!(
+            &effective,
+            |(group, own)| "group" = *group,
+            "arm" = position(own.0),
+            "before" = own.1[0],
+            "after" = own.1[1]
+        ),
         scores = columns!(
             &bins,
             |(group, (own, bin))| "group" = *group,

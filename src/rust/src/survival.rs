@@ -4,7 +4,7 @@ use crate::argument::Argument;
 use crate::covariates::Covariates;
 use crate::options::FromR;
 use crate::output::{list, or_null, positions, ToR};
-use crate::results::{Bounded, Analysed};
+use crate::results::{Analysed, Bounded};
 use crate::source::{column, Coded};
 use crate::worker::run;
 use extendr_api::prelude::*;
@@ -89,7 +89,11 @@ fn rs_survival_bounds(source: Robj, options: Robj, context: Robj) -> Robj {
 fn rs_attendance(source: Robj, options: Robj, context: Robj) -> Robj {
     let options = Argument::new(&options);
     let (timed, at) = (Timed::new(&Argument::new(&source), &options), options.field("at").doubles());
-    run(&context, |job: &Job| attendance(&timed.follow_up(), timed.coded.rows().by, at, job), |found| found.to_r())
+    run(
+        &context,
+        |job: &Job| attendance(&timed.follow_up(), timed.coded.rows().by, at, job),
+        |found| found.to_r(),
+    )
 }
 
 impl ToR for Attendance {

@@ -27,13 +27,3 @@ pub const CONTROL: usize = 0;
 pub const TREATED: usize = 1;
 /// Those two arms.
 pub const ARMS: [usize; 2] = [CONTROL, TREATED];
-/// TEMPORARY
-pub fn tune(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let all = ALL.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_string(), v.parse().ok()?)))
-            .collect()
-    });
-    all.iter().find(|each| each.0 == name).map_or(default, |each| each.1)
-}

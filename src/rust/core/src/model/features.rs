@@ -49,7 +49,8 @@ impl Feature {
                 Feature::of_measurement(&values, counts, job)
             }
             Covariate::Sets(sets) => {
-                let sizes: Vec<f64> = rows.iter().map(|&row| sets.of_row(row as usize).count() as f64).collect();
+                let sizes: Vec<f64> =
+                    rows.iter().map(|&row| sets.of_row(row as usize).count() as f64).collect();
                 Feature::of_measurement(&sizes, counts, job)
             }
         }
@@ -124,7 +125,11 @@ fn tops(sorted: &[(f64, f64)], quantiles: f64) -> Vec<f64> {
             held = 0.0;
         }
     }
-    if found.len() > MOST_LEVELS { tops(sorted, quantiles / 2.0) } else { found }
+    if found.len() > MOST_LEVELS {
+        tops(sorted, quantiles / 2.0)
+    } else {
+        found
+    }
 }
 
 fn standardiser(sorted: &[(f64, f64)]) -> impl Fn(f64) -> f32 {

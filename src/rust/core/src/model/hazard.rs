@@ -100,7 +100,8 @@ impl Profile<'_> {
         let (lives, rows, terms) = (&self.lives, &self.by_arm[arm], self.design.basis.terms.len());
         let before = cumulative(self.baseline(arm, relative).into_iter());
         let risk = |row: usize| lives.mass(row) * relative[row];
-        let mut matrix = self.design.products(rows, |row| risk(row) * lives.exposed(row, &before), self.job)?;
+        let mut matrix =
+            self.design.products(rows, |row| risk(row) * lives.exposed(row, &before), self.job)?;
         let mut means = vec![vec![0.0; terms]; lives.steps];
         let stay = |row: &u32| (lives.stays[*row as usize].steps as usize, lives.stays[*row as usize].failed);
         for alike in rows.chunk_by(|a, b| stay(a) == stay(b)) {
@@ -139,7 +140,8 @@ impl Likelihood for Profile<'_> {
             loss -= seen.map(|(events, hazard)| events * hazard.ln()).sum::<f64>();
             let before = cumulative(baseline.into_iter());
             let mut totals = self.totals(rows, |row| {
-                lives.mass(row) * (f64::from(lives.stays[row].event) - relative[row] * lives.exposed(row, &before))
+                lives.mass(row)
+                    * (f64::from(lives.stays[row].event) - relative[row] * lives.exposed(row, &before))
             })?;
             totals[0] = 0.0;
             self.design.spread(&totals, arm, &mut score);
@@ -206,15 +208,18 @@ impl<'a> Hazard<'a> {
             let of_step = |((mean, own), &events): ((&Vec<f64>, &f64), &f64)| {
                 (if events > 0.0 { own / events } else { 0.0 }) - dot(mean, &response)
             };
-            let shifts: Vec<f64> = means.iter().zip(&by_step[arm]).zip(&profile.events[arm]).map(of_step).collect();
+            let shifts: Vec<f64> =
+                means.iter().zip(&by_step[arm]).zip(&profile.events[arm]).map(of_step).collect();
             let plain = cumulative(self.baselines[arm].iter().copied());
-            let shifted = cumulative(self.baselines[arm].iter().zip(&shifts).map(|(hazard, shift)| hazard * shift));
+            let shifted =
+                cumulative(self.baselines[arm].iter().zip(&shifts).map(|(hazard, shift)| hazard * shift));
             let slopes: Vec<f32> = response.iter().map(|&slope| slope as f32).collect();
             profile.design.each_tile(rows, profile.job, |tile| {
                 for (row, own) in tile.rows.iter().map(|&row| row as usize).zip(tile.predict(&slopes)) {
                     let (own, stay) = (f64::from(own), lives.stays[row]);
                     let seen = if stay.event { own + shifts[stay.steps as usize] } else { 0.0 };
-                    pulls[row] = seen - relative[row] * (own * lives.exposed(row, &plain) + lives.exposed(row, &shifted));
+                    pulls[row] = seen
+                        - relative[row] * (own * lives.exposed(row, &plain) + lives.exposed(row, &shifted));
                 }
             })?;
         }

@@ -37,19 +37,22 @@ impl<'a> Learner<'a> {
         Ok(Learner { ridge: Ridge::fit(basis, &task, job)?, task, columns, sets: None })
     }
 
-    /// Adds sparse terms, whose scale is `slack` times the one that predicts best in `split`.
-    pub fn add_sets(&mut self, terms: &'a Terms, slack: f64, split: &Split, job: &Job) -> Result<()> {
+    /// Adds sparse terms, at the scale that predicts best in `split`.
+    pub fn add_sets(&mut self, terms: &'a Terms, split: &Split, job: &Job) -> Result<()> {
         let betas = vec![self.ridge.beta.clone(); FOLDS];
         let best = Joint::new(&self.ridge, &self.task, terms, split, betas, job)?.best_scale(job)?;
-        self.sets = Some((terms, slack * best));
+        self.sets = Some((terms, best));
         Ok(())
     }
 
     /// Each fold's dense coefficients, and what any sparse terms add to each row's linear predictor.
     fn regress(&self, split: &Split, held: &[Share], job: &Job) -> Result<(Vec<Vec<f64>>, Vec<Lanes>)> {
-        let betas = held.iter().map(|share| self.ridge.without(share, &self.task, job)).collect::<Result<_>>()?;
+        let betas =
+            held.iter().map(|share| self.ridge.without(share, &self.task, job)).collect::<Result<_>>()?;
         match self.sets {
-            Some((terms, scale)) => Joint::new(&self.ridge, &self.task, terms, split, betas, job)?.fit(scale, job),
+            Some((terms, scale)) => {
+                Joint::new(&self.ridge, &self.task, terms, split, betas, job)?.fit(scale, job)
+            }
             None => Ok((betas, Vec::new())),
         }
     }

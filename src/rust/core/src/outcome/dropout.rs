@@ -17,7 +17,12 @@ const LEAST_EXPECTED: f64 = 5.0;
 
 /// Compares the people censored at each level of a confounder, in each arm, with those that their group's
 /// hazard of censoring leads one to expect. It asks whether one confounder stands out, or all do together.
-pub fn follows_confounders(follow_up: &FollowUp, confounders: &[Column], horizon: Horizon, job: &Job) -> Result<bool> {
+pub fn follows_confounders(
+    follow_up: &FollowUp,
+    confounders: &[Column],
+    horizon: Horizon,
+    job: &Job,
+) -> Result<bool> {
     let rows = sample(follow_up);
     let keys: Vec<(u64, f64)> = rows.iter().map(|&row| (follow_up.key(row), follow_up.count(row))).collect();
     let steps = Steps::new(&mut keys.clone(), horizon, job)?;
@@ -26,7 +31,8 @@ pub fn follows_confounders(follow_up: &FollowUp, confounders: &[Column], horizon
     let mut leaving = vec![[0.0; 2]; follow_up.groups() * width];
     let place = |(&row, &(key, people)): (&usize, &(u64, f64))| {
         let exit = steps.exit(key);
-        let (at, censored) = (follow_up.group(row) * width + exit.steps, f64::from(exit.status == CENSORED) * people);
+        let (at, censored) =
+            (follow_up.group(row) * width + exit.steps, f64::from(exit.status == CENSORED) * people);
         leaving[at] = [leaving[at][0] + people, leaving[at][1] + censored];
         (row, at, people, censored)
     };
@@ -52,8 +58,13 @@ fn sample(follow_up: &FollowUp) -> Vec<usize> {
     let selection = follow_up.selection;
     let kept = selection.keep.map_or(selection.rows, |keep| keep.iter().filter(|&&flag| flag != 0).count());
     let stride = kept.div_ceil(MOST_ROWS).max(1);
-    let place = |start: usize| start + ((start as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 33) as usize % stride;
-    (0..selection.rows).step_by(stride).map(place).filter(|&row| row < selection.rows && selection.has(row)).collect()
+    let place =
+        |start: usize| start + ((start as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 33) as usize % stride;
+    (0..selection.rows)
+        .step_by(stride)
+        .map(place)
+        .filter(|&row| row < selection.rows && selection.has(row))
+        .collect()
 }
 
 fn cumulative_hazard(leaving: &[[f64; 2]]) -> impl Iterator<Item = f64> + '_ {

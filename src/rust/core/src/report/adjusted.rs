@@ -117,6 +117,7 @@ pub fn with_adjusted<T>(
         }
         let predictions = average.predictions();
         let mut adjusted = Adjusted::new(cohort, &predictions, spec.estimand, spec.method.one_arm, job)?;
+        adjusted.balance_codes(job)?;
         adjusted.confine(|mean| nuisance.outcome.nearest(mean));
         let finished = Finished { table, adjusted, nuisance, average: &average, spec };
         if wanted >= MOST_SPLITS || finished.is_settled(job)? {
@@ -219,7 +220,12 @@ impl Finished<'_> {
     }
 }
 
-pub fn analyse_adjusted(tables: &[Table], covariates: &[Covariate], spec: &Spec, job: &Job) -> Result<Analysis> {
+pub fn analyse_adjusted(
+    tables: &[Table],
+    covariates: &[Covariate],
+    spec: &Spec,
+    job: &Job,
+) -> Result<Analysis> {
     let groups = each_group(tables, job, |table, census, _, job| {
         with_adjusted(table, census, covariates, spec, job, |finished| finished.fit(census, covariates, job))
     })?;

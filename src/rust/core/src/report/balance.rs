@@ -85,12 +85,19 @@ impl Summary {
     }
 }
 
-pub fn balance(adjusted: &Adjusted, covariates: &[Covariate], confounders: &[Column], job: &Job) -> Result<Balance> {
+pub fn balance(
+    adjusted: &Adjusted,
+    covariates: &[Covariate],
+    confounders: &[Column],
+    job: &Job,
+) -> Result<Balance> {
     let (cohort, rows) = (adjusted.cohort, &weighed(adjusted, job)?);
     let columns = job.map(covariates.len() + confounders.len(), |column| {
         let (mut aspects, mut telling) = (Vec::new(), Vec::new());
         match covariates.get(column) {
-            Some(Covariate::Measurement(values)) => aspects = of_measurement(rows, cohort.arms, |row| values[row]),
+            Some(Covariate::Measurement(values)) => {
+                aspects = of_measurement(rows, cohort.arms, |row| values[row])
+            }
             Some(Covariate::Category(codes)) => aspects = of_category(rows, cohort.arms, codes)?,
             Some(Covariate::Sets(sets)) => {
                 aspects = of_measurement(rows, cohort.arms, |row| sets.of_row(row).count() as f64);
@@ -100,8 +107,13 @@ pub fn balance(adjusted: &Adjusted, covariates: &[Covariate], confounders: &[Col
             None if confounders[column - covariates.len()].levels > MOST_LEVELS as u64 => (),
             None => aspects = of_category(rows, cohort.arms, &confounders[column - covariates.len()])?,
         }
-        telling.extend((column < covariates.len() && gives_away(cohort, &cohort.features[column])).then_some(Aspect::Mean));
-        let each = aspects.iter().flat_map(|(aspect, arms)| (1..arms.len()).map(move |arm| difference(column, aspect, arm, arms)));
+        telling.extend(
+            (column < covariates.len() && gives_away(cohort, &cohort.features[column]))
+                .then_some(Aspect::Mean),
+        );
+        let each = aspects
+            .iter()
+            .flat_map(|(aspect, arms)| (1..arms.len()).map(move |arm| difference(column, aspect, arm, arms)));
         Ok((each.collect::<Vec<_>>(), telling.into_iter().map(move |aspect| (column, aspect))))
     })?;
     let (differences, giveaways): (Vec<_>, Vec<_>) = columns.into_iter().unzip();
@@ -151,13 +163,21 @@ fn of_measurement(rows: &[Weighed], arms: usize, value: impl Fn(usize) -> f64) -
             add_to(&mut missing[own.arm], &own.weights);
         }
     }
-    let means: Vec<[f64; 2]> = (0..arms).map(|arm| [0, 1].map(|when| totals[arm][when] / known[arm][when])).collect();
+    let means: Vec<[f64; 2]> =
+        (0..arms).map(|arm| [0, 1].map(|when| totals[arm][when] / known[arm][when])).collect();
     let mut squares = vec![0.0; arms];
-    seen().for_each(|(own, value)| squares[own.arm] += own.weights[0] * (value / unit - means[own.arm][0]).powi(2));
-    let summary = |arm: usize| Summary { means: means[arm].map(|mean| unit * mean), sd: unit * (squares[arm] / known[arm][0]).sqrt() };
+    seen().for_each(|(own, value)| {
+        squares[own.arm] += own.weights[0] * (value / unit - means[own.arm][0]).powi(2)
+    });
+    let summary = |arm: usize| Summary {
+        means: means[arm].map(|mean| unit * mean),
+        sd: unit * (squares[arm] / known[arm][0]).sqrt(),
+    };
     let mut aspects = vec![(Aspect::Mean, (0..arms).map(summary).collect())];
     if missing.iter().any(|weights| weights[0] > 0.0) {
-        let share = |arm: usize| Summary::of_share(missing[arm], [0, 1].map(|when| missing[arm][when] + known[arm][when]));
+        let share = |arm: usize| {
+            Summary::of_share(missing[arm], [0, 1].map(|when| missing[arm][when] + known[arm][when]))
+        };
         aspects.push((Aspect::Missing, (0..arms).map(share).collect()));
     }
     aspects
@@ -166,7 +186,8 @@ fn of_measurement(rows: &[Weighed], arms: usize, value: impl Fn(usize) -> f64) -
 fn of_category(rows: &[Weighed], arms: usize, column: &Column) -> Result<Aspects> {
     let levels = column.levels as usize;
     ensure_memory(levels * arms, 32)?;
-    let (mut parts, mut wholes, mut sizes) = (vec![[0.0; 2]; levels * arms], vec![[0.0; 2]; arms], vec![0.0; levels]);
+    let (mut parts, mut wholes, mut sizes) =
+        (vec![[0.0; 2]; levels * arms], vec![[0.0; 2]; arms], vec![0.0; levels]);
     for own in rows {
         let level = column.code(own.row as usize);
         add_to(&mut parts[level * arms + own.arm], &own.weights);
@@ -177,7 +198,9 @@ fn of_category(rows: &[Weighed], arms: usize, column: &Column) -> Result<Aspects
     shown.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]));
     shown.truncate(MOST_LEVELS);
     shown.sort_unstable();
-    let shares = |level: usize| (0..arms).map(|arm| Summary::of_share(parts[level * arms + arm], wholes[arm])).collect();
+    let shares = |level: usize| {
+        (0..arms).map(|arm| Summary::of_share(parts[level * arms + arm], wholes[arm])).collect()
+    };
     Ok(shown.into_iter().map(|level| (Aspect::Level(level), shares(level))).collect())
 }
 
@@ -187,21 +210,36 @@ fn difference(column: usize, aspect: &Aspect, arm: usize, arms: &[Summary]) -> D
     let standardised = [0, 1].map(|when| {
         let gap = own.means[when] - reference.means[when];
         // A constant has no spread, and differs only by rounding.
-        if gap.abs() <= 1e-12 * own.means[when].abs() { 0.0 } else { gap / sd }
+        if gap.abs() <= 1e-12 * own.means[when].abs() {
+            0.0
+        } else {
+            gap / sd
+        }
     });
-    Difference { column, aspect: aspect.clone(), arm, means: own.means, reference_means: reference.means, standardised }
+    Difference {
+        column,
+        aspect: aspect.clone(),
+        arm,
+        means: own.means,
+        reference_means: reference.means,
+        standardised,
+    }
 }
 
 /// With two arms, only the chance of the second is shown.
 fn histograms(adjusted: &Adjusted) -> Vec<Histogram> {
     let cohort = adjusted.cohort;
     let (arms, first) = (cohort.arms, usize::from(cohort.arms == 2));
-    let empty = |at: usize| Histogram { arm: at % arms, chance_of: first + at / arms, bins: [[0.0; 2]; SCORE_BINS] };
+    let empty =
+        |at: usize| Histogram { arm: at % arms, chance_of: first + at / arms, bins: [[0.0; 2]; SCORE_BINS] };
     let mut all: Vec<Histogram> = (0..(arms - first) * arms).map(empty).collect();
     for entry in cohort.entries().filter(|&entry| adjusted.parts[entry] > 0.0) {
         for own in all.iter_mut().skip(cohort.arm[entry] as usize).step_by(arms) {
             let bin = (adjusted.weighting.scores[entry * arms + own.chance_of] * SCORE_BINS as f64) as usize;
-            add_to(&mut own.bins[bin.min(SCORE_BINS - 1)], &[cohort.counts[entry], cohort.mass(entry) * adjusted.parts[entry]]);
+            add_to(
+                &mut own.bins[bin.min(SCORE_BINS - 1)],
+                &[cohort.counts[entry], cohort.mass(entry) * adjusted.parts[entry]],
+            );
         }
     }
     all
@@ -211,7 +249,9 @@ fn histograms(adjusted: &Adjusted) -> Vec<Histogram> {
 pub fn is_telling(people: &[f64], totals: &[f64]) -> bool {
     let (holders, everyone) = (people.iter().sum::<f64>(), totals.iter().sum::<f64>());
     people.iter().zip(totals).any(|(&own, &arm)| {
-        own.min(everyone - arm) >= PEOPLE_TO_TELL && own >= TELLING[0] * arm && holders - own < TELLING[1] * (everyone - arm)
+        own.min(everyone - arm) >= PEOPLE_TO_TELL
+            && own >= TELLING[0] * arm
+            && holders - own < TELLING[1] * (everyone - arm)
     })
 }
 
@@ -229,5 +269,6 @@ fn gives_away(cohort: &Cohort, feature: &Feature) -> bool {
     let (within, people) = (cells.chunks_exact(cohort.arms).map(variation).sum::<f64>(), cohort.people());
     let spare = people - feature.people.len() as f64;
     let explained = 1.0 - within / spare / (variation(&totals) / (people - 1.0));
-    (spare >= people / 2.0 && explained >= GIVEAWAY) || cells.chunks_exact(cohort.arms).any(|own| is_telling(own, &totals))
+    (spare >= people / 2.0 && explained >= GIVEAWAY)
+        || cells.chunks_exact(cohort.arms).any(|own| is_telling(own, &totals))
 }

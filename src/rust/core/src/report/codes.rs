@@ -33,7 +33,8 @@ pub fn leading_codes(
             errors[code] += error;
         }
     }
-    let (part, heads) = (|code: usize| &parts[code * arms..][..arms], |code: usize| &people[code * arms..][..arms]);
+    let (part, heads) =
+        (|code: usize| &parts[code * arms..][..arms], |code: usize| &people[code * arms..][..arms]);
     let bias = |code: usize| {
         let share = |arm: usize| part(code)[arm][0] / part(count)[arm][0];
         let gap = (0..arms).fold(0.0_f64, |most, arm| most.max((share(arm) - share(CONTROL)).abs()));
@@ -41,12 +42,16 @@ pub fn leading_codes(
         (gap * errors[code].abs() / (spread + 1.0)) as f32
     };
     let marks = |code: usize| is_telling(heads(code), heads(count));
-    let mut ranked: Vec<(bool, f32, usize)> =
-        (0..count).filter(|&code| heads(code).iter().any(|&own| own > 0.0)).map(|code| (marks(code), bias(code), code)).collect();
+    let mut ranked: Vec<(bool, f32, usize)> = (0..count)
+        .filter(|&code| heads(code).iter().any(|&own| own > 0.0))
+        .map(|code| (marks(code), bias(code), code))
+        .collect();
     ranked.sort_by(|a, b| b.0.cmp(&a.0).then(b.1.total_cmp(&a.1)));
     ranked.truncate(LISTED);
     let aspect = |code: usize| Aspect::Code(sets.codes[code].to_vec());
     telling.extend(ranked.iter().filter(|own| own.0).map(|own| aspect(own.2)));
-    let shares = |code: usize| part(code).iter().zip(part(count)).map(|(&own, &all)| Summary::of_share(own, all)).collect();
+    let shares = |code: usize| {
+        part(code).iter().zip(part(count)).map(|(&own, &all)| Summary::of_share(own, all)).collect()
+    };
     Ok(ranked.into_iter().map(|(.., code)| (aspect(code), shares(code))).collect())
 }

@@ -49,10 +49,11 @@ impl Followed<'_> {
         let spec = Spec { panel: spec.panel && self.horizons.len() == 1, ..*spec };
         let resampled = matches!(spec.interval, Interval::Bootstrap { .. });
         let detail = if self.adjust.is_empty() { spec.detail() } else { Detail::Full };
-        let all = self.checked(detail, resampled, spec.estimand, job, |tables, _, job| match self.adjust {
-            [] => analyse(tables, &spec, job),
-            covariates => analyse_adjusted(tables, covariates, &spec, job),
-        })?;
+        let all =
+            self.checked(detail, resampled, spec.estimand, job, |tables, _, job| match self.adjust {
+                [] => analyse(tables, &spec, job),
+                covariates => analyse_adjusted(tables, covariates, &spec, job),
+            })?;
         let worded = |(mut analysis, cautions): (Analysis, Vec<Vec<Caution>>)| {
             add_cautions(&mut analysis.groups, cautions, |fit| &mut fit.cautions);
             let fits = analysis.groups.iter_mut().filter_map(|group| group.result.as_mut().ok());
@@ -101,12 +102,14 @@ impl Followed<'_> {
     ) -> Result<Results<T>> {
         let Some(&last) = self.horizons.last() else { return Ok(Vec::new()) };
         let suspect = !self.modelled
-            && (!self.adjust.is_empty() || follows_confounders(&self.follow_up, self.rows.confounders, last, job)?);
+            && (!self.adjust.is_empty()
+                || follows_confounders(&self.follow_up, self.rows.confounders, last, job)?);
         let mut all = self.each(detail, resampled, estimand, &job.part(1 + usize::from(suspect)), work)?;
         if let Some((_, cautions)) = all.last_mut().filter(|_| suspect) {
             let spec = Spec { estimand, ..Spec::plain(&homogeneous::METHOD, 0.95) };
             let fit = |modelled: bool, job: &Job| {
-                Followed { modelled, ..*self }.at_last(spec.detail(), estimand, job, |tables, job| analyse(tables, &spec, job))
+                Followed { modelled, ..*self }
+                    .at_last(spec.detail(), estimand, job, |tables, job| analyse(tables, &spec, job))
             };
             let (plain, modelled) = (fit(false, &job.part(10))?, fit(true, job)?);
             let each = plain.groups.iter().zip(&modelled.groups);
@@ -126,12 +129,15 @@ impl Followed<'_> {
         let count = self.horizons.len();
         let sorted = || Timeline::new(self.follow_up, self.horizons[count - 1].at, &job.part(count + 1));
         let mut timeline = (!self.modelled).then(sorted).transpose()?;
-        let kinds = timeline.as_ref().filter(|_| resampled).map(|timeline| Kinds::new(timeline, job)).transpose()?;
+        let kinds =
+            timeline.as_ref().filter(|_| resampled).map(|timeline| Kinds::new(timeline, job)).transpose()?;
         let (mut results, mut values) = (Vec::new(), Vec::new());
         for (at, &horizon) in self.horizons.iter().enumerate() {
             let (job, cautions) = (&job.part(count - at), Vec::new());
             let (own, cautions) = match &timeline {
-                Some(timeline) => (timeline.values(horizon, values, &job.part(10))?.ok_or(Error::PastFollowUp)?, cautions),
+                Some(timeline) => {
+                    (timeline.values(horizon, values, &job.part(10))?.ok_or(Error::PastFollowUp)?, cautions)
+                }
                 None => {
                     let job = &job.stage(Stage::Modelling, 0.5);
                     completed(&self.rows, &self.follow_up, self.predictors, horizon, estimand, job)?
@@ -154,7 +160,11 @@ impl Followed<'_> {
     }
 }
 
-fn add_cautions<T>(groups: &mut [Group<T>], cautions: Vec<Vec<Caution>>, own: impl Fn(&mut T) -> &mut Vec<Caution>) {
+fn add_cautions<T>(
+    groups: &mut [Group<T>],
+    cautions: Vec<Vec<Caution>>,
+    own: impl Fn(&mut T) -> &mut Vec<Caution>,
+) {
     for (group, cautions) in groups.iter_mut().zip(cautions) {
         if let Ok(result) = &mut group.result {
             own(result).extend(cautions);

@@ -3,6 +3,7 @@ use crate::effect::SCALES;
 use crate::people::*;
 use manystrata_core::estimate::bounds::BoundsMethod;
 use manystrata_core::estimate::estimand::Estimand;
+use manystrata_core::estimate::reach::{Reach, BANDS};
 use manystrata_core::estimate::target::Scale;
 use manystrata_core::report::bounds::{bounds, Bounds, BoundsSpec};
 use manystrata_core::runtime::caution::Caution;
@@ -110,4 +111,31 @@ fn one_stratum_with_few_events_gets_at_least_newcombes_interval() {
     assert_eq!(interval([(0, 20), (0, 10)]).map(|end| (end * 1e4).round()), [-1611.0, 2775.0]);
     let [low, high] = interval([(3, 10), (9, 10)]);
     assert!((low - 0.1705).abs() < 1e-4 && high >= 0.8090);
+}
+
+/// Of `people` in an arm, each falls in a stratum with the chance `share`. This is the mean of h over their count.
+fn mean_reach(people: i32, share: f64, b: f64) -> f64 {
+    let (mut chance, mut mean) = ((1.0 - share).powi(people), 0.0);
+    for own in 0..=people {
+        mean += chance * Reach(vec![[b; BANDS]]).h(0, f64::from(own), 1.0);
+        chance *= f64::from(people - own) / f64::from(own + 1) * share / (1.0 - share);
+    }
+    mean
+}
+
+#[test]
+fn the_polynomial_overstates_an_arm_by_at_most_one_over_its_people_less_one() {
+    for people in [2, 3, 5, 20, 100] {
+        let (m, mut most) = (f64::from(people), 0.0_f64);
+        for share in [1e-4, 0.01, 0.1, 0.5, 0.9] {
+            let best = (1.0 - share) / (share * (m - 1.0));
+            for b in [0.0, 0.3, 1.0, 10.0, best] {
+                let (excess, x) = (mean_reach(people, share, b) - 1.0, b * share / (1.0 - share));
+                let formula = (1.0 - share).powi(people) * (2.0 * m * x - m * (m - 1.0) * x * x - 1.0);
+                assert!((excess - formula).abs() < 1e-9 * (1.0 + formula.abs()), "{people} {share} {b}");
+                most = most.max(excess);
+            }
+        }
+        assert!(most <= 1.0 / (m - 1.0) && most > 0.98 / (m - 1.0), "{people}: {most}");
+    }
 }

@@ -48,11 +48,22 @@ pub fn complete(
     let lives = |status: usize| {
         let weights = if status == CENSORED { &cohort.weights } else { &weights };
         let stays = exits.iter().map(|&exit| stay(exit, status)).collect();
-        Lives { stays, steps: steps.times.len(), counts: &cohort.counts, weights, arm: &cohort.arm, arms: cohort.arms }
+        Lives {
+            stays,
+            steps: steps.times.len(),
+            counts: &cohort.counts,
+            weights,
+            arm: &cohort.arm,
+            arms: cohort.arms,
+        }
     };
     let seen = |status: usize| exits.iter().any(|exit| exit.status == status);
     let scores = job.map(COMPLETE, |status| {
-        Ok(if seen(status) && seen(CENSORED) { code_score(cohort, setting, &lives(status), &inner)? } else { None })
+        Ok(if seen(status) && seen(CENSORED) {
+            code_score(cohort, setting, &lives(status), &inner)?
+        } else {
+            None
+        })
     })?;
     let hazards = job.map(COMPLETE, |status| {
         let fit = || Hazard::fit(setting.basis(cohort, scores[status].as_slice()), lives(status), &inner);
@@ -120,7 +131,11 @@ fn balancing_weights(cohort: &Cohort, setting: &Setting, estimand: Estimand, job
         weight
     };
     let raw: Vec<f64> = cohort.arm.iter().map(|&arm| arm as usize).enumerate().map(weight).collect();
-    Ok(raw.iter().zip(&cohort.arm).map(|(raw, &arm)| raw * sums[arm as usize][0] / sums[arm as usize][1]).collect())
+    Ok(raw
+        .iter()
+        .zip(&cohort.arm)
+        .map(|(raw, &arm)| raw * sums[arm as usize][0] / sums[arm as usize][1])
+        .collect())
 }
 
 /// With sets of codes, each entry's log relative hazard as the other folds predict it, to be one dense term.
@@ -131,13 +146,21 @@ fn code_score(cohort: &Cohort, setting: &Setting, lives: &Lives, job: &Job) -> R
     let clock = cumulative((0..lives.steps).map(|_| 1.0));
     let exposure = |entry: usize| lives.exposed(entry, &clock).max(0.5);
     let events = |entry: usize| f64::from(lives.stays[entry].event);
-    let total = |value: &dyn Fn(usize) -> f64| cohort.entries().map(|at| cohort.mass(at) * value(at)).sum::<f64>();
+    let total =
+        |value: &dyn Fn(usize) -> f64| cohort.entries().map(|at| cohort.mass(at) * value(at)).sum::<f64>();
     let (time, rate) = (total(&exposure) / cohort.people(), total(&events) / total(&exposure));
     let weights: Vec<f64> = cohort.entries().map(|at| cohort.weights[at] * exposure(at) / time).collect();
     let y = cohort.entries().map(|at| events(at) / exposure(at) / rate).collect();
-    let task = Task { link: Link::Log, y, counts: &cohort.counts, weights: &weights, arm: &cohort.arm, arms: cohort.arms };
+    let task = Task {
+        link: Link::Log,
+        y,
+        counts: &cohort.counts,
+        weights: &weights,
+        arm: &cohort.arm,
+        arms: cohort.arms,
+    };
     let deck = Deck::new(&cohort.counts, &setting.ties, lives.stays.iter().map(|stay| stay.event.into()));
-    let means = setting.learner(task, cohort, &deck, 1.0, job)?.predict(&deck.deal(0, job)?, job)?;
+    let means = setting.learner(task, cohort, &deck, job)?.predict(&deck.deal(0, job)?, job)?;
     let own = |at: usize| f64::from(means[at * cohort.arms + cohort.arm[at] as usize]).max(1e-9).ln();
     Feature::of_measurement(&cohort.entries().map(own).collect::<Vec<_>>(), &cohort.counts, job).map(Some)
 }
@@ -163,7 +186,11 @@ struct Course {
 impl Course {
     fn new(steps: &Steps, horizon: Horizon) -> Course {
         let step = |&time: &f64| Step { payoffs: horizon.payoffs(time), followed: 1.0, ..Step::default() };
-        Course { steps: steps.times.iter().map(step).collect(), event_free: horizon.event_free_payoff(), expected: 0.0 }
+        Course {
+            steps: steps.times.iter().map(step).collect(),
+            event_free: horizon.event_free_payoff(),
+            expected: 0.0,
+        }
     }
 
     /// A hazard λ over a step's whole exposure is a chance of λ / (1 + λ/2).
@@ -194,11 +221,15 @@ impl Course {
         for (at, step) in self.steps.iter().enumerate() {
             let fails = at == exit.steps && exit.is_event();
             let weight = if at < exit.steps || fails { 1.0 / step.followed.max(LEAST_FOLLOWED) } else { 0.0 };
-            y += weight * (if fails { step.payoffs[usize::from(exit.status == COMPETING)] } else { step.later } - before);
+            y += weight
+                * (if fails { step.payoffs[usize::from(exit.status == COMPETING)] } else { step.later }
+                    - before);
             inflation = inflation.max(weight);
             reach -= weight;
             let moves = [0, 1].map(|cause| reach * step.chances[cause] * (step.payoffs[cause] - step.later));
-            (0..2).for_each(|cause| slope(cause, at, moves[cause] - step.chances[cause] * (moves[0] + moves[1]) / 2.0));
+            (0..2).for_each(|cause| {
+                slope(cause, at, moves[cause] - step.chances[cause] * (moves[0] + moves[1]) / 2.0)
+            });
             reach = reach * (1.0 - step.chances[0] - step.chances[1]) + if fails { 0.0 } else { weight };
             before = step.later;
         }

@@ -70,7 +70,13 @@ impl Cohort {
             )),
         })?;
 
-        let sets = |covariate: &Covariate<'a>| if let Covariate::Sets(sets) = *covariate { Some(sets) } else { None };
+        let sets = |covariate: &Covariate<'a>| {
+            if let Covariate::Sets(sets) = *covariate {
+                Some(sets)
+            } else {
+                None
+            }
+        };
         let sets: Vec<&Sets> = covariates.iter().filter_map(sets).collect();
         let keyed = Content { records: &records, strata: &strata, features: &features, sets: &sets };
         let sorted = keyed.sorted(job)?;
@@ -100,7 +106,8 @@ impl Cohort {
         cohort.features = features;
         if !sets.is_empty() {
             let rows: Vec<u32> = firsts.iter().map(|&first| rows[first as usize]).collect();
-            cohort.terms = Some(Terms::new(&sets, &rows, &cohort.counts, job)?).filter(|own| !own.people.is_empty());
+            cohort.terms =
+                Some(Terms::new(&sets, &rows, &cohort.counts, job)?).filter(|own| !own.people.is_empty());
         }
         cohort.per_weight = cohort.people() / cohort.entries().map(|entry| cohort.mass(entry)).sum::<f64>();
         cohort.weights.iter_mut().for_each(|weight| *weight *= cohort.per_weight);
@@ -231,7 +238,11 @@ impl Content<'_> {
         }
         for sets in self.sets {
             for (key, record) in keys.iter_mut().zip(self.records) {
-                key.0 = sets.rows.get(record.row as usize).iter().fold(key.0, |key, &item| stir(key, item.into()));
+                key.0 = sets
+                    .rows
+                    .get(record.row as usize)
+                    .iter()
+                    .fold(key.0, |key, &item| stir(key, item.into()));
             }
         }
         job.sort(&mut keys, &|a, b| self.order(a, b))?;
@@ -247,14 +258,17 @@ impl Content<'_> {
                 let by_z = || feature.z.get(l).map_or(Ordering::Equal, |z| z.total_cmp(&feature.z[r]));
                 feature.bins[l].cmp(&feature.bins[r]).then_with(by_z)
             };
-            ((self.strata[l], a.unit, a.arm).cmp(&(self.strata[r], b.unit, b.arm)))
+            ((self.strata[l], a.arm).cmp(&(self.strata[r], b.arm)))
                 .then(a.outcome.total_cmp(&b.outcome))
                 .then(a.weight.total_cmp(&b.weight))
                 .then_with(|| {
-                    let of_sets = |sets: &&Sets| sets.rows.get(a.row as usize).cmp(sets.rows.get(b.row as usize));
-                    let mut orders = self.features.iter().map(of_feature).chain(self.sets.iter().map(of_sets));
+                    let of_sets =
+                        |sets: &&Sets| sets.rows.get(a.row as usize).cmp(sets.rows.get(b.row as usize));
+                    let mut orders =
+                        self.features.iter().map(of_feature).chain(self.sets.iter().map(of_sets));
                     orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
                 })
+                .then(a.unit.cmp(&b.unit))
         })
     }
 }

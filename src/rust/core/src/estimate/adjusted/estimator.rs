@@ -6,6 +6,7 @@ use super::weighting::Weighting;
 use crate::estimate::estimand::Estimand;
 use crate::estimate::estimator::{check, OneArm, OWN, USABLE, WEIGHT};
 use crate::math::matrix::dot;
+use crate::model::sets::tilt::tilt;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 
@@ -15,6 +16,9 @@ const MODELLED: usize = 0;
 const RESIDUAL: usize = 1;
 const PULL: usize = 2;
 const PER_ARM: usize = 3;
+
+/// A term of the codes that n people of an arm have is left with this much, over n, of its imbalance.
+const PEOPLE_TO_BALANCE: f64 = 0.7;
 
 fn slot(arm: usize, sum: usize) -> usize {
     SIZE + 1 + arm * PER_ARM + sum
@@ -70,6 +74,32 @@ impl<'a> Adjusted<'a> {
         adjusted.add_up(job)?;
         check(&adjusted.sums)?;
         Ok(adjusted)
+    }
+
+    /// Thousands of weak codes are more than either model can learn, and what both shrink away stays as confounding.
+    /// So each arm's weights are tilted until it has the codes of the target group. That looks at no outcome.
+    pub fn balance_codes(&mut self, job: &Job) -> Result<()> {
+        let cohort = self.cohort;
+        let Some(terms) = &cohort.terms else { return Ok(()) };
+        let compared = || cohort.entries().filter(|&entry| self.parts[entry] > 0.0);
+        let share =
+            |entry: usize| (entry, cohort.mass(entry) * self.weighting.target[entry] / self.sums[WEIGHT]);
+        let target = terms.totals(compared().map(share));
+        let tilted = job.map(cohort.arms, |arm| {
+            let rows: Vec<u32> =
+                compared().filter(|&at| cohort.arm[at] as usize == arm).map(|at| at as u32).collect();
+            let weights: Vec<f64> =
+                rows.iter().map(|&at| cohort.mass(at as usize) * self.parts[at as usize]).collect();
+            // One over the arm's effective people.
+            let each: f64 =
+                weights.iter().zip(&rows).map(|(own, &at)| own * own / cohort.counts[at as usize]).sum();
+            let weights = tilt(terms, &rows, weights, &target, PEOPLE_TO_BALANCE * each, &job.inner())?;
+            Ok(rows.into_iter().map(|at| at as usize).zip(weights))
+        })?;
+        for (entry, weight) in tilted.into_iter().flatten() {
+            self.weighting.inverse[entry] *= (weight / (cohort.mass(entry) * self.parts[entry])).max(1e-6);
+        }
+        self.add_up(job)
     }
 
     fn add_up(&mut self, job: &Job) -> Result<()> {

@@ -12,9 +12,6 @@ use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 use std::ops::Range;
 
-/// The treatment's model lets its codes' coefficients be this many times the size that predicts best, since
-/// what a penalty shrinks away stays as confounding.
-const TREATMENT_SLACK: f64 = 2.0;
 /// No chance of an arm is taken to be smaller, so that its inverse is finite.
 const LEAST_CHANCE: f64 = 1e-9;
 
@@ -72,8 +69,7 @@ impl<'a> Nuisance<'a> {
                     .collect();
                 Task { link: Link::Logit, y, counts, weights, arm: &setting.one_arm, arms: 1 }
             };
-            let slack = if model == 0 { crate::tune("OSLACK", 1.0) } else { crate::tune("TSLACK", TREATMENT_SLACK) };
-            setting.learner(task, cohort, &deck, slack, &job.inner())
+            setting.learner(task, cohort, &deck, &job.inner())
         })?;
         let range = frame.range().map(|end| end - frame.origin);
         Ok(Nuisance { cohort, outcome, origin, unit, range, constants: constants(cohort), learners, deck })

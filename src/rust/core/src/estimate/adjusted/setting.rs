@@ -61,7 +61,14 @@ impl Setting {
             shares = job
                 .map(cohort.arms - 1, |at| mean(&|entry| f64::from(cohort.arm[entry] as usize == at + 1)))?;
         }
-        Ok(Setting { by_means, strata, shares, codes: leading_codes(cohort), ties: cohort.ties(), one_arm: vec![0; cohort.counts.len()] })
+        Ok(Setting {
+            by_means,
+            strata,
+            shares,
+            codes: leading_codes(cohort),
+            ties: cohort.ties(),
+            one_arm: vec![0; cohort.counts.len()],
+        })
     }
 
     /// The terms that describe a person, and not their stratum's other people.
@@ -69,26 +76,26 @@ impl Setting {
         Basis::new(cohort.features.iter().chain(self.strata.iter().filter(|_| !self.by_means)).chain(more))
     }
 
-    /// `slack` multiplies the scale of the codes' coefficients.
     pub fn learner<'a>(
         &'a self,
         task: Task<'a>,
         cohort: &'a Cohort,
         deck: &Deck,
-        slack: f64,
         job: &Job,
     ) -> Result<Learner<'a>> {
         let mut basis = self.basis(cohort, &[]);
         if self.by_means {
             let masses: Vec<f64> = cohort.entries().map(|entry| cohort.mass(entry)).collect();
-            let arms = (1..task.arms).map(|arm| cohort.arm.iter().map(|&own| f32::from(own as usize == arm)).collect());
+            let arms = (1..task.arms)
+                .map(|arm| cohort.arm.iter().map(|&own| f32::from(own as usize == arm)).collect());
             basis.add_means(&cohort.stratum, &masses, arms, job)?;
         }
         let shares = self.shares.iter().take(task.arms - 1);
-        let features: Vec<&Feature> = cohort.features.iter().chain(&self.strata).chain(shares).chain(&self.codes).collect();
+        let features: Vec<&Feature> =
+            cohort.features.iter().chain(&self.strata).chain(shares).chain(&self.codes).collect();
         let mut learner = Learner::new(task, basis, &features, job)?;
         if let Some(terms) = &cohort.terms {
-            learner.add_sets(terms, slack, &deck.deal(0, job)?, job)?;
+            learner.add_sets(terms, &deck.deal(0, job)?, job)?;
         }
         Ok(learner)
     }
@@ -98,12 +105,15 @@ impl Setting {
 fn leading_codes(cohort: &Cohort) -> Vec<Feature> {
     let Some(terms) = &cohort.terms else { return Vec::new() };
     let errors = cohort.deviations();
-    let (outcome, mut treatment) = (terms.scores(|at| cohort.mass(at) * errors[at]), vec![0.0; terms.people.len()]);
+    let totals = |value: &dyn Fn(usize) -> f64| {
+        terms.totals(cohort.entries().map(|at| (at, cohort.mass(at) * value(at))))
+    };
+    let (outcome, mut treatment) = (totals(&|at| errors[at]), vec![0.0; terms.people.len()]);
     for (arm, share) in cohort.shares().into_iter().enumerate().skip(1) {
-        let own = terms.scores(|at| cohort.mass(at) * (f64::from(cohort.arm[at] as usize == arm) - share));
+        let own = totals(&|at| f64::from(cohort.arm[at] as usize == arm) - share);
         treatment.iter_mut().zip(own).for_each(|(sum, own)| *sum += own.abs());
     }
-    let strength = |term: &usize| (outcome[*term].abs() * treatment[*term]) as f32;
+    let strength = |term: &usize| (outcome[*term].abs() * treatment[*term] / terms.people[*term]) as f32;
     let mut chosen: Vec<usize> = (0..outcome.len()).collect();
     chosen.sort_by(|a, b| strength(b).total_cmp(&strength(a)));
     terms.features(&chosen[..LEADING_CODES.min(chosen.len())], &cohort.counts)

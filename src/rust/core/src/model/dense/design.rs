@@ -44,7 +44,7 @@ impl<'a> Design<'a> {
         }
         let mut coefficients: Vec<_> =
             (0..basis.terms.len()).map(|term| Coefficient { term, contrast: 0 }).collect();
-        for kind in [Kind::Intercept, Kind::GroupShare, Kind::Plain, Kind::Hinge, Kind::GroupMean]        {
+        for kind in [Kind::Intercept, Kind::GroupShare, Kind::Plain, Kind::Hinge, Kind::GroupMean] {
             let terms = (0..basis.terms.len()).filter(|&term| basis.terms[term].kind == kind);
             let products =
                 terms.flat_map(|term| (1..arms).map(move |contrast| Coefficient { term, contrast }));

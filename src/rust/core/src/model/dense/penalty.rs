@@ -41,14 +41,18 @@ impl Penalty {
         let size = self.each.len();
         self.each.fill(INTERCEPT_PENALTY * dispersion.min(1.0));
         for (members, variance) in &self.kinds {
-            members.iter().for_each(|&at| self.each[at] = dispersion / variance + JITTER * gram[at * size + at]);
+            members
+                .iter()
+                .for_each(|&at| self.each[at] = dispersion / variance + JITTER * gram[at * size + at]);
         }
         self.factor(gram, size)
     }
 
     /// The factor of `gram` + Λ for the first `size` coefficients.
     pub fn factor(&self, gram: &[f64], size: usize) -> Factor {
-        Factor::new(size, |row, column| gram[row * size + column] + if row == column { self.each[row] } else { 0.0 })
+        Factor::new(size, |row, column| {
+            gram[row * size + column] + if row == column { self.each[row] } else { 0.0 }
+        })
     }
 
     /// Sets each kind's variance to ‖β‖² / df, and says by about how many df the model will change.
@@ -71,6 +75,9 @@ impl Penalty {
 
     /// Takes Λβ from a score.
     pub fn pull(&self, beta: &[f64], score: &mut [f64]) {
-        score.iter_mut().zip(self.each.iter().zip(beta)).for_each(|(own, (penalty, beta))| *own -= penalty * beta);
+        score
+            .iter_mut()
+            .zip(self.each.iter().zip(beta))
+            .for_each(|(own, (penalty, beta))| *own -= penalty * beta);
     }
 }

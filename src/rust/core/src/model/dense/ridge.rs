@@ -92,7 +92,12 @@ impl<'a> Ridge<'a> {
     }
 
     /// Z′·value, for each of `count` values of a row.
-    pub fn totals(&self, count: usize, value: impl Fn(usize, usize) -> f32, job: &Job) -> Result<Vec<Vec<f64>>> {
+    pub fn totals(
+        &self,
+        count: usize,
+        value: impl Fn(usize, usize) -> f32,
+        job: &Job,
+    ) -> Result<Vec<Vec<f64>>> {
         let (mut all, mut values) = (vec![vec![0.0; self.beta.len()]; count], Vec::new());
         for (arm, rows) in self.by_arm.iter().enumerate() {
             let mut totals = vec![vec![0.0; self.design.basis.terms.len()]; count];

@@ -126,7 +126,9 @@ impl<'a> Joint<'a> {
         let of_row = |(row, (linear, masses)): (usize, (&Lanes, &Lanes))| {
             let held = (0..FOLDS).map(|fold| (fold, self.task.mass(row) - f64::from(masses[fold])));
             held.filter(|&(_, mass)| mass > 1e-4 * self.task.weights[row])
-                .map(|(fold, mass)| mass * self.task.link.mean_and_loss(linear[fold].into(), self.task.y[row]).1)
+                .map(|(fold, mass)| {
+                    mass * self.task.link.mean_and_loss(linear[fold].into(), self.task.y[row]).1
+                })
                 .sum::<f64>()
         };
         self.linear.iter().zip(&self.masses).enumerate().map(of_row).sum()
@@ -137,14 +139,16 @@ impl<'a> Joint<'a> {
         let (mut before, mut gained): (Option<(Vector, Vector, [f64; FOLDS])>, f64) = (None, 0.0);
         let mut slopes = vec![[0.0; 8]; self.linear.len()];
         for step in 0..MOST_STEPS {
-            let stiffness = |gamma: &Lanes| gamma.map(|gamma| dispersion / (square * (square + gamma * gamma)).sqrt());
+            let stiffness =
+                |gamma: &Lanes| gamma.map(|gamma| dispersion / (square * (square + gamma * gamma)).sqrt());
             let stiffness: Vec<Lanes> = self.coefficients.sparse.iter().map(stiffness).collect();
             let score = self.score(&stiffness, &mut slopes, job)?;
             let mut direction = self.precondition(&score, &stiffness);
             let size = direction.dot(&score);
             if let Some((old_score, old_direction, old_size)) = &before {
                 let shared = direction.dot(old_score);
-                let carried = from_fn(|fold| ((size[fold] - shared[fold]) / old_size[fold].max(1e-30)).max(0.0));
+                let carried =
+                    from_fn(|fold| ((size[fold] - shared[fold]) / old_size[fold].max(1e-30)).max(0.0));
                 direction.add(carried, old_direction);
             }
             let (along, descent) = (self.predict(&direction, job)?, direction.dot(&score));
@@ -169,7 +173,8 @@ impl<'a> Joint<'a> {
             job.poll(row)?;
             let (mut error, y) = ([0.0; 8], self.task.y[row]);
             for fold in (0..FOLDS).filter(|&fold| self.masses[row][fold] > 0.0) {
-                let (mean, mass) = (self.task.link.mean(self.linear[row][fold].into()), self.masses[row][fold].into());
+                let (mean, mass) =
+                    (self.task.link.mean(self.linear[row][fold].into()), self.masses[row][fold].into());
                 slopes[row][fold] = self.task.link.slope(mean, mass) as f32;
                 error[fold] = (mass * (y - mean)) as f32;
                 total[fold] += mass * (y - mean);
@@ -187,7 +192,10 @@ impl<'a> Joint<'a> {
             }
         }
         let mut dense = self.ridge.totals(FOLDS, |row, fold| errors[row][fold], job)?;
-        dense.iter_mut().zip(&self.coefficients.dense).for_each(|(own, beta)| self.ridge.penalty.pull(beta, own));
+        dense
+            .iter_mut()
+            .zip(&self.coefficients.dense)
+            .for_each(|(own, beta)| self.ridge.penalty.pull(beta, own));
         Ok(Vector { dense, sparse })
     }
 
@@ -195,7 +203,9 @@ impl<'a> Joint<'a> {
         let each = score.sparse.iter().zip(stiffness).zip(&self.moments);
         Vector {
             dense: score.dense.iter().map(|score| self.ridge.factor.solve(score)).collect(),
-            sparse: each.map(|((own, extra), moments)| from_fn(|at| own[at] / (moments[1] + extra[at]))).collect(),
+            sparse: each
+                .map(|((own, extra), moments)| from_fn(|at| own[at] / (moments[1] + extra[at])))
+                .collect(),
         }
     }
 
@@ -229,11 +239,16 @@ impl<'a> Joint<'a> {
     }
 
     fn sparse_part(&self, gammas: &[Lanes], job: &Job) -> Result<Vec<Lanes>> {
-        let centred = |sum: Lanes, (gamma, moments): (&Lanes, &[f32; 2])| from_fn(|at| sum[at] - moments[0] * gamma[at]);
+        let centred = |sum: Lanes, (gamma, moments): (&Lanes, &[f32; 2])| {
+            from_fn(|at| sum[at] - moments[0] * gamma[at])
+        };
         let start = gammas.iter().zip(&self.moments).fold([0.0; 8], centred);
         let of_row = |(row, terms): (usize, &[u32])| {
             job.poll(row)?;
-            Ok(terms.iter().map(|&term| &gammas[term as usize]).fold(start, |sum, own| from_fn(|at| sum[at] + own[at])))
+            Ok(terms
+                .iter()
+                .map(|&term| &gammas[term as usize])
+                .fold(start, |sum, own| from_fn(|at| sum[at] + own[at])))
         };
         self.terms.rows.iter().enumerate().map(of_row).collect()
     }

@@ -2,3 +2,4 @@
 
 pub mod joint;
 pub mod terms;
+pub mod tilt;

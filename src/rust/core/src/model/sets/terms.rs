@@ -1,5 +1,5 @@
 //! The terms of sets of codes: each code, its recurrence, and each of its prefixes, through which a rare code
-//! borrows from its family.
+//! borrows from its family. Pairs of the commonest codes are terms too.
 
 use crate::coding::sets::{Lists, Sets};
 use crate::model::features::Feature;
@@ -10,6 +10,7 @@ use crate::runtime::job::Job;
 const PEOPLE_FOR_TERM: f64 = 5.0;
 /// Longer codes are words, whose beginnings name no family past this many bytes.
 const LONGEST_PREFIX: usize = 12;
+const PAIRED_CODES: usize = 16;
 
 pub struct Terms {
     /// Each row's terms.
@@ -24,18 +25,20 @@ struct Families {
     of_item: Lists,
     /// For each term, the next shorter one.
     parents: Vec<Option<u32>>,
+    /// For each item, its place among the codes that are paired. The pairs are the last terms.
+    paired: Vec<Option<u8>>,
 }
 
 impl Families {
     /// The codes are in order, so those that share a prefix are neighbours.
-    fn new(codes: &[&[u8]]) -> Families {
+    fn new(sets: &Sets, rows: &[u32], counts: &[f64]) -> Families {
         let (mut of_item, mut parents) = (Lists::default(), Vec::new());
         let mut add = |parent: Option<&u32>| {
             parents.push(parent.copied());
             parents.len() as u32 - 1
         };
         let (mut path, mut before): (Vec<u32>, &[u8]) = (Vec::new(), &[]);
-        for &code in codes {
+        for &code in &sets.codes {
             path.truncate(code.iter().zip(before).take_while(|(a, b)| a == b).count());
             while path.len() < code.len().min(LONGEST_PREFIX) {
                 path.push(add(path.last()));
@@ -45,15 +48,31 @@ impl Families {
             of_item.push([add(None)]);
             before = code;
         }
-        Families { of_item, parents }
+        let mut holders = vec![0.0; sets.codes.len()];
+        for (&row, count) in rows.iter().zip(counts) {
+            sets.of_row(row as usize).for_each(|code| holders[code] += count);
+        }
+        let (mut commonest, mut paired) = (Vec::from_iter(0..holders.len()), vec![None; 2 * holders.len()]);
+        commonest.sort_by(|&a, &b| holders[b].total_cmp(&holders[a]));
+        commonest.iter().take(PAIRED_CODES).zip(0..).for_each(|(code, place)| paired[2 * code] = Some(place));
+        parents.resize(parents.len() + PAIRED_CODES * PAIRED_CODES, None);
+        Families { of_item, parents, paired }
     }
 
     /// Each term of a set, once.
     fn visit(&self, items: &[u32], mut take: impl FnMut(u32)) {
-        let mut before: &[u32] = &[];
+        let (mut before, mut places, mut held): (&[u32], _, _) = (&[], [0; PAIRED_CODES], 0);
+        let first_pair = self.parents.len() - PAIRED_CODES * PAIRED_CODES;
         for &item in items {
+            if let Some(place) = self.paired[item as usize].filter(|_| held < PAIRED_CODES) {
+                let own = first_pair + PAIRED_CODES * usize::from(place);
+                places[..held].iter().for_each(|&other| take((own + usize::from(other)) as u32));
+                (places[held], held) = (place, held + 1);
+            }
             let own = self.of_item.get(item as usize);
-            own.iter().skip(own.iter().zip(before).take_while(|(a, b)| a == b).count()).for_each(|&t| take(t));
+            own.iter()
+                .skip(own.iter().zip(before).take_while(|(a, b)| a == b).count())
+                .for_each(|&t| take(t));
             before = if item % 2 == 0 { own } else { before };
         }
     }
@@ -64,7 +83,7 @@ impl Terms {
     pub fn new(columns: &[&Sets], rows: &[u32], counts: &[f64], job: &Job) -> Result<Terms> {
         let (mut kept, mut people, mut pairs) = (Vec::new(), Vec::new(), 0);
         for sets in columns {
-            let families = Families::new(&sets.codes);
+            let families = Families::new(sets, rows, counts);
             let mut holders = vec![0.0; families.parents.len()];
             for (step, (&row, count)) in rows.iter().zip(counts).enumerate() {
                 job.poll(step)?;
@@ -97,19 +116,19 @@ impl Terms {
         Ok(Terms { rows: lists, people })
     }
 
-    /// For each term, Σ value over its rows, in units of the root of its people.
-    pub fn scores(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
+    /// For each term, Σ value over those of these rows that have it.
+    pub fn totals(&self, values: impl Iterator<Item = (usize, f64)>) -> Vec<f64> {
         let mut sums = vec![0.0; self.people.len()];
-        for (row, terms) in self.rows.iter().enumerate() {
-            let value = value(row);
-            terms.iter().for_each(|&term| sums[term as usize] += value);
+        for (row, value) in values {
+            self.rows.get(row).iter().for_each(|&term| sums[term as usize] += value);
         }
-        sums.iter().zip(&self.people).map(|(sum, people)| sum / people.sqrt()).collect()
+        sums
     }
 
     /// Some terms as columns for the trees.
     pub fn features(&self, chosen: &[usize], counts: &[f64]) -> Vec<Feature> {
-        let (mut places, mut bins) = (vec![None; self.people.len()], vec![vec![0; counts.len()]; chosen.len()]);
+        let (mut places, mut bins) =
+            (vec![None; self.people.len()], vec![vec![0; counts.len()]; chosen.len()]);
         chosen.iter().zip(0_u16..).for_each(|(&term, place)| places[term] = Some(place));
         for (row, terms) in self.rows.iter().enumerate() {
             terms.iter().filter_map(|&term| places[term as usize]).for_each(|at| bins[at as usize][row] = 1);

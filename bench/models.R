@@ -1,0 +1,109 @@
+# Speed and memory of the fits that have models, beside other tools, on two threads. Run: make rivals.
+# It writes vignettes/results/speed.csv.
+
+source("bench/study.R")
+source("bench/common.R")
+source("bench/public-rivals.R")
+source("bench/codes-rivals.R")
+source("bench/censoring-designs.R")
+
+# The seconds of one call, and the bytes that it takes at its peak.
+cost <- function(code) {
+  gc()
+  reset_peak_memory()
+  before <- memory_bytes("VmRSS")
+  seconds <- system.time(suppressWarnings(code))[["elapsed"]]
+  c(seconds = seconds, bytes = memory_bytes("VmHWM") - before)
+}
+
+race <- function(work, people, ours, rival = NA, theirs = NA) {
+  data.frame(
+    work,
+    people,
+    seconds = ours[[1L]],
+    bytes = round(ours[[2L]] / people),
+    rival,
+    rival_seconds = theirs[[1L]]
+  )
+}
+
+acic_race <- function() {
+  cases <- utils::read.csv(shared_file("acic2016_zy.csv.gz"))
+  x <- acic_covariates()
+  data <- lapply(c("p3", "p23", "p43"), acic_case, x, cases)
+  by_manystrata(data[[1L]], "ATE")
+  each <- function(fit) rowMeans(vapply(data, function(case) cost(fit(case)), numeric(2L)))
+  race("ACIC", nrow(x), each(function(case) by_manystrata(case, "ATE")), "grf", each(by_grf))
+}
+
+# Ten measurements and ten flags, with a bend and an interaction.
+cohort_race <- function(n) {
+  set.seed(1)
+  data <- data.frame(m = matrix(stats::rnorm(10L * n), n), f = matrix(flip(rep(0.2, 10L * n)), n))
+  score <- 0.15 * rowSums(data) + 0.3 * pmax(data$m.1, 0) + 0.4 * data$m.2 * data$f.1
+  data[c("z", "y")] <- list(flip(expit(score - 1)), flip(expit(score - 2)))
+  race(
+    "20 confounders",
+    n,
+    cost(by_manystrata(data, "ATE")),
+    "glm",
+    cost(stats::glm(y ~ ., stats::binomial, data))
+  )
+}
+
+# A long table of 20 claims a person, from 10,000 codes in families with Zipf frequencies.
+codes_race <- function(n, rival = TRUE) {
+  set.seed(1)
+  names <- sample(sprintf(
+    "%s%02d.%d",
+    rep(LETTERS[1:10], each = 1000L),
+    rep(0:99, each = 10L),
+    0:9
+  ))
+  code <- sample.int(1e4L, 20L * n, TRUE, 1 / (10 + 1:1e4))
+  claims <- data.frame(id = rep(seq_len(n), 20L), code = names[code])
+  score <- rowSums(matrix(stats::rnorm(1e4L, 0, 0.15)[code], n))
+  people <- data.frame(id = seq_len(n), a = flip(expit(score - 0.7)), y = flip(expit(score - 1.5)))
+  ours <- cost(strata_ate(
+    y ~ a | 1,
+    people,
+    adjust = ~ strata_codes(code, from = claims, by = "id")
+  ))
+  if (!rival) {
+    return(race("Claims codes", n, ours))
+  }
+  codes <- Matrix::sparseMatrix(claims$id, code, x = 1, use.last.ij = TRUE)
+  race(
+    "Claims codes",
+    n,
+    ours,
+    "cv.glmnet",
+    cost(glmnet::cv.glmnet(codes, people$a, family = "binomial", nfolds = 5L))
+  )
+}
+
+censoring_race <- function(n) {
+  set.seed(1)
+  data <- dropping_out(n)
+  fit <- function() {
+    strata_ate(Surv(time, status) ~ a | sex + age + sev, data, at = 5, censoring_model = TRUE)
+  }
+  suppressWarnings(fit())
+  risk_regression(utils::head(data, 300L), c("sex", "age", "sev"))
+  race(
+    "A model of censoring",
+    n,
+    cost(fit()),
+    "riskRegression",
+    cost(risk_regression(data, c("sex", "age", "sev")))
+  )
+}
+
+parts <- alist(
+  acic = acic_race(),
+  cohort = rbind(cohort_race(1e5L), cohort_race(1e6L)),
+  codes = rbind(codes_race(2e5L), codes_race(2e6L, FALSE)),
+  censoring = censoring_race(1e4L)
+)
+writeLines(machine())
+run_study(parts, "speed.csv")

@@ -1,0 +1,23 @@
+test_engines("gives the sets that the rows in memory give", function(engine) {
+  long <- rbind(claims(60), data.frame(id = c(1L, NA), icd = c("it's; {x}", "A")))
+  long$label <- sprintf("%04d", long$id)
+  lazy <- engine$upload(long)
+  id <- c(50:1, 70L)
+  expected <- quietly(strata_codes(icd, from = long, by = id))
+  others <- length(setdiff(long$id, c(id, NA)))
+  expect_message(sets <- strata_codes(icd, from = lazy, by = id), paste("not used:", others))
+  expect_identical(sets, expected)
+  expect_identical(quietly(strata_codes(icd, from = lazy, by = c(id = "label"))), expected)
+  id <- as.character(id)
+  expect_identical(quietly(strata_codes(icd, from = lazy, by = id)), expected)
+  id <- c("x'); --", "y")
+  expect_refusal(strata_codes(icd, from = lazy, by = c(id = "label")), "No id of the cohort")
+  expect_refusal(strata_codes(typo, from = lazy, by = id), "could not read")
+})
+
+test_engines("fetches only the cohort's distinct pairs, twice at most", function(engine) {
+  long <- data.frame(id = rep(1:3, c(50, 1, 70)), icd = "A")
+  found <- fetch_codes(engine$upload(long), rlang::quos(icd = icd), "id", 1:2)
+  expect_equal(sort(as.double(found$ids)), c(1, 1, 2))
+  expect_refusal(strata_ate(y ~ a | strata_codes(z), engine$upload(people())), "collect")
+})
