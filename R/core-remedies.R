@@ -47,7 +47,7 @@ adjust_remedy <- function(source, terms = source$terms) {
 
 # A number with more distinct values than this is a measurement, unless its name is a label's.
 most_numbered_levels <- 10
-label_names <- "(^|[^a-z])(id|code|zip|pair|set|site)([^a-z]|$)|famil|hosp|cent(er|re)|clinic|school"
+label_names <- "(^|[^a-z])(id|code|zip|pair|site)([^a-z]|$)|famil|hosp|cent(er|re)|clinic|school"
 
 # For each confounder: "strata", "adjust" or "identifier". Labels with most levels come first, as
 # models learn them worst. The first may leave out most people, and each later one only a few more.

@@ -136,7 +136,8 @@ clean_bundles <- function(db, dirty) {
   sql_from(sql_select(c(columns, others, outcome), db$staged_bundles, where), "ms_clean")
 }
 
-# Counts what is missing, finds the extents of the numbers, and gives `db` the bundles that are used.
+# Counts what is missing, finds the extents of the numbers, and gives `db` the bundles that are
+# used.
 inspect_bundles <- function(db) {
   db$announce("checking the values")
   columns <- grep("^[cs]", names(db$kinds), value = TRUE, invert = TRUE)

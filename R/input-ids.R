@@ -66,7 +66,8 @@ report_matches <- function(people, found, others, example) {
     refuse(
       c(
         "No id of the cohort is in {.arg from}.",
-        i = "The cohort has {show_values(people, 3L)}. The table has {if (length(example) > 0L) show_values(example, 3L) else 'no rows'}."
+        i = "The cohort has {show_values(people, 3L)}. The table has
+             {if (length(example) > 0L) show_values(example, 3L) else 'no rows'}."
       ),
       "codes"
     )
@@ -74,7 +75,8 @@ report_matches <- function(people, found, others, example) {
   if (found < length(people) || others > 0) {
     notify(
       c(
-        "Found {show_count(found)} of the cohort's {show_count(length(people), 'id')} in {.arg from}.",
+        "Found {show_count(found)} of the cohort's {show_count(length(people), 'id')} in
+         {.arg from}.",
         i = if (found < length(people)) {
           "Kept with no code: {show_count(length(people) - found, 'id')}."
         },

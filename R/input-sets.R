@@ -118,7 +118,8 @@ warn_about_codes <- function(codes, numbers, split) {
   if (length(numbers) > 0L) {
     caution(
       c(
-        "{show_names(numbers)} holds codes as numbers, which lose their zeros: 038.9 becomes 38.9, and 250.10 becomes 250.1.",
+        "{show_names(numbers)} holds codes as numbers, which lose their zeros: 038.9 becomes 38.9,
+         and 250.10 becomes 250.1.",
         i = "Read them as text, as with {.code colClasses = \"character\"}."
       ),
       "codes"
@@ -131,7 +132,8 @@ warn_about_codes <- function(codes, numbers, split) {
       c(
         "Some codes differ only in a dot, and are kept apart:
          {show_values(c(rbind(dotted, codes[twin])[, !is.na(twin)]), 4L)}.",
-        i = "If they mean the same, remove the dots, as with {.code gsub(\".\", \"\", x, fixed = TRUE)}."
+        i = "If they mean the same, remove the dots, as with
+             {.code gsub(\".\", \"\", x, fixed = TRUE)}."
       ),
       "lookalike"
     )

@@ -1,6 +1,7 @@
 # Columns of `adjust` that cannot be confounders, or that may not mean what they are read as.
 
-# `roles` are the outcome's and the treatment's values as numbers, named as a sentence would name them.
+# `roles` are the outcome's and the treatment's values as numbers, named as a sentence would name
+# them.
 check_adjusted <- function(columns, terms, roles, selection) {
   rows <- if (is.null(selection$keep)) seq_len(selection$n) else which(selection$keep)
   few <- spread(rows, 60L)
@@ -28,7 +29,8 @@ check_adjusted <- function(columns, terms, roles, selection) {
   }
 }
 
-# Whether `values` part the rows as `role` does, and keep or reverse its order if it has many values.
+# Whether `values` part the rows as `role` does, and keep or reverse its order if it has many
+# values.
 mirrors <- function(values, role) {
   parts <- match(role, role)
   identical(match(values, values), parts) &&
@@ -55,7 +57,7 @@ check_measurement <- function(numbers, name, selection, rows) {
     refuse(
       c(
         "{show_names(name)}, in {.arg adjust}, holds an infinite value.",
-        i = "Give the measurement as it is, since the models need no transformation, or make that value NA."
+        i = "The models need no logarithm or other transformation. Or make that value NA."
       ),
       "column"
     )
@@ -64,7 +66,8 @@ check_measurement <- function(numbers, name, selection, rows) {
   if (length(far) > 0L) {
     caution(
       c(
-        "{show_names(name)} holds {show_values(far)}, far from its other values, and that is read as a measurement.",
+        "{show_names(name)} holds {show_values(far)}, far from its other values, and that is read as
+         a measurement.",
         i = "If it means unknown, make it NA."
       ),
       "missing_code"
@@ -94,8 +97,10 @@ warn_category <- function(column, name, term, rows) {
   if (count > 10L && is.character(column$labels) && !stated && looks_numeric(column)) {
     caution(
       c(
-        "{show_names(name)} holds numbers as text, so its {show_count(count)} values are read as unrelated categories.",
-        i = "If it is a measurement, convert it. If it is a category, write `factor({show_text(name)})`."
+        "{show_names(name)} holds numbers as text, so its {show_count(count)} values are read as
+         unrelated categories.",
+        i = "If it is a measurement, convert it. If it is a category, write
+             `factor({show_text(name)})`."
       ),
       "text_numbers"
     )

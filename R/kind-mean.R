@@ -1,4 +1,5 @@
-# The mean of a number, or the risk of a 0/1 outcome. These parts serve every kind that lacks its own.
+# The mean of a number, or the risk of a 0/1 outcome. These parts serve every kind that lacks its
+# own.
 
 read_mean_outcome <- function(read, shown) {
   if (is.null(shown$events)) read_outcome(read, shown$outcome)
@@ -88,7 +89,8 @@ mean_kind <- list(
 
   # Reading. The expressions that an outcome's term is read as, if they are not the term itself.
   parts = function(outcome, env) NULL,
-  # What gather_values() found, made into plain columns. `numbers` has a word for each that is numeric.
+  # What gather_values() found, made into plain columns. `numbers` has a word for each that is
+  # numeric.
   gather = function(values) values,
   numbers = NULL,
   # Of the rows to `keep`, those that it can use.

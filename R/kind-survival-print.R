@@ -80,7 +80,8 @@ censoring_line <- function(survival) {
   if (isTRUE(survival$modelled)) {
     others <- show_list(c("confounders", show_text(survival$censoring, 16L)), 3L)
     return(wrap(
-      "Censoring is modelled. Assumes it is unrelated to the outcome among people with the same arm",
+      "Censoring is modelled. Assumes it is unrelated to the outcome among people with the ",
+      "same arm",
       if (length(survival$censoring) > 0L) ", " else " and ",
       others,
       ", and that its model or the events' is right."

@@ -27,7 +27,7 @@ survival_caution <- function(kind, value, x) {
     unfollowed = c(
       paste0(
         show_share(value),
-        " of an arm had next to no chance of being followed so far, so the model extrapolates for them."
+        " of an arm had next to no chance of being followed that long, so the model extrapolates."
       ),
       "It takes their hazards to stay in proportion to others'. An earlier `at` needs less of that."
     ),

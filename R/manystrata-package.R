@@ -3,7 +3,8 @@
 #' Start with [strata_ate()], and read `vignette("manystrata")`, which follows one cohort from the
 #' file to the paper. `vignette("recipes", "manystrata")` has the other kinds of study, and
 #' `vignette("methods", "manystrata")` says which method to report. [manystrata-data] says what
-#' data the functions take, [manystrata-adjust] how measurements and codes are modelled, and [manystrata-methods] what each method supports.
+#' data the functions take, [manystrata-adjust] how measurements and codes are modelled, and
+#' [manystrata-methods] what each method supports.
 #'
 #' @section The paper's results:
 #' The paper is Zeng, Balakrishnan, Han and Kennedy, *Causal inference with
@@ -27,8 +28,8 @@
 #' | The 401(k) study | `vignette("pension", "manystrata")` |
 #'
 #' The analytic interval, the polynomial and assisted methods, the moment bounds, the
-#' models within strata and the variance of the second-order estimators are this package's own. They rest on simulation, not
-#' on a theorem: see `vignette("mathematics", "manystrata")` and
+#' models within strata and the variance of the second-order estimators are this package's own. They
+#' rest on simulation, not on a theorem: see `vignette("mathematics", "manystrata")` and
 #' `vignette("coverage", "manystrata")`.
 #'
 #' @section Threads and random numbers:
@@ -46,8 +47,8 @@
 #'
 #' * `strata_rate(rows = "people")` with confounders. It standardised the arms to the same people,
 #'   and so was biased where treatment shortens follow-up more in some strata than in others.
-#' * A time to an event whose censoring follows the confounders. Its numbers stay, but there is now a
-#'   warning, and `censoring_model = TRUE` mends it.
+#' * A time to an event whose censoring follows the confounders. Its numbers stay, but there is now
+#'   a warning, and `censoring_model = TRUE` mends it.
 #' * Fits with measurements in bands. Give the measurements to `adjust`.
 #' * Fits with `weights`, or of a survey, on sparse strata. Their numbers stay, but there is now a
 #'   warning where the weights bias them, and `adjust` mends it.

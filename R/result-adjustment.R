@@ -1,4 +1,5 @@
-# What an adjusted fit keeps of its models and its balance: the core's figures, with names for its codes.
+# What an adjusted fit keeps of its models and its balance: the core's figures, with names for its
+# codes.
 
 new_adjustment <- function(figures, source) {
   if (is.null(figures)) {

@@ -27,10 +27,10 @@
 #'   sampling weight. It is 0 for those left out. In each arm, those compared have a mean of 1.
 #'
 #' A fit with `adjust` adds `.score`, the chance of treatment, and `.fitted_control` and
-#' `.fitted_treated`, the outcomes predicted under each arm. With more arms, each has a `.score_` and
-#' a `.fitted_` column. `.weight` then includes the inverse of the chance of the row's own arm. The
-#' estimate also uses the predictions, so the weighted means are near it, and not equal to it. For a
-#' time to an event, these are of the last time in `at`.
+#' `.fitted_treated`, the outcomes predicted under each arm. With more arms, each has a `.score_`
+#' and a `.fitted_` column. `.weight` then includes the inverse of the chance of the row's own arm.
+#' The estimate also uses the predictions, so the weighted means are near it, and not equal to it.
+#' For a time to an event, these are of the last time in `at`.
 #'
 #' A row that was dropped, or that `subset` did not choose, has `NA` for `.stratum` and `.weight`.
 #' @examplesIf requireNamespace("MASS", quietly = TRUE)

@@ -46,7 +46,8 @@ caution_text <- function(kind, value, x) {
       paste0(
         "Overlap is poor: ",
         show_share(value),
-        " of the target group had hardly any chance of another arm, so the result rests on the outcome model."
+        " of the target group had hardly any chance of another arm, ",
+        "so the result rests on the outcome model."
       ),
       paste0(
         if (has_many_arms(x$about)) "Compare two arms with `subset`, and use" else "Use",
@@ -56,7 +57,7 @@ caution_text <- function(kind, value, x) {
     ),
     giveaway = c(
       paste0(giveaway_words(x$adjustment, value), " all but gave the treatment away."),
-      "Leave out whatever records the treatment or follows from it. Confounders date from before it."
+      "Leave out whatever records the treatment or follows from it. Confounders come before it."
     ),
     dominant_stratum = c(
       "One small stratum carries all the weight, so there is no standard error.",

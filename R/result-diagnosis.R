@@ -110,14 +110,17 @@ adjustment_part <- function(x, what) {
   x$adjustment[[what]] %||%
     refuse(
       c(
-        "{.code what = \"{what}\"} describes the weights from the models of {.arg adjust}, and this diagnosis has none.",
-        i = "Diagnose a fit that has {.arg adjust}. Within strata alone, the arms are balanced exactly."
+        "{.code what = \"{what}\"} describes the weights from the models of {.arg adjust}, and this
+         diagnosis has none.",
+        i = "Diagnose a fit that has {.arg adjust}. Within strata alone, the arms are balanced
+             exactly."
       ),
       "unsupported"
     )
 }
 
-# A diagnosis weighs for the ATE, and repeats only those of the fit's warnings that concern the arms.
+# A diagnosis weighs for the ATE, and repeats only those of the fit's warnings that concern the
+# arms.
 fit_for_diagnosis <- function(source) {
   options <- ate_options("homogeneous", "ATE", "difference", "none", 0.95, 2, NULL)
   source <- with_sorted_confounders(source)

@@ -64,7 +64,8 @@ check_adjustable <- function(method, lazy, table) {
           "Fetch the cohort's columns with {.code dplyr::collect()}. A long table of codes can stay
            where it is."
         } else {
-          "Give the formula and the data. Rows may still stand for several people, through {.arg counts}."
+          "Give the formula and the data. Rows may still stand for several people, through
+           {.arg counts}."
         }
       ),
       "unsupported"

@@ -8,8 +8,10 @@ read_standard <- function(population, source, options) {
   if (is_adjusted(source$about)) {
     refuse(
       c(
-        "{.arg population} gives the shares of strata, and cannot say how the columns of {.arg adjust} are spread.",
-        i = "Weight the cohort to that population, and give {.arg weights}. Or leave out {.arg adjust}."
+        "{.arg population} gives the shares of strata, and cannot say how the columns of
+         {.arg adjust} are spread.",
+        i = "Weight the cohort to that population, and give {.arg weights}. Or leave out
+             {.arg adjust}."
       ),
       "unsupported"
     )

@@ -9,11 +9,11 @@
 #' cannot tell when a code was recorded.
 #'
 #' In `adjust`, both models see each code, whether it recurs, each of its beginnings (so that E11.9
-#' borrows from E11 and E1), pairs of the commonest, and the number of distinct codes. That needs no dictionary. A code or
-#' beginning that fewer than five people have is left out. The weights are then tilted until each arm
-#' has nearly the same codes, since many weak codes confound more than a model can learn. Give diagnoses, procedures and drugs a
-#' term each, so that their codes cannot clash. `strata_diagnose(fit)` lists the codes that
-#' confound most.
+#' borrows from E11 and E1), pairs of the commonest, and the number of distinct codes. That needs no
+#' dictionary. A code or beginning that fewer than five people have is left out. The weights are
+#' then tilted until each arm has nearly the same codes, since many weak codes confound more than a
+#' model can learn. Give diagnoses, procedures and drugs a term each, so that their codes cannot
+#' clash. `strata_diagnose(fit)` lists the codes that confound most.
 #'
 #' After the bar, in any function that works in memory, the whole set is one level. People are
 #' then compared only with others who have the same codes, which few do unless the sets are small.
@@ -28,9 +28,9 @@
 #' @param from A data frame or lazy dbplyr table, with a row for each person and code. A database
 #'   returns only the cohort's distinct codes and their counts.
 #' @param by The person's id, for `from`: a column that has the same name in both tables, or a named
-#'   string such as `c(id = "person_id")`, with the cohort's name on the left. Outside a formula, write
-#'   `cohort$id`. Ids are matched by value, whatever their types, and a message counts those without a
-#'   match. A missing id gives a missing set.
+#'   string such as `c(id = "person_id")`, with the cohort's name on the left. Outside a formula,
+#'   write `cohort$id`. Ids are matched by value, whatever their types, and a message counts those
+#'   without a match. A missing id gives a missing set.
 #' @param sep A string, taken literally: what parts the codes within one text.
 #' @param digits A whole number: how many of each code's first characters to keep.
 #' @return A vector of class `manystrata_codes`, which can be subset, combined and kept in a data
@@ -131,8 +131,8 @@ code_values <- function(quosures, from) {
   rows <- if (is.null(from)) lengths(columns)[1L] else length(from[[1L]])
   for (name in names(columns)[lengths(columns) != rows]) {
     refuse(
-      "The codes {show_names(name)} have {show_count(length(columns[[name]]), 'value')}, but there are
-       {show_count(rows, 'row')}.",
+      "The codes {show_names(name)} have {show_count(length(columns[[name]]), 'value')}, but
+       there are {show_count(rows, 'row')}.",
       "column"
     )
   }

@@ -4,7 +4,9 @@
 # In the order in which they are asked. The last takes whatever is left.
 kind_names <- c("survival", "rate", "odds", "mean")
 
-kind_named <- function(name) topenv()[[paste0(name, "_kind")]]
+kind_objects <- stats::setNames(paste0(kind_names, "_kind"), kind_names)
+
+kind_named <- function(name) environment(kind_named)[[kind_objects[[name]]]]
 
 # The name of the first kind whose predicate `part` holds.
 find_kind <- function(part, ...) {

@@ -25,7 +25,8 @@ check_ate <- function(options, about) {
   if (is_adjusted(about) && options$interval %in% c("bootstrap", "influence")) {
     refuse(
       c(
-        "{.code interval = \"{options$interval}\"} would miss the noise in the models of {.arg adjust}.",
+        "{.code interval = \"{options$interval}\"} would miss the noise in the models of
+         {.arg adjust}.",
         i = "Use {.code interval = \"analytic\"}, which counts it."
       ),
       "unsupported"

@@ -3,8 +3,8 @@
 
 source("bench/cohort-designs.R")
 
-# Weibull hazards: `rate` under control, times `ratio` under any treatment, with a `competing` cause.
-# `shape` may differ between people, and the hazards are then not proportional.
+# Weibull hazards: `rate` under control, times `ratio` under any treatment, with a `competing`
+# cause. `shape` may differ between people, and the hazards are then not proportional.
 with_follow_up <- function(data, rate, censored, ratio = 1, shape = 1, competing = 0) {
   own <- rate * ratio^(data$a > 0L)
   event <- (stats::rexp(nrow(data)) / (own + competing))^(1 / shape)

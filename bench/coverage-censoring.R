@@ -1,5 +1,5 @@
-# The coverage study of censoring that follows the confounders. Run: make coverage, or make rivals for
-# the part that needs riskRegression. It writes every cell to vignettes/results/censoring.csv.
+# The coverage study of censoring that follows the confounders. Run: make coverage, or make rivals
+# for the part that needs riskRegression. It writes every cell to vignettes/results/censoring.csv.
 
 source("bench/study.R")
 source("bench/censoring-designs.R")
@@ -16,7 +16,8 @@ with_causes <- function(data) {
   if (max(data$status) > 1L) replace(data, "status", list(factor(data$status, 0:2))) else data
 }
 
-# The effect, and the reference's and the last arm's figures, as results of their own. `fit` runs once.
+# The effect, and the reference's and the last arm's figures, as results of their own. `fit` runs
+# once.
 three_figures <- function(name, fit) {
   last <- NULL
   part <- function(row) {

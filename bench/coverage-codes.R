@@ -15,8 +15,8 @@ claims <- subset(
   domain == "dx"
 )
 
-# Hospital stays have three diagnoses. A year of claims has dozens, and each person here has a random
-# half of one Medicare patient's, since there are only 1,000 of those.
+# Hospital stays have three diagnoses. A year of claims has dozens, and each person here has a
+# random half of one Medicare patient's, since there are only 1,000 of those.
 set.seed(1)
 rows <- sample(split(claims$event_code, claims$person_id), 40000L, TRUE)
 populations <- list(

@@ -1,5 +1,5 @@
-# Speed and memory of the fits that have models, beside other tools, on two threads. Run: make rivals.
-# It writes vignettes/results/speed.csv.
+# Speed and memory of the fits that have models, beside other tools, on two threads. Run: make
+# rivals. It writes vignettes/results/speed.csv.
 
 source("bench/study.R")
 source("bench/common.R")

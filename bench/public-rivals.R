@@ -19,7 +19,8 @@ by_regression <- function(data) {
   rbind(row, row)
 }
 
-# Augmented inverse probability weighting, on lasso models of main effects, each person's from other folds.
+# Augmented inverse probability weighting, on lasso models of main effects, each person's from other
+# folds.
 by_glmnet <- function(data) {
   x <- covariate_matrix(data)
   y <- data$y

@@ -1,4 +1,5 @@
-# Accuracy on public benchmarks, beside other tools. Run: make rivals. It writes vignettes/results/public.csv.
+# Accuracy on public benchmarks, beside other tools. Run: make rivals. It writes
+# vignettes/results/public.csv.
 
 source("bench/study.R")
 source("bench/common.R")
@@ -24,7 +25,8 @@ run_case <- function(case, data, methods, truth = c(NA, NA), unit = 1) {
   do.call(rbind, lapply(methods, one))
 }
 
-# The models were tuned on the odd rows of the cases. The rivals are slow, so they run on the others.
+# The models were tuned on the odd rows of the cases. The rivals are slow, so they run on the
+# others.
 acic <- function(rows, methods) {
   x <- acic_covariates()
   cases <- utils::read.csv(shared_file("acic2016_zy.csv.gz"))

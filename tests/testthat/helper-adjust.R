@@ -1,4 +1,5 @@
-# People with measurements, a category, a site and codes, all of which confound. The effect on `v` is 1.
+# People with measurements, a category, a site and codes, all of which confound. The effect on `v`
+# is 1.
 measured <- function(n = 500, seed = 1) {
   withr::local_seed(seed)
   data <- data.frame(

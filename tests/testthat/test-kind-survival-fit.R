@@ -196,7 +196,7 @@ test_that("a model of censoring gives the true risks and mean times where pseudo
   expect_between(0, bounds$conf.low, bounds$conf.high)
 })
 
-test_that("the model is on with `adjust`, and sees its columns, its codes and those of `censoring`", {
+test_that("the model is on with `adjust`, and sees its columns, its codes and `censoring`", {
   data <- transform(lost_if_sick(), dx = c("", "I10", "I50")[sev + 1])
   formula <- Surv(t, status) ~ a | 1
   expect_covers(fit <- strata_ate(formula, data, at = 5, adjust = ~sev), 0)
@@ -243,7 +243,7 @@ test_that("under independent censoring the model costs little, and the check is 
   expect_lt(tidy(fit)$std.error / tidy(plain)$std.error, 1.1)
 })
 
-test_that("the model takes every option, and neither the order of rows nor their counting matters", {
+test_that("the model takes every option, and rows in any order or with counts", {
   data <- cohort()
   fit <- function(data, ...) {
     quietly(strata_ate(Surv(t, cause) ~ a | x + z, data, ..., censoring_model = TRUE))

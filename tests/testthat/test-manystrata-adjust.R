@@ -129,11 +129,11 @@ test_that("a survey of single units is its weights and clusters", {
     figures(fit),
     tolerance = 1e-3
   )
-  turned <- survey::svydesign(~unit, strata = ~ I(unit %% 5), weights = ~w, data = data[500:1, ])
-  expect_same(
-    strata_ate(v ~ a | 1, turned, adjust = markers),
-    strata_ate(v ~ a | 1, survey::svydesign(~unit, strata = ~ I(unit %% 5), weights = ~w, data = data), adjust = markers)
-  )
+  stratified <- function(rows) {
+    design <- survey::svydesign(~unit, strata = ~ I(unit %% 5), weights = ~w, data = data[rows, ])
+    strata_ate(v ~ a | 1, design, adjust = markers)
+  }
+  expect_same(stratified(500:1), stratified(1:500))
   replicated <- strata_ate(v ~ a | 1, survey::as.svrepdesign(design, "JK1"), adjust = markers)
   expect_equal(tidy(replicated)$std.error, tidy(fit)$std.error, tolerance = 0.1)
 })
