@@ -37,8 +37,15 @@ adjust_remedy <- function(source, terms = source$terms) {
     call$method <- if (length(kept) > 0L) "assisted"
   }
   call$adjust <- call("~", sum_of(moved[!duplicated(names(moved))]))
+  groups <- terms$confounders[places == "cluster"]
+  call$cluster <- if (length(groups) > 0L) groups[[1L]] else call[["cluster"]]
   ids <- names(places)[places == "identifier"]
-  without <- if (length(ids) > 0L) paste0(", and leaves out ", show_names(ids), " as identifying")
+  without <- paste0(
+    if (length(groups) > 0L) {
+      paste0(", takes ", show_names(names(groups)), " as clusters since each has one arm")
+    },
+    if (length(ids) > 0L) paste0(", and leaves out ", show_names(ids), " as identifying")
+  )
   c(
     i = as_template(paste0("This call models what cannot be matched exactly", without, ":")),
     ` ` = as_template(show_call(call))
@@ -49,8 +56,9 @@ adjust_remedy <- function(source, terms = source$terms) {
 most_numbered_levels <- 10
 label_names <- "(^|[^a-z])(id|code|zip|pair|site)([^a-z]|$)|famil|hosp|cent(er|re)|clinic|school"
 
-# For each confounder: "strata", "adjust" or "identifier". Labels with most levels come first, as
-# models learn them worst. The first may leave out most people, and each later one only a few more.
+# For each confounder: "strata", "adjust", "cluster" or "identifier". Labels with most levels come
+# first, as models learn them worst. The first may leave out most people, and each later one only a
+# few more.
 place_confounders <- function(source) {
   columns <- source$confounders
   levels <- vapply(columns, function(column) length(column$labels), 0)
@@ -70,12 +78,19 @@ place_confounders <- function(source) {
     people <- sum(counts$treated, counts$control)
     # Small strata lose their sampling weights.
     small <- !is.null(source$weights) && people < 100 * sum(counts$strata)
-    if (small) 0 else 1 - sum(counts$people_treated_only, counts$people_control_only) / people
+    share <- 1 - sum(counts$people_treated_only, counts$people_control_only) / people
+    if (small) min(share, 0.1) else share
   }
+  unclustered <- is.null(source$cluster %||% source$survey)
   candidates <- intersect(order(-levels), which(label & places == "adjust"))
   least <- 0.95
   for (at in utils::head(candidates, 30L)) {
     share <- compared(c(which(places == "strata"), at))
+    if (
+      unclustered && !"cluster" %in% places && levels[[at]] > 3 && share == 0 && compared(at) == 0
+    ) {
+      places[[at]] <- "cluster"
+    }
     leads <- !"strata" %in% places && levels[[at]] > 50 && share >= 0.25
     if (leads || share >= least) {
       places[[at]] <- "strata"

@@ -32,7 +32,11 @@ survival_caution <- function(kind, value, x) {
       "It takes their hazards to stay in proportion to others'. An earlier `at` needs less of that."
     ),
     few_censored_events = c(
-      paste0("An arm rests on about ", show_people(value), " with its rarer outcome", narrow),
+      paste0(
+        "In one arm, those with the event or those without count as only ",
+        show_people(value),
+        narrow
+      ),
       "It needs 10 with the event and 10 without. Use another `at`, or `strata_bounds()`."
     ),
     failed_replicates = c(

@@ -34,7 +34,10 @@
 #' * **Poor overlap.** Where people had hardly any chance of another arm, only the outcome model can
 #'   say what would have happened, and the interval may be too narrow. "Hardly any" is under a tenth
 #'   of that arm's share of the stratum, and less in arms of over 2,000 people. A fit warns once
-#'   that holds for a tenth of the target group. The ATO, and often the ATT, avoid it.
+#'   that holds for a tenth of those that it describes. The ATO, and often the ATT, avoid it.
+#' * **Treatment by group.** If whole wards or classes were treated alike, name them in `cluster`.
+#'   Otherwise the interval is too narrow, and the models can learn each group's treatment from
+#'   its traits, which misplaces the weights.
 #' * A category's 255 commonest levels are modelled, and the others as one. Put one with more after
 #'   the bar.
 #' * Each subgroup of `by` has its own models, and needs 20 people.

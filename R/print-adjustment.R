@@ -21,19 +21,24 @@ adjustment_lines <- function(x) {
 
 balance_line <- function(x) {
   rows <- x$adjustment$balance
-  if (!is.null(rows)) {
-    largest <- function(values) sprintf("%.2f", max(0, abs(values), na.rm = TRUE))
-    wrap(
-      "Largest standardised difference: ",
-      largest(rows$smd_before),
-      " before weighting, ",
-      largest(rows$smd_after),
-      " after.",
-      if (max(0, abs(rows$smd_after), na.rm = TRUE) > 0.1) {
-        " The outcome model corrects for the rest."
-      }
-    )
+  if (is.null(rows)) {
+    return(NULL)
   }
+  if (has_small_strata(x)) {
+    return("Weights can do little in strata this small, so the outcome model adjusts.")
+  }
+  largest <- function(values) sprintf("%.2f", max(0, abs(values), na.rm = TRUE))
+  wrap(
+    "Largest standardised difference: ",
+    largest(rows$smd_before),
+    " before weighting, ",
+    largest(rows$smd_after),
+    " after.",
+    if (max(0, abs(rows$smd_after), na.rm = TRUE) > 0.1) " The rest is left to the outcome model.",
+    " Effective sample size: ",
+    show_count(sum(x$adjustment$effective$after)),
+    "."
+  )
 }
 
 # Weights cannot make two siblings alike, so in small strata the outcome model works alone.
@@ -51,8 +56,12 @@ adjusted_assumption <- function(fit) {
     } else {
       ", and that the model of the outcome or that of the treatment is about right"
     },
-    if (some_left && !is_assisted(fit)) {
-      ". Those left out must have the average effect of those compared"
+    if (some_left) {
+      if (is_assisted(fit)) {
+        ", also for those that it predicts"
+      } else {
+        ". Those left out must have the average effect of those compared"
+      }
     }
   )
 }
@@ -118,7 +127,7 @@ balance_names <- function(rows, about, width = 30L) {
   paste0(
     show_text(name, width %/% 2L),
     ifelse(is.na(rows$level), "", paste0(": ", show_text(rows$level, width %/% 2L + 2L))),
-    if (has_many_arms(about)) paste0(", ", show_text(rows$arm, 10L))
+    if (has_many_arms(about)) paste0(", ", show_text(rows$arm, 13L))
   )
 }
 

@@ -7,7 +7,7 @@ assisted_people <- function(fit) {
 
 assisted_assumption <- function(fit) {
   if (!needs_model(fit)) {
-    return(". The exact comparison covers the whole target group, so no model was needed")
+    return(". The exact comparison covers everyone described, so no model was needed")
   }
   paste(
     ", and that the model, a penalised regression, gets right how those predicted differ from",

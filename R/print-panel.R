@@ -33,7 +33,7 @@ panel_lines <- function(fit, show) {
     "Method",
     "Estimate",
     paste(show_level(fit$level), kind),
-    "Takes the unmatched"
+    "Counts the unmatched"
   )
   columns <- if (fit$interval == "none") columns[-3L] else columns
   tables <- lapply(c("   ", "  "), table_lines, columns = columns, left = c(1L, length(columns)))
@@ -87,7 +87,7 @@ panel_verdict <- function(fit) {
     },
     if (!is.null(panel$bounds)) crossed_line(fit, panel_bounds(fit)),
     if (isTRUE(panel$fixed_sizes)) {
-      "The strata seem to have fixed sizes, as twins do, so the bounds are Manski's."
+      "The strata are as even in size as twins or siblings, so the bounds are Manski's."
     }
   )
 }
@@ -95,12 +95,25 @@ panel_verdict <- function(fit) {
 # From this share of the target group left out, a fit points to the assisted method.
 many_left_out <- 0.1
 
+# No method's estimate belongs in a paper under these warnings, so they have the last word.
+biasing_cautions <- c("weight_bias", "censoring_bias", "matched_cases", "giveaway")
+
 # Which of the figures belongs in a paper.
 report_line <- function(fit) {
+  if (any(fit$cautions$kind %in% biasing_cautions)) {
+    return(NULL)
+  }
   people <- rep_len(fit$overlap$counts$treated + fit$overlap$counts$control, length(fit$left_out))
   many <- isTRUE(stats::weighted.mean(fit$left_out, people, na.rm = TRUE) >= many_left_out)
   if (fit$method == "homogeneous" && many && !isTRUE(fit$database)) {
-    return("Many are left out. To include them, report method = \"assisted\".")
+    # One label gives the assisted method's model nothing to learn from.
+    return(
+      if (length(fit$about$confounders) == 1L && !is.null(fit$panel$bounds)) {
+        "Many are left out. To include them, report the bounds' interval."
+      } else {
+        "Many are left out. To include them, report method = \"assisted\"."
+      }
+    )
   }
   if (!shows_panel(fit)) {
     return(NULL)

@@ -44,7 +44,7 @@ delta_table <- function(x, fit, show) {
 
 tipping_sentence <- function(row, fit, show) {
   if (row$left_out == 0) {
-    return("Nobody in the target group is left out, so there is no tipping point.")
+    return("Nobody that the effect describes is left out, so there is no tipping point.")
   }
   if (is.na(row$tipping)) {
     return("The fit's interval is not available, so there is no tipping point.")

@@ -10,7 +10,11 @@ caution_text <- function(kind, value, x) {
         format(value, digits = 2L),
         " degrees of freedom, so the interval may be too narrow."
       ),
-      "Use coarser confounders, or more data."
+      if (is.null(x$about$cluster %||% x$about$survey)) {
+        "Use coarser confounders, or more data."
+      } else {
+        "Count the clusters that each arm lies in. If they are many, use coarser confounders."
+      }
     ),
     few_clusters = c(
       paste0(
@@ -35,10 +39,10 @@ caution_text <- function(kind, value, x) {
     ),
     weight_bias = c(
       paste0(
-        "The weights go with the outcome, and strata this small lose them: the bias is about ",
+        "The weights go with the outcome, and cannot work in strata this small. The bias may be ",
         show_number(value),
         if (x$scale != "difference") " on the log scale",
-        ", over half the standard error."
+        " or larger, which is over half the standard error."
       ),
       "Move confounders to `adjust`, until each arm of a stratum has many people."
     ),
@@ -46,18 +50,32 @@ caution_text <- function(kind, value, x) {
       paste0(
         "Overlap is poor: ",
         show_share(value),
-        " of the target group had hardly any chance of another arm, ",
+        " of ",
+        switch(x$estimand, ATT = "the treated", ATC = "the controls", "those"),
+        " compared had hardly any chance of another arm, ",
         "so the result rests on the outcome model."
       ),
       paste0(
         if (has_many_arms(x$about)) "Compare two arms with `subset`, and use" else "Use",
         if (x$estimand == "ATE") " `estimand = \"ATT\"` or `\"ATO\"`" else " `estimand = \"ATO\"`",
-        ". The ATO describes those who might have had either."
+        ". The ATO describes those who might have had either.",
+        grouped_remedy(x$about)
       )
+    ),
+    thin_overlap = c(
+      paste0(
+        "The confounders all but decide the treatment: no arm keeps over ",
+        show_share(value),
+        " of its effective size, so the result rests on a few unusual people."
+      ),
+      paste0("Leave out of `adjust` what only predicts the treatment.", grouped_remedy(x$about))
     ),
     giveaway = c(
       paste0(giveaway_words(x$adjustment, value), " all but gave the treatment away."),
-      "Leave out whatever records the treatment or follows from it. Confounders come before it."
+      paste0(
+        "Leave out whatever records the treatment or follows from it. Confounders come before it.",
+        grouped_remedy(x$about)
+      )
     ),
     dominant_stratum = c(
       "One small stratum carries all the weight, so there is no standard error.",
@@ -94,11 +112,11 @@ caution_text <- function(kind, value, x) {
       "`strata_bounds()` with `range` allows for outcomes that are piled at one end."
     ),
     fixed_sizes = c(
-      "The strata seem to have fixed sizes, as twins do, so these are Manski's bounds.",
+      "The strata are too even in size, as twins or siblings are, so these are Manski's bounds.",
       "The moment bounds need sizes that vary as in a random sample of people, and would be wrong."
     ),
     fixed_sizes_polynomial = c(
-      "The strata seem to have fixed sizes, as twins do, which breaks the polynomial correction.",
+      "The strata are too even in size, as twins or siblings are, for the polynomial correction.",
       "It needs a random sample of people. Use `method = \"homogeneous\"` and `strata_bounds()`."
     ),
     outside_within = c(
@@ -160,6 +178,13 @@ caution_text <- function(kind, value, x) {
       "Its result is NA. The others are not affected."
     )
   )
+}
+
+# Models that can tell the groups apart learn each one's treatment, unless folds keep them whole.
+grouped_remedy <- function(about) {
+  if (is.null(about$cluster %||% about$survey)) {
+    " If whole wards, classes or sites were treated alike, name them in `cluster` and only there."
+  }
 }
 
 bounds_remedy <- function(about) {

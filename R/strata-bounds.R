@@ -38,6 +38,7 @@
 #'   can stand in for `range`. There is a warning if the data contradict it, but data can show
 #'   only a gross error, and none in an empty arm.
 #' @param level,conf.level A number between 0 and 1: the interval's confidence level.
+#' @param adjust It must be `NULL`. Only [strata_ate()] models confounders.
 #' @param x,object A result of `strata_bounds()`.
 #' @param parm A character or numeric vector: the terms wanted. The default is all.
 #' @param digits A whole number: the significant digits to show.
@@ -74,9 +75,11 @@ strata_bounds <- function(
   at = NULL,
   measure = c("risk", "rmst"),
   censoring = NULL,
-  censoring_model = NULL
+  censoring_model = NULL,
+  adjust = NULL
 ) {
   call <- match.call()
+  refuse_adjust(check_adjust(adjust), "strata_bounds")
   options <- bounds_options(method, level, estimand, scale, within)
   columns <- rlang::enquos(
     counts = counts,

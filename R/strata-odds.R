@@ -19,6 +19,7 @@
 #'   stand in place of `formula` and `data`.
 #' @param data A data frame or a list. If absent, the columns are sought in the formula's
 #'   environment.
+#' @param adjust It must be `NULL`. Only [strata_ate()] models confounders.
 #' @param level A number between 0 and 1: the interval's confidence level.
 #' @return A fit of class `manystrata_fit`: see [manystrata-fit]. `tidy(fit, what = "arms")` gives
 #'   the people and the cases (`events`) of each exposure, and no risks. `glance()` adds
@@ -43,9 +44,11 @@ strata_odds <- function(
   weights = NULL,
   cluster = NULL,
   by = NULL,
-  subset = NULL
+  subset = NULL,
+  adjust = NULL
 ) {
   call <- match.call()
+  refuse_adjust(check_adjust(adjust), "strata_odds")
   options <- odds_options(level)
   columns <- rlang::enquos(
     counts = counts,

@@ -38,6 +38,7 @@
 #' @param estimand A string: whose person-time is the standard. That is everyone's (`"ATE"`), that
 #'   of the treated (`"ATT"`) or of the controls (`"ATC"`), or strata weighted by overlap (`"ATO"`).
 #' @param scale A string: the `"ratio"` of the standardised rates, or their `"difference"`.
+#' @param adjust It must be `NULL`. Only [strata_ate()] models confounders.
 #' @param level A number between 0 and 1: the interval's confidence level.
 #' @return A fit of class `manystrata_fit`: see [manystrata-fit]. `tidy(fit, what = "arms")` adds
 #'   each arm's person-`time`, and takes a rate's interval on the log scale. For cells, what
@@ -69,9 +70,11 @@ strata_rate <- function(
   weights = NULL,
   cluster = NULL,
   by = NULL,
-  subset = NULL
+  subset = NULL,
+  adjust = NULL
 ) {
   call <- match.call()
+  refuse_adjust(check_adjust(adjust), "strata_rate")
   options <- rate_options(if (!base::missing(rows)) rows, estimand, scale, level)
   columns <- rlang::enquos(
     counts = counts,

@@ -109,6 +109,22 @@ check_support <- function(method, aspect, used) {
   refuse(c(paste0(who, " cannot ", verb, "."), i = remedy), "unsupported")
 }
 
+# For the functions that have no models.
+refuse_adjust <- function(adjust, fun) {
+  if (is.null(adjust)) {
+    return(invisible())
+  }
+  remedy <- switch(
+    fun,
+    strata_bounds = "Bounds use no model. Put the confounders after the bar, in bands if need be.",
+    strata_rate = "For a first event, give `strata_ate()` a `Surv()` outcome. For repeated ones,
+                   put bands after the bar, or use a Poisson regression.",
+    strata_odds = "Put bands after the bar, or use `survival::clogit()`. If you know the sampling
+                   fractions, give `strata_ate()` their inverses as `weights`."
+  )
+  refuse(c("{.fn {fun}} cannot use {.arg adjust}.", i = remedy), "unsupported")
+}
+
 # Why a rate, an odds ratio or a time to an event rules a feature out. NULL for a common reason.
 event_remedy <- function(method, feature) {
   if (feature == "Surv") {

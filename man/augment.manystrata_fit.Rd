@@ -25,10 +25,10 @@ sampling weight. It is 0 for those left out. In each arm, those compared have a 
 }
 
 A fit with \code{adjust} adds \code{.score}, the chance of treatment, and \code{.fitted_control} and
-\code{.fitted_treated}, the outcomes predicted under each arm. With more arms, each has a \code{.score_} and
-a \code{.fitted_} column. \code{.weight} then includes the inverse of the chance of the row's own arm. The
-estimate also uses the predictions, so the weighted means are near it, and not equal to it. For a
-time to an event, these are of the last time in \code{at}.
+\code{.fitted_treated}, the outcomes predicted under each arm. With more arms, each has a \code{.score_}
+and a \code{.fitted_} column. \code{.weight} then includes the inverse of the chance of the row's own arm.
+The estimate also uses the predictions, so the weighted means are near it, and not equal to it.
+For a time to an event, these are of the last time in \code{at}.
 
 A row that was dropped, or that \code{subset} did not choose, has \code{NA} for \code{.stratum} and \code{.weight}.
 }

@@ -62,8 +62,8 @@ in memory, rows that are totals of the others get a warning.
 \section{Confounders}{
 
 After the bar, each distinct value is a level. A measurement belongs in
-\code{\link[=manystrata-adjust]{adjust}}, and where a function has none, in bands from \code{\link[=cut]{cut()}}. Fractional numbers
-are compared to 15 digits and whole numbers exactly. Text is compared exactly, whatever
+\code{\link[=manystrata-adjust]{adjust}}, and where a function has none, in bands from \code{\link[=cut]{cut()}}. Fractional
+numbers are compared to 15 digits and whole numbers exactly. Text is compared exactly, whatever
 its declared encoding; labels that differ only in case, stray blanks, a final full stop, or the
 way a letter, quote or dash is written are kept apart, with a warning.
 

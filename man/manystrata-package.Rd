@@ -9,7 +9,8 @@
 Start with \code{\link[=strata_ate]{strata_ate()}}, and read \code{vignette("manystrata")}, which follows one cohort from the
 file to the paper. \code{vignette("recipes", "manystrata")} has the other kinds of study, and
 \code{vignette("methods", "manystrata")} says which method to report. \link{manystrata-data} says what
-data the functions take, \link{manystrata-adjust} how measurements and codes are modelled, and \link{manystrata-methods} what each method supports.
+data the functions take, \link{manystrata-adjust} how measurements and codes are modelled, and
+\link{manystrata-methods} what each method supports.
 }
 \section{The paper's results}{
 
@@ -34,8 +35,8 @@ high-dimensional discrete covariates}, arXiv:2405.00118.\tabular{ll}{
 
 
 The analytic interval, the polynomial and assisted methods, the moment bounds, the
-models within strata and the variance of the second-order estimators are this package's own. They rest on simulation, not
-on a theorem: see \code{vignette("mathematics", "manystrata")} and
+models within strata and the variance of the second-order estimators are this package's own. They
+rest on simulation, not on a theorem: see \code{vignette("mathematics", "manystrata")} and
 \code{vignette("coverage", "manystrata")}.
 }
 
@@ -59,8 +60,8 @@ Results saved with an earlier version open unchanged. Refit these, which version
 \itemize{
 \item \code{strata_rate(rows = "people")} with confounders. It standardised the arms to the same people,
 and so was biased where treatment shortens follow-up more in some strata than in others.
-\item A time to an event whose censoring follows the confounders. Its numbers stay, but there is now a
-warning, and \code{censoring_model = TRUE} mends it.
+\item A time to an event whose censoring follows the confounders. Its numbers stay, but there is now
+a warning, and \code{censoring_model = TRUE} mends it.
 \item Fits with measurements in bands. Give the measurements to \code{adjust}.
 \item Fits with \code{weights}, or of a survey, on sparse strata. Their numbers stay, but there is now a
 warning where the weights bias them, and \code{adjust} mends it.

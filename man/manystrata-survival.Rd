@@ -63,15 +63,16 @@ So a fit checks it, at the last time in \code{at}. It warns if censoring follows
 model of that moves the effect, or an arm's risk, by over half a standard error.
 
 \code{censoring_model = TRUE} assumes only that censoring is unrelated to the outcome \emph{among people
-with the same confounders}. It is the default with \code{adjust}. Proportional hazards are fitted for each
-kind of event and for censoring, on all the confounders, with a baseline for each arm. Each
+with the same confounders}. It is the default with \code{adjust}. Proportional hazards are fitted for
+each kind of event and for censoring, on all the confounders, with a baseline for each arm. Each
 person's outcome then becomes a doubly robust number, whose mean is right if either the events'
-or the censoring's model is. Every method and option works on that as on a pseudo-value. It allows
-for the models' noise, so the bootstrap does not fit them again. With nobody censored before \code{at},
-it is the outcome itself.
+or the censoring's model is. Every method and option works on that as on a pseudo-value. It
+allows for the models' noise, so the bootstrap does not fit them again. With nobody censored
+before \code{at}, it is the outcome itself.
 
-Where some people have under a 5\% chance of being followed as far as \code{at}, as the last entrants to
-a registry do, the events' model extrapolates for them. There is a warning once they are 5\% of an arm.
+Where some people have under a 5\% chance of being followed as far as \code{at}, as the last entrants
+to a registry do, the events' model extrapolates for them. There is a warning once they are 5\% of
+an arm.
 
 \code{censoring} names further columns that censoring depends on. With the model, they join its terms.
 Without it, censoring is taken as random within their levels. Each such group, and each arm, must

@@ -39,7 +39,8 @@ strata_bounds(
   at = NULL,
   measure = c("risk", "rmst"),
   censoring = NULL,
-  censoring_model = NULL
+  censoring_model = NULL,
+  adjust = NULL
 )
 }
 \arguments{
@@ -111,6 +112,8 @@ depends on.}
 
 \item{censoring_model}{A logical: whether to model how censoring depends on the confounders. The
 default is \code{TRUE} with \code{adjust}, and otherwise \code{FALSE}.}
+
+\item{adjust}{It must be \code{NULL}. Only \code{\link[=strata_ate]{strata_ate()}} models confounders.}
 }
 \value{
 An object of class \code{manystrata_bounds}. \code{tidy()} gives a data frame of \code{term},

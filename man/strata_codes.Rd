@@ -15,9 +15,9 @@ list column; or one to split at \code{sep}. A data frame or matrix stands for al
 returns only the cohort's distinct codes and their counts.}
 
 \item{by}{The person's id, for \code{from}: a column that has the same name in both tables, or a named
-string such as \code{c(id = "person_id")}, with the cohort's name on the left. Outside a formula, write
-\code{cohort$id}. Ids are matched by value, whatever their types, and a message counts those without a
-match. A missing id gives a missing set.}
+string such as \code{c(id = "person_id")}, with the cohort's name on the left. Outside a formula,
+write \code{cohort$id}. Ids are matched by value, whatever their types, and a message counts those
+without a match. A missing id gives a missing set.}
 
 \item{sep}{A string, taken literally: what parts the codes within one text.}
 
@@ -38,11 +38,11 @@ fit warns about a code that all but gives the treatment away, such as the drug's
 cannot tell when a code was recorded.
 
 In \code{adjust}, both models see each code, whether it recurs, each of its beginnings (so that E11.9
-borrows from E11 and E1), pairs of the commonest, and the number of distinct codes. That needs no dictionary. A code or
-beginning that fewer than five people have is left out. The weights are then tilted until each arm
-has nearly the same codes, since many weak codes confound more than a model can learn. Give diagnoses, procedures and drugs a
-term each, so that their codes cannot clash. \code{strata_diagnose(fit)} lists the codes that
-confound most.
+borrows from E11 and E1), pairs of the commonest, and the number of distinct codes. That needs no
+dictionary. A code or beginning that fewer than five people have is left out. The weights are
+then tilted until each arm has nearly the same codes, since many weak codes confound more than a
+model can learn. Give diagnoses, procedures and drugs a term each, so that their codes cannot
+clash. \code{strata_diagnose(fit)} lists the codes that confound most.
 
 After the bar, in any function that works in memory, the whole set is one level. People are
 then compared only with others who have the same codes, which few do unless the sets are small.

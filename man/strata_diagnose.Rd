@@ -72,8 +72,8 @@ values, is analysed as a subgroup.}
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
 
-\item{adjust}{A one-sided formula, such as \code{~ age + egfr + sex}: confounders that are modelled and
-make no strata. \code{.} stands for every column that has no other use. See \link{manystrata-adjust}.}
+\item{adjust}{A one-sided formula, such as \code{~ age + egfr + sex}: confounders that are modelled
+and make no strata. \code{.} stands for every column that has no other use. See \link{manystrata-adjust}.}
 }
 \value{
 An object of class \code{manystrata_diagnosis}. \code{plot()} shows the people by the size
@@ -121,17 +121,18 @@ where coarser levels would help most.
 }
 \section{Balance}{
 
-With \code{adjust}, or for a fit that has it, the diagnosis also shows how well the weights balance the
-arms. A fit's are for its own estimand, and otherwise they are for the ATE.
+With \code{adjust}, or for a fit that has it, the diagnosis also shows how well the weights balance
+the arms. A fit's are for its own estimand, and otherwise they are for the ATE.
 \itemize{
 \item \code{tidy(x, what = "balance")} has a row for each measurement, and for each \code{level} of a category,
 up to its 50 commonest. A set of codes has its number of codes, and the 25 codes that would
 confound most if each acted alone. The columns are the mean or share in the \code{arm} and in the
 reference, before and after weighting, and their standardised differences \code{smd_before} and
-\code{smd_after}. Both divide by the pooled standard deviation before weighting. Under 0.1 is the usual
-aim. The outcome model corrects for what is left, if it is right.
+\code{smd_after}. Both divide by the pooled standard deviation before weighting. Under 0.1 is the
+usual aim. The outcome model corrects for what is left, if it is right.
 \item \code{tidy(x, what = "effective")} has each arm's effective sample size \code{before} and \code{after}.
-\item \code{tidy(x, what = "scores")} counts each arm's \code{people} by their chance of an arm, in twenty bins.
+\item \code{tidy(x, what = "scores")} counts each arm's \code{people} by their chance of an arm, in twenty
+bins.
 \item \code{plot(x, what = "balance")} and \code{plot(x, what = "scores")} draw the first and the last.
 }
 }

@@ -14,7 +14,8 @@ strata_odds(
   weights = NULL,
   cluster = NULL,
   by = NULL,
-  subset = NULL
+  subset = NULL,
+  adjust = NULL
 )
 }
 \arguments{
@@ -44,6 +45,8 @@ values, is analysed as a subgroup.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
+
+\item{adjust}{It must be \code{NULL}. Only \code{\link[=strata_ate]{strata_ate()}} models confounders.}
 }
 \value{
 A fit of class \code{manystrata_fit}: see \link{manystrata-fit}. \code{tidy(fit, what = "arms")} gives

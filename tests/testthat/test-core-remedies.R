@@ -42,3 +42,10 @@ test_that("a function that has no `adjust` shows no such call", {
   error <- expect_refusal(quietly(strata_bounds(y ~ a | crp, measured())), "most to blame")
   expect_no_match(conditionMessage(error), "adjust")
 })
+
+test_that("a site that treats all or none becomes the cluster", {
+  data <- transform(measured(900), site = id %% 30L, a = id %% 30L %% 2L)
+  error <- expect_refusal(quietly(strata_ate(v ~ a | site + ward + crp, data)), "as clusters")
+  fit <- follow_advice(error)
+  expect_equal(fit$about[c("confounders", "cluster")], list(confounders = "ward", cluster = "site"))
+})

@@ -153,8 +153,20 @@ test_that("poor overlap warns, and the ATO avoids it", {
   expect_silent(strata_ate(y ~ a | 1, data, estimand = "ATO", adjust = ~ age + crp))
 })
 
+test_that("overlap weights warn where the models have learnt which groups were treated", {
+  data <- transform(measured(1200), class = id %% 40L)
+  data <- transform(data, a = class %% 2L, teacher = (17L * class) %% 41L, v = v - a)
+  fit <- function(...) strata_ate(v ~ a | 1, data, estimand = "ATO", adjust = ~ teacher + age, ...)
+  expect_caution(suppressWarnings(fit(), classes = "manystrata_warning_giveaway"), "`cluster`")
+  expect_true("thin_overlap" %in% suppressWarnings(fit())$cautions$kind)
+  expect_false("thin_overlap" %in% suppressWarnings(fit(cluster = class))$cautions$kind)
+})
+
 test_that("what it cannot serve is refused with a way round", {
   data <- measured()
+  expect_refusal(strata_bounds(y ~ a | site, data, adjust = markers), "after the bar")
+  expect_refusal(strata_rate(y ~ a | site, data, w, "people", adjust = markers), "Surv")
+  expect_refusal(strata_odds(y ~ a | site, data, adjust = markers), "clogit")
   fit <- function(...) strata_ate(y ~ a | site, data, ..., adjust = markers)
   expect_refusal(fit(method = "plugin"), "assisted")
   expect_refusal(fit(method = "polynomial"), "cannot use `adjust`")

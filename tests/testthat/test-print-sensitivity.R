@@ -14,7 +14,7 @@ test_that("the tipping point is one true sentence", {
   expect_match(say(v ~ a | x + z, estimand = "ATT"), "% of treated people left out")
   expect_no_match(say(v ~ a | x + z, method = "polynomial"), "in place of|impossible")
   expect_match(say(y ~ a | x), "which is impossible")
-  expect_match(say(v ~ a | z), "Nobody in the target group is left out")
+  expect_match(say(v ~ a | z), "Nobody that the effect describes is left out")
   expect_match(say(v ~ a | x, by = "g"), "Left out Tipping g=f .* g=m")
 })
 

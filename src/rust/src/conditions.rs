@@ -48,6 +48,7 @@ pub fn name_caution(caution: &Caution) -> Named {
         Caution::OutsideWithin(arm) => ("outside_within", arm as f64 + 1.0),
         Caution::MatchedCases(cases) => ("matched_cases", cases),
         Caution::PoorOverlap(share) => ("poor_overlap", share),
+        Caution::ThinOverlap(share) => ("thin_overlap", share),
         Caution::Unfollowed(share) => ("unfollowed", share),
         Caution::CensoringBias(errors) => ("censoring_bias", errors),
         Caution::NotConverged => ("not_converged", f64::NAN),

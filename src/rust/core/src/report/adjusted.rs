@@ -10,6 +10,7 @@ use crate::estimate::adjusted::cohort::Cohort;
 use crate::estimate::adjusted::estimator::Adjusted;
 use crate::estimate::adjusted::nuisance::{Nuisance, Predictions};
 use crate::estimate::adjusted::setting::Setting;
+use crate::estimate::estimand::Estimand;
 use crate::estimate::homogeneous;
 use crate::estimate::target::{Scale, Target};
 use crate::inference::adjusted::{adjusted_answer, hidden_variances};
@@ -33,6 +34,8 @@ const MOST_SPLITS: usize = 40;
 const MANY_PEOPLE: f64 = 50_000.0;
 /// Overlap is poor if this share of the target group has hardly any chance of some other arm.
 const POOR_OVERLAP: f64 = 0.1;
+/// Overlap weights that keep under this share of every arm rest on the people whom the model misjudges.
+const THIN_OVERLAP: f64 = 0.2;
 
 /// What a print says of an adjusted fit.
 pub struct Figures {
@@ -188,6 +191,9 @@ impl Finished<'_> {
         fit.cautions.extend(
             (figures.unsupported >= POOR_OVERLAP).then_some(Caution::PoorOverlap(figures.unsupported)),
         );
+        if spec.estimand == Estimand::Ato {
+            fit.cautions.extend(thin_overlap(census, &figures.balance));
+        }
         fit.cautions.extend((!self.nuisance.converged()).then_some(Caution::NotConverged));
         Ok(Fit { adjustment: Some(Box::new(figures)), ..fit })
     }
@@ -218,6 +224,14 @@ impl Finished<'_> {
             ..fit
         })
     }
+}
+
+fn thin_overlap(census: &Census, balance: &Balance) -> Option<Caution> {
+    let each = census.arms.iter().zip(&balance.effective);
+    let kept =
+        each.map(|(arm, [before, after])| after / before * arm.everyone().people / arm.compared.people);
+    let most = kept.fold(0.0, f64::max);
+    (most < THIN_OVERLAP).then_some(Caution::ThinOverlap(most))
 }
 
 pub fn analyse_adjusted(

@@ -6,7 +6,7 @@ pub enum Caution {
     FewDf(f64),
     /// An arm lies in about this many clusters.
     FewClusters(f64),
-    /// A model speaks for most people, and only this many are compared.
+    /// A model predicts most people, and only this many are compared.
     FewCompared(f64),
     /// The guessed bias from sampling weights in small cells, which exceeds half the standard error.
     WeightBias(f64),
@@ -38,8 +38,10 @@ pub enum Caution {
     OutsideWithin(usize),
     /// Every stratum has this many cases, as in a matched case-control study.
     MatchedCases(f64),
-    /// This share of the target group has hardly any chance of some other arm, so a model speaks for them.
+    /// This share of the target group has hardly any chance of some other arm, so a model stands in for them.
     PoorOverlap(f64),
+    /// Overlap weights leave no arm more than this share of its effective people.
+    ThinOverlap(f64),
     /// This share of an arm has next to no chance of being followed to the horizon.
     Unfollowed(f64),
     /// A model of censoring moves a contrast, or an arm's mean, by this many standard errors.

@@ -45,7 +45,7 @@ pub struct Adjusted<'a> {
     /// Each person's part in their own arm's mean, as a multiple of their sampling weight: (ω/W)·v / Σ v.
     pub parts: Vec<f64>,
     pub sums: Vec<f64>,
-    /// Whether the model speaks for the strata that lack an arm.
+    /// Whether the model predicts the strata that lack an arm.
     assisted: bool,
     /// For each arm's mean, each entry's κ. It is empty until the model's noise is counted.
     kappa: Vec<Vec<f32>>,
