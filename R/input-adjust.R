@@ -26,6 +26,7 @@ adjust_columns <- function(adjust, columns) {
 # A list of expressions, named for display, with the `env` in which they are read.
 adjust_terms <- function(adjust, scope, used) {
   own <- new_scope(scope$columns, attr(adjust, ".Environment") %||% scope$env)
+  refuse_ranges(adjust[[2L]], scope$columns)
   terms <- confounder_terms(adjust[[2L]], own, used)
   if (length(terms) == 0L) {
     refuse(
@@ -38,6 +39,25 @@ adjust_terms <- function(adjust, scope, used) {
   }
   check_count(terms, "`adjust` has", "columns", limits$adjust)
   structure(terms, env = own$env)
+}
+
+# In a formula `dx1:dx25` is two columns, though whoever writes it means them all.
+refuse_ranges <- function(expr, columns) {
+  while (rlang::is_call(expr, "+", n = 2L)) {
+    refuse_ranges(expr[[3L]], columns)
+    expr <- expr[[2L]]
+  }
+  names <- numbered_names(expr)
+  if (length(names) > 2L && all(names %in% columns)) {
+    refuse(
+      c(
+        "In {.arg adjust}, `{term_name(expr)}` would be those two columns, and none between.",
+        i = "If they hold codes, write `strata_codes({term_name(expr)})`. Otherwise list them with
+             `+`, or use {.fn reformulate}."
+      ),
+      "formula"
+    )
+  }
 }
 
 # A measurement becomes plain doubles. Numbers that all have value labels are a category.

@@ -196,7 +196,10 @@ check_column <- function(values, name, rows) {
   } else if (is.list(values)) {
     "a list column, not a column of single values. If it holds codes, put it in `strata_codes()`"
   } else if (length(dim(values)) > 1L && length(values) != nrow(values)) {
-    "a matrix, not a single column"
+    paste0(
+      "a matrix, not a single column",
+      if (inherits(values, c("basis", "poly"))) ". Give the measurement as it is, in `adjust`"
+    )
   } else if (!typeof(values) %in% c("logical", "integer", "double", "character")) {
     paste0("of type ", typeof(values), ", not a column of numbers or text")
   }
@@ -208,7 +211,11 @@ check_column <- function(values, name, rows) {
       c(
         "{show_names(name)} has {show_count(length(values), 'value')}, but the data has
          {show_count(rows, 'row')}.",
-        i = if (length(values) == 1L) "For one value in every row, add a column that holds it."
+        i = if (inherits(values, "manystrata_codes")) {
+          "Name its columns without quotes, or write `strata_codes(data[names])`."
+        } else if (length(values) == 1L) {
+          "For one value in every row, add a column that holds it."
+        }
       ),
       "column"
     )

@@ -15,6 +15,9 @@ read_ids <- function(by, columns, env) {
     refuse(c("A long table needs {.arg by}, the person's id.", i = shape), "codes")
   }
   ids <- value(by)
+  if (is.function(ids)) {
+    refuse(c("{.arg by} does not give the people's ids.", i = shape), "codes")
+  }
   name <- if (rlang::is_call(expr, c("$", "[["))) expr[[3L]] else expr
   name <- if (is.symbol(name) || is.character(name)) as.character(name)
   if (rlang::is_string(ids) && (is.character(expr) || !isTRUE(name %in% columns))) {
@@ -84,5 +87,43 @@ report_matches <- function(people, found, others, example) {
       ),
       "codes"
     )
+  }
+}
+
+# A cohort that was merged with its claims has a row for each claim.
+warn_repeated_ids <- function(rows, people) {
+  fit <- if (rows > people) {
+    entry_call(c("strata_ate", "strata_bounds", "strata_rate", "strata_odds"))
+  }
+  if (rows > people && is.null(fit[["cluster"]])) {
+    say <- if (is.null(fit)) notify else caution
+    say(
+      c(
+        "The cohort has {show_count(rows, 'row')} for {show_count(people, 'id')}. A fit counts each
+         row as a person, which makes its interval too narrow.",
+        i = "Give the cohort as it was before any merge with its claims. If the rows are a person's
+             episodes, name the id in {.arg cluster} too."
+      ),
+      "repeated_ids"
+    )
+  }
+}
+
+# Two texts may be two people, so "007" is not matched with "7".
+warn_padded_ids <- function(unmatched, strangers) {
+  if (is.character(unmatched) && is.character(strangers)) {
+    twin <- match(id_text(unmatched), id_text(strangers))
+    if (!all(is.na(twin))) {
+      first <- which(!is.na(twin))[[1L]]
+      caution(
+        c(
+          "The cohort's {show_values(unmatched[[first]])} is not matched with the table's
+           {show_values(strangers[[twin[[first]]]])}. That leaves
+           {show_count(sum(!is.na(twin)), 'id')} with no code.",
+          i = "If they are the same people, make the ids numbers in either table."
+        ),
+        "codes"
+      )
+    }
   }
 }

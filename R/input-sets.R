@@ -108,10 +108,10 @@ join_sets <- function(pairs, people, digits, split) {
   new_sets(core(rs_join_sets, joined, work = 10 * length(joined$code)))
 }
 
-# `paste()` writes a missing code as "NA".
+# `paste()` writes a missing code as "NA", and a database's export as "NULL".
 clean_codes <- function(text) {
   text <- trimws(gsub("(*UCP)[\\h\\v\\x{0}-\\x{1f}]+", " ", valid_text(text), perl = TRUE))
-  replace(toupper(text), text %in% c("", "NA"), NA)
+  replace(toupper(text), text %in% c("", "NA", "NULL"), NA)
 }
 
 warn_about_codes <- function(codes, numbers, split) {

@@ -21,19 +21,22 @@ warn_lost_survivors <- function(source, values, role, raw, timed, competing = FA
     }
   }
   if (source$extent$least > 0) {
-    warn_only_events(term, sum(unclass(source$outcome)[dropped] == 0, na.rm = TRUE))
+    warn_only_events(term, sum(unclass(source$outcome)[dropped] == 0, na.rm = TRUE), timed)
   }
 }
 
 # `spared` counts the dropped rows that had no event.
-warn_only_events <- function(term, spared) {
+warn_only_events <- function(term, spared, timed) {
   if (spared > 0) {
     caution(
       c(
         "Everyone left has an event in {show_names(term_name(term))}: a missing value dropped
          {show_count(spared, 'row')} without one. The result describes only those with an event.",
-        i = "If a date of death is blank for the living, give them the end of their follow-up, as
-             in {.code pmin(death, last_seen, na.rm = TRUE) - entry}."
+        i = if (timed) {
+          "If a date of death is blank for the living, give them the end of their follow-up, as
+           in {.code pmin(death, last_seen, na.rm = TRUE) - entry}."
+        },
+        i = "A column that is known only for those with an event is no confounder."
       ),
       "survivors"
     )

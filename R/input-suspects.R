@@ -13,6 +13,14 @@ check_adjusted <- function(columns, terms, roles, selection) {
     } else if (is.null(column$sets)) {
       warn_category(column, name, terms[[name]], length(rows))
     }
+    if (is.null(column$sets) && !is.null(roles[["the outcome"]])) {
+      warn_recorded_outcome(
+        column$numbers %||% rs_codes(column),
+        name,
+        roles[["the outcome"]],
+        rows
+      )
+    }
     # A category with many levels can match only an outcome that has as many.
     values <- column$numbers %||% if (length(column$labels) %in% 2:100) rs_codes(column)
     for (role in names(roles)[length(values) > 0L]) {
@@ -25,6 +33,28 @@ check_adjusted <- function(columns, terms, roles, selection) {
           "formula"
         )
       }
+    }
+  }
+}
+
+# A column whose few values, or whose blanks, tell a 0/1 outcome or a status without fail.
+warn_recorded_outcome <- function(values, name, outcome, rows) {
+  tells <- function(rows) {
+    own <- values[rows]
+    own <- if (length(unique(own)) > 20L) is.na(own) else own
+    identical(outcome[rows][match(own, own)], outcome[rows])
+  }
+  if (tells(spread(rows, 400L)) && tells(rows) && !is_copy(values[rows], outcome[rows])) {
+    # In a handful of people it can be chance.
+    if (length(rows) - max(tabulate(match(outcome[rows], outcome[rows]))) >= 10L) {
+      caution(
+        c(
+          "{show_names(name)}, in {.arg adjust}, tells the outcome, and so hides any effect.",
+          i = "Leave it out, as in `~ . - {show_text(name)}`. A confounder is known before treatment
+               starts."
+        ),
+        "outcome_recorded"
+      )
     }
   }
 }
@@ -100,7 +130,7 @@ warn_category <- function(column, name, term, rows) {
         "{show_names(name)} holds numbers as text, so its {show_count(count)} values are read as
          unrelated categories.",
         i = "If it is a measurement, convert it. If it is a category, write
-             `factor({show_text(name)})`."
+             `factor({show_text(name)})`. Columns of diagnosis codes go in {.fn strata_codes}."
       ),
       "text_numbers"
     )
@@ -121,7 +151,8 @@ warn_identifier <- function(name) {
   caution(
     c(
       "{show_names(name)} has another value in nearly every row, as an identifier does.",
-      i = "If it is one, leave it out of {.arg adjust}, as in `~ . - {show_text(name)}`."
+      i = "If it is one, leave it out of {.arg adjust}, as in `~ . - {show_text(name)}`. If it
+           lists codes, put it in {.fn strata_codes}, with {.arg sep}."
     ),
     "identifier"
   )

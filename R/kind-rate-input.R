@@ -5,7 +5,7 @@ rate_options <- function(rows, estimand, scale, level) {
   if (is.null(rows)) {
     refuse(
       c(
-        "{.arg rows} must say what a row is, because neither formula serves the other case.",
+        "{.arg rows} must say what a row is, because the interval depends on it.",
         i = "Use {.code rows = \"people\"} if each row is one person's follow-up.",
         i = "Use {.code rows = \"cells\"} for a table of events and person-time."
       ),
@@ -52,6 +52,29 @@ check_rate <- function(options, source) {
   check_many_arms(options, about)
   check_subgroup_limit(about)
   warn_repeated_time(source, options$rows)
+  if (options$rows == "people") {
+    warn_coded_events(source)
+  }
+}
+
+# Where many people have no event and many have several, some have one.
+warn_coded_events <- function(source) {
+  extent <- source$about$extent
+  if (extent$least > 0 || extent$most < 2) {
+    return()
+  }
+  events <- .subset(source$outcome, source$keep %||% TRUE)
+  if (!any(events == 1) && sum(events > 1) >= 20L && length(unique(events)) <= 10L) {
+    caution(
+      c(
+        "{show_names(source$about$outcome)} is read as counts of events, but holds only
+         {show_values(sort(unique(events)))}, as a status does.",
+        i = "If it is one, say which values are events, as in
+             `{show_text(source$about$outcome)} > 0`."
+      ),
+      "status"
+    )
+  }
 }
 
 # In a table of totals, as from `survival::pyears()`, the person-time grows with the head count.

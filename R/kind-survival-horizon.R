@@ -115,7 +115,10 @@ read_attendance <- function(source) {
          was followed only to {show_values(early$time)}, when some were still free of the event.",
         i = "Nothing is known of them after that. Use times up to {show_values(early$time)}.",
         if (has_censoring_groups(survival)) {
-          c(i = "Or let a model of censoring join the groups:", ` ` = as_template(modelled_call()))
+          c(
+            i = "Each value of {.arg censoring} makes a group. A model of censoring joins them:",
+            ` ` = as_template(modelled_call())
+          )
         } else if (length(survival$groups) > 0L) {
           c(i = "Or merge the small groups.")
         }

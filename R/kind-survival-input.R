@@ -60,9 +60,10 @@
 #'
 #' @section Results:
 #' `tidy()` has a column `at`, and a row for each time. In `tidy(fit, what = "arms")`, `events`
-#' counts those seen by `at`, and `crude` allows for censoring but not for the confounders.
-#' `fit$follow_up` counts each arm's `events`, `competing` events, people `censored` and people
-#' `at_risk`.
+#' counts those seen by `at`, and `crude` is the arm's own figure, not standardised. It allows for
+#' censoring as the fit does, so it is the Kaplan-Meier or Aalen-Johansen figure only without the
+#' model, and without `censoring`. `fit$follow_up` counts each arm's `events`, `competing` events,
+#' people `censored` and people `at_risk`.
 #'
 #' With several times, `plot()` draws each arm's adjusted risk, joined by straight lines, above
 #' the numbers at risk. Each interval holds for its own time, not for the whole curve. `vcov()` is

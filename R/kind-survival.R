@@ -33,11 +33,16 @@ survival_caution <- function(kind, value, x) {
     ),
     few_censored_events = c(
       paste0(
-        "In one arm, those with the event or those without count as only ",
+        "An arm has only about ",
         show_people(value),
+        " with the event, or without it",
         narrow
       ),
-      "It needs 10 with the event and 10 without. Use another `at`, or `strata_bounds()`."
+      paste0(
+        "It needs 10 of each. Use another `at`",
+        if (!is_adjusted(x$about)) ", or `strata_bounds()`",
+        "."
+      )
     ),
     failed_replicates = c(
       paste0("There was no estimate in ", show_count(value, "bootstrap replicate"), "."),

@@ -27,8 +27,8 @@
 #'
 #' A missing value drops its row, and `missing = "level"` gives it an indicator instead. There is a
 #' warning for numbers stored as text, for a value such as -99 far from the rest, for an identifier,
-#' and for a column that all but gives the treatment away. A copy of the outcome or treatment is an
-#' error.
+#' and for columns that all but give the treatment or the outcome away. A copy of the outcome or
+#' treatment is an error.
 #'
 #' @section Limits:
 #' * **Poor overlap.** Where people had hardly any chance of another arm, only the outcome model can

@@ -9,10 +9,10 @@ adjustment_lines <- function(x) {
   kinds <- table(factor(names(about$adjust), c("measurement", "category", "codes")))
   counts <- show_count(
     kinds,
-    c("measurement", "category", "set of codes"),
-    c("measurements", "categories", "sets of codes")
+    c("number", "category", "set of codes"),
+    c("numbers", "categories", "sets of codes")
   )
-  names <- ifelse(startsWith(about$adjust, "strata_codes("), "codes", show_text(about$adjust, 16L))
+  names <- short_names(about$adjust)
   c(
     wrap("Modelled: ", show_list(unique(names), 4L), " (", show_list(counts[kinds > 0]), ")."),
     balance_line(x)
@@ -27,18 +27,41 @@ balance_line <- function(x) {
   if (has_small_strata(x)) {
     return("Weights can do little in strata this small, so the outcome model adjusts.")
   }
-  largest <- function(values) sprintf("%.2f", max(0, abs(values), na.rm = TRUE))
-  wrap(
-    "Largest standardised difference: ",
-    largest(rows$smd_before),
-    " before weighting, ",
-    largest(rows$smd_after),
-    " after.",
-    if (max(0, abs(rows$smd_after), na.rm = TRUE) > 0.1) " The rest is left to the outcome model.",
-    " Effective sample size: ",
-    show_count(sum(x$adjustment$effective$after)),
-    "."
+  largest <- function(values) show_smd(max(0, abs(values), na.rm = TRUE))
+  left <- unbalanced(rows)
+  c(
+    wrap(
+      "Largest standardised difference: ",
+      largest(rows$smd_before),
+      " before weighting, ",
+      largest(rows$smd_after),
+      " after",
+      if (nrow(left) > 0L) {
+        paste0(" (", balance_names(left[1L, ], x$about), "), which is left to the outcome model")
+      },
+      "."
+    ),
+    effective_line(x$adjustment$effective, x$about)
   )
+}
+
+# Two arms that share no value have no spread to measure their gap by.
+show_smd <- function(values) {
+  ifelse(is.infinite(values), "complete", sprintf("%.2f", round(values, 2L) + 0))
+}
+
+# The rows that miss the usual aim after weighting, the worst first.
+unbalanced <- function(rows) {
+  rows <- rows[which(abs(rows$smd_after) > 0.1), ]
+  rows[order(-abs(rows$smd_after)), ]
+}
+
+unbalanced_line <- function(rows, about) {
+  left <- unbalanced(rows)
+  if (nrow(left) > 0L) {
+    each <- paste0(balance_names(left, about), " (", show_smd(left$smd_after), ")")
+    wrap("Still over 0.1: ", show_list(each, 3L), ".")
+  }
 }
 
 # Weights cannot make two siblings alike, so in small strata the outcome model works alone.
@@ -107,6 +130,7 @@ balance_lines <- function(x) {
       )
     },
     "",
+    unbalanced_line(rows, x$about),
     if (has_small_strata(x)) {
       wrap("Weights can do little within strata this small, so the outcome model does the rest.")
     },
@@ -123,7 +147,13 @@ balance_lines <- function(x) {
 }
 
 balance_names <- function(rows, about, width = 30L) {
-  name <- sub("^(manystrata::)?strata_codes[(]([^,):]*).*", "\\2", rows$confounder)
+  # A set is named for all its columns, since the first alone may be the principal diagnosis.
+  name <- sub(
+    "^(manystrata::)?strata_codes[(](.*?)(, \\w+ = .*|[)]$)",
+    "\\2",
+    rows$confounder,
+    perl = TRUE
+  )
   paste0(
     show_text(name, width %/% 2L),
     ifelse(is.na(rows$level), "", paste0(": ", show_text(rows$level, width %/% 2L + 2L))),
@@ -139,9 +169,7 @@ balance_keys <- function(rows, about, title, width) {
 
 balance_table <- function(rows, about, most) {
   top <- utils::head(rows, most)
-  columns <- lapply(list(Before = top$smd_before, After = top$smd_after), \(x) {
-    sprintf("%.2f", round(x, 2L) + 0)
-  })
+  columns <- lapply(list(Before = top$smd_before, After = top$smd_after), show_smd)
   c(
     table_lines(c(balance_keys(top, about, "Confounder", 34L), columns)),
     if (nrow(rows) > most) {
@@ -161,7 +189,7 @@ code_table <- function(rows, about) {
     if (has_many_arms(about)) "Arm v reference" else "Treated v control",
     "After weighting"
   )
-  table_lines(c(balance_keys(top, about, "Code", 20L), columns))
+  table_lines(c(balance_keys(top, about, "Code", 24L), columns))
 }
 
 effective_line <- function(effective, about) {

@@ -69,7 +69,7 @@ people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
   totals <- overlap_totals(x)
   many <- has_many_arms(x$about)
   standardised <- is_standardised(x$about)
-  confounders <- show_list(show_text(x$about$confounders, 16L), 5L)
+  confounders <- show_list(short_names(x$about$confounders), 5L)
   everyone <- paste0(
     show_people(totals$nobs),
     if (!many) paste0(" (", show_count(totals$n.treated), " treated)")
@@ -112,6 +112,10 @@ people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
     population_line(x),
     data_notes(x$about)
   )
+}
+
+short_names <- function(names) {
+  replace(show_text(names, 16L), startsWith(show_text(names), "strata_codes("), "codes")
 }
 
 population_line <- function(x) {

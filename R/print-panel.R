@@ -1,11 +1,11 @@
 # The other methods and the bounds, beside a fit.
 
-# How each takes the people whose stratum lacks an arm.
+# What each gives the people whose stratum lacks an arm.
 method_glosses <- c(
-  homogeneous = "as like the matched",
-  plugin = "as 0, which biases",
-  polynomial = "as like small strata",
-  assisted = "as a model predicts"
+  homogeneous = "the matched effect",
+  plugin = "outcome 0 (biased)",
+  polynomial = "small strata's effect",
+  assisted = "a model's prediction"
 )
 
 # With everyone matched, the methods have nothing to differ about.
@@ -33,7 +33,7 @@ panel_lines <- function(fit, show) {
     "Method",
     "Estimate",
     paste(show_level(fit$level), kind),
-    "Counts the unmatched"
+    "The unmatched get"
   )
   columns <- if (fit$interval == "none") columns[-3L] else columns
   tables <- lapply(c("   ", "  "), table_lines, columns = columns, left = c(1L, length(columns)))
@@ -70,7 +70,7 @@ panel_bounds_columns <- function(fit, show) {
     rows$label <- paste(rows$label, "(difference)")
     show <- number_shower(0.1)
   }
-  gloss <- rep("at worst and at best", nrow(rows))
+  gloss <- rep("the worst and best", nrow(rows))
   list(
     rows$label,
     show_span(rows$lower, rows$upper, show),
@@ -96,7 +96,7 @@ panel_verdict <- function(fit) {
 many_left_out <- 0.1
 
 # No method's estimate belongs in a paper under these warnings, so they have the last word.
-biasing_cautions <- c("weight_bias", "censoring_bias", "matched_cases", "giveaway")
+biasing_cautions <- c("weight_bias", "censoring_bias", "matched_cases", "giveaway", "outcome_given")
 
 # Which of the figures belongs in a paper.
 report_line <- function(fit) {

@@ -19,7 +19,10 @@ sensitivity_lines <- function(x, fit, digits) {
     heading_lines(fit$about, "Sensitivity to the effect in the people left out"),
     "",
     if (nrow(tipping) == 1L) {
-      c(delta_table(x, fit, show), "", tipping_sentence(tipping, fit, show))
+      c(
+        if (tipping$left_out > 0) c(delta_table(x, fit, show), ""),
+        tipping_sentence(tipping, fit, show)
+      )
     } else {
       tipping_table(tipping, fit, show)
     },

@@ -10,10 +10,12 @@ caution_text <- function(kind, value, x) {
         format(value, digits = 2L),
         " degrees of freedom, so the interval may be too narrow."
       ),
-      if (is.null(x$about$cluster %||% x$about$survey)) {
-        "Use coarser confounders, or more data."
-      } else {
+      if (!is.null(x$about$cluster %||% x$about$survey)) {
         "Count the clusters that each arm lies in. If they are many, use coarser confounders."
+      } else if (is_adjusted(x$about)) {
+        "A few people carry the weights: `strata_diagnose(fit)` shows the overlap."
+      } else {
+        "Use coarser confounders, or more data."
       }
     ),
     few_clusters = c(
@@ -44,7 +46,14 @@ caution_text <- function(kind, value, x) {
         if (x$scale != "difference") " on the log scale",
         " or larger, which is over half the standard error."
       ),
-      "Move confounders to `adjust`, until each arm of a stratum has many people."
+      paste(
+        if (identical(x$estimator, "strata_ate")) {
+          "Move confounders to `adjust`,"
+        } else {
+          "Merge strata,"
+        },
+        "until each arm of a stratum has many people."
+      )
     ),
     poor_overlap = c(
       paste0(
@@ -59,6 +68,9 @@ caution_text <- function(kind, value, x) {
         if (has_many_arms(x$about)) "Compare two arms with `subset`, and use" else "Use",
         if (x$estimand == "ATE") " `estimand = \"ATT\"` or `\"ATO\"`" else " `estimand = \"ATO\"`",
         ". The ATO describes those who might have had either.",
+        if ("codes" %in% names(x$about$adjust)) {
+          " But first check that no codes record the treatment."
+        },
         grouped_remedy(x$about)
       )
     ),
@@ -69,6 +81,14 @@ caution_text <- function(kind, value, x) {
         " of its effective size, so the result rests on a few unusual people."
       ),
       paste0("Leave out of `adjust` what only predicts the treatment.", grouped_remedy(x$about))
+    ),
+    outcome_given = c(
+      paste(
+        "The confounders predict",
+        show_share(value),
+        "of the variation in the outcome. If they record it, they hide any effect."
+      ),
+      "Leave out every column and code that was recorded after treatment began."
     ),
     giveaway = c(
       paste0(giveaway_words(x$adjustment, value), " all but gave the treatment away."),

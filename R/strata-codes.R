@@ -5,8 +5,8 @@
 #'
 #' **Codes must date from before treatment.** A later one may be an effect of the treatment, and
 #' adjusting for it biases the estimate. Filter the long table first: the last example shows how. A
-#' fit warns about a code that all but gives the treatment away, such as the drug's own, but it
-#' cannot tell when a code was recorded.
+#' fit warns about a code that all but gives the treatment away, such as the drug's own, and about
+#' codes that record the outcome, but it cannot tell when a code was recorded.
 #'
 #' In `adjust`, both models see each code, whether it recurs, each of its beginnings (so that E11.9
 #' borrows from E11 and E1), pairs of the commonest, and the number of distinct codes. That needs no
@@ -22,17 +22,18 @@
 #' the empty set, and is kept. "E11.9" and "E119" are different codes, with a warning. Read codes as
 #' text, since numbers lose their zeros.
 #'
-#' @param ... Columns of text, without quotes: several with one code in each, such as `dx1:dx25`; a
-#'   list column; or one to split at `sep`. A data frame or matrix stands for all its columns. With
-#'   `from`, they are columns of that table.
+#' @param ... Columns of text, without quotes: several with one code in each, such as the numbered
+#'   `dx1:dx25`; a list column; or one to split at `sep`. A data frame or matrix stands for all its
+#'   columns. With `from`, they are columns of that table.
 #' @param from A data frame or lazy dbplyr table, with a row for each person and code. A database
 #'   returns only the cohort's distinct codes and their counts.
 #' @param by The person's id, for `from`: a column that has the same name in both tables, or a named
 #'   string such as `c(id = "person_id")`, with the cohort's name on the left. Outside a formula,
-#'   write `cohort$id`. Ids are matched by value, whatever their types, and a message counts those
-#'   without a match. A missing id gives a missing set.
+#'   write `cohort$id`. A number matches its text, but two texts must be spelt alike. A message
+#'   counts those without a match. A missing id gives a missing set.
 #' @param sep A string, taken literally: what parts the codes within one text.
-#' @param digits A whole number: how many of each code's first characters to keep.
+#' @param digits A whole number: how many of each code's first characters to keep. A dot counts as
+#'   one.
 #' @return A vector of class `manystrata_codes`, which can be subset, combined and kept in a data
 #'   frame. `as.list()` gives each person's codes, with one that recurs listed twice.
 #' @seealso [manystrata-adjust], `vignette("claims", "manystrata")`.
@@ -79,6 +80,7 @@ strata_codes <- function(..., from = NULL, by = NULL, sep = NULL, digits = NULL)
     parent.frame()
   )
   people <- unique(cohort$ids[!is.na(cohort$ids)])
+  warn_repeated_ids(sum(!is.na(cohort$ids)), length(people))
   long <- if (lazy) {
     fetch_codes(from, quosures, cohort$name, people)
   } else {
@@ -86,8 +88,14 @@ strata_codes <- function(..., from = NULL, by = NULL, sep = NULL, digits = NULL)
   }
   person <- match_ids(long$ids, people)
   strangers <- unique(long$ids[is.na(person) & !is.na(long$ids)])
-  found <- sum(tabulate(person, length(people)) > 0L)
-  report_matches(people, found, long$others %||% length(strangers), long$example %||% strangers)
+  found <- tabulate(person, length(people)) > 0L
+  warn_padded_ids(people[!found], strangers)
+  report_matches(
+    people,
+    sum(found),
+    long$others %||% length(strangers),
+    long$example %||% strangers
+  )
   # Two spellings of one number are one person.
   own <- if (is.character(long$ids) == is.character(people)) people else id_text(people)
   sets(long$columns, person, length(people))[match(own, own)[match(cohort$ids, people)]]
@@ -120,7 +128,14 @@ code_values <- function(quosures, from) {
       quosure <- as.symbol(rlang::quo_get_expr(quosure))
     }
     values <- tryCatch(rlang::eval_tidy(quosure, from), error = function(error) {
-      refuse("The codes {show_names(name)} could not be read.", "column", parent = error)
+      refuse(
+        c(
+          "The codes {show_names(name)} could not be read.",
+          i = "List the columns with commas. A range needs numbered names, as in `dx1:dx25`."
+        ),
+        "column",
+        parent = error
+      )
     })
     if (length(dim(values)) == 2L) {
       return(as.list(as.data.frame(values)))

@@ -6,6 +6,7 @@ runs <- 1000L
 
 # Wording a warning costs more than most fits, and the scores read each result's own cautions.
 utils::assignInNamespace("raise_cautions", identity, "manystrata")
+utils::assignInNamespace("advise_adjust", function(fit, source) fit, "manystrata")
 
 # The place in [0, 1] of each of `d` strata, as in the package's named designs.
 places <- function(d) (0.6180339887498949 * seq_len(d)) %% 1

@@ -37,8 +37,8 @@ codes. Give a measurement as it is: it needs no bands, spline or logarithm.
 
 A missing value drops its row, and \code{missing = "level"} gives it an indicator instead. There is a
 warning for numbers stored as text, for a value such as -99 far from the rest, for an identifier,
-and for a column that all but gives the treatment away. A copy of the outcome or treatment is an
-error.
+and for columns that all but give the treatment or the outcome away. A copy of the outcome or
+treatment is an error.
 }
 
 \section{Limits}{

@@ -83,9 +83,10 @@ group remain at risk after some were censored.
 \section{Results}{
 
 \code{tidy()} has a column \code{at}, and a row for each time. In \code{tidy(fit, what = "arms")}, \code{events}
-counts those seen by \code{at}, and \code{crude} allows for censoring but not for the confounders.
-\code{fit$follow_up} counts each arm's \code{events}, \code{competing} events, people \code{censored} and people
-\code{at_risk}.
+counts those seen by \code{at}, and \code{crude} is the arm's own figure, not standardised. It allows for
+censoring as the fit does, so it is the Kaplan-Meier or Aalen-Johansen figure only without the
+model, and without \code{censoring}. \code{fit$follow_up} counts each arm's \code{events}, \code{competing} events,
+people \code{censored} and people \code{at_risk}.
 
 With several times, \code{plot()} draws each arm's adjusted risk, joined by straight lines, above
 the numbers at risk. Each interval holds for its own time, not for the whole curve. \code{vcov()} is

@@ -7,21 +7,22 @@
 strata_codes(..., from = NULL, by = NULL, sep = NULL, digits = NULL)
 }
 \arguments{
-\item{...}{Columns of text, without quotes: several with one code in each, such as \code{dx1:dx25}; a
-list column; or one to split at \code{sep}. A data frame or matrix stands for all its columns. With
-\code{from}, they are columns of that table.}
+\item{...}{Columns of text, without quotes: several with one code in each, such as the numbered
+\code{dx1:dx25}; a list column; or one to split at \code{sep}. A data frame or matrix stands for all its
+columns. With \code{from}, they are columns of that table.}
 
 \item{from}{A data frame or lazy dbplyr table, with a row for each person and code. A database
 returns only the cohort's distinct codes and their counts.}
 
 \item{by}{The person's id, for \code{from}: a column that has the same name in both tables, or a named
 string such as \code{c(id = "person_id")}, with the cohort's name on the left. Outside a formula,
-write \code{cohort$id}. Ids are matched by value, whatever their types, and a message counts those
-without a match. A missing id gives a missing set.}
+write \code{cohort$id}. A number matches its text, but two texts must be spelt alike. A message
+counts those without a match. A missing id gives a missing set.}
 
 \item{sep}{A string, taken literally: what parts the codes within one text.}
 
-\item{digits}{A whole number: how many of each code's first characters to keep.}
+\item{digits}{A whole number: how many of each code's first characters to keep. A dot counts as
+one.}
 }
 \value{
 A vector of class \code{manystrata_codes}, which can be subset, combined and kept in a data
@@ -34,8 +35,8 @@ Reads codes as claims data holds them, and gives one value for each person. Use 
 \details{
 \strong{Codes must date from before treatment.} A later one may be an effect of the treatment, and
 adjusting for it biases the estimate. Filter the long table first: the last example shows how. A
-fit warns about a code that all but gives the treatment away, such as the drug's own, but it
-cannot tell when a code was recorded.
+fit warns about a code that all but gives the treatment away, such as the drug's own, and about
+codes that record the outcome, but it cannot tell when a code was recorded.
 
 In \code{adjust}, both models see each code, whether it recurs, each of its beginnings (so that E11.9
 borrows from E11 and E1), pairs of the commonest, and the number of distinct codes. That needs no

@@ -72,10 +72,11 @@ gives their ratio or difference. It assumes no unmeasured confounding, and leave
 out. Follow-up may be shorter in one arm, and more so in some strata than in others.
 }
 \details{
-Say what a row is, because neither formula serves the other case:
+Say what a row is, because the weights and the interval depend on it:
 \itemize{
-\item \code{"people"}: each row is one person, with any number of events. In large strata this is direct
-standardisation, and the ATO's ratio is Mantel and Haenszel's. A small stratum's weight leans
+\item \code{"people"}: each row is one person, with any number of events. As strata grow this becomes
+direct standardisation, and the ATO's ratio Mantel and Haenszel's. With a few hundred people in
+each, the rates can still differ from those by a few per cent. A small stratum's weight leans
 on each arm's mean follow-up, since an event cuts its own short. The interval allows for
 overdispersion and for sparse strata.
 \item \code{"cells"}: each row is a cell of a table, with no head count. Strata are weighted by

@@ -76,3 +76,8 @@ test_that("the print says that bands leave confounding, unless the measurement i
   expect_no_match(printed(strata_ate(y ~ a | age %/% 10, data, adjust = ~age)), "Bands")
   expect_no_match(printed(strata_ate(y ~ a | ward, data)), "Bands")
 })
+
+test_that("a range of numbered columns is not taken for its two ends", {
+  data <- cbind(measured(), as_wide(by_person(claims())))
+  expect_refusal(strata_ate(y ~ a | 1, data, adjust = ~ age + dx1:dx4), "strata_codes")
+})

@@ -32,3 +32,24 @@ test_that("ordinary columns do not", {
   expect_silent(with_extra(pmin(round(age + 20), 99)))
   expect_silent(with_extra(factor(id %% 15)))
 })
+
+test_that("what records the outcome gets a warning, in any form", {
+  data <- transform(measured(), t = w, cause = y * (1L + site), died = ifelse(y == 1L, age, NA))
+  warned <- function(...) {
+    said <- character()
+    keep <- function(w) {
+      said <<- c(said, class(w)[[1L]])
+      invokeRestart("muffleWarning")
+    }
+    withCallingHandlers(strata_ate(..., data = data), warning = keep)
+    said
+  }
+  recorded <- "manystrata_warning_outcome_recorded"
+  expect_true(recorded %in% warned(Surv(t, y) ~ a | 1, at = 1, adjust = ~ age + cause))
+  expect_true(recorded %in% warned(y ~ a | 1, missing = "level", adjust = ~ crp + died))
+  data$dx <- strata_codes(paste0(data$ward, ifelse(data$y == 1L, ";N17", "")), sep = ";")
+  data$later <- data$age + data$v
+  expect_true("manystrata_warning_outcome_given" %in% warned(y ~ a | 1, adjust = ~dx))
+  expect_true("manystrata_warning_outcome_given" %in% warned(v ~ a | 1, adjust = ~ age + later))
+  expect_length(warned(v ~ a | 1, adjust = markers), 0)
+})

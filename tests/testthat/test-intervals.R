@@ -91,7 +91,7 @@ test_that("weights that go with the outcome get a warning on sparse strata, with
   people <- table(data$x, data$a)
   omega <- c(tapply(data$w, data$x, sum)) * (people[, 1L] > 0 & people[, 2L] > 0)
   bias <- -diff(gamma * colSums(omega / pmax(people, 1)) / sum(omega))
-  expect_caution(fit <- strata_ate(y ~ a | x, data, weights = w), "weights go with the outcome")
+  expect_caution(fit <- suppressMessages(strata_ate(y ~ a | x, data, weights = w)), "go with the")
   expect_equal(fit$cautions$value, unname(c(bias)))
   # The truth is 0, so the estimate is mostly bias.
   expect_equal(unname(c(bias)), unname(coef(fit)), tolerance = 0.4)
@@ -100,7 +100,8 @@ test_that("weights that go with the outcome get a warning on sparse strata, with
   expect_silent(strata_ate(y ~ a | x %% 3, data, weights = w))
   expect_silent(strata_ate(y ~ a | x, data, weights = blind))
   skip_if_not_installed("survey")
-  expect_caution(strata_ate(y ~ a | x, survey::svydesign(~1, weights = ~w, data = data)), "go with")
+  design <- survey::svydesign(~1, weights = ~w, data = data)
+  expect_caution(suppressMessages(strata_ate(y ~ a | x, design)), "go with")
 })
 
 test_that("a database finds the same bias in its weights", {

@@ -44,3 +44,9 @@ test_that("the head count of a table of totals, given as counts, gets a warning"
   expect_caution(strata_rate(visits ~ a | z + k, table, t, "cells", counts = heads), "totals")
   expect_silent(strata_rate(visits ~ a | z, cohort(), t, "people", counts = k))
 })
+
+test_that("a status with several codes is not taken for counts in silence", {
+  data <- transform(measured(), status = y * (6L + k))
+  expect_caution(strata_rate(status ~ a | ward, data, w, "people"), "0, 7, 8 and 9")
+  expect_silent(strata_rate(y * k ~ a | ward, data, w, "people"))
+})

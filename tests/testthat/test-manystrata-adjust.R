@@ -154,12 +154,13 @@ test_that("poor overlap warns, and the ATO avoids it", {
 })
 
 test_that("overlap weights warn where the models have learnt which groups were treated", {
-  data <- transform(measured(1200), class = id %% 40L)
-  data <- transform(data, a = class %% 2L, teacher = (17L * class) %% 41L, v = v - a)
-  fit <- function(...) strata_ate(v ~ a | 1, data, estimand = "ATO", adjust = ~ teacher + age, ...)
-  expect_caution(suppressWarnings(fit(), classes = "manystrata_warning_giveaway"), "`cluster`")
-  expect_true("thin_overlap" %in% suppressWarnings(fit())$cautions$kind)
-  expect_false("thin_overlap" %in% suppressWarnings(fit(cluster = class))$cautions$kind)
+  withr::local_seed(1)
+  classes <- data.frame(class = 1:180, school = 1:60, a = rep(c(0, 0, 1), each = 60L))
+  classes$teacher <- sample.int(25L, 180L, TRUE)
+  data <- transform(classes[rep(1:180, 17L), ], v = rnorm(180)[class] + rnorm(3060))
+  fit <- function(...) strata_ate(v ~ a | school, data, estimand = "ATO", adjust = ~teacher, ...)
+  expect_caution(fit(), "all but decide the treatment")
+  expect_covers(expect_silent(fit(cluster = class)), 0)
 })
 
 test_that("what it cannot serve is refused with a way round", {

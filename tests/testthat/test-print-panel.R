@@ -15,17 +15,25 @@ test_that("the panel says when the methods disagree", {
 
 test_that("a default fit to twins notes that its bounds are Manski's, and does not warn", {
   text <- printed(expect_silent(strata_ate(y ~ a | home, households(2))))
-  expect_match(text, "manski bounds .* fixed sizes")
+  expect_match(text, "manski bounds .* even in size")
   expect_no_match(text, "moment|polynomial")
 })
 
 test_that("the print says how each row takes the unmatched, and which to report", {
   fit <- function(...) printed(quietly(strata_ate(birthwt_formula, birthwt(), ...)))
-  expect_match(fit(), "as like the matched.*as 0, which biases.*report method = \"assisted\"")
+  expect_match(fit(), "the matched effect.*outcome 0 .biased.*report method = \"assisted\"")
   expect_match(
     fit("assisted"),
-    "as a model predicts.*at worst and at best Report the estimate above"
+    "model's prediction.*worst and best Report the estimate above"
   )
   expect_match(fit("plugin"), "Report another method")
   expect_no_match(printed(strata_ate(low ~ smoke | race, birthwt())), "Method|Report")
+})
+
+test_that("it names no estimate to report beside a bias, and the bounds for a single label", {
+  pairs <- transform(measured(1000), pair = id %/% 2L, w = 1 + 9 * (1 - y))
+  expect_match(printed(quietly(strata_ate(y ~ a | factor(pair), pairs))), "report the bounds'")
+  biased <- quietly(strata_ate(y ~ a | factor(pair %/% 3L) + ward, pairs, weights = w))
+  expect_true("weight_bias" %in% biased$cautions$kind)
+  expect_no_match(printed(biased), "eport")
 })

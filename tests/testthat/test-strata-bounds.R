@@ -80,14 +80,14 @@ test_that("on strata of fixed size Manski's bounds take over, in every form of t
     data <- households(sizes)
     manski <- strata_bounds(y ~ a | home, data, "manski")
     counted <- aggregate(k ~ y + a + home, transform(data, k = 1), sum)
-    expect_caution(rows <- strata_bounds(y ~ a | home, data), "fixed sizes")
-    expect_caution(table <- strata_bounds(strata_table(y ~ a | home, data)), "fixed sizes")
-    expect_caution(counts <- strata_bounds(y ~ a | home, counted, counts = k), "fixed sizes")
+    expect_caution(rows <- strata_bounds(y ~ a | home, data), "even in size")
+    expect_caution(table <- strata_bounds(strata_table(y ~ a | home, data)), "even in size")
+    expect_caution(counts <- strata_bounds(y ~ a | home, counted, counts = k), "even in size")
     for (bounds in list(rows, table, counts)) {
       expect_same(bounds, manski)
     }
     expect_equal(glance(rows)$method, "manski")
-    expect_caution(strata_ate(y ~ a | home, data, "polynomial"), "fixed sizes")
+    expect_caution(strata_ate(y ~ a | home, data, "polynomial"), "even in size")
   }
 })
 

@@ -72,7 +72,7 @@ test_that("rare codes borrow from their family, and the diagnosis finds the stro
     unname(c(tapply(strong, data$a, mean)))
   )
   expect_lt(abs(first$smd_after), 0.02)
-  expect_match(printed(strata_diagnose(fit)), "confound most.*dx1: I50")
+  expect_match(printed(strata_diagnose(fit)), "confound most.*dx1, dx2: I50")
 })
 
 test_that("the drug's own code is named", {

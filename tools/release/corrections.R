@@ -26,7 +26,7 @@ polynomial <- "^(ate polynomial \\w+ \\w+ analytic [^/]+/|.*/polynomial/)"
 # A fit's other methods, which it shows beside its own, are not part of its correction.
 own <- "(?!summary/methods/(homogeneous|plugin)/)"
 
-corrections <- list(
+in_first <- list(
   correction(
     "On strata of fixed size, Manski's bounds take the place of the moment bounds",
     "^twins moment/",
@@ -65,3 +65,51 @@ corrections <- list(
     )
   )
 )
+
+following <- "statistic(\\.by)?|p\\.value(\\.by)?|conf\\.(low|high)|confint(_80)?"
+values_of <- function(cases, ...) paste0("^(", cases, ")/(.*/)?(", paste(..., sep = "|"), ")$")
+
+in_second <- list(
+  correction(
+    "Rates of people are standardised to the same person-time",
+    values_of(
+      "rate people [^/]+|augment rate",
+      "estimate|coef|std\\.error|vcov|df(\\.residual)?|\\.weight",
+      following
+    )
+  ),
+  correction(
+    "With one stratum a rate stays, and the new formula moves its interval by under a hundredth",
+    values_of("rate crude [^/]+", "std\\.error|vcov|statistic|conf\\.(low|high)|confint(_80)?"),
+    function(old, new, ...) still_there(old, new) && all(abs(new - old) < 0.01 * pmax(abs(old), 1))
+  ),
+  correction(
+    "The tests of such rates follow their standard errors",
+    values_of("rate crude [^/]+", "statistic\\.by|p\\.value(\\.by)?")
+  ),
+  correction(
+    "The assisted method models a skewed outcome on the log scale",
+    values_of("assisted costs", "estimate|coef|std\\.error|vcov", following)
+  ),
+  correction(
+    "A heavy cell with no event, and the average of lonely units, raise the standard error",
+    values_of("heavy cell|survey lonely average", "std\\.error|vcov"),
+    no_less
+  ),
+  correction(
+    "An arm in few clusters has fewer degrees of freedom",
+    values_of("few clusters", "df(\\.residual)?"),
+    function(old, new, ...) no_less(new, old)
+  ),
+  correction(
+    "Tests and intervals follow those standard errors and degrees of freedom",
+    values_of("heavy cell|survey lonely average|few clusters", following)
+  )
+)
+
+# Each is listed under the last release that had the fault.
+by_release <- list(`0.1.0` = in_first, `0.2.0` = in_second)
+
+corrections_since <- function(version) {
+  do.call(c, unname(by_release[numeric_version(names(by_release)) >= version]))
+}

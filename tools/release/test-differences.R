@@ -1,5 +1,6 @@
 source("differences.R", local = TRUE)
 source("corrections.R", local = TRUE)
+corrections <- corrections_since("0.1.0")
 
 # The paths that break the promise, when one case goes from `old` to `new`.
 broken <- function(old, new, case = "case") {
@@ -49,4 +50,17 @@ test_that("the bounds on twins may only become Manski's", {
   }
   expect_match(differences(twins(1), twins(0), corrections)$why, "Manski")
   expect_equal(differences(twins(1), twins(0.5), corrections)$why, NA_character_)
+})
+
+test_that("a fault that was mended before a release excuses no change from it", {
+  run <- function(lower) list(`rare moment` = list(conf.low = lower))
+  expect_equal(differences(run(0), run(-1), corrections_since("0.2.0"))$why, NA_character_)
+})
+
+test_that("the correction of rates leaves those of cells, and crude ones, as they were", {
+  old <- list(estimate = 1, std.error = 0.1)
+  new <- list(estimate = 1.1, std.error = 0.2)
+  expect_length(broken(old, new, "rate people plain"), 0)
+  expect_length(broken(old, new, "rate crude plain"), 2)
+  expect_length(broken(old, new, "rate cells by"), 2)
 })

@@ -49,6 +49,7 @@ pub fn name_caution(caution: &Caution) -> Named {
         Caution::MatchedCases(cases) => ("matched_cases", cases),
         Caution::PoorOverlap(share) => ("poor_overlap", share),
         Caution::ThinOverlap(share) => ("thin_overlap", share),
+        Caution::OutcomeGiven(share) => ("outcome_given", share),
         Caution::Unfollowed(share) => ("unfollowed", share),
         Caution::CensoringBias(errors) => ("censoring_bias", errors),
         Caution::NotConverged => ("not_converged", f64::NAN),

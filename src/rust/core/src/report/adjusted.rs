@@ -36,6 +36,8 @@ const MANY_PEOPLE: f64 = 50_000.0;
 const POOR_OVERLAP: f64 = 0.1;
 /// Overlap weights that keep under this share of every arm rest on the people whom the model misjudges.
 const THIN_OVERLAP: f64 = 0.2;
+/// No confounder from before treatment predicts this much of a 0/1 outcome, or of any other.
+const OUTCOME_GIVEN: [f64; 2] = [0.9, 0.99];
 
 /// What a print says of an adjusted fit.
 pub struct Figures {
@@ -187,6 +189,7 @@ impl Finished<'_> {
         answer.add_unseen(noise);
 
         let mut fit = self.fit_of(answer, census)?;
+        fit.cautions.extend(outcome_given(&self.adjusted, frame.extent.is_binary()));
         fit.cautions.extend(outcome_cautions(frame, census, &spec, &fit));
         fit.cautions.extend(
             (figures.unsupported >= POOR_OVERLAP).then_some(Caution::PoorOverlap(figures.unsupported)),
@@ -224,6 +227,15 @@ impl Finished<'_> {
             ..fit
         })
     }
+}
+
+fn outcome_given(adjusted: &Adjusted, binary: bool) -> Option<Caution> {
+    let (cohort, mut sums) = (adjusted.cohort, [0.0; 2]);
+    for (entry, deviation) in cohort.deviations().into_iter().enumerate() {
+        add_to(&mut sums, &[adjusted.error(entry), deviation].map(|each| cohort.mass(entry) * each * each));
+    }
+    let explained = 1.0 - sums[0] / sums[1];
+    (explained >= OUTCOME_GIVEN[usize::from(!binary)]).then_some(Caution::OutcomeGiven(explained))
 }
 
 fn thin_overlap(census: &Census, balance: &Balance) -> Option<Caution> {

@@ -4,6 +4,7 @@ use super::balance::{is_telling, Aspect, Aspects, Summary, Weighed};
 use crate::coding::sets::Sets;
 use crate::estimate::adjusted::cohort::Cohort;
 use crate::math::matrix::add_to;
+use crate::model::sets::terms::PEOPLE_FOR_TERM;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 use crate::CONTROL;
@@ -43,7 +44,7 @@ pub fn leading_codes(
     };
     let marks = |code: usize| is_telling(heads(code), heads(count));
     let mut ranked: Vec<(bool, f32, usize)> = (0..count)
-        .filter(|&code| heads(code).iter().any(|&own| own > 0.0))
+        .filter(|&code| heads(code).iter().sum::<f64>() >= PEOPLE_FOR_TERM)
         .map(|code| (marks(code), bias(code), code))
         .collect();
     ranked.sort_by(|a, b| b.0.cmp(&a.0).then(b.1.total_cmp(&a.1)));

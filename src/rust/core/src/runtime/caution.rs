@@ -42,6 +42,8 @@ pub enum Caution {
     PoorOverlap(f64),
     /// Overlap weights leave no arm more than this share of its effective people.
     ThinOverlap(f64),
+    /// Out of fold, the model predicts this share of the outcome's variation within the arms.
+    OutcomeGiven(f64),
     /// This share of an arm has next to no chance of being followed to the horizon.
     Unfollowed(f64),
     /// A model of censoring moves a contrast, or an arm's mean, by this many standard errors.

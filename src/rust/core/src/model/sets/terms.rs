@@ -7,7 +7,7 @@ use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 
 /// A term needs this many people.
-const PEOPLE_FOR_TERM: f64 = 5.0;
+pub const PEOPLE_FOR_TERM: f64 = 5.0;
 /// Longer codes are words, whose beginnings name no family past this many bytes.
 const LONGEST_PREFIX: usize = 12;
 const PAIRED_CODES: usize = 16;
