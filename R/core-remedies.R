@@ -22,34 +22,37 @@ overlap_remedy <- function(source) {
 # call can take none, or none should move.
 adjust_remedy <- function(source, terms = source$terms) {
   call <- entry_call(c("strata_ate", "strata_diagnose"))
-  if (is.null(call) || is.null(terms) || is.null(source$n) || !is.null(call[["population"]])) {
+  if (any(is.null(call), is.null(terms), is.null(source$n), !is.null(call[["population"]]))) {
     return(NULL)
   }
   places <- place_confounders(source)[names(terms$confounders)]
-  moved <- c(terms$confounders[places == "adjust"], terms$adjust)
   if (!"adjust" %in% places) {
     return(NULL)
   }
+  groups <- names(places)[places == "cluster"]
+  ids <- names(places)[places == "identifier"]
+  lead <- paste0(
+    "This call models what cannot be matched exactly",
+    if (length(groups) > 0L) paste(", takes", show_names(groups), "as clusters with one arm each"),
+    if (length(ids) > 0L) paste(", and leaves out", show_names(ids), "as identifying"),
+    ":"
+  )
+  c(i = as_template(lead), ` ` = as_template(show_call(placed_call(call, terms, places))))
+}
+
+placed_call <- function(call, terms, places) {
   kept <- terms$confounders[places == "strata"]
+  moved <- c(terms$confounders[places == "adjust"], terms$adjust)
   call$formula <- call("~", terms$outcome, call("|", terms$treatment, sum_of(kept)))
   if (rlang::is_call(call, "strata_ate")) {
     call <- call[!names(call) %in% c("interval", "replicates")]
     call$method <- if (length(kept) > 0L) "assisted"
   }
   call$adjust <- call("~", sum_of(moved[!duplicated(names(moved))]))
-  groups <- terms$confounders[places == "cluster"]
-  call$cluster <- if (length(groups) > 0L) groups[[1L]] else call[["cluster"]]
-  ids <- names(places)[places == "identifier"]
-  without <- paste0(
-    if (length(groups) > 0L) {
-      paste0(", takes ", show_names(names(groups)), " as clusters since each has one arm")
-    },
-    if (length(ids) > 0L) paste0(", and leaves out ", show_names(ids), " as identifying")
-  )
-  c(
-    i = as_template(paste0("This call models what cannot be matched exactly", without, ":")),
-    ` ` = as_template(show_call(call))
-  )
+  if ("cluster" %in% places) {
+    call$cluster <- terms$confounders[[match("cluster", places)]]
+  }
+  call
 }
 
 # A number with more distinct values than this is a measurement, unless its name is a label's.
@@ -62,40 +65,45 @@ label_names <- "(^|[^a-z])(id|code|zip|pair|site)([^a-z]|$)|famil|hosp|cent(er|r
 place_confounders <- function(source) {
   columns <- source$confounders
   levels <- vapply(columns, function(column) length(column$labels), 0)
+  label <- is_label(columns, levels)
+  places <- stats::setNames(rep("adjust", length(columns)), names(columns))
+  places[label & levels > 0.9 * sum(source$keep %||% source$n)] <- "identifier"
+  candidates <- utils::head(intersect(order(-levels), which(label & places == "adjust")), 30L)
+  if (is.null(source$cluster %||% source$survey)) {
+    one_armed <- function(at) compared_share(source, at) == 0
+    places[Find(one_armed, candidates[levels[candidates] > 3])] <- "cluster"
+  }
+  places[matchable(source, candidates, levels)] <- "strata"
+  places
+}
+
+is_label <- function(columns, levels) {
   numeric <- vapply(columns, function(column) is.numeric(unclass(column$labels)), NA)
   named <- grepl(label_names, tolower(show_text(names(columns))))
   sets <- vapply(columns, function(column) inherits(column$values, "manystrata_codes"), NA)
-  label <- !sets & (!numeric | named | levels <= most_numbered_levels)
-  places <- stats::setNames(rep("adjust", length(columns)), names(columns))
-  places[label & levels > 0.9 * sum(source$keep %||% source$n)] <- "identifier"
-  compared <- function(chosen) {
-    part <- replace(
-      source[!names(source) %in% c("cluster", "survey")],
-      "confounders",
-      list(columns[chosen])
-    )
-    counts <- core(rs_diagnose, part, FALSE, work = source_work(part))$overlap$counts
-    people <- sum(counts$treated, counts$control)
-    # Small strata lose their sampling weights.
-    small <- !is.null(source$weights) && people < 100 * sum(counts$strata)
-    share <- 1 - sum(counts$people_treated_only, counts$people_control_only) / people
-    if (small) min(share, 0.1) else share
-  }
-  unclustered <- is.null(source$cluster %||% source$survey)
-  candidates <- intersect(order(-levels), which(label & places == "adjust"))
+  !sets & (!numeric | named | levels <= most_numbered_levels)
+}
+
+matchable <- function(source, candidates, levels) {
+  chosen <- integer()
   least <- 0.95
-  for (at in utils::head(candidates, 30L)) {
-    share <- compared(c(which(places == "strata"), at))
-    if (
-      unclustered && !"cluster" %in% places && levels[[at]] > 3 && share == 0 && compared(at) == 0
-    ) {
-      places[[at]] <- "cluster"
-    }
-    leads <- !"strata" %in% places && levels[[at]] > 50 && share >= 0.25
+  for (at in candidates) {
+    share <- compared_share(source, c(chosen, at))
+    leads <- length(chosen) == 0L && levels[[at]] > 50 && share >= 0.25
     if (leads || share >= least) {
-      places[[at]] <- "strata"
+      chosen <- c(chosen, at)
       least <- if (leads) 0.95 * share else least
     }
   }
-  places
+  chosen
+}
+
+# With only the `chosen` confounders. Small strata lose their sampling weights, and so count little.
+compared_share <- function(source, chosen) {
+  part <- source[!names(source) %in% c("cluster", "survey")]
+  part$confounders <- source$confounders[chosen]
+  counts <- core(rs_diagnose, part, FALSE, work = source_work(part))$overlap$counts
+  people <- sum(counts$treated, counts$control)
+  share <- 1 - sum(counts$people_treated_only, counts$people_control_only) / people
+  if (!is.null(source$weights) && people < 100 * sum(counts$strata)) min(share, 0.1) else share
 }

@@ -87,11 +87,13 @@ evaluate_term <- function(expr, mask, columns) {
     refuse("{show_names(term_name(expr))} could not be computed.", "column", parent = error)
   })
   # Arithmetic on factors gives NA, where that on text fails.
-  if (is.atomic(value) && isTRUE(is.na(value[1L])) && all(is.na(value))) {
+  if (is_all_missing(value)) {
     check_no_text_dates(expr, mask)
   }
   value
 }
+
+is_all_missing <- function(value) is.atomic(value) && isTRUE(is.na(value[1L])) && all(is.na(value))
 
 # The columns that a term is made from, by name.
 term_inputs <- function(term, data, env) {
@@ -207,20 +209,24 @@ check_column <- function(values, name, rows) {
     refuse("{show_names(name)} is {problem}.", "column")
   }
   if (length(values) != rows) {
-    refuse(
-      c(
-        "{show_names(name)} has {show_count(length(values), 'value')}, but the data has
-         {show_count(rows, 'row')}.",
-        i = if (inherits(values, "manystrata_codes")) {
-          "Name its columns without quotes, or write `strata_codes(data[names])`."
-        } else if (length(values) == 1L) {
-          "For one value in every row, add a column that holds it."
-        }
-      ),
-      "column"
-    )
+    refuse_length(values, name, rows)
   }
   values
+}
+
+refuse_length <- function(values, name, rows) {
+  refuse(
+    c(
+      "{show_names(name)} has {show_count(length(values), 'value')}, but the data has
+       {show_count(rows, 'row')}.",
+      i = if (is_sets(values)) {
+        "Name its columns without quotes, or write `strata_codes(data[names])`."
+      } else if (length(values) == 1L) {
+        "For one value in every row, add a column that holds it."
+      }
+    ),
+    "column"
+  )
 }
 
 # Whether a class keeps part of each value outside the vector, as lubridate's Period does.

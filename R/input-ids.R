@@ -114,11 +114,10 @@ warn_padded_ids <- function(unmatched, strangers) {
   if (is.character(unmatched) && is.character(strangers)) {
     twin <- match(id_text(unmatched), id_text(strangers))
     if (!all(is.na(twin))) {
-      first <- which(!is.na(twin))[[1L]]
       caution(
         c(
-          "The cohort's {show_values(unmatched[[first]])} is not matched with the table's
-           {show_values(strangers[[twin[[first]]]])}. That leaves
+          "The cohort's {show_values(unmatched[!is.na(twin)][[1L]])} is not matched with the table's
+           {show_values(strangers[twin[!is.na(twin)]][[1L]])}. That leaves
            {show_count(sum(!is.na(twin)), 'id')} with no code.",
           i = "If they are the same people, make the ids numbers in either table."
         ),

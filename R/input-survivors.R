@@ -6,22 +6,28 @@ warn_lost_survivors <- function(source, values, role, raw, timed, competing = FA
   if (source$about$dropped == 0 || !(competing || is_binary(source$extent))) {
     return()
   }
-  made_from <- role_term(values, role)$made_from
-  term <- role_term(values, role)$term
+  term <- role_term(values, role)
   chosen <- values$chosen$keep
   dropped <- !source$keep & (chosen %||% TRUE)
   unread <- dropped & is.na(unclass(source$outcome))
-  for (name in if (any(unread)) names(made_from)) {
-    column <- code_whole(made_from[[name]])
+  found <- if (any(unread)) hiding_column(term$made_from, unread, source, chosen, timed)
+  if (!is.null(found)) {
+    stated <- term_with_survivors(term$term, raw, found$column, found$name, found$blank, competing)
+    warn_blank_survivors(found$name, sum(found$blank), found$column$labels, stated)
+  } else if (source$extent$least > 0) {
+    warn_only_events(term$term, sum(unclass(source$outcome)[dropped] == 0, na.rm = TRUE), timed)
+  }
+}
+
+# The first of `columns` whose blanks, among the `unread` rows, may be survivors.
+hiding_column <- function(columns, unread, source, chosen, timed) {
+  for (name in names(columns)) {
+    column <- code_whole(columns[[name]])
     blank <- unread & is.na(rs_codes(column))
     share <- sum(blank) / sum(chosen %||% source$n)
     if (share > 0 && any(source$extent$least > 0, may_hide_survivors(column, name, share, timed))) {
-      stated <- term_with_survivors(term, raw, column, name, blank, competing)
-      return(warn_blank_survivors(name, sum(blank), column$labels, stated))
+      return(list(name = name, column = column, blank = blank))
     }
-  }
-  if (source$extent$least > 0) {
-    warn_only_events(term, sum(unclass(source$outcome)[dropped] == 0, na.rm = TRUE), timed)
   }
 }
 

@@ -1,77 +1,21 @@
-# Columns of `adjust` that cannot be confounders, or that may not mean what they are read as.
+# Columns of `adjust` that may not mean what they are read as.
 
 # `roles` are the outcome's and the treatment's values as numbers, named as a sentence would name
 # them.
 check_adjusted <- function(columns, terms, roles, selection) {
   rows <- if (is.null(selection$keep)) seq_len(selection$n) else which(selection$keep)
-  few <- spread(rows, 60L)
-  ranks <- lapply(roles, function(role) rank(role[few]))
   for (name in names(columns)) {
     column <- columns[[name]]
     if (!is.null(column$numbers)) {
       check_measurement(column$numbers, name, selection, rows)
+      check_copies(column$numbers, name, roles, rows)
     } else if (is.null(column$sets)) {
       warn_category(column, name, terms[[name]], length(rows))
-    }
-    if (is.null(column$sets) && !is.null(roles[["the outcome"]])) {
-      warn_recorded_outcome(
-        column$numbers %||% rs_codes(column),
-        name,
-        roles[["the outcome"]],
-        rows
-      )
-    }
-    # A category with many levels can match only an outcome that has as many.
-    values <- column$numbers %||% if (length(column$labels) %in% 2:100) rs_codes(column)
-    for (role in names(roles)[length(values) > 0L]) {
-      if (mirrors(values[few], ranks[[role]]) && is_copy(values[rows], roles[[role]][rows])) {
-        refuse(
-          c(
-            "{show_names(name)}, in {.arg adjust}, is a copy of {role}.",
-            i = "Leave it out. A confounder is known before treatment starts."
-          ),
-          "formula"
-        )
-      }
+      # A category with many levels can match only an outcome that has as many.
+      if (length(column$labels) %in% 2:100) check_copies(rs_codes(column), name, roles, rows)
     }
   }
 }
-
-# A column whose few values, or whose blanks, tell a 0/1 outcome or a status without fail.
-warn_recorded_outcome <- function(values, name, outcome, rows) {
-  tells <- function(rows) {
-    own <- values[rows]
-    own <- if (length(unique(own)) > 20L) is.na(own) else own
-    identical(outcome[rows][match(own, own)], outcome[rows])
-  }
-  if (tells(spread(rows, 400L)) && tells(rows) && !is_copy(values[rows], outcome[rows])) {
-    # In a handful of people it can be chance.
-    if (length(rows) - max(tabulate(match(outcome[rows], outcome[rows]))) >= 10L) {
-      caution(
-        c(
-          "{show_names(name)}, in {.arg adjust}, tells the outcome, and so hides any effect.",
-          i = "Leave it out, as in `~ . - {show_text(name)}`. A confounder is known before treatment
-               starts."
-        ),
-        "outcome_recorded"
-      )
-    }
-  }
-}
-
-# Whether `values` part the rows as `role` does, and keep or reverse its order if it has many
-# values.
-mirrors <- function(values, role) {
-  parts <- match(role, role)
-  identical(match(values, values), parts) &&
-    (length(unique(parts)) <= min(100, length(parts) / 4) ||
-      {
-        ordered <- values[order(role)]
-        isFALSE(is.unsorted(ordered)) || isFALSE(is.unsorted(-ordered))
-      })
-}
-
-is_copy <- function(values, role) any(role != role[[1L]]) && mirrors(values, role)
 
 # Values that data sets use for "unknown".
 unknown_numbers <- c(-1, 1) %x%
@@ -103,11 +47,15 @@ check_measurement <- function(numbers, name, selection, rows) {
       "missing_code"
     )
   }
-  numbered <- diff(ends) < 2 * selection$n ||
-    grepl("(^|[^a-z])(id|nbr|seqn)$", tolower(show_text(name)))
-  if (extent$whole && diff(ends) >= length(rows) - 1 && numbered && !anyDuplicated(numbers[rows])) {
+  if (may_number_rows(extent, name, selection$n, length(rows)) && !anyDuplicated(numbers[rows])) {
     warn_identifier(name)
   }
+}
+
+may_number_rows <- function(extent, name, rows, kept) {
+  span <- extent$most - extent$least
+  named <- grepl("(^|[^a-z])(id|nbr|seqn)$", tolower(show_text(name)))
+  extent$whole && span >= kept - 1 && (span < 2 * rows || named)
 }
 
 stands_apart <- function(code, numbers) {

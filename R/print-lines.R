@@ -96,22 +96,28 @@ people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
     ),
     if (isTRUE(x$estimand %in% c("ATT", "ATC"))) {
       one_sided_lines(x, fate, spare)
-    } else if (totals$nobs.one.arm > 0) {
-      wrap(
-        if (standardised) "Not compared" else fate,
-        ": ",
-        show_people(totals$nobs.one.arm),
-        " (",
-        show_share(totals$nobs.one.arm / totals$nobs),
-        if (!is.null(x$about$weights)) ", unweighted",
-        ") in ",
-        show_strata(totals$n.strata.one.arm),
-        if (many) " without every arm." else " with one arm."
-      )
+    } else {
+      one_arm_line(x, totals, if (standardised) "Not compared" else fate)
     },
     population_line(x),
     data_notes(x$about)
   )
+}
+
+one_arm_line <- function(x, totals, fate) {
+  if (totals$nobs.one.arm > 0) {
+    wrap(
+      fate,
+      ": ",
+      show_people(totals$nobs.one.arm),
+      " (",
+      show_share(totals$nobs.one.arm / totals$nobs),
+      if (!is.null(x$about$weights)) ", unweighted",
+      ") in ",
+      show_strata(totals$n.strata.one.arm),
+      if (has_many_arms(x$about)) " without every arm." else " with one arm."
+    )
+  }
 }
 
 short_names <- function(names) {

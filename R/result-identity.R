@@ -119,19 +119,22 @@ data_difference <- function(fit, again) {
   alike <- function(old, now, columns = intersect(names(old), names(now))) {
     is_near(unclass(old)[columns], unclass(now)[columns])
   }
-  # Totals can agree by chance, as when an outcome is shuffled. Only the error shows the clusters.
-  clustered <- is_clustered(fit$about) &&
-    identical(fit$interval, "analytic")
+  same <- alike(fit$overlap$counts, again$overlap$counts) &&
+    alike(fit$overlap$sizes, again$overlap$sizes) &&
+    is_near(fit$person_time, again$person_time) &&
+    alike(fit$estimates, again$estimates, telling_figures(fit, again))
+  if (!same) "the people, their strata or their outcomes"
+}
+
+# Totals can agree by chance, as when an outcome is shuffled. Only the error shows the clusters.
+telling_figures <- function(fit, again) {
+  clustered <- is_clustered(fit$about) && identical(fit$interval, "analytic")
   figures <- c(if (!again$random) c("estimate", "lower", "upper"), if (clustered) "std.error")
   if (is.null(fit$made_by)) {
     # Versions that left no mark gave other figures here, for the same data.
     figures <- setdiff(figures, c("std.error", "estimate"[fit$method %in% c("people", "assisted")]))
   }
-  same <- alike(fit$overlap$counts, again$overlap$counts) &&
-    alike(fit$overlap$sizes, again$overlap$sizes) &&
-    is_near(fit$person_time, again$person_time) &&
-    alike(fit$estimates, again$estimates, intersect(figures, names(fit$estimates)))
-  if (!same) "the people, their strata or their outcomes"
+  intersect(figures, names(fit$estimates))
 }
 
 # Releases differ in the labels and units that they keep, and the figures show any true change.

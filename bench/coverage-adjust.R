@@ -1,5 +1,5 @@
-# The coverage study of `adjust`. Run: make coverage. It writes every cell to
-# vignettes/results/adjust.csv.
+# The coverage study of `adjust`. Run: make coverage
+# It writes every cell to vignettes/results/adjust.csv.
 
 source("bench/study.R")
 source("bench/adjust-designs.R")

@@ -33,7 +33,7 @@ rate_cell <- function(design, flags, ratio = 1, arms = 2L) {
 weight_cell <- function(effect, flags, blind) {
   draw <- function() case_cohort(effect, flags, blind)
   formula <- by_strata(c("sex", "age"), flags)
-  fit <- function(estimand) \(data) strata_ate(formula, data, estimand = estimand, weights = w)
+  fit <- function(estimand) \(data) strata_ate(formula, data, estimand = estimand, weights = "w")
   estimands <- c("ATE", "ATT")
   cell(
     list(
@@ -52,7 +52,7 @@ hospital_cell <- function(count, treated, unevenness = 0) {
   formula <- by_strata(usual)
   design <- function(data) survey::svydesign(~hospital, weights = ~ I(1 + sex), data = data)
   fits <- list(
-    cluster = function(data) strata_ate(formula, data, cluster = hospital),
+    cluster = function(data) strata_ate(formula, data, cluster = "hospital"),
     survey = function(data) strata_ate(formula, design(data))
   )
   setting <- sprintf("%d of %d treat; unevenness %g", treated, count, unevenness)

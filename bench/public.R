@@ -1,5 +1,5 @@
-# Accuracy on public benchmarks, beside other tools. Run: make rivals. It writes
-# vignettes/results/public.csv.
+# Accuracy on public benchmarks, beside other tools. Run: make rivals
+# It writes vignettes/results/public.csv.
 
 source("bench/study.R")
 source("bench/common.R")

@@ -4,7 +4,6 @@ library(manystrata)
 library(testthat)
 
 # lintr looks here for the functions that scripts and tests share.
-invisible(source_test_helpers("tests/testthat", globalenv()))
 for (file in c(
   "paths",
   "study",
@@ -22,6 +21,7 @@ source("tools/spark/connect.R")
 for (file in c("differences", "corrections", "observe", "study")) {
   source(file.path("tools/release", paste0(file, ".R")))
 }
+invisible(source_test_helpers("tests/testthat", globalenv()))
 
 files <- list.files(
   c("R", "tests", "vignettes", "bench", "tools"),

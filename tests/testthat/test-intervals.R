@@ -4,7 +4,7 @@
 wards <- function(treated) {
   data <- people(2000)
   data$ward <- rep(1:40, each = 50L)
-  transform(data, a = as.integer(ward <= treated), one = 1)
+  transform(data, a = as.integer(data$ward <= treated), one = 1)
 }
 
 test_that("an arm in few clusters has the degrees of freedom of their shares", {
@@ -78,7 +78,8 @@ sampled_cases <- function() {
   data <- data.frame(x = sample.int(1000L, 4e4, TRUE), a = stats::rbinom(4e4, 1L, 0.25))
   data$y <- stats::rbinom(4e4, 1L, 0.04)
   data$w <- 10 - 9 * data$y
-  transform(data[stats::runif(4e4) * data$w < 1, ], t = 1, blind = sample(w))
+  data <- data[stats::runif(4e4) * data$w < 1, ]
+  transform(data, t = 1, blind = sample(data$w))
 }
 
 test_that("weights that go with the outcome get a warning on sparse strata, with their bias", {
