@@ -88,7 +88,7 @@ risk_regression <- function(data, confounders) {
   Surv <- survival::Surv # nolint: object_name_linter, object_usage_linter.
   Hist <- prodlim::Hist # nolint: object_name_linter, object_usage_linter.
   events <- if (max(data$status) > 1L) {
-    riskRegression::CSC(model("Hist(time, status)"), data)
+    do.call(riskRegression::CSC, list(model("Hist(time, status)"), data))
   } else {
     cox("Surv(time, status)")
   }

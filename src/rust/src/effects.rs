@@ -11,9 +11,9 @@ use manystrata_core::data::tabulate::{tabulate, Detail};
 use manystrata_core::report::advice::advise;
 use manystrata_core::report::analysis::{analyse, analyse_bounds, each_group};
 use manystrata_core::report::bounds::BoundsSpec;
-use manystrata_core::report::fit::Spec;
 use manystrata_core::report::matching::matching;
 use manystrata_core::report::rates::rate_matching;
+use manystrata_core::report::spec::Spec;
 use manystrata_core::runtime::job::Job;
 
 #[extendr]

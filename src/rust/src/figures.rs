@@ -4,10 +4,11 @@ use crate::options::name_of;
 use crate::output::texts;
 use extendr_api::prelude::*;
 use manystrata_core::model::link::Link;
-use manystrata_core::report::adjusted::Figures;
 use manystrata_core::report::analysis::Group;
-use manystrata_core::report::balance::{Aspect, SCORE_BINS};
-use manystrata_core::report::fit::Fit;
+use manystrata_core::report::aspect::Aspect;
+use manystrata_core::report::balance::SCORE_BINS;
+use manystrata_core::report::result::Figures;
+use manystrata_core::report::result::Fit;
 
 const LINKS: [(&str, Link); 3] = [("identity", Link::Identity), ("logit", Link::Logit), ("log", Link::Log)];
 

@@ -10,8 +10,8 @@ use manystrata_core::estimate::METHODS;
 use manystrata_core::inference::interval::Interval;
 use manystrata_core::inference::span::{Span, Thin};
 use manystrata_core::report::bounds::BoundsSpec;
-use manystrata_core::report::fit::Spec;
 use manystrata_core::report::paper::Wanted;
+use manystrata_core::report::spec::Spec;
 use manystrata_core::runtime::random::Seed;
 
 pub const BOUNDS: [(&str, BoundsMethod); 2] =

@@ -13,10 +13,10 @@ use manystrata_core::report::analysis::{Analysis, Group};
 use manystrata_core::report::bounds::Bounds;
 use manystrata_core::report::census::COMPLETE;
 use manystrata_core::report::diagnosis::Diagnosis;
-use manystrata_core::report::fit::Fit;
 use manystrata_core::report::matching::Matching;
 use manystrata_core::report::panel::Panel;
 use manystrata_core::report::paper::PaperFit;
+use manystrata_core::report::result::Fit;
 use manystrata_core::CONTROL;
 
 /// The columns of a tidy table.

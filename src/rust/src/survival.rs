@@ -14,7 +14,7 @@ use manystrata_core::outcome::pseudo::{Horizon, Measure, CENSORED, COMPETING, EV
 use manystrata_core::outcome::standing::{attendance, Attendance};
 use manystrata_core::outcome::timeline::FollowUp;
 use manystrata_core::report::bounds::BoundsSpec;
-use manystrata_core::report::fit::Spec;
+use manystrata_core::report::spec::Spec;
 use manystrata_core::report::survival::Followed;
 use manystrata_core::runtime::error::Result as CoreResult;
 use manystrata_core::runtime::job::Job;

@@ -4,7 +4,8 @@ use super::analysis::{compare_groups, each_group, Analysis};
 use super::balance::{balance, Balance};
 use super::census::Census;
 use super::doubts::{interval_caution, outcome_cautions};
-use super::fit::{Fit, Spec};
+use super::result::{Figures, Fit};
+use super::spec::Spec;
 use crate::data::table::Table;
 use crate::estimate::adjusted::cohort::Cohort;
 use crate::estimate::adjusted::estimator::Adjusted;
@@ -18,7 +19,7 @@ use crate::inference::answer::Answer;
 use crate::inference::interval::{Inference, Interval};
 use crate::math::matrix::add_to;
 use crate::model::features::Covariate;
-use crate::model::link::{Domain, Link};
+use crate::model::link::Domain;
 use crate::runtime::caution::Caution;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::job::Job;
@@ -38,18 +39,6 @@ const POOR_OVERLAP: f64 = 0.1;
 const THIN_OVERLAP: f64 = 0.2;
 /// No confounder from before treatment predicts this much of a 0/1 outcome, or of any other.
 const OUTCOME_GIVEN: [f64; 2] = [0.9, 0.99];
-
-/// What a print says of an adjusted fit.
-pub struct Figures {
-    pub splits: usize,
-    pub link: Link,
-    pub unsupported: f64,
-    pub balance: Balance,
-    /// For each contrast, the standard error that the splits add.
-    pub split_noise: Vec<f64>,
-    /// For each contrast, the standard error that takes the predictions as given.
-    pub plain_errors: Vec<f64>,
-}
 
 /// The splits so far.
 struct Average {

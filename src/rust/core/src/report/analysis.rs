@@ -3,7 +3,9 @@
 use super::bounds::{bounds, Bounds, BoundsSpec};
 use super::census::Census;
 use super::diagnosis::{diagnose, Diagnosis};
-use super::fit::{fit, Fit, Spec};
+use super::fit::fit;
+use super::result::Fit;
+use super::spec::Spec;
 use crate::data::table::Table;
 use crate::inference::hypothesis::{correlations, heterogeneity, Subgroup, Test};
 use crate::inference::interval::{Inference, Interval};

@@ -1,6 +1,7 @@
 //! What a reviewer asks of an adjusted fit: how alike the arms are before and after weighting, and how far
 //! their scores overlap.
 
+use super::aspect::{is_telling, Aspect, Aspects, Summary, Weighed};
 use super::codes::leading_codes;
 use crate::coding::column::Column;
 use crate::estimate::adjusted::cohort::Cohort;
@@ -14,20 +15,9 @@ use crate::CONTROL;
 /// Only a category's commonest levels are shown.
 const MOST_LEVELS: usize = 50;
 pub const SCORE_BINS: usize = 20;
-/// A column all but gives the treatment away if it explains this share of its variation,
+/// A column all but gives the treatment away if it explains this share of its variation, or if one
+/// of its values is telling.
 const GIVEAWAY: f64 = 0.8;
-/// or if this share of an arm has one of its values, and under this share of everyone else.
-const TELLING: [f64; 2] = [0.5, 0.01];
-/// That takes so many people on either side to be no accident.
-const PEOPLE_TO_TELL: f64 = 20.0;
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Aspect {
-    Mean,
-    Missing,
-    Level(usize),
-    Code(Vec<u8>),
-}
 
 /// One arm against the reference. Each pair is before weighting, and after.
 pub struct Difference {
@@ -56,33 +46,6 @@ pub struct Balance {
     pub histograms: Vec<Histogram>,
     /// The covariates that all but give the treatment away: as a whole, which is `Mean`, or by one code.
     pub giveaways: Vec<(usize, Aspect)>,
-}
-
-/// A row of the data, with its weights before and after.
-#[derive(Clone, Copy)]
-pub struct Weighed {
-    pub row: u32,
-    pub entry: u32,
-    pub arm: usize,
-    pub people: f64,
-    pub weights: [f64; 2],
-}
-
-/// One arm's means before and after weighting, and its standard deviation before.
-#[derive(Clone, Copy)]
-pub struct Summary {
-    means: [f64; 2],
-    sd: f64,
-}
-
-/// Each arm's summary of one aspect of a column.
-pub type Aspects = Vec<(Aspect, Vec<Summary>)>;
-
-impl Summary {
-    pub fn of_share(part: [f64; 2], whole: [f64; 2]) -> Summary {
-        let means = [0, 1].map(|when| part[when] / whole[when]);
-        Summary { means, sd: (means[0] * (1.0 - means[0])).max(0.0).sqrt() }
-    }
 }
 
 pub fn balance(
@@ -243,16 +206,6 @@ fn histograms(adjusted: &Adjusted) -> Vec<Histogram> {
         }
     }
     all
-}
-
-/// Whether a value that these people of each arm have, out of `totals`, marks one arm.
-pub fn is_telling(people: &[f64], totals: &[f64]) -> bool {
-    let (holders, everyone) = (people.iter().sum::<f64>(), totals.iter().sum::<f64>());
-    people.iter().zip(totals).any(|(&own, &arm)| {
-        own.min(everyone - arm) >= PEOPLE_TO_TELL
-            && own >= TELLING[0] * arm
-            && holders - own < TELLING[1] * (everyone - arm)
-    })
 }
 
 /// It is judged by Goodman and Kruskal's τ of the arm on the bins, less what so many would explain by chance.

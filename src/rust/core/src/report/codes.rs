@@ -1,6 +1,6 @@
 //! The codes that confound most, and any that gives the treatment away.
 
-use super::balance::{is_telling, Aspect, Aspects, Summary, Weighed};
+use super::aspect::{is_telling, Aspect, Aspects, Summary, Weighed};
 use crate::coding::sets::Sets;
 use crate::estimate::adjusted::cohort::Cohort;
 use crate::math::matrix::add_to;

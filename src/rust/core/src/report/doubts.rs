@@ -1,7 +1,8 @@
 //! Reasons to distrust a fit: its interval's support, its outcomes, and what its method assumes.
 
 use super::census::{Census, FEW_EVENTS};
-use super::fit::{Fit, Spec};
+use super::result::Fit;
+use super::spec::Spec;
 use super::tilt::arm_biases;
 use crate::data::table::{Frame, Table};
 use crate::estimate::estimator::{means_of, OneArm};

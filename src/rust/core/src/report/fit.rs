@@ -1,20 +1,17 @@
 //! A fit to one table: each contrast and each arm with its interval, and the cautions.
 
-use super::adjusted::Figures;
 use super::census::Census;
 use super::doubts::{interval_caution, method_cautions};
-use super::panel::{Panel, PanelPlan};
+use super::panel::PanelPlan;
 use super::resample::resample;
-use super::tilt::weight_bias;
-use crate::data::table::{Frame, Table};
-use crate::data::tabulate::Detail;
-use crate::estimate::estimand::Estimand;
-use crate::estimate::estimator::{Estimator, Method, OneArm};
-use crate::estimate::homogeneous;
-use crate::estimate::target::{Scale, Target};
+use super::result::{pairs, Fit};
+use super::spec::Spec;
+use crate::data::table::Table;
+use crate::estimate::estimator::{Estimator, OneArm};
+use crate::estimate::target::Target;
 use crate::inference::answer::{Inquiry, Question};
 use crate::inference::bootstrap::{add_errors, percentile, summarise};
-use crate::inference::hypothesis::{joint, Test};
+use crate::inference::hypothesis::joint;
 use crate::inference::interval::{Effect, Inference, Interval};
 use crate::inference::variance::Form;
 use crate::math::distribution::correlation;
@@ -22,93 +19,6 @@ use crate::runtime::caution::Caution;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::job::Job;
 use crate::runtime::progress::Stage;
-
-#[derive(Clone, Copy)]
-pub struct Spec {
-    pub method: &'static Method,
-    pub estimand: Estimand,
-    pub scale: Scale,
-    pub interval: Interval,
-    pub level: f64,
-    /// Whether to set the other methods and the bounds beside the fit.
-    pub panel: bool,
-}
-
-impl Spec {
-    /// The ATE as a difference, with its analytic interval.
-    pub fn plain(method: &'static Method, level: f64) -> Spec {
-        let (estimand, scale) = (Estimand::Ate, Scale::Difference);
-        Spec { method, estimand, scale, interval: Interval::Analytic, level, panel: false }
-    }
-
-    /// What the table must keep.
-    pub fn detail(&self) -> Detail {
-        if matches!(self.interval, Interval::Bootstrap { .. }) {
-            return Detail::Full;
-        }
-        self.method.detail
-    }
-
-    /// The ATO weighs only strata with both arms, so every method gives one result.
-    pub fn in_frame(self, frame: &Frame) -> Spec {
-        let estimand = self.estimand.in_frame(frame);
-        let overlap = estimand == Estimand::Ato;
-        let method = if overlap { &homogeneous::METHOD } else { self.method };
-        Spec { method, estimand, panel: self.panel && !overlap, ..self }
-    }
-}
-
-pub struct Fit {
-    /// Each other arm against the reference.
-    pub effects: Vec<Effect>,
-    /// Their square matrix of correlations.
-    pub correlations: Vec<f64>,
-    /// With more than two arms, the test that none differs.
-    pub joint: Option<Test>,
-    /// Each arm's standardised mean.
-    pub arms: Vec<Inference>,
-    /// The share of the target group in strata that lack an arm.
-    pub left_out: f64,
-    /// With clusters, each contrast's deviation for each.
-    pub deviations: Vec<Vec<f64>>,
-    pub panel: Option<Panel>,
-    /// With modelled confounders.
-    pub adjustment: Option<Box<Figures>>,
-    /// Each contrast's standard error: the one reported, or else the analytic one.
-    pub errors: Vec<f64>,
-    /// Those of the effects, and those of the whole fit.
-    pub cautions: Vec<Caution>,
-}
-
-impl Fit {
-    /// Whether each arm's `bias` from the sampling weights matters to a contrast.
-    pub fn weight_bias(&self, scale: Scale, bias: impl Fn(usize) -> f64) -> Option<Caution> {
-        let means: Vec<f64> = self.arms.iter().map(|arm| arm.estimate).collect();
-        weight_bias(Target::contrasts(means.len(), scale), &means, 0.0, bias, self.errors.iter().copied())
-    }
-
-    /// A fit of these contrasts alone, for an estimator that has a variance of its own.
-    pub fn of_contrasts(contrasts: Vec<Inference>, correlation: impl Fn(usize, usize) -> f64) -> Fit {
-        let correlations = pairs(contrasts.len(), correlation);
-        let joint = (contrasts.len() > 1).then(|| joint(&contrasts, &correlations)).flatten();
-        let errors = contrasts.iter().map(|contrast| contrast.se).collect();
-        let effects: Vec<Effect> = contrasts.into_iter().map(Effect::new).collect();
-        let cautions = Caution::distinct(effects.iter().flat_map(|effect| effect.cautions.clone()).collect());
-        let (arms, deviations) = (Vec::new(), Vec::new());
-        Fit {
-            effects,
-            correlations,
-            joint,
-            arms,
-            left_out: f64::NAN,
-            deviations,
-            panel: None,
-            adjustment: None,
-            errors,
-            cautions,
-        }
-    }
-}
 
 /// `table` must have the detail that `spec` asks for.
 pub fn fit(table: &Table, census: &Census, spec: &Spec, job: &Job) -> Result<Fit> {
@@ -198,10 +108,4 @@ pub fn fit_with(
         arms,
         panel,
     })
-}
-
-/// A square matrix of correlations.
-fn pairs(count: usize, of: impl Fn(usize, usize) -> f64) -> Vec<f64> {
-    let entry = |(row, column)| if row == column { 1.0 } else { of(row, column) };
-    (0..count * count).map(|at| entry((at / count, at % count))).collect()
 }

@@ -3,6 +3,7 @@
 pub mod adjusted;
 pub mod advice;
 pub mod analysis;
+pub mod aspect;
 pub mod balance;
 pub mod bounds;
 pub mod census;
@@ -19,7 +20,9 @@ pub mod paper;
 pub mod person_time;
 pub mod rates;
 pub mod resample;
+pub mod result;
 pub mod scores;
+pub mod spec;
 pub mod survival;
 pub mod tilt;
 pub mod within;

@@ -1,7 +1,7 @@
 //! The common odds ratio of a case-control study, and the sets that it rests on.
 
 use super::analysis::{compare_groups, each_group, Analysis};
-use super::fit::Fit;
+use super::result::Fit;
 use crate::data::table::Table;
 use crate::estimate::common_odds::{outcomes, CommonOdds, OddsSums, Outcomes};
 use crate::estimate::target::{Scale, Target};

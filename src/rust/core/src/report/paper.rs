@@ -3,7 +3,8 @@
 use super::analysis::{each_group, Group};
 use super::census::Census;
 use super::doubts::plugin_bias;
-use super::fit::{fit, Spec};
+use super::fit::fit;
+use super::spec::Spec;
 use crate::data::rows::Rows;
 use crate::data::sample::Sample;
 use crate::data::table::Table;

@@ -1,9 +1,11 @@
 //! Standardised rates and their contrasts, from people or from the cells of a table.
 
 use super::analysis::{compare_groups, each_group, Analysis, Group};
-use super::fit::{fit_with, Fit, Spec};
+use super::fit::fit_with;
 use super::matching::{matching, Matching};
 use super::person_time::{RowsAre, TimeCensus};
+use super::result::Fit;
+use super::spec::Spec;
 use super::tilt::arm_biases;
 use crate::coding::numbers::Numbers;
 use crate::data::rows::Rows;

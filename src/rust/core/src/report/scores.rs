@@ -2,8 +2,8 @@
 
 use super::adjusted::{with_adjusted, Finished};
 use super::census::Census;
-use super::fit::Spec;
 use super::matching::{matching, Matching};
+use super::spec::Spec;
 use crate::data::table::Table;
 use crate::estimate::homogeneous;
 use crate::model::features::Covariate;

@@ -6,6 +6,7 @@ mod data;
 mod definitions;
 mod effect;
 mod layers;
+mod models;
 mod paper;
 mod people;
 mod properties;
