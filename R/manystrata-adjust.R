@@ -18,7 +18,8 @@
 #' boosted trees on what that left. Each person is predicted from the four fifths of the data that
 #' they are not in. Such splits are averaged until their noise is under a fifth of the standard
 #' error, or there are 40, and the interval counts that noise. They follow from the data's content,
-#' so the digits depend on no seed, and on neither the threads nor the order of the rows.
+#' so the digits depend on no seed, and on neither the threads nor the order of the rows. Renaming a
+#' level can move them by that noise.
 #'
 #' @section What a column is taken for:
 #' Numbers and dates are measurements. Text, factors, logicals, and numbers that all have value

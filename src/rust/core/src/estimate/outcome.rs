@@ -41,6 +41,15 @@ impl Outcome {
         Outcome::new(frame, sums)
     }
 
+    /// Up to a factor, the variance of an outcome with this mean. It is 0 where the mean says nothing of it.
+    pub fn spread(&self, mean: f64) -> f64 {
+        match self.domain {
+            Domain::Between([low, high]) => (mean - low) * (high - mean),
+            Domain::Above { zero, .. } => (mean - zero).powi(2),
+            Domain::Real => 0.0,
+        }
+    }
+
     /// With very few events, the model and the exact comparison can add up to a risk below 0.
     pub fn nearest(&self, mean: f64) -> f64 {
         match self.domain {
@@ -54,4 +63,25 @@ impl Outcome {
 pub(super) fn ends(frame: &Frame) -> ([f64; 2], f64) {
     let [low, high] = frame.range().map(|end| end - frame.origin);
     ([low, high], (high - low).max(f64::MIN_POSITIVE))
+}
+
+/// The variance that a weighted sum would show if its people's errors had fallen as the model expects, beyond
+/// what it does show. Someone who stands for thousands seldom has the event, or the large cost.
+#[derive(Clone, Copy, Default)]
+pub struct Hidden([f64; 4]);
+
+impl Hidden {
+    /// The variance that is `expected` need be right only up to a factor. Each counts `lever`² times in the sum.
+    pub fn add(&mut self, seen: f64, expected: f64, lever: f64) {
+        add_to(&mut self.0, &[seen, expected, lever * lever * seen, lever * lever * expected]);
+    }
+
+    pub fn variance(self) -> f64 {
+        let [seen, expected, own, pooled] = self.0;
+        if expected > 0.0 {
+            (seen / expected * pooled - own).max(0.0)
+        } else {
+            0.0
+        }
+    }
 }

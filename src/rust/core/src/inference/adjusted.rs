@@ -9,6 +9,7 @@ use crate::data::survey::SurveyForm;
 use crate::data::table::Table;
 use crate::estimate::adjusted::estimator::{Adjusted, Tally};
 use crate::estimate::estimator::{check, Estimator, SMALL_STRATUM, WEIGHT};
+use crate::estimate::outcome::{Hidden, Outcome};
 use crate::estimate::target::Target;
 use crate::math::conjugate::add_scaled;
 use crate::math::matrix::{add_to, dot};
@@ -118,11 +119,10 @@ fn independent(adjusted: &Adjusted, job: &Job) -> Result<Vec<f64>> {
     Ok(matrix)
 }
 
-/// The variance that each arm's mean would show if its events had fallen as the model expects, beyond what
-/// it does show. One person can stand for thousands at low risk, and seldom has an event. For a risk in `range`.
-pub fn hidden_variances(adjusted: &Adjusted, [low, high]: [f64; 2], job: &Job) -> Result<Vec<f64>> {
+/// The variance that each arm's people of large weight hide.
+pub fn hidden_variances(adjusted: &Adjusted, outcome: &Outcome, job: &Job) -> Result<Vec<f64>> {
     let cohort = adjusted.cohort;
-    let (mut tallies, mut sums) = (vec![Tally::default(); cohort.arms], vec![[0.0; 4]; cohort.arms]);
+    let (mut tallies, mut sums) = (vec![Tally::default(); cohort.arms], vec![Hidden::default(); cohort.arms]);
     for members in cohort.strata() {
         job.check()?;
         adjusted.tally(members, &mut tallies);
@@ -132,21 +132,11 @@ pub fn hidden_variances(adjusted: &Adjusted, [low, high]: [f64; 2], job: &Job) -
         }
         for entry in members.iter().map(|&entry| entry as usize) {
             let (arm, squared) = (cohort.arm[entry] as usize, cohort.mass(entry) * cohort.weights[entry]);
-            let risk = adjusted.outcomes[entry * cohort.arms + arm];
-            let [seen, expected] =
-                [adjusted.error(entry).powi(2), (risk - low) * (high - risk)].map(|each| squared * each);
-            let lever = adjusted.parts[entry].powi(2);
-            add_to(&mut sums[arm], &[seen, expected, lever * seen, lever * expected]);
+            let expected = outcome.spread(adjusted.outcomes[entry * cohort.arms + arm]);
+            sums[arm].add(squared * adjusted.error(entry).powi(2), squared * expected, adjusted.parts[entry]);
         }
     }
-    let hidden = |[seen, expected, own, pooled]: [f64; 4]| {
-        if expected > 0.0 {
-            (seen / expected * pooled - own).max(0.0)
-        } else {
-            0.0
-        }
-    };
-    Ok(sums.into_iter().map(hidden).collect())
+    Ok(sums.into_iter().map(Hidden::variance).collect())
 }
 
 /// One stratum, and how its terms change with its people.

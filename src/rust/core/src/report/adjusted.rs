@@ -19,7 +19,6 @@ use crate::inference::answer::Answer;
 use crate::inference::interval::{Inference, Interval};
 use crate::math::matrix::add_to;
 use crate::model::features::Covariate;
-use crate::model::link::Domain;
 use crate::runtime::caution::Caution;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::job::Job;
@@ -143,7 +142,7 @@ impl Finished<'_> {
     }
 
     /// Each standard error is the larger of those without and with the outcome model's noise. The noise that
-    /// rare events hide is added to it, and so is that of the splits.
+    /// rare events or large costs hide is added to it, and so is that of the splits.
     fn fit(mut self, census: &Census, covariates: &[Covariate], job: &Job) -> Result<Fit> {
         let (table, spec) = (self.table, self.spec);
         let (frame, contrasts) = (&table.frame, table.frame.arms - 1);
@@ -155,12 +154,10 @@ impl Finished<'_> {
         let mut wider = self.answer(&targets, job)?;
         wider.add_unseen(wider.of_targets(&shrinkage, &targets, frame.origin));
         answer.widen(&wider);
-        if let Domain::Between(range) = self.nuisance.outcome.domain {
-            let mut matrix = vec![0.0; frame.arms.pow(2)];
-            let hidden = hidden_variances(&self.adjusted, range, job)?;
-            matrix.iter_mut().step_by(frame.arms + 1).zip(hidden).for_each(|(entry, own)| *entry = own);
-            answer.add_unseen(answer.of_targets(&matrix, &targets, frame.origin));
-        }
+        let mut matrix = vec![0.0; frame.arms.pow(2)];
+        let hidden = hidden_variances(&self.adjusted, &self.nuisance.outcome, job)?;
+        matrix.iter_mut().step_by(frame.arms + 1).zip(hidden).for_each(|(entry, own)| *entry = own);
+        answer.add_unseen(answer.of_targets(&matrix, &targets, frame.origin));
         let noise = answer.of_targets(&self.average.noise(), &targets, frame.origin);
         let figures = Figures {
             splits: self.average.means.len(),

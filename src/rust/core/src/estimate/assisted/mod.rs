@@ -6,11 +6,12 @@
 mod flat;
 
 use super::estimand::Estimand;
-use super::estimator::{Estimator, Fitted, Method, OneArm, OWN, USABLE, WEIGHT};
-use super::outcome::Outcome;
+use super::estimator::{Estimator, Fitted, Method, OneArm, OWN, SMALL_STRATUM, USABLE, WEIGHT};
+use super::outcome::{Hidden, Outcome};
 use crate::data::stratum::Stratum;
 use crate::data::table::Table;
 use crate::data::tabulate::Detail;
+use crate::model::link::Domain;
 use crate::model::sparse::ridge::{Model, Response};
 use crate::runtime::caution::Caution;
 use crate::runtime::error::{ensure_memory, Result};
@@ -100,7 +101,27 @@ impl Assisted {
         assisted.unseen = model.shrinkage(&kappas, outcome.variance);
         assisted.kappa = kappas.into_iter().map(|kappa| kappa.cells).collect();
         (assisted.fitted, assisted.converged) = (model.fitted, converged.into());
+        if matches!(outcome.domain, Domain::Above { .. }) {
+            assisted.add_hidden(&flat, compared);
+        }
         Ok(assisted)
+    }
+
+    /// A sample that lacks its share of large costs has both a low mean and too small an error.
+    fn add_hidden(&mut self, flat: &Flat, compared: f64) {
+        let arms = self.offsets.len();
+        for (arm, kappa) in self.kappa.iter().enumerate() {
+            let mut hidden = Hidden::default();
+            // The model all but passes through a large cell, whose noise the jackknife counts.
+            let is_small = |cell: &usize| (1.0..=SMALL_STRATUM).contains(&flat.people[*cell]);
+            for cell in (arm..kappa.len()).step_by(arms).filter(is_small) {
+                let (people, fitted) = (flat.people[cell], self.fitted[cell]);
+                let lever = flat.omega[cell / arms] / compared + kappa[cell] * flat.weight[cell];
+                let seen = people * (flat.mean[cell] - fitted).powi(2);
+                hidden.add(seen, self.outcome.spread(fitted), lever / people.sqrt());
+            }
+            self.unseen[arm * (arms + 1)] += hidden.variance();
+        }
     }
 }
 
