@@ -124,7 +124,7 @@ banded_confounders <- function(terms, columns) {
   labels <- labels[lengths(labels) %in% 2:30 & vapply(labels, is.character, NA)]
   # A label cannot tell which column of `adjust` holds its measurement.
   if (length(labels) > 0L && is.null(modelled)) {
-    banded <- grepl(band_label, unlist(labels, use.names = FALSE), useBytes = TRUE)
+    banded <- grepl(band_label, unlist(labels, use.names = FALSE), perl = TRUE, useBytes = TRUE)
     shares <- rowsum(as.double(banded), rep(seq_along(labels), lengths(labels))) / lengths(labels)
     made[names(labels)[shares >= 1 / 3]] <- TRUE
   }

@@ -88,7 +88,6 @@ risk_regression <- function(data, confounders) {
   Surv <- survival::Surv # nolint: object_name_linter, object_usage_linter.
   Hist <- prodlim::Hist # nolint: object_name_linter, object_usage_linter.
   events <- if (max(data$status) > 1L) {
-    # Without `cause`, ate() reports whichever cause comes first in the data.
     do.call(riskRegression::CSC, list(model("Hist(time, status)"), data, cause = 1))
   } else {
     cox("Surv(time, status)")

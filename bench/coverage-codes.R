@@ -60,8 +60,10 @@ codes_cell <- function(population, truth, n = 5000L) {
   )
   keys <- list(population = population, truth = truth)
   rivals <- list(hdps = rival(high_dimensional_score), lasso = rival(lasso_score))
+  # This cell is the closest to falling short.
+  times <- if (population == "claims" && truth == "pairs") 600L else 150L
   rbind(
-    slow_cell(keys, draw, fits, 0, "manystrata", times = 150L),
+    slow_cell(keys, draw, fits, 0, "manystrata", times = times),
     slow_cell(keys, draw, rivals, 0, NULL, times = 40L)
   )
 }

@@ -28,9 +28,9 @@ pub fn may_hide_noise(table: &Table) -> bool {
 
 pub fn add_block(block: &Block, omegas: &[f64], weighted: bool, sums: &mut [f64]) {
     let mut spreads = vec![[0.0; 2]; block.arms];
-    for (stratum, &omega) in block.strata().zip(omegas) {
+    for (stratum, &omega) in block.strata().zip(omegas).filter(|(_, &omega)| omega != 0.0) {
         let people = stratum.people();
-        if people < LARGE_PEOPLE || omega == 0.0 {
+        if people < LARGE_PEOPLE {
             continue;
         }
         let heavy = f64::from(people >= HEAVY_PEOPLE) * HEAVY_SHARE * people / block.arms as f64;

@@ -1,5 +1,5 @@
 //! The terms of sets of codes: each code, its recurrence, and each of its prefixes, through which a rare code
-//! borrows from its family. Pairs of the commonest codes are terms too.
+//! borrows from its family. Pairs and triples of the commonest codes are terms too.
 
 use crate::coding::sets::{Lists, Sets};
 use crate::model::features::Feature;
@@ -11,6 +11,9 @@ pub const PEOPLE_FOR_TERM: f64 = 5.0;
 /// Longer codes are words, whose beginnings name no family past this many bytes.
 const LONGEST_PREFIX: usize = 12;
 const PAIRED_CODES: usize = 16;
+/// A risk that any of several pairs confers is no sum of pairs, and triples take up most of the difference.
+const TRIPLED_CODES: usize = 8;
+const JOINT_TERMS: usize = PAIRED_CODES.pow(2) + TRIPLED_CODES.pow(3);
 
 pub struct Terms {
     /// Each row's terms.
@@ -25,7 +28,7 @@ struct Families {
     of_item: Lists,
     /// For each term, the next shorter one.
     parents: Vec<Option<u32>>,
-    /// For each item, its place among the codes that are paired. The pairs are the last terms.
+    /// For each item, its place among the codes that are paired. The pairs and triples are the last terms.
     paired: Vec<Option<u8>>,
 }
 
@@ -55,14 +58,14 @@ impl Families {
         let (mut commonest, mut paired) = (Vec::from_iter(0..holders.len()), vec![None; 2 * holders.len()]);
         commonest.sort_by(|&a, &b| holders[b].total_cmp(&holders[a]));
         commonest.iter().take(PAIRED_CODES).zip(0..).for_each(|(code, place)| paired[2 * code] = Some(place));
-        parents.resize(parents.len() + PAIRED_CODES * PAIRED_CODES, None);
+        parents.resize(parents.len() + JOINT_TERMS, None);
         Families { of_item, parents, paired }
     }
 
     /// Each term of a set, once.
     fn visit(&self, items: &[u32], mut take: impl FnMut(u32)) {
         let (mut before, mut places, mut held): (&[u32], _, _) = (&[], [0; PAIRED_CODES], 0);
-        let first_pair = self.parents.len() - PAIRED_CODES * PAIRED_CODES;
+        let first_pair = self.parents.len() - JOINT_TERMS;
         for &item in items {
             if let Some(place) = self.paired[item as usize].filter(|_| held < PAIRED_CODES) {
                 let own = first_pair + PAIRED_CODES * usize::from(place);
@@ -74,6 +77,15 @@ impl Families {
                 .skip(own.iter().zip(before).take_while(|(a, b)| a == b).count())
                 .for_each(|&t| take(t));
             before = if item % 2 == 0 { own } else { before };
+        }
+        places[..held].sort_unstable();
+        let common = &places[..places[..held].partition_point(|&place| usize::from(place) < TRIPLED_CODES)];
+        for c in 2..common.len() {
+            for (a, b) in (1..c).flat_map(|b| (0..b).map(move |a| (a, b))) {
+                let triple =
+                    [a, b, c].iter().fold(0, |sum, &at| sum * TRIPLED_CODES + usize::from(common[at]));
+                take((first_pair + PAIRED_CODES.pow(2) + triple) as u32);
+            }
         }
     }
 }
