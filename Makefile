@@ -92,8 +92,10 @@ coverage: setup-test
 	Rscript bench/coverage.R
 	for study in cases assisted events survey cohorts adjust censoring; do Rscript bench/coverage-$$study.R || exit 1; done
 
+# Without that threshold, malloc would serve a fit from what was freed before it, and hide its memory.
 rivals:
-	tools/conda/run.sh rivals sh -c 'Rscript bench/public.R && Rscript bench/models.R && \
+	tools/conda/run.sh rivals sh -c 'Rscript bench/public.R && \
+	  MALLOC_MMAP_THRESHOLD_=131072 Rscript bench/models.R && \
 	  Rscript bench/coverage-codes.R && Rscript bench/coverage-censoring.R rival'
 
 scale:

@@ -27,7 +27,8 @@ Each model is a ridge regression with splines and interactions with the treatmen
 boosted trees on what that left. Each person is predicted from the four fifths of the data that
 they are not in. Such splits are averaged until their noise is under a fifth of the standard
 error, or there are 40, and the interval counts that noise. They follow from the data's content,
-so the digits depend on no seed, and on neither the threads nor the order of the rows.
+so the digits depend on no seed, and on neither the threads nor the order of the rows. Renaming a
+level can move them by that noise.
 }
 \section{What a column is taken for}{
 

@@ -39,11 +39,11 @@ fit warns about a code that all but gives the treatment away, such as the drug's
 codes that record the outcome, but it cannot tell when a code was recorded.
 
 In \code{adjust}, both models see each code, whether it recurs, each of its beginnings (so that E11.9
-borrows from E11 and E1), pairs of the commonest, and the number of distinct codes. That needs no
-dictionary. A code or beginning that fewer than five people have is left out. The weights are
-then tilted until each arm has nearly the same codes, since many weak codes confound more than a
-model can learn. Give diagnoses, procedures and drugs a term each, so that their codes cannot
-clash. \code{strata_diagnose(fit)} lists the codes that confound most.
+borrows from E11 and E1), pairs and triples of the commonest, and the number of distinct codes.
+That needs no dictionary. A code or beginning that fewer than five people have is left out. The
+weights are then tilted until each arm has nearly the same codes, since many weak codes confound
+more than a model can learn. Give diagnoses, procedures and drugs a term each, so that their
+codes cannot clash. \code{strata_diagnose(fit)} lists the codes that confound most.
 
 After the bar, in any function that works in memory, the whole set is one level. People are
 then compared only with others who have the same codes, which few do unless the sets are small.
