@@ -28,12 +28,13 @@ fetch_codes <- function(from, quosures, id, people) {
     wanted <- wanted[!is.na(match_ids(wanted, people))]
   }
   of_batch <- function(batch) {
-    listed <- if (is.character(batch)) {
-      batch
+    # dbplyr writes only 15 digits of a number, and its versions bracket SQL in `%in%` differently.
+    chosen <- if (is.character(batch)) {
+      call("%in%", quote(ms_id), batch)
     } else {
-      dbplyr::sql(sprintf("(%s)", toString(sprintf("%.17g", batch))))
+      call("%IN%", quote(ms_id), dbplyr::sql(sprintf("(%s)", toString(sprintf("%.17g", batch)))))
     }
-    rows <- dplyr::filter(table, .data$ms_id %in% !!listed)
+    rows <- dplyr::filter(table, !!chosen)
     lazy(dplyr::count(rows, !!!rlang::syms(c("ms_id", own)), name = "ms_rows"))
   }
   rows <- dplyr::bind_rows(lapply(in_batches(wanted[!is.na(wanted)], ids_per_query), of_batch))

@@ -178,13 +178,35 @@ impl Formula {
             }
         };
         let (effects, seen) = (case.contrasts(&dense.fitted), case.contrasts(&data.mean));
+        // What an arm's small cells would add, were their squared errors in proportion to m̂².
+        let hidden = |arm: usize| {
+            let own: Vec<f64> = (0..gradient.len())
+                .map(|at| f64::from(at % case.arms == arm) * lever(at / case.arms))
+                .collect();
+            let (kappa, mut sums) = (dense.kappa(&own), [0.0; 4]);
+            for at in (arm..own.len()).step_by(case.arms).filter(|&at| (1.0..=8.0).contains(&data.people[at]))
+            {
+                let factor = omega[at / case.arms] / totals[1] + kappa[at] * per_weight * data.weight[at];
+                let (error, mean, people) =
+                    (data.mean[at] - dense.fitted[at], dense.fitted[at], data.people[at]);
+                let parts = [
+                    people * error * error,
+                    mean * mean,
+                    (factor * error).powi(2),
+                    (factor * mean).powi(2) / people,
+                ];
+                sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
+            }
+            (sums[0] / sums[1] * sums[3] - sums[2]).max(0.0)
+        };
+        let skewed = f64::from(matches!(data.domain, Domain::Above { .. }));
         Formula {
             kappa: dense.kappa(&gradient).iter().map(|kappa| kappa * per_weight).collect(),
             parts: [
                 dot(&size, &effects) / totals[0],
                 (dot(&omega, &seen) - dot(&omega, &effects)) / totals[1],
             ],
-            unseen: dispersion * dense.shrinkage(&gradient),
+            unseen: dispersion * dense.shrinkage(&gradient) + skewed * (hidden(0) + hidden(case.arms - 1)),
             fitted: dense.fitted,
             totals,
         }
