@@ -11,7 +11,9 @@ cd "$work"
 echo "options(repos = c(CRAN = 'file://$work/repository'))" >Rprofile
 
 unset NOT_CRAN
+# Debian lacks some suggested packages, whose tests `make latest` and `make spark` run.
+export _R_CHECK_FORCE_SUGGESTS_=false
 R_PROFILE_USER="$work/Rprofile" _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false \
   R CMD check --as-cran --no-manual "$tarball"
-explained='CRAN incoming feasibility|installed package size'
+explained='CRAN incoming feasibility|installed package size|package dependencies'
 ! grep -E '^\* .*(ERROR|WARNING|NOTE)$' manystrata.Rcheck/00check.log | grep -Ev "^\* checking ($explained) .*NOTE$"
