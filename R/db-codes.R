@@ -24,7 +24,7 @@ fetch_codes <- function(from, quosures, id, people) {
   if (is.character(sample) || any(abs(wanted) >= 2^53, na.rm = TRUE)) {
     table <- dplyr::mutate(table, ms_id = trimws(as.character(.data$ms_id)))
     # Only the table can say how it spells a number.
-    wanted <- if (is.character(people)) people else lazy(dplyr::distinct(table, .data$ms_id))$ms_id
+    wanted <- if (is.character(people)) people else lazy(distinct_ids(table))$ms_id
     wanted <- wanted[!is.na(match_ids(wanted, people))]
   }
   of_batch <- function(batch) {
@@ -38,7 +38,7 @@ fetch_codes <- function(from, quosures, id, people) {
     lazy(dplyr::count(rows, !!!rlang::syms(c("ms_id", own)), name = "ms_rows"))
   }
   rows <- dplyr::bind_rows(lapply(in_batches(wanted[!is.na(wanted)], ids_per_query), of_batch))
-  everyone <- lazy(dplyr::count(dplyr::distinct(table, .data$ms_id), name = "ms_rows"))$ms_rows
+  everyone <- lazy(dplyr::count(distinct_ids(table), name = "ms_rows"))$ms_rows
   twice <- c(seq_len(nrow(rows)), which(as.double(rows[["ms_rows"]]) > 1))
   ids <- plain_ids(rows[["ms_id"]] %||% character())
   list(
@@ -51,3 +51,6 @@ fetch_codes <- function(from, quosures, id, people) {
     example = sample
   )
 }
+
+# sparklyr's `distinct()` takes only bare names.
+distinct_ids <- function(table) dplyr::distinct(table, !!as.symbol("ms_id"))

@@ -107,7 +107,8 @@ dialects <- list(
     ),
     rint = "rint(%1$s)",
     log = "LN(%1$s)",
-    digits15 = "CAST(format_string('%%.14e', %1$s) AS DOUBLE)",
+    # format_string() writes a missing number as the text "null".
+    digits15 = "TRY_CAST(format_string('%%.14e', %1$s) AS DOUBLE)",
     not_nan = "nanvl(%1$s, NULL)",
     from_hex = "decode(unhex('%1$s'), 'UTF-8')",
     days = "datediff(%1$s, DATE '1970-01-01')",
