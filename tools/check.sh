@@ -5,9 +5,11 @@ set -e
 tarball="$(pwd)/manystrata_$(sed -n 's/^Version: //p' DESCRIPTION).tar.gz"
 work="$(pwd)/.build/check"
 rm -rf "$work"
-mkdir -p "$work/repository/src/contrib"
+mkdir -p "$work/repository/src/contrib" "$work/repository/web/packages"
 cd "$work"
 : >repository/src/contrib/PACKAGES
+# The check asks the repository whether a suggested package that is absent has been orphaned.
+Rscript -e 'saveRDS(cbind(Package = character(), Maintainer = character()), "repository/web/packages/packages.rds")'
 echo "options(repos = c(CRAN = 'file://$work/repository'))" >Rprofile
 
 unset NOT_CRAN
