@@ -93,9 +93,9 @@ run)
   install
   ;;
 test)
-  need_r_packages bit64 boot broom callr data.table DBI dbplyr dplyr dtplyr ggplot2 haven knitr \
-    lubridate MatchIt metafor mice nnet openxlsx parameters readr readxl rmarkdown RPostgreSQL RSQLite \
-    survey survival testthat tibble withr
+  need_r_packages bit64 boot broom callr codetools data.table DBI dbplyr dplyr dtplyr ggplot2 haven \
+    knitr lubridate MatchIt metafor mice nnet openxlsx parameters readr readxl rmarkdown RPostgreSQL \
+    RSQLite survey survival testthat tibble withr
   need_command python3 python3 "Python 3"
   ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || need_command initdb postgresql "PostgreSQL, with initdb on the PATH"
   install
