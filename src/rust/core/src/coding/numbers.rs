@@ -67,6 +67,19 @@ impl Numbers<'_> {
         }
     }
 
+    /// Passes `each` an item and the value of each row from `start` on. Nothing is taken for missing.
+    #[inline(always)]
+    pub fn zip_into<T>(&self, items: &mut [T], start: usize, each: impl Fn(&mut T, f64)) {
+        match self {
+            Numbers::Integers(values) => {
+                items.iter_mut().zip(&values[start..]).for_each(|(item, &value)| each(item, value.into()))
+            }
+            Numbers::Doubles(values) => {
+                items.iter_mut().zip(&values[start..]).for_each(|(item, &value)| each(item, value))
+            }
+        }
+    }
+
     /// The extent of the selected values, and whether any is missing.
     pub fn scan(&self, selection: Selection, job: &Job) -> Result<(Extent, bool)> {
         if let (None, Some(extent)) = (selection.keep, self.zero_one_extent()) {

@@ -34,6 +34,12 @@ pub struct Block {
 }
 
 impl Block {
+    /// An empty block with `room` for that many pooled strata.
+    pub(super) fn for_pools(arms: usize, first: usize, room: usize) -> Block {
+        let (cells, clipped) = (Vec::with_capacity(room * arms), Vec::with_capacity(room * arms));
+        Block { arms, first, marks: Vec::with_capacity(room), cells, records: Vec::new(), clipped }
+    }
+
     /// Empties it, and keeps its memory.
     pub(super) fn reset(&mut self, arms: usize, first: usize) {
         (self.arms, self.first) = (arms, first);

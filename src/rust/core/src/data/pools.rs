@@ -5,7 +5,7 @@
 //! with the same first and second moments, and no estimator need know.
 
 use super::block::{Block, Mark};
-use super::stratum::Cell;
+use super::stratum::{with_arms, Cell};
 use super::table::{Frame, Store, Table};
 use crate::coding::interner::Interner;
 use crate::math::matrix::{add_to, cholesky};
@@ -74,8 +74,12 @@ impl<'a> Pools<'a> {
     }
 
     /// Adds `copies` identical strata.
-    #[inline]
     pub fn add(&mut self, subgroup: usize, cells: &[Cell], copies: f64) {
+        with_arms!(cells.len(), arms => self.add_cells(subgroup, &cells[..arms], copies));
+    }
+
+    #[inline(always)]
+    fn add_cells(&mut self, subgroup: usize, cells: &[Cell], copies: f64) {
         let [least, most] =
             self.frame.support.map_or([f64::MIN, f64::MAX], |ends| ends.map(|end| end - self.frame.origin));
         let arms = cells.iter().map(|cell| {
@@ -147,14 +151,14 @@ impl<'a> Pools<'a> {
         self.heads.iter().zip(parts).map(|(&head, (arms, products))| (head, arms, products))
     }
 
-    #[inline]
+    #[inline(always)]
     fn absorb(
         &mut self,
         subgroup: usize,
         strata: f64,
-        added: impl Iterator<Item = PoolArm> + Clone,
+        added: impl ExactSizeIterator<Item = PoolArm> + Clone,
     ) -> usize {
-        let (pool, count) = (self.find(subgroup, added.clone().map(|arm| arm.people)), self.frame.arms);
+        let (pool, count) = (self.find(subgroup, added.clone().map(|arm| arm.people)), added.len());
         let (held, arms) = (&mut self.heads[pool].1, &mut self.arms[pool * count..][..count]);
         let share = strata / (*held + strata);
         let gaps = || added.clone().zip(arms.iter()).map(|(new, old)| new.mean - old.mean);
@@ -171,7 +175,7 @@ impl<'a> Pools<'a> {
         pool
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(&mut self, subgroup: usize, mut people: impl Iterator<Item = f64>) -> usize {
         let (bits, new) = (self.bits, self.heads.len());
         let pack = |key: u64, people: f64| {
@@ -198,14 +202,17 @@ impl<'a> Pools<'a> {
     /// its rank, the made-up strata lie at the average ± √r times each column of L.
     pub(super) fn into_blocks(self) -> Vec<(usize, Vec<Block>)> {
         let (count, mut seen, mut found) = (self.frame.arms, Interner::default(), Vec::new());
+        self.heads.iter().for_each(|&(subgroup, _)| _ = seen.intern(subgroup as u64));
+        // With many subgroups, growing each block from nothing would cost more than filling it.
+        let room = (2 * self.heads.len() / seen.keys().len().max(1)).min(BLOCK_STRATA);
         for ((subgroup, strata), arms, products) in self.pools() {
             let at = seen.intern(subgroup as u64);
             if at == found.len() {
-                found.push((subgroup, vec![Block { arms: count, ..Block::default() }]));
+                found.push((subgroup, vec![Block::for_pools(count, 0, room)]));
             }
             let blocks = &mut found[at].1;
             if let Some(full) = blocks.last().filter(|block| block.marks.len() >= BLOCK_STRATA) {
-                blocks.push(Block { arms: count, first: full.first + full.marks.len(), ..Block::default() });
+                blocks.push(Block::for_pools(count, full.first + full.marks.len(), room));
             }
             let block = blocks.last_mut().expect("a block");
             let mut push = |copies: f64, offset: &dyn Fn(usize) -> f64| {

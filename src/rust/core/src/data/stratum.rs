@@ -120,6 +120,28 @@ impl Tilt {
     }
 }
 
+/// Sums over the people of one cell, under sampling weights.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Moments {
+    /// Σy and Σy², with no regard to the weights.
+    pub head_sums: [f64; 2],
+    mean_weight: f64,
+    /// Σ (w − w̄)·y and Σ (w − w̄)².
+    products: f64,
+    spread: f64,
+}
+
+impl Moments {
+    /// All zeros for a cell of one person or none.
+    #[inline]
+    pub fn tilt(&self, cell: &Cell) -> Tilt {
+        let [sum, squares] = self.head_sums;
+        let people = cell.people.max(2.0);
+        let variance = self.spread * (squares * people - sum * sum).max(0.0) / (people * (people - 1.0));
+        Tilt { products: self.products, variance, weight: cell.weight - self.mean_weight }
+    }
+}
+
 /// One stratum of a table, or several that are alike.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Stratum<'a> {
@@ -170,6 +192,14 @@ impl Stratum<'_> {
         Stratum { cells, ..*self }
     }
 
+    /// Lists a copy of its cells at the end of `variants`, and gives that copy.
+    #[inline(always)]
+    pub fn push_cells<'b>(&self, variants: &'b mut Vec<Cell>) -> &'b mut [Cell] {
+        let start = variants.len();
+        with_arms!(self.cells.len(), arms => variants.extend_from_slice(&self.cells[..arms]));
+        &mut variants[start..]
+    }
+
     /// An arm's people. Under sampling weights, Kish's (Σw)² / Σw².
     pub fn effective_people(&self, arm: usize, weighted: bool) -> f64 {
         if !weighted {
@@ -179,21 +209,19 @@ impl Stratum<'_> {
         self.cells[arm].weight.powi(2) / own.map(|record| record.count * record.weight.powi(2)).sum::<f64>()
     }
 
-    /// The tilt of an arm of two people or more, under sampling weights, given its `head_sums`.
-    #[inline]
-    pub fn tilt(&self, arm: usize, [sum, squares]: [f64; 2]) -> Tilt {
-        let Cell { people, weight, .. } = self.cells[arm];
-        let (mean_weight, mean) = (weight / people, sum / people);
-        let own = self.records.iter().filter(|record| record.arm() == arm);
-        let [products, spread] = own.fold([0.0; 2], |[products, spread], record| {
-            let excess = record.weight - mean_weight;
-            [
-                products + record.count * excess * (record.outcome - mean),
-                spread + record.count * excess * excess,
-            ]
-        });
-        let variance = spread * (squares - sum * mean).max(0.0) / (people - 1.0);
-        Tilt { products, variance, weight: weight - mean_weight }
+    /// One loop serves all the arms, since the processor cannot foresee whose a record is.
+    #[inline(always)]
+    pub fn fill_moments(&self, moments: &mut [Moments]) {
+        for (own, cell) in moments.iter_mut().zip(self.cells) {
+            *own = Moments { mean_weight: cell.weight / cell.people.max(1.0), ..Moments::default() };
+        }
+        for record in self.records {
+            let own = &mut moments[record.arm()];
+            let (part, excess) = (record.count * record.outcome, record.weight - own.mean_weight);
+            own.head_sums = [own.head_sums[0] + part, own.head_sums[1] + part * record.outcome];
+            own.products += part * excess;
+            own.spread += record.count * excess * excess;
+        }
     }
 
     /// An arm's Σy and Σy² over its people, with no regard to sampling weights.

@@ -14,8 +14,11 @@ use crate::math::matrix::add_to;
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 
-/// A table is summed in this many parts, whatever the number of threads.
+/// A table is summed in this many parts, whatever the number of threads,
 const LANES: usize = 32;
+/// or in as few as two, if the parts would together hold more sums than this.
+const LANE_SUMS: usize = 1 << 19;
+const TINY_STRATA: usize = 1 << 12;
 
 /// What holds for all the strata of a table.
 #[derive(Clone, Copy)]
@@ -145,10 +148,16 @@ impl<'a> Table<'a> {
             }
             Ok(value)
         };
-        if lanes == 1 {
-            return Ok(vec![run(&mut Block::default(), 0)?]);
+        if lanes == 1 || self.is_tiny() {
+            let mut spare = Block::default();
+            return (0..lanes).map(|lane| run(&mut spare, lane)).collect();
         }
         job.map_with(lanes, Block::default, run)
+    }
+
+    /// Whether a pass is over before other threads could wake.
+    fn is_tiny(&self) -> bool {
+        matches!(&self.store, Store::Held(blocks) if blocks.iter().map(Block::count).sum::<usize>() <= TINY_STRATA)
     }
 
     fn blocks(&self) -> usize {
@@ -178,7 +187,7 @@ impl<'a> Table<'a> {
             add(sums, block);
             Ok(())
         };
-        Ok(merge(self.fold(LANES, job, || vec![0.0; width], add)?))
+        Ok(merge(self.fold((LANE_SUMS / width.max(1)).clamp(2, LANES), job, || vec![0.0; width], add)?))
     }
 
     /// `width` sums, to which `add` adds the part of each stratum. It must heed `copies`.

@@ -5,7 +5,7 @@
 
 use super::estimand::Estimand;
 use crate::data::block::{for_strata, Block};
-use crate::data::stratum::Stratum;
+use crate::data::stratum::{with_arms, Cell, Stratum};
 use crate::data::table::Table;
 use crate::data::tabulate::Detail;
 use crate::runtime::caution::Caution;
@@ -94,7 +94,7 @@ pub trait Estimator: Send + Sync {
     }
 
     /// Adds the terms of a whole block, and lists each stratum's ω. No estimator writes this or the
-    /// next: they are here to be compiled for each, with its `add_terms` inside the loop.
+    /// next two: they are here to be compiled for each, with its `add_terms` inside the loop.
     fn add_block(&self, block: &Block, sums: &mut [f64], omegas: &mut Vec<f64>) {
         omegas.clear();
         omegas.reserve(block.count());
@@ -108,6 +108,13 @@ pub trait Estimator: Send + Sync {
         terms.resize(block.count() * self.width(), 0.0);
         let mut rows = terms.chunks_exact_mut(self.width());
         for_strata!(stratum in block => omegas.extend(rows.next().map(|row| self.add_terms(&stratum, 1.0, row))));
+    }
+
+    /// Adds `factor` times the terms of `stratum` under each set of `cells` in turn, `stride` apart in `terms`.
+    fn add_variants(&self, stratum: &Stratum, cells: &[Cell], factor: f64, terms: &mut [f64], stride: usize) {
+        with_arms!(stratum.cells.len(), arms => for (at, cells) in cells.chunks_exact(arms).enumerate() {
+            self.add_terms(&stratum.with(cells), factor, &mut terms[at * stride..]);
+        });
     }
 }
 

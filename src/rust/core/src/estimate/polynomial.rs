@@ -3,7 +3,7 @@
 
 use super::estimand::Estimand;
 use super::estimator::{
-    add_weighted, means_of, sums_of, Estimator, Fitted, Method, OneArm, OWN, USABLE, WEIGHT,
+    add_weighted, check, sums_of, Estimator, Fitted, Method, OneArm, OWN, USABLE, WEIGHT,
 };
 use super::reach::{band, Reach, Tuning, BANDS, ZONE};
 use crate::data::stratum::Stratum;
@@ -19,7 +19,7 @@ pub const METHOD: Method =
 
 fn fit(table: &Table, estimand: Estimand, job: &Job) -> Result<Fitted> {
     let tuning = Tuning::on_counts(table, job)?;
-    Ok(Box::new(Polynomial { estimand, reach: tuning.reach(), fixed_sizes: tuning.fixed_sizes() }))
+    Ok(Box::new(Polynomial { estimand, reach: tuning.reach(), fixed_sizes: tuning.fixed_sizes(), tuning }))
 }
 
 #[derive(Clone)]
@@ -27,6 +27,7 @@ struct Polynomial {
     estimand: Estimand,
     reach: Reach,
     fixed_sizes: Option<f64>,
+    tuning: Tuning,
 }
 
 /// Each arm, with its people and the other arm's.
@@ -46,6 +47,7 @@ impl Estimator for Polynomial {
         ARMS.len()
     }
 
+    #[inline(always)]
     fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
         let parts = sides(stratum)
             .map(|(arm, own, other)| self.spoken_for(arm, other) * self.reach.h(arm, own, other));
@@ -62,7 +64,9 @@ impl Estimator for Polynomial {
     }
 
     fn with_tuning_noise(&self, table: &Table, job: &Job) -> Result<Option<Fitted>> {
-        let means = means_of(self, table, job)?;
+        let whole = sums_of(self, table, job)?;
+        check(&whole)?;
+        let (means, weight) = (ARMS.map(|arm| self.mean(&whole, arm)), whole[WEIGHT]);
         let slopes = table.sum(ARMS.len() * BANDS * ARMS.len(), job, |sums, stratum| {
             for (arm, own, other) in sides(stratum).into_iter().filter(|side| side.1 == 1.0 || side.1 == 2.0)
             {
@@ -74,15 +78,14 @@ impl Estimator for Polynomial {
                 }
             }
         })?;
-        let (tuning, weight) = (Tuning::on_counts(table, job)?, sums_of(self, table, job)?[WEIGHT]);
         // b rests on a count of arms of two, which can be 0 or 1. Deleting strata then shows too
         // little of its noise, so two strata that are not there count too.
         let mut unseen = [0.0; 4];
-        for (sums, slopes) in tuning.0.as_flattened().iter().zip(slopes.chunks_exact(ARMS.len())) {
+        for (sums, slopes) in self.tuning.0.as_flattened().iter().zip(slopes.chunks_exact(ARMS.len())) {
             let moved = |output: usize| (sums.with_one_more().b() - sums.b()) * slopes[output] / weight;
             (0..4).for_each(|at| unseen[at] += 2.0 * moved(at / 2) * moved(at % 2));
         }
-        Ok(Some(Box::new(Noisy { fixed: self.clone(), tuning, slopes, unseen })))
+        Ok(Some(Box::new(Noisy { fixed: self.clone(), slopes, unseen })))
     }
 
     fn cautions(&self) -> Vec<Caution> {
@@ -93,7 +96,6 @@ impl Estimator for Polynomial {
 /// The estimator with one more term for each mean: a stratum's pull on it through b.
 struct Noisy {
     fixed: Polynomial,
-    tuning: Tuning,
     /// The derivative of Σ ω·(Ȳ − m) for each mean, in each b.
     slopes: Vec<f64>,
     unseen: [f64; 4],
@@ -117,7 +119,7 @@ impl Estimator for Noisy {
     fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
         for (arm, own, other) in sides(stratum).into_iter().filter(|side| side.1 == 1.0 || side.1 == 2.0) {
             let moved = self.fixed.reach.0[arm][band(other)]
-                - self.tuning.0[arm][band(other)].without(own, other).b();
+                - self.fixed.tuning.0[arm][band(other)].without(own, other).b();
             for output in ARMS {
                 sums[PULL + output] += factor * moved * self.slopes[slope_at(arm, other, output)];
             }

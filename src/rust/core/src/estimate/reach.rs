@@ -85,6 +85,7 @@ impl BandSums {
     }
 }
 
+#[derive(Clone)]
 pub struct Tuning(pub Vec<[BandSums; BANDS]>);
 
 impl Tuning {

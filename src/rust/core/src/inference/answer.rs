@@ -1,7 +1,7 @@
 //! Estimates with their covariance, for any estimators, targets and way of sampling.
 //! All the questions about a table share two passes over it.
 
-use super::concentration::concentration;
+use super::concentration::{Concentration, Shares};
 use super::deletion::Replicates;
 use super::freedom::DfParts;
 use super::heavy;
@@ -11,7 +11,7 @@ use crate::data::table::Table;
 use crate::estimate::estimator::{check, Estimator, WEIGHT};
 use crate::estimate::target::Target;
 use crate::math::distribution::critical_value;
-use crate::math::matrix::{add_to, dot};
+use crate::math::matrix::{add_to, dot, pieces};
 use crate::runtime::caution::Caution;
 use crate::runtime::error::{unless_interrupted, Result};
 use crate::runtime::job::Job;
@@ -136,16 +136,16 @@ fn answer_all(table: &Table, questions: &[Question], job: &Job) -> Result<Vec<Re
     let all: Vec<Asked> =
         questions.iter().map(|question| (question.estimator, question)).chain(again).collect();
 
-    let (sums, missing) = first_pass(table, &all, job)?;
+    let shares = table.is_clustered().then(|| Shares::new(table, job)).transpose()?;
+    let FirstPass { sums, missing, by_unit } = first_pass(table, &all, shares.as_ref(), job)?;
     let mut answers: Vec<Result<Answer>> =
         all.iter().zip(&sums).map(|(asked, sums)| point(table, asked, sums)).collect();
     let mut open: Vec<Open> = (all.iter().zip(&sums).zip(&mut answers))
         .filter_map(|((&asked, sums), answer)| Some((asked, &sums[DF_SUMS..], answer.as_mut().ok()?)))
         .collect();
-    if table.is_clustered() {
-        by_replicates(table, &mut open, job)?;
-    } else {
-        by_residuals(table, &mut open, job)?;
+    match shares {
+        Some(shares) => by_replicates(table, &mut open, |usual| shares.concentration(&by_unit, usual), job)?,
+        None => by_residuals(table, &mut open, job)?,
     }
     for ((estimator, question), sums, answer) in open {
         if let Some(unseen) = estimator.unseen() {
@@ -175,21 +175,22 @@ type Open<'a> = (Asked<'a>, &'a [f64], &'a mut Answer);
 /// The sums for the degrees of freedom, which come before an estimator's own.
 const DF_SUMS: usize = 2;
 
-/// `flat` in consecutive pieces of these widths.
-fn pieces(mut flat: &mut [f64], widths: impl Iterator<Item = usize>) -> impl Iterator<Item = &mut [f64]> {
-    widths.map(move |width| {
-        let piece;
-        (piece, flat) = std::mem::take(&mut flat).split_at_mut(width);
-        piece
-    })
+struct FirstPass {
+    /// Each estimator's.
+    sums: Vec<Vec<f64>>,
+    /// The variance that each arm's heavy cells hide.
+    missing: Vec<f64>,
+    /// The sums of any `Shares`.
+    by_unit: Vec<f64>,
 }
 
-/// Each estimator's sums, and the variance that each arm's heavy cells hide.
-fn first_pass(table: &Table, all: &[Asked], job: &Job) -> Result<(Vec<Vec<f64>>, Vec<f64>)> {
+fn first_pass(table: &Table, all: &[Asked], shares: Option<&Shares>, job: &Job) -> Result<FirstPass> {
     let widths = || all.iter().map(|(estimator, _)| DF_SUMS + estimator.width());
     let (width, hides) = (widths().sum::<usize>(), all[0].0.has_arm_means() && heavy::may_hide_noise(table));
-    let mut flat = table.sum_blocks(width + heavy::SUMS * table.frame.arms, job, |flat, block| {
+    let end = width + heavy::SUMS * table.frame.arms;
+    let mut flat = table.sum_blocks(end + shares.map_or(0, Shares::width), job, |flat, block| {
         let (mut omegas, mut parts) = (Vec::new(), DfParts::default());
+        let (flat, by_unit) = flat.split_at_mut(end);
         let (flat, heavy_sums) = flat.split_at_mut(width);
         for (at, ((estimator, _), sums)) in all.iter().zip(pieces(flat, widths())).enumerate() {
             let (df_sums, sums) = sums.split_at_mut(DF_SUMS);
@@ -198,10 +199,13 @@ fn first_pass(table: &Table, all: &[Asked], job: &Job) -> Result<(Vec<Vec<f64>>,
             if at == 0 && hides {
                 heavy::add_block(block, &omegas, table.frame.weighted, heavy_sums);
             }
+            if let (0, Some(shares)) = (at, shares) {
+                shares.add_block(block, &omegas, by_unit);
+            }
         }
     })?;
-    let missing = heavy::missing(&flat[width..]);
-    Ok((pieces(&mut flat, widths()).map(|sums| sums.to_vec()).collect(), missing))
+    let (by_unit, missing) = (flat.split_off(end), heavy::missing(&flat[width..]));
+    Ok(FirstPass { sums: pieces(&mut flat, widths()).map(|sums| sums.to_vec()).collect(), missing, by_unit })
 }
 
 fn point(table: &Table, (estimator, question): &Asked, sums: &[f64]) -> Result<Answer> {
@@ -259,14 +263,19 @@ fn by_residuals(table: &Table, open: &mut [Open], job: &Job) -> Result<()> {
     Ok(())
 }
 
-fn by_replicates(table: &Table, open: &mut [Open], job: &Job) -> Result<()> {
+fn by_replicates(
+    table: &Table,
+    open: &mut [Open],
+    concentration: impl Fn(f64) -> Option<Concentration>,
+    job: &Job,
+) -> Result<()> {
     if open.is_empty() {
         return Ok(());
     }
     let estimators: Vec<&dyn Estimator> = open.iter().map(|((estimator, _), ..)| *estimator).collect();
     let whole: Vec<f64> = open.iter().flat_map(|(_, sums, _)| sums.iter().copied()).collect();
     let (replicates, mut end) = (Replicates::new(table, &estimators, &whole, job)?, 0);
-    let few = concentration(table, estimators[0], replicates.df, job)?;
+    let few = concentration(replicates.df);
     for ((estimator, question), sums, answer) in open {
         job.check()?;
         let start = end;

@@ -6,9 +6,8 @@
 use crate::coding::interner::Interner;
 use crate::data::block::Block;
 use crate::data::people::People;
-use crate::data::stratum::Record;
 use crate::data::survey::SurveyForm;
-use crate::data::table::{merge, Table};
+use crate::data::table::Table;
 use crate::estimate::estimator::Estimator;
 use crate::math::distribution::critical_value;
 use crate::runtime::error::{ensure_memory, Result};
@@ -28,44 +27,72 @@ pub struct Concentration {
     pub df: f64,
 }
 
-/// `None` if the `usual` degrees of freedom will do. The table must be clustered.
+/// Sums each unit's part of each arm's matching weight.
+pub struct Shares {
+    units: usize,
+    arms: usize,
+    /// Each row's unit, where the records have none.
+    of_row: Vec<u32>,
+}
+
+impl Shares {
+    /// The table must be clustered.
+    pub fn new(table: &Table, job: &Job) -> Result<Self> {
+        let (people, arms) = (table.people().expect("a table with people"), table.frame.arms);
+        let (units, of_row) = match people.rows.survey.map(|survey| &survey.form) {
+            Some(SurveyForm::Replicates { weights, .. }) => units_of_replicates(table, people, weights, job)?,
+            Some(SurveyForm::Units { stratum, .. }) => (stratum.len(), Vec::new()),
+            None => (people.clusters.len(), Vec::new()),
+        };
+        ensure_memory((units + 1) * arms, 2 * size_of::<f64>())?;
+        Ok(Shares { units, arms, of_row })
+    }
+
+    /// The number of sums.
+    pub fn width(&self) -> usize {
+        (self.units + 1) * self.arms
+    }
+
+    pub fn add_block(&self, block: &Block, omegas: &[f64], sums: &mut [f64]) {
+        for (stratum, omega) in block.strata().zip(omegas).filter(|(_, &omega)| omega != 0.0) {
+            for record in stratum.records {
+                let unit = self.of_row.get(record.row as usize).copied().unwrap_or(record.unit) as usize;
+                let share = record.count * record.weight / stratum.cells[record.arm()].weight;
+                sums[unit * self.arms + record.arm()] += omega * share;
+            }
+        }
+    }
+
+    /// `None` if the `usual` degrees of freedom will do.
+    pub fn concentration(&self, sums: &[f64], usual: f64) -> Option<Concentration> {
+        let q = |arm: usize| {
+            let own = || sums.iter().skip(arm).step_by(self.arms);
+            own().take(self.units).map(|weight| weight * weight).sum::<f64>() / own().sum::<f64>().powi(2)
+        };
+        let q: Vec<f64> = (0..self.arms).map(q).collect();
+        let spread = |q: f64| q * q / (1.0 / q - 1.0).max(0.0);
+        let of_contrast = |&own: &f64| (own + q[CONTROL]).powi(2) / (spread(own) + spread(q[CONTROL]));
+        let df = q[1..].iter().map(of_contrast).fold(f64::INFINITY, f64::min).max(1.0);
+        let clusters = 1.0 / q.iter().copied().fold(0.0, f64::max);
+        let matters = df < usual && critical_value(0.95, df) > LONGER * critical_value(0.95, usual);
+        matters.then_some(Concentration { clusters, df })
+    }
+}
+
+/// `Shares::concentration`, in a pass of its own.
 pub fn concentration(
     table: &Table,
     estimator: &dyn Estimator,
     usual: f64,
     job: &Job,
 ) -> Result<Option<Concentration>> {
-    let (people, arms) = (table.people().expect("a table with people"), table.frame.arms);
-    let (count, of_row) = match people.rows.survey.map(|survey| &survey.form) {
-        Some(SurveyForm::Replicates { weights, .. }) => units_of_replicates(table, people, weights, job)?,
-        Some(SurveyForm::Units { stratum, .. }) => (stratum.len(), Vec::new()),
-        None => (people.clusters.len(), Vec::new()),
-    };
-    ensure_memory((count + 1) * arms, 2 * size_of::<f64>())?;
-    let unit = |record: &Record| of_row.get(record.row as usize).copied().unwrap_or(record.unit) as usize;
-    let add = |weights: &mut Vec<f64>, block: &Block| {
+    let shares = Shares::new(table, job)?;
+    let sums = table.sum_blocks(shares.width(), job, |sums, block| {
         let mut omegas = Vec::new();
         estimator.add_block(block, &mut vec![0.0; estimator.width()], &mut omegas);
-        for (stratum, omega) in block.strata().zip(omegas).filter(|(_, omega)| *omega != 0.0) {
-            for record in stratum.records {
-                let share = record.count * record.weight / stratum.cells[record.arm()].weight;
-                weights[unit(record) * arms + record.arm()] += omega * share;
-            }
-        }
-        Ok(())
-    };
-    let weights = merge(table.fold(2, job, || vec![0.0; (count + 1) * arms], add)?);
-    let q = |arm: usize| {
-        let own = || weights.iter().skip(arm).step_by(arms);
-        own().take(count).map(|weight| weight * weight).sum::<f64>() / own().sum::<f64>().powi(2)
-    };
-    let q: Vec<f64> = (0..arms).map(q).collect();
-    let spread = |q: f64| q * q / (1.0 / q - 1.0).max(0.0);
-    let of_contrast = |&own: &f64| (own + q[CONTROL]).powi(2) / (spread(own) + spread(q[CONTROL]));
-    let df = q[1..].iter().map(of_contrast).fold(f64::INFINITY, f64::min).max(1.0);
-    let clusters = 1.0 / q.iter().copied().fold(0.0, f64::max);
-    let matters = df < usual && critical_value(0.95, df) > LONGER * critical_value(0.95, usual);
-    Ok(matters.then_some(Concentration { clusters, df }))
+        shares.add_block(block, &omegas, sums);
+    })?;
+    Ok(shares.concentration(&sums, usual))
 }
 
 /// Replicate weights name no units, but the people of one unit rise and fall together. Gives the

@@ -7,7 +7,7 @@ use crate::data::stratum::{fill_cells, Cell, Record, Stratum};
 use crate::data::survey::{Survey, SurveyForm};
 use crate::data::table::{merge, Table};
 use crate::estimate::estimator::Estimator;
-use crate::math::matrix::add_to;
+use crate::math::matrix::{add_to, push_copies};
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 
@@ -35,24 +35,27 @@ struct Batch<'a> {
 
 impl Batch<'_> {
     #[inline]
-    fn add(&self, stratum: &Stratum, sums: &mut [f64]) {
+    fn add(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) {
         for &(estimator, start) in &self.estimators {
-            estimator.add_terms(stratum, 1.0, &mut sums[start..]);
+            estimator.add_variants(stratum, stratum.cells, factor, &mut sums[start..], self.width);
         }
     }
 
-    fn set(&self, stratum: &Stratum, terms: &mut [f64]) {
+    /// Minus the terms of `stratum`, which is where its changes start from.
+    fn set_negated(&self, stratum: &Stratum, terms: &mut [f64]) {
         terms.fill(0.0);
-        self.add(stratum, terms);
+        self.add(stratum, -1.0, terms);
     }
 
-    /// Lists in `changes` the terms of `stratum`, less those it had `before`.
+    /// Lists in `changes` the terms of `stratum` under each set of `cells`, plus those that are `negated`.
     #[inline]
-    fn list_change(&self, stratum: &Stratum, before: &[f64], changes: &mut Vec<f64>) {
-        let start = changes.len();
-        changes.extend(before.iter().map(|was| -was));
-        if stratum.people() > 0.0 || stratum.target > 0.0 {
-            self.add(stratum, &mut changes[start..]);
+    fn list_changes(&self, stratum: &Stratum, cells: &[Cell], negated: &[f64], changes: &mut Vec<f64>) {
+        let rows = push_copies(changes, negated, cells.len() / stratum.cells.len());
+        // Only the deletion of a stratum's sole unit leaves it empty, and then it has no terms.
+        if stratum.target > 0.0 || cells.iter().any(|cell| cell.people > 0.0) {
+            for &(estimator, start) in &self.estimators {
+                estimator.add_variants(stratum, cells, 1.0, &mut rows[start..], self.width);
+            }
         }
     }
 }
@@ -63,16 +66,38 @@ struct Ledger<'a> {
     sums: Vec<f64>,
     changes: Vec<f64>,
     slots: Vec<usize>,
+    /// The cells of one stratum for each of the last `slots`, whose changes are not yet listed.
+    variants: Vec<Cell>,
 }
 
 impl Ledger<'_> {
+    /// Gives the cells that `stratum` is to have in `slot`. A call to `list` must follow its last.
     #[inline]
-    fn add(&mut self, stratum: &Stratum, before: &[f64], slot: usize) {
-        self.batch.list_change(stratum, before, &mut self.changes);
-        self.slots.push(slot);
-        if self.slots.len() == WAITING {
+    fn open(&mut self, stratum: &Stratum, negated: &[f64], slot: usize) -> &mut [Cell] {
+        if self.slots.len() >= WAITING {
+            self.list(stratum, negated);
             self.settle();
         }
+        self.slots.push(slot);
+        stratum.push_cells(&mut self.variants)
+    }
+
+    #[inline]
+    fn list(&mut self, stratum: &Stratum, negated: &[f64]) {
+        if !self.variants.is_empty() {
+            self.batch.list_changes(stratum, &self.variants, negated, &mut self.changes);
+            self.variants.clear();
+        }
+    }
+
+    /// Deletes each unit of `records` in turn, whose weights in `stratum` are `gain` times their own.
+    #[inline]
+    fn delete(&mut self, stratum: &Stratum, records: &[Record], gain: f64, negated: &[f64]) {
+        for members in records.chunk_by(|a, b| a.unit == b.unit) {
+            let less = self.open(stratum, negated, members[0].unit as usize);
+            members.iter().for_each(|r| less[r.arm()].shift(-r.count, -gain * r.count * r.weight, r.outcome));
+        }
+        self.list(stratum, negated);
     }
 
     fn settle(&mut self) {
@@ -182,12 +207,11 @@ fn deleted(
     let slots = count + design.map_or(0, |design| design.units.len());
     ensure_memory(slots * batch.width, LANES * size_of::<f64>())?;
     let add = |changes: &mut Ledger, block: &Block| {
-        let (mut before, mut raised_terms) = (vec![0.0; batch.width], vec![0.0; batch.width]);
-        let (mut raised, mut less) =
-            (vec![Cell::default(); table.frame.arms], vec![Cell::default(); table.frame.arms]);
+        let (mut negated, mut raised_terms) = (vec![0.0; batch.width], vec![0.0; batch.width]);
+        let mut raised = vec![Cell::default(); table.frame.arms];
         let mut sorted: Vec<Record> = Vec::new();
         for stratum in block.strata() {
-            batch.set(&stratum, &mut before);
+            batch.set_negated(&stratum, &mut negated);
             let mut records = stratum.records;
             if records.windows(2).any(|pair| pair[0].unit > pair[1].unit) {
                 sorted.clear();
@@ -195,18 +219,8 @@ fn deleted(
                 job.sort(&mut sorted, &|a, b| a.unit.cmp(&b.unit))?;
                 records = &sorted;
             }
-            let mut delete =
-                |records: &[Record], cells: &[Cell], gain: f64, before: &[f64], changes: &mut Ledger| {
-                    for members in records.chunk_by(|a, b| a.unit == b.unit) {
-                        less.copy_from_slice(cells);
-                        members.iter().for_each(|r| {
-                            less[r.arm()].shift(-r.count, -gain * r.count * r.weight, r.outcome)
-                        });
-                        changes.add(&stratum.with(&less), before, members[0].unit as usize);
-                    }
-                };
             let Some(design) = design else {
-                delete(records, stratum.cells, 1.0, &before, changes);
+                changes.delete(&stratum, records, 1.0, &negated);
                 continue;
             };
             let home = |record: &Record| design.stratum[record.unit as usize] as usize;
@@ -216,16 +230,22 @@ fn deleted(
                 records
                     .iter()
                     .for_each(|r| raised[r.arm()].shift(0.0, extra * r.count * r.weight, r.outcome));
-                changes.add(&stratum.with(&raised), &before, count + home(&records[0]));
-                batch.set(&stratum.with(&raised), &mut raised_terms);
-                delete(records, &raised, 1.0 + extra, &raised_terms, changes);
+                changes.open(&stratum, &negated, count + home(&records[0])).copy_from_slice(&raised);
+                changes.list(&stratum, &negated);
+                batch.set_negated(&stratum.with(&raised), &mut raised_terms);
+                changes.delete(&stratum.with(&raised), records, 1.0 + extra, &raised_terms);
             }
         }
         changes.settle();
         Ok(())
     };
-    let empty =
-        || Ledger { batch, sums: vec![0.0; slots * batch.width], changes: Vec::new(), slots: Vec::new() };
+    let empty = || Ledger {
+        batch,
+        sums: vec![0.0; slots * batch.width],
+        changes: Vec::new(),
+        slots: Vec::new(),
+        variants: Vec::new(),
+    };
     let mut sums = merge(table.fold(LANES, job, empty, add)?.into_iter().map(|lane| lane.sums).collect());
     let gains = sums.split_off(count * batch.width);
     for (unit, sums) in sums.chunks_exact_mut(batch.width).enumerate() {
@@ -261,19 +281,20 @@ fn reweighted(
                     let weight = weights[record.row as usize] / people.heaviest;
                     (record.count * f64::from(weight != 0.0), record.count * weight)
                 });
-                batch.add(&stratum.with(&cells), sums);
+                batch.add(&stratum.with(&cells), 1.0, sums);
             }
         }
-        let (mut before, mut change) = (vec![0.0; batch.width], Vec::new());
+        let (mut negated, mut change) = (vec![0.0; batch.width], Vec::new());
         for stratum in block.strata().filter(is_thin) {
             job.check()?;
-            batch.set(&stratum, &mut before);
-            sums.chunks_exact_mut(batch.width).for_each(|sums| add_to(sums, &before));
+            batch.set_negated(&stratum, &mut negated);
+            sums.chunks_exact_mut(batch.width)
+                .for_each(|sums| sums.iter_mut().zip(&negated).for_each(|(sum, term)| *sum -= term));
             for record in stratum.records {
                 cells.copy_from_slice(stratum.cells);
                 cells[record.arm()].shift(-1.0, -record.weight, record.outcome);
                 change.clear();
-                batch.list_change(&stratum.with(&cells), &before, &mut change);
+                batch.list_changes(&stratum, &cells, &negated, &mut change);
                 for (weights, sums) in weights.iter().zip(sums.chunks_exact_mut(batch.width)) {
                     let ratio = weights[record.row as usize] / people.heaviest / record.weight;
                     let lost = record.count * (1.0 - ratio);

@@ -4,7 +4,7 @@ use crate::data::block::{for_strata, Block};
 use crate::data::remote::{Weighed, WeighedPool};
 use crate::data::stratum::{Cell, Stratum};
 use crate::estimate::estimator::{is_small, Estimator};
-use crate::math::matrix::{cholesky, dot};
+use crate::math::matrix::{cholesky, dot, push_copies};
 
 /// Deleting fewer than this share of a cell would change its terms by little more than rounding.
 pub(super) const LEAST_DELETED: f64 = 1.0 / (1 << 26) as f64;
@@ -39,6 +39,8 @@ pub struct Scratch {
     factors: Vec<f64>,
     residuals: Vec<f64>,
     cells: Vec<Cell>,
+    /// A stratum's cells without each of its people in turn.
+    variants: Vec<Cell>,
 }
 
 /// Adds up the lower triangle of a square matrix.
@@ -94,16 +96,10 @@ impl<'a> Products<'a> {
 
     /// `terms` are the stratum's, and `spare` has room for its cells, twice.
     fn add_jackknife(&mut self, stratum: &Stratum, terms: &[f64], spare: &mut [Cell]) {
-        let (estimator, (less, spare)) = (self.linear.estimator, spare.split_at_mut(stratum.cells.len()));
         if self.weighted {
-            less.copy_from_slice(stratum.cells);
-            for record in stratum.records {
-                less[record.arm()].shift(-1.0, -record.weight, record.outcome);
-                estimator.add_terms(&stratum.with(less), -1.0, self.change(record.count, terms));
-                less[record.arm()] = stratum.cells[record.arm()];
-            }
-            return;
+            return self.add_each_deleted(stratum, terms);
         }
+        let (estimator, (less, spare)) = (self.linear.estimator, spare.split_at_mut(stratum.cells.len()));
         // As r is affine in each mean, an arm of T people gives T·(r − r⁻)² + S·(slope of r⁻ / (T − 1))².
         for (arm, cell) in stratum.cells.iter().enumerate() {
             let deleted = (cell.people * LEAST_DELETED).floor().max(1.0);
@@ -112,6 +108,23 @@ impl<'a> Products<'a> {
             let change = self.change(stratum.copies * cell.people / (deleted * deleted), terms);
             estimator.add_terms(&stratum.with(less), -1.0, change);
             self.add_spread(&stratum.with(less), arm, spare);
+        }
+    }
+
+    /// Under sampling weights no two people are alike, so each is deleted in turn.
+    fn add_each_deleted(&mut self, stratum: &Stratum, terms: &[f64]) {
+        for records in stratum.records.chunks(WAITING.div_ceil(self.width)) {
+            if self.scratch.changes.len() >= WAITING {
+                self.flush();
+            }
+            let Scratch { changes, factors, variants, .. } = &mut *self.scratch;
+            variants.clear();
+            for record in records {
+                stratum.push_cells(variants)[record.arm()].shift(-1.0, -record.weight, record.outcome);
+            }
+            factors.extend(records.iter().map(|record| record.count));
+            let rows = push_copies(changes, terms, records.len());
+            self.linear.estimator.add_variants(stratum, variants, -1.0, rows, self.width);
         }
     }
 

@@ -1,7 +1,11 @@
 //! Tail areas and quantiles.
 
-use statrs::function::{beta::checked_beta_reg, erf, gamma::checked_gamma_ur};
+use statrs::function::beta::{checked_beta_reg, ln_beta};
+use statrs::function::{erf, gamma::checked_gamma_ur};
 use std::f64::consts::SQRT_2;
+
+/// Past this many times z² + 1 degrees of freedom, the series for a t quantile is right to ten digits.
+const SERIES_DF: f64 = 100.0;
 
 pub fn normal_quantile(probability: f64) -> f64 {
     -SQRT_2 * erf::erfc_inv(2.0 * probability)
@@ -37,24 +41,35 @@ pub fn critical_value(level: f64, df: f64) -> f64 {
     if df.is_nan() || df <= 0.0 {
         return f64::NAN;
     }
-    // The log of the tail is nearly straight in log q, so secants from a series' guess converge fast.
-    let miss = |log_q: f64| (two_sided_tail(log_q.exp(), df) / tail).ln();
-    let guess =
-        z * (1.0 + (z * z + 1.0) / (4.0 * df) + (5.0 * z.powi(4) + 16.0 * z * z + 3.0) / (96.0 * df * df));
-    let mut last = (guess.ln(), miss(guess.ln()));
-    let mut at = last.0 + 1e-3f64.copysign(last.1);
+    // Fisher's series, in powers of 1/df.
+    let x = z * z;
+    let terms = [
+        (x + 1.0) / 4.0,
+        ((5.0 * x + 16.0) * x + 3.0) / 96.0,
+        (((3.0 * x + 19.0) * x + 17.0) * x - 15.0) / 384.0,
+        ((((79.0 * x + 776.0) * x + 1482.0) * x - 1920.0) * x - 945.0) / 92160.0,
+    ];
+    // The last two can overshoot for a small df.
+    let used = &terms[..if df > x + 1.0 { 4 } else { 2 }];
+    let guess = z * (1.0 + used.iter().rev().fold(0.0, |sum, term| (sum + term) / df));
+    if df > SERIES_DF * (x + 1.0) {
+        return guess;
+    }
+    // The log of the tail is nearly straight in log q, so Newton's steps converge fast.
+    let (scale, mut q) = (ln_beta(df / 2.0, 0.5) + df.ln() / 2.0, guess);
     for _ in 0..60 {
-        let here = miss(at);
-        let step = (here * (last.0 - at) / (here - last.1)).clamp(-4.0, 4.0);
-        if step.is_nan() || here == last.1 {
+        let density = (-scale - (df + 1.0) / 2.0 * (q * q / df).ln_1p()).exp();
+        let here = two_sided_tail(q, df);
+        let step = ((here / tail).ln() * here / (2.0 * q * density)).clamp(-4.0, 4.0);
+        if step.is_nan() {
             break;
         }
-        (last, at) = ((at, here), at + step);
-        if step.abs() < 1e-11 {
+        q *= step.exp();
+        if step.abs() < 1e-6 {
             break;
         }
     }
-    at.exp()
+    q
 }
 
 /// Wilson's limits for a share seen among `size` people, at the quantile `q`.

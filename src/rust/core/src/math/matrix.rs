@@ -43,3 +43,25 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
 pub fn add_to(totals: &mut [f64], part: &[f64]) {
     totals.iter_mut().zip(part).for_each(|(total, part)| *total += part);
 }
+
+/// Lists `count` copies of `row`, at least one, at the end of `rows`, and gives them.
+#[inline]
+pub fn push_copies<'a>(rows: &'a mut Vec<f64>, row: &[f64], count: usize) -> &'a mut [f64] {
+    let (start, length) = (rows.len(), count * row.len());
+    rows.extend_from_slice(row);
+    // Doubling makes few calls to copy memory.
+    while rows.len() - start < length {
+        let done = rows.len() - start;
+        rows.extend_from_within(start..start + done.min(length - done));
+    }
+    &mut rows[start..]
+}
+
+/// `flat` in consecutive pieces of these widths.
+pub fn pieces<T>(mut flat: &mut [T], widths: impl Iterator<Item = usize>) -> impl Iterator<Item = &mut [T]> {
+    widths.map(move |width| {
+        let piece;
+        (piece, flat) = std::mem::take(&mut flat).split_at_mut(width);
+        piece
+    })
+}

@@ -5,6 +5,7 @@ use super::steps::Steps;
 use super::timeline::FollowUp;
 use crate::coding::column::Column;
 use crate::math::distribution::f_tail;
+use crate::math::matrix::add_to;
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 
@@ -34,22 +35,26 @@ pub fn follows_confounders(
         let (at, censored) =
             (follow_up.group(row) * width + exit.steps, f64::from(exit.status == CENSORED) * people);
         leaving[at] = [leaving[at][0] + people, leaving[at][1] + censored];
-        (row, at, people, censored)
+        (at, people, censored)
     };
-    let people: Vec<(usize, usize, f64, f64)> = rows.iter().zip(&keys).map(place).collect();
+    let places: Vec<(usize, f64, f64)> = rows.iter().zip(&keys).map(place).collect();
     let hazards: Vec<f64> = leaving.chunks_exact(width).flat_map(cumulative_hazard).collect();
-    let (mut least, mut total) = (1.0_f64, [0.0; 2]);
-    for column in confounders {
-        job.check()?;
+    let expect =
+        |&(at, count, censored): &(usize, f64, f64)| (at / width % arms, censored, count * hazards[at]);
+    let people: Vec<(usize, f64, f64)> = places.iter().map(expect).collect();
+    let tests = job.map(confounders.len(), |at| {
+        let column = &confounders[at];
+        // In a loop of their own, the scattered rows are fetched many at a time.
+        let codes: Vec<u32> = rows.iter().map(|&row| column.code(row) as u32).collect();
         let mut cells = vec![[0.0; 2]; column.levels as usize * arms];
-        for &(row, at, count, censored) in &people {
-            let cell = &mut cells[column.code(row) * arms + at / width % arms];
-            *cell = [cell[0] + censored, cell[1] + count * hazards[at]];
+        for (&code, &(arm, censored, expected)) in codes.iter().zip(&people) {
+            add_to(&mut cells[code as usize * arms + arm], &[censored, expected]);
         }
         let own = (0..arms).map(|arm| chi_square(cells.iter().skip(arm).step_by(arms)));
-        let [statistic, df] = own.fold([0.0; 2], |sum, own| [sum[0] + own[0], sum[1] + own[1]]);
-        (least, total) = (least.min(tail([statistic, df])), [total[0] + statistic, total[1] + df]);
-    }
+        Ok(own.fold([0.0; 2], sum_pairs))
+    })?;
+    let least = tests.iter().copied().map(tail).fold(1.0, f64::min);
+    let total = tests.into_iter().fold([0.0; 2], sum_pairs);
     Ok(least * (confounders.len() as f64) < LEVEL && !confounders.is_empty() || tail(total) < LEVEL)
 }
 
@@ -79,10 +84,14 @@ fn cumulative_hazard(leaving: &[[f64; 2]]) -> impl Iterator<Item = f64> + '_ {
 /// Σ (O − E)² / E, and its degrees of freedom.
 fn chi_square<'a>(cells: impl Iterator<Item = &'a [f64; 2]>) -> [f64; 2] {
     let (large, small): (Vec<[f64; 2]>, Vec<_>) = cells.partition(|cell| cell[1] >= LEAST_EXPECTED);
-    let rest = small.iter().fold([0.0; 2], |sum, cell| [sum[0] + cell[0], sum[1] + cell[1]]);
+    let rest = small.into_iter().fold([0.0; 2], sum_pairs);
     let tested = large.iter().chain((rest[1] >= LEAST_EXPECTED).then_some(&rest));
     let terms: Vec<f64> = tested.map(|[seen, expected]| (seen - expected).powi(2) / expected).collect();
     [terms.iter().sum(), terms.len().saturating_sub(1) as f64]
+}
+
+fn sum_pairs(left: [f64; 2], right: [f64; 2]) -> [f64; 2] {
+    [left[0] + right[0], left[1] + right[1]]
 }
 
 fn tail([statistic, df]: [f64; 2]) -> f64 {

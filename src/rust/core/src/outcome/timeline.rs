@@ -4,11 +4,11 @@ use super::pseudo::{pseudo_values, Horizon, Step, CENSORED};
 use crate::coding::column::{Column, Selection};
 use crate::coding::numbers::Numbers;
 use crate::data::rows::Rows;
+use crate::math::matrix::{add_to, pieces};
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::Mutex;
 
 /// Times are rounded to about ten digits by dropping this many bits, so that
 /// arithmetic on dates cannot break a tie.
@@ -106,8 +106,15 @@ impl<'a> FollowUp<'a> {
             if let Some(within) = self.within {
                 within.add_to(&mut groups, block.clone(), self.arms as u64);
             }
-            for (row, &group) in block.zip(&groups).filter(|(row, _)| self.selection.has(*row)) {
-                each(row, group as usize, self.key(row));
+            let keys = &mut [0u64; BLOCK][..block.len()];
+            self.time.zip_into(keys, start, |own, time| *own = key(time, CENSORED));
+            self.status.zip_into(keys, start, |own, status| {
+                *own |= u64::from(status >= 1.0) + u64::from(status >= 2.0)
+            });
+            for ((row, &group), &key) in block.zip(&groups).zip(&*keys) {
+                if self.selection.has(row) {
+                    each(row, group as usize, key);
+                }
             }
         }
         Ok(())
@@ -159,26 +166,18 @@ impl<'a> Timeline<'a> {
             Timeline { follow_up, heaviest, limit, entries: Vec::new(), starts: Vec::new(), beyond };
         let bins = (rows / groups / BIN_ROWS).clamp(1, MOST_BINS);
         let starts = line.deal(bins, job)?;
-        let mut rest = &mut line.entries[..];
         let tasks = tasks_for(rows);
-        let runs: Vec<_> = (0..tasks)
-            .map(|task| {
-                let run = share(task, tasks, groups * bins);
-                let (own, later) =
-                    std::mem::take(&mut rest).split_at_mut(starts[run.end] - starts[run.start]);
-                rest = later;
-                Mutex::new((&starts[run.start..=run.end], own))
-            })
-            .collect();
-        job.map(tasks, |task| {
-            let (starts, own) = &mut *runs[task].lock().expect("one task to a run");
+        let run = |task: usize| share(task, tasks, groups * bins);
+        let runs =
+            pieces(&mut line.entries, (0..tasks).map(|task| starts[run(task).end] - starts[run(task).start]));
+        job.map_parts(runs, |task, own| {
+            let starts = &starts[run(task).start..=run(task).end];
             starts.windows(2).try_for_each(|ends| {
                 job.sort(&mut own[ends[0] - starts[0]..ends[1] - starts[0]], &|a, b| {
                     { a.key }.cmp(&{ b.key })
                 })
             })
         })?;
-        drop(runs);
         line.starts = starts.into_iter().step_by(bins).collect();
         Ok(line)
     }
@@ -189,26 +188,47 @@ impl<'a> Timeline<'a> {
         let per_time = bins as f64 / time_of(limit);
         let bin =
             |group: usize, key: u64| group * bins + ((time_of(key) * per_time) as u32 as usize).min(bins - 1);
-        let mut starts = vec![0; follow_up.groups() * bins + 1];
-        let mut beyond = std::mem::take(&mut self.beyond);
-        follow_up.visit(0..follow_up.selection.rows, job, |row, group, key| {
-            let late = outlasts(key, limit);
-            beyond[group] += only_if(late, self.weight(row));
-            starts[bin(group, key) + 1] += usize::from(!late);
+        let (rows, slots) = (follow_up.selection.rows, follow_up.groups() * bins);
+        // Each task keeps a few words for every slot.
+        let tasks = tasks_for(rows).min(rows / (64 * slots)).max(1);
+        let counted = job.map(tasks, |task| {
+            let (mut sizes, mut beyond) = (vec![0u32; slots], vec![0.0; follow_up.groups()]);
+            follow_up.visit(share(task, tasks, rows), job, |row, group, key| {
+                let late = outlasts(key, limit);
+                beyond[group] += only_if(late, self.weight(row));
+                sizes[bin(group, key)] += u32::from(!late);
+            })?;
+            Ok((sizes, beyond))
         })?;
-        self.beyond = beyond;
-        for bin in 1..starts.len() {
-            starts[bin] += starts[bin - 1];
+        counted.iter().for_each(|(_, beyond)| add_to(&mut self.beyond, beyond));
+        let mut starts = vec![0; slots + 1];
+        for slot in 0..slots {
+            starts[slot + 1] =
+                starts[slot] + counted.iter().map(|(sizes, _)| sizes[slot] as usize).sum::<usize>();
         }
-        let (mut next, count) = (starts.clone(), starts[starts.len() - 1]);
-        // Late rows go to a spare slot, which is quicker than a branch that cannot be foreseen.
-        self.entries = job.filled(Entry::default(), count + 1)?;
-        follow_up.visit(0..follow_up.selection.rows, job, |row, group, key| {
-            let (late, next) = (outlasts(key, limit), &mut next[bin(group, key)]);
-            self.entries[if late { count } else { *next }] = Entry { key, row: row as u32 };
-            *next += usize::from(!late);
+        self.entries = job.filled(Entry::default(), starts[slots])?;
+        // Within a slot, each task's rows follow those of the task before.
+        let mut places: Vec<Vec<_>> = (0..tasks).map(|_| Vec::with_capacity(slots)).collect();
+        let sizes = (0..slots).flat_map(|slot| counted.iter().map(move |(sizes, _)| sizes[slot] as usize));
+        for (own, task) in pieces(&mut self.entries, sizes).zip((0..tasks).cycle()) {
+            places[task].push(own.iter_mut());
+        }
+        job.map_parts(places.into_iter(), |task, mut places| {
+            let own = share(task, tasks, rows);
+            let mut early = [(0, Entry::default()); BLOCK];
+            own.clone().step_by(BLOCK).try_for_each(|start| {
+                let mut count = 0;
+                // A late row is written over, which is quicker than a branch that cannot be foreseen.
+                follow_up.visit(start..own.end.min(start + BLOCK), job, |row, group, key| {
+                    early[count] = (bin(group, key), Entry { key, row: row as u32 });
+                    count += usize::from(!outlasts(key, limit));
+                })?;
+                for &(slot, entry) in &early[..count] {
+                    *places[slot].next().expect("a place for each early row") = entry;
+                }
+                Ok(())
+            })
         })?;
-        self.entries.pop();
         Ok(starts)
     }
 

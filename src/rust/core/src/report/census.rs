@@ -2,7 +2,7 @@
 
 use crate::data::block::for_strata;
 use crate::data::remote::Weighed;
-use crate::data::stratum::{Stratum, Tilt};
+use crate::data::stratum::{Moments, Stratum, Tilt};
 use crate::data::table::{Frame, Table};
 use crate::estimate::estimand::Estimand;
 use crate::math::matrix::add_to;
@@ -108,14 +108,16 @@ impl Census {
         }
         let empty = || Census { arms: vec![ArmCensus::default(); table.frame.arms], ..Census::default() };
         let lanes = table.fold(LANES, job, empty, |census, block| {
-            for_strata!(stratum in block => census.add(&stratum, table.frame.weighted));
+            let mut moments = vec![Moments::default(); block.arms * usize::from(table.frame.weighted)];
+            for_strata!(stratum in block => census.add(&stratum, &mut moments));
             Ok(())
         })?;
         Ok(lanes.into_iter().reduce(Census::and).unwrap_or_else(empty))
     }
 
+    /// `moments` has room for each arm's under sampling weights, and is otherwise empty.
     #[inline(always)]
-    fn add(&mut self, stratum: &Stratum, weighted: bool) {
+    fn add(&mut self, stratum: &Stratum, moments: &mut [Moments]) {
         let (people, copies) = (stratum.people(), stratum.copies);
         let lacking = stratum.cells.iter().filter(|cell| cell.people == 0.0).count();
         self.targets[usize::from(lacking == 0)] += stratum.target;
@@ -130,12 +132,15 @@ impl Census {
         self.people_by_size[band][kind] += copies * people;
         self.strata[kind] += copies;
         self.singletons += copies * f64::from(people == 1.0);
-        let mut outcomes = 0.0;
+        let (mut outcomes, weighted) = (0.0, !moments.is_empty() && people > 1.0);
+        if weighted {
+            stratum.fill_moments(moments);
+        }
         for (at, (arm, cell)) in self.arms.iter_mut().zip(stratum.cells).enumerate() {
-            let head_sums = stratum.head_sums(at, weighted);
+            let head_sums = if weighted { moments[at].head_sums } else { stratum.head_sums(at, false) };
             outcomes += head_sums[0];
-            if weighted && cell.people > 1.0 {
-                arm.tilt.add(stratum.tilt(at, head_sums));
+            if weighted {
+                arm.tilt.add(moments[at].tilt(cell));
             }
             arm.cost += copies * people * f64::from(lacking == 1 && cell.people == 0.0);
             let crowd = if lacking == 0 { &mut arm.compared } else { &mut arm.left_out };

@@ -104,7 +104,7 @@ impl Followed<'_> {
         let Some(&last) = self.horizons.last() else { return Ok(Vec::new()) };
         let suspect = !self.modelled
             && (!self.adjust.is_empty()
-                || follows_confounders(&self.follow_up, self.rows.confounders, last, job)?);
+                || follows_confounders(&self.follow_up, self.rows.confounders, last, &job.part(50))?);
         let mut all = self.each(detail, resampled, estimand, &job.part(1 + usize::from(suspect)), work)?;
         if let Some((_, cautions)) = all.last_mut().filter(|_| suspect) {
             let spec = Spec { estimand, ..Spec::plain(&homogeneous::METHOD, 0.95) };

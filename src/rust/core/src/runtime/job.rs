@@ -7,7 +7,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::cmp::Ordering;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 /// Cheap steps taken between two looks at the stop flag.
 const STRIDE: usize = 1 << 16;
@@ -87,6 +87,19 @@ impl<'a> Job<'a> {
     /// Runs tasks `0..count`. Results come in order, whatever the thread count.
     pub fn map<T: Send>(&self, count: usize, task: impl Fn(usize) -> Result<T> + Sync) -> Result<Vec<T>> {
         self.map_with(count, || (), |(), index| task(index))
+    }
+
+    /// `map`, with one of `parts` for each task to keep or write in.
+    pub fn map_parts<P: Send, T: Send>(
+        &self,
+        parts: impl Iterator<Item = P>,
+        task: impl Fn(usize, P) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let parts: Vec<_> = parts.map(|part| Mutex::new(Some(part))).collect();
+        self.map(parts.len(), |index| {
+            let part = parts[index].lock().ok().and_then(|mut part| part.take());
+            task(index, part.expect("one task to a part"))
+        })
     }
 
     /// `map`, with scratch space that the tasks of one thread share.

@@ -162,6 +162,25 @@ fn critical_values_match_closed_forms() {
 }
 
 #[test]
+fn critical_values_match_rs_qt_on_both_sides_of_the_series() {
+    let known = [
+        [0.95, 0.5, 164.55767348],
+        [0.999999, 1.5, 8285.39119487],
+        [0.95, 4.9, 2.58644129562],
+        [0.01, 7.0, 0.0129877186544],
+        [0.99, 30.0, 2.74999565357],
+        [0.95, 484.0, 1.96487744273],
+        [0.95, 485.0, 1.964867287],
+        [0.5, 44.0, 0.680106537411],
+        [0.999, 1200.0, 3.29865301912],
+        [0.5, 146.0, 0.676173853789],
+    ];
+    for [level, df, q] in known {
+        assert!((critical_value(level, df) / q - 1.0).abs() < 2e-10, "{level} on {df}");
+    }
+}
+
+#[test]
 fn an_evalue_is_the_confounding_that_explains_the_ratio_away() {
     let [estimate, limit] = evalues(0.25f64.ln(), 0.1f64.ln(), 0.5f64.ln());
     let bias_factor = |strength: f64| strength * strength / (2.0 * strength - 1.0);

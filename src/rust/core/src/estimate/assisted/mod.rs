@@ -139,6 +139,7 @@ impl Estimator for Assisted {
         slot(self.outputs(), 0)
     }
 
+    #[inline(always)]
     fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
         let (size, first) = (self.estimand.size(stratum), stratum.index * self.outputs());
         let omega = if stratum.is_complete() { size } else { 0.0 };

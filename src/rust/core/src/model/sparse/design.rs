@@ -4,8 +4,10 @@
 //! arm, then one effect for each pair, which the arms share. Cells are laid out by stratum.
 
 use crate::math::conjugate::add_scaled;
+use crate::math::matrix::pieces;
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
+use std::ops::Range;
 
 /// Strata are sorted this many at a time, so that their cells stay in the cache.
 const STRATA_PER_SORT: usize = 1 << 12;
@@ -118,17 +120,18 @@ impl Design {
 
     /// Z·β.
     pub fn predict(&self, beta: &[f64], job: &Job) -> Result<Vec<f64>> {
-        let parts = job.map(self.slabs.len(), |slab| {
+        let mut all = vec![0.0; self.strata * self.arms];
+        let parts = pieces(&mut all, self.slabs.iter().map(|slab| slab.shapes.len() * self.arms));
+        job.map_parts(parts, |slab, part| {
             let slab = &self.slabs[slab];
-            let mut part = vec![0.0; slab.shapes.len() * self.arms];
             with_cells!(self.arms, cells => for row in slab.rows() {
                 job.check()?;
                 self.read(&row, beta, cells);
                 part[(row.stratum - slab.first) * cells.len()..][..cells.len()].copy_from_slice(cells);
             });
-            Ok(part)
+            Ok(())
         })?;
-        Ok(parts.concat())
+        Ok(all)
     }
 
     /// Z′·v.
@@ -190,7 +193,7 @@ impl Design {
         let shared: f64 = row.pairs.iter().map(|&pair| pairs[pair as usize]).sum();
         cells.iter_mut().zip(&effects[..arms]).for_each(|(cell, intercept)| *cell = intercept + shared);
         for &indicator in row.indicators {
-            let effects = &effects[(1 + indicator as usize) * arms..][..arms];
+            let effects = &effects[effects_of(indicator, arms)];
             cells.iter_mut().zip(effects).for_each(|(cell, effect)| *cell += effect);
         }
     }
@@ -202,8 +205,15 @@ impl Design {
         row.pairs.iter().for_each(|&pair| pairs[pair as usize] += shared);
         effects[..arms].iter_mut().zip(cells).for_each(|(total, cell)| *total += cell);
         for &indicator in row.indicators {
-            let effects = &mut effects[(1 + indicator as usize) * arms..][..arms];
+            let effects = &mut effects[effects_of(indicator, arms)];
             effects.iter_mut().zip(cells).for_each(|(total, cell)| *total += cell);
         }
     }
+}
+
+/// Where an indicator's coefficients lie.
+#[inline(always)]
+fn effects_of(indicator: u32, arms: usize) -> Range<usize> {
+    let start = (1 + indicator as usize) * arms;
+    start..start + arms
 }

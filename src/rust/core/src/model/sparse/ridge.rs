@@ -231,27 +231,24 @@ impl<'a> Problem<'a> {
 
     fn at(&self, beta: Vec<f64>, job: &Job) -> Result<Point> {
         let mut fitted = self.terms.design.predict(&beta, job)?;
-        let parts = job.map(fitted.len().div_ceil(CELLS_PER_TASK), |task| {
-            let cells = task * CELLS_PER_TASK..fitted.len().min((task + 1) * CELLS_PER_TASK);
-            let mut loss = 0.0;
-            let means = cells.map(|cell| {
-                let (mean, part) = self.mean_and_loss(fitted[cell], cell);
-                loss += part;
-                mean
-            });
-            Ok((means.collect::<Vec<f64>>(), loss))
-        })?;
-        let mut loss = dot(&beta, &self.penalty.times(&beta)) / 2.0;
-        for ((means, part), fitted) in parts.into_iter().zip(fitted.chunks_mut(CELLS_PER_TASK)) {
-            fitted.copy_from_slice(&means);
-            loss += part;
-        }
-        for (arm, value) in self.fixed.iter().enumerate().filter_map(|(arm, fixed)| Some((arm, (*fixed)?))) {
-            fitted.iter_mut().skip(arm).step_by(self.fixed.len()).for_each(|fitted| *fitted = value);
-        }
-        let cells = || self.weight.iter().zip(&fitted);
-        let residual = cells().zip(&self.outcome).map(|((w, fitted), y)| w * (y - fitted)).collect();
-        let curvature = cells().map(|(&w, m)| self.link.slope(*m, w)).collect();
+        let (mut residual, mut curvature) = (vec![0.0; fitted.len()], vec![0.0; fitted.len()]);
+        let [means, residuals, curvatures] =
+            [&mut fitted, &mut residual, &mut curvature].map(|all| all.chunks_mut(CELLS_PER_TASK));
+        let parts =
+            job.map_parts(means.zip(residuals).zip(curvatures), |task, ((means, residuals), curvatures)| {
+                let (first, mut loss) = (task * CELLS_PER_TASK, 0.0);
+                let fixed = self.fixed.iter().cycle().skip(first % self.fixed.len());
+                for (at, fixed) in (0..means.len()).zip(fixed) {
+                    let (weight, (mean, part)) =
+                        (self.weight[first + at], self.mean_and_loss(means[at], first + at));
+                    loss += part;
+                    means[at] = fixed.unwrap_or(mean);
+                    residuals[at] = weight * (self.outcome[first + at] - means[at]);
+                    curvatures[at] = self.link.slope(means[at], weight);
+                }
+                Ok(loss)
+            })?;
+        let loss = parts.iter().fold(dot(&beta, &self.penalty.times(&beta)) / 2.0, |loss, part| loss + part);
         Ok(Point { beta, loss, fitted, residual, curvature })
     }
 
