@@ -125,7 +125,8 @@ banded_confounders <- function(terms, columns) {
   # A label cannot tell which column of `adjust` holds its measurement.
   if (length(labels) > 0L && is.null(modelled)) {
     banded <- grepl(band_label, unlist(labels, use.names = FALSE), perl = TRUE, useBytes = TRUE)
-    shares <- rowsum(as.double(banded), rep(seq_along(labels), lengths(labels))) / lengths(labels)
+    owners <- rep(seq_along(labels), lengths(labels))
+    shares <- tabulate(owners[banded], length(labels)) / lengths(labels)
     made[names(labels)[shares >= 1 / 3]] <- TRUE
   }
   if (any(made)) names(made)[made]

@@ -53,7 +53,7 @@ check_people <- function(people) {
 # The table of `dplyr::count()` or `as.data.frame(table())`, with its counts left unused.
 # Beside events and non-events, such a column is only their head count.
 warn_uncounted <- function(data, terms, columns) {
-  name <- intersect(c("n", "Freq"), names(data))
+  name <- c("n", "Freq")[c("n", "Freq") %in% names(data)]
   if (length(name) != 1L || !is.data.frame(data)) {
     return()
   }

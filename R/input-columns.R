@@ -44,7 +44,8 @@ evaluate_columns <- function(exprs, data, env, strict = FALSE) {
   if (length(twice) > 0L) {
     refuse("The data has more than one column named {show_names(twice)}.", "column")
   }
-  position <- ifelse(plain, match(names(exprs), columns), NA_integer_)
+  position <- match(names(exprs), columns)
+  position[!plain] <- NA
   values <- vector("list", length(exprs))
   values[!is.na(position)] <- data[position[!is.na(position)]]
   if (anyNA(position)) {
@@ -111,10 +112,8 @@ is_plain_column <- function(values) {
 # gets the numbers themselves. Text made from them is left to bit64, which writes every digit.
 with_plain_integers <- function(expr, mask) {
   names <- all.names(expr)
-  wide <- Filter(
-    function(name) inherits(mask[[name]], "integer64"),
-    intersect(names, names(mask))
-  )
+  columns <- names(mask)[names(mask) %in% names]
+  wide <- columns[vapply(columns, function(name) inherits(mask[[name]], "integer64"), NA)]
   if (length(wide) == 0L || any(grepl("^(as.character|format|paste|substr|str_|nchar)", names))) {
     return(mask)
   }

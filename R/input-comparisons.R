@@ -11,8 +11,9 @@ new_mask <- function(columns, env, strict) {
   columns[declared] <- lapply(columns[declared], blank_declared)
   state$masked <- columns
   careful <- function(operator) {
-    compare <- get0(operator, env, "function", ifnotfound = baseenv()[[operator]])
+    force(operator)
     function(e1, e2) {
+      compare <- get0(operator, env, "function", ifnotfound = baseenv()[[operator]])
       sides <- list(substitute(e1), substitute(e2))
       compare_columns(operator, compare, list(e1, e2), sides, state)
     }

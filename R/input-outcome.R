@@ -94,10 +94,10 @@ warn_missing_labels <- function(column, name, wanted = NULL) {
 # Two codes and a 9. Only an outcome that ends at such a code costs a second look.
 warn_stray_codes <- function(values, extent, name, selection) {
   ends <- c(extent$least, extent$most)
-  possible <- all(extent$whole, any(ends %in% missing_codes), ends %in% c(0:2, missing_codes))
+  possible <- extent$whole && any(ends %in% missing_codes) && all(ends %in% c(0:2, missing_codes))
   # A count shows itself in its first rows.
-  first <- .subset(values, which(utils::head(selection$keep %||% rep(TRUE, 1e3), 1e3)))
-  if (!possible || !all(first %in% c(0:2, missing_codes, NA))) {
+  first <- function() .subset(values, which(utils::head(selection$keep %||% rep(TRUE, 1e3), 1e3)))
+  if (!possible || !all(first() %in% c(0:2, missing_codes, NA))) {
     return()
   }
   seen <- code_columns(list(values), selection)[[1L]]$labels

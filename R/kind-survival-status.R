@@ -171,7 +171,7 @@ count_status <- function(status, labels, source) {
   kept <- function(values) if (is.null(source$keep)) values else .subset(values, source$keep)
   status <- as.integer(kept(unclass(status)))
   if (is.null(source$counts)) {
-    events <- tabulate(status, length(labels) - 1L)
+    events <- if (length(labels) == 2L) sum(status) else tabulate(status, length(labels) - 1L)
     return(as.double(c(length(status) - sum(events), events)))
   }
   # A zero for each value keeps those that nobody has.

@@ -48,6 +48,9 @@ balance_columns <- function(rows, codes, source) {
 # The core's `result`, with a caution for each subgroup in which a column gives the treatment away.
 # It comes first, since it explains the others.
 with_giveaways <- function(result) {
+  if (is.null(result$adjustment)) {
+    return(result)
+  }
   groups <- unique(as.integer(result$adjustment$giveaways$group))
   added <- list(group = groups, kind = rep("giveaway", length(groups)), value = as.double(groups))
   replace(result, "cautions", list(Map(c, added[names(result$cautions)], result$cautions)))

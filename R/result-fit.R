@@ -3,7 +3,8 @@
 new_fit <- function(result, source, options, call, name, settings = list()) {
   shared <- shared_fields(result, source, call, name)
   shared$adjustment <- new_adjustment(result$adjustment, source)
-  terms <- effect_labels(source$about)
+  groups <- term_labels(source$about)
+  terms <- effect_labels(source$about, groups)
   fields <- list(
     estimator = name,
     method = options$method,
@@ -13,7 +14,9 @@ new_fit <- function(result, source, options, call, name, settings = list()) {
     level = options$level,
     settings = settings,
     estimates = new_frame(c(list(term = terms), result$estimates)),
-    arms = if (!is.null(result$arms)) arms_frame(result$arms, shared$overlap$arms, source$about),
+    arms = if (!is.null(result$arms)) {
+      arms_frame(result$arms, shared$overlap$arms, source$about, groups)
+    },
     replicates = result$replicates %||% rep(list(numeric()), length(terms)),
     panel = panel_fields(result$panel, options),
     heterogeneity = result$heterogeneity,
@@ -31,11 +34,11 @@ stored_arm_order <- function(about, rows) {
   if (has_many_arms(about)) seq_len(rows) else seq_len(rows) + c(1L, -1L)
 }
 
-arms_frame <- function(means, crude, about) {
+arms_frame <- function(means, crude, about, groups = term_labels(about)) {
   order <- stored_arm_order(about, nrow(crude))
   roles <- if (has_many_arms(about)) about$arms else c("control", "treated")
   names <- list(
-    term = rep(term_labels(about), each = length(roles)),
+    term = rep(groups, each = length(roles)),
     arm = rep_len(roles, length(order))
   )
   with_crude_columns(lapply(c(names, means), `[`, order), crude, about)

@@ -115,10 +115,10 @@ term_labels <- function(about) {
 }
 
 # The name of each row of a result: by subgroup, and then by the arm that faces the reference.
-effect_labels <- function(about) {
+effect_labels <- function(about, groups = term_labels(about)) {
   if (!has_many_arms(about)) {
-    return(term_labels(about))
+    return(groups)
   }
   arms <- paste0(show_text(about$treatment, 1000L), "=", about$arms[-1L])
-  if (is.null(about$by)) arms else paste0(rep(term_labels(about), each = length(arms)), ": ", arms)
+  if (is.null(about$by)) arms else paste0(rep(groups, each = length(arms)), ": ", arms)
 }

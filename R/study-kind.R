@@ -4,14 +4,13 @@
 # In the order in which they are asked. The last takes whatever is left.
 kind_names <- c("survival", "rate", "odds", "mean")
 
-kind_objects <- stats::setNames(paste0(kind_names, "_kind"), kind_names)
-
-kind_named <- function(name) environment(kind_named)[[kind_objects[[name]]]]
+# R reads the files in alphabetical order, so every kind is there by now.
+outcome_kinds <- stats::setNames(mget(paste0(kind_names, "_kind"), environment()), kind_names)
 
 # The name of the first kind whose predicate `part` holds.
 find_kind <- function(part, ...) {
   for (name in kind_names) {
-    holds <- kind_named(name)[[part]]
+    holds <- outcome_kinds[[name]][[part]]
     if (!is.null(holds) && holds(...)) {
       return(name)
     }
@@ -21,7 +20,7 @@ find_kind <- function(part, ...) {
 # `x` is a kind's name, a result, a source or an `about`.
 kind_part <- function(x, part) {
   name <- if (is.character(x)) x else find_kind("describes", x[["about"]] %||% x, x[["estimator"]])
-  kind_named(name)[[part]] %||% kind_named("mean")[[part]]
+  outcome_kinds[[name]][[part]] %||% outcome_kinds$mean[[part]]
 }
 
 # The first answer that any kind has.

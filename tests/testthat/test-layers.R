@@ -54,7 +54,7 @@ test_that("only a kind's own files use its code", {
   }
   expect_equal(unlist(Map(borrowed, all[nzchar(kind)], kind[nzchar(kind)])), character())
   for (name in kind_names) {
-    expect_equal(setdiff(names(kind_named(name)), names(mean_kind)), character())
+    expect_equal(setdiff(names(outcome_kinds[[name]]), names(mean_kind)), character())
   }
 })
 
