@@ -133,7 +133,7 @@ expand_dot <- function(columns, used) {
 
 # `places` are lists of terms, named for display.
 check_apart <- function(expr, role, places, columns) {
-  for (place in names(places)) {
+  for (place in names(places)[lengths(places) > 0L]) {
     check_not_among(expr, role, places[[place]], columns, place)
   }
 }

@@ -109,7 +109,9 @@ term_columns <- function(term) {
   c(if (is.character(by)) by, if (rlang::is_call(by, "c")) names(by)[-1L], all.vars(by))
 }
 
-is_codes_call <- function(expr) rlang::is_call(expr, "strata_codes", ns = c("", "manystrata"))
+is_codes_call <- function(expr) {
+  is.call(expr) && rlang::is_call(expr, "strata_codes", ns = c("", "manystrata"))
+}
 
 # The names that `dx1:dx25` or `dx01:dx25` stands for, or NULL for any other expression.
 numbered_names <- function(expr) {

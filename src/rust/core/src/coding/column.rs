@@ -280,3 +280,34 @@ impl<'a> Column<'a> {
         }
     }
 }
+
+/// `Column::add_to` for several columns, each with its stride. Those that need no lookup are read
+/// four side by side, which keeps the memory busier.
+pub fn add_columns<'c, K: Key>(
+    keys: &mut [K],
+    rows: Range<usize>,
+    columns: impl Iterator<Item = (&'c Column<'c>, u64)>,
+) {
+    let mut waiting = Vec::new();
+    for (column, stride) in columns {
+        match (&column.lookup, u32::try_from(stride)) {
+            (&Lookup::Offset { values, least }, Ok(stride)) => waiting.push((column, values, least, stride)),
+            _ => column.add_to(keys, rows.clone(), stride),
+        }
+    }
+    let count = keys.len().min(rows.len());
+    let (keys, fours) = (&mut keys[..count], waiting.chunks_exact(4));
+    fours
+        .remainder()
+        .iter()
+        .for_each(|&(column, .., stride)| column.add_to(keys, rows.clone(), stride.into()));
+    for four in fours {
+        let four: [_; 4] =
+            std::array::from_fn(|at| (&four[at].1[rows.start..][..count], four[at].2, four[at].3));
+        for (at, key) in keys.iter_mut().enumerate() {
+            four.iter().for_each(|&(values, least, stride)| {
+                key.add(offset(values[at], least) as u32, stride.into())
+            });
+        }
+    }
+}

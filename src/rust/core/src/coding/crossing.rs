@@ -1,6 +1,6 @@
 //! Crosses coded columns into strata.
 
-use super::column::{Column, Selection};
+use super::column::{add_columns, Column, Selection};
 use super::interner::Interner;
 use super::key::Key;
 use super::partition::Partition;
@@ -57,13 +57,13 @@ impl<'a> Crossing<'a> {
 
     /// Adds each row's key.
     pub(crate) fn add_keys(&self, keys: &mut [impl Key], rows: Range<usize>) {
-        let mut stride = 1 << self.spare_bits;
         let leading =
             self.leading.as_ref().map(|strata| Column::of_codes(&strata.of_row, strata.first.len()));
-        for column in leading.iter().chain(self.rest.iter().copied()) {
-            column.add_to(keys, rows.clone(), stride);
-            stride *= column.levels;
-        }
+        let columns = leading.iter().chain(self.rest.iter().copied());
+        let strided = columns.scan(1 << self.spare_bits, |next: &mut u64, column| {
+            Some((column, std::mem::replace(next, next.wrapping_mul(column.levels))))
+        });
+        add_columns(keys, rows, strided);
     }
 
     /// The numbers of the rows, split so that each stratum lies in one part.

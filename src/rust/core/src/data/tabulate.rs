@@ -10,6 +10,7 @@ use crate::coding::column::Column;
 use crate::coding::crossing::Crossing;
 use crate::coding::interner::Interner;
 use crate::coding::key::Key;
+use crate::coding::numbers::Numbers;
 use crate::coding::partition::{number_batch, Partition};
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
@@ -75,6 +76,10 @@ impl<'a> Keys<'a> {
         let rows = self.rows;
         match (self.has_outcome, rows.counts) {
             (true, None) => self.tally::<K, _, _>(frame, job, |_| (), |()| 1u32),
+            // Counts that fit 32 bits halve the memory that is moved.
+            (true, Some(Numbers::Integers(counts))) => {
+                self.tally::<K, _, _>(frame, job, |row| counts[row] as u32, u64::from)
+            }
             (true, Some(counts)) => {
                 self.tally::<K, _, _>(frame, job, |row| counts.get(row) as u64, |count| count)
             }

@@ -71,6 +71,7 @@ impl<'a> Resampler<'a> {
         let records = self.sample.records();
         counts.clear();
         counts.resize(records.len(), 0.0);
+        let counts = &mut counts[..];
         if let Units::Clusters(clusters) = self.units {
             let mut copies = vec![0.0; clusters];
             pick(clusters, clusters, stream, job, |cluster| copies[cluster] += 1.0)?;
@@ -81,7 +82,8 @@ impl<'a> Resampler<'a> {
         }
         let mut draws = binomial(self.people, self.held / self.people, stream);
         if let Units::People(owner) = &self.units {
-            return pick(draws as usize, owner.len(), stream, job, |person| {
+            let owner = &owner[..];
+            return pick(draws as usize, owner.len(), stream, job, move |person| {
                 counts[owner[person] as usize] += 1.0
             });
         }

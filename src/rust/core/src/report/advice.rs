@@ -3,7 +3,7 @@
 //! Dropping a confounder merges only strata that agree on all the others. So the rows are split by
 //! one half of the confounders, and each part answers for the other half by itself, in cache.
 
-use crate::coding::column::Column;
+use crate::coding::column::{add_columns, Column};
 use crate::coding::crossing::Crossing;
 use crate::coding::interner::{Interner, BATCH};
 use crate::coding::partition::Partition;
@@ -107,7 +107,7 @@ fn count(rows: &Rows, fixed: &[&Column], free: &[&Column], job: &Job) -> Result<
     let crossing = Crossing::new(fixed, rows.own(), free_bits, job)?;
     let add_keys = |keys: &mut [u64], span: Range<usize>| {
         crossing.add_keys(keys, span.clone());
-        free.iter().zip(&shifts).for_each(|(column, shift)| column.add_to(keys, span.clone(), 1 << shift));
+        add_columns(keys, span, free.iter().zip(&shifts).map(|(&column, shift)| (column, 1 << shift)));
     };
     let people_and_arm = |row: usize| (rows.count(row) as u64) << 8 | rows.treatment.code(row) as u64 & 0xFF;
     let partition = Partition::new(rows.own(), free_bits..u64::BITS, job, add_keys, people_and_arm)?;

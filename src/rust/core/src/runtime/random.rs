@@ -47,10 +47,12 @@ pub fn pick(
         job.check()?;
         let words = &mut words[..left.min(512)];
         stream.fill(words);
-        for product in words.iter().map(|&word| u64::from(word) * among as u64) {
+        left -= words.len();
+        for product in words.iter().map(|&word| u64::from(word) * u64::from(among as u32)) {
             if product as u32 >= threshold {
                 take((product >> 32) as usize);
-                left -= 1;
+            } else {
+                left += 1;
             }
         }
     }
