@@ -10,13 +10,16 @@ data_arguments <- function(reference, missing, columns, adjust = NULL) {
     reference = reference,
     missing = check_choice(missing, "missing", choices),
     missing_given = !identical(missing, choices),
-    columns = unclass(columns)[!vapply(columns, rlang::quo_is_null, NA)],
+    columns = columns[!vapply(columns, rlang::quo_is_null, NA)],
     adjust = check_adjust(adjust)
   )
 }
 
 # Drops those that are NULL, and makes each of the rest a quosure of plain column names.
 resolve_columns <- function(quosures, columns, data = NULL) {
+  if (length(quosures) == 0L) {
+    return(quosures)
+  }
   resolve <- function(quosure, argument) {
     scope <- new_scope(columns, rlang::quo_get_env(quosure))
     expr <- named_expression(rlang::quo_get_expr(quosure), scope, argument, data)

@@ -18,7 +18,8 @@ new_mask <- function(columns, env, strict) {
       compare_columns(operator, compare, list(e1, e2), sides, state)
     }
   }
-  operators <- sapply(comparison_operators, careful, simplify = FALSE)
+  operators <- lapply(comparison_operators, careful)
+  names(operators) <- comparison_operators
   list2env(columns, parent = list2env(c(operators, .env = env), parent = env))
 }
 

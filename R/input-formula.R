@@ -92,12 +92,13 @@ suggest_bar <- function(outcome, right, scope) {
 confounder_terms <- function(expr, scope, used) {
   columns <- scope$columns
   flat <- flatten_terms(expr, scope)
-  used <- c(used, unlist(lapply(Filter(is_codes_call, flat$terms), term_columns)))
+  sets <- flat$terms[vapply(flat$terms, is_codes_call, NA)]
+  used <- c(used, unlist(lapply(sets, term_columns)))
   expanded <- lapply(flat$terms, expand_term, columns, used)
   terms <- unlist(expanded, recursive = FALSE) %||% list()
   added <- rep(flat$added, lengths(expanded))
   names(terms) <- vapply(terms, term_name, "")
-  unknown <- setdiff(names(terms)[!added], c(names(terms)[added], columns))
+  unknown <- if (!all(added)) setdiff(names(terms)[!added], c(names(terms)[added], columns))
   if (length(unknown) > 0L) {
     refuse_unknown(unknown[[1L]], columns)
   }
@@ -146,10 +147,8 @@ check_not_among <- function(expr, role, terms, columns, place) {
     identical(term, expr) || (length(own) > 0L && all(own %in% term_columns(term)))
   }
   # A plain name can clash only if it is one of the role's own.
-  clash <- Find(
-    clashes,
-    terms[!vapply(terms, is.symbol, NA) | rlang::names2(terms) %in% c(own, "")]
-  )
+  suspects <- terms[!vapply(terms, is.symbol, NA) | rlang::names2(terms) %in% c(own, "")]
+  clash <- if (length(suspects) > 0L) Find(clashes, suspects)
   if (!is.null(clash)) {
     refuse(
       c(

@@ -16,7 +16,7 @@ gather_values <- function(terms, env, data, quosures) {
     expr <- stats::setNames(list(rlang::quo_get_expr(quosure)), name)
     evaluate_columns(expr, data, rlang::quo_get_env(quosure))[[1L]]
   }
-  single <- setdiff(names(quosures), c("by", "censoring", "subset"))
+  single <- names(quosures)[!names(quosures) %in% c("by", "censoring", "subset")]
   rows <- check_rows(if (is.data.frame(data)) nrow(data) else max(vapply(roles, NROW, 0)))
   values <- list(
     rows = rows,
@@ -70,9 +70,9 @@ read_rows <- function(values, missing) {
   groups$confounders <- values$confounders
   categorical <- vapply(values$adjust, adjust_kind, "") == "category"
   groups$adjust <- values$adjust[categorical]
-  gapped <- if (missing != "level") Filter(anyNA, values$adjust[!categorical])
+  gapped <- if (missing != "level" && !all(categorical)) Filter(anyNA, values$adjust[!categorical])
   read <- code_rows(groups, numbers, list(n = values$rows, keep = values$chosen$keep), missing)
-  for (role in intersect(names(number_roles), names(words))) {
+  for (role in names(words)[names(words) %in% names(number_roles)]) {
     check_amounts(read$scans[[role]], shown[[role]], words[[role]])
   }
   by_name <- function(columns) stats::setNames(columns, unlist(shown[names(columns)]))

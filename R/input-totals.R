@@ -6,7 +6,7 @@ longest_table <- 20000L
 # In a source whose rows stand for several people or events. `numbers` are its numeric columns.
 # A column outside the formula can hold totals too, which then count everyone twice.
 warn_total_rows <- function(source, numbers, data, shown, terms) {
-  amounts <- numbers[intersect(c("events", "non_events", "counts"), names(numbers))]
+  amounts <- numbers[names(numbers) %in% c("events", "non_events", "counts")]
   if (!is.null(numbers$time) && source$extent$most > 1) {
     amounts <- list(outcome = source$outcome, time = numbers$time)
   }

@@ -16,7 +16,8 @@ read_source <- function(formula, data, arguments, options, needs_rows = NULL) {
     check_support(method, "data", "survey")
     arguments$columns <- survey_columns(arguments$columns, survey)
   }
-  check_support(method, "data", c(intersect(names(arguments$columns), all_data), "database"[lazy]))
+  given <- names(arguments$columns)
+  check_support(method, "data", c(given[given %in% all_data], "database"[lazy]))
   if (!is.null(arguments$adjust)) {
     check_adjustable(method, lazy, inherits(formula, "manystrata_table"))
   }
@@ -45,12 +46,10 @@ read_source <- function(formula, data, arguments, options, needs_rows = NULL) {
     "data",
     c("arms"[has_many_arms(source$about)], kind_part(source, "feature"))
   )
-  source <- describe_source(
-    with_survey(source, survey),
-    terms = plain_terms(terms),
-    banded = banded_confounders(terms, source$confounders)
-  )
-  revise_source(source, terms = terms, arguments = arguments, env = scope$env)
+  source <- with_survey(source, survey)
+  banded <- banded_confounders(terms, source$confounders)
+  about <- revise_about(source$about, terms = plain_terms(terms), banded = banded)
+  revise_source(source, about = about, terms = terms, arguments = arguments, env = scope$env)
 }
 
 check_adjustable <- function(method, lazy, table) {

@@ -49,7 +49,8 @@ rows_source <- function(terms, env, data, arguments, method, many = FALSE) {
     warn_uncounted(data, terms, arguments$columns)
   }
   warn_stacked(data, read$selection, names(read$by))
-  describe_source(source, units = unlist(lapply(Filter(is.object, measured), unit_of)))
+  units <- unlist(lapply(measured, unit_of))
+  if (is.null(units)) source else describe_source(source, units = units)
 }
 
 with_adjust <- function(source, terms, values, read) {

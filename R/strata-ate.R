@@ -115,13 +115,13 @@ strata_ate <- function(
 ) {
   call <- match.call()
   options <- ate_options(method, estimand, scale, interval, level, replicates, names(call))
-  columns <- rlang::enquos(
-    counts = counts,
-    weights = weights,
-    cluster = cluster,
-    by = by,
-    subset = subset,
-    censoring = censoring
+  columns <- list(
+    counts = rlang::enquo(counts),
+    weights = rlang::enquo(weights),
+    cluster = rlang::enquo(cluster),
+    by = rlang::enquo(by),
+    subset = rlang::enquo(subset),
+    censoring = rlang::enquo(censoring)
   )
   arguments <- data_arguments(reference, missing, columns, adjust)
   bootstrap <- options$interval == "bootstrap"

@@ -81,13 +81,13 @@ strata_bounds <- function(
   call <- match.call()
   refuse_adjust(check_adjust(adjust), "strata_bounds")
   options <- bounds_options(method, level, estimand, scale, within)
-  columns <- rlang::enquos(
-    counts = counts,
-    weights = weights,
-    cluster = cluster,
-    by = by,
-    subset = subset,
-    censoring = censoring
+  columns <- list(
+    counts = rlang::enquo(counts),
+    weights = rlang::enquo(weights),
+    cluster = rlang::enquo(cluster),
+    by = rlang::enquo(by),
+    subset = rlang::enquo(subset),
+    censoring = rlang::enquo(censoring)
   )
   arguments <- data_arguments(reference, missing, columns)
   source <- read_source(formula, data, arguments, c(options, list(range = range)))

@@ -88,12 +88,12 @@ strata_diagnose <- function(
   if (!base::missing(formula) && inherits(formula, c("manystrata_fit", "manystrata_bounds"))) {
     return(diagnosis_of_fit(formula, epsilon, names(call)))
   }
-  columns <- rlang::enquos(
-    counts = counts,
-    weights = weights,
-    cluster = cluster,
-    by = by,
-    subset = subset
+  columns <- list(
+    counts = rlang::enquo(counts),
+    weights = rlang::enquo(weights),
+    cluster = rlang::enquo(cluster),
+    by = rlang::enquo(by),
+    subset = rlang::enquo(subset)
   )
   arguments <- data_arguments(reference, missing, columns, adjust)
   source <- read_source(formula, data, arguments, list(method = "diagnose"))

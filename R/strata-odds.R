@@ -50,12 +50,12 @@ strata_odds <- function(
   call <- match.call()
   refuse_adjust(check_adjust(adjust), "strata_odds")
   options <- odds_options(level)
-  columns <- rlang::enquos(
-    counts = counts,
-    weights = weights,
-    cluster = cluster,
-    by = by,
-    subset = subset
+  columns <- list(
+    counts = rlang::enquo(counts),
+    weights = rlang::enquo(weights),
+    cluster = rlang::enquo(cluster),
+    by = rlang::enquo(by),
+    subset = rlang::enquo(subset)
   )
   arguments <- data_arguments(reference, missing, columns)
   source <- read_source(formula, data, arguments, options)

@@ -77,13 +77,13 @@ strata_rate <- function(
   call <- match.call()
   refuse_adjust(check_adjust(adjust), "strata_rate")
   options <- rate_options(if (!base::missing(rows)) rows, estimand, scale, level)
-  columns <- rlang::enquos(
-    counts = counts,
-    weights = weights,
-    cluster = cluster,
-    by = by,
-    subset = subset,
-    time = time
+  columns <- list(
+    counts = rlang::enquo(counts),
+    weights = rlang::enquo(weights),
+    cluster = rlang::enquo(cluster),
+    by = rlang::enquo(by),
+    subset = rlang::enquo(subset),
+    time = rlang::enquo(time)
   )
   arguments <- data_arguments(reference, missing, columns)
   source <- read_source(formula, data, arguments, options)

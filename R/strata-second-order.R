@@ -50,7 +50,7 @@ strata_second_order <- function(
   call <- match.call()
   options <- second_order_options(estimand, nuisance, interval, level, replicates, names(call))
   check_nuisance(options, training)
-  columns <- rlang::enquos(counts = counts, subset = subset)
+  columns <- list(counts = rlang::enquo(counts), subset = rlang::enquo(subset))
   arguments <- data_arguments(reference, missing, columns)
   source <- read_source(formula, data, arguments, options, "This estimator")
   known <- read_known(source, population, training)

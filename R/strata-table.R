@@ -42,12 +42,12 @@ strata_table <- function(
   by = NULL,
   subset = NULL
 ) {
-  columns <- rlang::enquos(
-    counts = counts,
-    weights = weights,
-    cluster = cluster,
-    by = by,
-    subset = subset
+  columns <- list(
+    counts = rlang::enquo(counts),
+    weights = rlang::enquo(weights),
+    cluster = rlang::enquo(cluster),
+    by = rlang::enquo(by),
+    subset = rlang::enquo(subset)
   )
   arguments <- data_arguments(reference, missing, columns)
   source <- read_source(formula, data, arguments, list(method = "table"))

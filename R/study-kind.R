@@ -26,7 +26,8 @@ kind_part <- function(x, part) {
 # The first answer that any kind has.
 ask_kinds <- function(part, ...) {
   for (name in kind_names) {
-    answer <- kind_part(name, part)(...)
+    ask <- outcome_kinds[[name]][[part]]
+    answer <- if (!is.null(ask)) ask(...)
     if (!is.null(answer)) {
       return(answer)
     }

@@ -57,7 +57,9 @@ support <- list(
   table = supports("strata_table", NULL, c("by", "arms"), NULL, NULL)
 )
 
-methods_of <- function(fun) names(support)[vapply(support, `[[`, "", "fun") == fun]
+method_functions <- vapply(support, `[[`, "", "fun")
+
+methods_of <- function(fun) names(support)[method_functions == fun]
 
 # Refuses any of `used`, the interval or the data features, that `method` lacks.
 check_support <- function(method, aspect, used) {
