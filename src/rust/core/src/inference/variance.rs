@@ -38,8 +38,7 @@ pub struct Scratch {
     changes: Vec<f64>,
     factors: Vec<f64>,
     residuals: Vec<f64>,
-    cells: Vec<Cell>,
-    /// A stratum's cells without each of its people in turn.
+    /// One stratum's cells, once for each of its changes.
     variants: Vec<Cell>,
 }
 
@@ -67,8 +66,6 @@ impl<'a> Products<'a> {
     pub fn add_block(&mut self, block: &Block) {
         let (estimator, influence) = (self.linear.estimator, self.linear.form == Form::Influence);
         let (mut terms, mut factors) = std::mem::take(&mut self.scratch.listed);
-        let mut spare = std::mem::take(&mut self.scratch.cells);
-        spare.resize(2 * block.arms, Cell::default());
         estimator.list_block(block, &mut terms, &mut factors);
         let (models, mut each) =
             (estimator.unseen().is_some(), terms.chunks_exact(self.width).zip(&mut factors));
@@ -78,45 +75,49 @@ impl<'a> Products<'a> {
             // A model all but passes through a large stratum that lacks an arm, so one draw would show no noise.
             let modelled = models && !stratum.is_complete() && !is_small(&stratum, -1.0);
             *factor = if influence {
-                (0..stratum.cells.len()).for_each(|arm| self.add_spread(&stratum, arm, &mut spare));
+                self.make_room();
+                self.scratch.variants.clear();
+                stratum.cells.iter().for_each(|_| _ = stratum.push_cells(&mut self.scratch.variants));
+                self.add_spreads(&stratum);
                 if omega > 0.0 { stratum.copies / omega } else { 0.0 }
             } else if is_small(&stratum, self.zone) && !modelled {
                 // One small stratum that carries all the weight leaves nothing to measure noise by.
                 let rest = self.linear.weight - omega;
                 if rest > 1e-12 * self.linear.weight { stratum.copies * self.linear.weight / rest } else { f64::NAN }
             } else {
-                self.add_jackknife(&stratum, terms, &mut spare);
+                self.add_jackknife(&stratum, terms);
                 0.0
             };
         });
         add_products(self.linear, &terms, &factors, &mut self.scratch.residuals, self.matrix);
         self.flush();
-        (self.scratch.listed, self.scratch.cells) = ((terms, factors), spare);
+        self.scratch.listed = (terms, factors);
     }
 
-    /// `terms` are the stratum's, and `spare` has room for its cells, twice.
-    fn add_jackknife(&mut self, stratum: &Stratum, terms: &[f64], spare: &mut [Cell]) {
+    /// `terms` are the stratum's. As r is affine in each mean, an arm of T people gives
+    /// T·(r − r⁻)² + S·(slope of r⁻ / (T − 1))².
+    fn add_jackknife(&mut self, stratum: &Stratum, terms: &[f64]) {
         if self.weighted {
             return self.add_each_deleted(stratum, terms);
         }
-        let (estimator, (less, spare)) = (self.linear.estimator, spare.split_at_mut(stratum.cells.len()));
-        // As r is affine in each mean, an arm of T people gives T·(r − r⁻)² + S·(slope of r⁻ / (T − 1))².
+        self.make_room();
+        let Scratch { changes, factors, variants, .. } = &mut *self.scratch;
+        variants.clear();
         for (arm, cell) in stratum.cells.iter().enumerate() {
             let deleted = (cell.people * LEAST_DELETED).floor().max(1.0);
-            less.copy_from_slice(stratum.cells);
-            less[arm] = Cell::of_people(cell.people - deleted, cell.mean, cell.squares);
-            let change = self.change(stratum.copies * cell.people / (deleted * deleted), terms);
-            estimator.add_terms(&stratum.with(less), -1.0, change);
-            self.add_spread(&stratum.with(less), arm, spare);
+            stratum.push_cells(variants)[arm] =
+                Cell::of_people(cell.people - deleted, cell.mean, cell.squares);
+            factors.push(stratum.copies * cell.people / (deleted * deleted));
         }
+        let rows = push_copies(changes, terms, stratum.cells.len());
+        self.linear.estimator.add_variants(stratum, variants, -1.0, rows, self.width);
+        self.add_spreads(stratum);
     }
 
     /// Under sampling weights no two people are alike, so each is deleted in turn.
     fn add_each_deleted(&mut self, stratum: &Stratum, terms: &[f64]) {
         for records in stratum.records.chunks(WAITING.div_ceil(self.width)) {
-            if self.scratch.changes.len() >= WAITING {
-                self.flush();
-            }
+            self.make_room();
             let Scratch { changes, factors, variants, .. } = &mut *self.scratch;
             variants.clear();
             for record in records {
@@ -139,7 +140,7 @@ impl<'a> Products<'a> {
                 self.add_matrix(pool, &unit, &pool.deleted, 1.0);
                 continue;
             }
-            let omega = pool.largest * self.linear.estimator.add_terms(&unit, 0.0, self.change(0.0, &[]));
+            let omega = pool.largest * self.linear.estimator.add_terms(&unit, 0.0, self.change(0.0));
             let factor = if 1.0 - omega / self.linear.weight > 1e-12 { 1.0 } else { f64::NAN };
             self.add_matrix(pool, &unit, &pool.drawn[usize::from(gaps[1] < gaps[0])], factor);
         }
@@ -154,38 +155,43 @@ impl<'a> Products<'a> {
             let u = |row: usize| lower[row].get(column).copied().unwrap_or(0.0);
             // At the size of the means, a small u keeps its digits beside the pool's shift.
             let scale = pool.powers[1].sqrt();
-            let terms = self.change(factor, &[]);
+            let terms = self.change(factor);
             estimator.add_terms(&unit.with(&pool.cells(1.0, |arm| u(arm + 1) / scale)), scale, terms);
             estimator.add_terms(unit, -scale, terms);
             estimator.add_terms(unit, u(0), terms);
         }
     }
 
-    /// S·(slope of r / people)², found by moving the arm's mean by its standard deviation.
-    fn add_spread(&mut self, stratum: &Stratum, arm: usize, spare: &mut [Cell]) {
-        let (estimator, cell, moved) =
-            (self.linear.estimator, stratum.cells[arm], &mut spare[..stratum.cells.len()]);
-        if cell.squares > 0.0 {
-            moved.copy_from_slice(stratum.cells);
-            moved[arm].mean += (cell.squares / cell.people).sqrt();
-            let change = self.change(stratum.copies / cell.people, &[]);
-            estimator.add_terms(stratum, 1.0, change);
-            estimator.add_terms(&stratum.with(moved), -1.0, change);
+    /// S·(slope of r / people)² for each arm in its own variant, found by moving the arm's mean by its
+    /// standard deviation.
+    fn add_spreads(&mut self, stratum: &Stratum) {
+        let (estimator, arms) = (self.linear.estimator, stratum.cells.len());
+        let Scratch { changes, factors, variants, .. } = &mut *self.scratch;
+        let start = changes.len();
+        changes.resize(start + arms * self.width, 0.0);
+        estimator.add_variants(stratum, variants, 1.0, &mut changes[start..], self.width);
+        for cell in variants.iter_mut().step_by(arms + 1) {
+            let spread = cell.squares > 0.0;
+            factors.push(if spread { stratum.copies / cell.people } else { 0.0 });
+            cell.mean += if spread { (cell.squares / cell.people).sqrt() } else { 0.0 };
         }
+        estimator.add_variants(stratum, variants, -1.0, &mut changes[start..], self.width);
     }
 
-    /// New terms, which start as `from` or as zeros. The products of their residuals count `factor` times.
-    #[inline(always)]
-    fn change(&mut self, factor: f64, from: &[f64]) -> &mut [f64] {
-        if self.scratch.changes.len() >= WAITING {
-            self.flush();
-        }
+    /// New terms, which start as zeros. The products of their residuals count `factor` times.
+    fn change(&mut self, factor: f64) -> &mut [f64] {
+        self.make_room();
         let Scratch { changes, factors, .. } = &mut *self.scratch;
         let start = changes.len();
         factors.push(factor);
-        changes.extend_from_slice(from);
         changes.resize(start + self.width, 0.0);
         &mut changes[start..]
+    }
+
+    fn make_room(&mut self) {
+        if self.scratch.changes.len() >= WAITING {
+            self.flush();
+        }
     }
 
     fn flush(&mut self) {
