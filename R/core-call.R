@@ -12,8 +12,11 @@ core <- function(binding, ..., source = NULL, work = Inf) {
   result$value
 }
 
-# The values that one pass over a source touches.
-source_work <- function(source) (source$n %||% 0) * (length(source$confounders) + 2)
+# The values that one pass over a source touches. They count half where strata are only pooled.
+source_work <- function(source) {
+  pooled <- is.null(source$weights %||% source$cluster %||% source$survey %||% source$follow_up)
+  (source$n %||% 0) * (length(source$confounders) + 2) * if (pooled) 0.5 else 1
+}
 
 thread_count <- function() {
   threads <- getOption("manystrata.threads")

@@ -29,6 +29,18 @@ test_that("results follow the seed, on any number of threads", {
   expect_identical(fit(1), fit(2))
 })
 
+test_that("follow-up that many tasks share gives Kaplan and Meier's risks, on any threads", {
+  large <- transform(people(2e5), t = ceiling(50 * v))
+  fit <- function(threads) {
+    withr::local_options(manystrata.threads = threads)
+    strata_ate(Surv(t, y) ~ a | 1, large, at = 30, weights = w, cluster = id)
+  }
+  curves <- survival::survfit(survival::Surv(t, y) ~ a, large, weights = w, se.fit = FALSE)
+  shared <- fit(3)
+  expect_equal(shared$arms$estimate, 1 - rev(summary(curves, times = 30)$surv))
+  expect_identical(fit(1)$estimates, shared$estimates)
+})
+
 test_that("work that needs no random numbers draws none", {
   data <- people()
   withr::local_seed(1)
