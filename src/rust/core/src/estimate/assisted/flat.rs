@@ -11,6 +11,8 @@ use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 
 const LANES: usize = 8;
+/// So many rows of a column fit the cache.
+const NEAR_ROWS: u32 = 1 << 12;
 
 #[derive(Default)]
 pub struct Flat {
@@ -66,9 +68,7 @@ impl Flat {
     pub fn terms(&self, frame: &Frame, job: &Job) -> Result<Terms> {
         let columns = frame.confounders;
         ensure_memory(self.rows.len() * columns.len(), size_of::<u32>())?;
-        // Reading a column in the order of its rows spares a cache miss for each stratum.
-        let mut places: Vec<(u32, u32)> = self.rows.iter().copied().zip(0..).collect();
-        job.sort(&mut places, &|a, b| a.0.cmp(&b.0))?;
+        let places = self.places_by_row(job)?;
         let codes: Vec<Vec<u32>> = job.map(columns.len(), |at| {
             let mut codes = vec![0; places.len()];
             for &(row, place) in &places {
@@ -80,6 +80,22 @@ impl Flat {
         let confounders: Vec<_> =
             each.map(|(column, codes)| Confounder { codes, levels: column.levels as usize }).collect();
         Terms::new(&confounders, frame.arms, &self.people, job)
+    }
+
+    /// Each stratum's row and place, in rough order of the rows. Reading a column in that order
+    /// spares a cache miss for each stratum.
+    fn places_by_row(&self, job: &Job) -> Result<Vec<(u32, u32)>> {
+        let run = |row: u32| (row / NEAR_ROWS) as usize;
+        let mut next = vec![0; self.rows.iter().max().map_or(0, |&row| run(row) + 1)];
+        self.rows.iter().for_each(|&row| next[run(row)] += 1);
+        next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+        let mut places = job.filled((0, 0), self.rows.len())?;
+        for (place, &row) in self.rows.iter().enumerate() {
+            job.poll(place)?;
+            places[next[run(row)]] = (row, place as u32);
+            next[run(row)] += 1;
+        }
+        Ok(places)
     }
 }
 
