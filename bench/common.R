@@ -32,11 +32,16 @@ time_one <- function(run) {
   elapsed() / calls
 }
 
-# The median of what `time` gives for each of `runs`. They take turns, so that drift hits all alike.
-time_each <- function(runs, rounds, time = time_one) {
+# The seconds of each of `runs`, with a column for each round. They take turns, so that drift hits
+# all alike.
+time_rounds <- function(runs, rounds, time = time_one) {
   times <- replicate(rounds, vapply(runs, time, 0))
-  apply(matrix(times, length(runs), dimnames = list(names(runs))), 1L, stats::median)
+  matrix(times, length(runs), dimnames = list(names(runs)))
 }
+
+row_medians <- function(values) apply(values, 1L, stats::median)
+
+time_each <- function(runs, rounds, time = time_one) row_medians(time_rounds(runs, rounds, time))
 
 # Linux only: the process's memory in bytes, now ("VmRSS") or at its peak ("VmHWM").
 memory_bytes <- function(field) {

@@ -7,24 +7,35 @@ release_library <- normalizePath(commandArgs(trailingOnly = TRUE)[[1L]])
 options(cli.progress_show_after = Inf, width = 130L)
 rounds <- 11L
 
-# The release runs in a process of its own, on the same data, and takes its turn with the rest.
-release <- callr::r_session$new(callr::r_session_options(libpath = c(release_library, .libPaths())))
-invisible(release$run(function() source("bench/paths.R")$visible))
+# The checkout and the release each run in a process of their own, on the same data, so that neither
+# inherits the rivals' heap.
+sessions <- lapply(list(.libPaths(), c(release_library, .libPaths())), function(libraries) {
+  session <- callr::r_session$new(callr::r_session_options(libpath = libraries))
+  session$run(function() source("bench/paths.R")$visible)
+  session
+})
 
 run_race <- function(name) {
   race <- races[[name]]()
-  release$run(
-    function(name) is.null(assign("race", get("races")[[name]](), globalenv())),
-    list(name)
-  )
+  for (session in sessions) {
+    session$run(
+      function(name) is.null(assign("race", get("races")[[name]](), globalenv())),
+      list(name)
+    )
+  }
   for (work in names(race$paths)) {
     stopifnot("an answer is wrong" = race$paths[[work]]$right(race$paths[[work]]$run()))
   }
-  old <- function(work) release$run(time_in_release, list(work))
-  runs <- c(unname(race$rivals), lapply(race$paths, `[[`, "run"), as.list(names(race$paths)))
-  times <- time_each(runs, rounds, function(run) if (is.function(run)) time_one(run) else old(run))
-  rival <- min(times[seq_along(race$rivals)])
-  ours <- times[names(race$paths)]
+  # The two versions of a path follow one another, and are compared within each round.
+  turns <- Map(list, rep(sessions, length(race$paths)), rep(names(race$paths), each = 2L))
+  time <- function(run) {
+    if (is.function(run)) time_one(run) else run[[1L]]$run(time_in_session, run[2L])
+  }
+  times <- time_rounds(c(turns, unname(race$rivals)), rounds, time)
+  new <- times[2L * seq_along(race$paths) - 1L, , drop = FALSE]
+  old <- times[2L * seq_along(race$paths), , drop = FALSE]
+  rival <- min(row_medians(times)[-seq_along(turns)])
+  ours <- stats::setNames(row_medians(new), names(race$paths))
   data.frame(
     work = names(ours),
     rival_seconds = rival,
@@ -32,11 +43,11 @@ run_race <- function(name) {
     times_faster = rival / ours,
     must = vapply(race$paths, `[[`, 0, "must"),
     aim = vapply(race$paths, function(path) as.double(path$aim), 0),
-    against_release = utils::tail(times, length(ours)) / ours
+    against_release = unname(row_medians(old / new))
   )
 }
 
-time_in_release <- function(work) get("time_one")(get("race")$paths[[work]]$run)
+time_in_session <- function(work) get("time_one")(get("race")$paths[[work]]$run)
 
 # A new process for each, so that memory which R has freed cannot hide any use.
 bytes_a_row <- function(work) {
@@ -55,7 +66,9 @@ bytes_a_row <- function(work) {
 }
 
 speeds <- do.call(rbind, lapply(names(races), run_race))
-release$close()
+for (session in sessions) {
+  session$close()
+}
 in_memory <- names(registry_paths(path_data(10)))
 speeds$bytes_a_row <- vapply(in_memory, bytes_a_row, 0)[speeds$work]
 

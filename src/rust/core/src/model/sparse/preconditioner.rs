@@ -145,7 +145,7 @@ impl<'a> Preconditioner<'a> {
         }
     }
 
-    /// One indicator's slab is a diagonal, plus MAIN·pp′, less BY_ARM·11′/K: Woodbury's formula.
+    /// One indicator's block is a diagonal, plus MAIN·pp′, less BY_ARM·11′/K: Woodbury's formula.
     fn solve_arms(&self, inverse: &[f64], effects: &mut [f64]) {
         effects.iter_mut().zip(inverse).for_each(|(effect, inverse)| *effect *= inverse);
         let (main, sum) = (dot(effects, &self.shares), effects.iter().sum::<f64>());
