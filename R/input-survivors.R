@@ -91,7 +91,7 @@ warn_blank_survivors <- function(name, rows, labels, stated) {
 # To R, blank text is not `NA`, so `!is.na(date_of_death)` is true of the living too.
 warn_blank_not_na <- function(expr, result, mask) {
   names <- all.names(expr)
-  asked <- if ("is.na" %in% names) intersect(names[which(names == "is.na") + 1L], names(mask))
+  asked <- intersect(names[which(names == "is.na") + 1L], names(mask))
   if (length(asked) == 0L || !is.atomic(result) || handles_blanks(expr)) {
     return()
   }
