@@ -2,19 +2,39 @@
 //!
 //! The coefficients are laid out as an intercept for each arm, then each indicator's effect in each
 //! arm, then one effect for each pair, which the arms share. Cells are laid out by stratum.
+//!
+//! Many strata differ only in their rarest level. The terms that they share make a *stem*, which a
+//! product reads and writes once for them all.
 
-use crate::math::conjugate::add_scaled;
-use crate::math::matrix::pieces;
+use crate::math::matrix::{add_to, pieces};
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 use std::ops::Range;
 
-/// Strata are sorted this many at a time, so that their cells stay in the cache.
-const STRATA_PER_SORT: usize = 1 << 12;
+/// Lines are sorted this many at a time, so that their cells stay in the cache.
+const LINES_PER_SORT: usize = 1 << 12;
 
 /// The terms of a run of strata.
 pub struct Slab {
     first: usize,
+    /// Each adds its terms to the intercepts, which are its stem 0.
+    stems: Lines,
+    /// Each adds its terms to one of `stems`.
+    strata: Lines,
+    /// The terms of all its strata, with those of their stems.
+    terms: usize,
+}
+
+impl Slab {
+    pub fn new(first: usize, stems: Lines, strata: Lines) -> Slab {
+        let terms = strata.shapes.iter().map(|shape| shape.terms() + stems.shapes[shape.stem as usize].terms());
+        Slab { first, terms: terms.sum(), stems: stems.sorted(), strata: strata.sorted() }
+    }
+}
+
+/// The terms of some stems or strata, a line for each.
+#[derive(Default)]
+pub struct Lines {
     shapes: Vec<Shape>,
     entries: Vec<u32>,
 }
@@ -23,61 +43,67 @@ pub struct Slab {
 struct Shape {
     indicators: u32,
     pairs: u32,
-    /// The stratum's place in the run.
+    stem: u32,
+    /// The line's place before any sorting.
     place: u32,
 }
 
-struct Row<'a> {
-    stratum: usize,
+impl Shape {
+    fn terms(&self) -> usize {
+        (self.indicators + self.pairs) as usize
+    }
+}
+
+struct Line<'a> {
+    place: usize,
+    stem: usize,
     indicators: &'a [u32],
     pairs: &'a [u32],
 }
 
-impl Slab {
-    pub fn new(first: usize) -> Slab {
-        Slab { first, shapes: Vec::new(), entries: Vec::new() }
-    }
-
-    /// Adds the next stratum.
-    pub fn push(&mut self, indicators: impl Iterator<Item = u32>, pairs: impl Iterator<Item = u32>) {
+impl Lines {
+    pub fn push(&mut self, stem: u32, indicators: impl Iterator<Item = u32>, pairs: impl Iterator<Item = u32>) {
         let start = self.entries.len();
         self.entries.extend(indicators);
         let middle = self.entries.len();
         self.entries.extend(pairs);
         let (indicators, pairs) = ((middle - start) as u32, (self.entries.len() - middle) as u32);
-        self.shapes.push(Shape { indicators, pairs, place: self.shapes.len() as u32 });
+        self.shapes.push(Shape { indicators, pairs, stem, place: self.shapes.len() as u32 });
     }
 
-    /// Puts strata of one shape together. The processor can then foresee where each one's loops end.
-    pub fn sorted(mut self) -> Slab {
-        let (mut start, mut old, mut rows) = (0, Vec::new(), Vec::new());
-        for shapes in self.shapes.chunks_mut(STRATA_PER_SORT) {
+    /// Puts lines of one shape together. The processor can then foresee where each one's loops end.
+    fn sorted(mut self) -> Lines {
+        let (mut start, mut old, mut lines) = (0, Vec::new(), Vec::new());
+        for shapes in self.shapes.chunks_mut(LINES_PER_SORT) {
             let mut end = 0;
-            rows.clear();
-            rows.extend(shapes.iter().map(|&shape| {
-                let length = (shape.indicators + shape.pairs) as usize;
-                end += length;
-                (shape, end - length..end)
+            lines.clear();
+            lines.extend(shapes.iter().map(|&shape| {
+                end += shape.terms();
+                (shape, end - shape.terms())
             }));
             old.clear();
             old.extend_from_slice(&self.entries[start..][..end]);
-            rows.sort_unstable_by_key(|(shape, _)| (shape.indicators, shape.pairs));
-            for (slot, (shape, span)) in shapes.iter_mut().zip(&rows) {
-                *slot = *shape;
-                self.entries[start..][..span.len()].copy_from_slice(&old[span.clone()]);
-                start += span.len();
+            lines.sort_unstable_by_key(|(shape, _)| (shape.indicators, shape.pairs));
+            for (slot, &(shape, from)) in shapes.iter_mut().zip(&lines) {
+                *slot = shape;
+                self.entries[start..][..shape.terms()].copy_from_slice(&old[from..][..shape.terms()]);
+                start += shape.terms();
             }
         }
         self
     }
 
-    fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+    fn len(&self) -> usize {
+        self.shapes.len()
+    }
+
+    fn iter(&self) -> impl Iterator<Item = Line<'_>> {
         let mut rest = &self.entries[..];
         self.shapes.iter().map(move |shape| {
             let (indicators, pairs);
             (indicators, rest) = rest.split_at(shape.indicators as usize);
             (pairs, rest) = rest.split_at(shape.pairs as usize);
-            Row { stratum: self.first + shape.place as usize, indicators, pairs }
+            Line { place: shape.place as usize, stem: shape.stem as usize, indicators, pairs }
         })
     }
 }
@@ -113,23 +139,18 @@ impl Design {
         self.first_pair() + self.pairs
     }
 
-    /// The work of one product.
+    /// The size of Z: its strata, and the terms that each holds.
     pub fn entries(&self) -> usize {
-        self.strata + self.slabs.iter().map(|slab| slab.entries.len()).sum::<usize>()
+        self.strata + self.slabs.iter().map(|slab| slab.terms).sum::<usize>()
     }
 
     /// Z·β.
     pub fn predict(&self, beta: &[f64], job: &Job) -> Result<Vec<f64>> {
         let mut all = vec![0.0; self.strata * self.arms];
-        let parts = pieces(&mut all, self.slabs.iter().map(|slab| slab.shapes.len() * self.arms));
+        let parts = pieces(&mut all, self.slabs.iter().map(|slab| slab.strata.len() * self.arms));
         job.map_parts(parts, |slab, part| {
             let slab = &self.slabs[slab];
-            with_cells!(self.arms, cells => for row in slab.rows() {
-                job.check()?;
-                self.read(&row, beta, cells);
-                part[(row.stratum - slab.first) * cells.len()..][..cells.len()].copy_from_slice(cells);
-            });
-            Ok(())
+            self.read_all(&slab.strata, &self.read_stems(slab, beta, job)?, beta, part, job)
         })?;
         Ok(all)
     }
@@ -137,22 +158,18 @@ impl Design {
     /// Z′·v.
     pub fn totals(&self, values: &[f64], job: &Job) -> Result<Vec<f64>> {
         self.sum_over_slabs(job, |slab, totals| {
-            with_cells!(self.arms, cells => for row in self.slabs[slab].rows() {
-                job.check()?;
-                cells.copy_from_slice(&values[row.stratum * cells.len()..][..cells.len()]);
-                self.write(&row, cells, totals);
-            });
-            Ok(())
+            let slab = &self.slabs[slab];
+            totals.write_all(&slab.strata, &values[slab.first * self.arms..], self.arms, job)
         })
     }
 
-    /// Each slab's weights in the order of its rows, so that no product waits on memory for them.
+    /// Each slab's weights in the order of its lines, so that no product waits on memory for them.
     pub fn arrange(&self, weights: &[f64], job: &Job) -> Result<Vec<Vec<f64>>> {
         job.map(self.slabs.len(), |slab| {
-            let Slab { first, shapes, .. } = &self.slabs[slab];
-            let mut part = Vec::with_capacity(shapes.len() * self.arms);
-            for shape in shapes {
-                part.extend(weights[(first + shape.place as usize) * self.arms..][..self.arms].iter());
+            let Slab { first, strata, .. } = &self.slabs[slab];
+            let mut part = Vec::with_capacity(strata.len() * self.arms);
+            for shape in &strata.shapes {
+                part.extend(weights[span(first + shape.place as usize, self.arms)].iter());
             }
             Ok(part)
         })
@@ -160,60 +177,103 @@ impl Design {
 
     /// Z′·diag(w)·Z·β in one pass, for weights from `arrange`.
     pub fn weighted_square(&self, weights: &[Vec<f64>], beta: &[f64], job: &Job) -> Result<Vec<f64>> {
-        self.sum_over_slabs(job, |slab, totals| {
-            let rows = self.slabs[slab].rows();
-            with_cells!(self.arms, cells => for (row, weights) in rows.zip(weights[slab].chunks_exact(cells.len())) {
+        self.sum_over_slabs(job, |slab, mut totals| {
+            let stems = self.read_stems(&self.slabs[slab], beta, job)?;
+            let (lines, values) = (self.slabs[slab].strata.iter(), self.values(&stems, beta));
+            with_cells!(self.arms, cells => for (line, weights) in lines.zip(weights[slab].chunks_exact(cells.len())) {
                 job.check()?;
-                self.read(&row, beta, cells);
+                values.read(&line, cells);
                 cells.iter_mut().zip(weights).for_each(|(cell, weight)| *cell *= weight);
-                self.write(&row, cells, totals);
+                totals.write(&line, cells);
             });
             Ok(())
         })
     }
 
-    /// The slabs are added in order, so threads cannot change the rounding.
+    fn values<'a>(&self, stems: &'a [f64], beta: &'a [f64]) -> ByTerm<&'a [f64]> {
+        ByTerm { stems, effects: &beta[self.arms..self.first_pair()], pairs: &beta[self.first_pair()..] }
+    }
+
+    /// Each stem's part of Z·β, by arm.
+    fn read_stems(&self, slab: &Slab, beta: &[f64], job: &Job) -> Result<Vec<f64>> {
+        let mut stems = vec![0.0; slab.stems.len() * self.arms];
+        self.read_all(&slab.stems, &beta[..self.arms], beta, &mut stems, job).map(|()| stems)
+    }
+
+    fn read_all(&self, lines: &Lines, stems: &[f64], beta: &[f64], all: &mut [f64], job: &Job) -> Result<()> {
+        let values = self.values(stems, beta);
+        with_cells!(self.arms, cells => for line in lines.iter() {
+            job.check()?;
+            values.read(&line, cells);
+            all[span(line.place, cells.len())].copy_from_slice(cells);
+        });
+        Ok(())
+    }
+
+    /// `add` writes a slab's strata, and their stems are then passed on to the terms. The slabs are
+    /// added in order, so threads cannot change the rounding.
     fn sum_over_slabs(
         &self,
         job: &Job,
-        add: impl Fn(usize, &mut [f64]) -> Result<()> + Sync,
+        add: impl Fn(usize, ByTerm<&mut [f64]>) -> Result<()> + Sync,
     ) -> Result<Vec<f64>> {
         let mut parts = job.map(self.slabs.len(), |slab| {
-            let mut totals = vec![0.0; self.coefficients()];
-            add(slab, &mut totals).map(|()| totals)
+            let lines = &self.slabs[slab].stems;
+            let (mut totals, mut stems) = (vec![0.0; self.coefficients()], vec![0.0; lines.len() * self.arms]);
+            let (intercepts, rest) = totals.split_at_mut(self.arms);
+            let (effects, pairs) = rest.split_at_mut(self.indicators * self.arms);
+            add(slab, ByTerm { stems: &mut stems, effects, pairs })?;
+            ByTerm { stems: intercepts, effects, pairs }.write_all(lines, &stems, self.arms, job)?;
+            Ok(totals)
         })?;
         let mut totals = parts.pop().unwrap_or_default();
-        parts.iter().for_each(|part| add_scaled(&mut totals, 1.0, part));
+        parts.iter().for_each(|part| add_to(&mut totals, part));
         Ok(totals)
     }
+}
 
-    #[inline(always)]
-    fn read(&self, row: &Row, beta: &[f64], cells: &mut [f64]) {
-        let (arms, (effects, pairs)) = (cells.len(), beta.split_at(self.first_pair()));
-        let shared: f64 = row.pairs.iter().map(|&pair| pairs[pair as usize]).sum();
-        cells.iter_mut().zip(&effects[..arms]).for_each(|(cell, intercept)| *cell = intercept + shared);
-        for &indicator in row.indicators {
-            let effects = &effects[effects_of(indicator, arms)];
-            cells.iter_mut().zip(effects).for_each(|(cell, effect)| *cell += effect);
-        }
-    }
+/// Values to read, or totals to write: by arm for each stem and each indicator, and one for each pair.
+struct ByTerm<T> {
+    stems: T,
+    effects: T,
+    pairs: T,
+}
 
+impl ByTerm<&[f64]> {
     #[inline(always)]
-    fn write(&self, row: &Row, cells: &[f64], totals: &mut [f64]) {
-        let (arms, (effects, pairs)) = (cells.len(), totals.split_at_mut(self.first_pair()));
-        let shared: f64 = cells.iter().sum();
-        row.pairs.iter().for_each(|&pair| pairs[pair as usize] += shared);
-        effects[..arms].iter_mut().zip(cells).for_each(|(total, cell)| *total += cell);
-        for &indicator in row.indicators {
-            let effects = &mut effects[effects_of(indicator, arms)];
-            effects.iter_mut().zip(cells).for_each(|(total, cell)| *total += cell);
+    fn read(&self, line: &Line, cells: &mut [f64]) {
+        let shared: f64 = line.pairs.iter().map(|&pair| self.pairs[pair as usize]).sum();
+        let stem = &self.stems[span(line.stem, cells.len())];
+        cells.iter_mut().zip(stem).for_each(|(cell, stem)| *cell = stem + shared);
+        for &indicator in line.indicators {
+            add_to(cells, &self.effects[span(indicator as usize, cells.len())]);
         }
     }
 }
 
-/// Where an indicator's coefficients lie.
+impl ByTerm<&mut [f64]> {
+    #[inline(always)]
+    fn write(&mut self, line: &Line, cells: &[f64]) {
+        let shared: f64 = cells.iter().sum();
+        line.pairs.iter().for_each(|&pair| self.pairs[pair as usize] += shared);
+        add_to(&mut self.stems[span(line.stem, cells.len())], cells);
+        for &indicator in line.indicators {
+            add_to(&mut self.effects[span(indicator as usize, cells.len())], cells);
+        }
+    }
+
+    fn write_all(mut self, lines: &Lines, all: &[f64], arms: usize, job: &Job) -> Result<()> {
+        with_cells!(arms, cells => for line in lines.iter() {
+            job.check()?;
+            cells.copy_from_slice(&all[span(line.place, cells.len())]);
+            self.write(&line, cells);
+        });
+        Ok(())
+    }
+}
+
+/// Where the values of one stratum, stem or indicator lie.
 #[inline(always)]
-fn effects_of(indicator: u32, arms: usize) -> Range<usize> {
-    let start = (1 + indicator as usize) * arms;
-    start..start + arms
+fn span(number: usize, arms: usize) -> Range<usize> {
+    number * arms..number * arms + arms
 }

@@ -2,6 +2,7 @@
 
 mod design;
 pub mod levels;
+mod pairs;
 mod penalty;
 mod preconditioner;
 pub mod ridge;

@@ -1,15 +1,13 @@
 //! Which terms the model has, and which of them each stratum holds. The choice rests on head
 //! counts alone, and breaks no tie, so no order of strata, confounders or levels can change it.
 
-use super::design::{Design, Slab};
+use super::design::Design;
 use super::levels::{Confounder, Levels};
-use crate::coding::interner::Interner;
+use super::pairs::{below, shared_pairs, Found, Lists, NONE, PEOPLE_FOR_PAIR};
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 use std::ops::Range;
 
-/// Two indicators get a term of their own if this many people share them.
-const PEOPLE_FOR_PAIR: f64 = 20.0;
 /// The model may take a step at each of these quantiles of the people's summed rarity.
 const STEPS: [f64; 6] = [0.25, 0.5, 0.75, 0.875, 0.9375, 0.96875];
 /// Steps compare rarities in whole numbers of this unit, whose sum has no order.
@@ -21,7 +19,6 @@ const PAIRS_IN_ALL: usize = 1 << 21;
 /// Threads share out slabs of strata, whose number depends on the data alone.
 const MOST_SLABS: usize = 16;
 const CODES_PER_SLAB: usize = 1 << 17;
-const NONE: u32 = u32::MAX;
 
 pub(super) struct Indicator {
     /// No stratum holds two indicators of one group: a confounder's levels, or the bands of rarity.
@@ -91,17 +88,8 @@ impl Terms {
         let (steps, passed) = steps(&indicators, &held, &sizes, job)?;
         let (first_band, group) = (indicators.len() as u32, confounders.len());
         indicators.extend((0..steps).map(|place| Indicator { group, rarity: 0.0, place, people: 0.0 }));
-        let slabs = job.map(held.len(), |slab| {
-            let rows = held[slab].rows().zip(found[slab].lists.rows());
-            let mut built = Slab::new(held[slab].first);
-            for ((stratum, levels), (_, pairs)) in rows {
-                job.check()?;
-                let band = passed[stratum].checked_sub(1).map(|band| first_band + u32::from(band));
-                let pairs = pairs.iter().map(|&pair| numbers[slab][pair as usize]).filter(|&n| n != NONE);
-                built.push(levels.iter().copied().chain(band), pairs);
-            }
-            Ok(built.sorted())
-        })?;
+        let band = |stratum: usize| passed[stratum].checked_sub(1).map(|band| first_band + u32::from(band));
+        let slabs = job.map(found.len(), |slab| found[slab].slab(&numbers[slab], band, job))?;
         let design =
             Design { arms, strata: sizes.len(), indicators: indicators.len(), pairs: pairs.len(), slabs };
         Ok(Terms { indicators, steps, groups: group + 1, pairs, slopes, design })
@@ -113,23 +101,9 @@ fn spans(strata: usize, confounders: usize) -> Vec<Range<usize>> {
     (0..slabs).map(|slab| strata * slab / slabs..strata * (slab + 1) / slabs).collect()
 }
 
-/// A list of numbers for each of a run of strata.
-struct Lists {
-    first: usize,
-    /// Where each list starts, and where the last ends.
-    edges: Vec<usize>,
-    items: Vec<u32>,
-}
-
-impl Lists {
-    fn rows(&self) -> impl Iterator<Item = (usize, &[u32])> {
-        (self.first..).zip(self.edges.windows(2).map(|edge| &self.items[edge[0]..edge[1]]))
-    }
-}
-
 /// The indicators that each stratum holds, in rising order.
 fn list(confounders: &[Confounder], numbers: &[Vec<u32>], span: Range<usize>, job: &Job) -> Result<Lists> {
-    let mut lists = Lists { first: span.start, edges: vec![0], items: Vec::new() };
+    let mut lists = Lists::new(span.start);
     let mut row = vec![0; confounders.len()];
     for stratum in span {
         job.check()?;
@@ -139,8 +113,7 @@ fn list(confounders: &[Confounder], numbers: &[Vec<u32>], span: Range<usize>, jo
             count += usize::from(row[count] != NONE);
         }
         row[..count].sort_unstable();
-        lists.items.extend_from_slice(&row[..count]);
-        lists.edges.push(lists.items.len());
+        lists.push(&row[..count]);
     }
     Ok(lists)
 }
@@ -166,10 +139,6 @@ fn steps(indicators: &[Indicator], held: &[Lists], sizes: &[f64], job: &Job) -> 
     Ok((cuts.len(), passed.collect()))
 }
 
-fn below(row: &[u32], limit: usize) -> &[u32] {
-    &row[..row.partition_point(|&number| (number as usize) < limit)]
-}
-
 fn pairs_among(count: usize) -> usize {
     count * count.saturating_sub(1) / 2
 }
@@ -193,61 +162,4 @@ fn pairable(indicators: &[Indicator], held: &[Lists], sizes: &[f64], job: &Job) 
         paired += tied.len();
     }
     Ok(paired)
-}
-
-/// The pairs met in one slab, under that slab's own numbers.
-struct Found {
-    keys: Interner,
-    people: Vec<f64>,
-    lists: Lists,
-}
-
-impl Found {
-    fn in_slab(held: &Lists, paired: usize, sizes: &[f64], job: &Job) -> Result<Found> {
-        let (mut keys, mut people) = (Interner::default(), Vec::new());
-        let mut lists = Lists { first: held.first, edges: vec![0], items: Vec::new() };
-        for (stratum, row) in held.rows() {
-            job.check()?;
-            let row = below(row, paired);
-            for (position, &rarer) in row.iter().enumerate() {
-                for &commoner in &row[..position] {
-                    let number = keys.intern(u64::from(commoner) << 32 | u64::from(rarer));
-                    if number == people.len() {
-                        people.push(0.0);
-                    }
-                    people[number] += sizes[stratum];
-                    lists.items.push(number as u32);
-                }
-            }
-            lists.edges.push(lists.items.len());
-        }
-        Ok(Found { keys, people, lists })
-    }
-}
-
-/// The model's number for each of a slab's own, or `NONE`.
-type Renumbering = Vec<u32>;
-
-/// The pairs that enough people share.
-fn shared_pairs(found: &[Found], job: &Job) -> Result<(Vec<[usize; 2]>, Vec<Renumbering>)> {
-    let (mut keys, mut people) = (Interner::default(), Vec::new());
-    let mut numbers = vec![Renumbering::new(); found.len()];
-    for (slab, numbers) in found.iter().zip(&mut numbers) {
-        for (index, (&key, share)) in slab.keys.keys().iter().zip(&slab.people).enumerate() {
-            job.poll(index)?;
-            let number = keys.intern(key);
-            people.resize(keys.keys().len(), 0.0);
-            people[number] += share;
-            numbers.push(number as u32);
-        }
-    }
-    let (mut pairs, mut kept) = (Vec::new(), vec![NONE; people.len()]);
-    for (number, &key) in keys.keys().iter().enumerate() {
-        if people[number] >= PEOPLE_FOR_PAIR {
-            kept[number] = pairs.len() as u32;
-            pairs.push([(key >> 32) as usize, key as u32 as usize]);
-        }
-    }
-    numbers.iter_mut().flatten().for_each(|number| *number = kept[*number as usize]);
-    Ok((pairs, numbers))
 }
