@@ -1,5 +1,7 @@
 //! Small symmetric matrices.
 
+use std::ops::AddAssign;
+
 /// The rows of L in L·L′ = `matrix`. A column whose pivot is at most `tolerance`
 /// times its diagonal entry depends on those before it, and is left as zeros.
 pub fn cholesky(size: usize, matrix: impl Fn(usize, usize) -> f64, tolerance: f64) -> Vec<Vec<f64>> {
@@ -40,8 +42,8 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
 }
 
 #[inline]
-pub fn add_to(totals: &mut [f64], part: &[f64]) {
-    totals.iter_mut().zip(part).for_each(|(total, part)| *total += part);
+pub fn add_to<T: Copy + AddAssign>(totals: &mut [T], part: &[T]) {
+    totals.iter_mut().zip(part).for_each(|(total, &part)| *total += part);
 }
 
 /// Lists `count` copies of `row`, at least one, at the end of `rows`, and gives them.

@@ -6,12 +6,15 @@
 use crate::coding::column::{add_columns, Column};
 use crate::coding::crossing::Crossing;
 use crate::coding::interner::{Interner, BATCH};
+use crate::coding::key::Key;
 use crate::coding::partition::Partition;
 use crate::data::rows::Rows;
 use crate::math::matrix::add_to;
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
+use std::iter::repeat_with;
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// The comparison lists at most this many levels of a confounder.
 const MOST_LEVELS: usize = 20;
@@ -40,30 +43,79 @@ pub struct Advice {
     pub levels: Vec<LevelShares>,
 }
 
-/// A stratum, or several merged.
+/// The people of a stratum, or of several merged, with a bit for each arm that they have.
+trait Held: Copy + Default + Send + Sync {
+    /// What travels with a row.
+    type Row: Copy + Default + Send + Sync;
+
+    fn row(rows: &Rows, row: usize) -> Self::Row;
+    fn of_row(row: Self::Row) -> Self;
+    fn join(self, other: Self) -> Self;
+    fn parts(self) -> (u64, u128);
+}
+
+/// For rows of one person each, in at most 32 arms. It takes a quarter of the memory of `Any`.
 #[derive(Clone, Copy, Default)]
-struct Held {
-    people: u64,
-    /// A bit for each arm that it has.
-    arms: u128,
+struct Few(u32, u32);
+
+#[derive(Clone, Copy, Default)]
+struct Any(u64, u128);
+
+impl Held for Few {
+    type Row = u8;
+
+    fn row(rows: &Rows, row: usize) -> u8 {
+        rows.treatment.code(row) as u8
+    }
+
+    fn of_row(arm: u8) -> Few {
+        Few(1, 1 << arm)
+    }
+
+    fn join(self, other: Few) -> Few {
+        Few(self.0 + other.0, self.1 | other.1)
+    }
+
+    fn parts(self) -> (u64, u128) {
+        (self.0.into(), self.1.into())
+    }
+}
+
+impl Held for Any {
+    type Row = u64;
+
+    fn row(rows: &Rows, row: usize) -> u64 {
+        (rows.count(row) as u64) << u8::BITS | u64::from(Few::row(rows, row))
+    }
+
+    fn of_row(row: u64) -> Any {
+        Any(row >> u8::BITS, 1 << row as u8)
+    }
+
+    fn join(self, other: Any) -> Any {
+        Any(self.0 + other.0, self.1 | other.1)
+    }
+
+    fn parts(self) -> (u64, u128) {
+        (self.0, self.1)
+    }
 }
 
 /// Adds people to stratum `at`, which may be the next new one.
 #[inline(always)]
-fn add(strata: &mut Vec<Held>, at: usize, more: Held) {
+fn add<H: Held>(strata: &mut Vec<H>, at: usize, more: H) {
     if at == strata.len() {
-        strata.resize(at + BATCH, Held::default());
+        strata.resize(at + BATCH, H::default());
     }
-    strata[at].people += more.people;
-    strata[at].arms |= more.arms;
+    strata[at] = strata[at].join(more);
 }
 
-/// One confounder's counts. They are whole numbers, so the order of adding has no say.
+/// One confounder's counts.
 struct Counts {
     /// The people compared without it.
-    without: f64,
+    without: u64,
     /// At each level, the people left out and those compared.
-    by_level: Vec<[f64; 2]>,
+    by_level: Vec<[u64; 2]>,
 }
 
 /// `rows` have at most 128 arms.
@@ -99,53 +151,60 @@ fn halve(rows: &Rows, fixed: &[&Column], free: &[&Column], job: &Job) -> Result<
 }
 
 fn count(rows: &Rows, fixed: &[&Column], free: &[&Column], job: &Job) -> Result<Vec<Counts>> {
+    let crossing = Crossing::new(fixed, rows.own(), free.iter().map(|column| bits(column)).sum(), job)?;
+    let count = match (rows.counts.is_none() && rows.arms <= u32::BITS as usize, crossing.is_narrow()) {
+        (true, true) => count_with::<Few, u32>,
+        (true, false) => count_with::<Few, u64>,
+        (false, _) => count_with::<Any, u64>,
+    };
+    count(rows, &crossing, free, job)
+}
+
+/// `crossing` leaves the low bits of a key for the `free` columns.
+fn count_with<H: Held, K: Key>(
+    rows: &Rows,
+    crossing: &Crossing,
+    free: &[&Column],
+    job: &Job,
+) -> Result<Vec<Counts>> {
     let (mut shifts, mut free_bits) = (Vec::new(), 0);
     for column in free {
         shifts.push(free_bits);
         free_bits += bits(column);
     }
-    let crossing = Crossing::new(fixed, rows.own(), free_bits, job)?;
-    let add_keys = |keys: &mut [u64], span: Range<usize>| {
+    let add_keys = |keys: &mut [K], span: Range<usize>| {
         crossing.add_keys(keys, span.clone());
         add_columns(keys, span, free.iter().zip(&shifts).map(|(&column, shift)| (column, 1 << shift)));
     };
-    let people_and_arm = |row: usize| (rows.count(row) as u64) << 8 | rows.treatment.code(row) as u64 & 0xFF;
-    let partition = Partition::new(rows.own(), free_bits..u64::BITS, job, add_keys, people_and_arm)?;
+    let partition = Partition::new(rows.own(), free_bits..u64::BITS, job, add_keys, |row| H::row(rows, row))?;
 
-    let (complete, lanes) = (u128::MAX >> (128 - rows.arms), job.threads().min(LANES).min(partition.parts));
-    let lanes = job.map_with(
-        lanes,
-        <[(Interner, Vec<Held>); 2]>::default,
-        |[(seen, strata), (fewer, merged)], lane| {
-            let empty =
-                |column: &&Column| Counts { without: 0.0, by_level: vec![[0.0; 2]; column.levels as usize] };
-            let mut counts: Vec<Counts> = free.iter().map(empty).collect();
-            for part in lane * partition.parts / lanes..(lane + 1) * partition.parts / lanes {
-                strata.clear();
-                partition.number(part, 0, seen, job, |at, _, row| {
-                    add(strata, at, Held { people: row >> 8, arms: 1 << (row & 0x7F) })
-                })?;
-                for ((counts, column), shift) in counts.iter_mut().zip(free).zip(&shifts) {
-                    job.check()?;
-                    let mask = ((1 << bits(column)) - 1) << shift;
-                    for (key, held) in seen.keys().iter().zip(strata.iter()) {
-                        let level = &mut counts.by_level[((key & mask) >> shift) as usize];
-                        level[usize::from(held.arms == complete)] += held.people as i64 as f64;
-                    }
-                    fewer.clear();
-                    merged.clear();
-                    for (keys, held) in seen.keys().chunks(BATCH).zip(strata.chunks(BATCH)) {
-                        fewer.intern_all(keys.iter().map(|key| key & !mask).zip(held), |at, &held| {
-                            add(merged, at, held)
-                        });
-                    }
-                    let compared = merged.iter().map(|held| held.people * u64::from(held.arms == complete));
-                    counts.without += compared.sum::<u64>() as f64;
+    let (every_arm, lanes) = (u128::MAX >> (128 - rows.arms), job.threads().min(LANES).min(partition.parts));
+    let people_and_compared = |held: &H| (held.parts().0, held.parts().1 == every_arm);
+    // Parts differ greatly in size. The counts are whole numbers, so any lane may take any part.
+    let next_part = AtomicUsize::new(0);
+    let lanes = job.map_with(lanes, <[(Interner, Vec<H>); 2]>::default, |[(seen, strata), (fewer, merged)], _| {
+        let empty = |column: &&Column| Counts { without: 0, by_level: vec![[0; 2]; column.levels as usize] };
+        let mut counts: Vec<Counts> = free.iter().map(empty).collect();
+        for part in repeat_with(|| next_part.fetch_add(1, Relaxed)).take_while(|&part| part < partition.parts) {
+            strata.clear();
+            partition.number(part, 0, seen, job, |at, _, row| add(strata, at, H::of_row(row)))?;
+            for ((counts, column), shift) in counts.iter_mut().zip(free).zip(&shifts) {
+                job.check()?;
+                let mask = ((1 << bits(column)) - 1) << shift;
+                for (key, (people, compared)) in seen.keys().iter().zip(strata.iter().map(people_and_compared)) {
+                    counts.by_level[((key & mask) >> shift) as usize][usize::from(compared)] += people;
                 }
+                fewer.clear();
+                merged.clear();
+                for (keys, held) in seen.keys().chunks(BATCH).zip(strata.chunks(BATCH)) {
+                    fewer.intern_all(keys.iter().map(|key| key & !mask).zip(held), |at, &held| add(merged, at, held));
+                }
+                let each = merged.iter().map(people_and_compared);
+                counts.without += each.map(|(people, compared)| people * u64::from(compared)).sum::<u64>();
             }
-            Ok(counts)
-        },
-    )?;
+        }
+        Ok(counts)
+    })?;
     let join = |mut total: Vec<Counts>, lane: Vec<Counts>| {
         for (total, lane) in total.iter_mut().zip(lane) {
             total.without += lane.without;
@@ -157,11 +216,11 @@ fn count(rows: &Rows, fixed: &[&Column], free: &[&Column], job: &Job) -> Result<
 }
 
 fn compare(counts: &Counts) -> Advice {
-    let totals = [0, 1].map(|group| counts.by_level.iter().map(|level| level[group]).sum::<f64>());
-    let shares = |(code, own): (usize, &[f64; 2])| LevelShares {
+    let totals = [0, 1].map(|group| counts.by_level.iter().map(|level| level[group]).sum::<u64>() as f64);
+    let shares = |(code, own): (usize, &[u64; 2])| LevelShares {
         code,
-        left_out: own[0] / totals[0],
-        compared: own[1] / totals[1],
+        left_out: own[0] as f64 / totals[0],
+        compared: own[1] as f64 / totals[1],
     };
     let mut levels: Vec<LevelShares> = counts.by_level.iter().enumerate().map(shares).collect();
     let gap = |level: &LevelShares| level.left_out - level.compared;
@@ -174,5 +233,5 @@ fn compare(counts: &Counts) -> Advice {
         levels.truncate(MOST_LEVELS);
     }
     levels.sort_unstable_by(widest);
-    Advice { regained: counts.without - totals[1], excess, distance, levels }
+    Advice { regained: counts.without as f64 - totals[1], excess, distance, levels }
 }
