@@ -5,7 +5,7 @@
 # Rows that `subset` has not `chosen` are counted only if it could not decide.
 select_rows <- function(coded, numbers, scans, missing, counts, weights, chosen = NULL) {
   gaps <- c(
-    Filter(function(column) anyNA(column$codes), coded),
+    coded[vapply(coded, function(column) anyNA(column$codes), NA)],
     numbers[vapply(scans, `[[`, NA, "missing")]
   )
   gaps <- gaps[!duplicated(names(gaps))]

@@ -91,7 +91,8 @@ warn_blank_survivors <- function(name, rows, labels, stated) {
 # To R, blank text is not `NA`, so `!is.na(date_of_death)` is true of the living too.
 warn_blank_not_na <- function(expr, result, mask) {
   names <- all.names(expr)
-  asked <- intersect(names[which(names == "is.na") + 1L], names(mask))
+  tested <- names[which(names == "is.na") + 1L]
+  asked <- if (length(tested) > 0L) intersect(tested, names(mask))
   if (length(asked) == 0L || !is.atomic(result) || handles_blanks(expr)) {
     return()
   }

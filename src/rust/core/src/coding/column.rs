@@ -13,6 +13,10 @@ use std::ops::Range;
 pub const MISSING: i32 = i32::MIN;
 /// Integers that span less than this index a table directly.
 const DIRECT_SPAN: i64 = 1 << 20;
+/// Hashed values are looked up this many to a turn of the loop.
+const UNROLLED: usize = 8;
+/// A column is scanned so many values at a time, which stay in the cache for a second look.
+pub(super) const SCANNED: usize = 1 << 14;
 
 /// A column as it is stored.
 #[derive(Clone, Copy)]
@@ -83,16 +87,18 @@ fn distinct_hashed(values: &[impl Word], selection: Selection, job: &Job) -> Res
     let mut recent = Shortcut::new((values[start].word(), ()), values.len() / 8);
     seen.intern(values[start].word());
     for piece in job.pieces(values.len()) {
-        let mut rows = piece?;
-        while let Some(known) =
-            values[rows.clone()].iter().position(|value| recent.get(value.word()).is_none())
-        {
-            let row = rows.start + known;
-            if selection.has(row) {
-                recent.set(values[row].word(), ());
-                first.extend((seen.intern(values[row].word()) == first.len()).then_some(row));
+        let rows = piece?;
+        for (start, run) in rows.clone().step_by(UNROLLED).zip(values[rows].chunks(UNROLLED)) {
+            let whole = <&[_; UNROLLED]>::try_from(run);
+            if whole.is_ok_and(|run| run.iter().all(|value| recent.get(value.word()).is_some())) {
+                continue;
             }
-            rows.start = row + 1;
+            for (row, word) in (start..).zip(run.iter().map(|value| value.word())) {
+                if recent.get(word).is_none() && selection.has(row) {
+                    recent.set(word, ());
+                    first.extend((seen.intern(word) == first.len()).then_some(row));
+                }
+            }
         }
     }
     Ok(first)
@@ -119,10 +125,13 @@ impl Dictionary {
     }
 
     #[inline]
-    fn add_to<K>(&self, keys: &mut [K], values: &[impl Word], add: impl Fn(&mut K, u32)) {
-        for (key, value) in keys.iter_mut().zip(values) {
-            add(key, self.code(value.word()));
-        }
+    fn add_to<K, W: Word>(&self, keys: &mut [K], values: &[W], add: impl Fn(&mut K, u32)) {
+        let each = |(key, value): (&mut K, &W)| add(key, self.code(value.word()));
+        let (mut keys, values) =
+            (keys[..values.len()].chunks_exact_mut(UNROLLED), values.chunks_exact(UNROLLED));
+        let rest = values.remainder();
+        keys.by_ref().zip(values).for_each(|(keys, values)| keys.iter_mut().zip(values).for_each(each));
+        keys.into_remainder().iter_mut().zip(rest).for_each(each);
     }
 
     #[inline(always)]
@@ -139,19 +148,24 @@ impl Dictionary {
 /// `distinct` for integers of a narrow span, in order of value. It stops once it
 /// has seen every value that the span allows.
 fn distinct_narrow(values: &[i32], selection: Selection, job: &Job) -> Result<Option<Vec<usize>>> {
-    // The bitwise OR is the cheapest bound on 0/1 values. Other blocks are read again while in cache.
-    let (mut bits, mut least, mut most) = (0, i32::MAX, MISSING);
-    for block in values.chunks(1 << 12) {
-        let own = block.iter().fold(0, |bits, value| bits | value);
-        let ends = if (0..2).contains(&own) { (0, own) } else { extremes(block.iter().copied()) };
-        (bits, least, most) = (bits | own, least.min(ends.0), most.max(ends.1));
+    let (mut missing, mut least, mut most) = (false, i32::MAX, MISSING);
+    for piece in job.pieces(values.len()) {
+        for block in values[piece?].chunks(SCANNED) {
+            // Few blocks widen the span, and to rule that out costs less than to find their ends.
+            let width = most.wrapping_sub(least) as u32;
+            if least > most || !all_of(block, |value| value.wrapping_sub(least) as u32 <= width) {
+                let ends = extremes(block.iter().copied());
+                (least, most) = (least.min(ends.0), most.max(ends.1));
+                missing = missing || !all_of(block, |value| value != MISSING);
+            }
+        }
     }
     let span = i64::from(most) - i64::from(least) + 1;
     if span > DIRECT_SPAN.min(64 + 4 * values.len() as i64) {
         return Ok(None);
     }
     let span = span.max(0) as usize;
-    let possible = span + usize::from(bits < 0);
+    let possible = span + usize::from(missing);
     let mut first = vec![usize::MAX; span + 1];
     let mut found = 0;
     'rows: for piece in job.pieces(values.len()) {
@@ -168,6 +182,17 @@ fn distinct_narrow(values: &[i32], selection: Selection, job: &Job) -> Result<Op
     }
     first.retain(|&row| row != usize::MAX);
     Ok(Some(first))
+}
+
+/// `Iterator::all` with no early exit, so that it vectorises. It reads four parts side by side,
+/// which keeps the memory busier.
+#[inline]
+pub(super) fn all_of<T: Copy>(values: &[T], test: impl Fn(T) -> bool) -> bool {
+    let length = values.len() / 4;
+    let [a, b, c, d] = [0, 1, 2, 3].map(|part| &values[part * length..][..length]);
+    let fours = a.iter().zip(b).zip(c.iter().zip(d));
+    fours.fold(true, |all, ((&a, &b), (&c, &d))| all & test(a) & test(b) & test(c) & test(d))
+        && values[4 * length..].iter().all(|&value| test(value))
 }
 
 /// The least and greatest value that is not missing.
@@ -283,7 +308,7 @@ impl<'a> Column<'a> {
 
 /// `Column::add_to` for several columns, each with its stride. Those that need no lookup are read
 /// four side by side, which keeps the memory busier.
-pub fn add_columns<'c, K: Key>(
+pub(super) fn add_columns<'c, K: Key>(
     keys: &mut [K],
     rows: Range<usize>,
     columns: impl Iterator<Item = (&'c Column<'c>, u64)>,
@@ -296,15 +321,16 @@ pub fn add_columns<'c, K: Key>(
         }
     }
     let count = keys.len().min(rows.len());
-    let (keys, fours) = (&mut keys[..count], waiting.chunks_exact(4));
-    fours
-        .remainder()
-        .iter()
-        .for_each(|&(column, .., stride)| column.add_to(keys, rows.clone(), stride.into()));
-    for four in fours {
-        let four: [_; 4] =
-            std::array::from_fn(|at| (&four[at].1[rows.start..][..count], four[at].2, four[at].3));
-        for (at, key) in keys.iter_mut().enumerate() {
+    for four in waiting.chunks(4) {
+        if let [(column, .., stride)] = four {
+            return column.add_to(keys, rows, (*stride).into());
+        }
+        // A stride of 0 makes up the number.
+        let four: [_; 4] = std::array::from_fn(|at| {
+            let (_, values, least, stride) = four[at % four.len()];
+            (&values[rows.start..][..count], least, stride * u32::from(at < four.len()))
+        });
+        for (at, key) in keys[..count].iter_mut().enumerate() {
             four.iter().for_each(|&(values, least, stride)| {
                 key.add(offset(values[at], least) as u32, stride.into())
             });

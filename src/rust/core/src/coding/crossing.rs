@@ -55,15 +55,15 @@ impl<'a> Crossing<'a> {
         self.span << self.spare_bits <= 1 << u32::BITS
     }
 
-    /// Adds each row's key.
-    pub(crate) fn add_keys(&self, keys: &mut [impl Key], rows: Range<usize>) {
+    /// Adds each row's key, with the columns that fill its `spare` bits, each at its stride.
+    pub(crate) fn add_keys(&self, keys: &mut [impl Key], rows: Range<usize>, spare: &[(&Column, u64)]) {
         let leading =
             self.leading.as_ref().map(|strata| Column::of_codes(&strata.of_row, strata.first.len()));
         let columns = leading.iter().chain(self.rest.iter().copied());
         let strided = columns.scan(1 << self.spare_bits, |next: &mut u64, column| {
             Some((column, std::mem::replace(next, next.wrapping_mul(column.levels))))
         });
-        add_columns(keys, rows, strided);
+        add_columns(keys, rows, strided.chain(spare.iter().copied()));
     }
 
     /// The numbers of the rows, split so that each stratum lies in one part.
@@ -72,7 +72,7 @@ impl<'a> Crossing<'a> {
             self.selection,
             0..u64::BITS,
             job,
-            |keys, rows| self.add_keys(keys, rows),
+            |keys, rows| self.add_keys(keys, rows, &[]),
             |row| row as u32,
         )
     }

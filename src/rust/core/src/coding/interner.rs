@@ -109,14 +109,21 @@ impl<T: Copy> Shortcut<T> {
         Shortcut(vec![entry; slots.clamp(16, 1 << 15).next_power_of_two()])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, key: u64) -> Option<T> {
-        let (held, value) = self.0[home(key, self.0.len())];
+        let (held, value) = self.0[self.slot(key)];
         (held == key).then_some(value)
     }
 
     pub fn set(&mut self, key: u64, value: T) {
-        let slot = home(key, self.0.len());
+        let slot = self.slot(key);
         self.0[slot] = (key, value);
+    }
+
+    /// With the assertion and the mask, a loop checks no index.
+    #[inline(always)]
+    fn slot(&self, key: u64) -> usize {
+        assert!(!self.0.is_empty());
+        home(key, self.0.len()) & (self.0.len() - 1)
     }
 }

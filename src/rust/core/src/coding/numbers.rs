@@ -1,6 +1,6 @@
 //! Numeric columns: outcomes, counts and weights.
 
-use super::column::{extremes, Selection, MISSING};
+use super::column::{all_of, extremes, Selection, MISSING, SCANNED};
 use super::key::Key;
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
@@ -52,10 +52,6 @@ impl Extent {
     }
 }
 
-fn has_missing(values: &[i32]) -> bool {
-    values.iter().fold(false, |found, &value| found | (value == MISSING))
-}
-
 impl Numbers<'_> {
     /// A missing value is NaN.
     #[inline(always)]
@@ -90,7 +86,9 @@ impl Numbers<'_> {
         for piece in job.pieces(selection.rows) {
             let rows = piece?;
             missing |= match (self, selection.keep) {
-                (Numbers::Integers(values), None) if !has_missing(&values[rows.clone()]) => {
+                (Numbers::Integers(values), None)
+                    if all_of(&values[rows.clone()], |value| value != MISSING) =>
+                {
                     let (least, most) = extremes(values[rows].iter().copied());
                     extent.take([least, most].into_iter().map(f64::from))
                 }
@@ -125,8 +123,7 @@ impl Numbers<'_> {
 }
 
 /// Whether there are zeros and whether there are ones, if there is nothing else.
-fn zeros_and_ones<T: PartialEq>(values: &[T], zero: T, one: T) -> Option<(bool, bool)> {
-    let clean =
-        |block: &[T]| block.iter().fold(true, |clean, value| clean & ((*value == zero) | (*value == one)));
-    values.chunks(4096).all(clean).then(|| (values.contains(&zero), values.contains(&one)))
+fn zeros_and_ones<T: Copy + PartialEq>(values: &[T], zero: T, one: T) -> Option<(bool, bool)> {
+    let clean = |block: &[T]| all_of(block, |value| (value == zero) | (value == one));
+    values.chunks(SCANNED).all(clean).then(|| (values.contains(&zero), values.contains(&one)))
 }

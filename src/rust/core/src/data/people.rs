@@ -61,7 +61,7 @@ impl<'a> People<'a> {
         let (crossed, own) = (rows.crossed(), rows.own().rows);
         let crossing = Crossing::new(&crossed, rows.selection, u8::BITS, job)?;
         let add_keys = |keys: &mut [u64], span: Range<usize>| {
-            crossing.add_keys(keys, span.clone());
+            crossing.add_keys(keys, span.clone(), &[]);
             let span = span.start.min(own)..span.end.min(own);
             rows.treatment.add_to(keys, span.clone(), 2);
             if rows.extent.is_binary() {

@@ -101,14 +101,18 @@ impl<'a> Keys<'a> {
     }
 
     fn add(&self, keys: &mut [impl Key], span: Range<usize>) {
-        self.crossing.add_keys(keys, span.clone());
-        self.rows.treatment.add_to(keys, span.clone(), 1 << u32::from(self.has_outcome));
-        if let Some(by) = self.rows.by {
-            by.add_to(keys, span.clone(), 1 << self.tag_bits);
-        }
-        if self.has_outcome {
-            self.rows.outcome.add_ones_to(keys, span);
-        }
+        let mut spare = vec![(self.rows.treatment, 1 << u32::from(self.has_outcome))];
+        spare.extend(self.rows.by.map(|by| (by, 1 << self.tag_bits)));
+        let ones = match self.rows.outcome {
+            _ if !self.has_outcome => None,
+            Numbers::Integers(values) => Some(Column::of_codes(values, 2)),
+            doubles => {
+                doubles.add_ones_to(keys, span.clone());
+                None
+            }
+        };
+        spare.extend(ones.iter().map(|ones| (ones, 1)));
+        self.crossing.add_keys(keys, span, &spare);
     }
 
     /// Gives each stratum a slot of `S` for each of `tags`, adds each row to its slot, and

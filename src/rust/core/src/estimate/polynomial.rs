@@ -12,27 +12,28 @@ use crate::data::tabulate::Detail;
 use crate::runtime::caution::Caution;
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
-use crate::ARMS;
+use crate::{ARMS, CONTROL, TREATED};
 
 pub const METHOD: Method =
     Method { name: "polynomial", fit, detail: Detail::Pooled, one_arm: OneArm::LeftOut };
 
 fn fit(table: &Table, estimand: Estimand, job: &Job) -> Result<Fitted> {
     let tuning = Tuning::on_counts(table, job)?;
-    Ok(Box::new(Polynomial { estimand, reach: tuning.reach(), fixed_sizes: tuning.fixed_sizes(), tuning }))
+    Ok(Box::new(Polynomial { estimand, reach: tuning.reach(), tuning }))
 }
 
 #[derive(Clone)]
 struct Polynomial {
     estimand: Estimand,
     reach: Reach,
-    fixed_sizes: Option<f64>,
     tuning: Tuning,
 }
 
 /// Each arm, with its people and the other arm's.
+#[inline(always)]
 fn sides(stratum: &Stratum) -> [(usize, f64, f64); 2] {
-    ARMS.map(|arm| (arm, stratum.cells[arm].people, stratum.cells[1 - arm].people))
+    let (control, treated) = (stratum.cells[CONTROL].people, stratum.cells[TREATED].people);
+    [(CONTROL, control, treated), (TREATED, treated, control)]
 }
 
 impl Polynomial {
@@ -49,10 +50,12 @@ impl Estimator for Polynomial {
 
     #[inline(always)]
     fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
-        let parts = sides(stratum)
-            .map(|(arm, own, other)| self.spoken_for(arm, other) * self.reach.h(arm, own, other));
+        let mut omega = 0.0;
+        for (arm, own, other) in sides(stratum) {
+            omega += self.spoken_for(arm, other) * self.reach.h(arm, own, other);
+        }
         sums[USABLE] += factor * f64::from(stratum.is_complete());
-        add_weighted(parts.iter().sum(), stratum.cells.iter().map(|cell| cell.mean), factor, sums)
+        add_weighted(omega, stratum.cells.iter().map(|cell| cell.mean), factor, sums)
     }
 
     fn refit(&self, table: &Table, job: &Job) -> Result<Option<Fitted>> {
@@ -89,7 +92,7 @@ impl Estimator for Polynomial {
     }
 
     fn cautions(&self) -> Vec<Caution> {
-        self.fixed_sizes.map(Caution::FixedSizePolynomial).into_iter().collect()
+        self.tuning.fixed_sizes().map(Caution::FixedSizePolynomial).into_iter().collect()
     }
 }
 
@@ -116,6 +119,7 @@ impl Estimator for Noisy {
         PULL + ARMS.len()
     }
 
+    #[inline(always)]
     fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
         for (arm, own, other) in sides(stratum).into_iter().filter(|side| side.1 == 1.0 || side.1 == 2.0) {
             let moved = self.fixed.reach.0[arm][band(other)]

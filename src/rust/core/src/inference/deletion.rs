@@ -14,6 +14,7 @@ use crate::runtime::job::Job;
 /// Each lane holds a change for every unit, so there are few.
 const LANES: usize = 2;
 const WAITING: usize = 128;
+const SUMS_PER_LINE: usize = 8;
 /// Shifting weights shows only (n − 1)/n of the variance of a mean of n people. From this n on, that will do.
 pub(super) const SHIFTED_PEOPLE: f64 = 10.0;
 
@@ -102,9 +103,15 @@ impl Ledger<'_> {
 
     fn settle(&mut self) {
         let width = self.batch.width;
-        // Reading both ends of each slot first lets the processor fetch them all at once.
-        let ends = self.slots.iter().map(|slot| self.sums[slot * width] + self.sums[(slot + 1) * width - 1]);
-        std::hint::black_box(ends.sum::<f64>());
+        // Reading from each cache line of each slot first lets the processor fetch them all at once.
+        let mut read = 0;
+        for sums in self.slots.iter().map(|slot| &self.sums[slot * width..][..width]) {
+            read ^= sums
+                .iter()
+                .step_by(SUMS_PER_LINE)
+                .fold(sums[width - 1].to_bits(), |read, sum| read ^ sum.to_bits());
+        }
+        std::hint::black_box(read);
         for (slot, change) in self.slots.drain(..).zip(self.changes.chunks_exact(width)) {
             add_to(&mut self.sums[slot * width..], change);
         }
@@ -207,6 +214,10 @@ fn deleted(
     let slots = count + design.map_or(0, |design| design.units.len());
     ensure_memory(slots * batch.width, LANES * size_of::<f64>())?;
     let add = |changes: &mut Ledger, block: &Block| {
+        // Pages that the system had only zeroed would fault twice: on `settle`'s read, and on its write.
+        if changes.sums.is_empty() {
+            changes.sums = job.filled(0.0, slots * batch.width)?;
+        }
         let (mut negated, mut raised_terms) = (vec![0.0; batch.width], vec![0.0; batch.width]);
         let mut raised = vec![Cell::default(); table.frame.arms];
         let mut sorted: Vec<Record> = Vec::new();
@@ -239,14 +250,10 @@ fn deleted(
         changes.settle();
         Ok(())
     };
-    let empty = || Ledger {
-        batch,
-        sums: vec![0.0; slots * batch.width],
-        changes: Vec::new(),
-        slots: Vec::new(),
-        variants: Vec::new(),
-    };
+    let empty =
+        || Ledger { batch, sums: Vec::new(), changes: Vec::new(), slots: Vec::new(), variants: Vec::new() };
     let mut sums = merge(table.fold(LANES, job, empty, add)?.into_iter().map(|lane| lane.sums).collect());
+    sums.resize(slots * batch.width, 0.0);
     let gains = sums.split_off(count * batch.width);
     for (unit, sums) in sums.chunks_exact_mut(batch.width).enumerate() {
         add_to(sums, whole);

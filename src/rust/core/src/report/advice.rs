@@ -3,7 +3,7 @@
 //! Dropping a confounder merges only strata that agree on all the others. So the rows are split by
 //! one half of the confounders, and each part answers for the other half by itself, in cache.
 
-use crate::coding::column::{add_columns, Column};
+use crate::coding::column::Column;
 use crate::coding::crossing::Crossing;
 use crate::coding::interner::{Interner, BATCH};
 use crate::coding::key::Key;
@@ -13,7 +13,6 @@ use crate::math::matrix::add_to;
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 use std::iter::repeat_with;
-use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// The comparison lists at most this many levels of a confounder.
@@ -172,39 +171,46 @@ fn count_with<H: Held, K: Key>(
         shifts.push(free_bits);
         free_bits += bits(column);
     }
-    let add_keys = |keys: &mut [K], span: Range<usize>| {
-        crossing.add_keys(keys, span.clone());
-        add_columns(keys, span, free.iter().zip(&shifts).map(|(&column, shift)| (column, 1 << shift)));
-    };
+    let spare: Vec<_> = free.iter().zip(&shifts).map(|(&column, shift)| (column, 1 << shift)).collect();
+    let add_keys = |keys: &mut [K], span| crossing.add_keys(keys, span, &spare);
     let partition = Partition::new(rows.own(), free_bits..u64::BITS, job, add_keys, |row| H::row(rows, row))?;
 
     let (every_arm, lanes) = (u128::MAX >> (128 - rows.arms), job.threads().min(LANES).min(partition.parts));
     let people_and_compared = |held: &H| (held.parts().0, held.parts().1 == every_arm);
     // Parts differ greatly in size. The counts are whole numbers, so any lane may take any part.
     let next_part = AtomicUsize::new(0);
-    let lanes = job.map_with(lanes, <[(Interner, Vec<H>); 2]>::default, |[(seen, strata), (fewer, merged)], _| {
-        let empty = |column: &&Column| Counts { without: 0, by_level: vec![[0; 2]; column.levels as usize] };
-        let mut counts: Vec<Counts> = free.iter().map(empty).collect();
-        for part in repeat_with(|| next_part.fetch_add(1, Relaxed)).take_while(|&part| part < partition.parts) {
-            strata.clear();
-            partition.number(part, 0, seen, job, |at, _, row| add(strata, at, H::of_row(row)))?;
-            for ((counts, column), shift) in counts.iter_mut().zip(free).zip(&shifts) {
-                job.check()?;
-                let mask = ((1 << bits(column)) - 1) << shift;
-                for (key, (people, compared)) in seen.keys().iter().zip(strata.iter().map(people_and_compared)) {
-                    counts.by_level[((key & mask) >> shift) as usize][usize::from(compared)] += people;
+    let lanes =
+        job.map_with(lanes, <[(Interner, Vec<H>); 2]>::default, |[(seen, strata), (fewer, merged)], _| {
+            let empty =
+                |column: &&Column| Counts { without: 0, by_level: vec![[0; 2]; column.levels as usize] };
+            let mut counts: Vec<Counts> = free.iter().map(empty).collect();
+            for part in
+                repeat_with(|| next_part.fetch_add(1, Relaxed)).take_while(|&part| part < partition.parts)
+            {
+                strata.clear();
+                partition.number(part, 0, seen, job, |at, _, row| add(strata, at, H::of_row(row)))?;
+                for ((counts, column), shift) in counts.iter_mut().zip(free).zip(&shifts) {
+                    job.check()?;
+                    let mask = ((1 << bits(column)) - 1) << shift;
+                    for (key, (people, compared)) in
+                        seen.keys().iter().zip(strata.iter().map(people_and_compared))
+                    {
+                        counts.by_level[((key & mask) >> shift) as usize][usize::from(compared)] += people;
+                    }
+                    fewer.clear();
+                    merged.clear();
+                    for (keys, held) in seen.keys().chunks(BATCH).zip(strata.chunks(BATCH)) {
+                        fewer.intern_all(keys.iter().map(|key| key & !mask).zip(held), |at, &held| {
+                            add(merged, at, held)
+                        });
+                    }
+                    let each = merged.iter().map(people_and_compared);
+                    counts.without +=
+                        each.map(|(people, compared)| people * u64::from(compared)).sum::<u64>();
                 }
-                fewer.clear();
-                merged.clear();
-                for (keys, held) in seen.keys().chunks(BATCH).zip(strata.chunks(BATCH)) {
-                    fewer.intern_all(keys.iter().map(|key| key & !mask).zip(held), |at, &held| add(merged, at, held));
-                }
-                let each = merged.iter().map(people_and_compared);
-                counts.without += each.map(|(people, compared)| people * u64::from(compared)).sum::<u64>();
             }
-        }
-        Ok(counts)
-    })?;
+            Ok(counts)
+        })?;
     let join = |mut total: Vec<Counts>, lane: Vec<Counts>| {
         for (total, lane) in total.iter_mut().zip(lane) {
             total.without += lane.without;

@@ -27,7 +27,8 @@ pub struct Slab {
 
 impl Slab {
     pub fn new(first: usize, stems: Lines, strata: Lines) -> Slab {
-        let terms = strata.shapes.iter().map(|shape| shape.terms() + stems.shapes[shape.stem as usize].terms());
+        let terms =
+            strata.shapes.iter().map(|shape| shape.terms() + stems.shapes[shape.stem as usize].terms());
         Slab { first, terms: terms.sum(), stems: stems.sorted(), strata: strata.sorted() }
     }
 }
@@ -62,7 +63,12 @@ struct Line<'a> {
 }
 
 impl Lines {
-    pub fn push(&mut self, stem: u32, indicators: impl Iterator<Item = u32>, pairs: impl Iterator<Item = u32>) {
+    pub fn push(
+        &mut self,
+        stem: u32,
+        indicators: impl Iterator<Item = u32>,
+        pairs: impl Iterator<Item = u32>,
+    ) {
         let start = self.entries.len();
         self.entries.extend(indicators);
         let middle = self.entries.len();
@@ -219,7 +225,8 @@ impl Design {
     ) -> Result<Vec<f64>> {
         let mut parts = job.map(self.slabs.len(), |slab| {
             let lines = &self.slabs[slab].stems;
-            let (mut totals, mut stems) = (vec![0.0; self.coefficients()], vec![0.0; lines.len() * self.arms]);
+            let (mut totals, mut stems) =
+                (vec![0.0; self.coefficients()], vec![0.0; lines.len() * self.arms]);
             let (intercepts, rest) = totals.split_at_mut(self.arms);
             let (effects, pairs) = rest.split_at_mut(self.indicators * self.arms);
             add(slab, ByTerm { stems: &mut stems, effects, pairs })?;

@@ -130,7 +130,9 @@ impl<'a> Found<'a> {
             job.check()?;
             stems.push(0, stem.iter().copied(), pairs.iter().filter_map(kept));
         }
-        for (((stratum, row), (_, pairs)), &stem) in self.held.rows().zip(self.own_pairs.rows()).zip(&self.stem_of) {
+        for (((stratum, row), (_, pairs)), &stem) in
+            self.held.rows().zip(self.own_pairs.rows()).zip(&self.stem_of)
+        {
             job.check()?;
             strata.push(stem, cut(row).1.iter().copied().chain(band(stratum)), pairs.iter().filter_map(kept));
         }
