@@ -1,10 +1,16 @@
 # Calls into the Rust core.
 
+# `work` counts the values that a call touches. Below the first it is over before a thread could
+# start, and below the second before anyone could press Ctrl-C.
+work_for_threads <- 4e5
+work_for_progress <- 4e6
+
 # Returns the binding's value. `source` lets a failure be worded for the data at hand.
-# `work` counts the values that it touches. A little is over before a thread could start.
 core <- function(binding, ..., source = NULL, work = Inf) {
   threads <- thread_count()
-  context <- if (work > 4e5) list(threads = threads, progress = progress_reporter())
+  context <- if (work > work_for_threads) {
+    list(threads = threads, progress = if (work > work_for_progress) progress_reporter())
+  }
   result <- binding(..., context)
   if (!is.null(result$failure)) {
     raise_failure(result$failure, source)
@@ -12,11 +18,8 @@ core <- function(binding, ..., source = NULL, work = Inf) {
   result$value
 }
 
-# The values that one pass over a source touches. They count half where strata are only pooled.
-source_work <- function(source) {
-  pooled <- is.null(source$weights %||% source$cluster %||% source$survey %||% source$follow_up)
-  (source$n %||% 0) * (length(source$confounders) + 2) * if (pooled) 0.5 else 1
-}
+# The values that one pass over a source touches.
+source_work <- function(source) (source$n %||% 0) * (length(source$confounders) + 2)
 
 thread_count <- function() {
   threads <- getOption("manystrata.threads")

@@ -4,8 +4,7 @@
 # stored value), `codes` (that value's level, or NA if it is missing) and `labels`.
 
 code_columns <- function(columns, selection) {
-  # Looking a value up is a quarter of the work of tabulating it.
-  first <- core(rs_distinct, columns, selection, work = selection$n / 4 * length(columns))
+  first <- core(rs_distinct, columns, selection, work = as.double(selection$n) * length(columns))
   Map(code_column, columns, first)
 }
 

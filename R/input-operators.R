@@ -18,11 +18,11 @@ flatten_terms <- function(expr, scope) {
       terms[length(terms) + 1L] <- list(plain_references(expr, scope))
       added[[length(terms)]] <- sign
     }
-    for (at in rev(operands)) {
+    for (at in operands) {
       top <- top + 1L
       # `[[<-` would search the whole expression for a cycle.
       stack[top] <- list(expr[[at]])
-      signs[[top]] <- xor(sign, at == length(expr) & identical(expr[[1L]], quote(`-`)))
+      signs[[top]] <- sign != (at == length(expr) & identical(expr[[1L]], quote(`-`)))
     }
   }
   list(terms = terms, added = added)
@@ -31,9 +31,12 @@ flatten_terms <- function(expr, scope) {
 # These bind less tightly than `+`.
 loose_operators <- c("==", "!=", "<", ">", "<=", ">=", "&", "|", "!")
 
-# The positions of the operands of a formula operator, or NULL for a term.
+# The positions of the operands of a formula operator from the last, or NULL for a term.
 formula_operands <- function(expr, added, scope) {
   operator <- if (is.symbol(expr[[1L]])) as.character(expr[[1L]]) else ""
+  if (operator == "+" && length(expr) == 3L) {
+    return(3:2)
+  }
   crossing <- operator %in% c("*", ":", "/", "^") || (operator == "%in%" && is_nesting(expr, scope))
   if (crossing && !added) {
     refuse(
@@ -46,7 +49,7 @@ formula_operands <- function(expr, added, scope) {
     return(2L)
   }
   if (crossing || operator %in% c("+", "-", "(")) {
-    return(seq_along(expr)[-1L])
+    return(rev(seq_along(expr)[-1L]))
   }
   check_single_term(expr, operator, scope)
   NULL

@@ -1,5 +1,7 @@
 # What fits and bounds share.
 
+own_version <- unname(getNamespaceVersion(topenv()))
+
 # Every method starts here, and gets the object in today's format.
 open_object <- function(x) if (check_format(x)$format_version == 1L) migrate_from_1(x) else x
 
@@ -13,7 +15,7 @@ shared_fields <- function(result, source, call, name) {
     about = source$about,
     overlap = lapply(result$overlap, new_frame),
     cautions = new_frame(result$cautions),
-    made_by = unname(getNamespaceVersion(topenv()))
+    made_by = own_version
   )
 }
 

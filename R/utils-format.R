@@ -13,7 +13,9 @@ show_text <- function(x, width = 60L, quote = "") {
     Encoding(x[Encoding(x) != "latin1"]) <- "UTF-8"
   }
   long <- !is.na(x) & nchar(x) > width
-  x[long] <- paste0(substr(x[long], 1L, width - 3L), "...")
+  if (any(long)) {
+    x[long] <- paste0(substr(x[long], 1L, width - 3L), "...")
+  }
   x <- chartr("\t\n\r\033", "????", enc2utf8(x))
   replace(paste0(quote, x, quote, recycle0 = TRUE), is.na(x), "NA")
 }

@@ -24,10 +24,10 @@ plain_terms <- function(terms) {
 lost_symbol <- function(name) as.symbol(paste0("<", name, ">"))
 
 is_constant <- function(value, most) {
-  is.null(value) ||
-    (is.atomic(value) &&
-      length(value) <= most &&
-      all(vapply(attributes(value), is_constant, NA, 100L)))
+  if (!is.atomic(value) || length(value) > most) {
+    return(is.null(value))
+  }
+  is.null(attributes(value)) || all(vapply(attributes(value), is_constant, NA, 100L))
 }
 
 # An expression of names and short constants alone.

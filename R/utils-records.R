@@ -24,9 +24,12 @@ is_near <- function(left, right) {
 
 # `record` with the `changes`, each of which must be one of its `fields`, of a type listed there.
 revise <- function(record, changes, fields) {
-  for (name in names(changes)) {
-    value <- changes[[name]]
-    if (is.null(fields[[name]]) || !(is.null(value) || any(typeof(value) == fields[[name]]))) {
+  names <- names(changes)
+  types <- fields[names]
+  for (at in seq_along(names)) {
+    name <- names[[at]]
+    value <- changes[[at]]
+    if (is.null(types[[at]]) || !(is.null(value) || any(typeof(value) == types[[at]]))) {
       stop(
         "The field `",
         name,

@@ -44,17 +44,19 @@ fn stage_name(stage: Stage) -> &'static str {
 
 /// Does `work`, and gives R what `convert` makes of the result. A failure comes
 /// back as data: raising it from Rust would make R read it as a format string.
-/// Without a `context` the work is brief, and runs on R's thread.
+/// Work whose `context` has no `progress` is brief, and R's thread need not watch it.
 pub fn run<T: Send>(
     context: &Robj,
     work: impl FnOnce(&Job) -> CoreResult<T> + Send,
     convert: impl FnOnce(T) -> Robj,
 ) -> Robj {
     let signal = &Signal::default();
-    let outcome = if context.is_null() {
-        catch_unwind(AssertUnwindSafe(|| work(&Job::new(signal, 1)))).map_err(|_| "panic")
-    } else {
-        supervise(&Argument::new(context), signal, work)
+    let context = (!context.is_null()).then(|| Argument::new(context));
+    let threads = context.as_ref().map_or(1, |context| context.field("threads").number() as usize);
+    let work = move || work(&Job::new(signal, threads));
+    let outcome = match context.and_then(|context| context.optional("progress")) {
+        Some(progress) => supervise(&progress, signal, work),
+        None => catch_unwind(AssertUnwindSafe(work)).map_err(|_| "panic"),
     };
     match outcome {
         Ok(Ok(value)) => record!(value = convert(value)),
@@ -72,16 +74,11 @@ pub fn read<T: Send>(
     run(context, |job| work(&job.stage(Stage::Reading, 1.0)), convert)
 }
 
-fn supervise<T: Send>(
-    context: &Argument,
-    signal: &Signal,
-    work: impl FnOnce(&Job) -> T + Send,
-) -> Outcome<T> {
-    let threads = context.field("threads").number() as usize;
-    let progress = context.field("progress").object().as_function().expect("a function");
+fn supervise<T: Send>(progress: &Argument, signal: &Signal, work: impl FnOnce() -> T + Send) -> Outcome<T> {
+    let progress = progress.object().as_function().expect("a function");
     let (sender, receiver) = channel();
     std::thread::scope(|scope| {
-        let task = move || sender.send(work(&Job::new(signal, threads))).is_ok();
+        let task = move || sender.send(work()).is_ok();
         let worker = std::thread::Builder::new().spawn_scoped(scope, task).map_err(|_| "thread")?;
         let outcome = loop {
             match receiver.recv_timeout(POLL) {

@@ -43,6 +43,12 @@ pub(super) fn key(time: f64, status: usize) -> u64 {
     rounded << 2 | status as u64
 }
 
+/// What a row's status adds to the key of its time. Every competing event counts as 2.
+#[inline]
+fn status_bits(status: f64) -> u64 {
+    u64::from(status >= 1.0) + u64::from(status >= 2.0)
+}
+
 #[inline]
 pub(super) fn time_of(key: u64) -> f64 {
     f64::from_bits(key >> 2 << DROPPED_BITS)
@@ -82,7 +88,7 @@ impl<'a> FollowUp<'a> {
 
     #[inline]
     pub fn key(&self, row: usize) -> u64 {
-        key(self.time.get(row), (self.status.get(row) as u32).min(2) as usize)
+        key(self.time.get(row), CENSORED) | status_bits(self.status.get(row))
     }
 
     #[inline]
@@ -108,9 +114,7 @@ impl<'a> FollowUp<'a> {
             }
             let keys = &mut [0u64; BLOCK][..block.len()];
             self.time.zip_into(keys, start, |own, time| *own = key(time, CENSORED));
-            self.status.zip_into(keys, start, |own, status| {
-                *own |= u64::from(status >= 1.0) + u64::from(status >= 2.0)
-            });
+            self.status.zip_into(keys, start, |own, status| *own |= status_bits(status));
             for ((row, &group), &key) in block.zip(&groups).zip(&*keys) {
                 if self.selection.has(row) {
                     each(row, group as usize, key);

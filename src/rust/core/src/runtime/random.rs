@@ -48,13 +48,19 @@ pub fn pick(
         let words = &mut words[..left.min(512)];
         stream.fill(words);
         left -= words.len();
-        for product in words.iter().map(|&word| u64::from(word) * u64::from(among as u32)) {
+        let mut use_word = |&word: &u32| {
+            let product = u64::from(word) * u64::from(among as u32);
             if product as u32 >= threshold {
                 take((product >> 32) as usize);
             } else {
                 left += 1;
             }
-        }
+        };
+        // The compiler unrolls a loop of a fixed length.
+        let eights = words.chunks_exact(8);
+        let rest = eights.remainder();
+        eights.for_each(|eight| eight.iter().for_each(&mut use_word));
+        rest.iter().for_each(use_word);
     }
     Ok(())
 }
