@@ -3,7 +3,7 @@
 # `work` counts the values that a call touches. Below the first it is over before a thread could
 # start, and below the second before anyone could press Ctrl-C.
 work_for_threads <- 4e5
-work_for_progress <- 4e6
+work_for_progress <- 8e5
 
 # Returns the binding's value. `source` lets a failure be worded for the data at hand.
 core <- function(binding, ..., source = NULL, work = Inf) {
@@ -18,8 +18,11 @@ core <- function(binding, ..., source = NULL, work = Inf) {
   result$value
 }
 
-# The values that one pass over a source touches.
-source_work <- function(source) (source$n %||% 0) * (length(source$confounders) + 2)
+# The values that one pass over a source touches. They count twice where each person is listed.
+source_work <- function(source) {
+  listed <- !is.null(source$weights %||% source$cluster %||% source$survey %||% source$follow_up)
+  (source$n %||% 0) * (length(source$confounders) + 2) * (1 + listed)
+}
 
 thread_count <- function() {
   threads <- getOption("manystrata.threads")

@@ -53,10 +53,9 @@ pub fn run<T: Send>(
     let signal = &Signal::default();
     let context = (!context.is_null()).then(|| Argument::new(context));
     let threads = context.as_ref().map_or(1, |context| context.field("threads").number() as usize);
-    let work = move || work(&Job::new(signal, threads));
     let outcome = match context.and_then(|context| context.optional("progress")) {
-        Some(progress) => supervise(&progress, signal, work),
-        None => catch_unwind(AssertUnwindSafe(work)).map_err(|_| "panic"),
+        Some(progress) => supervise(&progress, signal, move || work(&Job::new(signal, threads))),
+        None => catch_unwind(AssertUnwindSafe(|| work(&Job::brief(signal, threads)))).map_err(|_| "panic"),
     };
     match outcome {
         Ok(Ok(value)) => record!(value = convert(value)),

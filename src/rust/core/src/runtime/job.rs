@@ -5,9 +5,10 @@ use super::progress::{Progress, Stage, Stretch};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::cmp::Ordering;
+use std::iter::repeat_with;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// Cheap steps taken between two looks at the stop flag.
 const STRIDE: usize = 1 << 16;
@@ -28,6 +29,7 @@ impl Signal {
 pub struct Job<'a> {
     signal: &'a Signal,
     threads: usize,
+    brief: bool,
     /// Its part of the progress bar. A job inside a task has none.
     stretch: Option<Stretch>,
     /// One pool per call: rayon's global pool hangs in a forked process.
@@ -36,7 +38,14 @@ pub struct Job<'a> {
 
 impl<'a> Job<'a> {
     pub fn new(signal: &'a Signal, threads: usize) -> Self {
-        Job { signal, threads, stretch: Some(Stretch::WHOLE), pool: (threads > 1).then(Arc::default) }
+        let pool = (threads > 1).then(Arc::default);
+        Job { signal, threads, brief: false, stretch: Some(Stretch::WHOLE), pool }
+    }
+
+    /// A job of a few milliseconds, in which the caller is one of the threads. It then waits for none
+    /// to wake, and its caches stay warm. Longer jobs are faster if it only waits.
+    pub fn brief(signal: &'a Signal, threads: usize) -> Self {
+        Job { brief: true, ..Job::new(signal, threads) }
     }
 
     /// A job for use inside a task: one thread, no progress, the same stop flag.
@@ -120,6 +129,7 @@ impl<'a> Job<'a> {
             result
         };
         match self.pool(count) {
+            Some(pool) if self.brief => beside(pool, count, scratch, run),
             Some(pool) => pool.install(|| (0..count).into_par_iter().map_init(&scratch, run).collect()),
             None => {
                 let mut space = scratch();
@@ -162,6 +172,33 @@ impl<'a> Job<'a> {
     /// Where the system refuses threads, the work runs on this one.
     fn pool(&self, tasks: usize) -> Option<&ThreadPool> {
         let pool = self.pool.as_ref().filter(|_| tasks > 1)?;
-        pool.get_or_init(|| ThreadPoolBuilder::new().num_threads(self.threads).build().ok()).as_ref()
+        let threads = self.threads - usize::from(self.brief);
+        pool.get_or_init(|| ThreadPoolBuilder::new().num_threads(threads).build().ok()).as_ref()
     }
+}
+
+/// `Job::map_with` on this thread beside those of `pool`. Each takes the next task until none is left.
+fn beside<S, T: Send>(
+    pool: &ThreadPool,
+    count: usize,
+    scratch: impl Fn() -> S + Sync,
+    task: impl Fn(&mut S, usize) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let next = AtomicUsize::new(0);
+    let results: Vec<Mutex<Option<Result<T>>>> = repeat_with(Mutex::default).take(count).collect();
+    let work: &(dyn Fn() + Sync) = &|| {
+        let mut space = None;
+        for index in repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < count) {
+            let result = task(space.get_or_insert_with(&scratch), index);
+            *results[index].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
+        }
+    };
+    pool.in_place_scope(|scope| {
+        (0..pool.current_num_threads().min(count - 1)).for_each(|_| scope.spawn(|_| work()));
+        work();
+    });
+    results
+        .into_iter()
+        .map(|result| result.into_inner().ok().flatten().expect("every task has run"))
+        .collect()
 }
