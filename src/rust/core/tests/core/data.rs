@@ -3,16 +3,14 @@ use crate::effect::Choice;
 use crate::people::*;
 use manystrata_core::coding::column::{Column, Selection, Values, MISSING};
 use manystrata_core::coding::crossing::Crossing;
+use manystrata_core::coding::numbers::Numbers;
 use manystrata_core::coding::text::text_levels;
 use manystrata_core::data::rows::Rows;
 use manystrata_core::data::tabulate::{tabulate, Detail};
 use manystrata_core::estimate::estimand::Estimand;
 use manystrata_core::estimate::target::Scale;
-use manystrata_core::report::advice::advise;
 use manystrata_core::report::analysis::analyse;
-use manystrata_core::runtime::error::{ensure_memory, Error};
-use manystrata_core::runtime::job::{Job, Signal};
-use manystrata_core::runtime::progress::Stage;
+use manystrata_core::runtime::job::Job;
 use manystrata_core::runtime::random::Seed;
 use proptest::prelude::*;
 use rand::Rng;
@@ -55,24 +53,27 @@ proptest! {
         let strata = with_job(1, |job| Crossing::new(&columns, selection, 0, job)?.strata(job)).unwrap();
         prop_assert!(same_groups(&strata.of_row, &rows));
     }
+}
 
-    #[test]
-    fn advice_equals_recounting_without_each_column(people in people(20..90)) {
-        let columns: Vec<Vec<i32>> = [|p: &Person| p.stratum % 3, |p: &Person| p.stratum / 3, |p: &Person| p.cluster]
-            .map(|column| people.iter().map(column).collect())
-            .to_vec();
-        let compared = |skip: usize| {
-            let key = |row: usize| (0..3).filter(|&j| j != skip).fold(0, |key, j| 100 * key + columns[j][row]);
-            let recoded: Vec<Person> = (0..people.len()).map(|row| Person { stratum: key(row), ..people[row] }).collect();
-            slow::strata(&recoded).iter().filter(|s| slow::has_overlap(s)).map(Vec::len).sum::<usize>() as f64
-        };
-        let advice = with_rows(&people, With::default(), |rows| {
-            let confounders: Vec<Column> = columns.iter().map(|column| Column::of_codes(column, 14)).collect();
-            let rows = Rows { confounders: &confounders, ..*rows };
-            with_job(1, |job| advise(&rows, job)).unwrap()
-        });
-        for (skip, one) in advice.iter().enumerate() {
-            prop_assert_eq!(one.regained, compared(skip) - compared(3));
+#[test]
+fn a_scan_finds_one_odd_value_wherever_it_lies() {
+    // Columns are read in blocks of 2¹⁴ values, each as four parts and a remainder, and hashed in eights.
+    let rows = (1 << 16) + (1 << 14) + 11;
+    let edges = (0..rows).step_by(1 << 12).flat_map(|edge| [edge, edge.max(1) - 1]);
+    for row in edges.chain(rows - 11..rows) {
+        for odd in [MISSING, -1, 2, i32::MAX] {
+            let mut values: Vec<i32> = (0..rows).map(|row| i32::from(row % 3 == 0)).collect();
+            values[row] = odd;
+            let selection = Selection { rows, keep: None };
+            let stored = Values::Integers(&values);
+            let first = with_job(1, |job| stored.distinct(selection, job)).unwrap();
+            assert!(first.len() == 3 && first.contains(&row), "{odd} in row {row}");
+            let (column, mut codes) = (Column::new(stored, &first, vec![0, 1, 2]), vec![0u32; rows]);
+            column.add_to(&mut codes, 0..rows, 1);
+            assert!(codes.iter().zip(&values).all(|(&code, &value)| values[first[code as usize]] == value));
+            let (extent, missing) =
+                with_job(1, |job| Numbers::Integers(&values).scan(selection, job)).unwrap();
+            assert_eq!((missing, extent.is_binary()), (odd == MISSING, odd == MISSING));
         }
     }
 }
@@ -152,57 +153,4 @@ fn text_is_compared_as_bytes_and_lookalikes_are_named() {
     let levels = with_job(1, |job| text_levels(&labels, job)).unwrap();
     assert_eq!(levels.codes, [Some(0), Some(1), None, Some(0), Some(2), Some(3), Some(4)]);
     assert_eq!(levels.lookalikes, [(0, 1), (4, 5), (4, 6)]);
-}
-
-#[test]
-fn a_stopped_job_does_no_more() {
-    let signal = Signal::default();
-    let result = Job::new(&signal, 1).stage(Stage::Resampling, 1.0).map(10, |index| {
-        if index == 2 {
-            signal.stop();
-        }
-        Ok(index)
-    });
-    assert_eq!((result, signal.progress.done()), (Err(Error::Interrupted), 0.3));
-}
-
-#[test]
-fn progress_only_rises_and_stays_within_its_stage() {
-    let signal = Signal::default();
-    let (job, mut seen) = (Job::new(&signal, 1), vec![0.0]);
-    let model = job.stage(Stage::Modelling, 0.5);
-    for _ in 0..2000 {
-        seen.extend(model.map(3, |_| Ok(signal.progress.done())).unwrap());
-    }
-    assert!(seen.windows(2).all(|pair| pair[0] <= pair[1]));
-    assert!((0.49..=0.5).contains(&signal.progress.done()));
-    assert_eq!(signal.progress.stage(), Stage::Modelling);
-    job.stage(Stage::Resampling, 1.0).map(4, |_| job.inner().map(9, Ok)).unwrap();
-    assert_eq!((signal.progress.done(), signal.progress.stage()), (1.0, Stage::Resampling));
-}
-
-#[test]
-fn a_long_sort_sorts() {
-    let mut values: Vec<u32> = (0..600_000u32).map(|i| i.wrapping_mul(2_654_435_761) % 1000).collect();
-    let mut expected = values.clone();
-    expected.sort_unstable();
-    with_job(1, |job| job.sort(&mut values, &u32::cmp)).unwrap();
-    assert!(values == expected);
-}
-
-#[test]
-fn memory_that_cannot_be_had_is_an_error() {
-    assert!(matches!(ensure_memory(usize::MAX / 4, 8), Err(Error::Memory(_))));
-}
-
-#[test]
-fn picks_are_those_of_rands_uniform() {
-    use manystrata_core::runtime::random::{pick, Seed};
-    use rand::Rng;
-    // Near 2³², a quarter of the words are rejected.
-    for among in [1, 7, 5000, 3 << 30] {
-        let (mut ours, uniform) = (Vec::new(), rand::distr::Uniform::new(0, among as u32).unwrap());
-        with_job(1, |job| pick(1500, among, &mut Seed(3).stream(1), job, |at| ours.push(at as u32))).unwrap();
-        assert_eq!(ours, Seed(3).stream(1).sample_iter(uniform).take(1500).collect::<Vec<_>>());
-    }
 }

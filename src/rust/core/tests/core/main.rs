@@ -1,5 +1,6 @@
 //! The core's fast formulas against slow definitions, and its properties.
 
+mod advice;
 mod arms;
 mod bounds;
 mod data;
@@ -10,4 +11,5 @@ mod models;
 mod paper;
 mod people;
 mod properties;
+mod runtime;
 mod simulation;

@@ -287,6 +287,23 @@ fn threads_change_no_bit() {
 }
 
 #[test]
+fn strata_that_are_split_over_many_slabs_give_the_fit_of_the_whole_ones() {
+    let whole = Data::draw(8, 120, &[2, 3, 14], 2, true);
+    // Each stratum becomes so many that the design needs several slabs. Every sum of people is exact.
+    let split = |values: &[f64]| mapped(values, |value| value / 1024.0).repeat(1024);
+    let parts = Data {
+        codes: whole.codes.iter().map(|codes| codes.repeat(1024)).collect(),
+        people: split(&whole.people),
+        weight: split(&whole.weight),
+        gradient: split(&whole.gradient),
+        mean: whole.mean.repeat(1024),
+        ..whole.clone()
+    };
+    // A design of this size is solved less finely.
+    assert_near(&parts.answer_on(2).fitted, &Dense::fit(&whole).fitted.repeat(1024), 1e-5);
+}
+
+#[test]
 fn every_stage_can_be_interrupted() {
     let (data, signal) = (Data::draw(7, 50, &[2, 3], 2, true), Signal::default());
     let job = Job::new(&signal, 1);
