@@ -19,7 +19,7 @@ check_adjust <- function(adjust) {
 adjust_columns <- function(adjust, columns) {
   if (!is.null(adjust)) {
     flat <- flatten_terms(adjust[[2L]], new_scope(columns, attr(adjust, ".Environment")))
-    unlist(lapply(flat$terms[flat$added], term_columns))
+    unlist(lapply(flat$terms[flat$minus == 0L], term_columns))
   }
 }
 

@@ -96,14 +96,15 @@ confounder_terms <- function(expr, scope, used) {
   used <- c(used, unlist(lapply(sets, term_columns)))
   expanded <- lapply(flat$terms, expand_term, columns, used)
   terms <- unlist(expanded, recursive = FALSE) %||% list()
-  added <- rep(flat$added, lengths(expanded))
+  places <- rep(seq_along(expanded), lengths(expanded))
+  added <- flat$minus[places] == 0L
   names(terms) <- vapply(terms, term_name, "")
   unknown <- if (!all(added)) setdiff(names(terms)[!added], c(names(terms)[added], columns))
   if (length(unknown) > 0L) {
     refuse_unknown(unknown[[1L]], columns)
   }
-  last <- !duplicated(names(terms), fromLast = TRUE)
-  terms[!duplicated(names(terms)) & names(terms) %in% names(terms)[last & added]]
+  left <- names(terms)[remaining_terms(names(terms), places, flat)]
+  terms[!duplicated(names(terms)) & names(terms) %in% left]
 }
 
 expand_term <- function(term, columns, used) {

@@ -1,31 +1,54 @@
 # Splits the confounders of a formula at its operators, and refuses other models' terms.
 
-# The terms in order, each marked as added or removed. A stack stands in for
-# recursion, since a sum of thousands of terms is as deep as it is long.
+# The terms in order, each with the number of the minus sign that takes it away, or 0. A minus sign
+# acts on the terms `from` the start of its left side that are `under` the same sign as itself.
+# A stack stands in for recursion, since a sum of thousands of terms is as deep as it is long.
 flatten_terms <- function(expr, scope) {
   stack <- list(expr)
-  signs <- TRUE
+  signs <- 0L
   top <- 1L
   terms <- list()
-  added <- logical()
+  minus <- from <- under <- integer()
   while (top > 0L) {
     expr <- stack[[top]]
     sign <- signs[[top]]
     top <- top - 1L
     expr <- unwrap_term(expr, scope)
-    operands <- if (is.call(expr)) formula_operands(expr, sign, scope)
-    if (is.null(operands) && !is.null(expr)) {
-      terms[length(terms) + 1L] <- list(plain_references(expr, scope))
-      added[[length(terms)]] <- sign
+    operands <- if (is.call(expr)) formula_operands(expr, sign == 0L, scope)
+    if (is.null(operands)) {
+      if (!is.null(expr)) {
+        terms[length(terms) + 1L] <- list(plain_references(expr, scope))
+        minus[[length(terms)]] <- sign
+      }
+      next
     }
-    for (at in operands) {
-      top <- top + 1L
-      # `[[<-` would search the whole expression for a cycle.
-      stack[top] <- list(expr[[at]])
-      signs[[top]] <- sign != (at == length(expr) & identical(expr[[1L]], quote(`-`)))
+    # `[[<-` would search the whole expression for a cycle.
+    stack[top + seq_along(operands)] <- as.vector(expr, "list")[operands]
+    signs[top + seq_along(operands)] <- sign
+    if (identical(expr[[1L]], quote(`-`))) {
+      # With no left side, as in `. + -id`, it acts on all that came before.
+      from <- c(from, 1L + length(terms) * (length(expr) == 3L))
+      under <- c(under, sign)
+      signs[[top + 1L]] <- length(from)
     }
+    top <- top + length(operands)
   }
-  list(terms = terms, added = added)
+  list(terms = terms, minus = minus, from = from, under = under)
+}
+
+# Which of `names` are left when each minus sign of `flat` has acted, the innermost first.
+# `places` gives each name's term in `flat`, since a dot stands for many.
+remaining_terms <- function(names, places, flat) {
+  minus <- flat$minus[places]
+  left <- rep(TRUE, length(names))
+  for (sign in rev(seq_along(flat$from))) {
+    taken <- which(left & minus == sign)
+    reached <- minus == flat$under[[sign]] &
+      places >= flat$from[[sign]] &
+      places < places[taken[1L]]
+    left[which(reached & names %in% names[taken])] <- FALSE
+  }
+  left & minus == 0L
 }
 
 # These bind less tightly than `+`.

@@ -68,7 +68,10 @@ its declared encoding; labels that differ only in case, stray blanks, a final fu
 way a letter, quote or dash is written are kept apart, with a warning.
 
 \code{*}, \code{:}, \code{/}, \code{^} and \code{\%in\%} between columns all give the full crossing, so put arithmetic
-inside \code{\link[=I]{I()}}. Other models' terms, such as \code{(1 | site)} and \code{offset(t)}, are refused.
+inside \code{\link[=I]{I()}}. A minus sign acts on what stands to its left within the same brackets, so
+\code{x * (. - x)} keeps \code{x}. It removes a column from every crossing there: unlike in \code{\link[=lm]{lm()}},
+\code{x * z - x} leaves only \code{z}. Other models' terms, such as \code{(1 | site)} and \code{offset(t)}, are
+refused.
 
 \code{NA}, \code{NaN}, blank text and values that SPSS declares missing are missing. Codes such as
 \code{"?"} or \code{-99} are not: recode them first. Dropping rows can bias an estimate, and so

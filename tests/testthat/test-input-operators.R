@@ -10,6 +10,42 @@ test_that("nesting and powers give the full crossing, and a set of values is a c
   }
 })
 
+test_that("a minus sign acts within its brackets, as in terms()", {
+  data <- people()[c("y", "a", "x", "z", "g")]
+  sides <- alist(
+    x + (. - x),
+    x * (. - x),
+    x + z + (g - x),
+    x + z - (z - g),
+    . - z - (x - z),
+    . - (. - x),
+    . - (x - (x - z)),
+    (. - x) + (. - z) - g,
+    . - x + x - z,
+    x + z - -x
+  )
+  for (side in sides) {
+    wanted <- all.vars(stats::reformulate(labels(terms(
+      eval(bquote(y + a ~ .(side))),
+      data = data
+    ))))
+    fit <- quietly(strata_ate(eval(bquote(y ~ a | .(side))), data))
+    expect_setequal(fit$about$confounders, wanted)
+    expect_equal(coef(fit), coef(quietly(strata_ate(y ~ a | ., data[c("y", "a", wanted)]))))
+  }
+  expect_setequal(
+    quietly(strata_ate(y ~ a | 1, data, adjust = ~ x * (. - x)))$about$adjust,
+    names(data)[3:5]
+  )
+})
+
+test_that("a minus sign with no left side, or after a crossing, removes the column", {
+  data <- people()[c("y", "a", "x", "z")]
+  for (formula in c(y ~ a | . + -x, y ~ a | . + (-x), y ~ a | x * z - x)) {
+    expect_same(strata_ate(formula, data), strata_ate(y ~ a | z, data))
+  }
+})
+
 test_that("another model's terms are refused, with what to write here", {
   data <- people()
   for (formula in c(y ~ a | x + (1 | id), y ~ a | (1 + x | id), y ~ a | x + (k | id))) {
