@@ -36,7 +36,7 @@ fn stage_name(stage: Stage) -> &'static str {
         Stage::Computing => "computing",
         Stage::Reading => "reading",
         Stage::Tabulating => "tabulating",
-        Stage::Modelling => "modelling",
+        Stage::Modelling | Stage::Learning => "modelling",
         Stage::Resampling => "resampling",
         Stage::Simulating => "simulating",
     }

@@ -99,7 +99,9 @@ pub fn with_adjusted<T>(
     let mut wanted = if cohort.people() < MANY_PEOPLE { 4 } else { 2 };
     loop {
         while average.means.len() < wanted {
-            let (done, job) = (average.means.len(), job.stage(Stage::Modelling, 0.4));
+            // With many people, the first splits are seldom followed by more.
+            let share = if cohort.people() < MANY_PEOPLE { 0.4 } else { 0.8 };
+            let (done, job) = (average.means.len(), job.stage(Stage::Modelling, share));
             for split in nuisance.predict(done..wanted.min(done + job.threads().max(2)), &job)? {
                 average
                     .means

@@ -32,6 +32,8 @@ pub struct Job<'a> {
     brief: bool,
     /// Its part of the progress bar. A job inside a task has none.
     stretch: Option<Stretch>,
+    /// The part that it last gave to a stage.
+    given: Mutex<Option<Stretch>>,
     /// One pool per call: rayon's global pool hangs in a forked process.
     pool: Option<Arc<OnceLock<Option<ThreadPool>>>>,
 }
@@ -39,7 +41,7 @@ pub struct Job<'a> {
 impl<'a> Job<'a> {
     pub fn new(signal: &'a Signal, threads: usize) -> Self {
         let pool = (threads > 1).then(Arc::default);
-        Job { signal, threads, brief: false, stretch: Some(Stretch::WHOLE), pool }
+        Job { signal, threads, brief: false, stretch: Some(Stretch::WHOLE), given: Mutex::default(), pool }
     }
 
     /// A job of a few milliseconds, in which the caller is one of the threads. It then waits for none
@@ -54,10 +56,16 @@ impl<'a> Job<'a> {
     }
 
     /// A job for the next `share` of the work that this one has left, under the name of `stage`.
+    /// The stage before it is then over, however little of its part its passes took.
     pub fn stage(&self, stage: Stage, share: f64) -> Job<'a> {
-        let stretch = self.stretch.map(|own| Stretch { stage, ..own.next(share, &self.signal.progress) });
-        stretch.inspect(|stretch| stretch.announce(&self.signal.progress));
-        Job { stretch, pool: self.pool.clone(), ..*self }
+        let progress = &self.signal.progress;
+        let stretch = self.stretch.map(|own| {
+            let mut given = self.given.lock().unwrap_or_else(PoisonError::into_inner);
+            given.inspect(|last| last.reach(1.0, progress));
+            *given.insert(Stretch { stage, ..own.next(share, progress) })
+        });
+        stretch.inspect(|stretch| stretch.announce(progress));
+        Job { stretch, given: Mutex::default(), pool: self.pool.clone(), ..*self }
     }
 
     /// A job for the next of the `left` equal parts of this one's work.

@@ -8,16 +8,19 @@ pub enum Stage {
     Reading,
     Tabulating,
     Modelling,
+    /// Modelling in a single pass, each of whose tasks fits a whole model.
+    Learning,
     Resampling,
     Simulating,
 }
 
 impl Stage {
-    const ALL: [Stage; 6] = [
+    const ALL: [Stage; 7] = [
         Stage::Computing,
         Stage::Reading,
         Stage::Tabulating,
         Stage::Modelling,
+        Stage::Learning,
         Stage::Resampling,
         Stage::Simulating,
     ];
@@ -26,7 +29,7 @@ impl Stage {
     /// a solver will need, so its bar slows down and never runs out.
     fn pace(self) -> f64 {
         match self {
-            Stage::Reading | Stage::Resampling | Stage::Simulating => 1.0,
+            Stage::Reading | Stage::Learning | Stage::Resampling | Stage::Simulating => 1.0,
             Stage::Computing | Stage::Tabulating => 0.3,
             Stage::Modelling => 0.01,
         }

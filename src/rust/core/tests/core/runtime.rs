@@ -60,6 +60,19 @@ fn progress_only_rises_and_stays_within_its_stage() {
 }
 
 #[test]
+fn a_new_stage_completes_the_one_before() {
+    let signal = Signal::default();
+    let job = Job::new(&signal, 1);
+    job.stage(Stage::Modelling, 0.5).map(3, Ok).unwrap();
+    assert!(signal.progress.done() < 0.01);
+    let next = job.stage(Stage::Modelling, 0.5);
+    next.part(2);
+    assert_eq!(signal.progress.done(), 0.5);
+    next.part(1);
+    assert_eq!(signal.progress.done(), 0.625);
+}
+
+#[test]
 fn a_long_sort_sorts() {
     let mut values: Vec<u32> = (0..600_000u32).map(|i| i.wrapping_mul(2_654_435_761) % 1000).collect();
     let mut expected = values.clone();

@@ -10,6 +10,7 @@ use crate::model::link::{Domain, Link};
 use crate::model::task::Task;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
+use crate::runtime::progress::Stage;
 use std::ops::Range;
 
 /// No chance of an arm is taken to be smaller, so that its inverse is finite.
@@ -56,7 +57,7 @@ impl<'a> Nuisance<'a> {
         let deck = Deck::new(&cohort.counts, &setting.ties, classes);
         let models = if cohort.arms == 2 { 2 } else { 1 + cohort.arms };
         ensure_memory(cohort.counts.len() * models, 40)?;
-        let learners = job.map(models, |model| {
+        let learners = job.stage(Stage::Learning, 1.0).map(models, |model| {
             let (counts, weights) = (&cohort.counts[..], &cohort.weights[..]);
             let task = if model == 0 {
                 let y = cohort.outcome.iter().map(|y| (y - origin) / unit).collect();
@@ -88,7 +89,7 @@ impl<'a> Nuisance<'a> {
         let (arms, models) = (self.cohort.arms, self.learners.len());
         ensure_memory(self.cohort.counts.len() * arms, 24 * splits.len() + 48)?;
         let dealt = job.map(splits.len(), |at| self.deck.deal(splits.start + at, &job.inner()))?;
-        let means = job.map(dealt.len() * models, |at| {
+        let means = job.stage(Stage::Learning, 0.9).map(dealt.len() * models, |at| {
             self.learners[at % models].predict(&dealt[at / models], &job.inner())
         })?;
         let of_split = |means: &[Vec<f32>]| {
