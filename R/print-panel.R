@@ -38,6 +38,8 @@ panel_lines <- function(fit, show) {
   columns <- if (fit$interval == "none") columns[-3L] else columns
   tables <- lapply(c("   ", "  "), table_lines, columns = columns, left = c(1L, length(columns)))
   table <- Find(function(lines) max(nchar(lines, "width")) <= 80L, tables)
+  # Where the glosses find no room, the one that matters moves to the method's name.
+  columns[[1L]][columns[[1L]] == "plugin"] <- "plugin (biased)"
   c("", table %||% table_lines(columns[-length(columns)]), panel_verdict(fit))
 }
 

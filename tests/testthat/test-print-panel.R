@@ -37,3 +37,12 @@ test_that("it names no estimate to report beside a bias, and the bounds for a si
   expect_true("weight_bias" %in% biased$cautions$kind)
   expect_no_match(printed(biased), "eport")
 })
+
+test_that("the plug-in is called biased even where the glosses find no room", {
+  data <- people()
+  narrow <- capture.output(print(quietly(strata_ate(v ~ a | x + z, data))))
+  wide <- capture.output(print(quietly(strata_ate(I(1e11 * v) ~ a | x + z, data))))
+  expect_match(narrow, "plugin .* outcome 0 \\(biased\\)", all = FALSE)
+  expect_no_match(wide, "outcome 0")
+  expect_match(wide, "plugin (biased)", fixed = TRUE, all = FALSE)
+})
