@@ -57,9 +57,10 @@ loose_operators <- c("==", "!=", "<", ">", "<=", ">=", "&", "|", "!")
 # The positions of the operands of a formula operator from the last, or NULL for a term.
 formula_operands <- function(expr, added, scope) {
   operator <- if (is.symbol(expr[[1L]])) as.character(expr[[1L]]) else ""
-  if (operator == "+" && length(expr) == 3L) {
-    return(3:2)
-  }
+  if (operator == "+" && length(expr) == 3L) 3:2 else other_operands(expr, operator, added, scope)
+}
+
+other_operands <- function(expr, operator, added, scope) {
   crossing <- operator %in% c("*", ":", "/", "^") || (operator == "%in%" && is_nesting(expr, scope))
   if (crossing && !added) {
     refuse(

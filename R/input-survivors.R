@@ -90,9 +90,7 @@ warn_blank_survivors <- function(name, rows, labels, stated) {
 
 # To R, blank text is not `NA`, so `!is.na(date_of_death)` is true of the living too.
 warn_blank_not_na <- function(expr, result, mask) {
-  names <- all.names(expr)
-  tested <- names[which(names == "is.na") + 1L]
-  asked <- if (length(tested) > 0L) intersect(tested, names(mask))
+  asked <- tested_for_na(expr, mask)
   if (length(asked) == 0L || !is.atomic(result) || handles_blanks(expr)) {
     return()
   }
@@ -111,4 +109,9 @@ warn_blank_not_na <- function(expr, result, mask) {
       )
     }
   }
+}
+
+tested_for_na <- function(expr, mask) {
+  names <- all.names(expr)
+  if ("is.na" %in% names) intersect(names[which(names == "is.na") + 1L], names(mask))
 }
