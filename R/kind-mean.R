@@ -151,5 +151,5 @@ mean_kind <- list(
 
   # The plot, and its name for the row of a fit that has only one.
   plot = function(fit) plot_forest(fit),
-  row_name = function(x) x$method
+  row_name = function(x) method_name(x)
 )

@@ -16,6 +16,8 @@ new_rate_fit <- function(result, source, options, call) {
 
 has_cells <- function(fit) fit$method == "cells"
 
+cox_remedy <- "`survival::coxph()` with `Surv(start, stop, event)` and `strata()`."
+
 rate_caution <- function(kind, value, x) {
   narrow <- ", so the interval may be too narrow."
   switch(
@@ -27,6 +29,30 @@ rate_caution <- function(kind, value, x) {
     rows_like_people = c(
       "No row has over one event, as if rows were people or their episodes.",
       "If they are, use `rows = \"people\"`, which allows for sparse strata and repeated events."
+    ),
+    switchers_small_strata = c(
+      paste0(
+        "People change arm in strata of under 10 that carry ",
+        show_share(value),
+        " of the weight, if each ",
+        show_text(x$about$cluster, 20L),
+        " is a person. That biases the result."
+      ),
+      paste("Merge strata, or compare people who are at risk at the same time:", cox_remedy)
+    ),
+    switchers_untimed = c(
+      paste0(
+        show_people(value),
+        " change arm, if each ",
+        show_text(x$about$cluster, 20L),
+        " is a person, and no confounder changes with them. Late follow-up is then set against ",
+        "early, which biases the result unless the rate is constant."
+      ),
+      paste(
+        "Split follow-up by time since entry, as `survival::survSplit()` does, and add the band to",
+        "the confounders. Or use",
+        cox_remedy
+      )
     ),
     overdispersed = c(
       paste0(

@@ -43,6 +43,11 @@ follow_course <- function(binding, source, options, work) {
   results <- core(binding, source, options, work = work * length(survival$at))
   found <- vapply(results, function(result) is.null(result$failure), NA)
   final <- if (any(found)) max(which(found)) else length(results)
+  # Overlap and copies do not change with time, and the fit keeps the figures of only one.
+  results[-final] <- lapply(results[-final], function(result) {
+    timed <- !result$cautions$kind %in% c("poor_overlap", "copies")
+    replace(result, "cautions", list(lapply(result$cautions, `[`, timed)))
+  })
   last <- results[[final]] <- with_giveaways(results[[final]])
   last$cautions <- lapply(last$cautions, `[`, 0L)
   list(

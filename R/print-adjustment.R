@@ -27,23 +27,32 @@ balance_line <- function(x) {
   if (has_small_strata(x)) {
     return("Weights can do little in strata this small, so the outcome model adjusts.")
   }
-  largest <- function(values) show_smd(max(0, abs(values), na.rm = TRUE))
-  left <- unbalanced(rows)
+  largest <- function(column) rows[which.max(abs(rows[[column]])), ]
+  before <- largest("smd_before")
+  after <- largest("smd_after")
+  left <- isTRUE(abs(after$smd_after) > 0.1)
+  # Each figure is the largest of any subgroup, which it therefore names.
+  place <- function(row, named) {
+    parts <- c(if (named) balance_names(row, x$about), subgroup_of(row, x$about))
+    if (length(parts) > 0L) paste0(" (", paste(parts, collapse = " in "), ")")
+  }
   c(
     wrap(
       "Largest standardised difference: ",
-      largest(rows$smd_before),
+      show_smd(max(0, abs(before$smd_before))),
+      place(before, FALSE),
       " before weighting, ",
-      largest(rows$smd_after),
+      show_smd(max(0, abs(after$smd_after))),
       " after",
-      if (nrow(left) > 0L) {
-        paste0(" (", balance_names(left[1L, ], x$about), "), which is left to the outcome model")
-      },
+      place(after, left),
+      if (left) ", which is left to the outcome model",
       "."
     ),
-    effective_line(x$adjustment$effective, x$about)
+    effective_line(x)
   )
 }
+
+subgroup_of <- function(rows, about) if (has_subgroups(about)) show_text(rows$term, 24L)
 
 # Two arms that share no value have no spread to measure their gap by.
 show_smd <- function(values) {
@@ -59,7 +68,13 @@ unbalanced <- function(rows) {
 unbalanced_line <- function(rows, about) {
   left <- unbalanced(rows)
   if (nrow(left) > 0L) {
-    each <- paste0(balance_names(left, about), " (", show_smd(left$smd_after), ")")
+    each <- paste0(
+      balance_names(left, about),
+      if (has_subgroups(about)) paste(" in", subgroup_of(left, about)),
+      " (",
+      show_smd(left$smd_after),
+      ")"
+    )
     wrap("Still over 0.1: ", show_list(each, 3L), ".")
   }
 }
@@ -134,7 +149,7 @@ balance_lines <- function(x) {
     if (has_small_strata(x)) {
       wrap("Weights can do little within strata this small, so the outcome model does the rest.")
     },
-    effective_line(adjustment$effective, x$about),
+    effective_line(x),
     if (adjustment$estimand != "ATO") {
       wrap(
         "With hardly any chance of another arm: ",
@@ -192,8 +207,13 @@ code_table <- function(rows, about) {
   table_lines(c(balance_keys(top, about, "Code", 24L), columns))
 }
 
-effective_line <- function(effective, about) {
-  sums <- rowsum(as.matrix(effective[c("before", "after")]), effective$arm, reorder = FALSE)
+# Sampling weights lower the effective size before any weighting, so it is set beside head counts.
+effective_line <- function(x) {
+  about <- x$about
+  effective <- x$adjustment$effective
+  fitted <- rep(term_labels(about) %in% effective$term, each = length(about$arms))
+  sizes <- cbind(x$overlap$arms$people[fitted], effective$after)
+  sums <- rowsum(sizes, effective$arm, reorder = FALSE)
   arms <- if (has_many_arms(about)) {
     paste("in", show_text(rownames(sums), 12L))
   } else {
@@ -202,6 +222,9 @@ effective_line <- function(effective, about) {
   wrap(
     "Effective sample size after weighting: ",
     show_list(paste(show_count(sums[, 2L]), "of", show_count(sums[, 1L]), arms), 4L),
+    if (has_subgroups(about)) {
+      if (all(fitted)) ", over all subgroups" else ", over the subgroups that have a result"
+    },
     "."
   )
 }

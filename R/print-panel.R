@@ -98,7 +98,15 @@ panel_verdict <- function(fit) {
 many_left_out <- 0.1
 
 # No method's estimate belongs in a paper under these warnings, so they have the last word.
-biasing_cautions <- c("weight_bias", "censoring_bias", "matched_cases", "giveaway", "outcome_given")
+biasing_cautions <- c(
+  "weight_bias",
+  "censoring_bias",
+  "matched_cases",
+  "giveaway",
+  "outcome_code",
+  "small_levels",
+  "outcome_given"
+)
 
 # Which of the figures belongs in a paper.
 report_line <- function(fit) {

@@ -11,18 +11,23 @@ new_adjustment <- function(figures, source) {
     columns[arms] <- lapply(columns[arms], function(arm) about$arms[arm])
     new_frame(c(list(term = term_labels(about)[columns$group]), columns[names(columns) != "group"]))
   }
-  giveaways <- figures$giveaways
+  culprits <- function(rows, codes) {
+    new_frame(list(
+      group = as.integer(rows$group),
+      confounder = names(source$adjust)[rows$column],
+      code = unescape_codes(codes)
+    ))
+  }
   list(
     balance = keyed(balance_columns(figures$differences, figures$codes, source)),
     effective = keyed(figures$effective),
     scores = keyed(figures$scores),
     models = keyed(c(figures$models, list(link = figures$links))),
     errors = keyed(figures$errors),
-    giveaways = new_frame(list(
-      group = as.integer(giveaways$group),
-      confounder = names(source$adjust)[giveaways$column],
-      code = unescape_codes(figures$giveaway_codes)
-    ))
+    giveaways = culprits(figures$giveaways, figures$giveaway_codes),
+    recorded = culprits(figures$recorded, figures$recorded_codes),
+    too_fine = culprits(figures$too_fine, character(length(figures$too_fine$group))),
+    lacking = keyed(c(figures$lacking, figures["answerable"]))
   )
 }
 
@@ -45,19 +50,22 @@ balance_columns <- function(rows, codes, source) {
   lapply(named, `[`, order(rows$group, exact, place))
 }
 
-# The core's `result`, with a caution for each subgroup in which a column gives the treatment away.
-# It comes first, since it explains the others.
+# The core's `result`, with a caution for each subgroup in which a column gives the treatment or the
+# outcome away, or is too fine to model. These come first, since they explain the others.
 with_giveaways <- function(result) {
   if (is.null(result$adjustment)) {
     return(result)
   }
-  groups <- unique(as.integer(result$adjustment$giveaways$group))
-  added <- list(group = groups, kind = rep("giveaway", length(groups)), value = as.double(groups))
+  tables <- result$adjustment[c("giveaways", "recorded", "too_fine")]
+  groups <- lapply(tables, function(rows) unique(as.integer(rows$group)))
+  kinds <- rep(c("giveaway", "outcome_code", "small_levels"), lengths(groups))
+  groups <- unlist(groups, use.names = FALSE)
+  added <- list(group = groups, kind = kinds, value = as.double(groups))
   replace(result, "cautions", list(Map(c, added[names(result$cautions)], result$cautions)))
 }
 
-giveaway_words <- function(adjustment, group) {
-  found <- adjustment$giveaways[adjustment$giveaways$group == group, ]
+culprit_words <- function(culprits, group) {
+  found <- culprits[culprits$group == group, ]
   coded <- nzchar(found$code)
   show_list(
     unique(c(

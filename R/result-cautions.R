@@ -55,23 +55,16 @@ caution_text <- function(kind, value, x) {
         "until each arm of a stratum has many people."
       )
     ),
-    poor_overlap = c(
+    poor_overlap = poor_overlap_text(value, x),
+    copies = c(
       paste0(
-        "Overlap is poor: ",
-        show_share(value),
-        " of ",
-        switch(x$estimand, ATT = "the treated", ATC = "the controls", "those"),
-        " compared had hardly any chance of another arm, ",
-        "so the result rests on the outcome model."
+        show_count(value),
+        " people are copies of another in arm, outcome and confounders, which chance cannot ",
+        "explain. Each set of copies counts as one person in the interval."
       ),
-      paste0(
-        if (has_many_arms(x$about)) "Compare two arms with `subset`, and use" else "Use",
-        if (x$estimand == "ATE") " `estimand = \"ATT\"` or `\"ATO\"`" else " `estimand = \"ATO\"`",
-        ". The ATO describes those who might have had either.",
-        if ("codes" %in% names(x$about$adjust)) {
-          " But first check that no codes record the treatment."
-        },
-        grouped_remedy(x$about)
+      paste(
+        "If a merge repeated them, keep one row for each person. If a row stands for people who",
+        "were not observed, give `weights` in place of `counts`."
       )
     ),
     thin_overlap = c(
@@ -91,11 +84,27 @@ caution_text <- function(kind, value, x) {
       "Leave out every column and code that was recorded after treatment began."
     ),
     giveaway = c(
-      paste0(giveaway_words(x$adjustment, value), " all but gave the treatment away."),
+      paste0(culprit_words(x$adjustment$giveaways, value), " all but gave the treatment away."),
       paste0(
         "Leave out whatever records the treatment or follows from it. Confounders come before it.",
         grouped_remedy(x$about)
       )
+    ),
+    outcome_code = c(
+      paste0(
+        culprit_words(x$adjustment$recorded, value),
+        " all but gave the outcome away. A code that records the outcome hides any effect."
+      ),
+      "Use only codes from before treatment began: `strata_codes()` takes `date` and `index`."
+    ),
+    small_levels = c(
+      paste0(
+        "Many levels of ",
+        culprit_words(x$adjustment$too_fine, value),
+        " have under 10 people, and go with both treatment and outcome. The models can remove ",
+        "only part of that confounding."
+      ),
+      "Move it from `adjust` to after the bar, where people are compared within each level."
     ),
     dominant_stratum = c(
       "One small stratum carries all the weight, so there is no standard error.",

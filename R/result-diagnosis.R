@@ -128,7 +128,8 @@ fit_for_diagnosis <- function(source) {
   if (identical(result$failure$kind, "no_overlap")) {
     return(NULL)
   }
-  own <- result$cautions$kind %in% c("giveaway", "outcome_given", "poor_overlap", "too_few_people")
+  own <- result$cautions$kind %in%
+    c("giveaway", "outcome_code", "outcome_given", "poor_overlap", "too_few_people")
   result$cautions <- lapply(result$cautions, `[`, own)
   new_fit(result, source, options, quote(strata_ate()), "strata_ate")
 }

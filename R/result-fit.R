@@ -74,6 +74,11 @@ panel_fields <- function(panel, options) {
 # What a fit, or bounds, estimate, in words.
 measure_name <- function(x) kind_part(x, "measure")(x)
 
+# With `adjust`, the default method is more than the exact matching that its argument names.
+method_name <- function(x) {
+  if (is_adjusted(x$about) && x$method == "homogeneous") "doubly robust" else x$method
+}
+
 # From the stored scale to the one that people read.
 natural_scale <- function(fit) if (fit$scale == "difference") identity else exp
 

@@ -40,7 +40,7 @@ fn rs_adjusted(source: Robj, options: Robj, context: Robj) -> Robj {
     with_tables(
         &Argument::new(&source),
         &context,
-        |tables, covariates, job| analyse_adjusted(tables, covariates, &spec, job),
+        |tables, covariates, job| analyse_adjusted(tables, covariates, None, &spec, job),
         |analysis| Analysed(analysis, spec.level).to_r(),
     )
 }

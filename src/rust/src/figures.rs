@@ -1,6 +1,6 @@
 //! What an adjusted fit says of its models and its balance, as lists of columns.
 
-use crate::options::name_of;
+use crate::options::{name_of, ESTIMANDS};
 use crate::output::texts;
 use extendr_api::prelude::*;
 use manystrata_core::model::link::Link;
@@ -43,6 +43,9 @@ pub fn adjustment(groups: &[Group<Fit>]) -> Option<Robj> {
     };
     let differences = gathered(groups, |own| &own.balance.differences);
     let giveaways = gathered(groups, |own| &own.balance.giveaways);
+    let recorded = gathered(groups, |own| &own.recorded);
+    let too_fine = gathered(groups, |own| &own.too_fine);
+    let lacking = gathered(groups, |own| (0..own.overlap.lacking.len()).map(move |arm| (&own.overlap, arm)));
     let effective = gathered(groups, |own| own.balance.effective.iter().enumerate());
     let errors = gathered(groups, |own| own.plain_errors.iter().zip(&own.split_noise));
     let bins = gathered(groups, |own| {
@@ -54,8 +57,19 @@ pub fn adjustment(groups: &[Group<Fit>]) -> Option<Robj> {
             &whole,
             |(group, own)| "group" = *group,
             "splits" = own.splits as f64,
-            "unsupported" = own.unsupported
+            "unsupported" = own.overlap.share
         ),
+        answerable = lacking.iter().map(|(_, own)| name_of(&ESTIMANDS, own.0.answerable)).collect::<Vec<_>>(),
+        lacking = columns!(
+            &lacking,
+            |(group, (own, arm))| "group" = *group,
+            "chance_of" = position(*arm),
+            "people" = own.lacking[*arm],
+            "target" = own.people
+        ),
+        recorded_codes = codes(recorded.iter().map(|(_, own)| &own.1)),
+        recorded = columns!(&recorded, |(group, own)| "group" = *group, "column" = position(own.0)),
+        too_fine = columns!(&too_fine, |(group, own)| "group" = *group, "column" = position(**own)),
         errors = columns!(&errors, |(group, own)| "group" = *group, "plain" = *own.0, "splits" = *own.1),
         codes = codes(differences.iter().map(|(_, own)| &own.aspect)),
         differences = columns!(

@@ -10,3 +10,4 @@ pub mod stratum;
 pub mod survey;
 pub mod table;
 pub mod tabulate;
+pub mod units;

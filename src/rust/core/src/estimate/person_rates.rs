@@ -1,6 +1,6 @@
 //! Rates of people, standardised to the same person-time in every arm.
 //!
-//! An arm of n people with the time t has the size u = n·(t + 20·t̄) / (n + 20), where t̄ is that arm's
+//! An arm of n people with the time t has the size u = (n²·t + 20²·n·t̄) / (n² + 20²), where t̄ is that arm's
 //! mean time over all strata. Then ω = G·Π (t/u), where G is the target group's part of the sizes,
 //! and an arm's rate is Σ ω·(D/t) / Σ ω. In a large stratum u is t. In a small one it hardly depends on
 //! the stratum's own events, which end follow-up.
@@ -12,8 +12,8 @@ use crate::data::table::Table;
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 
-/// An arm's mean time counts as much as this many people of the stratum.
-const PRIOR_PEOPLE: f64 = 20.0;
+/// With this many people, an arm's own time counts as much as its mean time.
+const HALFWAY_PEOPLE: f64 = 20.0;
 
 /// For a table whose outcome is each person's rate, and whose weight is their time.
 pub struct PersonRates {
@@ -64,7 +64,8 @@ impl PersonRates {
         let cell = &stratum.cells[arm];
         let [a, b] = self.masses.get(stratum.index * self.outputs() + arm).copied().unwrap_or([1.0, 0.0]);
         let expected = self.mean_times[arm] * (a * cell.people + b * cell.weight);
-        (cell.people * cell.weight + PRIOR_PEOPLE * expected) / (cell.people + PRIOR_PEOPLE)
+        let [own, prior] = [cell.people, HALFWAY_PEOPLE].map(|people| people * people);
+        (own * cell.weight + prior * expected) / (own + prior)
     }
 
     fn omega(&self, stratum: &Stratum) -> f64 {

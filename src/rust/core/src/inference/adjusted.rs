@@ -241,7 +241,7 @@ fn reweighted(
     let each = job.map(replicates.len(), |replicate| {
         let (mut amounts, mut sums) = (vec![[0.0; 2]; cohort.counts.len()], adjusted.sums.clone());
         for row in &cohort.rows {
-            let weight = scale * replicates[replicate][row.row as usize];
+            let weight = scale * cohort.copies[row.entry as usize] * replicates[replicate][row.row as usize];
             add_to(
                 &mut amounts[row.entry as usize],
                 &[row.count * f64::from(weight != 0.0), row.count * weight],

@@ -1,13 +1,14 @@
 //! The degrees of freedom that are left where an arm lies in few clusters.
 //!
 //! With s a cluster's share of an arm's matching weight, the arm lies in about 1/q clusters, for
-//! q = Σ s². Two arms give (q1 + q0)² / Σ [q² / (1/q − 1)] degrees of freedom.
+//! q = Σ s². Two arms give (q1 + q0)² / Σ [q² / (1/q − 1)] degrees of freedom. Where they lie in the same
+//! clusters, the two variances are no independent evidence, and the divisor gains 2·(Σ s1·s0)² / √Π (1/q − 1).
 
-use crate::coding::interner::Interner;
+use super::interval::FEW_DF;
 use crate::data::block::Block;
-use crate::data::people::People;
 use crate::data::survey::SurveyForm;
 use crate::data::table::Table;
+use crate::data::units::units_of_replicates;
 use crate::estimate::estimator::Estimator;
 use crate::math::distribution::critical_value;
 use crate::runtime::error::{ensure_memory, Result};
@@ -16,8 +17,8 @@ use crate::CONTROL;
 
 /// The design's own degrees of freedom stand unless these make a 95% interval this many times as long.
 const LONGER: f64 = 1.07;
-/// A replicate that multiplies a weight by less than the first, or more than the second, has moved its unit.
-const MOVED: [f64; 2] = [0.75, 1.6];
+/// With fewer degrees of freedom than this for each unit, a design has strata of a few units.
+const STRATIFIED: f64 = 0.7;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Concentration {
@@ -39,11 +40,13 @@ impl Shares {
     /// The table must be clustered.
     pub fn new(table: &Table, job: &Job) -> Result<Self> {
         let (people, arms) = (table.people().expect("a table with people"), table.frame.arms);
-        let (units, of_row) = match people.rows.survey.map(|survey| &survey.form) {
-            Some(SurveyForm::Replicates { weights, .. }) => units_of_replicates(table, people, weights, job)?,
-            Some(SurveyForm::Units { stratum, .. }) => (stratum.len(), Vec::new()),
-            None => (people.clusters.len(), Vec::new()),
+        let named = match people.rows.survey.map(|survey| &survey.form) {
+            Some(SurveyForm::Units { stratum, .. }) => stratum.len(),
+            _ => people.clusters.len(),
         };
+        let (units, mut of_row) = units_of_replicates(table, job)?.unwrap_or((named, Vec::new()));
+        // Rows that are in no unit come after them all.
+        of_row.iter_mut().for_each(|unit| *unit = (*unit).min(units as u32));
         ensure_memory((units + 1) * arms, 2 * size_of::<f64>())?;
         Ok(Shares { units, arms, of_row })
     }
@@ -65,14 +68,28 @@ impl Shares {
 
     /// `None` if the `usual` degrees of freedom will do.
     pub fn concentration(&self, sums: &[f64], usual: f64) -> Option<Concentration> {
-        let q = |arm: usize| {
-            let own = || sums.iter().skip(arm).step_by(self.arms);
-            own().take(self.units).map(|weight| weight * weight).sum::<f64>() / own().sum::<f64>().powi(2)
+        let of_arm = |arm: usize| sums.iter().skip(arm).step_by(self.arms);
+        let product = |a: usize, b: usize| {
+            let within: f64 = of_arm(a).zip(of_arm(b)).take(self.units).map(|(a, b)| a * b).sum();
+            within / (of_arm(a).sum::<f64>() * of_arm(b).sum::<f64>())
         };
-        let q: Vec<f64> = (0..self.arms).map(q).collect();
-        let spread = |q: f64| q * q / (1.0 / q - 1.0).max(0.0);
-        let of_contrast = |&own: &f64| (own + q[CONTROL]).powi(2) / (spread(own) + spread(q[CONTROL]));
-        let df = q[1..].iter().map(of_contrast).fold(f64::INFINITY, f64::min).max(1.0);
+        let q: Vec<f64> = (0..self.arms).map(|arm| product(arm, arm)).collect();
+        let own_df = |arm: usize| (1.0 / q[arm] - 1.0).max(0.0);
+        let of_contrast = |arm: usize| {
+            let apart = q[arm].powi(2) / own_df(arm) + q[CONTROL].powi(2) / own_df(CONTROL);
+            let shared = 2.0 * product(arm, CONTROL).powi(2) / (own_df(arm) * own_df(CONTROL)).sqrt();
+            let [apart, shared] =
+                [apart, apart + shared].map(|spread| (q[arm] + q[CONTROL]).powi(2) / spread);
+            if usual < STRATIFIED * self.units as f64 {
+                // Unlike the plain jackknife, that within design strata does not make up for the fitted mean.
+                shared - 1.0
+            } else if shared < FEW_DF {
+                shared
+            } else {
+                apart
+            }
+        };
+        let df = (1..self.arms).map(of_contrast).fold(f64::INFINITY, f64::min).max(1.0);
         let clusters = 1.0 / q.iter().copied().fold(0.0, f64::max);
         let matters = df < usual && critical_value(0.95, df) > LONGER * critical_value(0.95, usual);
         matters.then_some(Concentration { clusters, df })
@@ -93,32 +110,4 @@ pub fn concentration(
         shares.add_block(block, &omegas, sums);
     })?;
     Ok(shares.concentration(&sums, usual))
-}
-
-/// Replicate weights name no units, but the people of one unit rise and fall together. Gives the
-/// number of units and each row's. Rows that no replicate moves come after them all.
-fn units_of_replicates(
-    table: &Table,
-    people: &People,
-    replicates: &[&[f64]],
-    job: &Job,
-) -> Result<(usize, Vec<u32>)> {
-    let (mut patterns, mut of_row) = (Interner::default(), job.filled(u32::MAX, people.rows.own().rows)?);
-    table.each(job, |stratum| {
-        for record in stratum.records {
-            let (row, weight) = (record.row as usize, record.weight * people.heaviest);
-            let moves = replicates.iter().map(|each| {
-                u64::from(each[row] < MOVED[0] * weight) + 2 * u64::from(each[row] > MOVED[1] * weight)
-            });
-            let pattern = moves
-                .fold(0u64, |hash, moved| (hash.rotate_left(5) ^ moved).wrapping_mul(0x9E37_79B9_7F4A_7C15));
-            if pattern != 0 {
-                of_row[row] = patterns.intern(pattern) as u32;
-            }
-        }
-        Ok(())
-    })?;
-    let count = patterns.keys().len();
-    of_row.iter_mut().for_each(|unit| *unit = (*unit).min(count as u32));
-    Ok((count, of_row))
 }

@@ -92,6 +92,11 @@ pub fn f_tail(f: f64, df1: f64, df2: f64) -> f64 {
     tail.unwrap_or(f64::NAN)
 }
 
+/// P(X ≤ seen) for a binomial X. Neither count need be whole.
+pub fn binomial_tail(seen: f64, trials: f64, chance: f64) -> f64 {
+    checked_beta_reg(trials - seen, seen + 1.0, 1.0 - chance).unwrap_or(1.0)
+}
+
 /// A quantile of sorted values, as R's default (type 7) defines it.
 pub fn quantile(sorted: &[f64], probability: f64) -> f64 {
     let Some(last) = sorted.len().checked_sub(1) else {

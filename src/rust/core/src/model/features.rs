@@ -7,9 +7,11 @@ use crate::runtime::job::Job;
 
 /// A measurement is cut at about this many quantiles. A threshold that falls inside a bin leaves confounding.
 const QUANTILES: f64 = 200.0;
-/// A category's commonest levels get a bin each. The others share the next.
+/// For the trees, a category's commonest levels get a bin each, and the others share the next.
 const MOST_LEVELS: usize = 255;
 const MOST_Z: f64 = 4.0;
+/// A level needs this many people for an indicator. A model learns nothing of it from fewer.
+pub const PEOPLE_FOR_LEVEL: f64 = 3.0;
 /// A measurement with more values than this may bend at its quartiles.
 const VALUES_FOR_KNOTS: usize = 5;
 
@@ -37,13 +39,28 @@ pub struct Feature {
     pub z: Vec<f32>,
     /// The distinct quartiles of `z` that lie inside its range.
     pub knots: Vec<f32>,
+    /// For each row, its level, if a category has more of them than bins.
+    pub levels: Vec<u32>,
+    /// The people that a bin needs for a dense indicator, if that is more than usual.
+    pub least: f64,
+    /// Whether its rarer levels are to be sparse terms, even if the dense ridge has room.
+    pub sparse: bool,
+    /// Whether the strata adjust for it already, so that its terms take only the room that is left.
+    pub exact: bool,
 }
 
 impl Feature {
     /// `counts` are the people in each of `rows`.
     pub fn new(covariate: &Covariate, rows: &[u32], counts: &[f64], job: &Job) -> Result<Feature> {
         match covariate {
-            Covariate::Category(column) => Ok(Feature::of_category(column, rows, counts, 1.0)),
+            Covariate::Category(column) => {
+                let mut feature = Feature::of_category(column, rows, counts, 1.0);
+                if feature.rest.is_some() {
+                    feature.sparse = true;
+                    feature.levels = rows.iter().map(|&row| column.code(row as usize) as u32).collect();
+                }
+                Ok(feature)
+            }
             Covariate::Measurement(all) => {
                 let values: Vec<f64> = rows.iter().map(|&row| all[row as usize]).collect();
                 Feature::of_measurement(&values, counts, job)
@@ -103,12 +120,39 @@ impl Feature {
         self.people.len() > 1
     }
 
+    /// A row's level, or else its bin.
+    #[inline]
+    pub fn level(&self, row: usize) -> usize {
+        self.levels.get(row).map_or(self.bins[row].into(), |&level| level as usize)
+    }
+
+    /// The sum of the rows' `values` in each level.
+    pub fn totals(&self, values: impl Iterator<Item = f64>) -> Vec<f64> {
+        let mut totals = Vec::new();
+        for (row, value) in values.enumerate() {
+            totals.resize(totals.len().max(self.level(row) + 1), 0.0);
+            totals[self.level(row)] += value;
+        }
+        totals
+    }
+
+    /// The bins that have a dense indicator: a measurement's missing values, and a category's levels but the commonest.
+    pub fn indicated(&self) -> impl Iterator<Item = usize> + '_ {
+        let first = if self.ordered { self.rest.map_or(usize::MAX, usize::from) } else { 1 };
+        let end = if self.varies() { self.people.len() - usize::from(!self.levels.is_empty()) } else { 0 };
+        (first..end).filter(|&bin| self.people[bin] >= self.least.max(PEOPLE_FOR_LEVEL))
+    }
+
     /// Keeps these rows, in this order.
     pub fn select(&mut self, rows: &[u32]) {
-        self.bins = rows.iter().map(|&row| self.bins[row as usize]).collect();
-        if !self.z.is_empty() {
-            self.z = rows.iter().map(|&row| self.z[row as usize]).collect();
+        fn keep<T: Copy>(values: &mut Vec<T>, rows: &[u32]) {
+            if !values.is_empty() {
+                *values = rows.iter().map(|&row| values[row as usize]).collect();
+            }
         }
+        keep(&mut self.bins, rows);
+        keep(&mut self.z, rows);
+        keep(&mut self.levels, rows);
     }
 }
 

@@ -6,6 +6,7 @@ pub mod folds;
 pub mod hazard;
 pub mod learner;
 pub mod link;
+pub mod overflow;
 pub mod sets;
 pub mod sparse;
 pub mod task;

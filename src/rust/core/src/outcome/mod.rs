@@ -7,4 +7,5 @@ pub mod rates;
 pub mod spells;
 pub mod standing;
 pub mod steps;
+pub mod switching;
 pub mod timeline;

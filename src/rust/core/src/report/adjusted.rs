@@ -1,15 +1,19 @@
 //! A fit with modelled confounders: as many splits as it needs, its interval, and its figures.
 
 use super::analysis::{compare_groups, each_group, Analysis};
+use super::aspect::Aspect;
 use super::balance::{balance, Balance};
 use super::census::Census;
 use super::doubts::{interval_caution, outcome_cautions};
+use super::recorded::recording_codes;
 use super::result::{Figures, Fit};
 use super::spec::Spec;
+use crate::coding::numbers::Numbers;
 use crate::data::table::Table;
-use crate::estimate::adjusted::cohort::Cohort;
+use crate::estimate::adjusted::cohort::{Cohort, Row};
 use crate::estimate::adjusted::estimator::Adjusted;
 use crate::estimate::adjusted::nuisance::{Nuisance, Predictions};
+use crate::estimate::adjusted::overlap::Overlap;
 use crate::estimate::adjusted::setting::Setting;
 use crate::estimate::estimand::Estimand;
 use crate::estimate::homogeneous;
@@ -19,6 +23,7 @@ use crate::inference::answer::Answer;
 use crate::inference::interval::{Inference, Interval};
 use crate::math::matrix::add_to;
 use crate::model::features::Covariate;
+use crate::outcome::pseudo::EVENT;
 use crate::runtime::caution::Caution;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::job::Job;
@@ -32,8 +37,8 @@ const SPLIT_NOISE: f64 = 0.2;
 const MOST_SPLITS: usize = 40;
 /// From this many people on, splits hardly differ, and two will do to start with.
 const MANY_PEOPLE: f64 = 50_000.0;
-/// Overlap is poor if this share of the target group has hardly any chance of some other arm.
-const POOR_OVERLAP: f64 = 0.1;
+/// Copies are worth a word if they multiply the variance by this much.
+const COPIES_MATTER: f64 = 1.2;
 /// Overlap weights that keep under this share of every arm rest on the people whom the model misjudges.
 const THIN_OVERLAP: f64 = 0.2;
 /// No confounder from before treatment predicts this much of a 0/1 outcome, or of any other.
@@ -88,7 +93,7 @@ pub fn with_adjusted<T>(
     }
     let (spec, frame) = (spec.in_frame(&table.frame), &table.frame);
     let cohort = &Cohort::new(table, covariates, &job.stage(Stage::Tabulating, 0.1))?;
-    if cohort.people() < LEAST_PEOPLE {
+    if cohort.head_count() < LEAST_PEOPLE {
         return Err(Error::TooFewPeople(LEAST_PEOPLE));
     }
     let setting = Setting::new(cohort, frame.confounders.len(), &job.stage(Stage::Tabulating, 0.02))?;
@@ -145,7 +150,13 @@ impl Finished<'_> {
 
     /// Each standard error is the larger of those without and with the outcome model's noise. The noise that
     /// rare events or large costs hide is added to it, and so is that of the splits.
-    fn fit(mut self, census: &Census, covariates: &[Covariate], job: &Job) -> Result<Fit> {
+    fn fit(
+        mut self,
+        census: &Census,
+        covariates: &[Covariate],
+        status: Option<Numbers>,
+        job: &Job,
+    ) -> Result<Fit> {
         let (table, spec) = (self.table, self.spec);
         let (frame, contrasts) = (&table.frame, table.frame.arms - 1);
         let targets: Vec<Target> =
@@ -164,7 +175,9 @@ impl Finished<'_> {
         let figures = Figures {
             splits: self.average.means.len(),
             link: self.nuisance.outcome.domain.link(),
-            unsupported: self.adjusted.weighting.unsupported,
+            overlap: self.overlap(job)?,
+            recorded: self.recorded(covariates, status, job)?,
+            too_fine: self.adjusted.cohort.too_fine.clone(),
             balance: balance(&self.adjusted, covariates, frame.confounders, job)?,
             split_noise: noise
                 .iter()
@@ -179,14 +192,49 @@ impl Finished<'_> {
         let mut fit = self.fit_of(answer, census)?;
         fit.cautions.extend(outcome_given(&self.adjusted, frame.extent.is_binary()));
         fit.cautions.extend(outcome_cautions(frame, census, &spec, &fit));
-        fit.cautions.extend(
-            (figures.unsupported >= POOR_OVERLAP).then_some(Caution::PoorOverlap(figures.unsupported)),
-        );
+        fit.cautions.extend(copies(self.adjusted.cohort));
+        fit.cautions.extend(figures.overlap.poor.then_some(Caution::PoorOverlap(figures.overlap.share)));
         if spec.estimand == Estimand::Ato {
             fit.cautions.extend(thin_overlap(census, &figures.balance));
         }
         fit.cautions.extend((!self.nuisance.converged()).then_some(Caution::NotConverged));
         Ok(Fit { adjustment: Some(Box::new(figures)), ..fit })
+    }
+
+    /// Within a pair, a difference too small to matter can tell who was treated. So small strata have poor overlap
+    /// only if their people, taken together, have it too.
+    fn overlap(&self, job: &Job) -> Result<Overlap> {
+        let (cohort, scores, estimand) =
+            (self.adjusted.cohort, &self.adjusted.weighting.scores, self.spec.estimand);
+        if estimand == Estimand::Ato {
+            return Ok(Overlap::of_overlap_weights(cohort.arms));
+        }
+        let within = Overlap::new(cohort, scores, None, estimand, job)?;
+        if within.share == 0.0 || !cohort.strata().any(|members| cohort.is_small(members)) {
+            return Ok(within);
+        }
+        Overlap::new(cohort, scores, Some(&self.nuisance.blind_chances(job)?), estimand, job)
+    }
+
+    /// The codes that record a 0/1 outcome, or the event of a `status`, each with its column.
+    fn recorded(
+        &self,
+        covariates: &[Covariate],
+        status: Option<Numbers>,
+        job: &Job,
+    ) -> Result<Vec<(usize, Aspect)>> {
+        let (cohort, frame, mut found) = (self.adjusted.cohort, &self.table.frame, Vec::new());
+        let has_event = |row: &Row| match status {
+            Some(status) => status.get(row.row as usize) == EVENT as f64,
+            None => frame.origin + cohort.outcome[row.entry as usize] > 0.5,
+        };
+        for (column, covariate) in covariates.iter().enumerate() {
+            if let (Covariate::Sets(sets), true) = (covariate, status.is_some() || frame.extent.is_binary()) {
+                let codes = recording_codes(&cohort.rows, sets, has_event, job)?;
+                found.extend(codes.into_iter().map(|code| (column, Aspect::Code(sets.codes[code].to_vec()))));
+            }
+        }
+        Ok(found)
     }
 
     /// The answer's targets are the contrasts, and then the arms.
@@ -226,6 +274,12 @@ fn outcome_given(adjusted: &Adjusted, binary: bool) -> Option<Caution> {
     (explained >= OUTCOME_GIVEN[usize::from(!binary)]).then_some(Caution::OutcomeGiven(explained))
 }
 
+fn copies(cohort: &Cohort) -> Option<Caution> {
+    let squares: f64 = cohort.entries().map(|entry| cohort.heads(entry) * cohort.copies[entry]).sum();
+    (squares >= COPIES_MATTER * cohort.head_count())
+        .then(|| Caution::Copies(cohort.head_count() - cohort.people()))
+}
+
 fn thin_overlap(census: &Census, balance: &Balance) -> Option<Caution> {
     let each = census.arms.iter().zip(&balance.effective);
     let kept =
@@ -234,14 +288,18 @@ fn thin_overlap(census: &Census, balance: &Balance) -> Option<Caution> {
     (most < THIN_OVERLAP).then_some(Caution::ThinOverlap(most))
 }
 
+/// For a time to an event, `status` is each row's.
 pub fn analyse_adjusted(
     tables: &[Table],
     covariates: &[Covariate],
+    status: Option<Numbers>,
     spec: &Spec,
     job: &Job,
 ) -> Result<Analysis> {
     let groups = each_group(tables, job, |table, census, _, job| {
-        with_adjusted(table, census, covariates, spec, job, |finished| finished.fit(census, covariates, job))
+        with_adjusted(table, census, covariates, spec, job, |finished| {
+            finished.fit(census, covariates, status, job)
+        })
     })?;
     compare_groups(tables, groups, job)
 }

@@ -30,8 +30,12 @@ pub struct Summary {
     pub sd: f64,
 }
 
-/// Each arm's summary of one aspect of a column.
-pub type Aspects = Vec<(Aspect, Vec<Summary>)>;
+/// Each arm's summary of each aspect of a column. Those after the first `listed` are shown only if they stand out.
+#[derive(Default)]
+pub struct Aspects {
+    pub each: Vec<(Aspect, Vec<Summary>)>,
+    pub listed: usize,
+}
 
 impl Summary {
     pub fn of_share(part: [f64; 2], whole: [f64; 2]) -> Summary {

@@ -12,8 +12,10 @@ use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 use crate::CONTROL;
 
-/// Only a category's commonest levels are shown.
+/// Only a category's commonest levels are always shown.
 const MOST_LEVELS: usize = 50;
+/// The usual aim for a standardised difference.
+const BALANCED: f64 = 0.1;
 pub const SCORE_BINS: usize = 20;
 /// A column all but gives the treatment away if it explains this share of its variation, or if one
 /// of its values is telling.
@@ -55,37 +57,59 @@ pub fn balance(
     job: &Job,
 ) -> Result<Balance> {
     let (cohort, rows) = (adjusted.cohort, &weighed(adjusted, job)?);
+    let draws = &cohort.treatment_draws();
     let columns = job.map(covariates.len() + confounders.len(), |column| {
-        let (mut aspects, mut telling) = (Vec::new(), Vec::new());
-        match covariates.get(column) {
-            Some(Covariate::Measurement(values)) => {
-                aspects = of_measurement(rows, cohort.arms, |row| values[row])
-            }
-            Some(Covariate::Category(codes)) => aspects = of_category(rows, cohort.arms, codes)?,
+        let mut telling = Vec::new();
+        let aspects = match covariates.get(column) {
+            Some(Covariate::Measurement(values)) => of_measurement(rows, cohort.arms, |row| values[row]),
+            Some(Covariate::Category(codes)) => of_category(rows, cohort.arms, codes, MOST_LEVELS)?,
             Some(Covariate::Sets(sets)) => {
-                aspects = of_measurement(rows, cohort.arms, |row| sets.of_row(row).count() as f64);
-                aspects.extend(leading_codes(rows, cohort, sets, &mut telling, &job.inner())?);
+                let mut own = of_measurement(rows, cohort.arms, |row| sets.of_row(row).count() as f64);
+                let codes = leading_codes(rows, cohort, sets, &mut telling, &job.inner())?;
+                own.each.extend(codes.each);
+                Aspects { listed: own.listed + codes.listed, ..own }
             }
-            // A label of small strata, such as a family, is balanced by design and of no interest.
-            None if confounders[column - covariates.len()].levels > MOST_LEVELS as u64 => (),
-            None => aspects = of_category(rows, cohort.arms, &confounders[column - covariates.len()])?,
-        }
+            None => {
+                // A label of small strata, such as a family, is balanced by design and of little interest.
+                let codes = &confounders[column - covariates.len()];
+                let listed = if codes.levels > MOST_LEVELS as u64 { 0 } else { MOST_LEVELS };
+                of_category(rows, cohort.arms, codes, listed)?
+            }
+        };
         telling.extend(
-            (column < covariates.len() && gives_away(cohort, &cohort.features[column]))
+            (column < covariates.len() && gives_away(cohort, draws, &cohort.features[column]))
                 .then_some(Aspect::Mean),
         );
-        let each = aspects
-            .iter()
-            .flat_map(|(aspect, arms)| (1..arms.len()).map(move |arm| difference(column, aspect, arm, arms)));
-        Ok((each.collect::<Vec<_>>(), telling.into_iter().map(move |aspect| (column, aspect))))
+        let mut each = Vec::new();
+        for (at, (aspect, arms)) in aspects.each.iter().enumerate() {
+            each.extend(
+                (1..arms.len()).map(|arm| (at < aspects.listed, difference(column, aspect, arm, arms))),
+            );
+        }
+        Ok((shown(each), telling.into_iter().map(move |aspect| (column, aspect))))
     })?;
     let (differences, giveaways): (Vec<_>, Vec<_>) = columns.into_iter().unzip();
+    let differences = shown(differences.into_iter().flatten().collect());
     Ok(Balance {
-        differences: differences.into_iter().flatten().collect(),
+        differences: differences.into_iter().map(|(_, own)| own).collect(),
         effective: effective(rows, cohort.arms),
         histograms: histograms(adjusted),
         giveaways: giveaways.into_iter().flatten().collect(),
     })
+}
+
+/// The differences that are listed, any that stay unbalanced, and the largest before and after weighting.
+fn shown(mut each: Vec<(bool, Difference)>) -> Vec<(bool, Difference)> {
+    let size = |at: usize, when: usize| each[at].1.standardised[when].abs();
+    let largest = [0, 1].map(|when| {
+        let sized = (0..each.len()).filter(|&at| size(at, when) > 0.0);
+        sized.min_by(|&a, &b| size(b, when).total_cmp(&size(a, when)))
+    });
+    let mut places = 0..;
+    each.retain(|(listed, own)| {
+        largest.contains(&places.next()) || *listed || own.standardised[1].abs() > BALANCED
+    });
+    each
 }
 
 /// In the data's order, in which its columns are quickest to read.
@@ -143,12 +167,12 @@ fn of_measurement(rows: &[Weighed], arms: usize, value: impl Fn(usize) -> f64) -
         };
         aspects.push((Aspect::Missing, (0..arms).map(share).collect()));
     }
-    aspects
+    Aspects { listed: aspects.len(), each: aspects }
 }
 
-fn of_category(rows: &[Weighed], arms: usize, column: &Column) -> Result<Aspects> {
+fn of_category(rows: &[Weighed], arms: usize, column: &Column, listed: usize) -> Result<Aspects> {
     let levels = column.levels as usize;
-    ensure_memory(levels * arms, 32)?;
+    ensure_memory(levels * arms, 256)?;
     let (mut parts, mut wholes, mut sizes) =
         (vec![[0.0; 2]; levels * arms], vec![[0.0; 2]; arms], vec![0.0; levels]);
     for own in rows {
@@ -159,12 +183,15 @@ fn of_category(rows: &[Weighed], arms: usize, column: &Column) -> Result<Aspects
     }
     let mut shown: Vec<usize> = (0..levels).filter(|&level| sizes[level] > 0.0).collect();
     shown.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]));
-    shown.truncate(MOST_LEVELS);
-    shown.sort_unstable();
+    let listed = listed.min(shown.len());
+    shown[..listed].sort_unstable();
     let shares = |level: usize| {
         (0..arms).map(|arm| Summary::of_share(parts[level * arms + arm], wholes[arm])).collect()
     };
-    Ok(shown.into_iter().map(|level| (Aspect::Level(level), shares(level))).collect())
+    Ok(Aspects {
+        each: shown.into_iter().map(|level| (Aspect::Level(level), shares(level))).collect(),
+        listed,
+    })
 }
 
 fn difference(column: usize, aspect: &Aspect, arm: usize, arms: &[Summary]) -> Difference {
@@ -201,7 +228,7 @@ fn histograms(adjusted: &Adjusted) -> Vec<Histogram> {
             let bin = (adjusted.weighting.scores[entry * arms + own.chance_of] * SCORE_BINS as f64) as usize;
             add_to(
                 &mut own.bins[bin.min(SCORE_BINS - 1)],
-                &[cohort.counts[entry], cohort.mass(entry) * adjusted.parts[entry]],
+                &[cohort.heads(entry), cohort.mass(entry) * adjusted.parts[entry]],
             );
         }
     }
@@ -209,9 +236,9 @@ fn histograms(adjusted: &Adjusted) -> Vec<Histogram> {
 }
 
 /// It is judged by Goodman and Kruskal's τ of the arm on the bins, less what so many would explain by chance.
-fn gives_away(cohort: &Cohort, feature: &Feature) -> bool {
+fn gives_away(cohort: &Cohort, draws: &[f64], feature: &Feature) -> bool {
     let (mut cells, mut totals) = (vec![0.0; feature.people.len() * cohort.arms], vec![0.0; cohort.arms]);
-    for ((&bin, &arm), count) in feature.bins.iter().zip(&cohort.arm).zip(&cohort.counts) {
+    for ((&bin, &arm), count) in feature.bins.iter().zip(&cohort.arm).zip(draws) {
         cells[bin as usize * cohort.arms + arm as usize] += count;
         totals[arm as usize] += count;
     }
@@ -219,7 +246,8 @@ fn gives_away(cohort: &Cohort, feature: &Feature) -> bool {
         let people: f64 = arms.iter().sum();
         people - arms.iter().map(|arm| arm * arm).sum::<f64>() / people.max(1.0)
     };
-    let (within, people) = (cells.chunks_exact(cohort.arms).map(variation).sum::<f64>(), cohort.people());
+    let (within, people) =
+        (cells.chunks_exact(cohort.arms).map(variation).sum::<f64>(), totals.iter().sum::<f64>());
     let spare = people - feature.people.len() as f64;
     let explained = 1.0 - within / spare / (variation(&totals) / (people - 1.0));
     (spare >= people / 2.0 && explained >= GIVEAWAY)

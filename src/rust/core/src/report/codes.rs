@@ -21,7 +21,7 @@ pub fn leading_codes(
     job: &Job,
 ) -> Result<Aspects> {
     let (arms, count, deviations) = (cohort.arms, sets.codes.len(), cohort.deviations());
-    ensure_memory(count * arms, 32)?;
+    ensure_memory(count * arms, 256)?;
     // The last of each is for everyone.
     let (mut parts, mut people) = (vec![[0.0; 2]; (count + 1) * arms], vec![0.0; (count + 1) * arms]);
     let mut errors = vec![0.0; count + 1];
@@ -48,11 +48,11 @@ pub fn leading_codes(
         .map(|code| (marks(code), bias(code), code))
         .collect();
     ranked.sort_by(|a, b| b.0.cmp(&a.0).then(b.1.total_cmp(&a.1)));
-    ranked.truncate(LISTED);
     let aspect = |code: usize| Aspect::Code(sets.codes[code].to_vec());
-    telling.extend(ranked.iter().filter(|own| own.0).map(|own| aspect(own.2)));
+    telling.extend(ranked.iter().take(LISTED).filter(|own| own.0).map(|own| aspect(own.2)));
     let shares = |code: usize| {
         part(code).iter().zip(part(count)).map(|(&own, &all)| Summary::of_share(own, all)).collect()
     };
-    Ok(ranked.into_iter().map(|(.., code)| (aspect(code), shares(code))).collect())
+    let listed = LISTED.min(ranked.len());
+    Ok(Aspects { each: ranked.into_iter().map(|(.., code)| (aspect(code), shares(code))).collect(), listed })
 }

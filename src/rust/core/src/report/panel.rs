@@ -19,7 +19,8 @@ pub struct Panel {
     pub estimates: Vec<(&'static str, Inference)>,
     /// For an outcome with a known range, the tightest bounds that the data allow.
     pub bounds: Option<Bounds>,
-    /// Whether some estimate lies outside the interval of a noisier one.
+    /// Whether some estimate lies outside the interval of a noisier one. The plug-in is known to be biased, so it
+    /// has a say only in its own fit.
     pub disagree: bool,
 }
 
@@ -84,6 +85,8 @@ impl AskedPanel<'_> {
         level: f64,
         job: &Job,
     ) -> Result<Panel> {
+        let plugin_is_own =
+            self.methods.iter().any(|(name, ticket)| *name == plugin::METHOD.name && ticket.is_none());
         let each = self.methods.into_iter().filter_map(|(name, ticket)| match ticket {
             Some(ticket) => {
                 Some((name, answers.take(ticket).and_then(|found| found.inferences(level)).ok()?[0]))
@@ -95,7 +98,8 @@ impl AskedPanel<'_> {
             let gap = (a.estimate - b.estimate).abs();
             gap > a.high - a.estimate && gap > b.high - b.estimate && gap > 1e-12 * a.estimate.abs()
         };
-        let disagree = estimates.iter().any(|a| estimates.iter().any(|b| apart(&a.1, &b.1)));
+        let judged = || estimates.iter().filter(|(name, _)| *name != plugin::METHOD.name || plugin_is_own);
+        let disagree = judged().any(|a| judged().any(|b| apart(&a.1, &b.1)));
         let bounds = self
             .bounds
             .map(|(plan, ticket)| plan.finish(table, census, &answers.take(ticket)?, job))

@@ -9,11 +9,12 @@ use super::spec::Spec;
 use super::tilt::arm_biases;
 use crate::coding::numbers::Numbers;
 use crate::data::rows::Rows;
-use crate::data::stratum::{Cell, Record};
+use crate::data::stratum::{Cell, Record, Stratum};
 use crate::data::table::Table;
 use crate::data::tabulate::{tabulate, Detail};
 use crate::estimate::cell_rates::CellRates;
 use crate::estimate::estimand::Estimand;
+use crate::estimate::estimator::Estimator;
 use crate::estimate::homogeneous;
 use crate::estimate::person_rates::PersonRates;
 use crate::estimate::target::{Scale, Target};
@@ -22,6 +23,7 @@ use crate::math::distribution::critical_value;
 use crate::math::matrix::add_to;
 use crate::outcome::rates::{Exposure, PersonTime};
 use crate::outcome::spells::Spells;
+use crate::outcome::switching::switching;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::job::Job;
 use crate::CONTROL;
@@ -88,6 +90,9 @@ fn of_people(
             let estimator = person_rates(&timed[at], spells, table.frame.weighted, estimand, job)?;
             let mut fit = fit_with(&estimator, &timed[at], census, &spec, job)?;
             fit.left_out = times[at].share_left_out(estimand);
+            let omega =
+                |stratum: &Stratum| estimator.add_terms(stratum, 0.0, &mut vec![0.0; estimator.width()]);
+            fit.cautions.extend(switching(&timed[at], omega, job)?);
             if let Some(biases) = arm_biases(table, census, estimand, job)? {
                 let mean_time =
                     |arm: usize| times[at].arms[arm].weighted.time / census.arms[arm].everyone().weight;

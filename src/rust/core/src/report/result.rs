@@ -1,8 +1,10 @@
 //! What a fit holds.
 
+use super::aspect::Aspect;
 use super::balance::Balance;
 use super::panel::Panel;
 use super::tilt::weight_bias;
+use crate::estimate::adjusted::overlap::Overlap;
 use crate::estimate::target::{Scale, Target};
 use crate::inference::hypothesis::{joint, Test};
 use crate::inference::interval::{Effect, Inference};
@@ -13,7 +15,11 @@ use crate::runtime::caution::Caution;
 pub struct Figures {
     pub splits: usize,
     pub link: Link,
-    pub unsupported: f64,
+    pub overlap: Overlap,
+    /// The codes that record the outcome, each with its column.
+    pub recorded: Vec<(usize, Aspect)>,
+    /// The columns whose levels are too small to be modelled.
+    pub too_fine: Vec<usize>,
     pub balance: Balance,
     /// For each contrast, the standard error that the splits add.
     pub split_noise: Vec<f64>,

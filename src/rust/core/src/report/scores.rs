@@ -10,7 +10,7 @@ use crate::model::features::Covariate;
 use crate::runtime::error::{ensure_memory, Error, Result};
 use crate::runtime::job::Job;
 
-/// A row that was dropped, or whose subgroup has no fit, has NaN.
+/// A row that was dropped, or whose subgroup has no fit, has NaN and is not compared.
 pub struct Scores {
     pub matching: Matching,
     /// For each arm and row, the chance of that arm.
@@ -32,6 +32,7 @@ pub fn scores(
     let mut all = Scores {
         matching: Matching {
             weight: blank.clone(),
+            compared: vec![false; rows],
             ..matching(tables, rows, job, |table| (homogeneous::METHOD.fit)(table, spec.estimand, job))?
         },
         chances: vec![blank.clone(); arms],
@@ -57,11 +58,12 @@ impl Scores {
         let (adjusted, cohort) = (&finished.adjusted, finished.adjusted.cohort);
         let mut compared = vec![0.0; cohort.arms];
         for entry in cohort.entries().filter(|&entry| adjusted.parts[entry] > 0.0) {
-            compared[cohort.arm[entry] as usize] += cohort.counts[entry];
+            compared[cohort.arm[entry] as usize] += cohort.heads(entry);
         }
         for row in &cohort.rows {
             let (at, entry) = (row.row as usize, row.entry as usize);
             let part = row.count * cohort.weights[entry] * adjusted.parts[entry];
+            self.matching.compared[at] = adjusted.parts[entry] > 0.0;
             self.matching.weight[at] = compared[cohort.arm[entry] as usize] * part;
             for arm in 0..cohort.arms {
                 self.chances[arm][at] = adjusted.weighting.scores[entry * cohort.arms + arm];

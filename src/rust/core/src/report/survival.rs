@@ -4,6 +4,7 @@ use super::adjusted::analyse_adjusted;
 use super::analysis::{analyse, analyse_bounds, Analysis, Group};
 use super::bounds::{Bounds, BoundsSpec};
 use super::completion::completed;
+use super::curve::straighten;
 use super::result::Fit;
 use super::spec::Spec;
 use crate::coding::numbers::Numbers;
@@ -53,7 +54,7 @@ impl Followed<'_> {
         let all =
             self.checked(detail, resampled, spec.estimand, job, |tables, _, job| match self.adjust {
                 [] => analyse(tables, &spec, job),
-                covariates => analyse_adjusted(tables, covariates, &spec, job),
+                covariates => analyse_adjusted(tables, covariates, Some(self.follow_up.status), &spec, job),
             })?;
         let worded = |(mut analysis, cautions): (Analysis, Vec<Vec<Caution>>)| {
             add_cautions(&mut analysis.groups, cautions, |fit| &mut fit.cautions);
@@ -65,7 +66,9 @@ impl Followed<'_> {
             }
             analysis
         };
-        Ok(all.into_iter().map(worded).collect())
+        let mut all: Vec<Analysis> = all.into_iter().map(worded).collect();
+        straighten(&mut all, self.horizons, &spec);
+        Ok(all)
     }
 
     /// Each horizon's support takes the place of the range in `spec`.

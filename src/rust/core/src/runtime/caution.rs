@@ -28,6 +28,10 @@ pub enum Caution {
     Overdispersed(f64),
     /// Rows said to be people are alone in their cells, and have this many events on average.
     RowsLikeCells(f64),
+    /// Small strata in which someone changes arm carry this share of a rate's weight.
+    SwitchersInSmallStrata(f64),
+    /// This many people change arm, and no confounder stands for the time since entry.
+    SwitchersUntimed(f64),
     /// Only this many pairs of a case and a control speak for one direction of an odds ratio.
     FewDiscordant(f64),
     /// Strata vary less in size than in a random sample, by this z, so Manski's bounds took over.
@@ -40,6 +44,8 @@ pub enum Caution {
     MatchedCases(f64),
     /// This share of the target group has hardly any chance of some other arm, so a model stands in for them.
     PoorOverlap(f64),
+    /// This many people are copies of others, and add nothing to precision.
+    Copies(f64),
     /// Overlap weights leave no arm more than this share of its effective people.
     ThinOverlap(f64),
     /// Out of fold, the model predicts this share of the outcome's variation within the arms.

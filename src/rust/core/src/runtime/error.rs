@@ -41,13 +41,19 @@ pub fn unless_interrupted<T>(result: Result<T>) -> Result<Result<T>> {
     }
 }
 
+/// Less than this comes out of the headroom of an earlier request.
+const LEAST_PROBED: usize = 1 << 20;
+/// For the small allocations that follow a request, and for other threads. Freeing a probe that is smaller than
+/// this would also make glibc's allocator keep more memory.
+const HEADROOM: usize = 33 << 20;
+
 /// Asks for memory ahead of need, as a failed allocation would abort R.
 pub fn ensure_memory(items: usize, bytes_each: usize) -> Result<()> {
     let bytes = items.saturating_mul(bytes_each);
-    // Freeing a small probe would only disturb the allocator.
-    if bytes < 1 << 26 {
+    if bytes < LEAST_PROBED {
         return Ok(());
     }
+    let bytes = bytes.saturating_add(HEADROOM);
     let mut probe = Vec::<u8>::new();
     let granted = probe.try_reserve_exact(bytes);
     std::hint::black_box(&probe);

@@ -111,9 +111,7 @@ fn balancing_weights(cohort: &Cohort, setting: &Setting, estimand: Estimand, job
     let (arms, shares) = (cohort.arms, cohort.shares());
     let first = usize::from(arms == 2);
     let mut chances = job.map(arms - first, |at| {
-        let y = cohort.arm.iter().map(|&arm| f64::from(arm as usize == first + at)).collect();
-        let (counts, weights) = (&cohort.counts[..], &cohort.weights[..]);
-        let task = Task { link: Link::Logit, y, counts, weights, arm: &setting.one_arm, arms: 1 };
+        let task = setting.treatment(cohort, first + at);
         Ok(Ridge::fit(setting.basis(cohort, &[]), &task, &job.inner())?.fitted)
     })?;
     if arms == 2 {
@@ -138,7 +136,7 @@ fn balancing_weights(cohort: &Cohort, setting: &Setting, estimand: Estimand, job
         .collect())
 }
 
-/// With sets of codes, each entry's log relative hazard as the other folds predict it, to be one dense term.
+/// With sparse terms, each entry's log relative hazard as the other folds predict it, to be one dense term.
 fn code_score(cohort: &Cohort, setting: &Setting, lives: &Lives, job: &Job) -> Result<Option<Feature>> {
     if cohort.terms.is_none() {
         return Ok(None);
@@ -151,14 +149,7 @@ fn code_score(cohort: &Cohort, setting: &Setting, lives: &Lives, job: &Job) -> R
     let (time, rate) = (total(&exposure) / cohort.people(), total(&events) / total(&exposure));
     let weights: Vec<f64> = cohort.entries().map(|at| cohort.weights[at] * exposure(at) / time).collect();
     let y = cohort.entries().map(|at| events(at) / exposure(at) / rate).collect();
-    let task = Task {
-        link: Link::Log,
-        y,
-        counts: &cohort.counts,
-        weights: &weights,
-        arm: &cohort.arm,
-        arms: cohort.arms,
-    };
+    let task = Task { weights: &weights, ..cohort.task(Link::Log, y, &cohort.arm, cohort.arms) };
     let deck = Deck::new(&cohort.counts, &setting.ties, lives.stays.iter().map(|stay| stay.event.into()));
     let means = setting.learner(task, cohort, &deck, job)?.predict(&deck.deal(0, job)?, job)?;
     let own = |at: usize| f64::from(means[at * cohort.arms + cohort.arm[at] as usize]).max(1e-9).ln();

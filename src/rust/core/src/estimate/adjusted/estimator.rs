@@ -19,6 +19,9 @@ const PER_ARM: usize = 3;
 
 /// A term of the codes that n people of an arm have is left with this much, over n, of its imbalance.
 const PEOPLE_TO_BALANCE: f64 = 0.7;
+/// Balance may cost an arm this factor of its effective people. With about as many terms as people it would take
+/// nearly all, to mend what is mostly chance. So the penalty is then raised, by the second factor at a time.
+const MOST_COST: [f64; 2] = [1.5, 3.0];
 
 fn slot(arm: usize, sum: usize) -> usize {
     SIZE + 1 + arm * PER_ARM + sum
@@ -80,7 +83,9 @@ impl<'a> Adjusted<'a> {
     /// So each arm's weights are tilted until it has the codes of the target group. That looks at no outcome.
     pub fn balance_codes(&mut self, job: &Job) -> Result<()> {
         let cohort = self.cohort;
-        let Some(terms) = &cohort.terms else { return Ok(()) };
+        let Some(terms) = cohort.terms.as_ref().filter(|terms| !terms.people.is_empty()) else {
+            return Ok(());
+        };
         let compared = || cohort.entries().filter(|&entry| self.parts[entry] > 0.0);
         let share =
             |entry: usize| (entry, cohort.mass(entry) * self.weighting.target[entry] / self.sums[WEIGHT]);
@@ -91,10 +96,18 @@ impl<'a> Adjusted<'a> {
             let weights: Vec<f64> =
                 rows.iter().map(|&at| cohort.mass(at as usize) * self.parts[at as usize]).collect();
             // One over the arm's effective people.
-            let each: f64 =
-                weights.iter().zip(&rows).map(|(own, &at)| own * own / cohort.counts[at as usize]).sum();
-            let weights = tilt(terms, &rows, weights, &target, PEOPLE_TO_BALANCE * each, &job.inner())?;
-            Ok(rows.into_iter().map(|at| at as usize).zip(weights))
+            let squares = |weights: &[f64]| -> f64 {
+                weights.iter().zip(&rows).map(|(own, &at)| own * own / cohort.counts[at as usize]).sum()
+            };
+            let mut penalty = PEOPLE_TO_BALANCE * squares(&weights);
+            let tilted = loop {
+                let tilted = tilt(terms, &rows, weights.clone(), &target, penalty, &job.inner())?;
+                if squares(&tilted) <= MOST_COST[0] * squares(&weights) || !penalty.is_finite() {
+                    break tilted;
+                }
+                penalty *= MOST_COST[1];
+            };
+            Ok(rows.into_iter().map(|at| at as usize).zip(tilted))
         })?;
         for (entry, weight) in tilted.into_iter().flatten() {
             self.weighting.inverse[entry] *= (weight / (cohort.mass(entry) * self.parts[entry])).max(1e-6);

@@ -6,7 +6,10 @@
 
 pub mod censoring;
 pub mod cohort;
+pub mod copies;
 pub mod estimator;
+pub mod levels;
 pub mod nuisance;
+pub mod overlap;
 pub mod setting;
 pub mod weighting;

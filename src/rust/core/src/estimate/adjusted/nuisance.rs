@@ -6,8 +6,7 @@ use crate::data::table::Frame;
 use crate::estimate::outcome::Outcome;
 use crate::model::folds::Deck;
 use crate::model::learner::Learner;
-use crate::model::link::{Domain, Link};
-use crate::model::task::Task;
+use crate::model::link::Domain;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 use crate::runtime::progress::Stage;
@@ -26,6 +25,7 @@ pub struct Predictions {
 
 pub struct Nuisance<'a> {
     cohort: &'a Cohort,
+    setting: &'a Setting,
     pub outcome: Outcome,
     /// The outcome is `origin + unit·y`, for the y of its model.
     pub origin: f64,
@@ -58,22 +58,26 @@ impl<'a> Nuisance<'a> {
         let models = if cohort.arms == 2 { 2 } else { 1 + cohort.arms };
         ensure_memory(cohort.counts.len() * models, 40)?;
         let learners = job.stage(Stage::Learning, 1.0).map(models, |model| {
-            let (counts, weights) = (&cohort.counts[..], &cohort.weights[..]);
             let task = if model == 0 {
                 let y = cohort.outcome.iter().map(|y| (y - origin) / unit).collect();
-                Task { link: outcome.domain.link(), y, counts, weights, arm: &cohort.arm, arms: cohort.arms }
+                cohort.task(outcome.domain.link(), y, &cohort.arm, cohort.arms)
             } else {
-                let y = cohort
-                    .arm
-                    .iter()
-                    .map(|&arm| f64::from(arm as usize + models == cohort.arms + model))
-                    .collect();
-                Task { link: Link::Logit, y, counts, weights, arm: &setting.one_arm, arms: 1 }
+                setting.treatment(cohort, cohort.arms + model - models)
             };
             setting.learner(task, cohort, &deck, &job.inner())
         })?;
         let range = frame.range().map(|end| end - frame.origin);
-        Ok(Nuisance { cohort, outcome, origin, unit, range, constants: constants(cohort), learners, deck })
+        Ok(Nuisance {
+            cohort,
+            setting,
+            outcome,
+            origin,
+            unit,
+            range,
+            constants: constants(cohort),
+            learners,
+            deck,
+        })
     }
 
     pub fn outcome_model(&self) -> &Learner<'a> {
@@ -99,19 +103,35 @@ impl<'a> Nuisance<'a> {
                     (self.origin + self.unit * f64::from(mean)).clamp(self.range[0], self.range[1]),
                 )
             });
-            let mut chances = Vec::with_capacity(means[0].len());
-            for entry in self.cohort.entries() {
-                chances.extend((arms == 2).then(|| 1.0 - f64::from(means[1][entry])));
-                chances.extend(means[1..].iter().map(|means| f64::from(means[entry])));
-                let own = &mut chances[entry * arms..];
-                own.iter_mut().for_each(|chance| *chance = chance.max(LEAST_CHANCE));
-                let total: f64 = own.iter().sum();
-                own.iter_mut().for_each(|chance| *chance /= total);
-            }
-            Predictions { outcomes: outcomes.collect(), chances }
+            Predictions { outcomes: outcomes.collect(), chances: chances(&means[1..]) }
         };
         Ok(means.chunks_exact(models).map(of_split).collect())
     }
+
+    /// Each entry's chance of each arm, from models that know nothing of its stratum's other people.
+    pub fn blind_chances(&self, job: &Job) -> Result<Vec<f64>> {
+        let (cohort, models, split) = (self.cohort, self.learners.len() - 1, self.deck.deal(0, job)?);
+        let means = job.map(models, |model| {
+            let (task, job) = (self.setting.treatment(cohort, cohort.arms + model - models), &job.inner());
+            self.setting.blind_learner(task, cohort, &self.deck, job)?.predict(&split, job)
+        })?;
+        Ok(chances(&means))
+    }
+}
+
+/// Each entry's chances, which add up to 1, from the `means` of each arm's model. One model serves two arms.
+fn chances(means: &[Vec<f32>]) -> Vec<f64> {
+    let arms = means.len().max(2);
+    let mut chances = Vec::with_capacity(arms * means[0].len());
+    for (entry, &first) in means[0].iter().enumerate() {
+        chances.extend((arms == 2).then(|| 1.0 - f64::from(first)));
+        chances.extend(means.iter().map(|means| f64::from(means[entry])));
+        let own = &mut chances[entry * arms..];
+        own.iter_mut().for_each(|chance| *chance = chance.max(LEAST_CHANCE));
+        let total: f64 = own.iter().sum();
+        own.iter_mut().for_each(|chance| *chance /= total);
+    }
+    chances
 }
 
 fn constants(cohort: &Cohort) -> Vec<Option<f64>> {

@@ -6,6 +6,7 @@ use crate::model::dense::basis::Basis;
 use crate::model::features::Feature;
 use crate::model::folds::{Deck, Tie};
 use crate::model::learner::Learner;
+use crate::model::link::Link;
 use crate::model::task::Task;
 use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
@@ -27,7 +28,7 @@ pub struct Setting {
     codes: Vec<Feature>,
     pub ties: Vec<Tie>,
     /// The treatment's models have a single arm.
-    pub one_arm: Vec<u8>,
+    one_arm: Vec<u8>,
 }
 
 impl Setting {
@@ -56,7 +57,8 @@ impl Setting {
                 feature.select(&cohort.stratum);
                 Ok(feature)
             };
-            let measured: Vec<&Feature> = cohort.features.iter().filter(|feature| feature.ordered).collect();
+            let measured: Vec<&Feature> =
+                cohort.features.iter().filter(|feature| !feature.z.is_empty()).collect();
             strata = job.map(measured.len(), |at| mean(&|entry| measured[at].z[entry].into()))?;
             shares = job
                 .map(cohort.arms - 1, |at| mean(&|entry| f64::from(cohort.arm[entry] as usize == at + 1)))?;
@@ -93,12 +95,38 @@ impl Setting {
         let shares = self.shares.iter().take(task.arms - 1);
         let features: Vec<&Feature> =
             cohort.features.iter().chain(&self.strata).chain(shares).chain(&self.codes).collect();
-        let mut learner = Learner::new(task, basis, &features, job)?;
-        if let Some(terms) = &cohort.terms {
-            learner.add_sets(terms, &deck.deal(0, job)?, job)?;
-        }
-        Ok(learner)
+        with_terms(Learner::new(task, basis, &features, job)?, cohort, deck, job)
     }
+
+    /// A learner that knows nothing of a person's stratum but its confounders.
+    pub fn blind_learner<'a>(
+        &'a self,
+        task: Task<'a>,
+        cohort: &'a Cohort,
+        deck: &Deck,
+        job: &Job,
+    ) -> Result<Learner<'a>> {
+        let features: Vec<&Feature> = cohort.features.iter().chain(&self.codes).collect();
+        with_terms(Learner::new(task, Basis::new(cohort.features.iter()), &features, job)?, cohort, deck, job)
+    }
+
+    /// What a model of being in `arm` learns from.
+    pub fn treatment<'a>(&'a self, cohort: &'a Cohort, arm: usize) -> Task<'a> {
+        let y = cohort.arm.iter().map(|&own| f64::from(own as usize == arm)).collect();
+        cohort.task(Link::Logit, y, &self.one_arm, 1)
+    }
+}
+
+fn with_terms<'a>(
+    mut learner: Learner<'a>,
+    cohort: &'a Cohort,
+    deck: &Deck,
+    job: &Job,
+) -> Result<Learner<'a>> {
+    if let Some(terms) = &cohort.terms {
+        learner.add_sets(terms, &deck.deal(0, job)?, job)?;
+    }
+    Ok(learner)
 }
 
 /// The terms that go most with both the arm and the outcome. Trees can find what pairs of them do.

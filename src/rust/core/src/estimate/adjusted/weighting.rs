@@ -6,7 +6,7 @@ use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 
 /// No chance counts as less than this part of the arm's share of the stratum,
-const FLOOR: f64 = 0.1;
+pub const FLOOR: f64 = 0.1;
 /// or less still, by the root of its people, in a cell of more than this many.
 const PEOPLE_FOR_FLOOR: f64 = 2000.0;
 const MOST_SCALINGS: usize = 50;
@@ -18,8 +18,11 @@ pub struct Weighting {
     pub target: Vec<f64>,
     /// It is 0 in a stratum that lacks an arm.
     pub inverse: Vec<f64>,
-    /// The share of the target group, among those compared, whose chance of some other arm is under the floor.
-    pub unsupported: f64,
+}
+
+/// The least chance that counts, for an arm with this `share` of a stratum and so many `people` in it.
+pub fn floor(share: f64, people: f64) -> f64 {
+    FLOOR * share * (PEOPLE_FOR_FLOOR / people).sqrt().min(1.0)
 }
 
 impl Weighting {
@@ -29,7 +32,7 @@ impl Weighting {
         let (arms, mut scores) = (cohort.arms, chances.to_vec());
         let mut target: Vec<f64> =
             cohort.arm.iter().map(|&arm| f64::from(estimand.includes(arm.into()))).collect();
-        let (mut inverse, mut unsupported, mut compared) = (vec![0.0; target.len()], 0.0, 0.0);
+        let mut inverse = vec![0.0; target.len()];
         let (mut masses, mut floors, mut spare) = (vec![0.0; arms], vec![0.0; arms], vec![0.0; arms]);
         for members in cohort.strata() {
             job.check()?;
@@ -45,9 +48,7 @@ impl Weighting {
             }
             calibrate(cohort, members, &masses, &mut scores, &mut spare, job)?;
             let whole: f64 = masses.iter().sum();
-            for (floor, mass) in floors.iter_mut().zip(&masses) {
-                *floor = FLOOR * mass / whole * (PEOPLE_FOR_FLOOR / *floor).sqrt().min(1.0);
-            }
+            floors.iter_mut().zip(&masses).for_each(|(own, mass)| *own = floor(mass / whole, *own));
             for entry in entries() {
                 let (own, scores) = (cohort.arm[entry] as usize, &scores[entry * arms..][..arms]);
                 if estimand == Estimand::Ato {
@@ -57,13 +58,10 @@ impl Weighting {
                     let wanted: f64 =
                         (0..arms).filter(|&arm| estimand.includes(arm)).map(|arm| scores[arm]).sum();
                     inverse[entry] = (wanted / scores[own].max(floors[own])).max(target[entry]);
-                    let thin = (0..arms).any(|arm| arm != own && scores[arm] < floors[arm]);
-                    unsupported += f64::from(thin) * target[entry] * cohort.mass(entry);
                 }
-                compared += target[entry] * cohort.mass(entry);
             }
         }
-        Ok(Weighting { scores, target, inverse, unsupported: unsupported / compared })
+        Ok(Weighting { scores, target, inverse })
     }
 }
 

@@ -5,9 +5,7 @@ use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 
 /// The Hessian costs the square of the terms for each person, and their cube to factor.
-const MOST_TERMS: usize = 400;
-/// A level needs this many people for an indicator.
-const PEOPLE_FOR_LEVEL: f64 = 3.0;
+pub const MOST_TERMS: usize = 400;
 
 /// Terms of one kind share a penalty.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -51,28 +49,28 @@ pub struct Basis<'a> {
 }
 
 impl<'a> Basis<'a> {
-    /// A z-score and its hinges for a measurement, and an indicator for its missing values and for each
-    /// level but the commonest of a category. Past the limit, the terms that concern fewest people go.
+    /// A measurement's z-score and hinges, and each feature's indicators, by the people that they concern. The
+    /// features must have been through `overflow::spill`, unless they are exact.
     pub fn new(features: impl Iterator<Item = &'a Feature>) -> Self {
-        let mut ranked = vec![(f64::INFINITY, Term { kind: Kind::Intercept, shape: Shape::One })];
+        let mut ranked = vec![(f64::INFINITY, false, Term { kind: Kind::Intercept, shape: Shape::One })];
         for feature in features.filter(|feature| feature.varies()) {
             let (everyone, z) = (feature.people.iter().sum::<f64>(), &feature.z[..]);
-            let first_level = if feature.ordered { feature.rest.map_or(usize::MAX, usize::from) } else { 1 };
-            for (bin, &people) in feature.people.iter().enumerate().skip(first_level) {
-                let term = Term { kind: Kind::Plain, shape: Shape::Level(&feature.bins, bin as u8) };
-                ranked.extend((people >= PEOPLE_FOR_LEVEL).then_some((people, term)));
+            let mut add = |people, kind, shape| ranked.push((people, feature.exact, Term { kind, shape }));
+            for bin in feature.indicated() {
+                add(feature.people[bin], Kind::Plain, Shape::Level(&feature.bins, bin as u8));
             }
-            ranked.extend(
-                feature.ordered.then_some((everyone, Term { kind: Kind::Plain, shape: Shape::Z(z) })),
-            );
+            if !z.is_empty() {
+                add(everyone, Kind::Plain, Shape::Z(z));
+            }
             for &knot in &feature.knots {
-                let shape = Shape::Hinge { z, knot, side: if knot < 0.0 { -1.0 } else { 1.0 } };
-                ranked.push((everyone / 100.0, Term { kind: Kind::Hinge, shape }));
+                let side = if knot < 0.0 { -1.0 } else { 1.0 };
+                add(everyone / 100.0, Kind::Hinge, Shape::Hinge { z, knot, side });
             }
         }
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let terms = ranked.into_iter().take(MOST_TERMS).map(|(_, term)| term).collect();
-        Basis { terms, groups: &[], means: Vec::new() }
+        let mut room = 0..MOST_TERMS.saturating_sub(ranked.iter().filter(|(_, exact, _)| !exact).count());
+        let kept = ranked.into_iter().filter(|(_, exact, _)| !exact || room.next().is_some());
+        Basis { terms: kept.map(|(.., term)| term).collect(), groups: &[], means: Vec::new() }
     }
 
     /// Adds each group's weighted mean of every term, and of each of `shares` (Mundlak, 1978). What a

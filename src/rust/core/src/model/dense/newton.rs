@@ -1,7 +1,7 @@
 //! Newton's steps on a penalised likelihood, taken in turns with the tuning of its penalty.
 
 use super::design::Design;
-use super::penalty::Penalty;
+use super::penalty::{Penalty, Tuned};
 use crate::math::conjugate::add_scaled;
 use crate::math::factor::Factor;
 use crate::math::matrix::dot;
@@ -11,6 +11,8 @@ const MOST_STEPS: usize = 25;
 const MOST_HALVINGS: usize = 20;
 /// Weights that moved by less than this distance need no new Hessian.
 const NEAR: f64 = 5.0;
+/// However many coefficients there are, this share of the rows is taken as left for the dispersion.
+const LEAST_LEFT: f64 = 0.05;
 
 /// The fit at some coefficients.
 pub struct Point {
@@ -31,6 +33,11 @@ pub trait Likelihood {
 
     fn is_quadratic(&self) -> bool {
         false
+    }
+
+    /// The rows whose errors give the dispersion, if they do. Each coefficient that is fitted uses up one.
+    fn rows_for_dispersion(&self) -> f64 {
+        f64::INFINITY
     }
 }
 
@@ -63,11 +70,12 @@ pub fn minimise(likelihood: &impl Likelihood, design: &Design, beta: Vec<f64>) -
         if own.converged && moved < 1.0 {
             break;
         }
-        moved = own.penalty.tune(&own.factor, &own.beta);
+        let Tuned { df, change } = own.penalty.tune(&own.factor, &own.beta);
+        moved = change;
         if distance > NEAR && !likelihood.is_quadratic() {
             own.gram = likelihood.gram(&own.point.fitted)?;
         }
-        own.dispersion = own.point.dispersion;
+        own.dispersion = own.point.dispersion / (1.0 - df / likelihood.rows_for_dispersion()).max(LEAST_LEFT);
         own.factor = own.penalty.settle(&own.gram, own.dispersion);
     }
     Ok(own)

@@ -21,6 +21,13 @@ pub struct Penalty {
     pub each: Vec<f64>,
 }
 
+pub struct Tuned {
+    /// The effective number of penalised coefficients, before tuning.
+    pub df: f64,
+    /// About how far that will move.
+    pub change: f64,
+}
+
 impl Penalty {
     pub fn new(design: &Design) -> Penalty {
         let mut kinds: Vec<((Kind, bool), Vec<usize>)> = Vec::new();
@@ -55,17 +62,19 @@ impl Penalty {
         })
     }
 
-    /// Sets each kind's variance to ‖β‖² / df, and says by about how many df the model will change.
-    pub fn tune(&mut self, factor: &Factor, beta: &[f64]) -> f64 {
-        let (inverse, mut moved) = (factor.inverse_diagonal(), 0.0);
+    /// Sets each kind's variance to ‖β‖² / df.
+    pub fn tune(&mut self, factor: &Factor, beta: &[f64]) -> Tuned {
+        let (inverse, mut df, mut change) = (factor.inverse_diagonal(), 0.0, 0.0);
         for (members, variance) in &mut self.kinds {
             let shares = || members.iter().map(|&at| (1.0 - self.each[at] * inverse[at]).clamp(0.0, 1.0));
             let squares: f64 = members.iter().map(|&at| beta[at].powi(2)).sum();
             let next = (squares + PRIOR_DF * PRIOR_VARIANCE) / (shares().sum::<f64>() + PRIOR_DF);
-            moved += (next / *variance).ln().abs() * shares().map(|share| share * (1.0 - share)).sum::<f64>();
+            df += shares().sum::<f64>();
+            change +=
+                (next / *variance).ln().abs() * shares().map(|share| share * (1.0 - share)).sum::<f64>();
             *variance = next;
         }
-        moved
+        Tuned { df, change }
     }
 
     /// β′Λβ / 2.

@@ -22,7 +22,7 @@ pub struct Ridge<'a> {
     pub design: Design<'a>,
     pub beta: Vec<f64>,
     pub penalty: Penalty,
-    /// Σ w²e² / Σ w·slope.
+    /// Σ w²e² / Σ w·slope. For a 0/1 outcome it is Σ w²e² / Σ w·e², which a fit that is too close cannot lower.
     pub dispersion: f64,
     pub converged: bool,
     /// Each row's mean in its own arm.
@@ -38,6 +38,8 @@ struct Regression<'a> {
     design: &'a Design<'a>,
     by_arm: &'a [Vec<u32>],
     task: &'a Task<'a>,
+    /// Whether y is 0 or 1, so that its variance follows from its mean.
+    binary: bool,
     job: &'a Job<'a>,
 }
 
@@ -56,7 +58,7 @@ impl Likelihood for Regression<'_> {
                     (fitted[row], *value) = (mean, (mass * error) as f32);
                     loss += mass * own;
                     squares += mass * task.weights[row] * error * error;
-                    curvature += task.link.slope(mean, mass);
+                    curvature += if self.binary { mass * error * error } else { task.link.slope(mean, mass) };
                 }
                 tile.add_totals(&values, &mut totals);
             })?;
@@ -73,6 +75,13 @@ impl Likelihood for Regression<'_> {
     fn is_quadratic(&self) -> bool {
         self.task.link == Link::Identity
     }
+
+    fn rows_for_dispersion(&self) -> f64 {
+        if self.binary {
+            return f64::INFINITY;
+        }
+        self.task.counts.iter().sum()
+    }
 }
 
 impl<'a> Ridge<'a> {
@@ -86,8 +95,9 @@ impl<'a> Ridge<'a> {
         let (design, everyone) = (Design::new(basis, &masses), masses.iter().sum::<f64>());
         let mut start = vec![0.0; design.coefficients.len()];
         start[0] = task.link.linear((total.max(0.0) + 0.5) / (everyone + 1.0));
+        let binary = task.link == Link::Logit && task.y.iter().all(|&y| y == 0.0 || y == 1.0);
         let Solution { beta, point, penalty, dispersion, gram, factor, converged } =
-            minimise(&Regression { design: &design, by_arm: &by_arm, task, job }, &design, start)?;
+            minimise(&Regression { design: &design, by_arm: &by_arm, task, binary, job }, &design, start)?;
         Ok(Ridge { design, beta, penalty, dispersion, converged, fitted: point.fitted, factor, gram, by_arm })
     }
 

@@ -58,7 +58,7 @@ pub struct Joint<'a> {
     terms: &'a Terms,
     /// Each row's weight in each fold's training.
     masses: Vec<Lanes>,
-    /// Each term's mean, on which it is centred, and the loss's curvature in it at the dense fit.
+    /// Each term's mean, on which it is centred, and the loss's curvature in it at the dense fit. Measurements come last.
     moments: Vec<[f32; 2]>,
     coefficients: Vector,
     /// Each row's linear predictor in its own arm.
@@ -85,13 +85,16 @@ impl<'a> Joint<'a> {
             whole += slope;
         }
         let moments = |&own: &f64| [own / whole, own * (1.0 - own / whole).max(0.0)].map(|each| each as f32);
+        let mut moments: Vec<[f32; 2]> = curvatures.iter().map(moments).collect();
+        // A z-score has a mean of 0 and a variance of 1.
+        moments.resize(moments.len() + terms.measured.len(), [0.0, whole as f32]);
         let mut joint = Joint {
             ridge,
             task,
             terms,
             masses: (0..task.y.len()).map(masses).collect(),
-            moments: curvatures.iter().map(moments).collect(),
-            coefficients: Vector { dense: betas, sparse: vec![[0.0; 8]; curvatures.len()] },
+            coefficients: Vector { dense: betas, sparse: vec![[0.0; 8]; moments.len()] },
+            moments,
             linear: Vec::new(),
         };
         joint.linear = joint.predict(&joint.coefficients, job)?;
@@ -185,6 +188,10 @@ impl<'a> Joint<'a> {
             }
             errors[row] = error;
         }
+        for (sum, z) in sparse[self.terms.people.len()..].iter_mut().zip(&self.terms.measured) {
+            job.check()?;
+            *sum = errors.iter().zip(z).fold(*sum, |sum, (error, z)| from_fn(|at| sum[at] + z * error[at]));
+        }
         for (term, sum) in sparse.iter_mut().enumerate() {
             for fold in 0..FOLDS {
                 let pull = stiffness[term][fold] * self.coefficients.sparse[term][fold];
@@ -250,6 +257,11 @@ impl<'a> Joint<'a> {
                 .map(|&term| &gammas[term as usize])
                 .fold(start, |sum, own| from_fn(|at| sum[at] + own[at])))
         };
-        self.terms.rows.iter().enumerate().map(of_row).collect()
+        let mut sums = self.terms.rows.iter().enumerate().map(of_row).collect::<Result<Vec<Lanes>>>()?;
+        for (gamma, z) in gammas[self.terms.people.len()..].iter().zip(&self.terms.measured) {
+            job.check()?;
+            sums.iter_mut().zip(z).for_each(|(sum, z)| *sum = from_fn(|at| sum[at] + z * gamma[at]));
+        }
+        Ok(sums)
     }
 }

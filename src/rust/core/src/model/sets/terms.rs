@@ -8,8 +8,6 @@ use crate::runtime::job::Job;
 
 /// A term needs this many people.
 pub const PEOPLE_FOR_TERM: f64 = 5.0;
-/// Longer codes are words, whose beginnings name no family past this many bytes.
-const LONGEST_PREFIX: usize = 12;
 const PAIRED_CODES: usize = 16;
 /// A risk that any of several pairs confers is no sum of pairs, and triples take up most of the difference.
 const TRIPLED_CODES: usize = 8;
@@ -20,6 +18,8 @@ pub struct Terms {
     pub rows: Lists,
     /// The people who have each term.
     pub people: Vec<f64>,
+    /// Each row's z-score, for measurements that are too many for the dense ridge.
+    pub measured: Vec<Vec<f32>>,
 }
 
 /// Every possible term of one column.
@@ -40,16 +40,18 @@ impl Families {
             parents.push(parent.copied());
             parents.len() as u32 - 1
         };
-        let (mut path, mut before): (Vec<u32>, &[u8]) = (Vec::new(), &[]);
-        for &code in &sets.codes {
-            path.truncate(code.iter().zip(before).take_while(|(a, b)| a == b).count());
-            while path.len() < code.len().min(LONGEST_PREFIX) {
+        // The lengths of the prefixes that are open, and their terms.
+        let (mut lengths, mut path): (Vec<usize>, Vec<u32>) = (Vec::new(), Vec::new());
+        for (shared, opened) in branches(&sets.codes) {
+            lengths.retain(|&length| length <= shared);
+            path.truncate(lengths.len());
+            for length in opened {
+                lengths.push(length);
                 path.push(add(path.last()));
             }
             let whole = add(path.last());
             of_item.push(path.iter().copied().chain([whole]));
             of_item.push([add(None)]);
-            before = code;
         }
         let mut holders = vec![0.0; sets.codes.len()];
         for (&row, count) in rows.iter().zip(counts) {
@@ -90,6 +92,22 @@ impl Families {
     }
 }
 
+/// For each of the sorted `codes`: the length that it shares with the one before, and the lengths of its longer
+/// prefixes at which later codes branch off. No other prefix has people of its own, however long the codes are.
+fn branches(codes: &[&[u8]]) -> Vec<(usize, Vec<usize>)> {
+    let (mut all, mut open) = (Vec::with_capacity(codes.len()), Vec::new());
+    for (at, code) in codes.iter().enumerate().rev() {
+        let before = at.checked_sub(1).map_or(&[][..], |before| codes[before]);
+        let shared = code.iter().zip(before).take_while(|(a, b)| a == b).count();
+        all.push((shared, open.split_off(open.partition_point(|&length| length <= shared))));
+        if open.last() != Some(&shared) {
+            open.push(shared);
+        }
+    }
+    all.reverse();
+    all
+}
+
 impl Terms {
     /// `counts` are the people in each of `rows`. A prefix that has just the people of a longer one is left out.
     pub fn new(columns: &[&Sets], rows: &[u32], counts: &[f64], job: &Job) -> Result<Terms> {
@@ -125,7 +143,11 @@ impl Terms {
             }
             lists.push(own.drain(..));
         }
-        Ok(Terms { rows: lists, people })
+        Ok(Terms { rows: lists, people, measured: Vec::new() })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.people.is_empty() && self.measured.is_empty()
     }
 
     /// For each term, Σ value over those of these rows that have it.
