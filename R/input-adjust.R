@@ -62,15 +62,21 @@ refuse_ranges <- function(expr, columns) {
 
 # A measurement becomes plain doubles. Numbers that all have value labels are a category.
 adjust_values <- function(values, name, rows) {
+  if (length(dim(values)) == 2L && ncol(values) > 1L && (isS4(values) || !is.object(values))) {
+    refuse(
+      c(
+        "{show_names(name)} is a matrix, not a single column.",
+        i = "To model each of its columns, add them to the data with
+             `cbind(data, as.matrix({show_text(name)}))`, and name them or write a dot."
+      ),
+      "column"
+    )
+  }
   values <- check_column(values, name, rows)
   if (!is.numeric(unclass(values)) || is.factor(values)) {
     return(values)
   }
-  numbers <- if (inherits(values, "integer64")) {
-    rs_integer64(values, FALSE)
-  } else {
-    as.double(if (is.object(values)) stored_values(values, TRUE) else values)
-  }
+  numbers <- plain_numbers(values)
   labels <- if (inherits(values, "haven_labelled")) attr(values, "labels", exact = TRUE)
   if (!is.null(labels) && all(numbers %in% c(labels, NA))) values else numbers
 }

@@ -50,29 +50,6 @@ check_people <- function(people) {
   }
 }
 
-# The table of `dplyr::count()` or `as.data.frame(table())`, with its counts left unused.
-# Beside events and non-events, such a column is only their head count.
-warn_uncounted <- function(data, terms, columns) {
-  name <- c("n", "Freq")[c("n", "Freq") %in% names(data)]
-  if (length(name) != 1L || !is.data.frame(data)) {
-    return()
-  }
-  exprs <- c(terms[c("outcome", "treatment")], terms$confounders, terms$adjust, columns)
-  spare <- setdiff(names(data), unlist(lapply(exprs, all.vars)))
-  given <- any(c("counts", "weights") %in% names(columns), !is.null(event_terms(terms$outcome)))
-  counts <- data[[name]]
-  if (identical(spare, name) && !given && is.numeric(counts) && any(counts > 1, na.rm = TRUE)) {
-    caution(
-      c(
-        "Each row is taken as one person, but the data looks like a table with its counts in
-         {show_names(name)}.",
-        i = "If it is, give `counts = {name}`."
-      ),
-      "uncounted"
-    )
-  }
-}
-
 scan_numbers <- function(values, selection) core(rs_scan, values, selection, work = selection$n)
 
 # The product of two columns of counts, either of which may be absent.

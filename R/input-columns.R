@@ -187,6 +187,8 @@ check_column <- function(values, name, rows) {
   }
   problem <- if (inherits(values, "Surv")) {
     "a `Surv` object, which can only be the outcome"
+  } else if (isS4(values) && length(dim(values)) > 1L) {
+    "a matrix, not a single column. Give its columns one by one, from `as.matrix()` of it"
   } else if (is.object(values) && hides_value(values)) {
     paste0(
       "of class ",

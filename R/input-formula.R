@@ -1,24 +1,43 @@
 # Reads `outcome ~ treatment | confounders` into expressions.
 
-# `others` are the expressions of the data arguments, and `adjust` is that argument's formula.
-read_formula <- function(formula, scope, others = list(), adjust = NULL) {
+# `quosures` are the data arguments, and `adjust` is that argument's formula. `design()` names a
+# survey's own columns. The result's attribute `dotted` names the columns that only a dot took in.
+read_formula <- function(
+  formula,
+  scope,
+  quosures = list(),
+  adjust = NULL,
+  data = NULL,
+  design = NULL
+) {
   columns <- scope$columns
   parts <- split_formula(formula, scope)
-  # A column that chooses the rows, or predicts censoring, can still be a confounder.
-  censoring <- others$censoring
-  others[c("subset", "censoring")] <- NULL
-  used <- unlist(lapply(c(parts[c("outcome", "treatment")], others), all.vars))
-  confounders <- confounder_terms(
-    parts$confounders,
-    scope,
-    c(used, adjust_columns(adjust, columns))
-  )
-  check_count(confounders, "The formula has", "confounders", limits$confounders)
-  places <- list(`a confounder` = confounders, "`by`" = as.list(c(others$by)))
-  if (!is.null(adjust)) {
-    parts$adjust <- adjust_terms(adjust, scope, c(used, unlist(lapply(confounders, term_columns))))
-    places[["`adjust`"]] <- parts$adjust
+  written <- list(confounders = parts$confounders, adjust = adjust[[2L]])
+  dots <- vapply(written, has_dot, NA)
+  uses <- if (any(dots)) {
+    c(stored_follow_up(parts$outcome, data, scope$env), column_uses(parts, quosures, design))
   }
+  left <- list(confounders = c(uses, used_as(adjust_columns(adjust, columns), "in `adjust`")))
+  parts$confounders <- confounder_terms(parts$confounders, scope, names(left$confounders))
+  check_count(parts$confounders, "The formula has", "confounders", limits$confounders)
+  if (dots[["adjust"]]) {
+    left$adjust <- adjust_uses(uses, parts, quosures$by, data, scope$env)
+  }
+  parts$adjust <- if (!is.null(adjust)) adjust_terms(adjust, scope, names(left$adjust))
+  check_roles(parts, lapply(quosures, rlang::quo_get_expr), scope)
+  for (place in names(which(dots))) {
+    taken <- report_dot(written[[place]], parts[[place]], left[[place]], columns, place)
+    attr(parts, "dotted") <- c(attr(parts, "dotted"), taken)
+  }
+  parts
+}
+
+# The outcome and the treatment may have no other role. `others` are the data arguments.
+check_roles <- function(parts, others, scope) {
+  columns <- scope$columns
+  censoring <- others$censoring
+  places <- list(`a confounder` = parts$confounders, "`by`" = as.list(c(others$by)))
+  places[["`adjust`"]] <- parts$adjust
   # A time and its status are each part of the outcome.
   for (outcome in ask_kinds("parts", parts$outcome, scope$env) %||% parts["outcome"]) {
     check_apart(outcome, "outcome", c(places, list("`censoring`" = as.list(c(censoring)))), columns)
@@ -30,8 +49,6 @@ read_formula <- function(formula, scope, others = list(), adjust = NULL) {
   if (identical(parts$outcome, parts$treatment)) {
     refuse("{show_names(term_name(parts$outcome))} is both outcome and treatment.", "formula")
   }
-  parts$confounders <- confounders
-  parts
 }
 
 check_count <- function(items, holder, noun, limit) {

@@ -14,6 +14,7 @@ flatten_terms <- function(expr, scope) {
     sign <- signs[[top]]
     top <- top - 1L
     expr <- unwrap_term(expr, scope)
+    expr <- if (sign > 0L && under[[sign]] > 0L) main_effects(expr, scope) else expr
     operands <- if (is.call(expr)) formula_operands(expr, sign == 0L, scope)
     if (is.null(operands)) {
       if (!is.null(expr)) {
@@ -49,6 +50,24 @@ remaining_terms <- function(names, places, flat) {
     left[which(reached & names %in% names[taken])] <- FALSE
   }
   left & minus == 0L
+}
+
+# What is taken from the columns of another minus sign can meet only those columns, so its
+# interactions do nothing. Gives the rest of a crossing, which may be NULL.
+main_effects <- function(expr, scope) {
+  if (!is.call(expr) || length(expr) != 3L || !is.symbol(expr[[1L]])) {
+    return(expr)
+  }
+  apart <- !any(all.vars(expr[[2L]]) %in% all.vars(expr[[3L]]))
+  switch(
+    as.character(expr[[1L]]),
+    `*` = call("+", expr[[2L]], expr[[3L]]),
+    `/` = if (apart) call("(", expr[[2L]]) else expr,
+    `^` = if (is.numeric(expr[[3L]])) call("(", expr[[2L]]) else expr,
+    `:` = if (!apart) expr,
+    `%in%` = if (!apart || !is_nesting(expr, scope)) expr,
+    expr
+  )
 }
 
 # These bind less tightly than `+`.

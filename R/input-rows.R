@@ -39,6 +39,7 @@ gather_values <- function(terms, env, data, quosures) {
     list(
       confounders = Map(check_column, confounders, names(confounders), rows),
       adjust = if (!is.null(adjust)) Map(adjust_values, adjust, names(adjust), rows),
+      given = adjust,
       by = crossed(quosures$by),
       censoring = crossed(quosures$censoring),
       chosen = if (!is.null(subset)) read_subset(other(subset, shown$subset), shown$subset, rows)

@@ -82,9 +82,24 @@ number_doubts <- function(column) {
   # Doses such as 0, 3, 6 and 9 rise evenly, and so do ten arms numbered from 0.
   even <- all(known) && all(steps == steps[1L]) && sorted[[1L]] >= 0 && sorted[[2L]] < 50
   coded <- !even & numbers %in% c(missing_codes, 99999, -9999)
+  coded <- coded & !numbers %in% run_of(sorted, sorted %in% numbers[coded])
   pair <- Find(function(pair) all(pair %in% numbers), list(0:1, 1:2))
   third <- all(length(text) == 3L, known, !even, !is.null(pair)) &
     !numbers %in% pair &
     numbers %% 1 == 0
   ifelse(coded, 2L, third * (1L + !numbers %in% 3:10))
+}
+
+# The `sorted` numbers that belong to a run of doses or changes, though some are `coded`: those
+# among the others, and those that carry them on without a wider step or a change of sign.
+run_of <- function(sorted, coded) {
+  rest <- sorted[!coded]
+  steps <- diff(sorted)
+  even <- length(sorted) >= 5L && all(steps == steps[1L])
+  if (length(rest) < 2L || !(even || length(sorted) >= 10L)) {
+    return(NULL)
+  }
+  inside <- sorted >= min(rest) & sorted <= max(rest)
+  stretch <- cumsum(c(0, steps > max(diff(sorted[inside]))))
+  sorted[stretch == stretch[inside][[1L]] & (sorted >= 0 | min(rest) < 0)]
 }

@@ -1,13 +1,15 @@
-# Columns of `adjust` that may not mean what they are read as.
+# Modelled columns that may not mean what they are read as.
 
 # `roles` are the outcome's and the treatment's values as numbers, named as a sentence would name
-# them.
-check_adjusted <- function(columns, terms, roles, selection) {
+# them. `origins` has, for each measurement, the columns that it shows as they were given.
+check_adjusted <- function(columns, terms, origins, roles, selection) {
   rows <- if (is.null(selection$keep)) seq_len(selection$n) else which(selection$keep)
-  for (name in names(columns)) {
-    column <- columns[[name]]
+  for (at in seq_along(columns)) {
+    column <- columns[[at]]
+    name <- names(columns)[[at]]
     if (!is.null(column$numbers)) {
       check_measurement(column$numbers, name, selection, rows)
+      Map(warn_placeholders, origins[[name]], names(origins[[name]]), list(selection))
       check_copies(column$numbers, name, roles, rows)
     } else if (is.null(column$sets)) {
       warn_category(column, name, terms[[name]], length(rows))
@@ -17,34 +19,28 @@ check_adjusted <- function(columns, terms, roles, selection) {
   }
 }
 
-# Values that data sets use for "unknown".
-unknown_numbers <- c(-1, 1) %x%
-  c(9, 99, 999, 9999, 99999, 999999, 888, 8888, 998, 9998, 99.9, 999.9)
+# Arithmetic hides a code for "unknown", so that is sought in the columns of such a term.
+measurement_origins <- function(values, name, term, data, env) {
+  inputs <- if (is.call(term) && only_passes(term)) term_inputs(term, data, env)
+  measured <- function(own) {
+    length(own) == length(values) && is.numeric(unclass(own)) && !is.factor(own)
+  }
+  inputs <- Filter(measured, inputs)
+  if (length(inputs) > 0L) inputs else stats::setNames(list(values), name)
+}
 
 check_measurement <- function(numbers, name, selection, rows) {
   extent <- scan_numbers(numbers, selection)
-  ends <- c(extent$least, extent$most)
   if (extent$least > extent$most) {
     return()
   }
-  if (any(is.infinite(ends))) {
+  if (any(is.infinite(c(extent$least, extent$most)))) {
     refuse(
       c(
         "{show_names(name)}, in {.arg adjust}, holds an infinite value.",
         i = "The models need no logarithm or other transformation. Or make that value NA."
       ),
       "column"
-    )
-  }
-  far <- Filter(function(code) stands_apart(code, numbers[rows]), intersect(ends, unknown_numbers))
-  if (length(far) > 0L) {
-    caution(
-      c(
-        "{show_names(name)} holds {show_values(far)}, far from its other values, and that is read as
-         a measurement.",
-        i = "If it means unknown, make it NA."
-      ),
-      "missing_code"
     )
   }
   if (may_number_rows(extent, name, selection$n, length(rows)) && !anyDuplicated(numbers[rows])) {
@@ -58,41 +54,13 @@ may_number_rows <- function(extent, name, rows, kept) {
   extent$whole && span >= kept - 1 && (span < 2 * rows || named)
 }
 
-stands_apart <- function(code, numbers) {
-  rest <- numbers[which(numbers != code)]
-  if (length(rest) == 0L) {
-    return(FALSE)
-  }
-  rest <- range(rest)
-  # A small count may well reach 9.
-  far <- min(abs(rest - code)) > diff(rest) / 2 && (code != 9 || rest[[2L]] <= 2)
-  far || (code < 0 && rest[[1L]] >= 0)
-}
-
 warn_category <- function(column, name, term, rows) {
   count <- length(column$labels)
-  stated <- rlang::is_call(term, c("factor", "as.factor", "as.character", "ordered"))
-  if (count > 10L && is.character(column$labels) && !stated && looks_numeric(column)) {
-    caution(
-      c(
-        "{show_names(name)} holds numbers as text, so its {show_count(count)} values are read as
-         unrelated categories.",
-        i = "If it is a measurement, convert it. If it is a category, write
-             `factor({show_text(name)})`. Columns of diagnosis codes go in {.fn strata_codes}."
-      ),
-      "text_numbers"
-    )
-  } else if (count > 20L && count > 0.9 * rows) {
+  told <- warn_misread_text(column, name, term)
+  if (!told && count > 20L && count > 0.9 * rows) {
     warn_identifier(name)
   }
   warn_lookalikes(name, column$twins)
-}
-
-# A factor of whole numbers was most likely made one on purpose.
-looks_numeric <- function(column) {
-  text <- show_text(spread(column$labels, 1000L))
-  numeric <- grepl("^ *[-<>$]? ?[0-9][0-9.,]*%? *$", text)
-  mean(numeric) >= 0.8 && !(is.factor(column$values) && all(grepl("^[0-9]+$|^NA$", text)))
 }
 
 warn_identifier <- function(name) {

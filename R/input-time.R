@@ -29,10 +29,26 @@ has_odd_fractions <- function(values, unit) {
   any(abs(steps - round(steps)) > 1e-6, na.rm = TRUE)
 }
 
+# The `start` and the `stop` of a time that is written as their difference, or NULL.
+time_sides <- function(term) {
+  while (rlang::is_call(term, c("(", "I", "/", "*", "as.numeric", "as.double", "as.integer"))) {
+    term <- term[[2L]]
+  }
+  if (rlang::is_call(term, c("-", "difftime")) && length(term) > 2L) {
+    list(start = term[[3L]], stop = term[[2L]])
+  }
+}
+
 # A labelled code is no time. Arithmetic drops the labels, so they are sought in the term's columns.
 # Any other function may have dealt with the code.
 check_time_codes <- function(origin, keep) {
   term <- origin$term
+  if (only_passes(term)) {
+    dates <- Filter(function(values) inherits(values, c("Date", "POSIXct")), origin$made_from)
+    for (name in names(dates)) {
+      warn_placeholders(dates[[name]], name, list(n = length(dates[[name]]), keep = keep))
+    }
+  }
   passing <- c("(", "+", "-", "*", "/", "$", "as.numeric", "as.double", "as.integer", "unclass")
   labelled <- Filter(function(values) inherits(values, "haven_labelled"), origin$made_from)
   if (length(labelled) == 0L || !all(all.names(term) %in% c(passing, all.vars(term)))) {

@@ -58,6 +58,8 @@ name_patterns <- c(
   censored = "(?<!not |non )\\b(cnsr|cens|censor(ed|ing)?|alive|living|surviv(ed|or))\\b",
   cause = "\\b(cause|u?cod|dod)\\b",
   size = "^(n|freq|counts?|totals?|trials|people|persons|size|weights?|wt|pop(ulation)?( .*)?)$",
+  count = "^(n|(n|num|number|no)( of)? .*|num|number|freq.*|counts?|cnt|totals?|people|persons)$",
+  unit = "\\b(id|psu|cluster|unit)\\b",
   start = "^t? ?start( time)?$|^time ?[01]$",
   person = "^(id|.* id|(pat|u?subj|p)id|subject|patient|person)$"
 )

@@ -33,12 +33,10 @@ warn_episodes <- function(source, origin, data) {
 # The pairs of a start and a stop that the rows may have: the two sides of the time's difference,
 # or else the data's column of starts, with the time as either the stop or the length.
 episode_spans <- function(term, made_from, start, duration) {
-  while (rlang::is_call(term, c("(", "/", "*", "as.numeric", "as.double", "as.integer"))) {
-    term <- term[[2L]]
-  }
   numeric <- function(values) is.numeric(unclass(values)) && !is.factor(values)
-  if (rlang::is_call(term, c("-", "difftime")) && length(term) > 2L) {
-    sides <- made_from[vapply(as.list(term)[3:2], term_name, "")]
+  sides <- time_sides(term)
+  if (!is.null(sides)) {
+    sides <- made_from[vapply(sides, term_name, "")]
     if (all(vapply(sides, numeric, NA))) {
       return(list(sides))
     }

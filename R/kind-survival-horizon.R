@@ -18,10 +18,8 @@ read_horizon <- function(source, at, measure, censoring_model) {
   if (check_flag(censoring_model %||% is_adjusted(source$about), "censoring_model")) {
     # The columns of `censoring` are then terms of the models, and make no groups.
     survival[c("modelled", "groups")] <- list(TRUE, source$about$by)
-    source <- revise_source(
-      source,
-      follow_up = replace(source$follow_up, "within", list(source$by))
-    )
+    changed <- list(within = source$by, predictors = censoring_terms(source))
+    source <- revise_source(source, follow_up = replace(source$follow_up, names(changed), changed))
   }
   describe_source(
     source,

@@ -187,7 +187,10 @@ finish_follow_up <- function(source, values, read) {
         "The time {show_names(values$shown$duration)} holds
          {show_values(if (extent$least < 0) extent$least else extent$most)}, but a time to an event
          is neither negative nor infinite.",
-        i = "Check the dates that it comes from. If the value marks a missing time, make it NA."
+        i = "Check the dates that it comes from. If the value marks a missing time, make it NA.",
+        i = if (extent$least < 0) {
+          "An event before the start is a prevalent case. Leave such people out, with {.arg subset}."
+        }
       ),
       "outcome"
     )
@@ -205,6 +208,9 @@ finish_follow_up <- function(source, values, read) {
   time <- role_term(values, "duration")
   check_time_codes(time, read$selection$keep)
   warn_episodes(source, time, values$data)
+  if (extent$least == 0) {
+    warn_prevalent(source, values$shown$duration)
+  }
   warn_lost_survivors(source, values, "status", values$status$raw, timed = TRUE, competing = TRUE)
   labels <- values$status$labels
   survival <- list(
@@ -215,4 +221,29 @@ finish_follow_up <- function(source, values, read) {
     status = list(labels = labels, people = count_status(read$numbers$status, labels, source))
   )
   describe_source(source, survival = survival)
+}
+
+# Disease that was there before the start piles up at time 0. Where time is counted in whole months,
+# the first has events too, but hardly more than the next ones.
+warn_prevalent <- function(source, name) {
+  rows <- kept_rows(source)
+  rows <- rows[.subset(source$follow_up$status, rows) > 0]
+  time <- as.double(.subset(source$follow_up$duration, rows))
+  people <- if (is.null(source$counts)) rep(1, length(rows)) else .subset(source$counts, rows)
+  first <- sum(as.double(people[time == 0]))
+  if (first < max(5, 0.02 * sum(as.double(people)))) {
+    return()
+  }
+  later <- utils::head(rowsum(as.double(people[time > 0]), time[time > 0]), 5L)
+  if (first > 3 * max(later, 0)) {
+    caution(
+      c(
+        "{show_count(first)} of {show_count(sum(as.double(people)), 'event')} are at time 0 in
+         {show_names(name)}. If they are prevalent cases, from before treatment started, the risk is
+         not that of new ones.",
+        i = "Then leave them out, with `subset = {show_text(name, 200L)} > 0`."
+      ),
+      "prevalent"
+    )
+  }
 }

@@ -173,6 +173,7 @@ data_notes <- function(about) {
     if (about$dropped > 0) {
       paste0("Dropped: ", show_count(about$dropped, "row"), " with a missing value.")
     },
+    kept_note(about$kept_missing),
     if (about$weightless > 0) paste0("Weight of 0: ", show_count(about$weightless, "row"), "."),
     if (is_survey_study(about)) {
       survey_note(about$survey)
@@ -184,6 +185,18 @@ data_notes <- function(about) {
     }
   )
   if (length(notes) > 0L) wrap(paste(notes, collapse = " "))
+}
+
+kept_note <- function(kept) {
+  if (length(kept) > 0L) {
+    kept <- kept[order(-kept)]
+    each <- paste(show_count(kept), "in", short_names(names(kept)))
+    each[-(1:3)] <- NA
+    more <- if (length(kept) > 3L) {
+      paste(show_count(sum(kept[-(1:3)])), "in", show_count(length(kept) - 3L, "other column"))
+    }
+    paste0("Missing values kept as a level: ", show_list(c(each[!is.na(each)], more)), ".")
+  }
 }
 
 survey_note <- function(survey) {

@@ -10,7 +10,8 @@
 #' A fit keeps no rows. It is therefore made again from `data`, which is refused unless it gives
 #' the same people, strata, outcomes and estimates. The order of the rows may differ. A fit
 #' made inside `lapply()` or a function works too, unless its formula, `subset`, `counts`,
-#' `missing` or `population` rests on a variable that is gone.
+#' `missing` or `population` rests on a variable that is gone. If the name of a long table of codes
+#' is gone, the tables in the caller's frame and workspace are tried in its place.
 #'
 #' Another tool's standard errors take the weights as given, and need to be robust ones.
 #'
@@ -83,13 +84,18 @@ check_matching <- function(fit) {
 reread <- function(fit, data, env) {
   attempt <- function(code) {
     tryCatch(suppressMessages(suppressWarnings(code)), error = function(error) {
-      refuse_other_data("The fit's call cannot be run on this data.", error)
+      refuse_other_data(
+        "The fit's call cannot be run on this data.",
+        error,
+        lost_table_hint(fit, env)
+      )
     })
   }
   data <- env$.manystrata_data <- data %||% attempt(eval(fit$call$data, env))
   if (is.null(data) || inherits(data, "tbl_lazy")) {
     refuse("{.arg data} must hold the fit's rows in memory, as a data frame.", "data")
   }
+  find_code_tables(fit, data, env)
   call <- recorded_call(fit, names(if (is_survey(data)) data$variables else data), env)
   call$data <- quote(.manystrata_data)
   difference <- data_difference(fit, attempt(refit(fit, call, env)))
@@ -162,10 +168,11 @@ recorded_call <- function(fit, columns, env) {
   as.call(Filter(Negate(is.null), call[!names(call) %in% gone]))
 }
 
-refuse_other_data <- function(problem, parent = NULL) {
+refuse_other_data <- function(problem, parent = NULL, hint = NULL) {
   refuse(
     c(
       "{problem}",
+      i = if (!is.null(hint)) "{hint}",
       i = "Give {.fn augment} the data that the fit was made from, where the other names in its
            call still mean the same. For other data, make a new fit."
     ),

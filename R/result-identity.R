@@ -13,7 +13,7 @@ check_same_call <- function(fit, old, new, changed, env) {
       frame <- argument_frame(fit, old, env)
       option_difference(fit, frame, setdiff(names(old)[-1L], changed)) %||%
         if ("data" %in% changed) {
-          formula_difference(fit, frame, old, env, new)
+          reading_difference(fit, frame, old, argument_frame(fit, new, env)$data, changed)
         } else {
           data_difference(fit, refit(fit, old, env))
         }
@@ -76,6 +76,9 @@ option_difference <- function(fit, frame, given) {
     settings
   )
   stored$rows <- fit$method
+  survival <- fit$about$survival
+  stored$measure <- survival$measure
+  stored$censoring_model <- if (!is.null(survival)) isTRUE(survival$modelled)
   stored$method <- fit$method_asked %||% fit$method
   if (all(identical(fit$interval, "bootstrap"), fit$cautions$kind != "failed_replicates")) {
     stored$replicates <- max(lengths(fit$replicates))
@@ -95,16 +98,41 @@ option_difference <- function(fit, frame, given) {
   }
 }
 
-# With new data, only a formula that the call holds by name can be checked.
-formula_difference <- function(fit, frame, call, env, new) {
-  if (rlang::is_formula(call$formula)) {
-    return(NULL)
+# With new data, only what the call holds by name can be checked: the formula, the columns of the
+# data arguments, and the times.
+reading_difference <- function(fit, frame, call, data, changed) {
+  rows <- if (is_survey(data)) data$variables else data
+  columns <- if (inherits(rows, "tbl_lazy")) database_columns(rows) else names(rows)
+  about <- fit$about
+  if (!rlang::is_formula(call$formula) && !is.null(about$terms)) {
+    terms <- read_formula(frame$formula, new_scope(columns, environment(frame$formula)))
+    parts <- c("outcome", "treatment", "confounders")
+    if (!identical(plain_terms(terms)[parts], about$terms[parts])) {
+      return("the formula")
+    }
   }
-  data <- argument_frame(fit, new, env)$data
-  columns <- if (inherits(data, "tbl_lazy")) database_columns(data) else names(data)
-  terms <- read_formula(frame$formula, new_scope(columns, environment(frame$formula)))
-  parts <- c("outcome", "treatment", if (!"." %in% all.vars(frame$formula)) "confounders")
-  if (!identical(plain_terms(terms)[parts], fit$about$terms[parts])) "the formula"
+  given <- setdiff(names(call), changed)
+  if ("at" %in% given && !is.object(frame$at) && !is_near(read_at(frame$at), about$survival$at)) {
+    return("`at`")
+  }
+  argument_difference(about, frame, given, columns)
+}
+
+read_at <- function(at) if (!is.null(at)) sort(unique(as.double(at)))
+
+argument_difference <- function(about, frame, given, columns) {
+  stored <- list(by = about$by, time = about$person_time$name)
+  if (!is_survey_study(about)) {
+    stored <- c(stored, list(weights = about$weights, cluster = about$cluster))
+  }
+  for (name in intersect(given, names(stored))) {
+    quosure <- stats::setNames(list(eval(as.call(c(rlang::enquo, as.symbol(name))), frame)), name)
+    now <- argument_names(resolve_columns(quosure, columns))[[name]]
+    # A vector that was put into the call is shown by the argument's name.
+    if (!identical(now, stored[[name]]) && !name %in% c(now, stored[[name]])) {
+      return(show_names(name))
+    }
+  }
 }
 
 # How the data of a `refit()` differs from the data of `fit`, in words, or NULL.
@@ -119,7 +147,13 @@ data_difference <- function(fit, again) {
   alike <- function(old, now, columns = intersect(names(old), names(now))) {
     is_near(unclass(old)[columns], unclass(now)[columns])
   }
-  same <- alike(fit$overlap$counts, again$overlap$counts) &&
+  counted <- intersect(names(fit$overlap$counts), names(again$overlap$counts))
+  if (has_other_models(fit) && isTRUE(fit$about$survival$modelled)) {
+    # These rest on the outcomes that the models gave.
+    counted <- grep("^(mean|bias)_", counted, value = TRUE, invert = TRUE)
+  }
+  same <- alike(fit$overlap$counts, again$overlap$counts, counted) &&
+    (!has_other_models(fit) || is_same_sample(fit, again)) &&
     alike(fit$overlap$sizes, again$overlap$sizes) &&
     is_near(fit$person_time, again$person_time) &&
     alike(fit$estimates, again$estimates, telling_figures(fit, again))
@@ -132,9 +166,36 @@ telling_figures <- function(fit, again) {
   figures <- c(if (!again$random) c("estimate", "lower", "upper"), if (clustered) "std.error")
   if (is.null(fit$made_by)) {
     # Versions that left no mark gave other figures here, for the same data.
-    figures <- setdiff(figures, c("std.error", "estimate"[fit$method %in% c("people", "assisted")]))
+    figures <- setdiff(figures, c("std.error", "estimate"[identical(fit$method, "assisted")]))
   }
-  intersect(figures, names(fit$estimates))
+  if (!has_other_models(fit)) intersect(figures, names(fit$estimates)) else character()
+}
+
+# Version 0.4.0 changed the models of `adjust` and of censoring, and the rates of people.
+has_other_models <- function(fit) {
+  made_by <- fit$made_by %||% "0.0.0"
+  about <- fit$about
+  modelled <- is_adjusted(about) || isTRUE(about$survival$modelled)
+  (modelled || identical(fit$method, "people")) &&
+    made_by != own_version &&
+    package_version(made_by) < "0.4.0"
+}
+
+# What no model touches stands in for their estimates: who was followed how far, and each arm's mean
+# of each measurement.
+is_same_sample <- function(fit, again) {
+  means <- function(x) {
+    rows <- x$adjustment$balance
+    if (is.null(rows)) {
+      return(NULL)
+    }
+    rows <- rows[rows$kind == "measurement" & is.na(rows$level), ]
+    stats::setNames(rows$mean_before, paste(rows$term, rows$confounder, rows$arm))
+  }
+  shared <- intersect(names(means(fit)), names(means(again)))
+  counts <- c("people", "events", "competing", "censored", "at_risk")
+  is_near(unclass(fit$follow_up)[counts], unclass(again$follow_up)[counts]) &&
+    is_near(means(fit)[shared], means(again)[shared])
 }
 
 # Releases differ in the labels and units that they keep, and the figures show any true change.

@@ -23,15 +23,10 @@ read_source <- function(formula, data, arguments, options, needs_rows = NULL) {
   }
   if (inherits(formula, "manystrata_table")) {
     source <- table_source(formula, data, arguments, method, needs_rows)
-    return(revise_source(source, arguments = arguments, env = baseenv()))
+    return(with_kept_missing(revise_source(source, arguments = arguments, env = baseenv()), method))
   }
   scope <- new_scope(columns, attr(formula, ".Environment"))
-  terms <- read_formula(
-    formula,
-    scope,
-    lapply(arguments$columns, rlang::quo_get_expr),
-    arguments$adjust
-  )
+  terms <- read_formula(formula, scope, arguments$columns, arguments$adjust, data, survey$columns)
   many <- "arms" %in% support[[method]]$data || !is.null(arguments$reference)
   source <- if (lazy) {
     database_source(terms, scope$env, data, arguments, needs_rows, many, options)
@@ -48,8 +43,9 @@ read_source <- function(formula, data, arguments, options, needs_rows = NULL) {
   )
   source <- with_survey(source, survey)
   banded <- banded_confounders(terms, source$confounders)
-  about <- revise_about(source$about, terms = plain_terms(terms), banded = banded)
-  revise_source(source, about = about, terms = terms, arguments = arguments, env = scope$env)
+  about <- revise_about(source$about, terms = plain_terms(c(terms)), banded = banded)
+  source <- revise_source(source, about = about, terms = terms, arguments = arguments)
+  with_kept_missing(revise_source(source, env = scope$env), method)
 }
 
 check_adjustable <- function(method, lazy, table) {

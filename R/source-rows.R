@@ -41,6 +41,15 @@ rows_source <- function(terms, env, data, arguments, method, many = FALSE) {
     source <- with_adjust(source, terms$adjust, values, read)
   }
   source <- kind_part(values$kind, "finish")(source, values, read)
+  if (method != "cells" && is.null(shown$events)) {
+    warn_recorded(
+      source,
+      read,
+      attr(terms, "dotted"),
+      read$numbers$duration %||% source$person_time
+    )
+  }
+  source <- with_code_marks(source, c(terms$confounders, terms$adjust), values)
   check_totals(source, read$scans, shown, is.null(shown$events) && is.null(values$chosen$copies))
   warn_total_rows(source, read$numbers, data, shown, c(terms, arguments$columns))
   warn_about_columns(c(read$confounders, read$by), adjust_remedy(source, terms))
@@ -60,10 +69,35 @@ with_adjust <- function(source, terms, values, read) {
     `the outcome` = source$outcome,
     `the outcome's time` = read$numbers$duration
   )
-  check_adjusted(columns, terms, lapply(Filter(length, roles), as.double), read$selection)
   kinds <- vapply(values$adjust, adjust_kind, "")
+  measured <- kinds == "measurement"
+  origins <- Map(
+    measurement_origins,
+    values$given[measured],
+    names(terms)[measured],
+    terms[measured],
+    list(values$data),
+    list(attr(terms, "env"))
+  )
+  check_adjusted(columns, terms, origins, lapply(Filter(length, roles), as.double), read$selection)
   describe_source(
     revise_source(source, adjust = columns),
     adjust = stats::setNames(names(kinds), kinds)
   )
+}
+
+# A fit keeps no long table, so it notes enough of the codes to pick that table out again.
+with_code_marks <- function(source, terms, values) {
+  calls <- terms[!vapply(terms, is.symbol, NA)]
+  long <- names(calls)[vapply(calls, function(term) is_codes_call(term) && !is.null(term$from), NA)]
+  if (length(long) == 0L) {
+    return(source)
+  }
+  sets <- c(values$confounders, values$adjust)[long]
+  describe_source(source, code_marks = lapply(sets, code_marks))
+}
+
+code_marks <- function(sets) {
+  sizes <- as.double(nchar(unclass(sets), "bytes"))
+  c(length(unique(unclass(sets))), sum(sizes), sum(sizes^2))
 }

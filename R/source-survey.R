@@ -62,7 +62,9 @@ read_survey <- function(design) {
   check_installed("survey", "to read a survey design")
   check_survey_kind(design)
   read <- if (inherits(design, "svyrep.design")) survey_replicates(design) else survey_units(design)
-  c(read, list(rows = design$variables, df = max(as.double(survey::degf(design)), 1)))
+  read <- c(read, list(rows = design$variables, df = max(as.double(survey::degf(design)), 1)))
+  # Only a dot needs them.
+  c(read, list(columns = function() design_columns(design, read)))
 }
 
 check_survey_kind <- function(design) {

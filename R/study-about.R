@@ -13,6 +13,8 @@ about_fields <- list(
   adjust = "character",
   # The confounders of the strata that look like bands of a measurement.
   banded = "character",
+  # For each term of codes from a long table, three totals by which to know that table again.
+  code_marks = "list",
   # The formula's expressions. A table has none.
   terms = "list",
   # The label of the event, the outcome's `least`, `most` and whether it is `whole`, and the ends
@@ -33,6 +35,8 @@ about_fields <- list(
   clusters = "double",
   dropped = "double",
   weightless = "double",
+  # The people who lack each confounder, and whom `missing = "level"` kept.
+  kept_missing = "double",
   # What a table was told to do with missing values.
   missing = "character",
   # What a survey, another population, and a second-order estimator's knowledge leave of themselves.

@@ -1,0 +1,178 @@
+# Confounders that were made from the outcome, its status or its time. Each check asks how likely
+# its pattern would be by chance: first in a few rows, and only then in all.
+
+# The logarithms of the chances under which a pattern in the few rows, and then in all, counts.
+hint_chance <- log(1e-2)
+proof_chance <- log(1e-8)
+
+# The columns are lists of coded columns or measurements. `dotted` names those that a dot took in.
+warn_recorded <- function(source, read, dotted, time) {
+  timed <- !is.null(time)
+  bar <- if (timed) read$confounders else read$confounders[names(read$confounders) %in% dotted]
+  places <- list(
+    "in `adjust`" = source$adjust,
+    "after the bar" = bar,
+    "in `by`" = if (timed) read$by,
+    "in `censoring`" = read$censoring
+  )
+  if (sum(lengths(places)) == 0L || is.null(source$outcome)) {
+    return()
+  }
+  study <- outcome_study(source, time)
+  for (place in names(places)) {
+    columns <- places[[place]]
+    for (at in seq_along(columns)) {
+      sign <- recorded_sign(columns[[at]], study, place == "in `censoring`")
+      if (!is.null(sign)) {
+        warn_sign(sign, names(columns)[[at]], place, names(columns)[[at]] %in% dotted)
+      }
+    }
+  }
+}
+
+# Functions that give the outcome in a `few` rows and in `all`. The latter is seldom needed.
+outcome_study <- function(source, time) {
+  rows <- kept_rows(source)
+  coded <- is_binary(source$extent) || !is.null(source$follow_up)
+  view <- function(rows) {
+    outcome <- as.double(.subset(source$outcome, rows))
+    time <- if (!is.null(time)) as.double(.subset(time, rows))
+    amounts <- list(outcome = if (!coded) outcome, time = time)
+    list(
+      rows = rows,
+      time = time,
+      status = if (coded) outcome,
+      groups = if (coded) lapply(sort(unique(outcome)), function(own) which(outcome == own)),
+      amounts = lapply(Filter(length, amounts), function(x) {
+        list(order = order(x), sorted = sort(x))
+      })
+    )
+  }
+  few <- rows[seq.int(1, length(rows), length.out = min(length(rows), if (coded) 2e4 else 400))]
+  if (coded) {
+    # Rare events must be among the few.
+    event <- .subset(source$outcome, few) > 0
+    few <- c(spread(few[event], 200L), spread(few[!event], 200L))
+  }
+  all <- NULL
+  list(few = view(few), all = function() all <<- all %||% view(rows))
+}
+
+# The name of the first pattern that a column shows beyond chance, or NULL.
+recorded_sign <- function(column, study, censoring) {
+  if (!is.null(column$sets)) {
+    return(NULL)
+  }
+  stored <- column$numbers %||% column$values
+  chances <- function(view) sign_chances(as.vector(.subset(stored, view$rows)), view)
+  hints <- chances(study$few)
+  # Censoring may well strike only one of the groups that are said to differ in it.
+  suspected <- setdiff(names(hints)[hints < hint_chance], "spared"[censoring])
+  if (length(suspected) > 0L) {
+    all <- study$all()
+    proofs <- if (length(all$rows) == length(study$few$rows)) hints else chances(all)
+    # A full match needs less, since no true confounder makes one.
+    Find(function(sign) proofs[[sign]] < proof_chance / (1 + (sign == "status") / 3), suspected)
+  }
+}
+
+# The logarithm of each pattern's chance, which is 0 where the pattern does not hold.
+sign_chances <- function(values, view) {
+  ids <- match(values, values)
+  c(
+    if (!is.null(view$status)) status_chances(values, ids, view),
+    vapply(view$amounts, function(amount) band_chance(values[amount$order], amount$sorted), 0)
+  )
+}
+
+status_chances <- function(values, ids, view) {
+  status <- view$status
+  shared <- vapply(view$groups, shared_chance, 0, ids, view)
+  event <- status[vapply(view$groups, `[[`, 0L, 1L)] > 0
+  c(
+    status = min(telling_chance(ids, status), threshold_chance(values, status > 0)),
+    spared = min(0, shared[!event]),
+    events = min(0, shared[event])
+  )
+}
+
+# Each of a few values goes with one status.
+telling_chance <- function(ids, status) {
+  if (any(status[ids] != status)) {
+    return(0)
+  }
+  repeated <- ids != seq_along(ids)
+  if (sum(!repeated) > min(20, length(ids) / 4)) {
+    return(0)
+  }
+  sum(log(tabulate(status + 1)[status[repeated] + 1] / length(status)))
+}
+
+# The event is a measurement's passing some point.
+threshold_chance <- function(values, event) {
+  if (!is.numeric(values)) {
+    return(0)
+  }
+  with <- values[event & !is.na(values)]
+  without <- values[!event & !is.na(values)]
+  apart <- length(with) > 0L &&
+    length(without) > 0L &&
+    (min(with) > max(without) || max(with) < min(without))
+  if (apart) log(2) - lchoose(length(with) + length(without), length(with)) else 0
+}
+
+# All of a `group` with one status have one value, which may be a blank.
+shared_chance <- function(group, ids, view) {
+  own <- ids[[group[[1L]]]]
+  if (any(ids[group] != own)) {
+    return(0)
+  }
+  alike <- ids == own
+  chance <- lchoose(sum(alike), length(group)) - lchoose(length(ids), length(group))
+  if (!is.null(view$time) && view$status[[group[[1L]]]] > 0) {
+    # Those who were hardly followed had no time for an event.
+    by_time <- length(group) * log(sum(view$time[alike]) / sum(view$time))
+    chance <- max(chance, by_time, na.rm = TRUE)
+  }
+  chance
+}
+
+# In the order of a `sorted` amount, each of the `values` fills one stretch.
+band_chance <- function(values, sorted) {
+  known <- !is.na(values)
+  ids <- match(values[known], values[known])
+  if (length(ids) == 0L || is.unsorted(ids) || any(diff(ids) != 0 & diff(sorted[known]) == 0)) {
+    return(0)
+  }
+  sizes <- tabulate(ids)
+  sizes <- sizes[sizes > 0L]
+  # Copies of a row stand together whatever they hold.
+  if (length(sizes) > length(unique(sorted[known])) / 2) {
+    return(0)
+  }
+  lfactorial(length(sizes)) + sum(lfactorial(sizes)) - lfactorial(length(ids))
+}
+
+sign_words <- c(
+  status = "tells the outcome without fail",
+  spared = "has one value for everyone without the event, so its others tell the outcome",
+  events = "has one value for everyone with an event, so its others tell the outcome",
+  outcome = "tells the outcome: each of its values goes with a range of that",
+  time = "tells the outcome's time: each of its values goes with a range of that"
+)
+
+warn_sign <- function(sign, name, place, dotted) {
+  caution(
+    c(
+      "{show_names(name)}, {place}, {sign_words[[sign]]}. If it records what happened after
+       treatment started, the result is wrong.",
+      i = if (dotted) {
+        "Then leave it out, as in `. - {show_text(deparse1(as.symbol(name), backtick = TRUE))}`."
+      } else {
+        "Then leave it out."
+      },
+      i = if (sign == "events") "If the others cannot have the event, leave them out with `subset`."
+    ),
+    "outcome_recorded"
+  )
+}
