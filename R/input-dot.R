@@ -5,18 +5,20 @@
 # `parts` are the outcome and the treatment, `quosures` the data arguments, and `design()` a
 # survey's own columns. One that chooses the rows, or predicts censoring, can still be a confounder.
 column_uses <- function(parts, quosures, design) {
-  quosures <- quosures[!names(quosures) %in% c("subset", "censoring")]
+  by <- if (!is.null(quosures$by)) lapply(by_terms(quosures$by), rlang::quo_get_expr)
+  quosures <- quosures[!names(quosures) %in% c("subset", "censoring", "by")]
   exprs <- c(parts[c("outcome", "treatment")], lapply(quosures, rlang::quo_get_expr))
   places <- c("the outcome", "the treatment", sprintf("`%s`", names(quosures)))
   uses <- Map(function(expr, place) used_as(all.vars(expr), paste("in", place)), exprs, places)
-  # `by` comes last, since its columns alone may be modelled too.
-  last <- names(exprs) == "by"
   c(
-    unlist(unname(uses[!last])),
+    unlist(unname(uses)),
     used_as(if (!is.null(design)) design(), "in the survey's design"),
-    unlist(unname(uses[last]))
+    used_as(bare_names(by), subgroup_uses[["whole"]]),
+    used_as(unlist(lapply(by, all.vars)), subgroup_uses[["part"]])
   )
 }
+
+subgroup_uses <- c(whole = "in `by`", part = "adjusted for only as far as `by` divides it")
 
 used_as <- function(columns, use) stats::setNames(rep(use, length(columns)), columns)
 
@@ -54,7 +56,7 @@ peek <- function(term, data, env) {
 
 # The `uses` that keep a column from a dot in `adjust`.
 adjust_uses <- function(uses, parts, by, data, env) {
-  partly <- partly_used(parts, by, names(uses)[uses != "in `by`"], data, env)
+  partly <- partly_used(parts, by, names(uses)[!uses %in% subgroup_uses], data, env)
   entry <- setdiff(entry_column(parts$outcome, data, env), names(uses)[uses != "in the outcome"])
   bar <- used_as(unlist(lapply(parts$confounders, term_columns)), "after the bar")
   uses <- c(uses, bar)

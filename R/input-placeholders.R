@@ -1,6 +1,6 @@
 # Numbers and dates that stand for "unknown" in a measurement.
 
-# Values that data sets use for that. The `rarer` ones are also ordinary, so they must recur.
+# Values that data sets use for that. Small ones among the rarer are ordinary too, and must recur.
 unknown_numbers <- c(-1, 1) %x%
   c(9, 99, 999, 9999, 99999, 999999, 888, 8888, 998, 9998, 99.9, 999.9)
 rarer_unknowns <- c(
@@ -65,9 +65,10 @@ far_unknowns <- function(ends, held) {
   }
   far <- far_codes(unique(coded), range(rest))
   # A small count may well reach 9, and a small change -1.
-  far <- far[!(far %in% 7:9 & max(rest) > 2) & !(far == -1 & min(rest) < 2)]
-  far <- union(far, coded[coded < -1 & min(rest) >= 0])
-  if (any(far %in% c(unknown_numbers, coded[duplicated(coded) & abs(coded) > 8]))) {
+  far <- far[far != -1 & !(far %in% 7:9 & max(rest) > 2)]
+  far <- union(far, coded[coded < 0 & min(rest) >= ifelse(coded == -1, 5, 0)])
+  recurring <- setdiff(coded[duplicated(coded)], 7:8)
+  if (any(far %in% c(unknown_numbers, recurring) | abs(far) > 500)) {
     paste0(show_values(sort(far)), ", far from its other values")
   }
 }

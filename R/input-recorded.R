@@ -3,7 +3,8 @@
 
 # The logarithms of the chances under which a pattern in the few rows, and then in all, counts.
 hint_chance <- log(1e-2)
-proof_chance <- log(1e-8)
+# A full match needs less proof, since no true confounder makes one.
+proof_chance <- function(sign) log(if (sign == "status") 1e-6 else 1e-8)
 
 # The columns are lists of coded columns or measurements. `dotted` names those that a dot took in.
 warn_recorded <- function(source, read, dotted, time) {
@@ -71,8 +72,7 @@ recorded_sign <- function(column, study, censoring) {
   if (length(suspected) > 0L) {
     all <- study$all()
     proofs <- if (length(all$rows) == length(study$few$rows)) hints else chances(all)
-    # A full match needs less, since no true confounder makes one.
-    Find(function(sign) proofs[[sign]] < proof_chance / (1 + (sign == "status") / 3), suspected)
+    Find(function(sign) proofs[[sign]] < proof_chance(sign), suspected)
   }
 }
 
@@ -92,7 +92,8 @@ status_chances <- function(values, ids, view) {
   c(
     status = min(telling_chance(ids, status), threshold_chance(values, status > 0)),
     spared = min(0, shared[!event]),
-    events = min(0, shared[event])
+    events = min(0, shared[event]),
+    nearly = min(vapply(view$groups, near_chance, 0, ids))
   )
 }
 
@@ -137,6 +138,21 @@ shared_chance <- function(group, ids, view) {
   chance
 }
 
+# One value is that of a `group` and of nobody else, but for a few slips on either side.
+near_chance <- function(group, ids) {
+  sizes <- tabulate(ids[group])
+  inside <- max(sizes)
+  if (inside < 0.97 * length(group)) {
+    return(0)
+  }
+  alike <- sum(ids == which.max(sizes))
+  others <- length(ids) - length(group)
+  if (others == 0L || alike - inside > 0.03 * others) {
+    return(0)
+  }
+  stats::phyper(inside - 1, alike, length(ids) - alike, length(group), FALSE, TRUE)
+}
+
 # In the order of a `sorted` amount, each of the `values` fills one stretch.
 band_chance <- function(values, sorted) {
   known <- !is.na(values)
@@ -157,6 +173,7 @@ sign_words <- c(
   status = "tells the outcome without fail",
   spared = "has one value for everyone without the event, so its others tell the outcome",
   events = "has one value for everyone with an event, so its others tell the outcome",
+  nearly = "tells the outcome in nearly every row",
   outcome = "tells the outcome: each of its values goes with a range of that",
   time = "tells the outcome's time: each of its values goes with a range of that"
 )

@@ -29,6 +29,7 @@ text_dates <- function(text) {
   forms <- c(
     date_pattern,
     "^[0-9]{4}[-/][0-9]{1,2}[-/][0-9]",
+    "^(19|20)[0-9]{2}(0[1-9]|1[0-2])[0-3][0-9]$",
     "^((19|20)[0-9]{2}[-/](0[1-9]|1[0-2])|[0-9]{1,2}/(19|20)[0-9]{2})$",
     paste0("^([[:alpha:]]+,? )?([0-9]{1,2}[a-z.]{0,2}[- ]?)?", month, "[- /]?[0-9]{2}"),
     paste0("^", month, " [0-9][a-z]{0,2},? [0-9]{4}"),
@@ -55,7 +56,7 @@ number_parts <- paste0(
 # A unit or a flag is the same after many numbers, where the words of "1. Alabama" or the end of
 # "60-64" are each number's own.
 text_numbers <- function(text, factor) {
-  numeric <- text[grepl(number_parts, text, perl = TRUE)]
+  numeric <- text[grepl(number_parts, text, perl = TRUE) & !grepl("^[(].*,.*[])]$", text)]
   numbers <- length(unique(sub(number_parts, "\\1", numeric, perl = TRUE)))
   endings <- length(unique(sub(number_parts, "\\2", numeric, perl = TRUE)))
   # A factor of whole numbers was most likely made one on purpose.

@@ -35,7 +35,7 @@ unused_counts <- function(data, terms, columns) {
 
 # A table has no two rows alike in its other columns, where people would have many such pairs.
 dotted_counts <- function(data, dotted) {
-  if (length(dotted) == 0L) {
+  if (length(dotted) == 0L || nrow(data) < 2L) {
     return(NULL)
   }
   rows <- spread(seq_len(nrow(data)), 2000L)
@@ -46,7 +46,7 @@ dotted_counts <- function(data, dotted) {
   for (values in Filter(is_plain_column, unclass(data))) {
     values <- .subset(values, rows)
     keys <- c(keys, list(match(values, values)))
-    chances <- c(chances, sum((tabulate(keys[[length(keys)]]) / length(rows))^2))
+    chances <- c(chances, max(sum(choose(tabulate(keys[[length(keys)]]), 2L)) / pairs, 1e-20))
     if (pairs * prod(chances) / min(chances) < 1) {
       return(NULL)
     }

@@ -59,7 +59,7 @@ name_patterns <- c(
   cause = "\\b(cause|u?cod|dod)\\b",
   size = "^(n|freq|counts?|totals?|trials|people|persons|size|weights?|wt|pop(ulation)?( .*)?)$",
   count = "^(n|(n|num|number|no)( of)? .*|num|number|freq.*|counts?|cnt|totals?|people|persons)$",
-  unit = "\\b(id|psu|cluster|unit)\\b",
+  design = "\\b(id|cluster|unit)\\b|psu|stra(t|$)",
   start = "^t? ?start( time)?$|^time ?[01]$",
   person = "^(id|.* id|(pat|u?subj|p)id|subject|patient|person)$"
 )

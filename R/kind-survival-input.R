@@ -29,7 +29,9 @@
 #' Time counts from the start of treatment, for everyone. Delayed entry, and left or interval
 #' censoring, are refused. Times that agree to about ten digits are tied, and at a tie events
 #' come before censoring. Each person has one row, and rows that look like start-stop episodes get
-#' a warning. A time whose value label reads like "Unknown" is an error.
+#' a warning. A time whose value label reads like "Unknown" is an error. A pile of events at time
+#' 0, which may be prevalent cases, gets a warning. So does a date such as 9999-12-31 in a difference
+#' of dates.
 #'
 #' A `difftime` gives its unit to the print, and `at` may then be a `difftime` too. Dividing one, as
 #' in `(exit - entry) / 365.25`, leaves it with no unit, so give `at` as plain numbers. A column of
@@ -58,6 +60,10 @@
 #' be followed up to `at`, unless all of it has had an event. There is a warning where under 10 of a
 #' group remain at risk after some were censored.
 #'
+#' In the model, numbers and dates with over 10 values are measurements. Whole numbers that many
+#' people share may label sites, so they are categories as well. A column of `censoring`, or a
+#' confounder, that gives away the status gets a warning, as a flag of drop-out does.
+#'
 #' @section Results:
 #' `tidy()` has a column `at`, and a row for each time. In `tidy(fit, what = "arms")`, `events`
 #' counts those seen by `at`, and `crude` is the arm's own figure, not standardised. It allows for
@@ -73,8 +79,8 @@
 #' @param at Positive numbers or a `difftime`: the times at which a `Surv()` outcome is analysed.
 #' @param measure A string: the `"risk"` of the event by `at`, or the restricted mean time free of
 #'   it (`"rmst"`).
-#' @param censoring A column, without quotes, or several joined by `+`: categories that censoring
-#'   depends on.
+#' @param censoring A column, without quotes, or several joined by `+`: what censoring depends
+#'   on. These are categories, or with `censoring_model` also measurements.
 #' @param censoring_model A logical: whether to model how censoring depends on the confounders. The
 #'   default is `TRUE` with `adjust`, and otherwise `FALSE`.
 #' @examplesIf requireNamespace("survival", quietly = TRUE)

@@ -62,6 +62,28 @@
 #' can `missing = "level"`. For multiple imputation, see
 #' `vignette("recipes", "manystrata")`.
 #'
+#' With `missing = "level"`, a print counts the values kept, unless they are in a database. People
+#' who lack the label of their matched set or family would share one stratum, which gets a warning.
+#'
+#' @section The dot:
+#' A dot, after the bar or in `adjust`, stands for every column that has no other use. A message
+#' names those that it takes in and those that it leaves out, and why. It has the class
+#' `manystrata_message_dot`. These are left out:
+#'
+#' * The columns of the outcome and the treatment, and the time and status of a stored `Surv()`.
+#' * Those of `counts`, `weights`, `cluster`, `time` and `by`, and a survey's weights, units and
+#'   design strata. Replicate weights do not always show the last two, so read the message.
+#' * After the bar, those that `adjust` names. In `adjust`, those after the bar.
+#'
+#' In `adjust`, a dot still takes in a column that `by` or the bar only bands, as with
+#' `by = age > 60`, unless that would drop rows. It also takes in the start of a time such as
+#' `Surv(age_out - age, dead)`.
+#'
+#' There is a warning if it takes in a table's counts, or a column that was made from the outcome,
+#' such as `low` beside a birth weight. The latter is also sought in all of `adjust`, and for a time
+#' to an event or a rate of people in every confounder, in `by` and in `censoring`. No check can find
+#' every column that dates from after treatment, such as a second outcome.
+#'
 #' @section Naming columns from code:
 #' In the formula and in the arguments that name a column, `.data[[name]]` and `get(name)` take
 #' the name from a string, and `{{ column }}` passes on a function's own argument. Those

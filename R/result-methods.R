@@ -38,7 +38,11 @@
 #'   the least of any subgroup, and `Inf` where no t distribution is used.
 #' * `update()`: a new fit. A fit keeps no data, so its call is first read again where `update()`
 #'   is called. If that gives other data or options than the fit's own, as when a loop has moved
-#'   on, it is an error. To use other data on purpose, give `data`.
+#'   on, it is an error. To use other data on purpose, give `data`. In `adjust = ~ . + bmi`, the dot
+#'   is the fit's own terms, and only if it has none is it every other column. A dot in the first
+#'   fit stays the columns that it took in, less any that get another use, and with those that `by`
+#'   gives up. A minus sign in `formula.` acts after the bar, and one in `adjust` there: a column
+#'   that is still adjusted for gets a warning.
 #' * `summary()`: a list whose `estimates` are those of `tidy()`, whose `arms` are the
 #'   crude and standardised means, and whose `methods` are the estimate by each method.
 #' * `plot()`: a ggplot of the methods and bounds side by side, or of the subgroups.

@@ -1,6 +1,7 @@
 # Holds a call to the terms that its fit had, whatever its dots and variables would give now.
 
-# The `call` with those terms spelt out where that matters, and what each dot had taken in.
+# The `call` with those terms spelt out where that matters, what each dot had taken in, and the
+# `home` in which `adjust` is read.
 pinned_call <- function(fit, call, env) {
   terms <- fit$about$terms
   dotted <- list()
@@ -15,16 +16,18 @@ pinned_call <- function(fit, call, env) {
   adjust <- formula_now(call[["adjust"]], env)
   if (has_dot(adjust)) {
     dotted$adjust <- dotted_columns(adjust, terms$adjust)
-    # The subgroups were compared apart, so their columns were adjusted for.
-    dotted$by <- Filter(
-      function(name) identical(make.names(name), name) && !name %in% all.vars(adjust),
-      strsplit(fit$about$by %||% "", " [+*] |:")[[1L]]
-    )
   }
+  # The subgroups were compared apart, so a dot that left out their columns did adjust for them.
+  dot <- Find(has_dot, list(formula, adjust))
+  if (!is.null(dot)) {
+    by <- strsplit(fit$about$by %||% "", " [+*] |:")[[1L]]
+    dotted$by <- setdiff(by[make.names(by) == by], c(all.vars(formula), all.vars(adjust)))
+  }
+  home <- attr(adjust, ".Environment") %||% env
   if (has_dot(adjust) || !gives_terms(adjust, terms$adjust)) {
-    call$adjust <- adjust_formula(terms$adjust, attr(adjust, ".Environment") %||% env)
+    call$adjust <- adjust_formula(terms$adjust, home)
   }
-  list(call = call, dotted = dotted)
+  list(call = call, dotted = dotted, home = home)
 }
 
 formula_now <- function(expr, env) {
@@ -61,7 +64,8 @@ terms_after <- function(terms, dotted, formula, adjust, changes, env) {
   used <- c(unlist(lapply(roles, all.vars)), bare_names(named$by))
   if ("by" %in% names(changes)) {
     freed <- setdiff(dotted$by, c(names(terms$confounders), names(terms$adjust), used))
-    terms$adjust <- c(terms$adjust, rlang::syms(rlang::set_names(freed)))
+    place <- names(dotted)[[1L]]
+    terms[[place]] <- c(terms[[place]], sapply(freed, as.symbol, simplify = FALSE))
   }
   without <- function(terms, gone) terms[!names(terms) %in% gone]
   bar <- if (!is.null(formula)) added_terms(parts$confounders, columns, environment(formula))
@@ -97,7 +101,7 @@ report_update <- function(old, terms, dotted, new, changes) {
   replaced <- "adjust" %in% names(changes) && !has_dot(new$adjust)
   bar <- new$written[[3L]][[3L]] %||% quote(.)
   held <- c(
-    if (has_dot(bar)) intersect(names(terms$confounders), dotted$confounders),
+    if (has_dot(bar)) intersect(names(terms$confounders), c(dotted$confounders, dotted$by)),
     if (!replaced) intersect(names(terms$adjust), c(dotted$adjust, dotted$by))
   )
   if (length(held) > 0L) {

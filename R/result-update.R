@@ -75,9 +75,9 @@ updated_terms <- function(fit, pinned, formula, changes, env) {
     new$formula <- update_formula(terms, formula %||% `environment<-`(. ~ ., home))
   }
   if (has_dot(adjust) && !is.null(old$adjust)) {
-    new["adjust"] <- list(update_adjust(terms$adjust, adjust))
+    new["adjust"] <- list(update_adjust(terms$adjust, pinned$home, adjust))
   } else if (!"adjust" %in% names(changes) && !identical(terms$adjust, old$adjust)) {
-    new["adjust"] <- list(adjust_formula(terms$adjust, environment(pinned$call$adjust)))
+    new["adjust"] <- list(adjust_formula(terms$adjust, pinned$home))
   }
   report_update(old, terms, pinned$dotted, list(written = written, adjust = adjust), changes)
   new
@@ -85,8 +85,12 @@ updated_terms <- function(fit, pinned, formula, changes, env) {
 
 fill_dot <- function(expr, old) do.call(substitute, list(expr, list(. = old)))
 
-# With every term taken away, the fit has no `adjust`.
-update_adjust <- function(terms, new) {
+# The old `terms` keep the variables of their `home`. With all taken away, there is no `adjust`.
+update_adjust <- function(terms, home, new) {
+  if (!identical(home, environment(new))) {
+    calls <- vapply(terms, is.call, NA)
+    terms[calls] <- lapply(terms[calls], rlang::new_quosure, home)
+  }
   right <- fill_dot(new[[2L]], sum_of(unname(terms)))
   left <- terms_of(right, environment(new))
   if (is.null(left) || length(left) > 0L) {

@@ -44,13 +44,24 @@ replicate_columns <- function(design, rows, holding) {
     named <- all(names(weights) %in% names(rows))
     return(if (named) names(weights) else unlist(lapply(weights, holding, is_near)))
   }
-  # Rows that share their replicates are one unit. A trait of the units can part them just as their
-  # label does, so among several such columns only a name can tell.
-  same_parts <- function(own, values) identical(match(own, own), match(values, values))
-  units <- if (anyDuplicated(weights$index)) holding(weights$index, same_parts)
-  units <- Filter(function(name) !is.double(rows[[name]]) || all(rows[[name]] %% 1 == 0), units)
-  c(
-    colnames(weights$weights),
-    if (length(units) == 1L) units else units[is_named_as(units, "unit")]
-  )
+  c(colnames(weights$weights), replicated_units(weights, rows, holding))
+}
+
+# Rows that share their replicates are one unit, and units that the same replicates change are one
+# design stratum. A unit's label may be its number within that.
+replicated_units <- function(weights, rows, holding) {
+  parts <- function(values) match(values, values)
+  # A trait can part the rows just as a label does, so among several only a name can tell.
+  label_of <- function(groups, within = 0) {
+    same <- function(own, key) identical(parts(paste(own, within[key])), parts(groups[key]))
+    within <- rep_len(within, length(groups))
+    found <- if (anyDuplicated(groups) && any(groups != groups[[1L]])) {
+      holding(seq_along(groups), same)
+    }
+    found <- Filter(function(name) !is.double(rows[[name]]) || all(rows[[name]] %% 1 %in% 0), found)
+    if (length(found) == 1L) found else found[is_named_as(found, "design")]
+  }
+  changed <- apply(as.matrix(weights$weights) != 1, 1L, function(own) toString(which(own)))
+  strata <- parts(changed)[weights$index]
+  c(label_of(strata), label_of(weights$index, strata))
 }

@@ -50,6 +50,14 @@ quietly <- function(code) {
   )
 }
 
+without_dot_message <- function(code) suppressMessages(code, classes = "manystrata_message_dot")
+
+# The data as `strata_ate()` reads it, without the time that its models take.
+read_only <- function(formula, data, adjust = NULL, ..., missing = "drop") {
+  arguments <- data_arguments(NULL, missing, rlang::enquos(...), adjust)
+  without_dot_message(read_source(formula, data, arguments, list(method = "homogeneous")))
+}
+
 numbers <- function(result) unname(unlist(Filter(is.numeric, tidy(result))))
 
 # Each number is held to the tolerance by itself, or a large df would hide an error in the rest.
@@ -97,7 +105,8 @@ steady <- function(code) suppressWarnings(code, classes = "manystrata_warning_bo
 # Every reader gives for these arguments what it gives for the `clean` ones.
 expect_all_same <- function(formula, data, ..., clean = list(y ~ a | x + z, people())) {
   for (name in names(readers)) {
-    expect_equal(readers[[name]](formula, data, ...), do.call(readers[[name]], clean), label = name)
+    got <- without_dot_message(readers[[name]](formula, data, ...))
+    expect_equal(got, do.call(readers[[name]], clean), label = name)
   }
 }
 

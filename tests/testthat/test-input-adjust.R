@@ -81,3 +81,12 @@ test_that("a range of numbered columns is not taken for its two ends", {
   data <- cbind(measured(), as_wide(by_person(claims())))
   expect_refusal(strata_ate(y ~ a | 1, data, adjust = ~ age + dx1:dx4), "strata_codes")
 })
+
+test_that("a matrix is refused with the way to give its columns", {
+  skip_if_not_installed("Matrix")
+  flags <- Matrix::Matrix(outer(1:500, 2:4, `%%`) == 0, sparse = TRUE) * 1
+  expect_refusal(read_only(y ~ a | 1, measured(), ~flags), "as.matrix")
+  expect_refusal(read_only(y ~ a | flags, measured()), "as.matrix")
+  data <- cbind(measured()[c("y", "a")], as.matrix(flags))
+  expect_length(read_only(y ~ a | 1, data, ~.)$adjust, 3L)
+})

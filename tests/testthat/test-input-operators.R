@@ -66,3 +66,18 @@ test_that("an 'or' of conditions and a user's own function are still confounders
   s <- function(values) -values
   expect_all_same(y ~ a | s(x) + z, data)
 })
+
+test_that("a crossing under two minus signs is read as terms() reads it", {
+  rights <- alist(
+    x + z - (z - g:k),
+    x + z + g - (z + g - g * k),
+    x + z + g - (z + g - g / z),
+    x + z + g - (z + g - z %in% g),
+    x + z + g - (z + g - (g + k)^2)
+  )
+  for (right in rights) {
+    formula <- eval(bquote(y ~ a | .(right)))
+    expected <- attr(terms(eval(call("~", right))), "term.labels")
+    expect_equal(read_only(formula, people())$about$confounders, expected)
+  }
+})

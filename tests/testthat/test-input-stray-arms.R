@@ -64,3 +64,12 @@ test_that("ranges, known answers and arms left by a subset are arms, and a guess
     subset = x %% 5 %in% c(0, 1, 4)
   ))
 })
+
+test_that("a number within a long run is no stray code", {
+  arms <- function(values) check_no_stray_arm(code_whole(values), "dose")
+  for (values in list(-30:30, -9:30, c(0:20, 22:60), -2:2)) {
+    expect_silent(arms(values))
+  }
+  expect_refusal(arms(c(-30:30, 99)), "stray code 99")
+  expect_refusal(arms(-1:30), "stray code -1")
+})

@@ -114,3 +114,12 @@ test_that("a time and a status that are swapped are told so", {
   data <- cohort()
   expect_refusal(strata_ate(Surv(status, t) ~ a | x, data, at = 8), "swap")
 })
+
+test_that("a pile of events at time 0 may be prevalent cases", {
+  data <- transform(people(), t = replace(w, 1:100, 0))
+  events <- sprintf("%d of %d events", sum(data$y[1:100]), sum(data$y))
+  expect_caution(read_only(Surv(t, y) ~ a | z, data), events)
+  expect_silent(read_only(Surv(t, y) ~ a | z, data, subset = t > 0))
+  expect_silent(read_only(Surv(floor(w), y) ~ a | z, data))
+  expect_refusal(read_only(Surv(w - 1, y) ~ a | z, data), "prevalent")
+})
