@@ -24,11 +24,13 @@ used_as <- function(columns, use) stats::setNames(rep(use, length(columns)), col
 
 has_dot <- function(expr) "." %in% all.vars(expr)
 
+in_memory <- function(data) is.list(data) && !inherits(data, "tbl_lazy")
+
 # The columns from which a `Surv` object was made before the call, known by their values.
 stored_follow_up <- function(outcome, data, env) {
   calls <- setdiff(all.names(outcome), all.vars(outcome))
-  stored <- if (is.data.frame(data) && all(calls %in% c("(", "$", "[["))) peek(outcome, data, env)
-  if (!inherits(stored, "Surv") || nrow(stored) != nrow(data) || ncol(stored) != 2L) {
+  stored <- if (in_memory(data) && all(calls %in% c("(", "$", "[["))) peek(outcome, data, env)
+  if (!inherits(stored, "Surv") || ncol(stored) != 2L) {
     return(NULL)
   }
   time <- as.vector(unclass(stored)[, 1L])
@@ -40,7 +42,8 @@ stored_follow_up <- function(outcome, data, env) {
   }
   rows <- which(!is.na(time + status))
   few <- spread(rows, 60L)
-  parts <- Filter(function(x) is_plain_column(x) && is_part(x, few) && is_part(x, rows), data)
+  columns <- Filter(function(x) is_plain_column(x) && length(x) == length(time), unclass(data))
+  parts <- Filter(function(x) is_part(x, few) && is_part(x, rows), columns)
   used_as(names(parts), "in the outcome")
 }
 
@@ -68,7 +71,7 @@ bare_names <- function(terms) vapply(Filter(is.symbol, terms), as.character, "")
 # The columns of which `by` or the bar holds only a part, as `age > 60` does of age. They still
 # confound. `held` are the columns with any other use.
 partly_used <- function(parts, by, held, data, env) {
-  if (!is.data.frame(data)) {
+  if (!in_memory(data)) {
     return(NULL)
   }
   terms <- c(
@@ -98,7 +101,7 @@ varies_within <- function(values, made) {
 
 # The start in a time such as `exit - entry`, which is known before treatment.
 entry_column <- function(outcome, data, env) {
-  parts <- if (is.data.frame(data)) outcome_parts(outcome, env)
+  parts <- if (in_memory(data)) outcome_parts(outcome, env)
   sides <- time_sides(parts$duration)
   start <- intersect(all.vars(sides$start), names(data))
   stop <- intersect(all.vars(sides$stop), names(data))

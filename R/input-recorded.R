@@ -162,9 +162,11 @@ band_chance <- function(values, sorted) {
   }
   sizes <- tabulate(ids)
   sizes <- sizes[sizes > 0L]
-  # Copies of a row stand together whatever they hold.
-  if (length(sizes) > length(unique(sorted[known])) / 2) {
-    return(0)
+  if (length(sizes) > max(3, length(unique(sorted[known])) / 2)) {
+    # Copies of a row stand together whatever they hold, so only the order of the values can tell.
+    steps <- if (is.numeric(values)) diff(as.double(values[known])) else NA
+    monotone <- isTRUE(all(steps >= 0) || all(steps <= 0))
+    return(if (monotone) log(2) - lfactorial(length(sizes)) else 0)
   }
   lfactorial(length(sizes)) + sum(lfactorial(sizes)) - lfactorial(length(ids))
 }

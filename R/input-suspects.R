@@ -10,7 +10,7 @@ check_adjusted <- function(columns, terms, origins, roles, selection) {
     if (!is.null(column$numbers)) {
       check_measurement(column$numbers, name, selection, rows)
       Map(warn_placeholders, origins[[name]], names(origins[[name]]), list(selection))
-      check_copies(column$numbers, name, roles, rows)
+      check_copies(column$numbers, name, roles, rows, most = 10L)
     } else if (is.null(column$sets)) {
       warn_category(column, name, terms[[name]], length(rows))
       # A category with many levels can match only an outcome that has as many.

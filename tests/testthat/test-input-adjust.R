@@ -83,10 +83,10 @@ test_that("a range of numbered columns is not taken for its two ends", {
 })
 
 test_that("a matrix is refused with the way to give its columns", {
-  skip_if_not_installed("Matrix")
-  flags <- Matrix::Matrix(outer(1:500, 2:4, `%%`) == 0, sparse = TRUE) * 1
+  sparse <- methods::setClass("sparse", contains = "matrix", where = new.env())
+  flags <- sparse(1 * (outer(1:500, 2:4, `%%`) == 0))
   expect_refusal(read_only(y ~ a | 1, measured(), ~flags), "as.matrix")
   expect_refusal(read_only(y ~ a | flags, measured()), "as.matrix")
-  data <- cbind(measured()[c("y", "a")], as.matrix(flags))
+  data <- cbind(measured()[c("y", "a")], flags@.Data)
   expect_length(read_only(y ~ a | 1, data, ~.)$adjust, 3L)
 })

@@ -25,7 +25,7 @@ test_that("a column that is only banded is still modelled", {
   data <- measured()[c("y", "a", "age", "crp", "site")]
   all <- c("age", "crp", "site")
   expect_equal(modelled(y ~ a | 1, data, ~., by = age > 60), all)
-  expect_equal(modelled(y ~ a | cut(age, 3), data, ~.), all)
+  expect_equal(modelled(y ~ a | cut(age, 3), as.list(data), ~.), all)
   expect_equal(modelled(y ~ a | 1, data, ~., by = site + (age > 60)), c("age", "crp"))
   expect_equal(modelled(y ~ a | factor(site), data, ~.), c("age", "crp"))
   expect_equal(modelled(y ~ a | 1, data, ~ . - age, by = age > 60), c("crp", "site"))

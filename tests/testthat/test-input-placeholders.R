@@ -1,6 +1,6 @@
 read_extra <- function(extra, adjust = ~extra) {
   data <- measured()
-  data$extra <- eval(substitute(extra), data)
+  data$extra <- eval(substitute(extra), data, parent.frame())
   read_only(y ~ a | 1, data, adjust)
 }
 

@@ -24,6 +24,10 @@ test_that("the status is found behind every door", {
   expect_recorded(read_only(Surv(t, y) ~ a | 1, data, ~ age + lost), "lost")
   expect_recorded(read_only(Surv(t, y) ~ a | cause, data), "cause")
   expect_recorded(read_only(Surv(t, y) ~ a | late, data), "late")
+  expect_recorded(
+    read_only(Surv(t, y) ~ a | 1, transform(data, days = 365 * t), censoring = days),
+    "days"
+  )
   said <- capture_warnings(strata_rate(y ~ a | lost, data, time = t, rows = "people"))
   expect_match(said, "`lost`", all = FALSE)
 })
