@@ -62,6 +62,17 @@ refuse_ranges <- function(expr, columns) {
 
 # A measurement becomes plain doubles. Numbers that all have value labels are a category.
 adjust_values <- function(values, name, rows) {
+  check_not_matrix(values, name)
+  values <- check_column(values, name, rows)
+  if (!is.numeric(unclass(values)) || is.factor(values)) {
+    return(values)
+  }
+  numbers <- plain_numbers(values)
+  labels <- if (inherits(values, "haven_labelled")) attr(values, "labels", exact = TRUE)
+  if (!is.null(labels) && all(numbers %in% c(labels, NA))) values else numbers
+}
+
+check_not_matrix <- function(values, name) {
   if (length(dim(values)) == 2L && ncol(values) > 1L && (isS4(values) || !is.object(values))) {
     refuse(
       c(
@@ -72,13 +83,6 @@ adjust_values <- function(values, name, rows) {
       "column"
     )
   }
-  values <- check_column(values, name, rows)
-  if (!is.numeric(unclass(values)) || is.factor(values)) {
-    return(values)
-  }
-  numbers <- plain_numbers(values)
-  labels <- if (inherits(values, "haven_labelled")) attr(values, "labels", exact = TRUE)
-  if (!is.null(labels) && all(numbers %in% c(labels, NA))) values else numbers
 }
 
 adjust_kind <- function(values) {

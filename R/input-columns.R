@@ -187,9 +187,9 @@ check_column <- function(values, name, rows) {
   }
   problem <- if (inherits(values, "Surv")) {
     "a `Surv` object, which can only be the outcome"
-  } else if (isS4(values) && length(dim(values)) > 1L) {
+  } else if (all(isS4(values), length(dim(values)) > 1L)) {
     "a matrix, not a single column. Give its columns one by one, from `as.matrix()` of it"
-  } else if (is.object(values) && hides_value(values)) {
+  } else if (hides_value(values)) {
     paste0(
       "of class ",
       show_values(class(values)[[1L]]),
@@ -232,7 +232,7 @@ refuse_length <- function(values, name, rows) {
 
 # Whether a class keeps part of each value outside the vector, as lubridate's Period does.
 hides_value <- function(values) {
-  if (is.factor(values) || is.list(values)) {
+  if (!is.object(values) || is.factor(values) || is.list(values)) {
     return(FALSE)
   }
   rows <- length(values)

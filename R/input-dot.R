@@ -108,13 +108,15 @@ entry_column <- function(outcome, data, env) {
   if (length(start) != 1L || start %in% all.vars(parts$status) || all(stop == start)) {
     return(NULL)
   }
-  values <- unclass(data[[start]])
-  time <- unclass(peek(parts$duration, data, env))
-  numeric <- is.numeric(values) && !is.factor(data[[start]]) && is.numeric(time)
-  # Where everyone stops on one day, the start is the time itself.
-  if (numeric && length(time) == length(values) && !mirrors(as.vector(values), as.vector(time))) {
-    start
-  }
+  if (says_more_than_time(data[[start]], peek(parts$duration, data, env))) start
+}
+
+# Where everyone stops on one day, the start is the time itself.
+says_more_than_time <- function(start, time) {
+  both <- lapply(list(start, time), function(values) as.vector(unclass(values)))
+  usable <- all(vapply(both, is.numeric, NA), !is.factor(start), length(start) == length(time))
+  known <- !is.na(both[[2L]])
+  usable && !mirrors(both[[1L]][known], both[[2L]][known])
 }
 
 # Says what the dot of `expr` did, and gives the columns among `terms` that only it named.
@@ -124,15 +126,13 @@ report_dot <- function(expr, terms, uses, columns, place) {
   why <- as.character(uses)[match(left, names(uses))]
   why[is.na(why)] <- "as written"
   groups <- split(left, factor(why, unique(why)))
-  reasons <- paste0(vapply(groups, show_names, "", 10L), " (", names(groups), ")")
-  notify(
-    c(
-      "The dot {if (place == 'adjust') 'in `adjust`' else 'after the bar'} takes
-       in {dot_words(taken)}.",
-      i = if (length(left) > 0L) "It leaves out {paste(reasons, collapse = '; ')}."
-    ),
-    "dot"
+  reasons <- paste0(vapply(groups, show_names, "", 10L), " (", names(groups), ")", collapse = "; ")
+  where <- if (place == "adjust") "in `adjust`" else "after the bar"
+  said <- c(
+    paste0("The dot ", where, " takes in ", dot_words(taken), "."),
+    if (length(left) > 0L) paste0("It leaves out ", reasons, ".")
   )
+  notify(as_template(paste(said, collapse = " ")), "dot")
   taken
 }
 

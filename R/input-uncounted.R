@@ -55,12 +55,12 @@ dotted_counts <- function(data, dotted) {
   expected <- pairs * prod(chances) / chances
   suspects <- which(names %in% dotted & expected >= ifelse(is_named_as(names, "count"), 1, 6))
   is_count <- function(at) {
-    values <- data[[names[[at]]]]
-    is.numeric(values) &&
-      could_be_sizes(values) &&
-      all(values %% 1 == 0, na.rm = TRUE) &&
-      !anyDuplicated(do.call(paste, keys[-at]))
+    could_be_counts(data[[names[[at]]]]) && !anyDuplicated(do.call(paste, keys[-at]))
   }
   found <- Find(is_count, suspects[order(-expected[suspects])])
   if (!is.null(found)) names[[found]]
+}
+
+could_be_counts <- function(values) {
+  is.numeric(values) && could_be_sizes(values) && all(unclass(values) %% 1 == 0, na.rm = TRUE)
 }

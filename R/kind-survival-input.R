@@ -30,8 +30,8 @@
 #' censoring, are refused. Times that agree to about ten digits are tied, and at a tie events
 #' come before censoring. Each person has one row, and rows that look like start-stop episodes get
 #' a warning. A time whose value label reads like "Unknown" is an error. A pile of events at time
-#' 0, which may be prevalent cases, gets a warning. So does a date such as 9999-12-31 in a difference
-#' of dates.
+#' 0, which may be prevalent cases, gets a warning. So does a date such as 9999-12-31 in a
+#' difference of dates.
 #'
 #' A `difftime` gives its unit to the print, and `at` may then be a `difftime` too. Dividing one, as
 #' in `(exit - entry) / 365.25`, leaves it with no unit, so give `at` as plain numbers. A column of
@@ -195,7 +195,7 @@ finish_follow_up <- function(source, values, read) {
          is neither negative nor infinite.",
         i = "Check the dates that it comes from. If the value marks a missing time, make it NA.",
         i = if (extent$least < 0) {
-          "An event before the start is a prevalent case. Leave such people out, with {.arg subset}."
+          "An event before the start is a prevalent case. Leave those out, with {.arg subset}."
         }
       ),
       "outcome"

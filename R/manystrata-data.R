@@ -81,8 +81,8 @@
 #'
 #' There is a warning if it takes in a table's counts, or a column that was made from the outcome,
 #' such as `low` beside a birth weight. The latter is also sought in all of `adjust`, and for a time
-#' to an event or a rate of people in every confounder, in `by` and in `censoring`. No check can find
-#' every column that dates from after treatment, such as a second outcome.
+#' to an event or a rate of people in every confounder, in `by` and in `censoring`. No check can
+#' find every column that dates from after treatment, such as a second outcome.
 #'
 #' @section Naming columns from code:
 #' In the formula and in the arguments that name a column, `.data[[name]]` and `get(name)` take

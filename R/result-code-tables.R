@@ -7,21 +7,26 @@ find_code_tables <- function(fit, data, env) {
   terms <- c(fit$about$terms$confounders, fit$about$terms$adjust)
   rows <- if (is_survey(data)) data$variables else data
   for (name in names(marks)) {
-    term <- terms[[name]]
-    variable <- all.vars(term$from)[1L]
-    gives_codes <- function(table) {
-      sets <- peek(term, rows, list2env(stats::setNames(list(table), variable), parent = env))
-      is_sets(sets) && identical(code_marks(sets), marks[[name]])
+    variable <- all.vars(terms[[name]]$from)[1L]
+    if (!is.na(variable)) {
+      bind_code_table(variable, terms[[name]], marks[[name]], rows, env)
     }
-    own <- if (!is.na(variable)) tryCatch(get0(variable, env), error = function(error) NULL)
-    # A database is not queried just to see.
-    if (is.na(variable) || inherits(own, "tbl_lazy") || (is.list(own) && gives_codes(own))) {
-      next
-    }
-    table <- Find(gives_codes, tables_in_sight(env, setdiff(all.vars(term), variable), term))
-    if (!is.null(table)) {
-      assign(variable, table, env)
-    }
+  }
+}
+
+bind_code_table <- function(variable, term, marks, rows, env) {
+  gives_codes <- function(table) {
+    sets <- peek(term, rows, list2env(stats::setNames(list(table), variable), parent = env))
+    is_sets(sets) && identical(code_marks(sets), marks)
+  }
+  own <- tryCatch(get0(variable, env), error = function(error) NULL)
+  # A database that has the name is not queried just to see.
+  if (inherits(own, "tbl_lazy") || (is.list(own) && gives_codes(own))) {
+    return()
+  }
+  table <- Find(gives_codes, tables_in_sight(env, setdiff(all.vars(term), variable), term))
+  if (!is.null(table)) {
+    assign(variable, table, env)
   }
 }
 

@@ -144,6 +144,10 @@ data_difference <- function(fit, again) {
       return(described[[field]])
     }
   }
+  if (!has_same_figures(fit, again)) "the people, their strata or their outcomes"
+}
+
+has_same_figures <- function(fit, again) {
   alike <- function(old, now, columns = intersect(names(old), names(now))) {
     is_near(unclass(old)[columns], unclass(now)[columns])
   }
@@ -152,12 +156,13 @@ data_difference <- function(fit, again) {
     # These rest on the outcomes that the models gave.
     counted <- grep("^(mean|bias)_", counted, value = TRUE, invert = TRUE)
   }
-  same <- alike(fit$overlap$counts, again$overlap$counts, counted) &&
-    (!has_other_models(fit) || is_same_sample(fit, again)) &&
-    alike(fit$overlap$sizes, again$overlap$sizes) &&
-    is_near(fit$person_time, again$person_time) &&
-    alike(fit$estimates, again$estimates, telling_figures(fit, again))
-  if (!same) "the people, their strata or their outcomes"
+  all(
+    alike(fit$overlap$counts, again$overlap$counts, counted),
+    alike(fit$overlap$sizes, again$overlap$sizes),
+    is_near(fit$person_time, again$person_time),
+    alike(fit$estimates, again$estimates, telling_figures(fit, again)),
+    !has_other_models(fit) || is_same_sample(fit, again)
+  )
 }
 
 # Totals can agree by chance, as when an outcome is shuffled. Only the error shows the clusters.

@@ -9,11 +9,14 @@ with_kept_missing <- function(source, method) {
   columns <- c(source$confounders, source$adjust, source$follow_up$predictors)
   columns <- columns[!duplicated(names(columns))]
   rows <- kept_rows(source)
-  people <- as.double(source$counts %||% rep(1, source$n))[rows]
-  kept <- vapply(columns, function(column) sum(people[lacks_value(column, rows)]), 0)
+  people <- function(column) {
+    lacking <- lacks_value(column, rows)
+    as.double(if (is.null(source$counts)) sum(lacking) else sum(1 * source$counts[rows[lacking]]))
+  }
+  kept <- vapply(columns, people, 0)
   if (is.null(source$counts)) {
     for (name in intersect(names(source$confounders), names(kept)[kept > 1])) {
-      warn_pooled_sets(source$confounders[[name]], name, rows)
+      warn_pooled_sets(source$confounders[[name]], name, kept[[name]], rows)
     }
   }
   describe_source(source, kept_missing = if (any(kept > 0)) kept[kept > 0])
@@ -27,9 +30,8 @@ lacks_value <- function(column, rows) {
 }
 
 # Matched sets and families are many, and either all small or mostly of one size.
-warn_pooled_sets <- function(column, name, rows) {
+warn_pooled_sets <- function(column, name, pooled, rows) {
   sizes <- tabulate(rs_codes(column)[rows], length(column$labels))
-  pooled <- sum(sizes[is.na(column$labels)])
   sizes <- sizes[!is.na(column$labels)]
   regular <- function() max(tabulate(sizes)) > length(sizes) / 2 && mean(sizes) <= 101
   if (length(sizes) >= 10L && (max(sizes) <= 12L || regular())) {

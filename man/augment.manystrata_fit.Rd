@@ -42,7 +42,8 @@ weighted events over the weighted time.
 A fit keeps no rows. It is therefore made again from \code{data}, which is refused unless it gives
 the same people, strata, outcomes and estimates. The order of the rows may differ. A fit
 made inside \code{lapply()} or a function works too, unless its formula, \code{subset}, \code{counts},
-\code{missing} or \code{population} rests on a variable that is gone.
+\code{missing} or \code{population} rests on a variable that is gone. If the name of a long table of codes
+is gone, the tables in the caller's frame and workspace are tried in its place.
 
 Another tool's standard errors take the weights as given, and need to be robust ones.
 }

@@ -77,6 +77,31 @@ refused.
 \code{"?"} or \code{-99} are not: recode them first. Dropping rows can bias an estimate, and so
 can \code{missing = "level"}. For multiple imputation, see
 \code{vignette("recipes", "manystrata")}.
+
+With \code{missing = "level"}, a print counts the values kept, unless they are in a database. People
+who lack the label of their matched set or family would share one stratum, which gets a warning.
+}
+
+\section{The dot}{
+
+A dot, after the bar or in \code{adjust}, stands for every column that has no other use. A message
+names those that it takes in and those that it leaves out, and why. It has the class
+\code{manystrata_message_dot}. These are left out:
+\itemize{
+\item The columns of the outcome and the treatment, and the time and status of a stored \code{Surv()}.
+\item Those of \code{counts}, \code{weights}, \code{cluster}, \code{time} and \code{by}, and a survey's weights, units and
+design strata. Replicate weights do not always show the last two, so read the message.
+\item After the bar, those that \code{adjust} names. In \code{adjust}, those after the bar.
+}
+
+In \code{adjust}, a dot still takes in a column that \code{by} or the bar only bands, as with
+\code{by = age > 60}, unless that would drop rows. It also takes in the start of a time such as
+\code{Surv(age_out - age, dead)}.
+
+There is a warning if it takes in a table's counts, or a column that was made from the outcome,
+such as \code{low} beside a birth weight. The latter is also sought in all of \code{adjust}, and for a time
+to an event or a rate of people in every confounder, in \code{by} and in \code{censoring}. No check can
+find every column that dates from after treatment, such as a second outcome.
 }
 
 \section{Naming columns from code}{

@@ -91,7 +91,11 @@ several tests of each kind: \code{summary()} shows them, and \code{glance()} has
 the least of any subgroup, and \code{Inf} where no t distribution is used.
 \item \code{update()}: a new fit. A fit keeps no data, so its call is first read again where \code{update()}
 is called. If that gives other data or options than the fit's own, as when a loop has moved
-on, it is an error. To use other data on purpose, give \code{data}.
+on, it is an error. To use other data on purpose, give \code{data}. In \code{adjust = ~ . + bmi}, the dot
+is the fit's own terms, and only if it has none is it every other column. A dot in the first
+fit stays the columns that it took in, less any that get another use, and with those that \code{by}
+gives up. A minus sign in \code{formula.} acts after the bar, and one in \code{adjust} there: a column
+that is still adjusted for gets a warning.
 \item \code{summary()}: a list whose \code{estimates} are those of \code{tidy()}, whose \code{arms} are the
 crude and standardised means, and whose \code{methods} are the estimate by each method.
 \item \code{plot()}: a ggplot of the methods and bounds side by side, or of the subgroups.

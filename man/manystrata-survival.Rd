@@ -9,8 +9,8 @@
 \item{measure}{A string: the \code{"risk"} of the event by \code{at}, or the restricted mean time free of
 it (\code{"rmst"}).}
 
-\item{censoring}{A column, without quotes, or several joined by \code{+}: categories that censoring
-depends on.}
+\item{censoring}{A column, without quotes, or several joined by \code{+}: what censoring depends
+on. These are categories, or with \code{censoring_model} also measurements.}
 
 \item{censoring_model}{A logical: whether to model how censoring depends on the confounders. The
 default is \code{TRUE} with \code{adjust}, and otherwise \code{FALSE}.}
@@ -48,7 +48,9 @@ so there is a warning where those rows may hold all the survivors.
 Time counts from the start of treatment, for everyone. Delayed entry, and left or interval
 censoring, are refused. Times that agree to about ten digits are tied, and at a tie events
 come before censoring. Each person has one row, and rows that look like start-stop episodes get
-a warning. A time whose value label reads like "Unknown" is an error.
+a warning. A time whose value label reads like "Unknown" is an error. A pile of events at time
+0, which may be prevalent cases, gets a warning. So does a date such as 9999-12-31 in a
+difference of dates.
 
 A \code{difftime} gives its unit to the print, and \code{at} may then be a \code{difftime} too. Dividing one, as
 in \code{(exit - entry) / 365.25}, leaves it with no unit, so give \code{at} as plain numbers. A column of
@@ -78,6 +80,10 @@ an arm.
 Without it, censoring is taken as random within their levels. Each such group, and each arm, must
 be followed up to \code{at}, unless all of it has had an event. There is a warning where under 10 of a
 group remain at risk after some were censored.
+
+In the model, numbers and dates with over 10 values are measurements. Whole numbers that many
+people share may label sites, so they are categories as well. A column of \code{censoring}, or a
+confounder, that gives away the status gets a warning, as a flag of drop-out does.
 }
 
 \section{Results}{

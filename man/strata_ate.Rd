@@ -75,8 +75,8 @@ As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are co
 \item{measure}{A string: the \code{"risk"} of the event by \code{at}, or the restricted mean time free of
 it (\code{"rmst"}).}
 
-\item{censoring}{A column, without quotes, or several joined by \code{+}: categories that censoring
-depends on.}
+\item{censoring}{A column, without quotes, or several joined by \code{+}: what censoring depends
+on. These are categories, or with \code{censoring_model} also measurements.}
 
 \item{population}{Another population to standardise to: a data frame of the confounders, with a
 row for each person or, given a column \code{.weight}, for each stratum. Or a whole number d, for d

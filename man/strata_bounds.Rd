@@ -107,8 +107,8 @@ As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are co
 \item{measure}{A string: the \code{"risk"} of the event by \code{at}, or the restricted mean time free of
 it (\code{"rmst"}).}
 
-\item{censoring}{A column, without quotes, or several joined by \code{+}: categories that censoring
-depends on.}
+\item{censoring}{A column, without quotes, or several joined by \code{+}: what censoring depends
+on. These are categories, or with \code{censoring_model} also measurements.}
 
 \item{censoring_model}{A logical: whether to model how censoring depends on the confounders. The
 default is \code{TRUE} with \code{adjust}, and otherwise \code{FALSE}.}

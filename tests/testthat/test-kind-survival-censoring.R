@@ -4,7 +4,7 @@ frail <- function(n = 2000) {
   data <- data.frame(a = 0:1, frailty = stats::rnorm(n))
   data$event <- stats::rexp(n, 0.2 * exp(1.2 * data$frailty))
   lost <- stats::rexp(n, 0.1 * exp(data$a * (1 + 1.2 * data$frailty)))
-  transform(data, time = pmin(event, lost), dead = event <= lost)
+  cbind(data, time = pmin(data$event, lost), dead = data$event <= lost)
 }
 
 test_that("a measurement or a date in `censoring` is a term of its model", {
