@@ -28,3 +28,26 @@ warn_totals <- function(numbers, shown) {
 outcome_parts <- function(outcome, env) {
   event_terms(outcome) %||% ask_kinds("parts", outcome, env) %||% list(outcome = outcome)
 }
+
+# The head count or the share of `cbind(events, non_events)`, among the `columns` of a dot.
+warn_dotted_totals <- function(columns, numbers) {
+  total <- as.double(numbers$events) + numbers$non_events
+  made <- list(total, numbers$events / total, 100 * numbers$events / total)
+  is_made <- function(values) {
+    close <- function(own) all(abs(own - values) <= 0.005 * max(own, na.rm = TRUE), na.rm = TRUE)
+    length(unique(values)) > 2L && any(vapply(made, close, NA))
+  }
+  for (name in names(columns)) {
+    values <- columns[[name]]
+    if (is.numeric(values) && !is.object(values) && is_made(as.double(values))) {
+      caution(
+        c(
+          "The dot takes {show_names(name)} for a confounder, but it is the total or the share of
+           the outcome's two columns, so the result is wrong.",
+          i = "Leave it out, as in `. - {show_text(deparse1(as.symbol(name), backtick = TRUE))}`."
+        ),
+        "outcome_recorded"
+      )
+    }
+  }
+}

@@ -14,10 +14,8 @@ with_kept_missing <- function(source, method) {
     as.double(if (is.null(source$counts)) sum(lacking) else sum(1 * source$counts[rows[lacking]]))
   }
   kept <- vapply(columns, people, 0)
-  if (is.null(source$counts)) {
-    for (name in intersect(names(source$confounders), names(kept)[kept > 1])) {
-      warn_pooled_sets(source$confounders[[name]], name, kept[[name]], rows)
-    }
+  for (name in intersect(names(source$confounders), names(kept)[kept > 1])) {
+    warn_pooled_sets(source$confounders[[name]], name, kept[[name]], rows, source$counts)
   }
   describe_source(source, kept_missing = if (any(kept > 0)) kept[kept > 0])
 }
@@ -30,10 +28,12 @@ lacks_value <- function(column, rows) {
 }
 
 # Matched sets and families are many, and either all small or mostly of one size.
-warn_pooled_sets <- function(column, name, pooled, rows) {
-  sizes <- tabulate(rs_codes(column)[rows], length(column$labels))
-  sizes <- sizes[!is.na(column$labels)]
-  regular <- function() max(tabulate(sizes)) > length(sizes) / 2 && mean(sizes) <= 101
+warn_pooled_sets <- function(column, name, pooled, rows, counts) {
+  codes <- rs_codes(column)[rows]
+  known <- !is.na(column$labels)[codes]
+  people <- if (is.null(counts)) rep(1, sum(known)) else as.double(counts[rows[known]])
+  sizes <- as.vector(rowsum(people, codes[known]))
+  regular <- function() max(tabulate(match(sizes, sizes))) > length(sizes) / 2 && mean(sizes) <= 101
   if (length(sizes) >= 10L && (max(sizes) <= 12L || regular())) {
     caution(
       c(

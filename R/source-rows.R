@@ -41,7 +41,10 @@ rows_source <- function(terms, env, data, arguments, method, many = FALSE) {
     source <- with_adjust(source, terms$adjust, values, read)
   }
   source <- kind_part(values$kind, "finish")(source, values, read)
-  if (method != "cells" && is.null(shown$events)) {
+  if (!is.null(shown$events)) {
+    dotted <- c(values$confounders, values$adjust)[attr(terms, "dotted")]
+    warn_dotted_totals(dotted, read$numbers)
+  } else if (method != "cells") {
     warn_recorded(
       source,
       read,

@@ -34,3 +34,11 @@ test_that("both columns must count people", {
   data <- transform(cells(), total = events + rest)
   expect_all_warn("total - events", cbind(events, total) ~ a | x, data)
 })
+
+test_that("a dot that takes in the total or the share of the events gets a warning", {
+  cells <- data.frame(a = 0:1, x = rep(1:4, each = 2), ill = 1:8, well = c(9, 3, 8, 7, 20, 4, 6, 1))
+  formula <- cbind(ill, well) ~ a | .
+  expect_silent(read_only(formula, cells))
+  expect_caution(read_only(formula, transform(cells, all = ill + well)), "`all`")
+  expect_caution(read_only(formula, transform(cells, p = round(ill / (ill + well), 3))), "`p`")
+})

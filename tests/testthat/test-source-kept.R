@@ -19,6 +19,7 @@ test_that("people without a matched set are not pooled in silence", {
     strata_odds(formula, data, missing = "level"),
     paste("missing for", sum(infert$stratum > 40), "people")
   )
+  expect_caution(strata_odds(formula, cbind(data, k = 1), missing = "level", counts = k), "stratum")
   expect_same(
     strata_odds(formula, data, missing = "level", subset = !is.na(stratum)),
     strata_odds(formula, infert[infert$stratum <= 40, ])
