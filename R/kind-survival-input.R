@@ -29,7 +29,9 @@
 #' Time counts from the start of treatment, for everyone. Delayed entry, and left or interval
 #' censoring, are refused. Times that agree to about ten digits are tied, and at a tie events
 #' come before censoring. Each person has one row, and rows that look like start-stop episodes get
-#' a warning. A time whose value label reads like "Unknown" is an error.
+#' a warning. A time whose value label reads like "Unknown" is an error. A pile of events at time
+#' 0, which may be prevalent cases, gets a warning. So does a date such as 9999-12-31 in a
+#' difference of dates.
 #'
 #' A `difftime` gives its unit to the print, and `at` may then be a `difftime` too. Dividing one, as
 #' in `(exit - entry) / 365.25`, leaves it with no unit, so give `at` as plain numbers. A column of
@@ -58,6 +60,10 @@
 #' be followed up to `at`, unless all of it has had an event. There is a warning where under 10 of a
 #' group remain at risk after some were censored.
 #'
+#' In the model, numbers and dates with over 10 values are measurements. Whole numbers that many
+#' people share may label sites, so they are categories as well. A column of `censoring`, or a
+#' confounder, that gives away the status gets a warning, as a flag of drop-out does.
+#'
 #' @section Results:
 #' `tidy()` has a column `at`, and a row for each time. In `tidy(fit, what = "arms")`, `events`
 #' counts those seen by `at`, and `crude` is the arm's own figure, not standardised. It allows for
@@ -73,8 +79,8 @@
 #' @param at Positive numbers or a `difftime`: the times at which a `Surv()` outcome is analysed.
 #' @param measure A string: the `"risk"` of the event by `at`, or the restricted mean time free of
 #'   it (`"rmst"`).
-#' @param censoring A column, without quotes, or several joined by `+`: categories that censoring
-#'   depends on.
+#' @param censoring A column, without quotes, or several joined by `+`: what censoring depends
+#'   on. These are categories, or with `censoring_model` also measurements.
 #' @param censoring_model A logical: whether to model how censoring depends on the confounders. The
 #'   default is `TRUE` with `adjust`, and otherwise `FALSE`.
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
@@ -187,7 +193,10 @@ finish_follow_up <- function(source, values, read) {
         "The time {show_names(values$shown$duration)} holds
          {show_values(if (extent$least < 0) extent$least else extent$most)}, but a time to an event
          is neither negative nor infinite.",
-        i = "Check the dates that it comes from. If the value marks a missing time, make it NA."
+        i = "Check the dates that it comes from. If the value marks a missing time, make it NA.",
+        i = if (extent$least < 0) {
+          "An event before the start is a prevalent case. Leave those out, with {.arg subset}."
+        }
       ),
       "outcome"
     )
@@ -205,6 +214,9 @@ finish_follow_up <- function(source, values, read) {
   time <- role_term(values, "duration")
   check_time_codes(time, read$selection$keep)
   warn_episodes(source, time, values$data)
+  if (extent$least == 0) {
+    warn_prevalent(source, values$shown$duration)
+  }
   warn_lost_survivors(source, values, "status", values$status$raw, timed = TRUE, competing = TRUE)
   labels <- values$status$labels
   survival <- list(
@@ -215,4 +227,29 @@ finish_follow_up <- function(source, values, read) {
     status = list(labels = labels, people = count_status(read$numbers$status, labels, source))
   )
   describe_source(source, survival = survival)
+}
+
+# Disease that was there before the start piles up at time 0. Where time is counted in whole months,
+# the first has events too, but hardly more than the next ones.
+warn_prevalent <- function(source, name) {
+  rows <- kept_rows(source)
+  rows <- rows[.subset(source$follow_up$status, rows) > 0]
+  time <- as.double(.subset(source$follow_up$duration, rows))
+  people <- if (is.null(source$counts)) rep(1, length(rows)) else .subset(source$counts, rows)
+  first <- sum(as.double(people[time == 0]))
+  if (first < max(5, 0.02 * sum(as.double(people)))) {
+    return()
+  }
+  later <- utils::head(rowsum(as.double(people[time > 0]), time[time > 0]), 5L)
+  if (first > 3 * max(later, 0)) {
+    caution(
+      c(
+        "{show_count(first)} of {show_count(sum(as.double(people)), 'event')} are at time 0 in
+         {show_names(name)}. If they are prevalent cases, from before treatment started, the risk is
+         not that of new ones.",
+        i = "Then leave them out, with `subset = {show_text(name, 200L)} > 0`."
+      ),
+      "prevalent"
+    )
+  }
 }
