@@ -54,6 +54,7 @@ check_rate <- function(options, source) {
   warn_repeated_time(source, options$rows)
   if (options$rows == "people") {
     warn_coded_events(source)
+    warn_unclustered(about$episodes)
   }
 }
 
@@ -118,7 +119,8 @@ keep_timed <- function(read, keep, shown) {
          {show_names(shown$time)} = {show_values(time[wrong[1L]])}, which gives no rate.",
         x = if (length(wrong) > 1L) "There are {show_count(length(wrong))} such rows.",
         i = "Person-time is finite and not negative, and an event needs some. Check the dates, or
-             give an event on the first day half a day."
+             give an event on the first day half a day. An event before the start is a prevalent
+             case: leave those out with {.arg subset}."
       ),
       "time"
     )
@@ -150,5 +152,36 @@ finish_person_time <- function(source, values, read) {
   }
   time <- read$numbers$time
   about <- list(name = values$shown$time, unit = unit_of(time), timeless = read$unusable)
+  if (is.null(source$cluster)) {
+    source <- describe_source(source, episodes = find_episodes(source, values, time))
+  }
   describe_source(revise_source(source, person_time = time), person_time = about)
+}
+
+# Without `cluster`, nothing tells that rows are one person's. Gives the column that seems to, or ""
+# if only the times show it.
+find_episodes <- function(source, values, time) {
+  person <- named_column(values$data, "person")
+  if (any(names(person) %in% unlist(lapply(source$about$confounders, as.character)))) {
+    person <- NULL
+  }
+  ids <- .subset(person[[1L]], kept_rows(source))
+  if (anyDuplicated(ids) > 0L && mean(duplicated(ids, incomparables = NA)) >= 0.05) {
+    names(person)
+  } else if (has_episodes(source, role_term(values, "time"), time, values$data)) {
+    ""
+  }
+}
+
+warn_unclustered <- function(id) {
+  if (!is.null(id)) {
+    caution(
+      c(
+        "The rows look like episodes, several for one person, but each is taken as a person. That
+         can bias the rates and narrow their interval.",
+        i = "Name the person in {.arg cluster}{if (nzchar(id)) paste(', as with', show_names(id))}."
+      ),
+      "episodes"
+    )
+  }
 }

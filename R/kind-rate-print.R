@@ -19,7 +19,7 @@ rate_lines <- function(fit, estimates, show) {
     person_time_line(fit),
     if (isTRUE(fit$settings$joined)) {
       wrap(
-        "People are counted here by their rows. In the estimate, the rows of one ",
+        "In the estimate, the rows of one ",
         show_text(fit$about$cluster, 20L),
         " in a stratum and arm are one person."
       )
@@ -74,7 +74,10 @@ person_time_line <- function(fit) {
 
 rate_assumptions <- function(fit, common) {
   if (!has_cells(fit)) {
-    return(assumption_words(replace(fit, "method", "homogeneous")))
+    return(paste0(
+      assumption_words(replace(fit, "method", "homogeneous")),
+      ". Assumes that rates do not change with time since entry, unless a confounder stands for it"
+    ))
   }
   paste0(
     if (common) ", one ratio in all strata",

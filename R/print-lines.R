@@ -59,13 +59,23 @@ people_columns <- function(x) {
   people <- counts$treated + counts$control
   alone <- counts$people_treated_only + counts$people_control_only
   c(
-    list(People = show_count(people)),
+    stats::setNames(list(show_count(people)), if (counts_rows(x$about)) "Rows" else "People"),
     if (!has_many_arms(x$about)) list(`Left out` = show_share(alone / people))
   )
 }
 
+# A person may have several rows of person-time, and a fit then knows the rows but not who is who.
+counts_rows <- function(about) {
+  !is.null(about$person_time) && !is.null(about$cluster %||% about$episodes)
+}
+
+head_counter <- function(x) {
+  if (counts_rows(x$about)) function(count) show_count(count, "row") else show_people
+}
+
 # `fate` says what became of those people, and `spare` of the others in such strata.
 people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
+  show_people <- head_counter(x)
   totals <- overlap_totals(x)
   many <- has_many_arms(x$about)
   standardised <- is_standardised(x$about)
@@ -105,6 +115,7 @@ people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
 }
 
 one_arm_line <- function(x, totals, fate) {
+  show_people <- head_counter(x)
   if (totals$nobs.one.arm > 0) {
     wrap(
       fate,
@@ -147,6 +158,10 @@ one_sided_lines <- function(x, fate, spare) {
   sides <- if (x$estimand == "ATT") c("treated", "control") else c("control", "treated")
   one <- c(treated = "treated person", control = "control")
   several <- c(treated = "treated people", control = "controls")
+  if (counts_rows(x$about)) {
+    one[] <- paste(names(one), "row")
+    several[] <- paste0(one, "s")
+  }
   line <- function(label, own, other, share) {
     people <- totals[[paste0("people_", own, "_only")]]
     if (people > 0) {

@@ -47,6 +47,7 @@ arm_lines <- function(fit, digits, people = TRUE) {
     CI = if (fit$interval != "none") show_span(arms$conf.low, arms$conf.high, show)
   )
   names(columns)[[6L]] <- paste(show_level(fit$level), "CI")
+  names(columns)[[2L]] <- if (counts_rows(fit$about)) "Rows" else "People"
   c(
     "",
     table_lines(Filter(Negate(is.null), columns)),

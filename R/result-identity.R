@@ -176,12 +176,12 @@ telling_figures <- function(fit, again) {
   if (!has_other_models(fit)) intersect(figures, names(fit$estimates)) else character()
 }
 
-# Version 0.4.0 changed the models of `adjust` and of censoring, and the rates of people.
+# Version 0.4.0 changed the models of `adjust` and of censoring, the rates of people, and any risk
+# that left its range or fell with time.
 has_other_models <- function(fit) {
   made_by <- fit$made_by %||% "0.0.0"
   about <- fit$about
-  modelled <- is_adjusted(about) || isTRUE(about$survival$modelled)
-  (modelled || identical(fit$method, "people")) &&
+  (is_adjusted(about) || !is.null(about$survival) || identical(fit$method, "people")) &&
     made_by != own_version &&
     package_version(made_by) < "0.4.0"
 }

@@ -29,7 +29,8 @@
 #'   With `by`, a first column `term` names the subgroup.
 #' * `glance()`: one row with `nobs`, `n.treated`, `n.strata`, `n.strata.one.arm`,
 #'   `nobs.one.arm`, `n.dropped` (rows with a missing value), `df.residual`, `method`,
-#'   `estimand` and `scale`. With `by` it adds `statistic.by` and `p.value.by`, Welch's test
+#'   `estimand` and `scale`. With `adjust`, the default `method` is called `"doubly robust"`.
+#'   With `by` it adds `statistic.by` and `p.value.by`, Welch's test
 #'   of equal effects. That test allows for clusters that span subgroups. With more than two
 #'   arms it adds `statistic` and `p.value`, the F test that no arm differs. With both there are
 #'   several tests of each kind: `summary()` shows them, and `glance()` has `NA`.
@@ -187,7 +188,8 @@ glance.manystrata_fit <- function(x, ...) {
     overlap_totals(x),
     kind_part(x, "totals")(x),
     list(df.residual = if (all(is.na(df))) NA_real_ else min(df, na.rm = TRUE)),
-    unclass(x)[c("method", "estimand", "scale")],
+    list(method = method_name(x)),
+    unclass(x)[c("estimand", "scale")],
     if (has_subgroups(x$about)) test(x$heterogeneity, ".by"),
     if (has_many_arms(x$about)) test(x$joint, "")
   ))

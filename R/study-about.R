@@ -37,6 +37,8 @@ about_fields <- list(
   weightless = "double",
   # The people who lack each confounder, and whom `missing = "level"` kept.
   kept_missing = "double",
+  # For a rate with no clusters, the column that seems to name people who have several rows, or "".
+  episodes = "character",
   # What a table was told to do with missing values.
   missing = "character",
   # What a survey, another population, and a second-order estimator's knowledge leave of themselves.

@@ -11,8 +11,9 @@ use crate::math::matrix::dot;
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 
-/// No relative hazard passes e to this power, so that no trial step can overflow.
-const MOST_LOG: f64 = 30.0;
+/// Hazards are relative to the highest of their arm, and no lower than e to this power, which single precision holds.
+/// That leaves room for the steep slope of a date that all but fixes when follow-up ends.
+const LEAST_LOG: f64 = -60.0;
 
 /// How long a row was at risk.
 #[derive(Clone, Copy)]
@@ -128,13 +129,16 @@ impl Likelihood for Profile<'_> {
         for (arm, rows) in self.by_arm.iter().enumerate() {
             let slopes = self.design.slopes(beta, arm);
             self.design.each_tile(rows, self.job, |tile| {
-                for (row, linear) in tile.rows.iter().map(|&row| row as usize).zip(tile.predict(&slopes)) {
-                    let linear = f64::from(linear).clamp(-MOST_LOG, MOST_LOG);
-                    let events = f64::from(lives.stays[row].event) * lives.mass(row);
-                    (relative[row], loss) = (linear.exp(), loss - events * linear);
-                    moments = [moments[0] + events, moments[1] + events * lives.weights[row]];
-                }
+                let each = tile.rows.iter().zip(tile.predict(&slopes));
+                each.for_each(|(&row, linear)| relative[row as usize] = linear.into());
             })?;
+            let highest = rows.iter().fold(f64::MIN, |most, &row| most.max(relative[row as usize]));
+            for row in rows.iter().map(|&row| row as usize) {
+                let linear = (relative[row] - highest).max(LEAST_LOG);
+                let events = f64::from(lives.stays[row].event) * lives.mass(row);
+                (relative[row], loss) = (linear.exp(), loss - events * linear);
+                moments = [moments[0] + events, moments[1] + events * lives.weights[row]];
+            }
             let baseline = self.baseline(arm, &relative);
             let seen = self.events[arm].iter().zip(&baseline).filter(|(&events, _)| events > 0.0);
             loss -= seen.map(|(events, hazard)| events * hazard.ln()).sum::<f64>();

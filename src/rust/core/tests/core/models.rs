@@ -46,7 +46,7 @@ fn tilted_weights_reach_the_target_and_keep_their_sum() {
     let texts: Vec<String> = (0..100).map(|row| String::from(if row < 20 { "A" } else { "" })).collect();
     let (terms, rows) = (terms_of(&texts, &job), Vec::from_iter(0..100));
     let share = |penalty: f64| {
-        let weights = tilt(&terms, &rows, vec![0.01; 100], &[0.5], penalty, &job).unwrap();
+        let weights = tilt(&terms, &rows, vec![0.01; 100], &[0.5], penalty, |_| true, &job).unwrap().unwrap();
         assert!((weights.iter().sum::<f64>() - 1.0).abs() < 1e-12);
         weights[..20].iter().sum::<f64>()
     };

@@ -19,9 +19,10 @@ const PER_ARM: usize = 3;
 
 /// A term of the codes that n people of an arm have is left with this much, over n, of its imbalance.
 const PEOPLE_TO_BALANCE: f64 = 0.7;
-/// Balance may cost an arm this factor of its effective people. With about as many terms as people it would take
-/// nearly all, to mend what is mostly chance. So the penalty is then raised, by the second factor at a time.
-const MOST_COST: [f64; 2] = [1.5, 3.0];
+/// Balance may cost an arm the first factor of its effective people. With about as many terms as people it would
+/// take nearly all, to mend what is mostly chance. The penalty is then raised until it costs only the second.
+const MOST_COST: [f64; 2] = [2.0, 1.5];
+const STIFFER: f64 = 4.0;
 
 fn slot(arm: usize, sum: usize) -> usize {
     SIZE + 1 + arm * PER_ARM + sum
@@ -99,13 +100,15 @@ impl<'a> Adjusted<'a> {
             let squares = |weights: &[f64]| -> f64 {
                 weights.iter().zip(&rows).map(|(own, &at)| own * own / cohort.counts[at as usize]).sum()
             };
-            let mut penalty = PEOPLE_TO_BALANCE * squares(&weights);
+            let (before, job) = (squares(&weights), &job.inner());
+            let (mut penalty, mut most) = (PEOPLE_TO_BALANCE * before, MOST_COST[0] * before);
             let tilted = loop {
-                let tilted = tilt(terms, &rows, weights.clone(), &target, penalty, &job.inner())?;
-                if squares(&tilted) <= MOST_COST[0] * squares(&weights) || !penalty.is_finite() {
-                    break tilted;
+                // A step may overshoot, so only one far past the limit ends the attempt.
+                let affordable = |tilted: &[f64]| squares(tilted) <= 2.0 * most;
+                match tilt(terms, &rows, weights.clone(), &target, penalty, affordable, job)? {
+                    Some(tilted) if squares(&tilted) <= most || penalty.is_infinite() => break tilted,
+                    _ => (penalty, most) = (STIFFER * penalty, MOST_COST[1] * before),
                 }
-                penalty *= MOST_COST[1];
             };
             Ok(rows.into_iter().map(|at| at as usize).zip(tilted))
         })?;

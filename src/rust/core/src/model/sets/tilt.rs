@@ -57,14 +57,16 @@ impl System for Tilted<'_> {
 }
 
 /// The tilted weights of `rows`. The `target` totals are on the scale of the `weights`, and so is λ, the `penalty`.
+/// It gives up as soon as the weights of a step are not `affordable`.
 pub fn tilt(
     terms: &Terms,
     rows: &[u32],
     weights: Vec<f64>,
     target: &[f64],
     penalty: f64,
+    affordable: impl Fn(&[f64]) -> bool,
     job: &Job,
-) -> Result<Vec<f64>> {
+) -> Result<Option<Vec<f64>>> {
     let whole = weights.iter().sum();
     let mut own = Tilted { terms, rows, weights, whole, totals: Vec::new(), penalty, job };
     let (mut gamma, mut gained) = (vec![0.0; target.len()], 0.0);
@@ -89,11 +91,14 @@ pub fn tilt(
             break;
         };
         own.weights = moved.into_iter().map(|weight| weight / growth).collect();
+        if !affordable(&own.weights) {
+            return Ok(None);
+        }
         add_scaled(&mut gamma, length, &direction);
         gained += gain;
         if gain < SETTLED * gained {
             break;
         }
     }
-    Ok(own.weights)
+    Ok(Some(own.weights))
 }
