@@ -1,56 +1,135 @@
-# A long table of codes in a database. Only the cohort's distinct pairs come back.
+# A long table of claims in a database. Only the cohort's distinct codes come back, with counts.
 
 # Each query lists this many ids, so it needs no right to write.
 ids_per_query <- 20000L
 
-# `people` are the cohort's distinct ids. Gives the `ids` and `columns` of the long table's rows for
-# them, each row at most twice, and the number of its `others`.
-fetch_codes <- function(from, quosures, id, people) {
-  problem <- "The database could not read the codes."
-  lazy <- function(query) in_database(NULL, dplyr::collect(query), problem)
-  own <- sprintf("ms_code_%d", seq_along(quosures))
-  table <- in_database(
-    NULL,
-    dplyr::transmute(
-      dplyr::ungroup(from),
-      ms_id = !!as.symbol(id),
-      !!!stats::setNames(quosures, own)
-    ),
-    problem
-  )
-  table <- dplyr::filter(dplyr::arrange(table), !is.na(.data$ms_id))
-  sample <- plain_ids(lazy(utils::head(dplyr::select(table, "ms_id"), 3L))$ms_id)
-  wanted <- if (is.character(sample)) people else suppressWarnings(as.double(people))
-  if (is.character(sample) || any(abs(wanted) >= 2^53, na.rm = TRUE)) {
-    table <- dplyr::mutate(table, ms_id = trimws(as.character(.data$ms_id)))
-    # Only the table can say how it spells a number.
-    wanted <- if (is.character(people)) people else lazy(distinct_ids(table))$ms_id
-    wanted <- wanted[!is.na(match_ids(wanted, people))]
+codes_problem <- "The database could not read the codes."
+
+# Gives what gather_claims() gives for the same rows in memory.
+fetch_claims <- function(from, quosures, cohort, window) {
+  check_reads_table(quosures, database_columns(from))
+  dialect <- with_connection(from, known_dialect)
+  if (is.null(dialect)) {
+    return(collect_claims(from, quosures, cohort, window))
   }
-  of_batch <- function(batch) {
-    # dbplyr writes only 15 digits of a number, and its versions bracket SQL in `%in%` differently.
-    chosen <- if (is.character(batch)) {
-      call("%in%", quote(ms_id), batch)
-    } else {
-      call("%IN%", quote(ms_id), dbplyr::sql(sprintf("(%s)", toString(sprintf("%.17g", batch)))))
+  with_database(from, function(db) {
+    exprs <- c(list(as.symbol(cohort$name)), unname(quosures), window$date)
+    db <- select_columns(db, from, exprs, codes_problem)
+    codes <- stats::setNames(db$terms[1L + seq_along(quosures)], names(quosures))
+    db$announce("matching the ids")
+    ids <- find_ids(db, db$terms[[1L]], cohort$ids)
+    episodes <- find_episodes(ids$link, window)
+    dates <- if (!is.null(window)) find_dates(db, db$terms[[length(exprs)]], window)
+    windows <- if (!is.null(window)) list_windows(ids$link$of_table, episodes, dates, window)
+    db$announce("counting the codes")
+    rows <- fetch_counts(db, ids, codes, dates, windows)
+    c(
+      counted_claims(rows, codes, ids, windows),
+      list(episodes = episodes, matches = count_matches(db, ids, rows[["id"]]), dates = dates$read)
+    )
+  })
+}
+
+# What reads no column would be one code for everyone.
+check_reads_table <- function(quosures, columns) {
+  for (at in seq_along(quosures)) {
+    expr <- rlang::quo_get_expr(quosures[[at]])
+    if (length(columns_in(expr, columns)) == 0L && !is_own_sql(quosures[[at]])) {
+      refuse_codes(quosures[[at]], names(quosures)[[at]], columns)
     }
-    rows <- dplyr::filter(table, !!chosen)
-    lazy(dplyr::count(rows, !!!rlang::syms(c("ms_id", own)), name = "ms_rows"))
   }
-  rows <- dplyr::bind_rows(lapply(in_batches(wanted[!is.na(wanted)], ids_per_query), of_batch))
-  everyone <- lazy(dplyr::count(distinct_ids(table), name = "ms_rows"))$ms_rows
-  twice <- c(seq_len(nrow(rows)), which(as.double(rows[["ms_rows"]]) > 1))
-  ids <- plain_ids(rows[["ms_id"]] %||% character())
-  list(
-    ids = ids[twice],
-    columns = stats::setNames(
-      lapply(own, function(name) rows[[name]][twice] %||% character()),
-      names(quosures)
-    ),
-    others = as.double(everyone) - length(unique(ids)),
-    example = sample
+}
+
+is_own_sql <- function(quosure) {
+  "sql" %in%
+    all.names(rlang::quo_get_expr(quosure)) ||
+    inherits(tryCatch(rlang::eval_tidy(quosure), error = identity), c("sql", "ident"))
+}
+
+# A row for each distinct `id`, as a place among those of `ids`, and its `codes`, with their count
+# in `n`. With `windows`, each row has its `window` and `place` too.
+fetch_counts <- function(db, ids, codes, dates, windows) {
+  columns <- with_names(vapply(codes, sql_code, "", db = db), "ms_code_%d", seq_along(codes))
+  loose <- which(vapply(codes, `[[`, "", "kind") == "any")
+  numeric <- sprintf("typeof(%s) IN ('integer', 'real')", vapply(codes[loose], `[[`, "", "sql"))
+  columns <- c(columns, with_names(sql_flag(numeric), "ms_number_%d", loose))
+  of_batch <- function(batch) {
+    chosen <- paste("WHERE", sql_in(ids$sql, ids$literals[batch]))
+    claims <- sql_select(c(ms_id = ids$key, ms_day = dates$sql, columns), db$rows, chosen)
+    if (!is.null(windows)) {
+      return(fetch_windowed(db, claims, names(columns), windows, batch, ids$literals))
+    }
+    keys <- c("ms_id", names(columns))
+    rows <- fetch(db, sql_step(claims, keys, c(n = sql_double(db, "COUNT(*)")), keys))
+    c(list(id = match(rows$ms_id, ids$values)), rows[-1L])
+  }
+  wanted <- which(!is.na(ids$link$of_table))
+  stack_answers(lapply(in_batches(wanted, ids_per_query), of_batch))
+}
+
+# Joins the answers to several queries, each a list of columns. A driver may give any type to a
+# column with no values, so those take the type of the rest.
+stack_answers <- function(answers) {
+  answers <- Filter(function(rows) length(rows) > 0L && length(rows[[1L]]) > 0L, answers)
+  stack <- function(name) {
+    parts <- lapply(answers, `[[`, name)
+    empty <- vapply(parts, function(part) is.logical(part) && all(is.na(part)), NA)
+    typed <- c(parts[!empty], list(NA))[[1L]]
+    parts[empty] <- lapply(parts[empty], function(part) typed[as.integer(part)])
+    do.call(c, parts)
+  }
+  if (length(answers) > 0L) lapply(rlang::set_names(names(answers[[1L]])), stack)
+}
+
+# Whole numbers travel as text, since a driver would round the long ones.
+sql_code <- function(db, term) {
+  switch(
+    term$kind,
+    any = sql_any_text(db, term$sql),
+    whole = ,
+    decimal = sql_text(db, term$sql),
+    term$sql
   )
 }
 
-# sparklyr's `distinct()` takes only bare names.
-distinct_ids <- function(table) dplyr::distinct(table, !!as.symbol("ms_id"))
+# One of SQLite's values as text, with no ".0" after a whole number.
+sql_any_text <- function(db, x) {
+  whole <- sprintf("typeof(%1$s) = 'real' AND %1$s = CAST(%1$s AS INTEGER)", x)
+  sql_case(whole, sql_text(db, sql_whole(x)), sql_text(db, x))
+}
+
+# The `columns`, `rows`, `episode` and `places` of the claims. A code that recurs is given twice.
+counted_claims <- function(rows, codes, ids, windows) {
+  used <- if (is.null(windows)) seq_along(rows$id) else which(rows$place == 2L)
+  used <- c(used, used[rows$n[used] > 1])
+  columns <- Map(
+    function(term, at) fetched_codes(rows, at, term$kind, used),
+    codes,
+    seq_along(codes)
+  )
+  if (is.null(windows)) {
+    return(list(columns = columns, episode = ids$link$of_table[rows$id[used]]))
+  }
+  indexed <- !is.na(windows$episode[rows$window])
+  places <- vapply(seq_along(claim_places), \(at) sum(rows$n[indexed & rows$place == at]), 0)
+  list(
+    columns = columns,
+    episode = windows$episode[rows$window[used]],
+    places = stats::setNames(places, claim_places)
+  )
+}
+
+# The text is marked where the table has `numbers`, as R would hold them.
+fetched_codes <- function(rows, at, kind, used) {
+  values <- rows[[sprintf("ms_code_%d", at)]][used] %||% character()
+  if (!kind %in% c("whole", "decimal", "any")) {
+    return(if (kind == "date") as_date(values) else values)
+  }
+  text <- as.character(values)
+  if (kind == "decimal") {
+    text <- sub("[.]0*$|([.][0-9]*[1-9])0+$", "\\1", text)
+  }
+  numbers <- if (kind == "any") rows[[sprintf("ms_number_%d", at)]][used] == 1L else !is.na(text)
+  # Numbers that are too long for a double come whole, and have no zeros to lose.
+  structure(text, numbers = any(numbers) && !any(nchar(text[numbers]) > 15L))
+}

@@ -8,6 +8,14 @@ database_columns <- function(data) {
 
 # Gives `work(db)`. However the work ends, nothing of ours stays in the engine.
 with_database <- function(data, work) {
+  with_connection(data, function(connection) {
+    db <- new_database(connection, step_reporter(environment()))
+    on.exit(unstage(db))
+    work(db)
+  })
+}
+
+with_connection <- function(data, work) {
   connection <- dbplyr::remote_con(data)
   if (inherits(connection, "Pool")) {
     # A staged table lives on one connection. These two are pool's poolCheckout() and poolReturn().
@@ -15,9 +23,7 @@ with_database <- function(data, work) {
     connection <- in_database(NULL, pool$fetch(), "The pool gave no connection.")
     on.exit(pool$release(connection))
   }
-  db <- new_database(connection, step_reporter(environment()))
-  on.exit(unstage(db), add = TRUE, after = FALSE)
-  work(db)
+  work(connection)
 }
 
 # R waits in silence while a query runs, so a console is told beforehand, on a line that is then

@@ -14,6 +14,7 @@ rint_by_adding <- paste(
 )
 
 # `types` gives each kind of column the whole names of its types. Any other type is text.
+# `seconds` count from 1970, for each type of timestamp: `clock` has no time zone, and `instant` has.
 dialects <- list(
   DuckDB = list(
     classes = "duckdb_connection",
@@ -39,7 +40,10 @@ dialects <- list(
     digits15 = "CAST(printf('%%.14e', %1$s) AS DOUBLE)",
     not_nan = "NULLIF(%1$s, CAST('NaN' AS DOUBLE))",
     from_hex = "decode(unhex('%1$s'))",
+    unpad = "LTRIM(%1$s, '0')",
     days = "(%1$s - DATE '1970-01-01')",
+    instant_type = "timestamp with time zone",
+    seconds = c(clock = "epoch(%1$s)", instant = "(epoch_ms(%1$s) / 1000)"),
     date_text = "CAST(DATE '1970-01-01' + CAST(%1$s AS INTEGER) AS VARCHAR)",
     stage = "CREATE TEMPORARY TABLE %1$s AS %2$s",
     unstage = "DROP TABLE IF EXISTS %1$s"
@@ -70,7 +74,10 @@ dialects <- list(
     digits15 = "CAST(CAST(%1$s AS NUMERIC) AS DOUBLE PRECISION)",
     not_nan = "NULLIF(%1$s, 'NaN')",
     from_hex = "convert_from(decode('%1$s', 'hex'), 'UTF8')",
+    unpad = "LTRIM(%1$s, '0')",
     days = "(EXTRACT(EPOCH FROM %1$s) / 86400)",
+    instant_type = "timestamp with time zone",
+    seconds = c(clock = "EXTRACT(EPOCH FROM %1$s)", instant = "EXTRACT(EPOCH FROM %1$s)"),
     date_text = "to_char(DATE '1970-01-01' + CAST(%1$s AS INTEGER), 'YYYY-MM-DD')",
     ranks = "SELECT CAST(enumlabel AS TEXT) AS label FROM pg_catalog.pg_enum
       WHERE enumtypid = CAST(%1$s AS regtype) ORDER BY enumsortorder",
@@ -111,7 +118,13 @@ dialects <- list(
     digits15 = "TRY_CAST(format_string('%%.14e', %1$s) AS DOUBLE)",
     not_nan = "nanvl(%1$s, NULL)",
     from_hex = "decode(unhex('%1$s'), 'UTF-8')",
+    unpad = "TRIM(LEADING '0' FROM %1$s)",
     days = "datediff(%1$s, DATE '1970-01-01')",
+    instant_type = "timestamp",
+    seconds = c(
+      clock = "timestampdiff(SECOND, TIMESTAMP_NTZ '1970-01-01 00:00:00', %1$s)",
+      instant = "unix_seconds(%1$s)"
+    ),
     date_text = "CAST(date_add(DATE '1970-01-01', CAST(%1$s AS INT)) AS STRING)",
     stage = "CACHE TABLE %1$s AS %2$s",
     unstage = "DROP VIEW IF EXISTS %1$s"
@@ -130,19 +143,25 @@ dialects <- list(
     digits15 = "CAST(printf('%%.15g', %1$s) AS REAL)",
     not_nan = "%1$s",
     from_hex = "CAST(x'%1$s' AS TEXT)",
+    unpad = "LTRIM(%1$s, '0')",
     stage = "CREATE TEMPORARY TABLE %1$s AS %2$s",
     unstage = "DROP TABLE IF EXISTS %1$s"
   )
 )
 
-# Other engines are refused: many compare text without regard to case or blanks. So are those
-# that only inherit a driver, as Redshift does from PostgreSQL.
-find_dialect <- function(connection) {
+# NULL for any other engine, even one that inherits a driver, as Redshift does from PostgreSQL.
+known_dialect <- function(connection) {
   own <- class(connection)[[1L]]
   fits <- function(dialect) {
     own %in% dialect$classes || (isTRUE(dialect$heirs) && inherits(connection, dialect$classes))
   }
-  Find(fits, dialects) %||%
+  Find(fits, dialects)
+}
+
+# Other engines are refused: many compare text without regard to case or blanks.
+find_dialect <- function(connection) {
+  own <- class(connection)[[1L]]
+  known_dialect(connection) %||%
     refuse(
       c(
         "A connection of class {show_values(own)} is not supported. These are:

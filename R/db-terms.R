@@ -3,7 +3,8 @@
 # A term is a list of its `sql` and its `kind`: "boolean", "whole", "decimal", "real", "date" (in
 # days), "time", "text" or "any". A constant has its `value` too, and a factor its `levels`, or
 # TRUE for the values that occur; it is `pruned` if R would drop those that do not. Labels that have
-# an order are its `ranks`. A whole term may have `doubts` and `comparisons`.
+# an order are its `ranks`. A column of times has the engine's `type`. A whole term may have
+# `doubts` and `comparisons`.
 
 new_term <- function(sql, kind, levels = NULL, ranks = NULL) {
   list(sql = sql, kind = kind, levels = levels, ranks = ranks)
@@ -75,7 +76,7 @@ warn_engine_decides <- function(name, reason) {
 }
 
 # Has dbplyr compute `exprs` as the `rows` of `db`, which gets a term for each.
-select_columns <- function(db, data, exprs) {
+select_columns <- function(db, data, exprs, problem = NULL) {
   # A prefix that no column has keeps one new name from hiding a column from the next.
   prefix <- "ms_"
   while (any(startsWith(tolower(database_columns(data)), prefix))) {
@@ -90,7 +91,7 @@ select_columns <- function(db, data, exprs) {
       # The order of rows has no say in any result.
       warning = function(w) if (grepl("ORDER BY", conditionMessage(w))) rlang::cnd_muffle(w)
     ),
-    "The formula could not be translated to SQL, or the connection is lost."
+    problem %||% "The formula could not be translated to SQL, or the connection is lost."
   )
   db <- revise_database(db, rows = sql_from(query, "ms_source"))
   types <- column_types(db, names(exprs))
@@ -120,19 +121,9 @@ column_term <- function(db, column, type) {
     real = new_term(sql_double(db, column), kind),
     digits = new_term(sql_double(db, sql_text(db, column)), "real"),
     date = new_term(sql_double(db, sprintf(db$dialect$days, column)), kind),
+    time = c(new_term(column, kind), list(type = tolower(type))),
     new_term(column, kind)
   )
-}
-
-# Those of the `known` columns that an expression reads. `limits$age` does not read `age`.
-columns_in <- function(expr, known) {
-  if (!is.call(expr)) {
-    return(if (is.symbol(expr)) intersect(as.character(expr), known))
-  }
-  if (rlang::is_call(expr, c("$", "@", "::"))) {
-    return(if (!rlang::is_call(expr, "::")) columns_in(expr[[2L]], known))
-  }
-  unlist(lapply(as.list(expr)[-1L], columns_in, known))
 }
 
 # `scope` holds the `db`, the terms of the `columns` in use, the names of all that are `known`,

@@ -27,53 +27,71 @@ read_ids <- function(by, columns, env) {
   }
   if (!isTRUE(name %in% columns)) {
     refuse(
-      c("{.arg from} has no column {show_names(name %||% term_name(expr))}.", i = shape),
+      c(
+        "{.arg from} has no column {show_names(name %||% term_name(expr))}.",
+        i = if (!is.null(name)) "{unknown_hint(name, columns)}",
+        i = shape
+      ),
       "codes"
     )
   }
   list(ids = plain_ids(check_column(ids, name, length(ids))), name = name)
 }
 
-# Numbers, or text without stray blanks.
+# Numbers, or text without the blanks that a database trims too.
 plain_ids <- function(ids) {
   ids <- if (is.object(ids)) stored_values(ids, TRUE) else as.vector(ids)
   if (!is.character(ids)) {
     return(ids)
   }
   coded <- code_whole(ids)
-  trimws(valid_text(coded$labels))[rs_codes(coded)]
+  trimws(valid_text(coded$labels), whitespace = "[\\h\\v\u200b\ufeff]")[rs_codes(coded)]
 }
+
+is_number_text <- function(ids) grepl("^[0-9.]{1,15}(e[+]?[0-9]{1,2})?$", ids)
 
 # One spelling for each number, so that 7 meets "007" and 100000 meets "1e+05".
 id_text <- function(ids) {
   if (!is.character(ids)) {
-    return(replace(show_text(as.double(ids), 1000L), is.na(ids), NA))
+    return(all_digits(ids))
   }
-  spelt <- grepl("^[0-9.]{1,15}(e[+]?[0-9]{1,2})?$", ids)
-  ids[spelt] <- id_text(suppressWarnings(as.double(ids[spelt])))
+  spelt <- is_number_text(ids)
+  ids[spelt] <- all_digits(suppressWarnings(as.double(ids[spelt])))
   sub("^0+([0-9]+)$", "\\1", ids)
 }
 
-# For each of `ids`, its place among the distinct `people`.
-match_ids <- function(ids, people) {
-  if (is.character(ids) == is.character(people)) {
-    return(match(ids, people, incomparables = NA))
+# The cohort's distinct `people`, and the place among them of each id `of_cohort` and `of_table`.
+# Ids that are compared `by_value` make one person of two spellings of a number.
+link_ids <- function(cohort, table, by_value = is.character(cohort) != is.character(table)) {
+  people <- unique(cohort[!is.na(cohort)])
+  if (!by_value) {
+    return(list(
+      people = people,
+      of_cohort = match(cohort, people),
+      of_table = match(table, people)
+    ))
   }
-  distinct <- unique(ids)
-  match(id_text(distinct), id_text(people), incomparables = NA)[match(ids, distinct)]
+  values <- id_text(people)
+  kept <- !duplicated(values) & !is.na(values)
+  distinct <- unique(table)
+  list(
+    people = people[kept],
+    of_cohort = match(values, values[kept])[match(cohort, people)],
+    of_table = match(id_text(distinct), values[kept])[match(table, distinct)]
+  )
 }
 
-# `found` counts the cohort's people who have a row, and `others` the table's who are not in it.
-report_matches <- function(people, found, others, example) {
+# `matches` has the cohort's `people`, whether each was `found`, the number of the table's `others`,
+# and some or all of those as `strangers`.
+report_matches <- function(matches) {
+  people <- matches$people
+  found <- sum(matches$found)
+  others <- matches$others
+  warn_rounded_ids(people, "The cohort")
+  warn_rounded_ids(matches$strangers, "`from`")
+  warn_padded_ids(people[!matches$found], matches$strangers)
   if (found == 0L) {
-    refuse(
-      c(
-        "No id of the cohort is in {.arg from}.",
-        i = "The cohort has {show_values(people, 3L)}. The table has
-             {if (length(example) > 0L) show_values(example, 3L) else 'no rows'}."
-      ),
-      "codes"
-    )
+    refuse_unmatched(people, matches$strangers)
   }
   if (found < length(people) || others > 0) {
     notify(
@@ -90,19 +108,57 @@ report_matches <- function(people, found, others, example) {
   }
 }
 
-# A cohort that was merged with its claims has a row for each claim.
-warn_repeated_ids <- function(rows, people) {
-  fit <- if (rows > people) {
-    entry_call(c("strata_ate", "strata_bounds", "strata_rate", "strata_odds"))
+refuse_unmatched <- function(people, strangers) {
+  refuse(
+    c(
+      "No id of the cohort is in {.arg from}.",
+      i = "The cohort has {if (length(people) > 0L) show_values(people, 3L) else 'no ids'}. The table
+           has {if (length(strangers) > 0L) show_values(strangers, 3L) else 'no rows'}.",
+      i = "If that is only one group of the cohort, as in a grouped {.fn mutate}, ungroup it and
+           make the sets once for everyone."
+    ),
+    "codes"
+  )
+}
+
+# Past 2^53 a double stands for several whole numbers.
+warn_rounded_ids <- function(ids, holder) {
+  long <- if (is.double(ids)) ids[which(abs(ids) >= 2^53)]
+  if (length(long) > 0L) {
+    caution(
+      c(
+        "{holder} has ids as numbers too long to be exact, such as {all_digits(long[[1L]])}. People
+         may get no codes, or those of someone else.",
+        i = "Read the ids again as text or as 64-bit integers, as with
+             {.code colClasses = \"character\"} or a driver's {.code bigint = \"integer64\"}."
+      ),
+      "codes"
+    )
   }
-  if (rows > people && is.null(fit[["cluster"]])) {
-    say <- if (is.null(fit)) notify else caution
+}
+
+# A cohort that was merged with its claims has a row for each claim. Its rows may also be a person's
+# episodes, which only an index date can tell apart.
+report_repeated_ids <- function(rows, people, dated) {
+  if (rows <= people) {
+    return()
+  }
+  fit <- entry_call(c("strata_ate", "strata_bounds", "strata_rate", "strata_odds"))
+  clustered <- !is.null(fit[["cluster"]])
+  if (!clustered || !dated) {
+    say <- if (is.null(fit) || clustered) notify else caution
     say(
       c(
-        "The cohort has {show_count(rows, 'row')} for {show_count(people, 'id')}. A fit counts each
-         row as a person, which makes its interval too narrow.",
-        i = "Give the cohort as it was before any merge with its claims. If the rows are a person's
-             episodes, name the id in {.arg cluster} too."
+        "The cohort has {show_count(rows, 'row')} for {show_count(people, 'id')}.",
+        i = if (!dated) {
+          "The rows of one id share all their codes, so an earlier episode gets those of a later
+           one. Give {.arg date} and {.arg index} for each row to have its own."
+        },
+        i = if (!clustered) {
+          "A fit counts each row as a person, which makes its interval too narrow. If the rows are a
+           person's episodes, name the id in {.arg cluster}. Otherwise give the cohort as it was
+           before any merge with its claims."
+        }
       ),
       "repeated_ids"
     )
@@ -112,7 +168,7 @@ warn_repeated_ids <- function(rows, people) {
 # Two texts may be two people, so "007" is not matched with "7".
 warn_padded_ids <- function(unmatched, strangers) {
   if (is.character(unmatched) && is.character(strangers)) {
-    twin <- match(id_text(unmatched), id_text(strangers))
+    twin <- match(id_text(unmatched), id_text(strangers), incomparables = NA)
     if (!all(is.na(twin))) {
       caution(
         c(

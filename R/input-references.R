@@ -21,7 +21,22 @@ plain_references <- function(expr, scope) {
   if (rlang::is_quosure(expr)) {
     return(adopt_quosure(expr, scope))
   }
+  if (is_codes_call(expr) && !is.null(expr[["from"]])) {
+    return(long_references(expr, scope))
+  }
   referenced_column(expr, scope) %||% map_arguments(expr, plain_references, scope)
+}
+
+# The codes and the date of a long table are no columns of the data, so any name may pass here.
+long_references <- function(expr, scope) {
+  for (at in seq_along(expr)[-1L]) {
+    scope$foreign <- names(expr)[[at]] %in% c("", "date", "from")
+    if (!rlang::is_missing(expr[[at]])) {
+      expr[at] <- list(plain_references(expr[[at]], scope))
+    }
+  }
+  scope$foreign <- NULL
+  expr
 }
 
 # Applies `f` to each argument of a call that is not empty.
@@ -50,7 +65,7 @@ referenced_column <- function(expr, scope) {
     }
     return(NULL)
   }
-  if (pronoun && !name %in% scope$columns) {
+  if (pronoun && !name %in% scope$columns && !isTRUE(scope$foreign)) {
     refuse_unknown(name, scope$columns)
   }
   as.symbol(name)
@@ -73,6 +88,7 @@ unembrace <- function(name, scope) {
 # there gets another.
 adopt_quosure <- function(quosure, scope) {
   own <- new_scope(scope$columns, rlang::quo_get_env(quosure))
+  own$foreign <- scope$foreign
   expr <- plain_references(rlang::quo_get_expr(quosure), own)
   for (name in setdiff(all.names(expr), scope$columns)) {
     home <- binding_home(name, own$env)

@@ -74,16 +74,16 @@ check_adjustable <- function(method, lazy, table) {
 
 # Other packages' tables become data frames if they are in memory already. One that may be far
 # larger than memory is never fetched unasked.
-read_foreign <- function(data) {
+read_foreign <- function(data, name = "data") {
   if (inherits(data, c("dtplyr_step", "ArrowTabular"))) {
     return(as.data.frame(data))
   }
   if (inherits(data, c("ArrowObject", "arrow_dplyr_query"))) {
     refuse(
       c(
-        "{.arg data} is an arrow dataset or query, whose rows have not been read.",
-        i = "Give {.code arrow::to_duckdb(data)} to leave them where they are, or
-             {.code dplyr::collect(data)} to read them into memory."
+        "{.arg {name}} is an arrow dataset or query, whose rows have not been read.",
+        i = "Give {.code arrow::to_duckdb({name})} to leave them where they are, or
+             {.code dplyr::collect({name})} to read them into memory."
       ),
       "data"
     )

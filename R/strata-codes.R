@@ -1,12 +1,12 @@
 #' Each person's set of diagnosis, procedure or drug codes
 #'
-#' Reads codes as claims data holds them, and gives one value for each person. Use it in the
-#' `adjust` of [strata_ate()], or keep its result as a column.
+#' Reads codes as claims data holds them, and gives one value for each row of a cohort. Use it in
+#' the `adjust` of [strata_ate()], or keep its result as a column.
 #'
 #' **Codes must date from before treatment.** A later one may be an effect of the treatment, and
-#' adjusting for it biases the estimate. Filter the long table first: the last example shows how. A
-#' fit warns about a code that all but gives the treatment away, such as the drug's own, and about
-#' codes that record the outcome, but it cannot tell when a code was recorded.
+#' adjusting for it biases the estimate. With `date` and `index`, each row gets its person's codes
+#' from before its own index day, so a person may have several rows. A message counts the claims
+#' left out. Without them every claim is used, and a person's rows share all their codes.
 #'
 #' In `adjust`, both models see each code, whether it recurs, each of its beginnings (so that E11.9
 #' borrows from E11 and E1), pairs and triples of the commonest, and the number of distinct codes.
@@ -18,15 +18,30 @@
 #' After the bar, in any function that works in memory, the whole set is one level. People are
 #' then compared only with others who have the same codes, which few do unless the sets are small.
 #'
-#' Order, letter case, stray blanks and missing values make no difference. Someone with no code has
-#' the empty set, and is kept. "E11.9" and "E119" are different codes, with a warning. Read codes as
-#' text, since numbers lose their zeros.
+#' Order, stray blanks and missing values make no difference. Someone with no code has the empty
+#' set, and is kept. "E11.9" and "E119" are different codes, with a warning. Read codes as text,
+#' since numbers lose their zeros. Change codes before they become sets: a function such as
+#' `substr()` takes a whole set for one text.
+#'
+#' @section Dates:
+#' Whole days are compared, so a claim from earlier on the index day is of that day. A claim with no
+#' date is left out, and a row with no index has a missing set, each with a warning.
+#'
+#' | `date` or `index` | Is read as |
+#' |---|---|
+#' | `Date` | That day |
+#' | `POSIXct`, or a database's timestamp | The day that it prints. If both are times, the day in the time zone of `index` |
+#' | Text such as "2020-03-01" or "2020-03-01 14:30"; 20200301 | The day written. Any other text is an error |
+#' | Other numbers, or a `difftime` | Days from any origin, if both are so |
+#' | Numbers in SQLite, beside an `index` of dates | Days or seconds since 1970, as R writes them, or Julian days |
 #'
 #' @param ... Columns of text, without quotes: several with one code in each, such as the numbered
-#'   `dx1:dx25`; a list column; or one to split at `sep`. A data frame or matrix stands for all its
-#'   columns. With `from`, they are columns of that table.
+#'   `dx1:dx25`; a list column; arrays as text, such as `"['E11', 'I10']"`; or one to split at
+#'   `sep`. A data frame or matrix stands for all its columns. With `from`, they are columns of that
+#'   table, and may be named in strings.
 #' @param from A data frame or lazy dbplyr table, with a row for each person and code. A database
-#'   returns only the cohort's distinct codes and their counts.
+#'   returns only the cohort's distinct codes and their counts. SQLite, PostgreSQL, DuckDB and
+#'   Spark take `date` too.
 #' @param by The person's id, for `from`: a column that has the same name in both tables, or a named
 #'   string such as `c(id = "person_id")`, with the cohort's name on the left. Outside a formula,
 #'   write `cohort$id`. A number matches its text, but two texts must be spelt alike. A message
@@ -34,11 +49,20 @@
 #' @param sep A string, taken literally: what parts the codes within one text.
 #' @param digits A whole number: how many of each code's first characters to keep. A dot counts as
 #'   one.
+#' @param date A column of `from`: the day of each claim. It needs `index`.
+#' @param index A column of the cohort, or one date for all: the day on which treatment began.
+#'   Outside a formula, write `cohort$start`. A dot in the formula leaves this column out, as it
+#'   does the id. Name it in `adjust` too, to adjust for calendar time.
+#' @param lookback One or two numbers of days before `index`, or a `difftime`. `365` is from 365
+#'   days to 1 day before. Two give both ends: `c(365, 0)` takes in the index day, and `c(365, 31)`
+#'   leaves out the last 30 days. `NULL` or `Inf` is all earlier days.
+#' @param ignore_case `TRUE`, `FALSE` or `NULL`. `TRUE` makes every code upper case. `FALSE` keeps
+#'   its case, as Read and CTV3 codes need. `NULL` is `TRUE`, with a warning if two spellings merge.
 #' @return A vector of class `manystrata_codes`, which can be subset, combined and kept in a data
 #'   frame. `as.list()` gives each person's codes, with one that recurs listed twice.
 #' @seealso [manystrata-adjust], `vignette("claims", "manystrata")`.
 #' @examples
-#' stays <- data.frame(dx1 = c("E11.9", "I10", NA), dx2 = c("I10", "e11.9 ", NA))
+#' stays <- data.frame(dx1 = c("E11.9", "I10", NA), dx2 = c("I10", "E11.9 ", NA))
 #' with(stays, strata_codes(dx1:dx2))
 #' strata_codes(c("E11.9;I10", "J45"), sep = ";", digits = 3)
 #'
@@ -47,123 +71,63 @@
 #' claims <- data.frame(
 #'   id = c(1, 1, 2),
 #'   icd = c("E11.9", "I21.0", "I10"),
-#'   date = as.Date(c("2019-11-05", "2020-04-20", "2020-06-30"))
+#'   day = as.Date(c("2019-11-05", "2020-04-20", "2020-06-30"))
 #' )
-#' before <- subset(merge(claims, cohort), date < start & date >= start - 365)
-#' cohort$diagnoses <- strata_codes(icd, from = before, by = cohort$id)
-#' cohort
+#' with(cohort, strata_codes(icd, from = claims, by = id, date = day, index = start, lookback = 365))
 #' @export
-strata_codes <- function(..., from = NULL, by = NULL, sep = NULL, digits = NULL) {
+strata_codes <- function(
+  ...,
+  from = NULL,
+  by = NULL,
+  sep = NULL,
+  digits = NULL,
+  date = NULL,
+  index = NULL,
+  lookback = NULL,
+  ignore_case = NULL
+) {
   quosures <- code_quosures(rlang::enquos(...))
-  by <- rlang::enquo(by)
-  if (!is.null(sep) && !(rlang::is_string(sep) && nzchar(sep))) {
-    refuse("{.arg sep} must be one string, such as \";\", not {show_argument(sep)}.", "argument")
-  }
-  digits <- if (!is.null(digits)) check_number(digits, "digits", 1, 1000, whole = TRUE)
-  sets <- function(columns, person, people) {
-    pairs <- Map(code_pairs, columns, names(columns), list(sep))
-    pairs <- lapply(pairs, function(own) replace(own, "row", list(person[own$row])))
-    join_sets(pairs, people, digits, !is.null(sep))
-  }
+  keys <- list(by = rlang::enquo(by), date = rlang::enquo(date), index = rlang::enquo(index))
+  spelling <- code_spelling(sep, digits, ignore_case)
+  from <- read_foreign(find_long_table(rlang::enquo(from)), "from")
+  check_long_arguments(from, keys, lookback)
   if (is.null(from)) {
-    if (!rlang::quo_is_null(by)) {
-      refuse_unused("by", "`from`, a table with a row for each person and code")
-    }
     columns <- code_values(quosures, NULL)
-    return(sets(columns, seq_along(columns[[1L]]), length(columns[[1L]])))
+    rows <- length(columns[[1L]])
+    return(warn_no_codes(make_sets(columns, NULL, seq_len(rows), rows, spelling), names(columns)))
   }
-  from <- read_foreign(from)
   lazy <- inherits(from, "tbl_lazy")
-  cohort <- read_ids(
-    by,
-    if (lazy) database_columns(from) else names(check_data(from, "from")),
-    parent.frame()
-  )
-  people <- unique(cohort$ids[!is.na(cohort$ids)])
-  warn_repeated_ids(sum(!is.na(cohort$ids)), length(people))
-  long <- if (lazy) {
-    fetch_codes(from, quosures, cohort$name, people)
-  } else {
-    list(ids = plain_ids(from[[cohort$name]]), columns = code_values(quosures, from))
+  names <- if (lazy) database_columns(from) else names(check_data(from, "from"))
+  cohort <- read_ids(keys$by, names, parent.frame())
+  window <- read_window(keys, lookback, names, length(cohort$ids), parent.frame())
+  quosures <- long_quosures(quosures, names)
+  claims <- (if (lazy) fetch_claims else gather_claims)(from, quosures, cohort, window)
+  report_claims(claims, window)
+  episodes <- claims$episodes
+  sets <- make_sets(claims$columns, claims$rows, claims$episode, length(episodes$person), spelling)
+  # An empty window has had its own warning.
+  if (length(claims$episode) > 0L) {
+    warn_no_codes(sets, names(quosures))
   }
-  person <- match_ids(long$ids, people)
-  strangers <- unique(long$ids[is.na(person) & !is.na(long$ids)])
-  found <- tabulate(person, length(people)) > 0L
-  warn_padded_ids(people[!found], strangers)
-  report_matches(
-    people,
-    sum(found),
-    long$others %||% length(strangers),
-    long$example %||% strangers
-  )
-  # Two spellings of one number are one person.
-  own <- if (is.character(long$ids) == is.character(people)) people else id_text(people)
-  sets(long$columns, person, length(people))[match(own, own)[match(cohort$ids, people)]]
-}
-
-# One quosure for each column, named for display.
-code_quosures <- function(quosures) {
-  named <- setdiff(names(quosures), "")
-  if (length(named) > 0L) {
-    refuse("{.fn strata_codes} has no argument {show_names(named)}.", "argument")
-  }
-  if (length(quosures) == 0L) {
-    refuse("{.fn strata_codes} needs a column of codes.", "argument")
-  }
-  each <- function(quosure) {
-    names <- numbered_names(rlang::quo_get_expr(quosure))
-    if (is.null(names)) {
-      list(quosure)
-    } else {
-      lapply(rlang::syms(names), rlang::new_quosure, rlang::quo_get_env(quosure))
-    }
-  }
-  quosures <- unlist(lapply(unname(quosures), each), recursive = FALSE)
-  stats::setNames(quosures, vapply(quosures, function(own) term_name(plain_language(own)), ""))
-}
-
-code_values <- function(quosures, from) {
-  each <- function(quosure, name) {
-    if (rlang::is_string(rlang::quo_get_expr(quosure), names(from) %||% character())) {
-      quosure <- as.symbol(rlang::quo_get_expr(quosure))
-    }
-    values <- tryCatch(rlang::eval_tidy(quosure, from), error = function(error) {
-      refuse(
-        c(
-          "The codes {show_names(name)} could not be read.",
-          i = "List the columns with commas. A range needs numbered names, as in `dx1:dx25`."
-        ),
-        "column",
-        parent = error
-      )
-    })
-    if (length(dim(values)) == 2L) {
-      return(as.list(as.data.frame(values)))
-    }
-    stats::setNames(list(values), name)
-  }
-  columns <- unlist(unname(Map(each, quosures, names(quosures))), recursive = FALSE)
-  rows <- if (is.null(from)) lengths(columns)[1L] else length(from[[1L]])
-  for (name in names(columns)[lengths(columns) != rows]) {
-    refuse(
-      "The codes {show_names(name)} have {show_count(length(columns[[name]]), 'value')}, but
-       there are {show_count(rows, 'row')}.",
-      "column"
-    )
-  }
-  columns
+  sets[episodes$of_row]
 }
 
 #' @export
-`[.manystrata_codes` <- function(x, ...) new_sets(NextMethod())
+`[.manystrata_codes` <- function(x, ...) {
+  warn_cut_sets(x)
+  new_sets(NextMethod())
+}
 
 #' @export
 `[<-.manystrata_codes` <- function(x, ..., value) {
+  warn_cut_sets(x)
   text <- unclass(x)
   text[...] <- if (is_sets(value) || all(is.na(value))) {
     unclass(value)
   } else {
-    strata_codes(value, sep = ",")
+    cased <- any(grepl("[a-z]", text, perl = TRUE, useBytes = TRUE))
+    spelling <- code_spelling(",", NULL, if (cased) FALSE)
+    make_sets(list(value = value), NULL, seq_along(value), length(value), spelling)
   }
   new_sets(text)
 }
@@ -173,6 +137,7 @@ c.manystrata_codes <- function(...) {
   if (!all(vapply(list(...), function(part) is.null(part) || is_sets(part), NA))) {
     refuse("Sets of codes combine only with others from {.fn strata_codes}.", "codes")
   }
+  lapply(list(...), warn_cut_sets)
   new_sets(unlist(lapply(list(...), unclass)))
 }
 

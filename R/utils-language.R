@@ -92,8 +92,20 @@ strip_brackets <- function(expr) {
   expr
 }
 
-# The names in a term that may be columns of the data.
-term_columns <- function(term) {
+# Those of the `known` columns that an expression reads. `limits$age` does not read `age`.
+columns_in <- function(expr, known) {
+  if (!is.call(expr)) {
+    return(if (is.symbol(expr)) intersect(as.character(expr), known))
+  }
+  if (rlang::is_call(expr, c("$", "@", "::"))) {
+    return(if (!rlang::is_call(expr, "::")) columns_in(expr[[2L]], known))
+  }
+  unlist(lapply(as.list(expr)[-1L], columns_in, known))
+}
+
+# The names in a term that may be columns of the data. The `index` of a set of codes only chooses
+# its claims, so it may be left out.
+term_columns <- function(term, index = TRUE) {
   if (is.symbol(term)) {
     return(as.character(term))
   }
@@ -106,7 +118,8 @@ term_columns <- function(term) {
   }
   # The codes' own columns are in another table.
   by <- parts[["by"]]
-  c(if (is.character(by)) by, if (rlang::is_call(by, "c")) names(by)[-1L], all.vars(by))
+  named <- function(part) if (is.character(part)) part else all.vars(part)
+  c(named(by), if (rlang::is_call(by, "c")) names(by)[-1L], if (index) named(parts[["index"]]))
 }
 
 is_codes_call <- function(expr) {

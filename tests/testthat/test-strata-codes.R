@@ -93,7 +93,7 @@ test_that("sets live in a data frame", {
   expect_identical(c(sets[1], rep(sets[2:3], 1)), sets)
   sets[2] <- "b, a"
   expect_identical(sets[2], sets[1])
-  expect_identical(strata_codes(c("E11.9", "E11.2"), digits = 3), strata_codes(c("E11", "e11")))
+  expect_identical(strata_codes(c("E11.9", "E11.2"), digits = 3), strata_codes(c("e11", "e11")))
   skip_if_not_installed("dplyr")
   tibble <- dplyr::mutate(dplyr::tibble(dx1 = c("a", "b"), dx2 = "c"), sets = strata_codes(dx1:dx2))
   expect_identical(
