@@ -13,7 +13,7 @@ fetch_claims <- function(from, quosures, cohort, window) {
     return(collect_claims(from, quosures, cohort, window))
   }
   with_database(from, function(db) {
-    exprs <- c(list(as.symbol(cohort$name)), unname(quosures), window$date)
+    exprs <- c(list(as.symbol(cohort$name)), unname(quosures), stored_date(db, window$date))
     db <- select_columns(db, from, exprs, codes_problem)
     codes <- stats::setNames(db$terms[1L + seq_along(quosures)], names(quosures))
     db$announce("matching the ids")

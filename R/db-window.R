@@ -29,6 +29,13 @@ find_dates <- function(db, term, window) {
   )
 }
 
+# SQLite has no dates to convert to: its cast would make the number 2020 of "2020-03-01".
+stored_date <- function(db, quosure) {
+  expr <- if (!is.null(quosure)) rlang::quo_get_expr(quosure)
+  converts <- rlang::is_call(expr, c("as.Date", "as_date", "as.POSIXct", "as_datetime"), n = 1L)
+  if (converts && is.null(db$dialect$type_of)) rlang::quo_set_expr(quosure, expr[[2L]]) else quosure
+}
+
 refuse_date_type <- function(name) {
   refuse("The date {show_names(name)} must hold dates, times, text or numbers of days.", "dates")
 }

@@ -25,13 +25,11 @@ read_days <- function(values, name, zone = NULL) {
   if (is.character(values)) text_days(values, name) else number_days(values, name)
 }
 
-# `min()` of no dates is infinite, and prints as missing.
+# An infinite day is missing: `min()` of no dates gives one, and it prints as NA.
 new_days <- function(numbers, calendar, zone = NULL) {
-  days <- if (is.double(numbers)) floor(numbers) else as.integer(numbers)
-  attributes(days) <- NULL
-  if (any(is.infinite(day_range(days)))) {
-    days[is.infinite(days)] <- NA
-  }
+  # `as.integer()` rounds towards 0, and spares a copy where that is downwards.
+  negative <- is.double(numbers) && min(numbers, 0, na.rm = TRUE) < 0
+  days <- suppressWarnings(as.integer(if (negative) floor(numbers) else numbers))
   list(days = days, calendar = calendar, zone = zone, range = day_range(days))
 }
 

@@ -161,7 +161,8 @@ window_claims <- function(person, days, episodes, window) {
   people <- max(episodes$person, person, na.rm = TRUE, 0L)
   count <- tabulate(episodes$person, people)
   first <- match(seq_len(people), episodes$person)
-  size <- max(2^16 %/% mean(count + 0.5), 1, na.rm = TRUE)
+  several <- any(count > 1L)
+  size <- max(2^17 %/% mean(pmax(count, 1L)), 1, na.rm = TRUE)
   of_block <- function(start) {
     rows <- seq.int(start, min(start + size - 1, length(person)))
     episode <- first[person[rows]]
@@ -175,13 +176,12 @@ window_claims <- function(person, days, episodes, window) {
       episode <- sequence(times, episode)
     }
     before <- episodes$day[episode] - days[rows]
-    place <- 3L - findInterval(before, c(window$near, window$far + 1))
+    place <- findInterval(before, c(-Inf, window$near, window$far + 1))
     inside <- which(place == 2L)
-    places <- tabulate(place, 3L)
+    places <- rev(tabulate(place, 3L))
     list(rows[inside], episode[inside], c(places, length(place) - sum(places)))
   }
-  several <- any(count > 1L)
-  blocks <- lapply(seq(1, max(length(person), 1), size)[length(person) > 0L], of_block)
+  blocks <- lapply(seq(1, by = size, length.out = ceiling(length(person) / size)), of_block)
   part <- function(at) as.integer(unlist(lapply(blocks, `[[`, at)))
   places <- stats::setNames(rowSums(matrix(part(3L), 4L)), claim_places)
   check_pairs(places[["inside"]])
@@ -215,7 +215,7 @@ report_window <- function(claims, window) {
     )
   }
   # Years with no claim before the first index suggest numbers from another origin.
-  apart <- window$index$range[[1L]] - claims$dates$range[[2L]] > 3652
+  apart <- as.double(window$index$range[[1L]]) - claims$dates$range[[2L]] > 3652
   if (places[["inside"]] == 0 || apart) {
     warn_misplaced(claims, window)
   }

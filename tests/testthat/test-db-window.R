@@ -84,6 +84,10 @@ test_engines("refuses dates that memory refuses, and warns of an empty window", 
     found <- heard(read(c("18321", "18322", "''")))
     expect_equal(found$sets, "A")
     expect_match(found$said[[2L]], "days since 1970, from 2020-02-29 to 2020-03-01")
+    text <- lettered_query(engine, c("'2020-02-29'", "'2020-03-01'"))
+    id <- 1
+    found <- heard(strata_codes(icd, from = text, by = id, date = as.Date(day), index = day))
+    expect_equal(found$sets, "A")
     expect_refusal(read(c("18321", "'2020-01-01'")), "both numbers and text")
   } else {
     expect_refusal(read("18321"), "origin is not known")
