@@ -18,6 +18,9 @@ fetch_claims <- function(from, quosures, cohort, window) {
     codes <- stats::setNames(db$terms[1L + seq_along(quosures)], names(quosures))
     db$announce("matching the ids")
     ids <- find_ids(db, db$terms[[1L]], cohort$ids)
+    if (ids$everyone == 0) {
+      refuse_unmatched(ids$link$people, NULL)
+    }
     episodes <- find_episodes(ids$link, window)
     dates <- if (!is.null(window)) find_dates(db, db$terms[[length(exprs)]], window)
     windows <- if (!is.null(window)) list_windows(ids$link$of_table, episodes, dates, window)

@@ -143,6 +143,8 @@ dialects <- list(
     digits15 = "CAST(printf('%%.15g', %1$s) AS REAL)",
     not_nan = "%1$s",
     from_hex = "CAST(x'%1$s' AS TEXT)",
+    # This ends a subquery whose columns would otherwise be computed anew at each mention.
+    fence = "LIMIT -1 OFFSET 0",
     unpad = "LTRIM(%1$s, '0')",
     stage = "CREATE TEMPORARY TABLE %1$s AS %2$s",
     unstage = "DROP TABLE IF EXISTS %1$s"

@@ -167,7 +167,7 @@ fetch_windowed <- function(db, claims, columns, windows, batch, literals) {
   # SQLite indexes the right side of a cross join, and only where the left has no type to impose.
   joined <- sql_select(
     c("ms_window", place = place, stats::setNames(inside, columns)),
-    sql_from(claims, "ms_claims"),
+    sql_from(paste(claims, db$dialect$fence), "ms_claims"),
     "CROSS JOIN ms_windows WHERE",
     if (is.null(db$dialect$type_of)) "+ms_id = ms_person" else "ms_id = ms_person"
   )

@@ -107,7 +107,11 @@ warn_merged_case <- function(codes) {
 }
 
 warn_several <- function(codes, names, sep) {
-  several <- grep("[0-9][^ ]* ?[,;| ] ?[A-Z]?[0-9]{2}|^[A-Z0-9._-]+(; ?[A-Z0-9._-]+)+;?$", codes, value = TRUE)
+  several <- grep(
+    "[0-9][^ ]* ?[,;| ] ?[A-Z]?[0-9]{2}|^[A-Z0-9._-]+(; ?[A-Z0-9._-]+)+;?$",
+    codes,
+    value = TRUE
+  )
   if (length(several) < length(codes) / 20 || length(several) == 0L) {
     some <- if (length(codes) > 0L) spread(codes, 5000L) else codes
     several <- unlist(lapply(c(";", "|", ",", "/", "+", "&", ":", "~", "^", "-", "_", " "), \(by) {

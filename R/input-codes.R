@@ -11,7 +11,17 @@ code_spelling <- function(sep, digits, ignore_case) {
   )
 }
 
-# `keys` are the quosures of `by`, `date` and `index`.
+# The quosures of `by`, `date` and `index`. A wrapper may pass on its own NULL for the last two.
+long_keys <- function(by, date, index) {
+  is_null <- function(key) {
+    rlang::quo_is_symbol(key) && is.null(tryCatch(rlang::eval_tidy(key), error = identity))
+  }
+  if (is_null(index) && is_null(date)) {
+    date <- index <- rlang::quo(NULL)
+  }
+  list(by = by, date = date, index = index)
+}
+
 check_long_arguments <- function(from, keys, lookback) {
   given <- c(!vapply(keys, rlang::quo_is_null, NA), lookback = !is.null(lookback))
   if (is.null(from) && any(given)) {

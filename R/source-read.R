@@ -46,10 +46,21 @@ read_source <- function(formula, data, arguments, options, needs_rows = NULL) {
     "data",
     c("arms"[has_many_arms(source$about)], kind_part(source, "feature"))
   )
+  warn_stored_sets(source, terms)
   source <- with_survey(source, survey)
   banded <- banded_confounders(terms, source$confounders)
   about <- revise_about(source$about, terms = plain_terms(terms), banded = banded)
   revise_source(source, about = about, terms = terms, arguments = arguments, env = scope$env)
+}
+
+# A column of sets may have changed since strata_codes() made and checked it.
+warn_stored_sets <- function(source, terms) {
+  columns <- c(source$confounders, source$adjust)
+  made_here <- names(Filter(is_codes_call, terms$adjust))
+  for (at in which(!names(columns) %in% made_here)) {
+    warn_cut_sets(columns[[at]]$values %||% columns[[at]]$sets, names(columns)[[at]])
+    warn_no_codes(columns[[at]]$sets, names(columns)[[at]])
+  }
 }
 
 check_adjustable <- function(method, lazy, table) {

@@ -87,7 +87,7 @@ strata_codes <- function(
   ignore_case = NULL
 ) {
   quosures <- code_quosures(rlang::enquos(...))
-  keys <- list(by = rlang::enquo(by), date = rlang::enquo(date), index = rlang::enquo(index))
+  keys <- long_keys(rlang::enquo(by), rlang::enquo(date), rlang::enquo(index))
   spelling <- code_spelling(sep, digits, ignore_case)
   from <- read_foreign(find_long_table(rlang::enquo(from)), "from")
   check_long_arguments(from, keys, lookback)

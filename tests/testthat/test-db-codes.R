@@ -41,7 +41,11 @@ test_engines("takes text that names a column for that column, and no constant", 
 
 test_engines("keeps every digit of long codes and ids", function(engine) {
   long <- c("999000011000000103", "999000011000000104", "5")
-  rows <- sprintf("SELECT CAST(%1$s AS BIGINT) AS id, CAST(%1$s AS BIGINT) AS code, %2$d AS t", long, 3:5)
+  rows <- sprintf(
+    "SELECT CAST(%1$s AS BIGINT) AS id, CAST(%1$s AS BIGINT) AS code, %2$d AS t",
+    long,
+    3:5
+  )
   lazy <- engine$query("%s", paste(rows, collapse = " UNION ALL "))
   id <- c(long[1:2], "005")
   expect_equal(set_text(expect_silent(strata_codes(code, from = lazy, by = id))), long)

@@ -26,3 +26,10 @@ test_that("ids that a double cannot hold warn", {
   long <- data.frame(id = c(5, 2^60), icd = "A1")
   expect_caution(strata_codes(icd, from = long, by = long$id), "cohort has ids.*too long")
 })
+
+test_that("a sparse matrix is refused", {
+  skip_if_not_installed("survival")
+  # survival imports Matrix.
+  flags <- asNamespace("Matrix")$sparseMatrix(1:2, 1:2, x = 1)
+  expect_refusal(strata_codes(flags), "sparse matrix.*as a list")
+})

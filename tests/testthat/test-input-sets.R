@@ -17,3 +17,14 @@ test_that("sets that were cut as text warn when they are next used", {
   moved <- `attributes<-`(rev(unclass(sets)), attributes(sets))
   expect_silent(strata_codes(moved))
 })
+
+test_that("a fit warns of a column of sets that was cut or emptied", {
+  data <- measured(100)
+  data$dx <- strata_codes(by_person(claims(100), 100))
+  said <- function(...) capture_warnings(suppressMessages(strata_ate(..., data = data)))
+  data$cut <- substr(data$dx, 1, 3)
+  expect_match(said(y ~ a | 1, adjust = ~cut), "`cut` has lost codes", all = FALSE)
+  expect_match(said(y ~ a | substr(dx, 1, 1)), "has lost codes", all = FALSE)
+  data$dx[] <- ""
+  expect_match(said(y ~ a | 1, adjust = ~ age + dx), "Nobody has a code in `dx`", all = FALSE)
+})

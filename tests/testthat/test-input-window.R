@@ -56,6 +56,12 @@ test_that("an option is honoured or refused", {
   expect_refusal(read(date = day, index = start), "cohort\\$start")
   expect_refusal(read(date = day, index = claims$typo), "column of the cohort")
   expect_refusal(read(date = day, index = 1:2), "2 values, but the cohort has 1 row")
+  wrapper <- function(date = NULL, index = NULL) {
+    strata_codes(icd, from = claims, by = id, date = date, index = index)
+  }
+  expect_equal(set_text(wrapper()), "A B")
+  expect_equal(heard(wrapper("day", 2))$sets, "A")
+  expect_refusal(wrapper("day"), "column of the cohort")
   for (lookback in list(-365, c(365, -1), NA, "1 year", 1:3, as.Date("2020-01-01"))) {
     expect_refusal(read(date = day, index = 3, lookback = lookback), "none negative")
   }
