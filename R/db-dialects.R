@@ -14,7 +14,8 @@ rint_by_adding <- paste(
 )
 
 # `types` gives each kind of column the whole names of its types. Any other type is text.
-# `seconds` count from 1970, for each type of timestamp: `clock` has no time zone, and `instant` has.
+# `seconds` count from 1970 for each type of timestamp: a `clock` has no time zone, and an
+# `instant`, of the type `instant_type`, has one. `unpad` takes off leading zeros.
 dialects <- list(
   DuckDB = list(
     classes = "duckdb_connection",
@@ -162,11 +163,10 @@ known_dialect <- function(connection) {
 
 # Other engines are refused: many compare text without regard to case or blanks.
 find_dialect <- function(connection) {
-  own <- class(connection)[[1L]]
   known_dialect(connection) %||%
     refuse(
       c(
-        "A connection of class {show_values(own)} is not supported. These are:
+        "A connection of class {show_values(class(connection)[[1L]])} is not supported. These are:
          {show_list(names(dialects))}.",
         i = "For the same result, have the engine count the rows: fetch
              {.code cells <- dplyr::collect(dplyr::count(data, outcome, treatment, ...))}, with

@@ -24,7 +24,8 @@ distinct_ids <- function(db, sql) {
   sql_from(paste("SELECT DISTINCT", sql, "AS ms_id FROM", db$rows), "ms_ids")
 }
 
-# How many ids the table has, and whether they are `text`. In SQLite, one text makes them all so.
+# How many ids the table has, whether they are `text`, and one that a double has `rounded`, or NA.
+# In SQLite, one text makes them all text.
 count_ids <- function(db, term) {
   text <- !term$kind %in% c("whole", "decimal", "real", "date", "any")
   trimmed <- function(x) sprintf("NULLIF(%s, '')", sprintf(db$dialect$trim, x))
@@ -33,7 +34,14 @@ count_ids <- function(db, term) {
   if (term$kind == "any") {
     id <- sql_case(is_text, trimmed("ms_id"), sql_any_text(db, "ms_id"))
   }
+  real <- if (term$kind == "any") {
+    "typeof(ms_id) = 'real'"
+  } else if (term$kind == "real") {
+    "1 = 1"
+  }
+  long <- "ABS(ms_id) BETWEEN 9007199254740992 AND 1e300"
   summaries <- c(
+    rounded = if (!is.null(real)) sprintf("MAX(%s)", sql_case(paste(real, "AND", long), "ms_id")),
     everyone = sprintf("COUNT(DISTINCT %s)", id),
     text = sprintf("MAX(%s)", sql_flag(sprintf("%s AND %s IS NOT NULL", is_text, id)))
   )
@@ -42,7 +50,11 @@ count_ids <- function(db, term) {
     summaries,
     distinct_ids(db, if (text) sql_id_text(db, term) else term$sql)
   )
-  list(everyone = found[["everyone"]], text = text || isTRUE(found[["text"]] == 1))
+  list(
+    everyone = found[["everyone"]],
+    text = text || isTRUE(found[["text"]] == 1),
+    rounded = unname(found["rounded"])
+  )
 }
 
 # The search passes over blanks and leading zeros, and takes in what may be another way to write a
@@ -89,10 +101,14 @@ count_matches <- function(db, ids, held) {
     present <- paste("WHERE", ids$sql, "IS NOT NULL LIMIT 3")
     fetch(db, paste("SELECT DISTINCT", ids$key, "AS ms_id FROM", db$rows, present))$ms_id
   }
-  if (ids$text) {
-    strangers <- c(ids$values[is.na(link$of_table)], as.character(strangers))
+  strangers <- if (ids$text) {
+    c(ids$values[is.na(link$of_table)], as.character(strangers))
+  } else if (is.na(ids$rounded)) {
+    c(double(), strangers)
+  } else {
+    ids$rounded
   }
-  strangers <- unique(plain_ids(strangers %||% double()))
+  strangers <- unique(plain_ids(strangers))
   found <- tabulate(link$of_table[held], length(link$people)) > 0L
   others <- ids$everyone - length(unique(plain_ids(ids$values[held])))
   new_matches(link, found, strangers[!is.na(strangers)], others)

@@ -1,7 +1,7 @@
 # Codes that may not mean what they are read as.
 
 # `pairs` has those of each column, by its name, with their text cleaned.
-warn_about_codes <- function(pairs, sep) {
+warn_about_codes <- function(pairs, spelling) {
   flags <- flag_columns(pairs)
   if (any(flags)) {
     warn_flags(pairs[flags])
@@ -10,9 +10,10 @@ warn_about_codes <- function(pairs, sep) {
   if (any(numbers)) {
     warn_number_codes(pairs[numbers])
   }
-  codes <- sort(unique(toupper(pairs_text(pairs))), method = "radix")
-  warn_dotted(codes)
-  warn_several(codes, names(pairs), sep)
+  text <- sort(pairs_text(pairs), method = "radix")
+  codes <- sort(unique(toupper(text)), method = "radix")
+  warn_dotted(if (isFALSE(spelling$ignore_case)) text else codes)
+  warn_several(codes, names(pairs), spelling$sep)
   warn_wrapped(codes, names(pairs))
 }
 
@@ -131,8 +132,8 @@ warn_several <- function(codes, names, sep) {
   }
 }
 
-# The `codes` that hold `by`, if they look like lists. An item of a list comes first in one and later
-# in another, where a dose, a code system or the second word of a name keeps its place.
+# The `codes` that hold `by`, if they look like lists. An item of a list comes first in one and
+# later in another, where a dose, a code system or the second word of a name keeps its place.
 joined_codes <- function(codes, by) {
   holding <- grepl(by, codes, fixed = TRUE)
   # The other marks are common within a name, so they need more evidence.

@@ -112,8 +112,8 @@ refuse_unmatched <- function(people, strangers) {
   refuse(
     c(
       "No id of the cohort is in {.arg from}.",
-      i = "The cohort has {if (length(people) > 0L) show_values(people, 3L) else 'no ids'}. The table
-           has {if (length(strangers) > 0L) show_values(strangers, 3L) else 'no rows'}.",
+      i = "The cohort has {if (length(people) > 0L) show_values(people, 3L) else 'no ids'}. The
+           table has {if (length(strangers) > 0L) show_values(strangers, 3L) else 'no rows'}.",
       i = "If that is only one group of the cohort, as in a grouped {.fn mutate}, ungroup it and
            make the sets once for everyone."
     ),

@@ -1,7 +1,8 @@
 # Turns the ways of naming a column from code, such as `.data[[v]]`, into its plain name.
 
 # Where the names in an expression are sought: among the data's `columns`, and then in `env`.
-# It is mutable, because `{{ x }}` can bring variables of its own.
+# It is mutable, because `{{ x }}` can bring variables of its own. It is `foreign` while the names
+# may be those of another table.
 new_scope <- function(columns, env) {
   list2env(list(columns = columns, env = env %||% baseenv()), parent = emptyenv())
 }
@@ -65,7 +66,11 @@ referenced_column <- function(expr, scope) {
     }
     return(NULL)
   }
-  if (pronoun && !name %in% scope$columns && !isTRUE(scope$foreign)) {
+  if (pronoun) known_column(name, scope) else as.symbol(name)
+}
+
+known_column <- function(name, scope) {
+  if (!name %in% scope$columns && !isTRUE(scope$foreign)) {
     refuse_unknown(name, scope$columns)
   }
   as.symbol(name)

@@ -72,7 +72,7 @@ make_sets <- function(columns, rows, person, people, spelling) {
   for (at in seq_along(pairs)) {
     pairs[[at]]$text <- clean_codes(pairs[[at]]$text)
   }
-  warn_about_codes(pairs, spelling$sep)
+  warn_about_codes(pairs, spelling)
   sets <- join_sets(pairs, person, people, spelling)
   new_sets(replace(sets, person[unlist(lapply(pairs, `[[`, "unknown"))], NA))
 }

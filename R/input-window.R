@@ -56,7 +56,8 @@ date_quosure <- function(quosure, columns) {
   if ((is.symbol(expr) || rlang::is_string(expr)) && !as.character(expr) %in% columns) {
     refuse(
       c(
-        "{.arg date} must be a column of {.arg from}, which has no {show_names(as.character(expr))}.",
+        "{.arg date} must be a column of {.arg from}, which has no
+         {show_names(as.character(expr))}.",
         i = "{unknown_hint(as.character(expr), columns)}"
       ),
       "dates"
@@ -191,13 +192,12 @@ window_claims <- function(person, days, episodes, window) {
 # `claims` are as gather_claims() describes them.
 report_window <- function(claims, window) {
   places <- claims$places
-  names <- window$names
   unindexed <- sum(is.na(window$index$days))
   if (unindexed > 0L) {
     caution(
       c(
-        "The index {show_names(names[['index']])} is missing in {show_count(unindexed, 'row')},
-         whose sets of codes are therefore missing too.",
+        "The index {show_names(window$names[['index']])} is missing in
+         {show_count(unindexed, 'row')}, whose sets of codes are therefore missing too.",
         i = "Everyone needs an index date, the untreated too."
       ),
       "dates"
@@ -206,7 +206,7 @@ report_window <- function(claims, window) {
   if (places[["undated"]] > 0) {
     caution(
       c(
-        "The date {show_names(names[['date']])} is missing in
+        "The date {show_names(window$names[['date']])} is missing in
          {show_count(places[['undated']], 'claim')} of the cohort. Those are left out, since they
          may be from after treatment.",
         i = "Fill in the dates, or remove those rows of {.arg from}."

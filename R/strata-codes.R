@@ -27,13 +27,13 @@
 #' Whole days are compared, so a claim from earlier on the index day is of that day. A claim with no
 #' date is left out, and a row with no index has a missing set, each with a warning.
 #'
-#' | `date` or `index` | Is read as |
-#' |---|---|
-#' | `Date` | That day |
-#' | `POSIXct`, or a database's timestamp | The day that it prints. If both are times, the day in the time zone of `index` |
-#' | Text such as "2020-03-01" or "2020-03-01 14:30"; 20200301 | The day written. Any other text is an error |
-#' | Other numbers, or a `difftime` | Days from any origin, if both are so |
-#' | Numbers in SQLite, beside an `index` of dates | Days or seconds since 1970, as R writes them, or Julian days |
+#' * A `POSIXct` is the day that it prints. If both are times, days are those of the time zone of
+#'   `index`. A database's timestamp with a zone needs such an `index`, or gets a warning.
+#' * Text must begin with its year, as "2020-03-01" and "2020/03/01 14:30" do, and is the day
+#'   written. So is 20200301, as text or a number.
+#' * Other numbers are days from any origin, if both `date` and `index` are numbers.
+#' * SQLite has no dates. Beside an `index` of dates, its numbers are days or seconds since 1970, as
+#'   R writes them, or Julian days.
 #'
 #' @param ... Columns of text, without quotes: several with one code in each, such as the numbered
 #'   `dx1:dx25`; a list column; arrays as text, such as `"['E11', 'I10']"`; or one to split at
@@ -49,7 +49,8 @@
 #' @param sep A string, taken literally: what parts the codes within one text.
 #' @param digits A whole number: how many of each code's first characters to keep. A dot counts as
 #'   one.
-#' @param date A column of `from`: the day of each claim. It needs `index`.
+#' @param date A column of `from`: the day of each claim, as dates, times, text or numbers. It needs
+#'   `index`.
 #' @param index A column of the cohort, or one date for all: the day on which treatment began.
 #'   Outside a formula, write `cohort$start`. A dot in the formula leaves this column out, as it
 #'   does the id. Name it in `adjust` too, to adjust for calendar time.
@@ -73,7 +74,11 @@
 #'   icd = c("E11.9", "I21.0", "I10"),
 #'   day = as.Date(c("2019-11-05", "2020-04-20", "2020-06-30"))
 #' )
-#' with(cohort, strata_codes(icd, from = claims, by = id, date = day, index = start, lookback = 365))
+#' cohort$diagnoses <- strata_codes(
+#'   icd,
+#'   from = claims, by = cohort$id, date = day, index = cohort$start, lookback = 365
+#' )
+#' cohort
 #' @export
 strata_codes <- function(
   ...,

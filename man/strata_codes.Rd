@@ -4,15 +4,27 @@
 \alias{strata_codes}
 \title{Each person's set of diagnosis, procedure or drug codes}
 \usage{
-strata_codes(..., from = NULL, by = NULL, sep = NULL, digits = NULL)
+strata_codes(
+  ...,
+  from = NULL,
+  by = NULL,
+  sep = NULL,
+  digits = NULL,
+  date = NULL,
+  index = NULL,
+  lookback = NULL,
+  ignore_case = NULL
+)
 }
 \arguments{
 \item{...}{Columns of text, without quotes: several with one code in each, such as the numbered
-\code{dx1:dx25}; a list column; or one to split at \code{sep}. A data frame or matrix stands for all its
-columns. With \code{from}, they are columns of that table.}
+\code{dx1:dx25}; a list column; arrays as text, such as \code{"['E11', 'I10']"}; or one to split at
+\code{sep}. A data frame or matrix stands for all its columns. With \code{from}, they are columns of that
+table, and may be named in strings.}
 
 \item{from}{A data frame or lazy dbplyr table, with a row for each person and code. A database
-returns only the cohort's distinct codes and their counts.}
+returns only the cohort's distinct codes and their counts. SQLite, PostgreSQL, DuckDB and
+Spark take \code{date} too.}
 
 \item{by}{The person's id, for \code{from}: a column that has the same name in both tables, or a named
 string such as \code{c(id = "person_id")}, with the cohort's name on the left. Outside a formula,
@@ -23,20 +35,34 @@ counts those without a match. A missing id gives a missing set.}
 
 \item{digits}{A whole number: how many of each code's first characters to keep. A dot counts as
 one.}
+
+\item{date}{A column of \code{from}: the day of each claim, as dates, times, text or numbers. It needs
+\code{index}.}
+
+\item{index}{A column of the cohort, or one date for all: the day on which treatment began.
+Outside a formula, write \code{cohort$start}. A dot in the formula leaves this column out, as it
+does the id. Name it in \code{adjust} too, to adjust for calendar time.}
+
+\item{lookback}{One or two numbers of days before \code{index}, or a \code{difftime}. \code{365} is from 365
+days to 1 day before. Two give both ends: \code{c(365, 0)} takes in the index day, and \code{c(365, 31)}
+leaves out the last 30 days. \code{NULL} or \code{Inf} is all earlier days.}
+
+\item{ignore_case}{\code{TRUE}, \code{FALSE} or \code{NULL}. \code{TRUE} makes every code upper case. \code{FALSE} keeps
+its case, as Read and CTV3 codes need. \code{NULL} is \code{TRUE}, with a warning if two spellings merge.}
 }
 \value{
 A vector of class \code{manystrata_codes}, which can be subset, combined and kept in a data
 frame. \code{as.list()} gives each person's codes, with one that recurs listed twice.
 }
 \description{
-Reads codes as claims data holds them, and gives one value for each person. Use it in the
-\code{adjust} of \code{\link[=strata_ate]{strata_ate()}}, or keep its result as a column.
+Reads codes as claims data holds them, and gives one value for each row of a cohort. Use it in
+the \code{adjust} of \code{\link[=strata_ate]{strata_ate()}}, or keep its result as a column.
 }
 \details{
 \strong{Codes must date from before treatment.} A later one may be an effect of the treatment, and
-adjusting for it biases the estimate. Filter the long table first: the last example shows how. A
-fit warns about a code that all but gives the treatment away, such as the drug's own, and about
-codes that record the outcome, but it cannot tell when a code was recorded.
+adjusting for it biases the estimate. With \code{date} and \code{index}, each row gets its person's codes
+from before its own index day, so a person may have several rows. A message counts the claims
+left out. Without them every claim is used, and a person's rows share all their codes.
 
 In \code{adjust}, both models see each code, whether it recurs, each of its beginnings (so that E11.9
 borrows from E11 and E1), pairs and triples of the commonest, and the number of distinct codes.
@@ -48,12 +74,28 @@ codes cannot clash. \code{strata_diagnose(fit)} lists the codes that confound mo
 After the bar, in any function that works in memory, the whole set is one level. People are
 then compared only with others who have the same codes, which few do unless the sets are small.
 
-Order, letter case, stray blanks and missing values make no difference. Someone with no code has
-the empty set, and is kept. "E11.9" and "E119" are different codes, with a warning. Read codes as
-text, since numbers lose their zeros.
+Order, stray blanks and missing values make no difference. Someone with no code has the empty
+set, and is kept. "E11.9" and "E119" are different codes, with a warning. Read codes as text,
+since numbers lose their zeros. Change codes before they become sets: a function such as
+\code{substr()} takes a whole set for one text.
 }
+\section{Dates}{
+
+Whole days are compared, so a claim from earlier on the index day is of that day. A claim with no
+date is left out, and a row with no index has a missing set, each with a warning.
+\itemize{
+\item A \code{POSIXct} is the day that it prints. If both are times, days are those of the time zone of
+\code{index}. A database's timestamp with a zone needs such an \code{index}, or gets a warning.
+\item Text must begin with its year, as "2020-03-01" and "2020/03/01 14:30" do, and is the day
+written. So is 20200301, as text or a number.
+\item Other numbers are days from any origin, if both \code{date} and \code{index} are numbers.
+\item SQLite has no dates. Beside an \code{index} of dates, its numbers are days or seconds since 1970, as
+R writes them, or Julian days.
+}
+}
+
 \examples{
-stays <- data.frame(dx1 = c("E11.9", "I10", NA), dx2 = c("I10", "e11.9 ", NA))
+stays <- data.frame(dx1 = c("E11.9", "I10", NA), dx2 = c("I10", "E11.9 ", NA))
 with(stays, strata_codes(dx1:dx2))
 strata_codes(c("E11.9;I10", "J45"), sep = ";", digits = 3)
 
@@ -62,10 +104,12 @@ cohort <- data.frame(id = 1:2, start = as.Date(c("2020-03-01", "2020-09-01")))
 claims <- data.frame(
   id = c(1, 1, 2),
   icd = c("E11.9", "I21.0", "I10"),
-  date = as.Date(c("2019-11-05", "2020-04-20", "2020-06-30"))
+  day = as.Date(c("2019-11-05", "2020-04-20", "2020-06-30"))
 )
-before <- subset(merge(claims, cohort), date < start & date >= start - 365)
-cohort$diagnoses <- strata_codes(icd, from = before, by = cohort$id)
+cohort$diagnoses <- strata_codes(
+  icd,
+  from = claims, by = cohort$id, date = day, index = cohort$start, lookback = 365
+)
 cohort
 }
 \seealso{

@@ -51,6 +51,8 @@ test_engines("keeps every digit of long codes and ids", function(engine) {
   expect_equal(set_text(expect_silent(strata_codes(code, from = lazy, by = id))), long)
   sets <- quietly(strata_codes(code, from = lazy, by = id, date = t, index = 4))
   expect_equal(set_text(sets), c(long[[1L]], "", ""))
+  rounded <- engine$upload(data.frame(id = as.double(long), code = "A"))
+  expect_match(heard(strata_codes(code, from = rounded, by = id))$said[[1L]], "`from` has ids")
   id <- as.double(id)
   expect_match(
     heard(strata_codes(code, from = lazy, by = id))$said,

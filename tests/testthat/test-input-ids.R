@@ -51,7 +51,12 @@ test_that("a cohort that was merged with its claims gets a warning, unless it is
   codes <- ~ strata_codes(icd, from = long, by = id)
   said <- capture_warnings(strata_ate(y ~ a | 1, merged, adjust = codes))
   expect_match(said, "1,500 rows for", all = FALSE)
-  said <- capture_warnings(strata_ate(y ~ a | 1, merged, cluster = id, adjust = codes))
+  said <- capture_warnings(suppressMessages(strata_ate(
+    y ~ a | 1,
+    merged,
+    cluster = id,
+    adjust = codes
+  )))
   expect_false(any(grepl("rows for", said)))
 })
 
