@@ -70,10 +70,14 @@ spell_text_ids <- function(db, term, people) {
   numbers <- is_number_text(spelt)
   wanted <- unique(sub("^0+", "", c(spelt, id_text(spelt[numbers]))))
   wanted <- sql_strings(db, wanted[!is.na(wanted)])
-  conditions <- vapply(in_batches(wanted, ids_per_query), sql_in, "", x = bare)
-  if (any(numbers)) {
-    conditions[[1L]] <- paste(conditions[[1L]], "OR ms_id LIKE '%.%' OR ms_id LIKE '%e%'")
+  # DuckDB would compare a computed text with each item of a plain list in turn.
+  among <- function(batch) {
+    sprintf("%s IN (SELECT * FROM (VALUES %s) ms_wanted)", bare, toString(sprintf("(%s)", batch)))
   }
+  conditions <- c(
+    vapply(in_batches(wanted, ids_per_query), among, ""),
+    if (any(numbers)) "ms_id LIKE '%.%' OR ms_id LIKE '%e%'"
+  )
   values <- unique(as.character(unlist(lapply(conditions, search))))
   list(values = values, literals = sql_strings(db, values), sql = sql, key = sql)
 }
