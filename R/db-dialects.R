@@ -118,7 +118,8 @@ dialects <- list(
     # format_string() writes a missing number as the text "null".
     digits15 = "TRY_CAST(format_string('%%.14e', %1$s) AS DOUBLE)",
     not_nan = "nanvl(%1$s, NULL)",
-    from_hex = "decode(unhex('%1$s'), 'UTF-8')",
+    # Unlike decode(), a cast may stand in a list of VALUES.
+    from_hex = "CAST(X'%1$s' AS STRING)",
     unpad = "TRIM(LEADING '0' FROM %1$s)",
     days = "datediff(%1$s, DATE '1970-01-01')",
     instant_type = "timestamp",

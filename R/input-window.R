@@ -112,8 +112,8 @@ check_window <- function(window, dates) {
     )
   }
   if (dates$calendar) {
-    warn_placeholders(dates$range, names[["date"]])
-    warn_placeholders(index$range, names[["index"]])
+    warn_unknown_days(dates$range, names[["date"]])
+    warn_unknown_days(index$range, names[["index"]])
   } else if (all(c(dates$range, index$range) %in% 1900:2100)) {
     caution(
       c(
@@ -126,7 +126,7 @@ check_window <- function(window, dates) {
 }
 
 # Databases write the first day of 1900, or the last of 9999, for a date that is not known.
-warn_placeholders <- function(range, name) {
+warn_unknown_days <- function(range, name) {
   odd <- unique(range[range <= as.Date("1900-01-01") | range >= as.Date("2999-01-01")])
   if (length(odd) > 0L) {
     caution(

@@ -76,6 +76,9 @@ test_engines("matches ids, and reads codes, as in memory", function(engine) {
   }
   sets <- quietly(strata_codes(icd, from = lazy, by = id, ignore_case = FALSE))
   expect_equal(set_text(sets), c("G33", "g33", "C1", "D1", ""))
+  id <- c("42", "p1", "p2")
+  sets <- quietly(strata_codes(icd, from = lazy, by = id, date = number, index = 5))
+  expect_equal(set_text(sets), c("G33", "A1 B1", ""))
 })
 
 test_engines("reads a batch in which nobody has a claim", only = "SQLite", function(engine) {
