@@ -41,11 +41,22 @@ read_source <- function(formula, data, arguments, options, needs_rows = NULL) {
     "data",
     c("arms"[has_many_arms(source$about)], kind_part(source, "feature"))
   )
+  warn_stored_sets(source, terms)
   source <- with_survey(source, survey)
   banded <- banded_confounders(terms, source$confounders)
   about <- revise_about(source$about, terms = plain_terms(c(terms)), banded = banded)
   source <- revise_source(source, about = about, terms = terms, arguments = arguments)
   with_kept_missing(revise_source(source, env = scope$env), method)
+}
+
+# A column of sets may have changed since strata_codes() made and checked it.
+warn_stored_sets <- function(source, terms) {
+  columns <- c(source$confounders, source$adjust)
+  made_here <- names(Filter(is_codes_call, terms$adjust))
+  for (at in which(!names(columns) %in% made_here)) {
+    warn_cut_sets(columns[[at]]$values %||% columns[[at]]$sets, names(columns)[[at]])
+    warn_no_codes(columns[[at]]$sets, names(columns)[[at]])
+  }
 }
 
 check_adjustable <- function(method, lazy, table) {
@@ -70,16 +81,16 @@ check_adjustable <- function(method, lazy, table) {
 
 # Other packages' tables become data frames if they are in memory already. One that may be far
 # larger than memory is never fetched unasked.
-read_foreign <- function(data) {
+read_foreign <- function(data, name = "data") {
   if (inherits(data, c("dtplyr_step", "ArrowTabular"))) {
     return(as.data.frame(data))
   }
   if (inherits(data, c("ArrowObject", "arrow_dplyr_query"))) {
     refuse(
       c(
-        "{.arg data} is an arrow dataset or query, whose rows have not been read.",
-        i = "Give {.code arrow::to_duckdb(data)} to leave them where they are, or
-             {.code dplyr::collect(data)} to read them into memory."
+        "{.arg {name}} is an arrow dataset or query, whose rows have not been read.",
+        i = "Give {.code arrow::to_duckdb({name})} to leave them where they are, or
+             {.code dplyr::collect({name})} to read them into memory."
       ),
       "data"
     )
