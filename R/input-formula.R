@@ -162,7 +162,7 @@ check_not_among <- function(expr, role, terms, columns, place) {
   own <- term_columns(expr)
   own <- own[is.symbol(expr) | own %in% columns]
   clashes <- function(term) {
-    identical(term, expr) || (length(own) > 0L && all(own %in% term_columns(term)))
+    identical(term, expr) || (length(own) > 0L && all(own %in% term_columns(term, index = FALSE)))
   }
   # A plain name can clash only if it is one of the role's own.
   suspects <- terms[!vapply(terms, is.symbol, NA) | rlang::names2(terms) %in% c(own, "")]

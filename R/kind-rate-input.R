@@ -153,24 +153,30 @@ finish_person_time <- function(source, values, read) {
   time <- read$numbers$time
   about <- list(name = values$shown$time, unit = unit_of(time), timeless = read$unusable)
   if (is.null(source$cluster)) {
-    source <- describe_source(source, episodes = find_episodes(source, values, time))
+    source <- describe_source(source, episodes = seeming_person(source, values, time))
   }
   describe_source(revise_source(source, person_time = time), person_time = about)
 }
 
 # Without `cluster`, nothing tells that rows are one person's. Gives the column that seems to, or ""
 # if only the times show it.
-find_episodes <- function(source, values, time) {
+seeming_person <- function(source, values, time) {
   person <- named_column(values$data, "person")
-  if (any(names(person) %in% unlist(lapply(source$about$confounders, as.character)))) {
+  if (any(names(person) %in% source$about$confounders)) {
     person <- NULL
   }
-  ids <- .subset(person[[1L]], kept_rows(source))
-  if (anyDuplicated(ids) > 0L && mean(duplicated(ids, incomparables = NA)) >= 0.05) {
-    names(person)
-  } else if (has_episodes(source, role_term(values, "time"), time, values$data)) {
-    ""
+  kept <- function(values) .subset(values, kept_rows(source))
+  ended <- !is.null(person) && has_one_event_each(kept(person[[1L]]), kept(source$outcome) > 0)
+  if (ended || has_episodes(source, role_term(values, "time"), time, values$data)) {
+    names(person) %||% ""
   }
+}
+
+# Among many families or hospitals, some would have two rows with an event.
+has_one_event_each <- function(ids, events) {
+  anyDuplicated(ids) > 0L &&
+    anyDuplicated(ids[events]) == 0L &&
+    sum(ids[events] %in% ids[!events]) * mean(events) >= 5
 }
 
 warn_unclustered <- function(id) {

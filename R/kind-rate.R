@@ -90,7 +90,11 @@ rate_kind <- list(
   caution = rate_caution,
   people_columns = function(x) {
     columns <- people_columns(x)
-    if (has_cells(x)) stats::setNames(columns, sub("People|Rows", "Cells", names(columns))) else columns
+    if (has_cells(x)) {
+      stats::setNames(columns, sub("People|Rows", "Cells", names(columns)))
+    } else {
+      columns
+    }
   },
   arm_lines = function(fit, digits) arm_lines(fit, digits, people = !has_cells(fit)),
   arm_columns = "time",

@@ -15,32 +15,42 @@
 #' method describes the strata that hold both arms, and `method = "assisted"` describes everyone.
 #'
 #' Each model is a ridge regression with splines and interactions with the treatment, and then
-#' boosted trees on what that left. Each person is predicted from the four fifths of the data that
-#' they are not in. Such splits are averaged until their noise is under a fifth of the standard
-#' error, or there are 40, and the interval counts that noise. They follow from the data's content,
-#' so the digits depend on no seed, and on neither the threads nor the order of the rows. Renaming a
-#' level can move them by that noise.
+#' boosted trees on what that left. Each person is predicted by models fitted to the four fifths of
+#' the data that they are not in. Everyone, though, helps to choose the penalties, the terms and the
+#' number of trees, and each ridge is one step from the fit to all. Such splits are averaged until
+#' their noise is under a fifth of the standard error, or there are 40, and the interval counts that
+#' noise. They follow from the data's content, so the digits depend on no seed, and on neither the
+#' threads nor the order of the rows. Renaming a column or a level can move them by that noise.
 #'
 #' @section What a column is taken for:
 #' Numbers and dates are measurements. Text, factors, logicals, and numbers that all have value
 #' labels are categories, so write `factor(ward)` for a numbered one. [strata_codes()] gives sets of
 #' codes. Give a measurement as it is: it needs no bands, spline or logarithm.
 #'
-#' A missing value drops its row, and `missing = "level"` gives it an indicator instead. There is a
-#' warning for numbers stored as text, for a value such as -99 far from the rest, for an identifier,
-#' and for columns that all but give the treatment or the outcome away. A copy of the outcome or
-#' treatment is an error.
+#' A missing value drops its row, and `missing = "level"` gives it an indicator instead. A copy of
+#' the outcome or treatment is an error. There is a warning for:
+#'
+#' * text that holds numbers, with or without a unit, dates or lists of codes;
+#' * a value that may mean unknown, such as -99, 9999-12-31 or a number labelled Refused;
+#' * an identifier, or a count of people;
+#' * a column or code that all but gives the treatment or the outcome away.
 #'
 #' @section Limits:
 #' * **Poor overlap.** Where people had hardly any chance of another arm, only the outcome model can
-#'   say what would have happened, and the interval may be too narrow. "Hardly any" is under a tenth
-#'   of that arm's share of the stratum, and less in arms of over 2,000 people. A fit warns once
-#'   that holds for a tenth of those that it describes. The ATO, and often the ATT, avoid it.
+#'   say what would have happened, and the estimate can be many standard errors off. "Hardly any" is
+#'   under about a tenth of that arm's share of the stratum. A fit warns once 5% of those that it
+#'   describes lie where the arm is all but never seen, or 10% have such a score. The warning counts
+#'   them, and names an estimand that does without them. A smaller region gets no warning.
+#' * **Strong confounding** can beat both models, and leave even the ATT's interval too narrow: see
+#'   `vignette("comparison", "manystrata")`. So can confounders that act only as a product.
 #' * **Treatment by group.** If whole wards or classes were treated alike, name them in `cluster`.
 #'   Otherwise the interval is too narrow, and the models can learn each group's treatment from
 #'   its traits, which misplaces the weights.
-#' * A category's 255 commonest levels are modelled, and the others as one. Put one with more after
-#'   the bar.
+#' * **Copies.** Rows that repeat each other in every column in use, more often than chance can
+#'   explain, count as one person, whether they come from `counts`, a merge or a bootstrap.
+#' * **Small levels.** Up to 10,000 columns are modelled, with every level of 3 people or more. But
+#'   a model removes only part of the confounding by levels of under 10 people. A fit warns where
+#'   such a category goes with both treatment and outcome. Put it after the bar.
 #' * Each subgroup of `by` has its own models, and needs 20 people.
 #' * The rows must be in memory. There are no bounds, no bootstrap and no `population`.
 #'
@@ -49,10 +59,11 @@
 #' and plots. [augment()][augment.manystrata_fit] gives each person's weight, score and predictions.
 #' `fit$adjustment$models` has the number of splits and the outcome model's link, and
 #' `fit$adjustment$errors` the standard error with the predictions taken as given (`plain`) and that
-#' of the `splits`.
+#' of the `splits`. `fit$adjustment$lacking` counts the people with hardly any chance of each arm.
 #'
 #' @param adjust A one-sided formula, such as `~ age + egfr + sex`: confounders that are modelled
-#'   and make no strata. `.` stands for every column that has no other use. See [manystrata-adjust].
+#'   and make no strata. `.` stands for every column that has no other use, and a message lists
+#'   them. In `update()` it is the fit's own terms. See [manystrata-adjust].
 #' @examplesIf requireNamespace("MASS", quietly = TRUE)
 #' fit <- strata_ate(bwt ~ smoke | race, MASS::birthwt, adjust = ~ age + lwt + ptl + ht + ui)
 #' fit

@@ -24,7 +24,9 @@ poor_overlap_text <- function(share, x) {
     paste0("Overlap is poor: ", who, ", so the result rests on the outcome model."),
     paste0(
       overlap_estimand(rows$answerable[1L] %||% "ATO", x$about),
-      if ("codes" %in% names(x$about$adjust)) " But first check that no codes record the treatment.",
+      if ("codes" %in% names(x$about$adjust)) {
+        " But first check that no codes record the treatment."
+      },
       grouped_remedy(x$about)
     )
   )

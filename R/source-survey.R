@@ -20,8 +20,8 @@
 #' | `weights`, `cluster`, the bootstrap | Refused, as the design decides these |
 #'
 #' The degrees of freedom are `survey::degf()`. Without replicate weights, a subgroup has those of
-#' the units that hold its people. With them, only `subset()` of the design lowers the degrees of
-#' freedom, so prefer it to the argument `subset` for a group that few units hold.
+#' the units that hold its people. With or without, they are fewer where a few units hold most of an
+#' arm, as they often do in a small domain. Under five, there is a warning.
 #'
 #' The options `survey.lonely.psu` and `survey.adjust.domain.lonely` mean what `?surveyoptions`
 #' says. The domain is the rows that are analysed. The subgroups of `by` share one treatment of

@@ -42,7 +42,7 @@ truths <- list(
   }
 )
 
-codes_cell <- function(population, truth, n = 5000L) {
+codes_cell <- function(population, truth, rivals, n = 5000L) {
   sets <- populations[[population]]
   codes <- code_matrix(sets)
   set.seed(2)
@@ -53,23 +53,29 @@ codes_cell <- function(population, truth, n = 5000L) {
     flip <- function(logit) stats::rbinom(n, 1L, stats::plogis(logit + 0.5 * score[row]))
     data.frame(row, dx = sets[row], a = flip(-0.7), y = flip(-1.4))
   }
-  rival <- function(fit) function(data) fit(codes[data$row, ], data$a, data$y)
+  keys <- list(population = population, truth = truth)
+  if (rivals) {
+    rival <- function(fit) function(data) fit(codes[data$row, ], data$a, data$y)
+    fits <- list(hdps = rival(high_dimensional_score), lasso = rival(lasso_score))
+    return(slow_cell(keys, draw, fits, 0, NULL, times = 40L))
+  }
   fits <- list(
     manystrata = function(data) strata_ate(y ~ a | 1, data, adjust = ~dx),
     crude = function(data) strata_ate(y ~ a | 1, data)
   )
-  keys <- list(population = population, truth = truth)
-  rivals <- list(hdps = rival(high_dimensional_score), lasso = rival(lasso_score))
-  # This cell is the closest to falling short.
-  times <- if (population == "claims" && truth == "pairs") 600L else 150L
+  slow_cell(keys, draw, fits, 0, "manystrata", times = 300L)
+}
+
+every_cell <- function(rivals) {
   rbind(
-    slow_cell(keys, draw, fits, 0, "manystrata", times = times),
-    slow_cell(keys, draw, rivals, 0, NULL, times = 40L)
+    over(
+      codes_cell,
+      population = "stays",
+      truth = setdiff(names(truths), "number"),
+      rivals = rivals
+    ),
+    over(codes_cell, population = "claims", truth = names(truths), rivals = rivals)
   )
 }
 
-parts <- alist(
-  stays = over(codes_cell, population = "stays", truth = setdiff(names(truths), "number")),
-  claims = over(codes_cell, population = "claims", truth = names(truths))
-)
-run_study(parts, "codes.csv")
+run_study(alist(ours = every_cell(FALSE), rivals = every_cell(TRUE)), "codes.csv")

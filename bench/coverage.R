@@ -54,18 +54,9 @@ study_scores <- function(design, n, methods, runs) {
   )
 }
 
-# A cell that falls near or below its target is run again, twenty times as long.
 design_cell <- function(name, n, ratio) {
   design <- if (name %in% named) strata_design(name, ratio * n) else hostile(name, ratio * n)
   scores <- study_scores(design, n, methods, runs)
-  doubtful <- which(ifelse(
-    methods %in% c("manski", "moment"),
-    scores$coverage < 0.94,
-    scores$own_mean < 0.93
-  ))
-  if (length(doubtful) > 0L) {
-    scores[doubtful, ] <- study_scores(design, n, methods[doubtful], 20L * runs)
-  }
   data.frame(design = name, n = n, d = ratio * n, scores, row.names = NULL)
 }
 

@@ -1,5 +1,5 @@
 # Other estimators of the effect of `z` on `y`, given all other columns. Each gives the ATE and the
-# ATT, as rows of an estimate and its standard error.
+# ATT, as rows of an estimate and its standard error. Ours also says whether it warned.
 
 covariate_matrix <- function(data) {
   stats::model.matrix(~., data[setdiff(names(data), c("y", "z"))])[, -1L]
@@ -7,10 +7,12 @@ covariate_matrix <- function(data) {
 
 by_manystrata <- function(data, estimands = c("ATE", "ATT")) {
   one <- function(estimand) {
-    fit <- suppressWarnings(strata_ate(y ~ z | 1, data, estimand = estimand, adjust = ~.))
-    unlist(tidy(fit)[c("estimate", "std.error")])
+    fit <- suppressMessages(suppressWarnings(
+      strata_ate(y ~ z | 1, data, estimand = estimand, adjust = ~.)
+    ))
+    c(unlist(tidy(fit)[c("estimate", "std.error")]), nrow(fit$cautions) > 0L)
   }
-  t(vapply(estimands, one, numeric(2L)))
+  t(vapply(estimands, one, numeric(3L)))
 }
 
 # The treatment's coefficient among main effects, which is taken for both.
@@ -61,8 +63,10 @@ by_grf <- function(data) {
   rbind(effect("all"), effect("treated"))
 }
 
-# Its default library needs dbarts, which conda-forge lacks.
+# Its default library needs dbarts, which is left out.
 by_tmle <- function(data) {
+  # SuperLearner seeks its learners on the search path.
+  library(tmle)
   library <- c("SL.glm", "SL.glmnet")
   found <- suppressWarnings(tmle::tmle(
     data$y,
@@ -85,8 +89,8 @@ estimators <- list(
   tmle = by_tmle
 )
 
-acic_covariates <- function() {
-  utils::read.csv(shared_file("acic2016_x.csv.gz"), stringsAsFactors = TRUE)
+acic_covariates <- function(year = 2016L) {
+  utils::read.csv(shared_file(sprintf("acic%d_x.csv.gz", year)), stringsAsFactors = TRUE)
 }
 
 acic_case <- function(id, x, cases) {

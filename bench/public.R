@@ -4,7 +4,6 @@
 source("bench/study.R")
 source("bench/common.R")
 source("bench/public-rivals.R")
-library(tmle)
 
 # A row for each method and estimand.
 run_case <- function(case, data, methods, truth = c(NA, NA), unit = 1) {
@@ -19,48 +18,76 @@ run_case <- function(case, data, methods, truth = c(NA, NA), unit = 1) {
       std.error = found[, 2L],
       truth,
       unit,
+      warned = if (ncol(found) > 2L) found[, 3L] else NA,
       row.names = NULL
     )
   }
   do.call(rbind, lapply(methods, one))
 }
 
-# The models were tuned on the odd rows of the cases. The rivals are slow, so they run on the
-# others.
-acic <- function(rows, methods) {
-  x <- acic_covariates()
-  cases <- utils::read.csv(shared_file("acic2016_zy.csv.gz"))
-  truths <- utils::read.csv(shared_file("acic2016_truth.csv.gz"))[rows, ]
+read_shared <- function(name) utils::read.csv(shared_file(paste0(name, ".csv.gz")))
+
+# The cases of the files that begin with `stem`, of which `chosen` picks some by their truths.
+acic <- function(stem, methods, chosen = function(truths) TRUE) {
+  x <- acic_covariates(as.integer(substr(stem, 5L, 8L)))
+  cases <- read_shared(paste0(stem, "_zy"))
+  truths <- read_shared(paste0(stem, "_truth"))
+  truths <- truths[chosen(truths), ]
   one <- function(id, ate, att, sd) run_case(id, acic_case(id, x, cases), methods, c(ate, att), sd)
-  bart <- data.frame(
-    case = truths$id,
-    method = "BART",
-    estimand = "ATT",
-    estimate = truths$bart_att
+  do.call(rbind, unname(Map(one, truths$id, truths$ate, truths$att, truths$sd_y)))
+}
+
+# The models were tuned on every other one of the odd settings, from the first.
+untuned <- function(truths) c(FALSE, TRUE)
+
+# BART's published answers, without and with a propensity score. Only the second have intervals.
+bart <- function() {
+  odd <- read_shared("acic2016_truth")
+  odd <- odd[untuned(odd), ]
+  even <- read_shared("acic2016_even_truth")
+  rows <- function(set, method, truths, estimate, error) {
+    keys <- data.frame(set, case = truths$id, method, estimand = "ATT")
+    cbind(keys, estimate, std.error = error, truth = truths$att, unit = truths$sd_y, warned = NA)
+  }
+  error <- (even$high - even$low) / (2 * stats::qnorm(0.975))
+  rbind(
+    rows("odd", "BART", odd, odd$bart_att, NA),
+    rows("even", "BART with a score", even, even$bart_pscore_att, error)
   )
-  bart[c("std.error", "truth", "unit")] <- list(NA, truths$att, truths$sd_y)
-  do.call(rbind, c(unname(Map(one, truths$id, truths$ate, truths$att, truths$sd_y)), list(bart)))
 }
 
 # The trainees, with the controls of a survey in place of the experiment's.
-lalonde <- function(controls) {
-  all <- utils::read.csv(shared_file("lalonde.csv.gz"))
+lalonde <- function(controls, methods) {
+  all <- read_shared("lalonde")
   trial <- all[all$sample == "nsw", ]
   data <- rbind(trial[trial$treat == 1L, ], all[all$sample == controls, ])[-1L]
   names(data)[match(c("treat", "re78"), names(data))] <- c("z", "y")
   rows <- run_case(
     controls,
     data,
-    names(estimators),
+    methods,
     c(NA, diff(tapply(trial$re78, trial$treat, mean)))
   )
   rows[rows$estimand == "ATT", ]
 }
 
+# The rivals are slow, so they run on these alone.
+shared_sets <- function(methods) {
+  rbind(
+    cbind(set = "odd", acic("acic2016", methods, untuned)),
+    cbind(set = "lalonde", rbind(lalonde("cps", methods), lalonde("psid", methods))),
+    cbind(set = "rhc", run_case("rhc", read_shared("rhc"), methods))
+  )
+}
+
 parts <- alist(
-  acic_tuned = acic(c(TRUE, FALSE), "manystrata"),
-  lalonde = rbind(lalonde("cps"), lalonde("psid")),
-  rhc = run_case("rhc", utils::read.csv(shared_file("rhc.csv.gz")), names(estimators)),
-  acic = acic(c(FALSE, TRUE), names(estimators))
+  ours = rbind(
+    shared_sets("manystrata"),
+    cbind(set = "even", acic("acic2016_even", "manystrata")),
+    cbind(set = "weak", acic("acic2017", "manystrata", \(truths) truths$confounding == 0L)),
+    cbind(set = "strong", acic("acic2017", "manystrata", \(truths) truths$confounding == 1L))
+  ),
+  published = bart(),
+  rivals = shared_sets(setdiff(names(estimators), "manystrata"))
 )
 run_study(parts, "public.csv")

@@ -6,6 +6,7 @@ runs <- 1000L
 
 # Wording a warning costs more than most fits, and the scores read each result's own cautions.
 utils::assignInNamespace("raise_cautions", identity, "manystrata")
+utils::assignInNamespace("notify", function(...) NULL, "manystrata")
 utils::assignInNamespace("advise_adjust", function(fit, source) fit, "manystrata")
 
 # The place in [0, 1] of each of `d` strata, as in the package's named designs.
@@ -19,7 +20,8 @@ over <- function(fun, ..., more = NULL) {
 
 # One run's last estimate, its interval and whether it warned. A refusal gives NA.
 attempt <- function(code) {
-  result <- tryCatch(suppressWarnings(code), manystrata_error = function(error) NULL)
+  quietly <- function() suppressMessages(suppressWarnings(code))
+  result <- tryCatch(quietly(), manystrata_error = function(error) NULL)
   if (is.null(result)) {
     return(rep(NA_real_, 4L))
   }
@@ -49,27 +51,12 @@ score <- function(draw, fits, truth, runs) {
   data.frame(method = names(fits), runs = runs, t(vapply(seq_along(fits), of_fit, numeric(6L))))
 }
 
-# `holds` names the fits whose assumptions hold. One of those that covers less than `near` is
-# run afresh, `more` times as long. `keys` seed the cell, so that it can be rerun alone.
-cell <- function(
-  keys,
-  draw,
-  fits,
-  truth,
-  holds = names(fits),
-  times = runs,
-  more = 5L,
-  near = 0.935
-) {
+# `holds` names the fits whose assumptions hold. `keys` seed the cell, so that it can be rerun alone.
+cell <- function(keys, draw, fits, truth, holds = names(fits), times = runs) {
   label <- utf8ToInt(paste(keys, collapse = " "))
   set.seed(sum(label * seq_along(label)))
-  truth <- rep_len(truth, length(fits))
-  scores <- cbind(holds = names(fits) %in% holds, score(draw, fits, truth, times))
-  again <- which(scores$holds & scores$coverage < near)
-  if (length(again) > 0L) {
-    scores[again, -1L] <- score(draw, fits[again], truth[again], more * times)
-  }
-  data.frame(keys, scores, row.names = NULL)
+  scores <- score(draw, fits, rep_len(truth, length(fits)), times)
+  data.frame(keys, holds = names(fits) %in% holds, scores, row.names = NULL)
 }
 
 write_results <- function(table, name) {
@@ -92,7 +79,7 @@ run_study <- function(parts, name) {
 }
 
 # `cell()` for fits that take a second or so. Its runs are fewer, so its figures are noisier.
-slow_cell <- function(..., times = 200L) cell(..., times = times, more = 3L, near = 0.92)
+slow_cell <- function(..., times = 400L) cell(..., times = times)
 
 # A rival's estimate and standard error, in the form that `attempt()` reads.
 as_result <- function(estimate, error) {

@@ -47,8 +47,7 @@ hospital_levels <- function(hospitals, n = 4000L, strength = 1) {
   data.frame(hospital = factor(hospital), a = flip(expit(own)), y = own + normal(n))
 }
 
-# A fifth of people, beyond a straight or a slanted edge, are never treated. Among them treatment would
-# do harm, which nothing in the data shows, and that harm is the whole of the true effect.
+# A fifth of people, beyond a straight or a slanted edge, are never treated.
 untreated_region <- function(slant = 0, n = 2000L) {
   data <- data.frame(x = normal(n), z = normal(n), u = normal(n))
   beyond <- (data$x + slant * data$z) / sqrt(1 + slant^2) > stats::qnorm(0.8)

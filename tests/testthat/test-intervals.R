@@ -47,6 +47,22 @@ test_that("a survey's arm in few primary units is found, from replicate weights 
   }
 })
 
+test_that("arms that share a few units have the degrees of freedom of those units", {
+  skip_if_not_installed("survey")
+  data <- transform(wards(0), a = seq_along(a) %% 2L, region = ward %% 20L)
+  data$chosen <- data$ward <= 6L | seq_len(2000) %% 50L < 2L
+  shares <- prop.table(table(data$ward[data$chosen]))
+  design <- survey::svydesign(~ward, strata = ~region, weights = ~one, data = data)
+  for (own in list(design, survey::as.svrepdesign(design))) {
+    fit <- quietly(strata_ate(y ~ a | 1, own, subset = chosen))
+    expect_equal(tidy(fit)$df, 1 / sum(shares^2) - 2, tolerance = 0.01)
+  }
+  expect_equal(tidy(strata_ate(y ~ a | 1, design))$df, 20)
+  data$ward[data$ward <= 36L] <- data$ward[data$ward <= 36L] %% 3L
+  fit <- quietly(strata_ate(y ~ a | 1, data, cluster = ward))
+  expect_equal(tidy(fit)$df, 1 / sum(prop.table(table(data$ward))^2) - 1)
+})
+
 test_that("a few people with no event, who stand for thousands, still add their noise", {
   cells <- data.frame(severe = rep(0:1, each = 2L), a = 0:1, n = c(5000, 10, 500, 500))
   cells$events <- c(150, 0, 100, 100)

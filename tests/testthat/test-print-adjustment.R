@@ -27,3 +27,31 @@ test_that("prints name a whole set, each arm's effective size and what stays unb
   expect_match(printed(fit), "after [(]age[)]")
   expect_match(printed(suppressWarnings(strata_diagnose(fit))), "dx1:dx4: E11.*Still over 0.1: age")
 })
+
+test_that("the largest difference counts every level, and names its subgroup", {
+  data <- data.frame(clinic = c(rep(1:60, each = 30L), rep(61L, 29L)), y = sin(1:1829))
+  data$a <- c(rep(0:1, 900), 0L, rep(1L, 28L))
+  shares <- tapply(data$clinic == 61L, data$a, mean)
+  largest <- sprintf("%.2f", diff(shares) / sqrt(mean(shares * (1 - shares))))
+  fit <- strata_ate(y ~ a | 1, data, adjust = ~ factor(clinic))
+  expect_match(printed(fit), paste("difference:", largest, "before"))
+  both <- rbind(cbind(data, g = "odd"), transform(data, a = seq_along(a) %% 2L, g = "even"))
+  fit <- strata_ate(y ~ a | 1, both, adjust = ~ factor(clinic), by = g)
+  expect_match(printed(fit), paste(largest, "[(]g=odd[)] before"))
+})
+
+test_that("with sampling weights, the effective size is set beside the people", {
+  data <- measured()
+  fit <- strata_ate(y ~ a | 1, data, weights = w, adjust = markers)
+  expect_match(printed(fit), paste("of", sum(data$a == 0L), "controls and .* of", sum(data$a)))
+})
+
+test_that("a doubly robust fit is called so, and a subgroup with no fit compares nobody", {
+  data <- transform(measured(), g = id > 12L)
+  fit <- strata_ate(y ~ a | site, data, adjust = markers)
+  expect_equal(glance(fit)$method, "doubly robust")
+  rows <- augment(quietly(strata_ate(y ~ a | 1, data, adjust = markers, by = g)), data)
+  expect_equal(rows$.compared, data$g)
+  skip_if_not_installed("ggplot2")
+  expect_equal(expect_draws(plot(fit))$label, "doubly robust")
+})

@@ -46,3 +46,12 @@ test_that("the plug-in is called biased even where the glosses find no room", {
   expect_no_match(wide, "outcome 0")
   expect_match(wide, "plugin (biased)", fixed = TRUE, all = FALSE)
 })
+
+test_that("the plug-in's known bias is no disagreement of the methods, but in its own fit", {
+  data <- transform(people(3000), z = seq_along(a) %% 25L, v = v + 100)
+  fit <- strata_ate(v ~ a | x + z, data)
+  rows <- fit$panel$estimates
+  expect_gt(abs(rows$estimate[[2L]] - coef(fit)), 2 * max(rows$std.error))
+  expect_no_match(printed(fit), "disagree")
+  expect_match(printed(quietly(update(fit, method = "plugin"))), "disagree")
+})

@@ -1,20 +1,19 @@
 test_that("people and cells give their known values", {
   formula <- status ~ rx | sex + obstruct + adhere + extent + surg + node4
   people <- function(...) figures(strata_rate(formula, colon_deaths(), time, "people", ...), 2:3)
-  both <- cbind(people("ATE"), people("ATO"))
-  expect_equal(both[1L, ], c(-0.36803085, -0.38190396), tolerance = 1e-7)
-  expect_equal(round(both[2L, ], 3L), c(0.141, 0.135))
+  expect_equal(round(people("ATE"), 6L), c(-0.367697, 0.141060))
   cells <- function(...) figures(strata_rate(y ~ smoke | age, doctors(), n, "cells", ...), 2:3)
   expect_equal(cells("ATO"), c(0.35394864, 0.10719860), tolerance = 1e-7)
   expect_equal(cells("ATE"), c(0.35037740, 0.10785012), tolerance = 1e-7)
 })
 
-# Each stratum's weight and its arms' rates, from the definition.
-rate_terms <- function(rows, mean_times, estimand) {
+# Each stratum's weight and its arms' rates, from the definition. `whole` is before any deletion.
+rate_terms <- function(rows, mean_times, estimand, whole = rows) {
   sums <- function(values) c(tapply(values, factor(rows$a, 0:1), sum, default = 0))
   time <- sums(rows$t)
   n <- sums(rows$t > 0)
-  u <- n * (time + 20 * mean_times) / (n + 20)
+  squares <- tabulate(whole$a + 1L, 2L)^2
+  u <- (squares * time + 400 * n * mean_times) / (squares + 400)
   size <- c(ATE = sum(u), ATT = u[[2L]], ATC = u[[1L]], ATO = prod(u) / sum(u))[[estimand]]
   if (all(n > 0)) c(size * prod(time / u), sums(rows$visits) / time) else c(0, 0, 0)
 }
@@ -29,15 +28,15 @@ test_that("people's rates and their error follow the definition, for each estima
     rates <- unname(drop(terms[-1L, ] %*% terms[1L, ]) / total)
     for (scale in c("ratio", "difference")) {
       slopes <- c(-1, 1) / if (scale == "ratio") rates else 1
-      residual <- function(rows) {
-        own <- rate_terms(rows, mean_times, estimand)
+      residual <- function(rows, whole = rows) {
+        own <- rate_terms(rows, mean_times, estimand, whole)
         own[[1L]] * sum(slopes * (own[-1L] - rates))
       }
       variance <- function(rows, omega) {
         if (nrow(rows) <= 8L || min(tabulate(rows$a + 1L, 2L)) <= 1L) {
           return(residual(rows)^2 / (1 - omega / total))
         }
-        sum((residual(rows) - vapply(seq_len(nrow(rows)), \(i) residual(rows[-i, ]), 0))^2)
+        sum((residual(rows) - vapply(seq_len(nrow(rows)), \(i) residual(rows[-i, ], rows), 0))^2)
       }
       fit <- strata_rate(visits ~ a | x + z, data, t, "people", estimand, scale)
       expect_equal(tidy(fit, what = "arms")$estimate, rates)

@@ -23,6 +23,11 @@ every_binding <- quote(function(run) {
   data$site <- c("a", "b\u00e9", NA)
   data$home <- bit64::as.integer64(1:20)
   formula <- outcome ~ treatment | stratum + site
+  data$years <- stats::rexp(60)
+  data$age <- stats::rnorm(60)
+  claims <- data.frame(home = 1:20, icd = c("E11", "I10", "I21", "J45"), day = -30:29)
+  coded <- ~ age + strata_codes(icd, from = claims, by = home, date = day, index = 0)
+  timed <- Surv(years, outcome) ~ treatment | 1
   suppressWarnings(suppressMessages(run(list(
     confint(strata_ate(formula, data, interval = "bootstrap", replicates = 3)),
     strata_evalue(strata_ate(
@@ -37,6 +42,11 @@ every_binding <- quote(function(run) {
     coef(strata_crossfit(formula, data)),
     coef(strata_fused(formula, data, replicates = 2)),
     coef(strata_second_order(formula, data, data, "ATE", "empirical", data)),
+    augment(strata_ate(outcome ~ treatment | 1, data, adjust = coded), data)$.score,
+    confint(strata_ate(timed, data, at = c(0.5, 1), adjust = ~age)),
+    confint(strata_bounds(timed, data, at = 1)),
+    augment(strata_rate(formula, data, years, "people", cluster = home), data)$.weight,
+    confint(strata_odds(outcome ~ treatment | stratum, data)),
     strata_study(strata_design(d = 5), 20, "plugin", 2),
     strata_simulate(design, 3),
     strata_bias(design, 9)
@@ -98,6 +108,32 @@ test_that("under caps on memory and time, too much work is an error and R lives 
     "manystrata_study"
   )
   expect_equal(strsplit(output, " ")[[1L]], expected)
+})
+
+test_that("with any amount of memory to spare, a fit with models ends in a result or an error", {
+  skip_if_not(file.exists("/proc/self/status"))
+  start <- quote({
+    library(manystrata)
+    options(cli.progress_show_after = Inf)
+    data <- data.frame(x = stats::rnorm(2e5), a = 0:1, t = stats::rexp(2e5))
+    data$s <- data$x > stats::rlogis(2e5)
+  })
+  used <- run_r(bquote({
+    .(start)
+    cat(gsub("\\D", "", grep("VmSize", readLines("/proc/self/status"), value = TRUE)))
+  }))
+  for (spare in c(40, 70, 100, 140, 200)) {
+    output <- run_r(
+      before = sprintf("ulimit -c 0 -v %.0f;", as.double(used) + 1024 * spare),
+      bquote({
+        .(start)
+        try(strata_ate(Surv(t, s) ~ a | 1, data, at = 1, adjust = ~x))
+        try(strata_ate(s ~ a | 1, data, adjust = ~ x + t))
+        cat("lived")
+      })
+    )
+    expect_match(output, "lived")
+  }
 })
 
 test_that("the package installs from git, and runs", {

@@ -20,6 +20,8 @@ pub struct PersonRates {
     estimand: Estimand,
     /// t̄ for each arm.
     mean_times: Vec<f64>,
+    /// For each cell, n² / (n² + 20²). It stays as it is in a deletion, so that each person has a fixed part of u.
+    trusts: Vec<f64>,
     /// Under sampling weights, each cell's total weight as a·people + b·time, so that it follows a deletion.
     masses: Vec<[f64; 2]>,
 }
@@ -34,9 +36,10 @@ impl PersonRates {
     ) -> Result<Self> {
         let arms = table.frame.arms;
         let reweighted = table.people().is_some_and(|people| people.rows.survey.is_some());
-        let (mut totals, mut masses) = (vec![[0.0; 2]; arms], Vec::new());
+        let (mut totals, mut masses, mut trusts) = (vec![[0.0; 2]; arms], Vec::new(), Vec::new());
         table.each(job, |stratum| {
             for (arm, cell) in stratum.cells.iter().enumerate() {
+                trusts.push(cell.people.powi(2) / (cell.people.powi(2) + HALFWAY_PEOPLE.powi(2)));
                 let mut mass = cell.people;
                 if let Some(weight) = &weight {
                     let own = || stratum.records.iter().filter(|record| record.arm() == arm);
@@ -55,17 +58,17 @@ impl PersonRates {
         Ok(PersonRates {
             estimand,
             mean_times: totals.iter().map(|[time, mass]| time / mass).collect(),
+            trusts,
             masses,
         })
     }
 
     /// u.
     fn size(&self, stratum: &Stratum, arm: usize) -> f64 {
-        let cell = &stratum.cells[arm];
-        let [a, b] = self.masses.get(stratum.index * self.outputs() + arm).copied().unwrap_or([1.0, 0.0]);
+        let (cell, at) = (&stratum.cells[arm], stratum.index * self.outputs() + arm);
+        let [a, b] = self.masses.get(at).copied().unwrap_or([1.0, 0.0]);
         let expected = self.mean_times[arm] * (a * cell.people + b * cell.weight);
-        let [own, prior] = [cell.people, HALFWAY_PEOPLE].map(|people| people * people);
-        (own * cell.weight + prior * expected) / (own + prior)
+        self.trusts[at] * cell.weight + (1.0 - self.trusts[at]) * expected
     }
 
     fn omega(&self, stratum: &Stratum) -> f64 {

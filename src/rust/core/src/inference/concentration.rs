@@ -15,8 +15,9 @@ use crate::runtime::error::{ensure_memory, Result};
 use crate::runtime::job::Job;
 use crate::CONTROL;
 
-/// The design's own degrees of freedom stand unless these make a 95% interval this many times as long.
-const LONGER: f64 = 1.07;
+/// The design's own degrees of freedom stand unless these make a 95% interval this many times as long. The
+/// second is for a domain within design strata, whose variance errs on the small side.
+const LONGER: [f64; 2] = [1.07, 1.03];
 /// With fewer degrees of freedom than this for each unit, a design has strata of a few units.
 const STRATIFIED: f64 = 0.7;
 
@@ -75,23 +76,25 @@ impl Shares {
         };
         let q: Vec<f64> = (0..self.arms).map(|arm| product(arm, arm)).collect();
         let own_df = |arm: usize| (1.0 / q[arm] - 1.0).max(0.0);
+        // Each contrast's degrees of freedom, and how much longer they must make an interval.
         let of_contrast = |arm: usize| {
             let apart = q[arm].powi(2) / own_df(arm) + q[CONTROL].powi(2) / own_df(CONTROL);
-            let shared = 2.0 * product(arm, CONTROL).powi(2) / (own_df(arm) * own_df(CONTROL)).sqrt();
-            let [apart, shared] =
-                [apart, apart + shared].map(|spread| (q[arm] + q[CONTROL]).powi(2) / spread);
-            if usual < STRATIFIED * self.units as f64 {
+            let common = product(arm, CONTROL).powi(2);
+            let shared = apart + 2.0 * common / (own_df(arm) * own_df(CONTROL)).sqrt();
+            let [apart, shared] = [apart, shared].map(|spread| (q[arm] + q[CONTROL]).powi(2) / spread);
+            if usual < STRATIFIED * self.units as f64 && common > q[arm] * q[CONTROL] / 2.0 {
                 // Unlike the plain jackknife, that within design strata does not make up for the fitted mean.
-                shared - 1.0
-            } else if shared < FEW_DF {
-                shared
+                (shared - 1.0, LONGER[1])
             } else {
-                apart
+                (if shared < FEW_DF { shared } else { apart }, LONGER[0])
             }
         };
-        let df = (1..self.arms).map(of_contrast).fold(f64::INFINITY, f64::min).max(1.0);
-        let clusters = 1.0 / q.iter().copied().fold(0.0, f64::max);
-        let matters = df < usual && critical_value(0.95, df) > LONGER * critical_value(0.95, usual);
+        let (df, longer) = (1..self.arms)
+            .map(of_contrast)
+            .filter(|own| !own.0.is_nan())
+            .min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (df, clusters) = (df.max(1.0), 1.0 / q.iter().copied().fold(0.0, f64::max));
+        let matters = df < usual && critical_value(0.95, df) > longer * critical_value(0.95, usual);
         matters.then_some(Concentration { clusters, df })
     }
 }

@@ -1,12 +1,18 @@
 //! The parts of the models against their definitions.
 
 use manystrata_core::coding::sets::Sets;
+use manystrata_core::math::agreement::agreement;
+use manystrata_core::math::distribution::binomial_tail;
 use manystrata_core::model::dense::basis::Basis;
 use manystrata_core::model::features::Feature;
 use manystrata_core::model::folds::{Deck, FOLDS};
 use manystrata_core::model::hazard::{Hazard, Lives, Stay};
+use manystrata_core::model::learner::Learner;
+use manystrata_core::model::link::Link;
+use manystrata_core::model::overflow::spill;
 use manystrata_core::model::sets::terms::Terms;
 use manystrata_core::model::sets::tilt::tilt;
+use manystrata_core::model::task::Task;
 use manystrata_core::runtime::job::{Job, Signal};
 use manystrata_core::runtime::random::Seed;
 use rand::Rng;
@@ -97,4 +103,53 @@ fn a_hazard_recovers_its_ratio_and_expects_the_events_of_each_step() {
         let expected: f64 = stays.iter().enumerate().map(|(row, stay)| exposure(stay) * at(row, step)).sum();
         assert!((expected - stays.iter().map(fails).sum::<f64>()).abs() < 1e-6);
     }
+}
+
+#[test]
+fn a_learner_finds_a_step_that_no_ridge_term_has_and_learns_nothing_of_noise() {
+    let (signal, mut random, people) = (Signal::default(), Seed(4).stream(0), 2000);
+    let job = Job::new(&signal, 1);
+    let (ones, arm, ties) = (vec![1.0; people], vec![0; people], vec![None; people]);
+    let mut column = || -> Vec<f64> { (0..people).map(|_| random.random_range(-1.0..1.0)).collect() };
+    let (x, z, noise) = (column(), column(), column());
+    let features = [&x, &z].map(|values| Feature::of_measurement(values, &ones, &job).unwrap());
+    let split = Deck::new(&ones, &ties, std::iter::repeat(0)).deal(0, &job).unwrap();
+    let error = |truth: &dyn Fn(usize) -> f64| {
+        let y = (0..people).map(|row| truth(row) + noise[row]).collect();
+        let task = Task { link: Link::Identity, y, counts: &ones, weights: &ones, arm: &arm, arms: 1 };
+        let learner = Learner::new(task, Basis::new(features.iter()), &features.each_ref(), &job).unwrap();
+        let means = learner.predict(&split, &job).unwrap();
+        (0..people).map(|row| (f64::from(means[row]) - truth(row)).powi(2)).sum::<f64>() / people as f64
+    };
+    // The best additive model leaves a sixteenth of the step's square.
+    assert!(error(&|row| 2.0 * f64::from(x[row] > 0.0 && z[row] > 0.0)) < 0.25 / 4.0);
+    assert!(error(&|_| 0.0) < 0.005);
+}
+
+#[test]
+fn terms_that_the_dense_ridge_has_no_room_for_become_sparse_ones() {
+    let (signal, people) = (Signal::default(), 1000);
+    let job = Job::new(&signal, 1);
+    let ones = vec![1.0; people];
+    // Every other row has the first flag, and each of the others is in five rows.
+    let has = |flag: usize, row: usize| if flag == 0 { row % 2 == 0 } else { (row + flag) % 200 == 0 };
+    let column = |flag: usize| Vec::from_iter((0..people).map(|row| f64::from(has(flag, row))));
+    let mut features: Vec<Feature> =
+        (0..450).map(|flag| Feature::of_measurement(&column(flag), &ones, &job).unwrap()).collect();
+    let mut terms = Terms::new(&[], &Vec::from_iter(0..people as u32), &ones, &job).unwrap();
+    spill(&mut features, &ones, Vec::new, &mut terms, &job).unwrap();
+    assert_eq!(Basis::new(features.iter()).terms.len(), 2);
+    for (row, own) in terms.rows.iter().enumerate() {
+        assert!(own.iter().map(|&term| term as usize + 1).eq((1..450).filter(|&flag| has(flag, row))));
+    }
+}
+
+#[test]
+fn agreement_is_the_kappa_of_pairs() {
+    // Two raters agree on six of eight subjects, and use both classes equally: (0.75 − 0.5) / (1 − 0.5).
+    let classes = [0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0];
+    let places = Vec::from_iter(0..16);
+    let found = agreement(&Vec::from_iter(places.chunks(2)), &[1.0; 16], |at| classes[at]);
+    assert_eq!([found.kappa, found.disagreements], [0.5, 4.0]);
+    assert!((binomial_tail(1.0, 10.0, 0.2) - (0.8_f64.powi(10) + 2.0 * 0.8_f64.powi(9))).abs() < 1e-12);
 }

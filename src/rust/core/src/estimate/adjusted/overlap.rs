@@ -17,6 +17,8 @@ use crate::{CONTROL, TREATED};
 const POOR: [f64; 2] = [0.05, 0.1];
 /// The chance of so few of the arm: in a tail, were its share a tenth, and under the floor, were it the usual one.
 const UNLIKELY: [f64; 2] = [0.05, 0.01];
+/// The second of those where whole clusters were treated. Models of so few draws often give extreme scores by chance.
+const UNLIKELY_CLUSTERS: f64 = 1e-4;
 /// One arm is a target that the data can answer for if under this share of it lack the other.
 const HARDLY_ANY: f64 = 0.01;
 
@@ -72,6 +74,7 @@ impl Overlap {
         let (arms, entries) = (cohort.arms, cohort.counts.len());
         ensure_memory(entries, 64)?;
         let (pools, draws) = (pools(cohort, scores, blind), cohort.treatment_draws());
+        let by_cluster = draws != cohort.counts;
         // For each entry, whether it lacks another arm by each of the two rules.
         let (mut found, mut lacking) = (vec![[false; 2]; entries], vec![0.0; arms]);
         let in_target = |entry: usize, estimand: Estimand| estimand.includes(cohort.arm[entry].into());
@@ -88,7 +91,7 @@ impl Overlap {
             };
             let tail = longest_tail(&placed, add);
             let thin = placed.iter().filter(|own| own.under_floor).fold(Draws::default(), add);
-            let scarce = thin.chance(1.0) < UNLIKELY[1];
+            let scarce = thin.chance(1.0) < if by_cluster { UNLIKELY_CLUSTERS } else { UNLIKELY[1] };
             for (place, own) in placed.iter().enumerate() {
                 let (entry, rules) = (own.entry as usize, [place < tail, scarce && own.under_floor]);
                 if rules.contains(&true) && cohort.arm[entry] as usize != arm {
