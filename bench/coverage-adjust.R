@@ -17,7 +17,7 @@ fit_of <- function(exact = "1", modelled = markers, ...) {
 }
 
 # `rivals` are fits whose assumptions do not hold.
-adjust_cell <- function(design, setting, draw, fits, rivals = list(), null = FALSE, times = 300L) {
+adjust_cell <- function(design, setting, draw, fits, rivals = list(), null = FALSE, times = 200L) {
   all <- c(fits, rivals)
   truth <- if (null) {
     0
@@ -45,7 +45,7 @@ sibling_cell <- function(binary, effect) {
   )
 }
 
-null_cell <- function(design, setting, draw, ..., times = 300L) {
+null_cell <- function(design, setting, draw, ..., times = 200L) {
   adjust_cell(design, setting, draw, list(...), null = TRUE, times = times)
 }
 

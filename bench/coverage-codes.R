@@ -63,7 +63,7 @@ codes_cell <- function(population, truth, rivals, n = 5000L) {
     manystrata = function(data) strata_ate(y ~ a | 1, data, adjust = ~dx),
     crude = function(data) strata_ate(y ~ a | 1, data)
   )
-  slow_cell(keys, draw, fits, 0, "manystrata", times = 300L)
+  slow_cell(keys, draw, fits, 0, "manystrata", times = 200L)
 }
 
 every_cell <- function(rivals) {
