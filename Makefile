@@ -10,11 +10,12 @@ export LC_ALL := $(if $(filter Darwin,$(shell uname)),en_US.UTF-8,C.UTF-8)
 
 CARGO := --locked --manifest-path src/rust/Cargo.toml
 # tools/release/install.sh knows their commits.
-RELEASES := 0.1.0 0.2.0
+RELEASES := 0.1.0 0.2.0 0.3.0
 
-.PHONY: demo install test latest duckdb spark robustness platforms compatible lint format document current tarball check
+.PHONY: demo install quick test thorough latest duckdb spark robustness platforms releases compatible
+.PHONY: lint format document current tarball check
 .PHONY: bench interrupt grid coverage rivals scale README pension diabetes
-.PHONY: setup-test setup-develop
+.PHONY: setup setup-test setup-develop
 
 demo: install
 	Rscript tools/demo.R
@@ -23,12 +24,26 @@ install:
 	tools/setup.sh run
 	tools/install.sh
 
+setup:
+	for group in run test develop; do tools/setup.sh $$group || exit 1; done
+
 setup-test setup-develop: setup-%: install
 	tools/setup.sh $*
+
+# It has a library of its own, so that nothing else is tested or timed on its slower core.
+quick:
+	tools/setup.sh run
+	tools/setup.sh test
+	CARGO_PROFILE_RELEASE_INCREMENTAL=true tools/quick.sh tools/install.sh "$(CURDIR)/.build/quick"
+	R_LIBS="$(CURDIR)/.build/quick/library:$$R_LIBS" \
+	  Rscript tools/test.R tests/testthat '$(or $(value FILTER),$(shell tools/changed.sh))'
 
 test: setup-test
 	cargo test $(CARGO)
 	tools/with-postgres.sh Rscript tools/test.R tests/testthat
+
+thorough:
+	$(MAKE) --keep-going robustness check spark
 
 latest:
 	tools/conda/run.sh current Rscript tools/test.R tests/testthat
@@ -45,9 +60,12 @@ robustness: setup-test setup-develop
 platforms: setup-test
 	Rscript tools/test.R tools/platforms
 
-compatible: setup-test
-	Rscript tools/test.R tools/release
+releases:
+	tools/setup.sh run
 	for version in $(RELEASES); do tools/release/install.sh $$version quick || exit 1; done
+
+compatible: setup-test releases
+	Rscript tools/test.R tools/release
 	Rscript tools/release/compare.R $(foreach version,$(RELEASES),.build/release/$(version)-quick/library)
 
 lint: setup-develop
@@ -81,6 +99,7 @@ check: setup-test tarball
 bench: setup-test setup-develop
 	$(if $(RELEASE_LIBRARY),,tools/release/install.sh $(lastword $(RELEASES)))
 	Rscript bench/speed.R "$(or $(RELEASE_LIBRARY),.build/release/$(lastword $(RELEASES))/library)"
+	Rscript bench/claims.R
 
 interrupt: setup-test
 	Rscript bench/interrupt.R
@@ -90,7 +109,7 @@ grid: install
 
 coverage: setup-test
 	Rscript bench/coverage.R
-	for study in cases assisted events survey cohorts adjust censoring; do Rscript bench/coverage-$$study.R || exit 1; done
+	for study in cases assisted events survey cohorts adjust censoring traps; do Rscript bench/coverage-$$study.R || exit 1; done
 
 # Without that threshold, malloc would serve a fit from what was freed before it, and hide its memory.
 rivals:

@@ -11,6 +11,7 @@ for (file in c(
   "assisted-rivals",
   "adjust-designs",
   "censoring-designs",
+  "trap-designs",
   "codes-rivals",
   "public-rivals"
 )) {

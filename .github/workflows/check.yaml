@@ -1,4 +1,4 @@
-# R CMD check on each system, from the sources. `.ci/run` is the full check, on Linux.
+# R CMD check on each system, from the sources. ci.yaml has the other checks, on Linux.
 name: check
 
 on:

@@ -32,6 +32,11 @@ for spark in "$prefix"/lib/python*/site-packages/pyspark; do
   [ ! -d "$spark" ] || export SPARK_HOME="$spark" JAVA_HOME="$prefix/lib/jvm"
 done
 
-# The rivals are timed, so they get the build that users have.
-if [ "$prefix" = "$home/rivals" ]; then tools/install.sh "$build"; else tools/quick.sh tools/install.sh "$build"; fi
+# The compiled core serves any R. extendr and the bindings do not, and cargo builds them again when
+# it sees this R's headers. A copy spares the system's R from doing the same in turn.
+if [ ! -d "$build/target" ] && [ -d .build/target/release ]; then
+  mkdir -p "$build/target"
+  cp -Rp .build/target/release "$build/target"
+fi
+tools/install.sh "$build"
 exec "$@"

@@ -5,6 +5,7 @@ set -e
 case "$1" in
 0.1.0) commit=8772dc38cbdfe7cedd0cd9fad7e099ea5b2f0266 ;;
 0.2.0) commit=51790f04749e4e013be0607ec3383c585570984f ;;
+0.3.0) commit=f8055f32f7b014d0237f52a5483a50f67765e170 ;;
 *)
   echo "There is no release \"$1\"." >&2
   exit 2
@@ -30,11 +31,15 @@ if ! git --git-dir="$history" cat-file -e "$commit" 2>/dev/null; then
 fi
 git --git-dir="$history" archive "$commit" | tar -xf - -C "$release/source"
 
-# Its own target folder: in a shared one, cargo would take the newer build for this one.
-MANYSTRATA_TARGET_DIR="$release/target" ${2:+tools/quick.sh} \
+# The releases share their compiled dependencies, of which extendr is built for one version of R.
+# Their own crates are cleaned, since cargo goes by dates and could take one release for another.
+target="$(pwd)/.build/release/target-R-$(Rscript -e 'cat(format(getRversion()))')"
+cargo clean --quiet --locked --release --package manystrata --package manystrata-core \
+  --manifest-path "$release/source/src/rust/Cargo.toml" --target-dir "$target"
+MANYSTRATA_TARGET_DIR="$target" ${2:+tools/quick.sh} \
   R CMD INSTALL --library="$release/library" "$release/source" >"$release/install.log" 2>&1 || {
   cat "$release/install.log" >&2
   exit 1
 }
-rm -rf "$release/history" "$release/source" "$release/target"
+rm -rf "$release/history" "$release/source"
 echo "$stamp" >"$release/stamp"
