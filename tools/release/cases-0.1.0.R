@@ -220,7 +220,6 @@ case("study stacked", {
 })
 case("worst case", strata_worst_case(1000, c(10, 1000, 1e6), c(0.05, 0.2, 0.5)))
 
-draws <- function(plot) nrow(ggplot2::layer_data(plot, length(plot$layers))) > 0L
 case("plot fit", draws(plot(strata_ate(binary, people, by = g))))
 case("plot diagnosis", draws(plot(strata_diagnose(binary, people))))
 case("plot study", draws(plot(strata_study(designs$paper, 300, "plugin", 10), what = "coverage")))

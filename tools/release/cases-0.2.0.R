@@ -2,14 +2,6 @@
 
 Surv <- survival::Surv # nolint: object_name_linter.
 
-# As `case()`, with what can be read of a fit since this version.
-fit_case <- function(name, code) {
-  case(name, {
-    fit <- code
-    c(observe(fit), list(tidy_arms = tidy(fit, what = "arms"), df = df.residual(fit)))
-  })
-}
-
 cohort <- local({
   set.seed(14)
   ends <- cbind(runif(900, 2, 12), rexp(900, 0.1 + 0.08 * people$a), rexp(900, 0.04))

@@ -58,7 +58,7 @@ differences <- function(release, checkout, corrections) {
   reason <- function(at) {
     allows <- function(correction) {
       grepl(correction$paths, names(old)[[at]], perl = TRUE) &&
-        isTRUE(correction$holds(old[[at]], new[[at]], names(old)[[at]], old))
+        isTRUE(correction$holds(old[[at]], new[[at]], names(old)[[at]], old, new))
     }
     Find(allows, corrections)$why %||% NA_character_
   }

@@ -43,6 +43,8 @@ observe <- function(x) {
 
 prints <- function(x) length(utils::capture.output(print(x))) > 0L
 
+draws <- function(plot) nrow(ggplot2::layer_data(plot, length(plot$layers))) > 0L
+
 # A set, which may grow.
 members <- function(names) sapply(names, function(name) TRUE, simplify = FALSE)
 
@@ -56,4 +58,12 @@ case <- function(name, code) {
     suppressMessages(suppressWarnings(observe(code))),
     error = function(error) structure(conditionMessage(error), class = "stopped")
   )
+}
+
+# As `case()`, with what can be read of a fit since version 0.2.0.
+fit_case <- function(name, code) {
+  case(name, {
+    fit <- code
+    c(observe(fit), list(tidy_arms = tidy(fit, what = "arms"), df = df.residual(fit)))
+  })
 }

@@ -64,3 +64,87 @@ test_that("the correction of rates leaves those of cells, and crude ones, as the
   expect_length(broken(old, new, "rate crude plain"), 2)
   expect_length(broken(old, new, "rate cells by"), 2)
 })
+
+# The paths that break the promise to 0.3.0, when these cases go from `old` to `new`.
+broken_since_third <- function(old, new) {
+  found <- differences(old, new, corrections_since("0.3.0"))
+  found$path[is.na(found$why)]
+}
+fit <- function(estimate, error = 0.1, df = 100) {
+  margin <- qt(0.975, df) * error
+  tidy <- list(
+    estimate = estimate,
+    std.error = error,
+    df = df,
+    statistic = estimate / error,
+    p.value = 2 * pt(-abs(estimate / error), df),
+    conf.low = estimate - margin
+  )
+  list(tidy = tidy, coef = estimate, vcov = error^2, confint = estimate + c(-margin, margin))
+}
+moved <- function(case, old, new) {
+  basename(broken_since_third(setNames(list(old), case), setNames(list(new), case)))
+}
+
+test_that("a model may move an estimate by under half its error, and the error modestly", {
+  for (case in c("model by", "rate people plain")) {
+    expect_length(moved(case, fit(0.2), fit(0.249, 0.11, 90)), 0)
+    expect_equal(moved(case, fit(0.2), fit(0.251)), c("estimate", "coef"))
+    expect_equal(moved(case, fit(0.2), fit(0.2, 0.13)), c("std.error", "vcov"))
+    expect_setequal(
+      moved(case, fit(0.2), fit(0.4, df = 50)),
+      c("estimate", "df", "statistic", "p.value", "conf.low", "coef", "confint")
+    )
+  }
+  expect_true("estimate" %in% moved("codes as strata", fit(0.2), fit(0.201)))
+  expect_equal(moved("model by", list(nobs = 500), list(nobs = 499)), "nobs")
+})
+
+test_that("an exponentiated estimate is judged on the scale of its error", {
+  ratio <- function(estimate) list(ratio = list(estimate = estimate, std.error = 0.1))
+  expect_length(moved("model ratio", ratio(10), ratio(10.4)), 0)
+  expect_equal(moved("model ratio", ratio(0.1), ratio(0.11)), "estimate")
+})
+
+test_that("a person's weights and a diagnosis may move only a little", {
+  weights <- function(...) list(.weight = c(...))
+  expect_length(moved("model augment plain", weights(1, 1), weights(1.05, 0.95)), 0)
+  expect_equal(moved("model augment plain", weights(1, 1), weights(1.2, 0.8)), ".weight")
+  bars <- function(...) list(scores = list(people = c(...)))
+  expect_length(moved("model diagnose plain", bars(50, 50), bars(49, 51)), 0)
+  expect_equal(moved("model diagnose plain", bars(50, 50), bars(49, 50)), "people")
+})
+
+test_that("copies may only come to give what weights gave", {
+  run <- function(counted) list(`copies counted` = counted, `model copies weighted` = fit(1))
+  expect_length(broken_since_third(run(fit(0.5)), run(fit(1.01))), 0)
+  expect_true("copies counted/coef" %in% broken_since_third(run(fit(0.5)), run(fit(0.51))))
+})
+
+test_that("a confounder that is newly modelled may only bring the estimate nearer the truth", {
+  expect_length(moved("small levels", fit(1.4), fit(1.1)), 0)
+  expect_true("coef" %in% moved("small levels", fit(1.4), fit(1.41)))
+  expect_true("std.error" %in% moved("small levels", fit(1.4), fit(1.1, 0.3)))
+})
+
+test_that("only an adjusted fit of the default method is renamed", {
+  named <- function(method) list(glance = list(method = method))
+  expect_length(moved("model by", named("homogeneous"), named("doubly robust")), 0)
+  expect_length(moved("model by", named("assisted"), named("doubly robust")), 1)
+  expect_length(moved("model censoring", named("homogeneous"), named("doubly robust")), 1)
+})
+
+test_that("few units may only lose degrees of freedom", {
+  expect_length(moved("few shared clusters", fit(0.2, df = 4), fit(0.2, df = 2)), 0)
+  expect_setequal(
+    moved("few shared clusters", fit(0.2, df = 4), fit(0.2, df = 8)),
+    c("df", "p.value", "conf.low", "confint")
+  )
+})
+
+test_that("a curve may only be straightened", {
+  curve <- function(...) list(arms = list(arm = c("a", "a"), estimate = c(...), std.error = 0.1))
+  expect_length(moved("curve", curve(0.52, 0.5), curve(0.51, 0.51)), 0)
+  expect_length(moved("curve", curve(0.52, 0.5), curve(0.515, 0.505)), 1)
+  expect_length(moved("curve", curve(0.52, 0.5), curve(0.52, 0.9)), 1)
+})
