@@ -203,3 +203,11 @@ fit_case("few units of a domain", {
   strata_ate(v ~ a | z, subset(drawn(cbind(patients, unit, region = unit %/% 3L)), g == "f"))
 })
 fit_case("curve", strata_ate(Surv(years, dead) ~ a | id, patients[1:300, ], at = seq(4, 8, 0.5)))
+
+# The balance of a stratum's label, and the dot of an update ---------------------------------------
+
+diagnosis_case("labels", strata_diagnose(modelled(v ~ a | id, adjust = ~day)))
+case("update dot", {
+  few <- patients[c("y", "a", "z", "age", "frail", "ward")]
+  update(strata_ate(y ~ a | z, few, adjust = ~age), adjust = ~ . + frail)$about$adjust
+})
