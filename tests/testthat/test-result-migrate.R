@@ -69,100 +69,104 @@ test_that("each release since 0.3.0 has a fixture of its own making", {
   }
 })
 
-for (file in releases) {
-  saved <- readRDS(test_path("fixtures", file))
-  inputs <- list2env(saved$inputs)
-  # Calls `generic` where the names in a fit's call have their meaning.
-  with_inputs <- function(generic, fit) {
-    quietly(eval(quote(generic(fit)), list(generic = generic, fit = fit), inputs))
+test_releases <- function(description, code) {
+  for (file in releases) {
+    test_that(paste0(file, ": ", description), {
+      code(readRDS(test_path("fixtures", file)))
+    })
   }
-
-  test_that(paste("each fit of", file, "reads as it did"), {
-    for (name in names(saved$fits)) {
-      fit <- saved$fits[[name]]
-      read <- saved$read$fits[[name]]
-      if (is_adjusted(fit$about) && read$glance$method == "homogeneous") {
-        read$glance$method <- "doubly robust"
-      }
-      expect_columns(tidy(fit), read$tidy, label = name)
-      expect_columns(glance(fit), read$glance, label = name)
-      expect_equal(vcov(fit), read$vcov, label = name)
-      expect_equal(confint(fit), read$confint, label = name)
-      expect_match(expect_silent(printed(fit)), "Effect of", label = name)
-      expect_match(expect_silent(printed(summary(fit))), "300 people|[0-9]+ cases", label = name)
-    }
-    expect_match(printed(saved$fits$poor_overlap), "Overlap is poor: [0-9]+%")
-  })
-
-  test_that(paste("each fit of", file, "is made again, within half its standard error"), {
-    skip_if_not_installed("survey")
-    for (name in names(saved$fits)) {
-      fit <- saved$fits[[name]]
-      again <- with_inputs(update, fit)
-      expect_equal(nobs(again), nobs(fit), label = name)
-      expect_equal(names(coef(again)), names(coef(fit)), label = name)
-      expect_lt(max(abs(coef(again) - coef(fit)) / tidy(fit)$std.error), 0.5, label = name)
-    }
-  })
-
-  test_that(paste("each fit of", file, "gives its rows their weights"), {
-    skip_if_not_installed("survey")
-    for (name in setdiff(names(saved$fits), c("assisted", "odds"))) {
-      fit <- saved$fits[[name]]
-      rows <- with_inputs(augment, fit)
-      expect_equal(rows$age, inputs$data$age, label = name)
-      expect_equal(mean(rows$.weight[rows$.compared]), 1, label = name)
-      expect_equal(any(startsWith(names(rows), ".score")), is_adjusted(fit$about), label = name)
-    }
-  })
-
-  test_that(paste("a modelled fit of", file, "still refuses other data"), {
-    data <- transform(inputs$data, age = rev(age))
-    fit <- saved$fits$adjusted
-    expect_error(augment(fit, data), class = "manystrata_error_augment")
-    expect_error(update(fit), class = "manystrata_error_update")
-  })
-
-  test_that(paste("each fit of", file, "has a diagnosis and plots"), {
-    skip_if_not_installed("ggplot2")
-    for (fit in saved$fits) {
-      expect_draws(plot(fit))
-    }
-    for (name in setdiff(names(saved$fits), c("rate", "odds"))) {
-      fit <- saved$fits[[name]]
-      diagnosis <- strata_diagnose(fit)
-      expect_match(expect_silent(printed(diagnosis)), "300 people", label = name)
-      expect_equal(with(tidy(diagnosis), sum(treated + control)), 300, label = name)
-      if (is_adjusted(fit$about)) {
-        expect_equal(tidy(diagnosis, what = "balance"), fit$adjustment$balance, label = name)
-      }
-    }
-    for (fit in saved$fits[c("adjusted_arms", "coded", "censoring_adjusted")]) {
-      expect_draws(plot(strata_diagnose(fit), what = "balance"))
-      expect_draws(plot(strata_diagnose(fit), what = "scores"))
-    }
-  })
-
-  test_that(paste("the bounds, diagnosis, table and sets of", file, "read as they did"), {
-    read <- saved$read
-    expect_columns(tidy(saved$bounds), read$bounds)
-    expect_columns(tidy(with_inputs(update, saved$bounds)), read$bounds)
-    for (what in names(read$diagnosis)) {
-      expect_columns(tidy(saved$diagnosis, what = what), read$diagnosis[[what]])
-    }
-    expect_match(expect_silent(printed(saved$diagnosis)), "300 people")
-    expect_columns(as.data.frame(saved$table), read$table)
-    expect_columns(tidy(quietly(strata_ate(saved$table))), read$fits$plain$tidy)
-
-    data <- inputs$data
-    expect_equal(as.list(data$sets), read$sets)
-    expect_equal(format(data$sets), format(strata_codes(data$dx1, data$dx2)))
-    expect_match(printed(data$sets), "Sets of codes: 300")
-
-    skip_if_not_installed("ggplot2")
-    expect_draws(plot(saved$bounds))
-    for (what in c("strata", "balance", "scores")) {
-      expect_draws(plot(saved$diagnosis, what = what))
-    }
-  })
 }
+
+# Calls `generic` where the names in a fit's call have their meaning.
+with_inputs <- function(generic, fit, saved) {
+  quietly(eval(quote(generic(fit)), c(saved$inputs, list(generic = generic, fit = fit))))
+}
+
+test_releases("each fit reads as it did", function(saved) {
+  for (name in names(saved$fits)) {
+    fit <- saved$fits[[name]]
+    read <- saved$read$fits[[name]]
+    if (is_adjusted(fit$about) && read$glance$method == "homogeneous") {
+      read$glance$method <- "doubly robust"
+    }
+    expect_columns(tidy(fit), read$tidy, label = name)
+    expect_columns(glance(fit), read$glance, label = name)
+    expect_equal(vcov(fit), read$vcov, label = name)
+    expect_equal(confint(fit), read$confint, label = name)
+    expect_match(expect_silent(printed(fit)), "Effect of", label = name)
+    expect_match(expect_silent(printed(summary(fit))), "300 people|[0-9]+ cases", label = name)
+  }
+  expect_match(printed(saved$fits$poor_overlap), "Overlap is poor: [0-9]+%")
+})
+
+test_releases("each fit is made again, within half its standard error", function(saved) {
+  skip_if_not_installed("survey")
+  for (name in names(saved$fits)) {
+    fit <- saved$fits[[name]]
+    again <- with_inputs(update, fit, saved)
+    expect_equal(nobs(again), nobs(fit), label = name)
+    expect_equal(names(coef(again)), names(coef(fit)), label = name)
+    expect_lt(max(abs(coef(again) - coef(fit)) / tidy(fit)$std.error), 0.5, label = name)
+  }
+})
+
+test_releases("each fit gives its rows their weights", function(saved) {
+  skip_if_not_installed("survey")
+  for (name in setdiff(names(saved$fits), c("assisted", "odds"))) {
+    fit <- saved$fits[[name]]
+    rows <- with_inputs(augment, fit, saved)
+    expect_equal(rows$age, saved$inputs$data$age, label = name)
+    expect_equal(mean(rows$.weight[rows$.compared]), 1, label = name)
+    expect_equal(any(startsWith(names(rows), ".score")), is_adjusted(fit$about), label = name)
+  }
+})
+
+test_releases("a modelled fit still refuses other data", function(saved) {
+  saved$inputs$data$age <- rev(saved$inputs$data$age)
+  fit <- saved$fits$adjusted
+  expect_error(with_inputs(augment, fit, saved), "not the fit's data")
+  expect_error(with_inputs(update, fit, saved), "now gives something else")
+})
+
+test_releases("each fit has a diagnosis and plots", function(saved) {
+  skip_if_not_installed("ggplot2")
+  for (fit in saved$fits) {
+    expect_draws(plot(fit))
+  }
+  for (name in setdiff(names(saved$fits), c("rate", "odds"))) {
+    fit <- saved$fits[[name]]
+    diagnosis <- strata_diagnose(fit)
+    expect_match(expect_silent(printed(diagnosis)), "300 people", label = name)
+    expect_equal(with(tidy(diagnosis), sum(treated + control)), 300, label = name)
+    if (is_adjusted(fit$about)) {
+      expect_equal(tidy(diagnosis, what = "balance"), fit$adjustment$balance, label = name)
+    }
+  }
+  for (fit in saved$fits[c("adjusted_arms", "coded", "censoring_adjusted")]) {
+    expect_draws(plot(strata_diagnose(fit), what = "balance"))
+    expect_draws(plot(strata_diagnose(fit), what = "scores"))
+  }
+})
+
+test_releases("the bounds, diagnosis, table and sets read as they did", function(saved) {
+  read <- saved$read
+  expect_columns(tidy(saved$bounds), read$bounds)
+  expect_columns(tidy(with_inputs(update, saved$bounds, saved)), read$bounds)
+  for (what in names(read$diagnosis)) {
+    expect_columns(tidy(saved$diagnosis, what = what), read$diagnosis[[what]])
+  }
+  expect_match(expect_silent(printed(saved$diagnosis)), "300 people")
+  expect_columns(as.data.frame(saved$table), read$table)
+  expect_columns(tidy(quietly(strata_ate(saved$table))), read$fits$plain$tidy)
+
+  data <- saved$inputs$data
+  expect_equal(as.list(data$sets), read$sets)
+  expect_equal(format(data$sets), format(strata_codes(data$dx1, data$dx2)))
+  expect_match(printed(data$sets), "Sets of codes: 300")
+
+  skip_if_not_installed("ggplot2")
+  expect_draws(plot(saved$bounds))
+  for (what in c("strata", "balance", "scores")) {
+    expect_draws(plot(saved$diagnosis, what = what))
+  }
+})

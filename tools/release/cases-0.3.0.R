@@ -91,7 +91,7 @@ wide <- patients[c("dx1", "dx2", "dx3")]
 claims <- stats::na.omit(data.frame(member = patients$person, icd = unlist(wide, FALSE, FALSE)))
 patients$listed <- unname(split(claims$icd, factor(claims$member, patients$person)))
 patients$joined <- vapply(patients$listed, paste, "", collapse = ";")
-patients$sets <- with(patients, strata_codes(dx1:dx3))
+patients$sets <- suppressWarnings(with(patients, strata_codes(dx1:dx3)))
 
 sets_case <- function(name, code) case(c("codes", name), list(as.list(code), format(code)))
 sets_case("range", patients$sets)
