@@ -5,7 +5,8 @@
 \title{Confounders that are modelled, not crossed}
 \arguments{
 \item{adjust}{A one-sided formula, such as \code{~ age + egfr + sex}: confounders that are modelled
-and make no strata. \code{.} stands for every column that has no other use. See \link{manystrata-adjust}.}
+and make no strata. \code{.} stands for every column that has no other use, and a message lists
+them. In \code{update()} it is the fit's own terms. See \link{manystrata-adjust}.}
 }
 \description{
 A real study has too many confounders to cross, and some are measurements. So split them. Those
@@ -24,11 +25,12 @@ correct the prediction. With \verb{| 1} this is augmented inverse probability we
 method describes the strata that hold both arms, and \code{method = "assisted"} describes everyone.
 
 Each model is a ridge regression with splines and interactions with the treatment, and then
-boosted trees on what that left. Each person is predicted from the four fifths of the data that
-they are not in. Such splits are averaged until their noise is under a fifth of the standard
-error, or there are 40, and the interval counts that noise. They follow from the data's content,
-so the digits depend on no seed, and on neither the threads nor the order of the rows. Renaming a
-level can move them by that noise.
+boosted trees on what that left. Each person is predicted by models fitted to the four fifths of
+the data that they are not in. Everyone, though, helps to choose the penalties, the terms and the
+number of trees, and each ridge is one step from the fit to all. Such splits are averaged until
+their noise is under a fifth of the standard error, or there are 40, and the interval counts that
+noise. They follow from the data's content, so the digits depend on no seed, and on neither the
+threads nor the order of the rows. Renaming a column or a level can move them by that noise.
 }
 \section{What a column is taken for}{
 
@@ -36,24 +38,34 @@ Numbers and dates are measurements. Text, factors, logicals, and numbers that al
 labels are categories, so write \code{factor(ward)} for a numbered one. \code{\link[=strata_codes]{strata_codes()}} gives sets of
 codes. Give a measurement as it is: it needs no bands, spline or logarithm.
 
-A missing value drops its row, and \code{missing = "level"} gives it an indicator instead. There is a
-warning for numbers stored as text, for a value such as -99 far from the rest, for an identifier,
-and for columns that all but give the treatment or the outcome away. A copy of the outcome or
-treatment is an error.
+A missing value drops its row, and \code{missing = "level"} gives it an indicator instead. A copy of
+the outcome or treatment is an error. There is a warning for:
+\itemize{
+\item text that holds numbers, with or without a unit, dates or lists of codes;
+\item a value that may mean unknown, such as -99, 9999-12-31 or a number labelled Refused;
+\item an identifier, or a count of people;
+\item a column or code that all but gives the treatment or the outcome away.
+}
 }
 
 \section{Limits}{
 
 \itemize{
 \item \strong{Poor overlap.} Where people had hardly any chance of another arm, only the outcome model can
-say what would have happened, and the interval may be too narrow. "Hardly any" is under a tenth
-of that arm's share of the stratum, and less in arms of over 2,000 people. A fit warns once
-that holds for a tenth of those that it describes. The ATO, and often the ATT, avoid it.
+say what would have happened, and the estimate can be many standard errors off. "Hardly any" is
+under about a tenth of that arm's share of the stratum. A fit warns once 5\% of those that it
+describes lie where the arm is all but never seen, or 10\% have such a score. The warning counts
+them, and names an estimand that does without them. A smaller region gets no warning.
+\item \strong{Strong confounding} can beat both models, and leave even the ATT's interval too narrow: see
+\code{vignette("comparison", "manystrata")}. So can confounders that act only as a product.
 \item \strong{Treatment by group.} If whole wards or classes were treated alike, name them in \code{cluster}.
 Otherwise the interval is too narrow, and the models can learn each group's treatment from
 its traits, which misplaces the weights.
-\item A category's 255 commonest levels are modelled, and the others as one. Put one with more after
-the bar.
+\item \strong{Copies.} Rows that repeat each other in every column in use, more often than chance can
+explain, count as one person, whether they come from \code{counts}, a merge or a bootstrap.
+\item \strong{Small levels.} Up to 10,000 columns are modelled, with every level of 3 people or more. But
+a model removes only part of the confounding by levels of under 10 people. A fit warns where
+such a category goes with both treatment and outcome. Put it after the bar.
 \item Each subgroup of \code{by} has its own models, and needs 20 people.
 \item The rows must be in memory. There are no bounds, no bootstrap and no \code{population}.
 }
@@ -65,7 +77,7 @@ the bar.
 and plots. \link[=augment.manystrata_fit]{augment()} gives each person's weight, score and predictions.
 \code{fit$adjustment$models} has the number of splits and the outcome model's link, and
 \code{fit$adjustment$errors} the standard error with the predictions taken as given (\code{plain}) and that
-of the \code{splits}.
+of the \code{splits}. \code{fit$adjustment$lacking} counts the people with hardly any chance of each arm.
 }
 
 \examples{

@@ -82,7 +82,8 @@ mean is of the strata compared. Its interval is too narrow where the arm has few
 With \code{by}, a first column \code{term} names the subgroup.
 \item \code{glance()}: one row with \code{nobs}, \code{n.treated}, \code{n.strata}, \code{n.strata.one.arm},
 \code{nobs.one.arm}, \code{n.dropped} (rows with a missing value), \code{df.residual}, \code{method},
-\code{estimand} and \code{scale}. With \code{by} it adds \code{statistic.by} and \code{p.value.by}, Welch's test
+\code{estimand} and \code{scale}. With \code{adjust}, the default \code{method} is called \code{"doubly robust"}.
+With \code{by} it adds \code{statistic.by} and \code{p.value.by}, Welch's test
 of equal effects. That test allows for clusters that span subgroups. With more than two
 arms it adds \code{statistic} and \code{p.value}, the F test that no arm differs. With both there are
 several tests of each kind: \code{summary()} shows them, and \code{glance()} has \code{NA}.

@@ -55,8 +55,29 @@ a format version. Later releases open them; an earlier release refuses a newer f
 
 \section{What to refit}{
 
-Results saved with an earlier version open unchanged. Refit these, which versions 0.1.0 and
-0.2.0 got wrong:
+Results saved with an earlier version open unchanged. A new fit with \code{adjust} or a model of
+censoring differs a little from that of version 0.3.0, and \code{glance()} calls its default method
+\code{"doubly robust"}. Refit these, which version 0.3.0 got wrong, as did any earlier one that had
+them:
+\itemize{
+\item \code{adjust} with over 400 terms, which about 100 measurements make, with nearly as many terms as
+people, or with a category of many small levels. Some were left out, pooled or overfitted.
+\item \code{adjust} with \code{counts} or repeated rows beside a measurement, or with replicate weights.
+\item Any ATE with \code{adjust}, to see whether there is now a warning of poor overlap.
+\item Codes that are long or labelled, or very many for each person. Codes given as arrays in text.
+Codes from a database whose column was named in a string or held long numbers.
+\item Ids with a tab, a carriage return or a no-break space, which did not find their codes.
+\item \code{update()} with a dot in \code{adjust}, of a fit that had a dot, or with \code{data} after the variable
+that held \code{adjust} had changed.
+\item A dot with a survey design, beside a stored \code{Surv}, or where \code{by}, the bar or the time is made
+from another column. Call the function afresh, since \code{update()} keeps a fit's terms.
+\item A model of censoring whose \code{censoring} holds a measurement, a date or codes.
+\item A risk or restricted mean that fell with time, or lay outside its range.
+\item \code{strata_rate(rows = "people")} in small strata. Those in large ones move very little.
+\item Intervals for a survey's domain in few primary units, or with both arms in under six clusters.
+}
+
+Versions 0.1.0 and 0.2.0 also got these wrong:
 \itemize{
 \item \code{strata_rate(rows = "people")} with confounders. It standardised the arms to the same people,
 and so was biased where treatment shortens follow-up more in some strata than in others.

@@ -83,7 +83,8 @@ row for each person or, given a column \code{.weight}, for each stratum. Or a wh
 equally likely strata.}
 
 \item{adjust}{A one-sided formula, such as \code{~ age + egfr + sex}: confounders that are modelled
-and make no strata. \code{.} stands for every column that has no other use. See \link{manystrata-adjust}.}
+and make no strata. \code{.} stands for every column that has no other use, and a message lists
+them. In \code{update()} it is the fit's own terms. See \link{manystrata-adjust}.}
 
 \item{censoring_model}{A logical: whether to model how censoring depends on the confounders. The
 default is \code{TRUE} with \code{adjust}, and otherwise \code{FALSE}.}

@@ -73,7 +73,8 @@ values, is analysed as a subgroup.}
 As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
 
 \item{adjust}{A one-sided formula, such as \code{~ age + egfr + sex}: confounders that are modelled
-and make no strata. \code{.} stands for every column that has no other use. See \link{manystrata-adjust}.}
+and make no strata. \code{.} stands for every column that has no other use, and a message lists
+them. In \code{update()} it is the fit's own terms. See \link{manystrata-adjust}.}
 }
 \value{
 An object of class \code{manystrata_diagnosis}. \code{plot()} shows the people by the size
@@ -126,7 +127,8 @@ the arms. A fit's are for its own estimand, and otherwise they are for the ATE.
 \itemize{
 \item \code{tidy(x, what = "balance")} has a row for each measurement, and for each \code{level} of a category,
 up to its 50 commonest. A set of codes has its number of codes, and the 25 codes that would
-confound most if each acted alone. The columns are the mean or share in the \code{arm} and in the
+confound most if each acted alone. Any other level, or code of five people or more, is there if
+it is the least balanced or stays over 0.1. The columns are the mean or share in the \code{arm} and in the
 reference, before and after weighting, and their standardised differences \code{smd_before} and
 \code{smd_after}. Both divide by the pooled standard deviation before weighting. Under 0.1 is the
 usual aim. The outcome model corrects for what is left, if it is right.

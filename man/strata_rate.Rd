@@ -92,6 +92,11 @@ and the print says so. Clusters are taken as people where they outnumber the row
 one, and at least half lie in a single stratum and arm. If most people change stratum, as with
 current age, add up each person's rows within stratum and arm yourself.
 
+A rate assumes that it does not change with time since entry. If it may, split follow-up into
+bands of that time, and add the band to the confounders. That matters most where people change
+arm, since their treated time comes late. In strata of under 10 people, such changes bias the
+result even if the rate is constant. With \code{cluster}, there is a warning for each.
+
 A row with no person-time and no events is left out, with a message. Events without
 person-time are an error. Rates are per unit of \code{time}: for rates per 1,000 person-years,
 write \code{time = years / 1000}.

@@ -41,7 +41,7 @@ test_that("what a family shares does not leak into the slopes", {
   data$a <- rbinom(2400, 1, plogis(shared + 0.7 * data$x))
   data$v <- 2 * shared + data$x + rnorm(2400)
   expect_covers(strata_ate(v ~ a | family, data, "assisted", adjust = ~x), 0)
-  expect_gt(confint(strata_ate(v ~ a | 1, data, adjust = ~x))[[1]], 0.3)
+  expect_gt(confint(quietly(strata_ate(v ~ a | 1, data, adjust = ~x)))[[1]], 0.3)
 })
 
 test_that("with nothing to learn, it is within noise of the fit without it", {

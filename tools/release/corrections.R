@@ -240,6 +240,22 @@ in_third <- list(
     no_narrower
   ),
   correction(
+    "The balance gains the least balanced level of a label, after the rows that it had",
+    "^model diagnose labels/balance/",
+    function(old, new, ...) {
+      kept <- new[seq_along(old)]
+      near <- if (is.numeric(old)) all(abs(kept - old) <= 0.05 * pmax(abs(old), 1)) else FALSE
+      length(new) %in% (length(old) + 1:2) && (near || identical(kept, old))
+    }
+  ),
+  correction(
+    "In update(), a dot in `adjust` is the fit's own terms, and no longer every other column",
+    "^update dot",
+    function(old, new, ...) {
+      identical(new, c("age", "frail")) || identical(new, rep("measurement", 2L))
+    }
+  ),
+  correction(
     "A curve of risks stays in range and never falls",
     values_of("curve", "estimate|coef", following),
     function(old, new, path, release, checkout) {
