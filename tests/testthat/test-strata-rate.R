@@ -1,7 +1,8 @@
 test_that("people and cells give their known values", {
   formula <- status ~ rx | sex + obstruct + adhere + extent + surg + node4
   people <- function(...) figures(strata_rate(formula, colon_deaths(), time, "people", ...), 2:3)
-  expect_equal(round(people("ATE"), 6L), c(-0.367697, 0.141060))
+  # The error is 0.141060 if small strata lack their factor 1 / (1 - omega / W).
+  expect_equal(round(people("ATE"), 6L), c(-0.367697, 0.141117))
   cells <- function(...) figures(strata_rate(y ~ smoke | age, doctors(), n, "cells", ...), 2:3)
   expect_equal(cells("ATO"), c(0.35394864, 0.10719860), tolerance = 1e-7)
   expect_equal(cells("ATE"), c(0.35037740, 0.10785012), tolerance = 1e-7)
