@@ -8,7 +8,12 @@ named_column <- function(data, kind) {
 
 # Whether rows go on where others stopped. `origin` is the role_term() of the rows' `time`.
 has_episodes <- function(source, origin, time, data) {
-  spans <- episode_spans(origin$term, origin$made_from, named_column(data, "start")[[1L]], time)
+  start <- named_column(data, "start")[[1L]]
+  stop <- named_column(data, "stop")[[1L]]
+  spans <- c(
+    episode_spans(origin$term, origin$made_from, start, time),
+    if (is.numeric(start) && is.numeric(stop)) list(list(start, stop))
+  )
   if (length(spans) == 0L) {
     return(FALSE)
   }

@@ -61,6 +61,7 @@ name_patterns <- c(
   count = "^(n|(n|num|number|no)( of)? .*|num|number|freq.*|counts?|cnt|totals?|people|persons)$",
   design = "\\b(id|cluster|unit)\\b|psu|stra(t|$)",
   start = "^t? ?start( time)?$|^time ?[01]$",
+  stop = "^t? ?stop( time)?$",
   person = "^(id|.* id|(pat|u?subj|p)id|subject|patient|person)$"
 )
 

@@ -152,24 +152,33 @@ finish_person_time <- function(source, values, read) {
   }
   time <- read$numbers$time
   about <- list(name = values$shown$time, unit = unit_of(time), timeless = read$unusable)
-  if (is.null(source$cluster)) {
-    source <- describe_source(source, episodes = seeming_person(source, values, time))
-  }
+  source <- describe_source(source, episodes = seeming_person(source, values, time))
   describe_source(revise_source(source, person_time = time), person_time = about)
 }
 
-# Without `cluster`, nothing tells that rows are one person's. Gives the column that seems to, or ""
-# if only the times show it.
+# Only `cluster` tells that rows are one person's. Gives another column that seems to, or "" if only
+# the times show it. Larger clusters keep the interval right, unless people change arm.
 seeming_person <- function(source, values, time) {
   person <- named_column(values$data, "person")
   if (any(names(person) %in% source$about$confounders)) {
     person <- NULL
   }
   kept <- function(values) .subset(values, kept_rows(source))
+  if (!is.null(source$cluster) && !hides_switchers(source, kept(person[[1L]]))) {
+    return(NULL)
+  }
   ended <- !is.null(person) && has_one_event_each(kept(person[[1L]]), kept(source$outcome) > 0)
   if (ended || has_episodes(source, role_term(values, "time"), time, values$data)) {
     names(person) %||% ""
   }
+}
+
+hides_switchers <- function(source, ids) {
+  if (length(unique(ids)) <= source$about$clusters) {
+    return(FALSE)
+  }
+  arms <- rs_codes(source$treatment)[kept_rows(source)]
+  any(arms != arms[match(ids, ids)])
 }
 
 # Among many families or hospitals, some would have two rows with an event.
@@ -184,7 +193,7 @@ warn_unclustered <- function(id) {
     caution(
       c(
         "The rows look like episodes, several for one person, but each is taken as a person. That
-         can bias the rates and narrow their interval.",
+         can bias the result, or narrow its interval.",
         i = "Name the person in {.arg cluster}{if (nzchar(id)) paste(', as with', show_names(id))}."
       ),
       "episodes"

@@ -45,13 +45,25 @@ rate_caution <- function(kind, value, x) {
         show_people(value),
         " change arm, if each ",
         show_text(x$about$cluster, 20L),
-        " is a person, and no confounder changes with them. Late follow-up is then set against ",
-        "early, which biases the result unless the rate is constant."
+        " is a person, and most keep their confounders. Late follow-up is then set against early, ",
+        "which biases the result unless the rate is constant."
       ),
       paste(
         "Split follow-up by time since entry, as `survival::survSplit()` does, and add the band to",
         "the confounders. Or use",
         cox_remedy
+      )
+    ),
+    other_standard = c(
+      paste0(
+        "A stratum with a thin arm has a follow-up unlike the others', so the strata are not ",
+        "weighted by their person-time. With that, the rates would be about ",
+        format(value, digits = 2L),
+        " times as high."
+      ),
+      paste(
+        "Only a ratio that is the same in every stratum is unaffected. For the standard of",
+        "person-time, add up events and time by stratum and arm, and use `rows = \"cells\"`."
       )
     ),
     overdispersed = c(

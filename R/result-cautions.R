@@ -84,9 +84,13 @@ caution_text <- function(kind, value, x) {
       "Leave out every column and code that was recorded after treatment began."
     ),
     giveaway = c(
-      paste0(culprit_words(x$adjustment$giveaways, value), " all but gave the treatment away."),
+      paste(
+        culprit_words(x$adjustment$giveaways, value),
+        "all but gave the treatment away, for many people or all."
+      ),
       paste0(
-        "Leave out whatever records the treatment or follows from it. Confounders come before it.",
+        "If it records the treatment or follows from it, leave it out. If it came before, keep it: ",
+        "it may be a strong confounder, and those whose arm it decides then have no overlap.",
         grouped_remedy(x$about)
       )
     ),

@@ -209,6 +209,10 @@ is_same_field <- function(field, old, now) {
     held <- setdiff(names(old), c("unit", "censored", if (is.null(old$causes)) "causes"))
     return(is_near(old[held], now[held]))
   }
+  if (field == "survey") {
+    # Earlier releases gave a domain the whole design's degrees of freedom.
+    return(is_near(old[names(old) != "df"], now[names(now) != "df"]))
+  }
   (field == "event" && is.null(old)) || is_near(old, now)
 }
 

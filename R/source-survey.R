@@ -19,8 +19,8 @@
 #' | Several phases or frames, crossed clusters, `pps` designs, designs in a database | Refused |
 #' | `weights`, `cluster`, the bootstrap | Refused, as the design decides these |
 #'
-#' The degrees of freedom are `survey::degf()`. Without replicate weights, a subgroup has those of
-#' the units that hold its people. With or without, they are fewer where a few units hold most of an
+#' The degrees of freedom are `survey::degf()` of the rows analysed. Without replicate weights, a subgroup of `by`
+#' has those of the units that hold its people. With or without, they are fewer where a few units hold most of an
 #' arm, as they often do in a small domain. Under five, there is a warning.
 #'
 #' The options `survey.lonely.psu` and `survey.adjust.domain.lonely` mean what `?surveyoptions`
@@ -190,6 +190,14 @@ explain_survey_weights <- function(survey) {
   }
 }
 
+# As `survey::degf()` finds them for a subset. A domain that holds most rows has about the design's.
+domain_df <- function(replicates, keep) {
+  if (is.null(keep) || mean(keep) > 0.9) {
+    return(Inf)
+  }
+  max(qr(replicates[keep, , drop = FALSE], tol = 1e-5)$rank - 1, 1)
+}
+
 # Adds any design to coded rows, which `cbind()` as the outcome has repeated.
 with_survey <- function(source, survey) {
   if (is.null(survey)) {
@@ -204,6 +212,7 @@ with_survey <- function(source, survey) {
   } else {
     repeated <- source$n > source$data_rows
     design$replicates <- if (repeated) survey$replicates[rows, ] else survey$replicates
+    design$df <- survey$df <- min(survey$df, domain_df(design$replicates, source$keep))
     counts <- list(replicates = length(survey$scales))
   }
   describe_source(revise_source(source, survey = design), survey = c(counts, survey["df"]))

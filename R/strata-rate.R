@@ -7,10 +7,11 @@
 #' Say what a row is, because the weights and the interval depend on it:
 #'
 #' * `"people"`: each row is one person, with any number of events. As strata grow this becomes
-#'   direct standardisation, and the ATO's ratio Mantel and Haenszel's. With a few hundred people in
-#'   each, the rates can still differ from those by a few per cent. A small stratum's weight leans
-#'   on each arm's mean follow-up, since an event cuts its own short. The interval allows for
-#'   overdispersion and for sparse strata.
+#'   direct standardisation, and the ATO's ratio Mantel and Haenszel's. The weight of an arm with
+#'   under about 50 people in a stratum leans on that arm's mean follow-up in all strata, since an
+#'   event cuts its own short. Where strata differ much in follow-up, that changes the standard, and
+#'   so the rates and their difference. There is a warning if it does so in strata of 25 or more.
+#'   The interval allows for overdispersion and for sparse strata.
 #' * `"cells"`: each row is a cell of a table, with no head count. Strata are weighted by
 #'   person-time, and the variances are Poisson. The ATO's ratio is Mantel and Haenszel's, with
 #'   Greenland and Robins's variance. Under the other estimands a cell with little time can carry

@@ -55,7 +55,8 @@ the outcome or treatment is an error. There is a warning for:
 say what would have happened, and the estimate can be many standard errors off. "Hardly any" is
 under about a tenth of that arm's share of the stratum. A fit warns once 5\% of those that it
 describes lie where the arm is all but never seen, or 10\% have such a score. The warning counts
-them, and names an estimand that does without them. A smaller region gets no warning.
+them, and names an estimand that does without them. A smaller region gets no warning, nor
+does one in which under about 12 people of the arm would be expected.
 \item \strong{Strong confounding} can beat both models, and leave even the ATT's interval too narrow: see
 \code{vignette("comparison", "manystrata")}. So can confounders that act only as a product.
 \item \strong{Treatment by group.} If whole wards or classes were treated alike, name them in \code{cluster}.

@@ -24,8 +24,8 @@ comes from the design's own replicate weights.
 }
 
 
-The degrees of freedom are \code{survey::degf()}. Without replicate weights, a subgroup has those of
-the units that hold its people. With or without, they are fewer where a few units hold most of an
+The degrees of freedom are \code{survey::degf()} of the rows analysed. Without replicate weights, a subgroup of \code{by}
+has those of the units that hold its people. With or without, they are fewer where a few units hold most of an
 arm, as they often do in a small domain. Under five, there is a warning.
 
 The options \code{survey.lonely.psu} and \code{survey.adjust.domain.lonely} mean what \code{?surveyoptions}

@@ -35,3 +35,9 @@ test_that("episodes are printed as rows, and without `cluster` they get a warnin
   expect_caution(rate_of(y ~ a | s, data), "look like episodes.*`cluster`, as with `id`")
   expect_caution(strata_rate(y ~ a | s, transform(data, t = to - from), t, "people"), "episodes")
 })
+
+test_that("episodes are found in another unit of time, and under larger clusters", {
+  data <- transform(starters(100L), tstart = from, tstop = to, t = (to - from) / 12, y = to > 2)
+  expect_caution(strata_rate(y ~ a | 1, data, t, "people"), "episodes")
+  expect_caution(strata_rate(y ~ a | 1, data, t, "people", cluster = id %% 20L), "episodes")
+})

@@ -51,3 +51,11 @@ test_that("a trial is not said to overlap poorly, however its people are grouped
   pairs$bmi <- stats::rnorm(400, 27, 4)[pairs$pair] + pairs$a / 4
   expect_length(kinds(y ~ a | pair, pairs, adjust = ~ age + bmi), 0L)
 })
+
+test_that("a group that is never given a rare treatment is found too", {
+  withr::local_seed(1)
+  data <- data.frame(x = stats::rnorm(1500), z = 1:1500 %% 5L == 0L, y = stats::rnorm(1500))
+  data$a <- stats::rbinom(1500, 1L, 0.08 * !data$z)
+  expect_caution(fit <- overlap_fit(data), "being treated.*\"ATT\"")
+  expect_between(fit$adjustment$lacking$people[[2L]], 300, 360)
+})

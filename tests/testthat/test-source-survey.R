@@ -217,3 +217,12 @@ test_that("negative weights from calibration are refused, with a remedy that wor
   fit <- quietly(strata_ate(y ~ a | z, linear, subset = chosen))
   expect_as_survey(fit, subset(linear, chosen), large)
 })
+
+test_that("a domain of replicate weights has the degrees of freedom of its own design", {
+  skip_if_not_installed("survey")
+  data <- transform(people(1200), unit = 1:40)
+  design <- survey::svydesign(~unit, strata = ~ I(unit %% 20L), weights = ~w, data = data)
+  design <- survey::as.svrepdesign(design)
+  fit <- strata_ate(y ~ a | 1, design, subset = unit %% 20L < 8L)
+  expect_equal(tidy(fit)$df, survey::degf(subset(design, unit %% 20L < 8L)))
+})

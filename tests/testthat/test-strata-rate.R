@@ -159,3 +159,15 @@ test_that("the ATT of cells is observed over expected events, and a cell may be 
   )
   expect_same(update(fit, data = halves), fit)
 })
+
+test_that("a thin arm that changes the standard of person-time says by how much", {
+  withr::local_seed(1)
+  data <- data.frame(fit = rep(0:1, each = 500L), a = c(rep(0:1, 250L), rep(1:0, c(10L, 490L))))
+  data$t <- stats::rexp(1000, ifelse(data$fit == 1L, 0.2, 2))
+  data$e <- stats::rpois(1000, data$t * ifelse(data$fit == 1L, 0.5, 4))
+  expect_caution(fit <- strata_rate(e ~ a | fit, data, t, "people"), "rows = \"cells\"")
+  cells <- stats::aggregate(cbind(e, t) ~ a + fit, data, sum)
+  direct <- strata_rate(e ~ a | fit, cells, t, "cells")
+  control <- function(fit) tidy(fit, what = "arms")$estimate[[1L]]
+  expect_equal(fit$cautions$value, control(direct) / control(fit), tolerance = 0.03)
+})

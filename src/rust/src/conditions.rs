@@ -44,6 +44,7 @@ pub fn name_caution(caution: &Caution) -> Named {
         Caution::RowsLikeCells(events) => ("rows_like_cells", events),
         Caution::SwitchersInSmallStrata(share) => ("switchers_small_strata", share),
         Caution::SwitchersUntimed(people) => ("switchers_untimed", people),
+        Caution::OtherStandard(factor) => ("other_standard", factor),
         Caution::FewDiscordant(pairs) => ("few_discordant", pairs),
         Caution::FixedSizeBounds(z) => ("fixed_sizes", z),
         Caution::FixedSizePolynomial(z) => ("fixed_sizes_polynomial", z),

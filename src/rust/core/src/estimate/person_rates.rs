@@ -7,13 +7,17 @@
 
 use super::estimand::Estimand;
 use super::estimator::{add_weighted, Estimator, Fitted, USABLE};
-use crate::data::stratum::{Record, Stratum};
+use crate::data::stratum::{Cell, Record, Stratum};
 use crate::data::table::Table;
+use crate::math::matrix::add_to;
 use crate::runtime::error::Result;
 use crate::runtime::job::Job;
 
 /// With this many people, an arm's own time counts as much as its mean time.
 const HALFWAY_PEOPLE: f64 = 20.0;
+
+/// From this many people, a stratum's person-time hardly depends on its own events.
+const LARGE: f64 = 25.0;
 
 /// For a table whose outcome is each person's rate, and whose weight is their time.
 pub struct PersonRates {
@@ -61,6 +65,25 @@ impl PersonRates {
             trusts,
             masses,
         })
+    }
+
+    /// Σ ω′·r / Σ ω′ over Σ ω·r / Σ ω, where r is a stratum's rate in all arms, and ω′ is a large stratum's true
+    /// person-time. It is far from 1 if such a stratum has a thin arm, and a follow-up unlike the others'.
+    pub fn departure(&self, table: &Table, job: &Job) -> Result<f64> {
+        let mut sums = [0.0; 4];
+        table.each(job, |stratum| {
+            if stratum.is_complete() {
+                let total = |part: fn(&Cell) -> f64| stratum.cells.iter().map(part).sum::<f64>();
+                let rate =
+                    table.frame.origin + total(|cell| cell.weight * cell.mean) / total(|cell| cell.weight);
+                let own = self.omega(stratum);
+                let direct =
+                    if total(|cell| cell.people) >= LARGE { self.estimand.size(stratum) } else { own };
+                add_to(&mut sums, &[direct * rate, direct, own * rate, own]);
+            }
+            Ok(())
+        })?;
+        Ok(sums[0] / sums[1] / (sums[2] / sums[3]))
     }
 
     /// u.

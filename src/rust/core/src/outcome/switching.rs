@@ -76,7 +76,9 @@ pub fn switching(table: &Table, omega: impl Fn(&Stratum) -> f64, job: &Job) -> R
     let (count, moving) =
         (switchers().count() as f64, switchers().filter(|own| own.strata > 1).count() as f64);
     let carry_an_arm = times.iter().any(|[others, own]| *own > MATERIAL * (own + others));
-    Ok((carry_an_arm && moving < MATERIAL * count).then_some(Caution::SwitchersUntimed(count)))
+    // Where everyone has both arms, they are two eyes or the periods of a crossover, and not a start of treatment.
+    let paired = count == clusters.len() as f64;
+    Ok((carry_an_arm && !paired && moving < count / 2.0).then_some(Caution::SwitchersUntimed(count)))
 }
 
 /// A person has one event at most, or else few rows in one stratum, which others share. A hospital has neither.

@@ -24,9 +24,14 @@ use crate::math::matrix::add_to;
 use crate::outcome::rates::{Exposure, PersonTime};
 use crate::outcome::spells::Spells;
 use crate::outcome::switching::switching;
+use crate::runtime::caution::Caution;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::job::Job;
 use crate::CONTROL;
+
+/// The standard of person-time is not the one named if the true one moves the log rates by a standard error and by
+/// the first of these, or else by the second.
+const OTHER_STANDARD: [f64; 2] = [0.1, 0.4];
 
 #[derive(Clone, Copy, Debug)]
 pub struct RateSpec {
@@ -93,6 +98,11 @@ fn of_people(
             let omega =
                 |stratum: &Stratum| estimator.add_terms(stratum, 0.0, &mut vec![0.0; estimator.width()]);
             fit.cautions.extend(switching(&timed[at], omega, job)?);
+            let factor = estimator.departure(&timed[at], job)?;
+            let noise = fit.arms.iter().fold(f64::INFINITY, |least, arm| least.min(arm.se / arm.estimate));
+            let far =
+                factor.ln().abs() > OTHER_STANDARD[0] && factor.ln().abs() > noise.min(OTHER_STANDARD[1]);
+            fit.cautions.extend(far.then_some(Caution::OtherStandard(factor)));
             if let Some(biases) = arm_biases(table, census, estimand, job)? {
                 let mean_time =
                     |arm: usize| times[at].arms[arm].weighted.time / census.arms[arm].everyone().weight;

@@ -32,6 +32,8 @@ pub enum Caution {
     SwitchersInSmallStrata(f64),
     /// This many people change arm, and no confounder stands for the time since entry.
     SwitchersUntimed(f64),
+    /// Weighted by their person-time, the strata would give rates that are this many times as high.
+    OtherStandard(f64),
     /// Only this many pairs of a case and a control speak for one direction of an odds ratio.
     FewDiscordant(f64),
     /// Strata vary less in size than in a random sample, by this z, so Manski's bounds took over.

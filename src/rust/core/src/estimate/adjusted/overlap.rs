@@ -19,6 +19,9 @@ const POOR: [f64; 2] = [0.05, 0.1];
 const UNLIKELY: [f64; 2] = [0.05, 0.01];
 /// The second of those where whole clusters were treated. Models of so few draws often give extreme scores by chance.
 const UNLIKELY_CLUSTERS: f64 = 1e-4;
+/// Where an arm is rare or a study small, no tail is long enough for that. One with nobody of the arm then counts if it
+/// holds this share of the people, and the usual share would leave it empty this seldom.
+const EMPTY_TAIL: [f64; 2] = [0.15, 1e-5];
 /// One arm is a target that the data can answer for if under this share of it lack the other.
 const HARDLY_ANY: f64 = 0.01;
 
@@ -189,6 +192,10 @@ fn longest_tail(placed: &[Placed], add: impl Fn(Draws, &Placed) -> Draws) -> usi
         }
         tails[usize::from(sums.seen > 0.0)] = (length, sums);
     }
-    let clear = tails.into_iter().filter(|(_, sums)| sums.chance(FLOOR) < UNLIKELY[0]);
+    let everyone = placed.iter().fold(Draws::default(), &add).all;
+    let is_empty = |sums: &Draws| {
+        sums.seen == 0.0 && sums.all >= EMPTY_TAIL[0] * everyone && sums.chance(1.0) < EMPTY_TAIL[1]
+    };
+    let clear = tails.into_iter().filter(|(_, sums)| sums.chance(FLOOR) < UNLIKELY[0] || is_empty(sums));
     clear.map(|(length, _)| length).max().unwrap_or(0)
 }

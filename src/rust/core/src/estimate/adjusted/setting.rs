@@ -14,6 +14,8 @@ use crate::runtime::job::Job;
 /// Up to this many strata get an indicator each, if they hold this many people on average.
 const NAMED_STRATA: (usize, f64) = (40, 50.0);
 const LEADING_CODES: usize = 32;
+/// Of more terms than this, the leading ones must lead by more than chance.
+const MANY_TERMS: usize = 8 * LEADING_CODES;
 
 /// What the models are told beside the cohort's own columns. A family or a hospital has a risk of its own,
 /// which goes with its people's covariates and must not leak into their slopes.
@@ -144,5 +146,21 @@ fn leading_codes(cohort: &Cohort) -> Vec<Feature> {
     let strength = |term: &usize| (outcome[*term].abs() * treatment[*term] / terms.people[*term]) as f32;
     let mut chosen: Vec<usize> = (0..outcome.len()).collect();
     chosen.sort_by(|a, b| strength(b).total_cmp(&strength(a)));
-    terms.features(&chosen[..LEADING_CODES.min(chosen.len())], &cohort.counts)
+    chosen.truncate(LEADING_CODES);
+    if outcome.len() > MANY_TERMS {
+        // The people held out helped to choose them, so the trees would trust a chance finding, and add noise that
+        // no residual shows. Of p products of two z-scores, hardly one passes log p.
+        let spread = |value: &dyn Fn(usize) -> f64| {
+            let squares = cohort.entries().map(|at| cohort.mass(at) * cohort.weights[at] * value(at).powi(2));
+            (squares.sum::<f64>() / cohort.people()).sqrt()
+        };
+        let shares = cohort.shares();
+        let of_arm = |arm: usize| spread(&|at| f64::from(cohort.arm[at] as usize == arm) - shares[arm]);
+        let chance = spread(&|at| errors[at]) * (1..cohort.arms).map(of_arm).sum::<f64>();
+        chosen.retain(|term| f64::from(strength(term)) > chance * (outcome.len() as f64).ln());
+        let mut others: Vec<usize> = (0..outcome.len()).filter(|term| !chosen.contains(term)).collect();
+        others.sort_by(|&a, &b| terms.people[b].total_cmp(&terms.people[a]));
+        chosen.extend(others.into_iter().take(LEADING_CODES - chosen.len()));
+    }
+    terms.features(&chosen, &cohort.counts)
 }
