@@ -2,7 +2,6 @@
 
 # `origin` is the time's role_term(), and `source` has the time and the status.
 warn_episodes <- function(source, origin, data) {
-  term <- origin$term
   kept <- function(values) .subset(values, kept_rows(source))
   ended <- !is.null(source$cluster) &&
     ends_in_events(kept(source$cluster$values), kept(source$follow_up$status))
@@ -10,8 +9,8 @@ warn_episodes <- function(source, origin, data) {
     caution(
       c(
         "The rows look like episodes of follow-up, several for one person. Each is read as a person
-         followed for {show_names(term_name(term))} from the start, so the risk would be wrong, even
-         with {.arg cluster}.",
+         followed for {show_names(term_name(origin$term))} from the start, so the risk would be
+         wrong, even with {.arg cluster}.",
         i = "Give one row for each person, with the whole time and the last status. For episodes of
              person-time, use {.fn strata_rate}."
       ),

@@ -89,8 +89,8 @@ caution_text <- function(kind, value, x) {
         "all but gave the treatment away, for many people or all."
       ),
       paste0(
-        "If it records the treatment or follows from it, leave it out. If it came before, keep it: ",
-        "it may be a strong confounder, and those whose arm it decides then have no overlap.",
+        "If it records the treatment or follows from it, leave it out. If it came before, keep ",
+        "it: it may be a strong confounder, and those whose arm it decides then have no overlap.",
         grouped_remedy(x$about)
       )
     ),

@@ -15,10 +15,10 @@
 #' * `tidy(x, what = "balance")` has a row for each measurement, and for each `level` of a category,
 #'   up to its 50 commonest. A set of codes has its number of codes, and the 25 codes that would
 #'   confound most if each acted alone. Any other level, or code of five people or more, is there if
-#'   it is the least balanced or stays over 0.1. The columns are the mean or share in the `arm` and in the
-#'   reference, before and after weighting, and their standardised differences `smd_before` and
-#'   `smd_after`. Both divide by the pooled standard deviation before weighting. Under 0.1 is the
-#'   usual aim. The outcome model corrects for what is left, if it is right.
+#'   it is the least balanced or stays over 0.1. The columns are the mean or share in the `arm` and
+#'   in the reference, before and after weighting, and their standardised differences `smd_before`
+#'   and `smd_after`. Both divide by the pooled standard deviation before weighting. Under 0.1 is
+#'   the usual aim. The outcome model corrects for what is left, if it is right.
 #' * `tidy(x, what = "effective")` has each arm's effective sample size `before` and `after`.
 #' * `tidy(x, what = "scores")` counts each arm's `people` by their chance of an arm, in twenty
 #'   bins.

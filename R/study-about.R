@@ -37,7 +37,7 @@ about_fields <- list(
   weightless = "double",
   # The people who lack each confounder, and whom `missing = "level"` kept.
   kept_missing = "double",
-  # For a rate, a column other than the cluster that seems to name people who have several rows, or "".
+  # For a rate, a column other than the cluster that seems to name people with several rows, or "".
   episodes = "character",
   # What a table was told to do with missing values.
   missing = "character",

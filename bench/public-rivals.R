@@ -66,7 +66,7 @@ by_grf <- function(data) {
 # Its default library needs dbarts, which is left out.
 by_tmle <- function(data) {
   # SuperLearner seeks its learners on the search path.
-  library(tmle)
+  library("tmle")
   library <- c("SL.glm", "SL.glmnet")
   found <- suppressWarnings(tmle::tmle(
     data$y,

@@ -51,7 +51,7 @@ score <- function(draw, fits, truth, runs) {
   data.frame(method = names(fits), runs = runs, t(vapply(seq_along(fits), of_fit, numeric(6L))))
 }
 
-# `holds` names the fits whose assumptions hold. `keys` seed the cell, so that it can be rerun alone.
+# `holds` names the fits whose assumptions hold. `keys` seed the cell, so it can be run alone.
 cell <- function(keys, draw, fits, truth, holds = names(fits), times = runs) {
   label <- utf8ToInt(paste(keys, collapse = " "))
   set.seed(sum(label * seq_along(label)))

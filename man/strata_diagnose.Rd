@@ -128,10 +128,10 @@ the arms. A fit's are for its own estimand, and otherwise they are for the ATE.
 \item \code{tidy(x, what = "balance")} has a row for each measurement, and for each \code{level} of a category,
 up to its 50 commonest. A set of codes has its number of codes, and the 25 codes that would
 confound most if each acted alone. Any other level, or code of five people or more, is there if
-it is the least balanced or stays over 0.1. The columns are the mean or share in the \code{arm} and in the
-reference, before and after weighting, and their standardised differences \code{smd_before} and
-\code{smd_after}. Both divide by the pooled standard deviation before weighting. Under 0.1 is the
-usual aim. The outcome model corrects for what is left, if it is right.
+it is the least balanced or stays over 0.1. The columns are the mean or share in the \code{arm} and
+in the reference, before and after weighting, and their standardised differences \code{smd_before}
+and \code{smd_after}. Both divide by the pooled standard deviation before weighting. Under 0.1 is
+the usual aim. The outcome model corrects for what is left, if it is right.
 \item \code{tidy(x, what = "effective")} has each arm's effective sample size \code{before} and \code{after}.
 \item \code{tidy(x, what = "scores")} counts each arm's \code{people} by their chance of an arm, in twenty
 bins.

@@ -112,6 +112,21 @@ test_that("ratios are those of the arms' means", {
   expect_equal(unname(coef(update(fit, scale = "odds"))), diff(qlogis(risks)))
 })
 
+test_that("with clusters, the error is the jackknife of the estimator with its predictions fixed", {
+  data <- transform(measured(), practice = id %% 25L)
+  data$v <- data$v + sin(data$practice) * data$a
+  fit <- strata_ate(v ~ a | 1, data, adjust = markers, cluster = practice)
+  rows <- augment(fit)
+  rows$error <- rows$v - ifelse(rows$a == 1, rows$.fitted_treated, rows$.fitted_control)
+  without <- function(practice) {
+    rest <- rows[rows$practice != practice, ]
+    errors <- vapply(split(rest, rest$a), function(arm) weighted.mean(arm$error, arm$.weight), 0)
+    mean(rest$.fitted_treated - rest$.fitted_control) + diff(errors)
+  }
+  estimates <- vapply(0:24, without, 0)
+  expect_equal(fit$adjustment$errors$plain, sqrt(24 / 25 * sum((estimates - mean(estimates))^2)))
+})
+
 test_that("copies of people in one cluster add no precision", {
   data <- measured()
   fit <- strata_ate(v ~ a | 1, data, adjust = markers)

@@ -26,10 +26,9 @@ test_that("each test file has the name of an R file, but for those of the whole 
   code <- list.files(test_path("..", "..", "R"), "[.]R$")
   skip_if(length(code) == 0L, "The sources are not beside the tests")
   tested <- sub("^test-", "", list.files(test_path(), "^test-"))
-  expect_setequal(
-    setdiff(tested, code),
-    paste0(c("assisted", "intervals", "kind-cautions", "layers", "properties"), ".R")
-  )
+  whole <- c("assisted", "intervals", "kind-cautions", "layers", "properties")
+  whole <- c(whole, "adjusted-copies", "adjusted-terms")
+  expect_setequal(setdiff(tested, code), paste0(whole, ".R"))
 })
 
 test_that("no name is defined in two places", {

@@ -3,7 +3,7 @@ with_region <- function(both = FALSE, n = 1200) {
   withr::local_seed(1)
   data <- data.frame(x = stats::rnorm(n), z = stats::rnorm(n), g = c("p", "q"))
   data$a <- ifelse(data$x > 0.8, 0, ifelse(both & data$x < -0.8, 1, stats::rbinom(n, 1L, 0.5)))
-  transform(data, y = x + z + stats::rnorm(n))
+  cbind(data, y = data$x + data$z + stats::rnorm(n))
 }
 
 overlap_fit <- function(data, ...) strata_ate(y ~ a | 1, data, adjust = ~ x + z, ...)

@@ -6,7 +6,7 @@ starters <- function(size, n = 600) {
   begins <- pmin(stats::rexp(n, 0.2), end)
   rows <- data.frame(id = 1:n, s = (1:n - 1L) %/% size, a = rep(0:1, each = n))
   rows <- cbind(rows, from = c(numeric(n), begins), to = c(begins, end))
-  transform(rows, y = to == event[id])[rows$to > rows$from, ]
+  cbind(rows, y = rows$to == event[rows$id])[rows$to > rows$from, ]
 }
 
 rate_of <- function(formula, data, ...) strata_rate(formula, data, to - from, "people", ...)
