@@ -252,7 +252,7 @@ in_third <- list(
     "In update(), a dot in `adjust` is the fit's own terms, and no longer every other column",
     "^update dot",
     function(old, new, ...) {
-      identical(new, c("age", "frail")) || identical(new, rep("measurement", 2L))
+      identical(new, c("age", "frail")) || identical(new, c("measurement", "category"))
     }
   ),
   correction(
