@@ -24,8 +24,12 @@ fn gathered<'a, I: IntoIterator>(
     let own = |(at, group): (usize, &'a Group<Fit>)| {
         Some((position(at), group.result.as_ref().ok()?.adjustment.as_deref()?))
     };
-    let fitted = groups.iter().enumerate().filter_map(own);
-    fitted.flat_map(|(group, own)| items(own).into_iter().map(move |item| (group, item))).collect()
+    let mut all = Vec::new();
+    // Valgrind takes the optimised form of `flat_map` here for a read of memory that was never set.
+    for (group, own) in groups.iter().enumerate().filter_map(own) {
+        all.extend(items(own).into_iter().map(|item| (group, item)));
+    }
+    all
 }
 
 /// The code of each aspect, or an empty text.

@@ -28,7 +28,7 @@ const TIES_FOR_FOLDS: usize = 10;
 /// Clusters were treated as wholes if their people's arms agree with this κ.
 const TREATED_ALIKE: f64 = 0.8;
 /// About the most that a fit holds at once, in bytes: for each person, and for each of their columns.
-const PEAK_BYTES: [usize; 2] = [160, 10];
+const PEAK_BYTES: [usize; 2] = [600, 10];
 const SHUFFLER: Seed = Seed(2);
 
 /// Each list has a value for each entry, unless it says otherwise.
