@@ -12,7 +12,7 @@ CARGO := --locked --manifest-path src/rust/Cargo.toml
 # tools/release/install.sh knows their commits.
 RELEASES := 0.1.0 0.2.0 0.3.0
 
-.PHONY: demo install quick test thorough latest duckdb spark robustness platforms releases compatible
+.PHONY: demo install quick test thorough latest duckdb spark robustness platforms releases compatible unchanged
 .PHONY: lint format document current tarball check
 .PHONY: bench interrupt grid coverage rivals scale README pension diabetes
 .PHONY: setup setup-test setup-develop
@@ -67,6 +67,11 @@ releases:
 compatible: setup-test releases
 	Rscript tools/test.R tools/release
 	Rscript tools/release/compare.R $(foreach version,$(RELEASES),.build/release/$(version)-quick/library)
+
+BASE := HEAD
+unchanged: setup-test
+	tools/release/install.sh $(BASE) quick
+	Rscript tools/release/unchanged.R .build/release/$(BASE)-quick/library .build/library
 
 lint: setup-develop
 	cargo check $(CARGO) --workspace

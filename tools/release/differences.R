@@ -21,9 +21,11 @@ flatten <- function(x, path = NULL) {
 }
 `%||%` <- rlang::`%||%`
 
-# To a relative 1e-8. Rounding leaves a true zero near zero, so 1e-12 is always close enough.
+tolerance <- 1e-8
+
+# The tolerance is relative. Rounding leaves a true zero near zero, so 1e-12 is always close enough.
 close_to <- function(old, new) {
-  near <- is.finite(old) & abs(new - old) <= pmax(1e-8 * abs(old), 1e-12)
+  near <- is.finite(old) & abs(new - old) <= pmax(tolerance * abs(old), 1e-12)
   (is.na(old) & is.na(new)) | (near | old == new) %in% TRUE
 }
 

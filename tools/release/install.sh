@@ -1,14 +1,16 @@
 #!/bin/sh
 # Installs a release into .build/release/<version>[-quick]/library, unless it is there already.
-# Usage: tools/release/install.sh <version> [quick]. A quick build serves for all but timing.
+# Usage: tools/release/install.sh <version or commit> [quick]. A quick build serves for all but timing.
 set -e
 case "$1" in
 0.1.0) commit=8772dc38cbdfe7cedd0cd9fad7e099ea5b2f0266 ;;
 0.2.0) commit=51790f04749e4e013be0607ec3383c585570984f ;;
 0.3.0) commit=f8055f32f7b014d0237f52a5483a50f67765e170 ;;
 *)
-  echo "There is no release \"$1\"." >&2
-  exit 2
+  commit=$(git rev-parse --quiet --verify "$1^{commit}") || {
+    echo "There is no release or commit \"$1\"." >&2
+    exit 2
+  }
   ;;
 esac
 release="$(pwd)/.build/release/$1${2:+-quick}"

@@ -1,6 +1,9 @@
 # Keeps what a program sees of each case, in `results`.
 
-# What a program can read of a result. Printed words and warnings are free to change.
+# Between releases, printed words, warnings and a result's other fields are free to change.
+whole <- FALSE
+
+# What a program can read of a result.
 observe <- function(x) {
   if (!any(grepl("^manystrata_", class(x)))) {
     return(x)
@@ -38,10 +41,20 @@ observe <- function(x) {
   } else {
     list(scores = as.data.frame(x), runs = attr(x, "replicates"))
   }
-  c(seen, list(class = members(class(x)), prints = prints(x)))
+  c(seen, list(class = members(class(x)), prints = prints(x)), if (whole) list(fields = plain(x)))
 }
 
-prints <- function(x) length(utils::capture.output(print(x))) > 0L
+prints <- function(x) {
+  lines <- utils::capture.output(print(x))
+  if (whole) lines else length(lines) > 0L
+}
+
+plain <- function(x) {
+  if (is.language(x) || is.function(x)) {
+    return(deparse(x))
+  }
+  if (is.list(x) && !is.data.frame(x)) lapply(unclass(x), plain) else x
+}
 
 draws <- function(plot) nrow(ggplot2::layer_data(plot, length(plot$layers))) > 0L
 
@@ -54,10 +67,17 @@ case <- function(name, code) {
   name <- paste(name, collapse = " ")
   stopifnot(!name %in% names(results))
   set.seed(1)
+  said <- character()
+  note <- function(condition) said <<- c(said, conditionMessage(condition))
   results[[name]] <<- tryCatch(
-    suppressMessages(suppressWarnings(observe(code))),
+    suppressMessages(suppressWarnings(
+      withCallingHandlers(observe(code), warning = note, message = note)
+    )),
     error = function(error) structure(conditionMessage(error), class = "stopped")
   )
+  if (whole && !inherits(results[[name]], "stopped")) {
+    results[[name]] <<- list(seen = results[[name]], said = c("", said))
+  }
 }
 
 # As `case()`, with what can be read of a fit since version 0.2.0.
