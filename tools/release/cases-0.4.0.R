@@ -33,7 +33,10 @@ each(
       c("crossed", estimand, strata, layout),
       modelled(formula, "assisted", estimand = !!estimand, !!!layouts[[layout]])
     )
-    arguments <- c(list(dead ~ a | x, quote(cohort), "years", "people", estimand), layouts[[layout]])
+    arguments <- c(
+      list(dead ~ a | x, quote(cohort), "years", "people", estimand),
+      layouts[[layout]]
+    )
     if (strata == "id") fit_case(c("rates", estimand, layout), do.call(strata_rate, arguments))
   },
   estimand = c("ATE", "ATT", "ATC", "ATO"),
@@ -87,5 +90,9 @@ for (formula in c(dead ~ a | z, dead ~ a | id)) {
   fit_case(name, strata_rate(formula, episodes, years, "people", cluster = person, weights = w))
   case(c(name, "augment"), augment(fit, episodes)[c(".stratum", ".compared", ".weight")])
 }
-thin <- transform(cohort, a = a * (z != "p" | id %% 20L == 0L), years = years * (1 + 4 * (z == "p")))
+thin <- transform(
+  cohort,
+  a = a * (z != "p" | id %% 20L == 0L),
+  years = years * (1 + 4 * (z == "p"))
+)
 fit_case("rate of a thin arm", strata_rate(visits ~ a | z, thin, years, "people"))

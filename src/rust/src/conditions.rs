@@ -2,8 +2,8 @@
 
 use crate::output::{double, doubles, positions, ToR};
 use extendr_api::prelude::*;
-use manystrata_core::runtime::caution::Caution;
 use manystrata_core::runtime::error::Error as CoreError;
+use manystrata_core::runtime::Caution;
 use manystrata_core::CONTROL;
 
 pub type Named = (&'static str, f64);

@@ -2,11 +2,9 @@
 
 use crate::argument::Argument;
 use crate::source::column;
-use manystrata_core::coding::column::Column;
-use manystrata_core::coding::sets::Sets;
-use manystrata_core::model::features::Covariate;
-use manystrata_core::runtime::error::Result;
-use manystrata_core::runtime::job::Job;
+use manystrata_core::coding::{Column, Sets};
+use manystrata_core::model::Covariate;
+use manystrata_core::runtime::{Job, Result};
 
 enum Given<'a> {
     Category(Column<'a>),

@@ -7,14 +7,13 @@ use crate::results::{overlap, Analysed, Bounded};
 use crate::source::{Coded, Source};
 use crate::worker::run;
 use extendr_api::prelude::*;
-use manystrata_core::data::tabulate::{tabulate, Detail};
-use manystrata_core::report::advice::advise;
-use manystrata_core::report::analysis::{analyse, analyse_bounds, each_group};
-use manystrata_core::report::bounds::BoundsSpec;
-use manystrata_core::report::matching::matching;
-use manystrata_core::report::rates::rate_matching;
-use manystrata_core::report::spec::Spec;
-use manystrata_core::runtime::job::Job;
+use manystrata_core::data::{tabulate, Detail};
+use manystrata_core::diagnostics::advice::advise;
+use manystrata_core::estimate::matching::{matching, rate_matching};
+use manystrata_core::inference::{BoundsSpec, Spec};
+use manystrata_core::report::analysis::each_group;
+use manystrata_core::report::fit::{analyse, analyse_bounds};
+use manystrata_core::runtime::Job;
 
 #[extendr]
 fn rs_ate(source: Robj, options: Robj, context: Robj) -> Robj {

@@ -3,12 +3,10 @@
 use crate::options::{name_of, ESTIMANDS};
 use crate::output::texts;
 use extendr_api::prelude::*;
-use manystrata_core::model::link::Link;
-use manystrata_core::report::analysis::Group;
-use manystrata_core::report::aspect::Aspect;
-use manystrata_core::report::balance::SCORE_BINS;
-use manystrata_core::report::result::Figures;
-use manystrata_core::report::result::Fit;
+use manystrata_core::diagnostics::aspect::Aspect;
+use manystrata_core::diagnostics::balance::SCORE_BINS;
+use manystrata_core::model::Link;
+use manystrata_core::report::analysis::{Figures, Group, Report};
 
 const LINKS: [(&str, Link); 3] = [("identity", Link::Identity), ("logit", Link::Logit), ("log", Link::Log)];
 
@@ -18,11 +16,11 @@ fn position(index: usize) -> f64 {
 
 /// The items of every group that has figures, each with its group's position.
 fn gathered<'a, I: IntoIterator>(
-    groups: &'a [Group<Fit>],
+    groups: &'a [Group<Report>],
     items: impl Fn(&'a Figures) -> I,
 ) -> Vec<(f64, I::Item)> {
-    let own = |(at, group): (usize, &'a Group<Fit>)| {
-        Some((position(at), group.result.as_ref().ok()?.adjustment.as_deref()?))
+    let own = |(at, group): (usize, &'a Group<Report>)| {
+        Some((position(at), group.result.as_ref().ok()?.figures.as_deref()?))
     };
     let mut all = Vec::new();
     // Valgrind takes the optimised form of `flat_map` here for a read of memory that was never set.
@@ -38,7 +36,7 @@ fn codes<'a>(aspects: impl Iterator<Item = &'a Aspect>) -> Robj {
 }
 
 /// NULL for a fit that has none.
-pub fn adjustment(groups: &[Group<Fit>]) -> Option<Robj> {
+pub fn adjustment(groups: &[Group<Report>]) -> Option<Robj> {
     let whole = Some(gathered(groups, Some)).filter(|all| !all.is_empty())?;
     let level = |aspect: &Aspect| match *aspect {
         Aspect::Missing => 0.0,
@@ -51,7 +49,7 @@ pub fn adjustment(groups: &[Group<Fit>]) -> Option<Robj> {
     let too_fine = gathered(groups, |own| &own.too_fine);
     let lacking = gathered(groups, |own| (0..own.overlap.lacking.len()).map(move |arm| (&own.overlap, arm)));
     let effective = gathered(groups, |own| own.balance.effective.iter().enumerate());
-    let errors = gathered(groups, |own| own.plain_errors.iter().zip(&own.split_noise));
+    let errors = gathered(groups, |own| &own.errors);
     let bins = gathered(groups, |own| {
         own.balance.histograms.iter().flat_map(|each| (0..SCORE_BINS).map(move |bin| (each, bin)))
     });
@@ -74,7 +72,7 @@ pub fn adjustment(groups: &[Group<Fit>]) -> Option<Robj> {
         recorded_codes = codes(recorded.iter().map(|(_, own)| &own.1)),
         recorded = columns!(&recorded, |(group, own)| "group" = *group, "column" = position(own.0)),
         too_fine = columns!(&too_fine, |(group, own)| "group" = *group, "column" = position(**own)),
-        errors = columns!(&errors, |(group, own)| "group" = *group, "plain" = *own.0, "splits" = *own.1),
+        errors = columns!(&errors, |(group, own)| "group" = *group, "plain" = own[0], "splits" = own[1]),
         codes = codes(differences.iter().map(|(_, own)| &own.aspect)),
         differences = columns!(
             &differences,
@@ -101,7 +99,7 @@ pub fn adjustment(groups: &[Group<Fit>]) -> Option<Robj> {
         scores = columns!(
             &bins,
             |(group, (own, bin))| "group" = *group,
-            "chance_of" = position(own.chance_of),
+            "chance_of" = position(own.score_of),
             "arm" = position(own.arm),
             "low" = *bin as f64 / SCORE_BINS as f64,
             "high" = position(*bin) / SCORE_BINS as f64,

@@ -6,7 +6,6 @@ use extendr_api::prelude::*;
 
 #[macro_use]
 mod output;
-mod adjusted;
 mod argument;
 mod coding;
 mod conditions;
@@ -16,6 +15,7 @@ mod figures;
 mod options;
 mod paper;
 mod pools;
+mod problem;
 mod rates;
 mod results;
 mod sets;
@@ -27,10 +27,10 @@ mod worker;
 
 extendr_module! {
     mod manystrata;
-    use adjusted;
     use coding;
     use effects;
     use paper;
+    use problem;
     use rates;
     use sets;
     use simulation;

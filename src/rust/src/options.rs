@@ -3,16 +3,11 @@
 use crate::argument::Argument;
 use manystrata_core::estimate::bounds::BoundsMethod;
 use manystrata_core::estimate::crossfit::{Crossfit, Form};
-use manystrata_core::estimate::estimand::Estimand;
-use manystrata_core::estimate::estimator::Method;
-use manystrata_core::estimate::target::Scale;
-use manystrata_core::estimate::METHODS;
-use manystrata_core::inference::interval::Interval;
+use manystrata_core::estimate::{Estimand, Method, Scale, METHODS};
+use manystrata_core::inference::paper::Wanted;
 use manystrata_core::inference::span::{Span, Thin};
-use manystrata_core::report::bounds::BoundsSpec;
-use manystrata_core::report::paper::Wanted;
-use manystrata_core::report::spec::Spec;
-use manystrata_core::runtime::random::Seed;
+use manystrata_core::inference::{BoundsSpec, Interval, Spec};
+use manystrata_core::runtime::Seed;
 
 pub const BOUNDS: [(&str, BoundsMethod); 2] =
     [("moment", BoundsMethod::Moment), ("manski", BoundsMethod::Manski)];
@@ -98,11 +93,11 @@ impl FromR for Crossfit {
 impl FromR for Span {
     fn from_r(basis: &Argument) -> Self {
         let thin = |arms: Argument| {
-            let [lower, upper, lever, mean, size] =
+            let [lower, upper, gradient, mean, size] =
                 ["lower", "upper", "lever", "mean", "size"].map(|name| arms.field(name).pair());
             [0, 1].map(|at| Thin {
                 bounds: [lower[at], upper[at]],
-                lever: lever[at],
+                gradient: gradient[at],
                 mean: mean[at],
                 size: size[at],
             })

@@ -10,8 +10,9 @@ use extendr_api::prelude::*;
 use manystrata_core::estimate::crossfit::Crossfit;
 use manystrata_core::estimate::fused::FuseOn;
 use manystrata_core::estimate::second_order::{Functional, Nuisance};
-use manystrata_core::report::paper::{analyse_paper, Known, Paper, Wanted};
-use manystrata_core::runtime::random::Seed;
+use manystrata_core::inference::paper::Wanted;
+use manystrata_core::report::paper::{analyse_paper, Known, Paper};
+use manystrata_core::runtime::Seed;
 
 fn fit(rows: &Robj, paper: &Paper, options: &Argument, context: &Robj) -> Robj {
     let (coded, wanted, seed) =

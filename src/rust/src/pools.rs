@@ -4,8 +4,8 @@ use crate::argument::Argument;
 use crate::options::ESTIMANDS;
 use manystrata_core::data::pools::{PoolSums, Pools};
 use manystrata_core::data::remote::{Strain, WeighedArm, WeighedPool};
-use manystrata_core::data::stratum::Tilt;
-use manystrata_core::data::table::{Frame, Table};
+use manystrata_core::data::stratum::WeightCovariance;
+use manystrata_core::data::{Frame, Table};
 
 pub fn tables<'a>(pools: &Argument, frame: Frame<'a>) -> Vec<Table<'a>> {
     let profile = Fetched::new(pools.field("profile"));
@@ -76,11 +76,7 @@ fn weighed_pools(fetched: &Fetched, subgroups: usize) -> Vec<Vec<WeighedPool>> {
             total: total[at],
             standardised: standardised[at],
             noise: noise[at],
-            tilt: Tilt {
-                products: tilt[at],
-                variance: chance[at],
-                weight: weight[at] * (1.0 - 1.0 / people[at].max(1.0)),
-            },
+            weight_covariance: WeightCovariance { products: tilt[at], variance: chance[at], weight: 0.0 },
             share: 0.0,
         };
         all[group].push(WeighedPool {

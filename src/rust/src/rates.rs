@@ -7,31 +7,32 @@ use crate::results::Analysed;
 use crate::source::Coded;
 use crate::worker::run;
 use extendr_api::prelude::*;
-use manystrata_core::data::tabulate::{tabulate, Detail};
-use manystrata_core::report::odds::{analyse_odds, Odds};
-use manystrata_core::report::person_time::RowsAre;
-use manystrata_core::report::rates::{analyse_rates, RateSpec, Rates};
-use manystrata_core::runtime::job::Job;
+use manystrata_core::data::{tabulate, Detail};
+use manystrata_core::diagnostics::person_time::RowsAre;
+use manystrata_core::estimate::homogeneous;
+use manystrata_core::inference::Spec;
+use manystrata_core::report::events::{analyse_odds, analyse_rates, Odds, Rates};
+use manystrata_core::runtime::Job;
 
 // `time` has a row for each subgroup and arm.
 #[extendr]
 fn rs_rate(source: Robj, options: Robj, context: Robj) -> Robj {
     let (source, options) = (Argument::new(&source), Argument::new(&options));
-    let spec = RateSpec {
-        rows: options.field("rows").choice(&[("people", RowsAre::People), ("cells", RowsAre::Cells)]),
+    let kind = options.field("rows").choice(&[("people", RowsAre::People), ("cells", RowsAre::Cells)]);
+    let spec = Spec {
         estimand: options.field("estimand").choice(&ESTIMANDS),
         scale: options.field("scale").choice(&SCALES),
-        level: options.field("level").number(),
+        ..Spec::plain(&homogeneous::METHOD, options.field("level").number())
     };
     let (coded, time) = (Coded::new(&source), source.field("person_time").numbers());
     let rows = coded.rows();
-    let work = |job: &Job| analyse_rates(&rows, time, &spec, job);
-    run(&context, work, |Rates { analysis, censuses, joined }| {
+    let work = |job: &Job| analyse_rates(&rows, time, kind, &spec, job);
+    run(&context, work, |Rates { analysis, counts, joined }| {
         record!(
             fit = Analysed(analysis, spec.level).to_r(),
             joined = joined,
             time = columns!(
-                censuses.iter().flat_map(|census| &census.arms),
+                counts.iter().flat_map(|counts| &counts.arms),
                 |arm| "events" = arm.all.events,
                 "time" = arm.all.time,
                 "events_compared" = arm.compared.events,
@@ -48,11 +49,11 @@ fn rs_odds(source: Robj, level: f64, context: Robj) -> Robj {
     let coded = Coded::new(&Argument::new(&source));
     let rows = coded.rows();
     let work = |job: &Job| analyse_odds(&tabulate(&rows, Detail::Full, job)?, level, job);
-    run(&context, work, |Odds { analysis, censuses }| {
+    run(&context, work, |Odds { analysis, counts }| {
         record!(
             fit = Analysed(analysis, level).to_r(),
             sets = columns!(
-                &censuses,
+                &counts,
                 |one| "strata_informative" = one.informative.strata,
                 "people_informative" = one.informative.people,
                 "strata_one_outcome" = one.one_outcome.strata,

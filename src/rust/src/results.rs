@@ -5,18 +5,16 @@ use crate::figures::adjustment;
 use crate::options::{name_of, BOUNDS, SCALES};
 use crate::output::{double, doubles, list, or_null, positions, ToR};
 use extendr_api::prelude::*;
-use manystrata_core::inference::hypothesis::Test;
-use manystrata_core::inference::interval::{Effect, Inference};
+use manystrata_core::diagnostics::advice::Advice;
+use manystrata_core::diagnostics::diagnosis::Diagnosis;
+use manystrata_core::diagnostics::panel::Panel;
+use manystrata_core::estimate::counts::COMPLETE;
+use manystrata_core::estimate::matching::Matching;
+use manystrata_core::inference::fit::Test;
 use manystrata_core::inference::span::Span;
-use manystrata_core::report::advice::Advice;
+use manystrata_core::inference::{Bounds, Effect, Fit, Inference};
 use manystrata_core::report::analysis::{Analysis, Group};
-use manystrata_core::report::bounds::Bounds;
-use manystrata_core::report::census::COMPLETE;
-use manystrata_core::report::diagnosis::Diagnosis;
-use manystrata_core::report::matching::Matching;
-use manystrata_core::report::panel::Panel;
 use manystrata_core::report::paper::PaperFit;
-use manystrata_core::report::result::Fit;
 use manystrata_core::CONTROL;
 
 /// The columns of a tidy table.
@@ -132,24 +130,30 @@ pub struct Analysed(pub Analysis, pub f64);
 
 impl ToR for Analysed {
     fn to_r(&self) -> Robj {
-        let Analysed(Analysis { groups, correlations, heterogeneity }, level) = self;
+        let Analysed(Analysis { groups, comparison }, level) = self;
         let (arms, contrasts) = (arms_of(groups), arms_of(groups) - 1);
-        let effects = rows(groups, contrasts, |fit, at| &fit.effects[at]);
+        let effects = rows(groups, contrasts, |own, at| &own.fit.effects[at]);
         let numbers = |count, value: fn(&Fit, usize) -> f64| {
-            doubles(rows(groups, count, value).iter().map(|one| one.unwrap_or(f64::NAN)))
+            doubles(
+                rows(groups, count, |own, at| value(&own.fit, at)).iter().map(|one| one.unwrap_or(f64::NAN)),
+            )
         };
-        let panel = groups[0].result.as_ref().ok().and_then(|fit| fit.panel.as_ref());
+        let panel = groups[0].result.as_ref().ok().and_then(|own| own.panel.as_ref());
         record!(
             failure = failure(groups),
             overlap = overlap(groups),
             cautions = cautions(
-                groups.iter().map(|group| group.result.as_ref().map(|fit| &fit.cautions[..]).map_err(|e| *e))
+                groups.iter().map(|group| group
+                    .result
+                    .as_ref()
+                    .map(|own| &own.fit.cautions[..])
+                    .map_err(|e| *e))
             ),
             estimates =
                 inferences(&or_blank(effects.iter().map(|effect| effect.map(|effect| effect.inference)))),
             replicates = replicates(&effects),
             arms = columns!(
-                &or_blank(rows(groups, arms, |fit, at| fit.arms[at])),
+                &or_blank(rows(groups, arms, |own, at| own.fit.arms[at])),
                 |arm| "estimate" = arm.estimate,
                 "std.error" = arm.se,
                 "conf.low" = arm.low,
@@ -161,10 +165,10 @@ impl ToR for Analysed {
                 (contrasts > 1).then(|| numbers(contrasts * contrasts, |fit, at| fit.correlations[at]))
             ),
             joint = tests(
-                &rows(groups, 1, |fit, _| fit.joint).into_iter().map(Option::flatten).collect::<Vec<_>>()
+                &rows(groups, 1, |own, _| own.fit.joint).into_iter().map(Option::flatten).collect::<Vec<_>>()
             ),
-            correlations = or_null(correlations.as_ref().map(|matrix| doubles(matrix.concat()))),
-            heterogeneity = tests(heterogeneity),
+            correlations = or_null(comparison.correlations.as_ref().map(|matrix| doubles(matrix.concat()))),
+            heterogeneity = tests(&comparison.heterogeneity),
             panel = or_null(panel.map(|panel| panel_record(panel, *level))),
         )
     }
@@ -242,7 +246,7 @@ impl ToR for Span {
                 arms,
                 |arm| "lower" = arm.bounds[0],
                 "upper" = arm.bounds[1],
-                "lever" = arm.lever,
+                "lever" = arm.gradient,
                 "mean" = arm.mean,
                 "size" = arm.size
             )

@@ -3,14 +3,10 @@
 use crate::argument::Argument;
 use crate::pools;
 use extendr_api::prelude::Length;
-use manystrata_core::coding::column::{Column, Selection, MISSING};
-use manystrata_core::coding::numbers::{Extent, Numbers};
-use manystrata_core::data::rows::Rows;
-use manystrata_core::data::survey::{Survey, SurveyForm};
-use manystrata_core::data::table::{Frame, Table};
-use manystrata_core::data::tabulate::{tabulate, Detail};
-use manystrata_core::runtime::error::Result;
-use manystrata_core::runtime::job::Job;
+use manystrata_core::coding::column::MISSING;
+use manystrata_core::coding::{Column, Extent, Numbers, Selection};
+use manystrata_core::data::{tabulate, Detail, Frame, Rows, Survey, SurveyForm, Table};
+use manystrata_core::runtime::{Job, Result};
 
 pub enum Source<'a> {
     Rows(Box<Coded<'a>>),

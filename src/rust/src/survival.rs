@@ -8,16 +8,14 @@ use crate::results::{Analysed, Bounded};
 use crate::source::{column, Coded};
 use crate::worker::run;
 use extendr_api::prelude::*;
-use manystrata_core::coding::column::Column;
-use manystrata_core::coding::numbers::Numbers;
+use manystrata_core::coding::{Column, Numbers};
+use manystrata_core::inference::{BoundsSpec, Spec};
 use manystrata_core::outcome::pseudo::{Horizon, Measure, CENSORED, COMPETING, EVENT};
 use manystrata_core::outcome::standing::{attendance, Attendance};
 use manystrata_core::outcome::timeline::FollowUp;
-use manystrata_core::report::bounds::BoundsSpec;
-use manystrata_core::report::spec::Spec;
 use manystrata_core::report::survival::Followed;
 use manystrata_core::runtime::error::Result as CoreResult;
-use manystrata_core::runtime::job::Job;
+use manystrata_core::runtime::Job;
 
 const MEASURES: [(&str, Measure); 2] = [("risk", Measure::Risk), ("rmst", Measure::RestrictedMean)];
 

@@ -8,3 +8,11 @@ pub mod numbers;
 pub mod partition;
 pub mod sets;
 pub mod text;
+
+pub use column::{Column, Selection};
+pub use crossing::Crossing;
+pub use interner::Interner;
+pub use key::Key;
+pub use numbers::{Extent, Numbers};
+pub use partition::Partition;
+pub use sets::{Lists, Sets};

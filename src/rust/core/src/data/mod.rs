@@ -11,3 +11,11 @@ pub mod survey;
 pub mod table;
 pub mod tabulate;
 pub mod units;
+
+pub use block::Block;
+pub use rows::Rows;
+pub use sample::Sample;
+pub use stratum::{Cell, Record, Stratum};
+pub use survey::{Survey, SurveyForm};
+pub use table::{Frame, Table};
+pub use tabulate::{tabulate, Detail};

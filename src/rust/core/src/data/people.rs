@@ -5,15 +5,12 @@
 use super::block::{Block, Mark};
 use super::rows::Rows;
 use super::stratum::{fill_cells, with_arms, Cell, Record};
-use crate::coding::crossing::Crossing;
-use crate::coding::interner::Interner;
-use crate::coding::partition::Partition;
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use crate::coding::{Crossing, Interner, Partition};
+use crate::runtime::{ensure_memory, Job, Result};
 use std::ops::Range;
 
 /// A subgroup's rows are read about this many at a time.
-const BLOCK_ROWS: usize = 1 << 12;
+pub(super) const BLOCK_ROWS: usize = 1 << 12;
 /// Strata of up to this many rows are put in order of size, so that the processor foresees their loops.
 const SORTED_ROWS: usize = 8;
 

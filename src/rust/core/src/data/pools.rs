@@ -7,10 +7,9 @@
 use super::block::{Block, Mark};
 use super::stratum::{with_arms, Cell};
 use super::table::{Frame, Store, Table};
-use crate::coding::interner::Interner;
-use crate::math::matrix::{add_to, cholesky};
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::coding::Interner;
+use crate::math::{add_to, cholesky};
+use crate::runtime::{Job, Result};
 
 /// Subgroups are merged in this many shares.
 const SHARES: usize = 16;

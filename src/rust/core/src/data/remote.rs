@@ -5,10 +5,10 @@
 //! of the target group in a stratum. So the sums of u and of u·u′ give its means and variances.
 
 use super::block::{Block, Mark};
-use super::stratum::{Cell, Record, Stratum, Tilt};
+use super::stratum::{Cell, Record, Stratum, WeightCovariance};
 
 /// Strata this much lighter than the others add nothing to a sum of squares.
-const DUST: f64 = 1e-20;
+const NEGLIGIBLE: f64 = 1e-20;
 
 #[derive(Default)]
 pub struct Remote {
@@ -17,7 +17,7 @@ pub struct Remote {
     pub strain: Vec<Strain>,
 }
 
-/// Sums over one arm's cells, as `report::within` defines them.
+/// Sums over one arm's cells, as `diagnostics::within` defines them.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Strain {
     pub cells: f64,
@@ -63,7 +63,8 @@ pub struct WeighedArm {
     pub standardised: f64,
     /// Σ N² / Kish's effective people.
     pub noise: f64,
-    pub tilt: Tilt,
+    /// `Weighed::new` sets its weight.
+    pub weight_covariance: WeightCovariance,
     /// The average W, scaled so that N is 1. `Weighed::new` sets it.
     pub share: f64,
 }
@@ -85,11 +86,11 @@ impl WeighedPool {
     }
 
     /// Two kinds of made-up stratum give the pool's sums of u, N², N⁴ and `noise`. The first has
-    /// the right Σ N² and Σ N⁴, and the second, which is dust, makes up Σ N.
+    /// the right Σ N² and Σ N⁴, and the second, which is negligible, makes up Σ N.
     fn add_strata(&self, block: &mut Block) {
         let [first, second, fourth] = self.powers;
         let heavy = (fourth / second).sqrt();
-        for (size, total) in [(heavy, second / heavy), (heavy * DUST, first - second / heavy)] {
+        for (size, total) in [(heavy, second / heavy), (heavy * NEGLIGIBLE, first - second / heavy)] {
             if total <= 0.0 {
                 continue;
             }
@@ -119,6 +120,9 @@ impl Weighed {
         size: impl Fn(&Stratum) -> f64,
     ) -> (Weighed, Block) {
         let (mut block, mut totals) = (Block { arms, ..Block::default() }, [0.0; 2]);
+        for arm in pools.iter_mut().flat_map(|pool| &mut pool.arms) {
+            arm.weight_covariance.weight = arm.weight * (1.0 - 1.0 / arm.people.max(1.0));
+        }
         for pool in pools.iter_mut().filter(|pool| pool.powers[0] > 0.0) {
             pool.arms.iter_mut().for_each(|arm| arm.share = arm.weight);
             let whole = size(&Stratum { cells: &pool.cells(1.0, |_| 0.0), ..Stratum::default() });

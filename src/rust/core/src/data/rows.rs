@@ -2,11 +2,9 @@
 
 use super::stratum::Record;
 use super::survey::Survey;
-use crate::coding::column::{Column, Selection};
-use crate::coding::crossing::{Crossing, Strata};
-use crate::coding::numbers::{Extent, Numbers};
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::coding::crossing::Strata;
+use crate::coding::{Column, Crossing, Extent, Numbers, Selection};
+use crate::runtime::{Job, Result};
 
 /// An outcome that is itself estimated from the rows, so that a bootstrap must estimate it again.
 pub trait Estimated: Sync {

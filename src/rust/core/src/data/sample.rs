@@ -3,9 +3,8 @@
 use super::block::{Block, Mark};
 use super::stratum::{fill_cells, with_arms, Cell, Record, Stratum};
 use super::table::{Frame, Store, Table};
-use crate::runtime::error::{ensure_memory, Error, Result};
-use crate::runtime::job::Job;
-use crate::runtime::random::{binomial, Stream};
+use crate::runtime::random::binomial;
+use crate::runtime::{ensure_memory, Error, Job, Result, Stream};
 use rand::Rng;
 use std::cmp::Ordering;
 use std::ops::Range;

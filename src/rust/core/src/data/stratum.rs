@@ -103,7 +103,7 @@ pub fn fill_cells(cells: &mut [Cell], records: &[Record], amount: impl Fn(usize,
 
 /// How sampling weights go with the outcome within cells of n people. Deviations are from a cell's plain means.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Tilt {
+pub struct WeightCovariance {
     /// Σ (w − w̄)(y − ȳ).
     pub products: f64,
     /// Its variance, were the weights dealt at random within each cell.
@@ -112,8 +112,8 @@ pub struct Tilt {
     pub weight: f64,
 }
 
-impl Tilt {
-    pub fn add(&mut self, other: Tilt) {
+impl WeightCovariance {
+    pub fn add(&mut self, other: WeightCovariance) {
         self.products += other.products;
         self.variance += other.variance;
         self.weight += other.weight;
@@ -134,11 +134,11 @@ pub struct Moments {
 impl Moments {
     /// All zeros for a cell of one person or none.
     #[inline]
-    pub fn tilt(&self, cell: &Cell) -> Tilt {
+    pub fn weight_covariance(&self, cell: &Cell) -> WeightCovariance {
         let [sum, squares] = self.head_sums;
         let people = cell.people.max(2.0);
         let variance = self.spread * (squares * people - sum * sum).max(0.0) / (people * (people - 1.0));
-        Tilt { products: self.products, variance, weight: cell.weight - self.mean_weight }
+        WeightCovariance { products: self.products, variance, weight: cell.weight - self.mean_weight }
     }
 }
 
@@ -190,14 +190,6 @@ impl Stratum<'_> {
     #[inline]
     pub fn with<'b>(&'b self, cells: &'b [Cell]) -> Stratum<'b> {
         Stratum { cells, ..*self }
-    }
-
-    /// Lists a copy of its cells at the end of `variants`, and gives that copy.
-    #[inline(always)]
-    pub fn push_cells<'b>(&self, variants: &'b mut Vec<Cell>) -> &'b mut [Cell] {
-        let start = variants.len();
-        with_arms!(self.cells.len(), arms => variants.extend_from_slice(&self.cells[..arms]));
-        &mut variants[start..]
     }
 
     /// An arm's people. Under sampling weights, Kish's (Σw)² / Σw².

@@ -4,15 +4,13 @@
 //! Otherwise it keeps the numbers of each stratum's rows, and reads them when asked.
 
 use super::block::{Block, Mark};
-use super::people::People;
+use super::people::{People, BLOCK_ROWS};
 use super::remote::{Remote, Strain, Weighed, WeighedPool};
 use super::rows::Rows;
-use super::stratum::{Cell, Stratum};
-use crate::coding::column::Column;
-use crate::coding::numbers::Extent;
-use crate::math::matrix::add_to;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use super::stratum::{fill_cells, Cell, Record, Stratum};
+use crate::coding::{Column, Extent};
+use crate::math::add_to;
+use crate::runtime::{Job, Result};
 
 /// A table is summed in this many parts, whatever the number of threads,
 const LANES: usize = 32;
@@ -40,6 +38,11 @@ impl<'a> Frame<'a> {
     pub fn new(arms: usize, extent: Extent, origin: f64) -> Self {
         let support = extent.is_binary().then_some([0.0, 1.0]);
         Frame { arms, extent, origin, support, weighted: false, standardised: false, confounders: &[] }
+    }
+
+    /// What it says of the outcome, which borrows nothing.
+    pub fn of_outcome(&self) -> Frame<'static> {
+        Frame { support: self.support, ..Frame::new(self.arms, self.extent, self.origin) }
     }
 
     /// The support if it is known, and otherwise the span of the data.
@@ -71,14 +74,23 @@ pub struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// A table of the given strata, each with its number of copies.
-    pub fn of_cells<'b>(frame: Frame<'a>, strata: impl IntoIterator<Item = (&'b [Cell], f64)>) -> Self {
-        let mut block = Block { arms: frame.arms, ..Block::default() };
-        for (cells, copies) in strata {
-            block.cells.extend_from_slice(cells);
-            block.marks.push(Mark { copies, row: block.marks.len() as u32, ..Mark::default() });
+    /// A table of strata that have these records, and no sums of squares.
+    pub fn of_records(frame: Frame<'a>, strata: impl Iterator<Item = impl Iterator<Item = Record>>) -> Self {
+        let (mut blocks, mut block) = (Vec::new(), Block { arms: frame.arms, ..Block::default() });
+        for (index, records) in strata.enumerate() {
+            if block.records.len() >= BLOCK_ROWS {
+                let next = Block { arms: frame.arms, first: index, ..Block::default() };
+                blocks.push(std::mem::replace(&mut block, next));
+            }
+            let (start, first_cell) = (block.records.len(), block.cells.len());
+            block.records.extend(records);
+            block.cells.resize(first_cell + frame.arms, Cell::default());
+            let amount = |_, record: &Record| (record.count, record.count * record.weight);
+            fill_cells(&mut block.cells[first_cell..], &block.records[start..], amount);
+            block.marks.push(Mark { copies: 1.0, end: block.records.len() as u32, ..Mark::default() });
         }
-        Table { frame, store: Store::Held(vec![block]) }
+        blocks.push(block);
+        Table { frame, store: Store::Held(blocks) }
     }
 
     pub fn people(&self) -> Option<&People<'a>> {

@@ -6,15 +6,9 @@ use super::pools::{tables_of, Kinds, Pools, Tally};
 use super::rows::Rows;
 use super::stratum::Cell;
 use super::table::{Frame, Store, Table};
-use crate::coding::column::Column;
-use crate::coding::crossing::Crossing;
-use crate::coding::interner::Interner;
-use crate::coding::key::Key;
-use crate::coding::numbers::Numbers;
-use crate::coding::partition::{number_batch, Partition};
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
-use crate::runtime::progress::Stage;
+use crate::coding::partition::number_batch;
+use crate::coding::{Column, Crossing, Interner, Key, Numbers, Partition};
+use crate::runtime::{Job, Result, Stage};
 use std::ops::{AddAssign, Range};
 
 /// With more arms than this, strata are seldom alike in size.

@@ -2,8 +2,7 @@
 
 use super::survey::SurveyForm;
 use super::table::Table;
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use crate::runtime::{ensure_memory, Job, Result};
 
 /// The unit of a row that no replicate moves.
 pub const NO_UNIT: u32 = u32::MAX;

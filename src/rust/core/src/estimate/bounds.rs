@@ -5,12 +5,10 @@
 //! likewise U with hi. Each h is tuned on the distance of Ȳ from that end.
 
 use super::estimand::Estimand;
-use super::estimator::{Estimator, Fitted, OWN, USABLE, WEIGHT};
+use super::estimator::{Estimator, OWN, USABLE, WEIGHT};
 use super::reach::{Reach, Tuning, ZONE};
-use crate::data::stratum::Stratum;
-use crate::data::table::Table;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::data::{Stratum, Table};
+use crate::runtime::{Job, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum BoundsMethod {
@@ -85,11 +83,6 @@ impl Estimator for ArmBounds {
             }
         }
         size
-    }
-
-    /// Bounds are never resampled.
-    fn refit(&self, _: &Table, _: &Job) -> Result<Option<Fitted>> {
-        Ok(None)
     }
 
     fn zone(&self) -> f64 {

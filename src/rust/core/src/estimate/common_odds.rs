@@ -4,11 +4,10 @@
 //! Σ (ad/N) / Σ (bc/N). The variance is that of Robins, Breslow and Greenland (1986), and the
 //! covariances are Greenland's (1989). Both hold for few large strata and for many small ones.
 
-use super::estimator::{Estimator, Fitted, OWN, USABLE, WEIGHT};
-use crate::data::stratum::{Cell, Stratum};
-use crate::data::table::Table;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use super::estimator::{Estimator, OWN, USABLE, WEIGHT};
+use crate::data::{Cell, Stratum, Table};
+use crate::math::add_to;
+use crate::runtime::{Job, Result};
 use crate::CONTROL;
 
 /// One arm of one stratum.
@@ -28,6 +27,23 @@ impl Outcomes {
 pub fn outcomes(cell: &Cell) -> Outcomes {
     let cases = (cell.people * cell.mean).round();
     Outcomes { cases, controls: cell.people - cases }
+}
+
+/// Strata and their people.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sets {
+    pub strata: f64,
+    pub people: f64,
+}
+
+/// What the strata of a subgroup add to its estimates.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SetCounts {
+    pub informative: Sets,
+    /// Those without a case, or without a control.
+    pub one_outcome: Sets,
+    /// The rest, in which no case and control differ as a contrast does.
+    pub concordant: Sets,
 }
 
 /// ad/N and bc/N of one table.
@@ -52,6 +68,27 @@ impl CommonOdds {
         CommonOdds { moments: vec![[[0.0; 2]; 2]; zeros.len().pow(2)], pairs: zeros.clone(), sums: zeros }
     }
 
+    /// The table needs full detail.
+    pub fn of_table(table: &Table, job: &Job) -> Result<(CommonOdds, SetCounts)> {
+        let (mut odds, mut counts) = (CommonOdds::new(table.frame.arms), SetCounts::default());
+        let mut arms: Vec<Outcomes> = Vec::new();
+        table.each(job, |stratum| {
+            arms.clear();
+            arms.extend(stratum.cells.iter().map(outcomes));
+            let sets = if odds.add(&arms) {
+                &mut counts.informative
+            } else if arms.iter().all(|arm| arm.cases == 0.0) || arms.iter().all(|arm| arm.controls == 0.0) {
+                &mut counts.one_outcome
+            } else {
+                &mut counts.concordant
+            };
+            sets.strata += 1.0;
+            sets.people += stratum.people();
+            Ok(())
+        })?;
+        Ok((odds, counts))
+    }
+
     /// Gives whether the stratum adds anything to an estimate.
     pub fn add(&mut self, stratum: &[Outcomes]) -> bool {
         let (reference, others) = (stratum[0], &stratum[1..]);
@@ -65,18 +102,18 @@ impl CommonOdds {
             let people = arm.people() + reference.people();
             let [p, q] = [arm.cases + reference.controls, arm.controls + reference.cases].map(|x| x / people);
             let pairs = [arm.cases.min(reference.controls), arm.controls.min(reference.cases)];
-            add_to(&mut self.sums[index], [r, s]);
-            add_to(&mut self.pairs[index], pairs);
+            add_to(&mut self.sums[index], &[r, s]);
+            add_to(&mut self.pairs[index], &pairs);
             let row = &mut self.moments[index * others.len()..];
-            add_to(&mut row[index][0], [p * r / 2.0, p * s / 2.0]);
-            add_to(&mut row[index][1], [q * r / 2.0, q * s / 2.0]);
+            add_to(&mut row[index][0], &[p * r / 2.0, p * s / 2.0]);
+            add_to(&mut row[index][1], &[q * r / 2.0, q * s / 2.0]);
             for (moments, other) in row.iter_mut().zip(&others[..index]) {
                 let divisor = 3.0 * people * (other.people() + reference.people());
                 let terms = |own: f64, shared: [f64; 2]| {
                     [own * shared[0] * other.cases / divisor, own * shared[1] * other.controls / divisor]
                 };
-                add_to(&mut moments[0], terms(arm.cases, [reference.controls, reference.people()]));
-                add_to(&mut moments[1], terms(arm.controls, [reference.people(), reference.cases]));
+                add_to(&mut moments[0], &terms(arm.cases, [reference.controls, reference.people()]));
+                add_to(&mut moments[1], &terms(arm.controls, [reference.people(), reference.cases]));
             }
         }
         adds
@@ -122,14 +159,6 @@ impl Estimator for OddsSums {
     fn has_arm_means(&self) -> bool {
         false
     }
-
-    fn refit(&self, _: &Table, _: &Job) -> Result<Option<Fitted>> {
-        Ok(None)
-    }
-}
-
-fn add_to(sums: &mut [f64; 2], terms: [f64; 2]) {
-    *sums = [sums[0] + terms[0], sums[1] + terms[1]];
 }
 
 #[cfg(test)]

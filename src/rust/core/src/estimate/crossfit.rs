@@ -2,10 +2,8 @@
 //! mean of its own per-person term, with or without sample splitting.
 
 use super::totals::{totals, Totals};
-use crate::data::sample::Sample;
-use crate::data::stratum::{Cell, Record};
-use crate::runtime::error::{Error, Result};
-use crate::runtime::job::Job;
+use crate::data::{Cell, Record, Sample};
+use crate::runtime::{Error, Job, Result};
 use crate::{ARMS, CONTROL, TREATED};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,7 +1,6 @@
 //! Whose effect is wanted.
 
-use crate::data::stratum::Stratum;
-use crate::data::table::Frame;
+use crate::data::{Frame, Stratum};
 use crate::CONTROL;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,16 +1,13 @@
 //! What an estimator is: terms for each stratum, and a mean for each arm from their sums.
 //!
-//! A stratum's residual is the product of its terms with the slopes of a mean in the sums.
+//! A stratum's influence is the product of its terms with the slopes of a mean in the sums.
 //! Contrasts, scales, variances, clusters, surveys and the bootstrap need nothing else.
 
 use super::estimand::Estimand;
-use crate::data::block::{for_strata, Block};
-use crate::data::stratum::{with_arms, Cell, Stratum};
-use crate::data::table::Table;
-use crate::data::tabulate::Detail;
-use crate::runtime::caution::Caution;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::job::Job;
+use crate::data::block::for_strata;
+use crate::data::stratum::with_arms;
+use crate::data::{Block, Cell, Detail, Stratum, Table};
+use crate::runtime::{Caution, Error, Job, Result};
 
 /// Every estimator's first sum is W = Σ ω.
 pub const WEIGHT: usize = 0;
@@ -49,7 +46,9 @@ pub trait Estimator: Send + Sync {
     fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64;
 
     /// The same method on a bootstrap replicate, or `None` if it learns nothing from a table.
-    fn refit(&self, table: &Table, job: &Job) -> Result<Option<Fitted>>;
+    fn refit(&self, _table: &Table, _job: &Job) -> Result<Option<Fitted>> {
+        Ok(None)
+    }
 
     /// The number of sums.
     fn width(&self) -> usize {
@@ -72,14 +71,14 @@ pub trait Estimator: Send + Sync {
         1.0
     }
 
-    /// An estimator with the same means, whose residuals also count the noise in what was learnt
+    /// An estimator with the same means, whose influences also count the noise in what was learnt
     /// from the table. The larger of the two standard errors is reported.
     fn with_tuning_noise(&self, _table: &Table, _job: &Job) -> Result<Option<Fitted>> {
         Ok(None)
     }
 
     /// The square matrix of its means' covariances that come from what the data cannot show, and so
-    /// from no residual, as where a model speaks for strata that lack an arm.
+    /// from no influence, as where a model speaks for strata that lack an arm.
     fn unseen(&self) -> Option<&[f64]> {
         None
     }
@@ -101,13 +100,12 @@ pub trait Estimator: Send + Sync {
         for_strata!(stratum in block => omegas.push(self.add_terms(&stratum, stratum.copies, sums)));
     }
 
-    /// Lists each stratum's terms, `width` at a time, and its ω.
-    fn list_block(&self, block: &Block, terms: &mut Vec<f64>, omegas: &mut Vec<f64>) {
-        omegas.clear();
+    /// Lists each stratum's terms, `width` at a time.
+    fn list_block(&self, block: &Block, terms: &mut Vec<f64>) {
         terms.clear();
         terms.resize(block.count() * self.width(), 0.0);
         let mut rows = terms.chunks_exact_mut(self.width());
-        for_strata!(stratum in block => omegas.extend(rows.next().map(|row| self.add_terms(&stratum, 1.0, row))));
+        for_strata!(stratum in block => rows.next().map(|row| self.add_terms(&stratum, 1.0, row)));
     }
 
     /// Adds `factor` times the terms of `stratum` under each set of `cells` in turn, `stride` apart in `terms`.

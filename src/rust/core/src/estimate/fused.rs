@@ -1,10 +1,9 @@
 //! The fused estimator of the paper's discussion, with λ by cross-validation.
 
 use super::totals::{totals, Totals};
-use crate::data::sample::Sample;
+use crate::data::Sample;
 use crate::math::fusion::Fusion;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::job::Job;
+use crate::runtime::{Error, Job, Result};
 use crate::{ARMS, CONTROL, TREATED};
 
 /// Cross-validation takes a sample that is split into this many folds.
@@ -51,8 +50,8 @@ impl Part {
             (Part::Mean(arm), _) => [held_out.people[arm], held_out.sum[arm]],
             (Part::Effect, Some((share, mean))) if training.has_both_arms() => {
                 ARMS.iter().fold([0.0; 2], |[w, s], &arm| {
-                    let (lever, people) = (arm as f64 - share, held_out.people[arm]);
-                    [w + people * lever * lever, s + lever * (held_out.sum[arm] - people * mean)]
+                    let (centred, people) = (arm as f64 - share, held_out.people[arm]);
+                    [w + people * centred * centred, s + centred * (held_out.sum[arm] - people * mean)]
                 })
             }
             (Part::Effect, _) => [0.0; 2],

@@ -2,12 +2,8 @@
 //! strata that hold every arm.
 
 use super::estimand::Estimand;
-use super::estimator::{add_weighted, Estimator, Fitted, Method, OneArm, USABLE};
-use crate::data::stratum::Stratum;
-use crate::data::table::Table;
-use crate::data::tabulate::Detail;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use super::estimator::{add_weighted, Estimator, Method, OneArm, USABLE};
+use crate::data::{Detail, Stratum};
 
 pub const METHOD: Method = Method {
     name: "homogeneous",
@@ -31,9 +27,5 @@ impl Estimator for Homogeneous {
         let omega = if stratum.is_complete() { self.estimand.size(stratum) } else { 0.0 };
         sums[USABLE] += factor * f64::from(omega > 0.0);
         add_weighted(omega, stratum.cells.iter().map(|cell| cell.mean), factor, sums)
-    }
-
-    fn refit(&self, _: &Table, _: &Job) -> Result<Option<Fitted>> {
-        Ok(None)
     }
 }

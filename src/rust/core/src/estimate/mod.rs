@@ -1,23 +1,31 @@
 //! One file for each estimator, and what they share.
 
-pub mod adjusted;
 pub mod assisted;
+pub mod augmented;
 pub mod bounds;
 pub mod cell_rates;
 pub mod common_odds;
+pub mod counts;
 pub mod crossfit;
 pub mod estimand;
 pub mod estimator;
 pub mod fused;
 pub mod homogeneous;
+pub mod matching;
 pub mod outcome;
 pub mod person_rates;
 pub mod plugin;
 pub mod polynomial;
 pub mod reach;
 pub mod second_order;
+pub mod statistic;
 pub mod target;
 pub mod totals;
+
+pub use counts::OverlapCounts;
+pub use estimand::Estimand;
+pub use estimator::{Estimator, Method, OneArm};
+pub use target::{Scale, Target};
 
 /// The methods of `strata_ate()`.
 pub const METHODS: &[estimator::Method] =

@@ -1,8 +1,8 @@
 //! The kind of an outcome, which decides how it is modelled.
 
-use crate::data::table::Frame;
-use crate::math::matrix::add_to;
-use crate::model::link::Domain;
+use crate::data::Frame;
+use crate::math::add_to;
+use crate::model::Domain;
 
 #[derive(Clone, Copy)]
 pub struct Outcome {
@@ -68,12 +68,12 @@ pub(super) fn ends(frame: &Frame) -> ([f64; 2], f64) {
 /// The variance that a weighted sum would show if its people's errors had fallen as the model expects, beyond
 /// what it does show. Someone who stands for thousands seldom has the event, or the large cost.
 #[derive(Clone, Copy, Default)]
-pub struct Hidden([f64; 4]);
+pub struct Hidden(pub [f64; 4]);
 
 impl Hidden {
-    /// The variance that is `expected` need be right only up to a factor. Each counts `lever`² times in the sum.
-    pub fn add(&mut self, seen: f64, expected: f64, lever: f64) {
-        add_to(&mut self.0, &[seen, expected, lever * lever * seen, lever * lever * expected]);
+    /// The variance that is `expected` need be right only up to a factor. Each counts `weight`² times in the sum.
+    pub fn add(&mut self, seen: f64, expected: f64, weight: f64) {
+        add_to(&mut self.0, &[seen, expected, weight * weight * seen, weight * weight * expected]);
     }
 
     pub fn variance(self) -> f64 {

@@ -6,12 +6,11 @@
 //! the stratum's own events, which end follow-up.
 
 use super::estimand::Estimand;
-use super::estimator::{add_weighted, Estimator, Fitted, USABLE};
-use crate::data::stratum::{Cell, Record, Stratum};
-use crate::data::table::Table;
-use crate::math::matrix::add_to;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use super::estimator::{add_weighted, Estimator, USABLE};
+use crate::data::{Cell, Record, Stratum, Table};
+use crate::math::add_to;
+use crate::outcome::person_time::PersonTime;
+use crate::runtime::{Job, Result};
 
 /// With this many people, an arm's own time counts as much as its mean time.
 const HALFWAY_PEOPLE: f64 = 20.0;
@@ -31,13 +30,8 @@ pub struct PersonRates {
 }
 
 impl PersonRates {
-    /// `weight` gives each person's sampling weight, if there are any.
-    pub fn new(
-        table: &Table,
-        estimand: Estimand,
-        weight: Option<impl Fn(&Record) -> f64>,
-        job: &Job,
-    ) -> Result<Self> {
+    pub fn new(table: &Table, person_time: &PersonTime, estimand: Estimand, job: &Job) -> Result<Self> {
+        let weight = |record: &Record| person_time.weight(record.row as usize);
         let arms = table.frame.arms;
         let reweighted = table.people().is_some_and(|people| people.rows.survey.is_some());
         let (mut totals, mut masses, mut trusts) = (vec![[0.0; 2]; arms], Vec::new(), Vec::new());
@@ -45,7 +39,7 @@ impl PersonRates {
             for (arm, cell) in stratum.cells.iter().enumerate() {
                 trusts.push(cell.people.powi(2) / (cell.people.powi(2) + HALFWAY_PEOPLE.powi(2)));
                 let mut mass = cell.people;
-                if let Some(weight) = &weight {
+                if person_time.is_weighted() {
                     let own = || stratum.records.iter().filter(|record| record.arm() == arm);
                     mass = own().map(|record| record.count * weight(record)).sum();
                     let equal =
@@ -94,7 +88,11 @@ impl PersonRates {
         self.trusts[at] * cell.weight + (1.0 - self.trusts[at]) * expected
     }
 
-    fn omega(&self, stratum: &Stratum) -> f64 {
+    /// It is 0 unless every arm has person-time.
+    pub fn omega(&self, stratum: &Stratum) -> f64 {
+        if !stratum.cells.iter().all(|cell| cell.people > 0.0 && cell.weight > 0.0) {
+            return 0.0;
+        }
         let (mut target, mut inverses, mut factor) = (0.0, 0.0, 1.0);
         for (arm, cell) in stratum.cells.iter().enumerate() {
             let size = self.size(stratum, arm);
@@ -112,19 +110,13 @@ impl Estimator for PersonRates {
     }
 
     fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
-        let timed = stratum.cells.iter().all(|cell| cell.people > 0.0 && cell.weight > 0.0);
-        sums[USABLE] += factor * f64::from(timed);
-        let omega = if timed { self.omega(stratum) } else { 0.0 };
+        let omega = self.omega(stratum);
+        sums[USABLE] += factor * f64::from(omega != 0.0);
         add_weighted(
             omega,
-            stratum.cells.iter().map(|cell| if timed { cell.mean } else { 0.0 }),
+            stratum.cells.iter().map(|cell| if omega != 0.0 { cell.mean } else { 0.0 }),
             factor,
             sums,
         )
-    }
-
-    /// Rates are never resampled.
-    fn refit(&self, _: &Table, _: &Job) -> Result<Option<Fitted>> {
-        Ok(None)
     }
 }

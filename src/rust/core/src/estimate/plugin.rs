@@ -1,12 +1,8 @@
 //! The paper's plug-in: m = Σ N·Ȳ / Σ N for each arm, over all strata, with 0/0 = 0.
 
 use super::estimand::Estimand;
-use super::estimator::{add_weighted, Estimator, Fitted, Method, OneArm, USABLE};
-use crate::data::stratum::Stratum;
-use crate::data::table::Table;
-use crate::data::tabulate::Detail;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use super::estimator::{add_weighted, Estimator, Method, OneArm, USABLE};
+use crate::data::{Detail, Stratum};
 
 pub const METHOD: Method = Method {
     name: "plugin",
@@ -35,9 +31,5 @@ impl Estimator for Plugin {
         let means = stratum.cells.iter().zip(&self.fill);
         let means = means.map(|(cell, fill)| cell.mean + fill * f64::from(cell.people == 0.0));
         add_weighted(self.estimand.size(stratum), means, factor, sums)
-    }
-
-    fn refit(&self, _: &Table, _: &Job) -> Result<Option<Fitted>> {
-        Ok(None)
     }
 }

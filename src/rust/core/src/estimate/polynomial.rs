@@ -6,12 +6,8 @@ use super::estimator::{
     add_weighted, check, sums_of, Estimator, Fitted, Method, OneArm, OWN, USABLE, WEIGHT,
 };
 use super::reach::{band, Reach, Tuning, BANDS, ZONE};
-use crate::data::stratum::Stratum;
-use crate::data::table::Table;
-use crate::data::tabulate::Detail;
-use crate::runtime::caution::Caution;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::data::{Detail, Stratum, Table};
+use crate::runtime::{Caution, Job, Result};
 use crate::{ARMS, CONTROL, TREATED};
 
 pub const METHOD: Method =
@@ -96,7 +92,7 @@ impl Estimator for Polynomial {
     }
 }
 
-/// The estimator with one more term for each mean: a stratum's pull on it through b.
+/// The estimator with one more term for each mean: a stratum's influence on it through b.
 struct Noisy {
     fixed: Polynomial,
     /// The derivative of Σ ω·(Ȳ − m) for each mean, in each b.
@@ -104,7 +100,7 @@ struct Noisy {
     unseen: [f64; 4],
 }
 
-const PULL: usize = OWN + ARMS.len();
+const INFLUENCE: usize = OWN + ARMS.len();
 
 fn slope_at(arm: usize, other: f64, output: usize) -> usize {
     (arm * BANDS + band(other)) * ARMS.len() + output
@@ -116,7 +112,7 @@ impl Estimator for Noisy {
     }
 
     fn width(&self) -> usize {
-        PULL + ARMS.len()
+        INFLUENCE + ARMS.len()
     }
 
     #[inline(always)]
@@ -125,7 +121,7 @@ impl Estimator for Noisy {
             let moved = self.fixed.reach.0[arm][band(other)]
                 - self.fixed.tuning.0[arm][band(other)].without(own, other).b();
             for output in ARMS {
-                sums[PULL + output] += factor * moved * self.slopes[slope_at(arm, other, output)];
+                sums[INFLUENCE + output] += factor * moved * self.slopes[slope_at(arm, other, output)];
             }
         }
         self.fixed.add_terms(stratum, factor, sums)
@@ -133,15 +129,11 @@ impl Estimator for Noisy {
 
     fn add_slopes(&self, sums: &[f64], output: usize, factor: f64, slopes: &mut [f64]) {
         self.fixed.add_slopes(sums, output, factor, slopes);
-        slopes[PULL + output] += factor / sums[WEIGHT];
+        slopes[INFLUENCE + output] += factor / sums[WEIGHT];
     }
 
     fn unseen(&self) -> Option<&[f64]> {
         Some(&self.unseen)
-    }
-
-    fn refit(&self, table: &Table, job: &Job) -> Result<Option<Fitted>> {
-        self.fixed.refit(table, job)
     }
 
     fn zone(&self) -> f64 {

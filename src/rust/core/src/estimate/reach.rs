@@ -3,11 +3,9 @@
 //! h = 0, 1 + 2b, 1 − 2b², 1 for 0, 1, 2 and more people, with a b for each arm and each band of
 //! `other`. Where every b is 0, an arm speaks for its whole stratum or not at all.
 
-use crate::data::stratum::Stratum;
-use crate::data::table::Table;
-use crate::math::matrix::add_to;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::data::{Stratum, Table};
+use crate::math::add_to;
+use crate::runtime::{Job, Result};
 
 pub const BANDS: usize = 6;
 /// The jackknife cannot be used up to an arm of this many people, as h jumps there.

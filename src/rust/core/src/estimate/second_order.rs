@@ -5,11 +5,8 @@
 
 use super::crossfit::CellMeans;
 use super::totals::{own_totals, totals, Totals};
-use crate::data::sample::Sample;
-use crate::data::stratum::Record;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::job::Job;
-use crate::runtime::random::Stream;
+use crate::data::{Record, Sample};
+use crate::runtime::{Error, Job, Result, Stream};
 use crate::TREATED;
 use std::collections::HashMap;
 

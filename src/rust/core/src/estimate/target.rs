@@ -1,6 +1,6 @@
 //! Functions of an estimator's means: one of them, or a contrast g(m) − g(m′).
 
-use crate::runtime::error::{Error, Result};
+use crate::runtime::{Error, Result};
 use crate::CONTROL;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,6 +41,11 @@ impl Target {
         (1..arms).map(move |of| Target::Contrast { scale, of, against: CONTROL })
     }
 
+    /// What a fit reports: those contrasts, and then each arm's mean.
+    pub fn of_fit(arms: usize, scale: Scale) -> Vec<Target> {
+        Target::contrasts(arms, scale).chain((0..arms).map(Target::Mean)).collect()
+    }
+
     /// `mean` gives each mean from `origin`.
     #[inline]
     pub fn value(self, mean: impl Fn(usize) -> f64, origin: f64) -> Result<f64> {
@@ -53,12 +58,12 @@ impl Target {
             return Ok(gap);
         }
         // A mean of exactly 0 or 1 can arrive with rounding error on it.
-        let dust = 1e-13 * (origin.abs() + of.1.abs() + against.1.abs());
+        let tolerance = 1e-13 * (origin.abs() + of.1.abs() + against.1.abs());
         for (arm, mean) in [against, of].map(|(arm, offset)| (arm, origin + offset)) {
-            if mean <= dust || (scale == Scale::Odds && mean >= 1.0 - dust) {
+            if mean <= tolerance || (scale == Scale::Odds && mean >= 1.0 - tolerance) {
                 return Err(Error::MeanOutOfDomain {
                     arm,
-                    mean: if mean.abs() <= dust { 0.0 } else { mean },
+                    mean: if mean.abs() <= tolerance { 0.0 } else { mean },
                 });
             }
         }

@@ -1,6 +1,6 @@
 //! Running totals of two arms, for the paper's estimators that work person by person.
 
-use crate::data::stratum::Record;
+use crate::data::Record;
 use crate::{ARMS, CONTROL, TREATED};
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,14 +1,12 @@
 //! Resampling people or clusters, and the percentile interval.
 
 use super::interval::{Effect, Inference};
-use crate::data::sample::{Sample, PEOPLE_PER_RECORD};
-use crate::math::distribution::{mean_and_sd, quantile};
-use crate::math::matrix::{cholesky, dot};
-use crate::runtime::caution::Caution;
-use crate::runtime::error::{unless_interrupted, Result};
-use crate::runtime::job::Job;
-use crate::runtime::progress::Stage;
-use crate::runtime::random::{binomial, pick, Seed, Stream};
+use crate::data::sample::PEOPLE_PER_RECORD;
+use crate::data::Sample;
+use crate::math::distribution::quantile;
+use crate::math::{cholesky, dot, mean_and_sd};
+use crate::runtime::random::{binomial, pick};
+use crate::runtime::{unless_interrupted, Caution, Job, Result, Seed, Stage, Stream};
 use rand::Rng;
 use rand_distr::StandardNormal;
 
@@ -99,9 +97,9 @@ impl<'a> Resampler<'a> {
 }
 
 /// Adds to each replicate a normal error that no resampling would show. `draws` has a list for each
-/// estimate, and `covariance` is their square matrix, or empty.
+/// estimate, and `covariance` is their square matrix.
 pub fn add_errors(draws: &mut [Vec<f64>], covariance: &[f64], stream: &mut Stream) {
-    let count = if covariance.is_empty() { 0 } else { draws.len() };
+    let count = draws.len();
     let factor = cholesky(count, |row, column| covariance[row * count + column], 1e-10);
     for replicate in 0..draws.first().map_or(0, Vec::len) {
         let normals: Vec<f64> = (0..count).map(|_| stream.sample(StandardNormal)).collect();

@@ -5,14 +5,11 @@
 //! clusters, the two variances are no independent evidence, and the divisor gains 2·(Σ s1·s0)² / √Π (1/q − 1).
 
 use super::interval::FEW_DF;
-use crate::data::block::Block;
-use crate::data::survey::SurveyForm;
-use crate::data::table::Table;
 use crate::data::units::units_of_replicates;
-use crate::estimate::estimator::Estimator;
-use crate::math::distribution::critical_value;
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use crate::data::{Block, SurveyForm, Table};
+use crate::estimate::Estimand;
+use crate::math::critical_value;
+use crate::runtime::{ensure_memory, Job, Result};
 use crate::CONTROL;
 
 /// The design's own degrees of freedom stand unless these make a 95% interval this many times as long. The
@@ -99,17 +96,17 @@ impl Shares {
     }
 }
 
-/// `Shares::concentration`, in a pass of its own.
+/// `Shares::concentration` under the weights of exact matching, in a pass of its own.
 pub fn concentration(
     table: &Table,
-    estimator: &dyn Estimator,
+    estimand: Estimand,
     usual: f64,
     job: &Job,
 ) -> Result<Option<Concentration>> {
     let shares = Shares::new(table, job)?;
     let sums = table.sum_blocks(shares.width(), job, |sums, block| {
-        let mut omegas = Vec::new();
-        estimator.add_block(block, &mut vec![0.0; estimator.width()], &mut omegas);
+        let omegas: Vec<f64> =
+            block.strata().map(|own| f64::from(own.is_complete()) * estimand.size(&own)).collect();
         shares.add_block(block, &omegas, sums);
     })?;
     Ok(shares.concentration(&sums, usual))

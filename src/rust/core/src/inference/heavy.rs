@@ -5,10 +5,9 @@
 //! spread, scaled by k to what the arm shows over all large strata. An arm misses
 //! Σ ω²·(k·pooled − own) / W² over its heavy cells.
 
-use crate::data::block::Block;
-use crate::data::stratum::Stratum;
-use crate::data::table::Table;
-use crate::math::matrix::add_to;
+use crate::data::{Block, Stratum, Table};
+use crate::estimate::outcome::Hidden;
+use crate::math::add_to;
 
 /// A cell is heavy if it has at most this part of an equal share of its stratum's people,
 const HEAVY_SHARE: f64 = 0.1;
@@ -44,8 +43,8 @@ pub fn add_block(block: &Block, omegas: &[f64], weighted: bool, sums: &mut [f64]
                 *about_stratum
             };
             let [own, pooled] = [own, pooled * cell.weight].map(|squares| stratum.copies * squares);
-            let lever = f64::from(cell.people <= heavy) * (omega / cell.weight).powi(2);
-            add_to(sums, &[own, pooled, lever * own, lever * pooled]);
+            let factor = f64::from(cell.people <= heavy) * (omega / cell.weight).powi(2);
+            add_to(sums, &[own, pooled, factor * own, factor * pooled]);
         }
     }
 }
@@ -66,7 +65,5 @@ fn fill_spreads(stratum: &Stratum, weighted: bool, spreads: &mut [[f64; 2]]) {
 
 /// The variance that each arm's Σ ω·Ȳ misses.
 pub fn missing(sums: &[f64]) -> Vec<f64> {
-    let of_arm =
-        |sums: &[f64]| if sums[1] > 0.0 { (sums[0] / sums[1] * sums[3] - sums[2]).max(0.0) } else { 0.0 };
-    sums.chunks_exact(SUMS).map(of_arm).collect()
+    sums.chunks_exact(SUMS).map(|own| Hidden([own[0], own[1], own[2], own[3]]).variance()).collect()
 }

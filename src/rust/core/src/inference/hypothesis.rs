@@ -1,24 +1,15 @@
-//! Tests of whether subgroups share one effect, and of whether any arm differs.
+//! Tests of whether subgroups share one effect.
 
+use super::fit::{Fit, Test};
 use super::interval::Inference;
-use crate::math::distribution::f_tail;
-use crate::math::matrix::{dot, whiten};
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::data::Table;
+use crate::math::{dot, f_tail, Factor};
+use crate::runtime::{Job, Result};
 
 /// One subgroup's result. With clusters, its jackknife deviation for each.
 pub struct Subgroup {
     pub inference: Inference,
     pub deviations: Vec<(u32, f64)>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Test {
-    pub statistic: f64,
-    pub df: [f64; 2],
-    pub p_value: f64,
-    /// The estimates that take part: those that have a standard error.
-    pub parts: usize,
 }
 
 /// The correlations of the estimates, which clusters that span subgroups cause.
@@ -62,7 +53,7 @@ pub fn heterogeneity(
     let mut x: Vec<f64> = each().map(|one| 1.0 / one.se).collect();
     let mut y: Vec<f64> = each().map(|one| one.estimate / one.se).collect();
     if let Some(matrix) = correlations {
-        whiten(|row, column| matrix[used[row]][used[column]], &mut [&mut x, &mut y])?;
+        Factor::whiten(|row, column| matrix[used[row]][used[column]], &mut [&mut x, &mut y])?;
     }
     let common = dot(&x, &y) / dot(&x, &x);
     let wald: f64 = x.iter().zip(&y).map(|(x, y)| (y - common * x).powi(2)).sum();
@@ -89,19 +80,47 @@ pub fn heterogeneity(
     Some(if hotelling.p_value > welch.p_value { hotelling } else { welch })
 }
 
-/// Hotelling's F test that all `contrasts` are 0, given their square matrix of correlations.
-/// `None` if one lacks a standard error, or there are too few degrees of freedom.
-pub fn joint(contrasts: &[Inference], correlations: &[f64]) -> Option<Test> {
-    let (count, df) = (contrasts.len(), contrasts.first()?.df);
-    let mut z: Vec<f64> = contrasts.iter().map(Inference::statistic).collect();
-    whiten(|row, column| correlations[row * count + column], &mut [&mut z])?;
-    let q = count as f64;
-    let statistic = dot(&z, &z) / q * (1.0 - (q - 1.0) / df);
-    let df = [q, df - q + 1.0];
-    (statistic >= 0.0 && df[1] > 0.0).then(|| Test {
-        statistic,
-        df,
-        p_value: f_tail(statistic, q, df[1]),
-        parts: count,
-    })
+#[derive(Default)]
+pub struct Comparison {
+    /// For subgroups that may share clusters: of every contrast in every subgroup, by subgroup.
+    pub correlations: Option<Vec<Vec<f64>>>,
+    /// For each contrast, the test that they share one effect.
+    pub heterogeneity: Vec<Option<Test>>,
+}
+
+/// A subgroup may have no fit.
+pub fn compare(tables: &[Table], fits: &[Option<&Fit>], job: &Job) -> Result<Comparison> {
+    let [first, _, ..] = tables else { return Ok(Comparison::default()) };
+    let contrasts = first.frame.arms - 1;
+    let one = |group: usize, contrast: usize| subgroup(&tables[group], fits[group], contrast);
+    let all =
+        || (0..fits.len() * contrasts).map(|at| one(at / contrasts, at % contrasts)).collect::<Vec<_>>();
+    let matrix = first.is_clustered().then(|| correlations(&all(), job)).transpose()?;
+    let design_df = first.people().and_then(|people| people.rows.survey).map(|survey| survey.df);
+    let test = |at: usize| {
+        let own = |row: &Vec<f64>| row.iter().copied().skip(at).step_by(contrasts).collect();
+        let part: Option<Vec<Vec<f64>>> =
+            matrix.as_ref().map(|all| all.iter().skip(at).step_by(contrasts).map(own).collect());
+        heterogeneity(
+            &Vec::from_iter((0..fits.len()).map(|group| one(group, at))),
+            part.as_deref(),
+            design_df,
+        )
+    };
+    Ok(Comparison { heterogeneity: (0..contrasts).map(test).collect(), correlations: matrix })
+}
+
+fn subgroup(table: &Table, fit: Option<&Fit>, contrast: usize) -> Subgroup {
+    let Some(fit) = fit else {
+        return Subgroup { inference: Inference::point(f64::NAN), deviations: Vec::new() };
+    };
+    // A survey has the same replicates in every subgroup, and lists no clusters.
+    let clusters = table.people().map_or(&[][..], |people| &people.clusters);
+    let each = fit.deviations.get(contrast).into_iter().flatten().enumerate();
+    Subgroup {
+        inference: fit.effects[contrast].inference,
+        deviations: each
+            .map(|(at, &deviation)| (clusters.get(at).copied().unwrap_or(at as u32), deviation))
+            .collect(),
+    }
 }

@@ -1,7 +1,8 @@
 //! Bounds on a contrast, and the interval around them at any level.
 
-use crate::estimate::target::Scale;
-use crate::math::distribution::{critical_value, wilson};
+use crate::estimate::Scale;
+use crate::math::critical_value;
+use crate::math::distribution::wilson;
 
 /// What Newcombe's margin needs to know of one arm.
 #[derive(Clone, Copy, Debug)]
@@ -9,7 +10,7 @@ pub struct Thin {
     /// The arm's lower and upper bound, in the outcome's units.
     pub bounds: [f64; 2],
     /// How far those move when `mean` goes from 0 to 1.
-    pub lever: f64,
+    pub gradient: f64,
     /// The arm's weighted mean, with the outcome rescaled to [0, 1].
     pub mean: f64,
     /// Its effective number of people.
@@ -21,7 +22,7 @@ impl Thin {
     fn moved(&self, side: usize, q: f64) -> [f64; 2] {
         [
             self.bounds[side],
-            self.bounds[side] + self.lever * (wilson(self.mean, self.size, q)[side] - self.mean),
+            self.bounds[side] + self.gradient * (wilson(self.mean, self.size, q)[side] - self.mean),
         ]
     }
 }

@@ -1,14 +1,15 @@
-//! The covariance of estimates from independent people, as a sum of products of residuals.
+//! The covariance of estimates from independent people, as a sum of products of influence values.
 
-use crate::data::block::{for_strata, Block};
+use crate::data::block::for_strata;
 use crate::data::remote::{Weighed, WeighedPool};
-use crate::data::stratum::{Cell, Stratum};
-use crate::estimate::estimator::{is_small, Estimator};
-use crate::math::matrix::{cholesky, dot, push_copies};
+use crate::data::{Block, Stratum};
+use crate::estimate::estimator::{is_small, WEIGHT};
+use crate::estimate::statistic::{push_tally, Estimators, Statistic};
+use crate::math::{cholesky, dot, push_copies};
 
 /// Deleting fewer than this share of a cell would change its terms by little more than rounding.
-pub(super) const LEAST_DELETED: f64 = 1.0 / (1 << 26) as f64;
-/// The most terms that wait for their residuals.
+const LEAST_DELETED: f64 = 1.0 / (1 << 26) as f64;
+/// The most terms that wait for their influence values.
 const WAITING: usize = 1 << 11;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,173 +20,86 @@ pub enum Form {
     Influence,
 }
 
-/// Some functions of an estimator's sums, to first order.
-pub struct Linear<'a> {
-    pub estimator: &'a dyn Estimator,
-    pub form: Form,
+/// Some functions of a statistic's sums, to first order.
+pub struct Linear<S> {
+    pub statistic: S,
     /// Each function's derivative in each sum.
     pub slopes: Vec<Vec<f64>>,
     /// W = Σ ω.
     pub weight: f64,
+    /// The jackknife cannot be used where ω jumps, which is up to an arm of this many people.
+    pub zone: f64,
+    /// Whether a model speaks for the strata that lack an arm.
+    pub modelled: bool,
 }
 
-/// Memory that the estimators of one block share.
+/// Memory that the statistics of one block share.
 #[derive(Default)]
-pub struct Scratch {
-    /// Each stratum's terms and ω.
-    listed: (Vec<f64>, Vec<f64>),
-    /// Changes in terms, whose residuals are found many at a time, and the factor of each.
+pub struct Scratch<T> {
+    /// Each stratum's terms and factor.
+    pub listed: (Vec<f64>, Vec<f64>),
+    /// Changes in terms, whose influence values are found many at a time, and the factor of each.
     changes: Vec<f64>,
     factors: Vec<f64>,
-    residuals: Vec<f64>,
-    /// One stratum's cells, once for each of its changes.
-    variants: Vec<Cell>,
+    influences: Vec<f64>,
+    /// One stratum's tally, and a copy for each of its changes.
+    tally: Vec<T>,
+    variants: Vec<T>,
 }
 
 /// Adds up the lower triangle of a square matrix.
-pub struct Products<'a> {
-    linear: &'a Linear<'a>,
-    matrix: &'a mut [f64],
-    weighted: bool,
-    zone: f64,
-    width: usize,
-    scratch: &'a mut Scratch,
+pub struct Products<'a, S: Statistic> {
+    pub linear: &'a Linear<S>,
+    pub matrix: &'a mut [f64],
+    pub scratch: &'a mut Scratch<S::Tally>,
 }
 
-impl<'a> Products<'a> {
-    pub fn new(
-        linear: &'a Linear<'a>,
-        weighted: bool,
-        matrix: &'a mut [f64],
-        scratch: &'a mut Scratch,
-    ) -> Self {
-        let (zone, width) = (linear.estimator.zone(), linear.estimator.width());
-        Products { linear, matrix, weighted, zone, width, scratch }
+impl<S: Statistic> Products<'_, S> {
+    /// The analytic form, for strata whose terms are `listed`. `jackknife` adds that of a large one.
+    #[inline]
+    pub fn add_block(&mut self, block: &Block, jackknife: impl Fn(&mut Self, &Stratum, &[f64])) {
+        let Linear { weight, zone, modelled, .. } = *self.linear;
+        self.add_listed(block, |products, stratum, terms| {
+            // A model all but passes through a large stratum that lacks an arm, so one draw would show no noise.
+            let zone = if modelled && !stratum.is_complete() { -1.0 } else { zone };
+            if !is_small(stratum, zone) {
+                jackknife(products, stratum, terms);
+                return 0.0;
+            }
+            // One small stratum that carries all the weight leaves nothing to measure noise by.
+            let rest = weight - terms[WEIGHT];
+            stratum.copies * weight / if rest > 1e-12 * weight { rest } else { f64::NAN }
+        });
     }
 
-    pub fn add_block(&mut self, block: &Block) {
-        let (estimator, influence) = (self.linear.estimator, self.linear.form == Form::Influence);
-        let (mut terms, mut factors) = std::mem::take(&mut self.scratch.listed);
-        estimator.list_block(block, &mut terms, &mut factors);
-        let (models, mut each) =
-            (estimator.unseen().is_some(), terms.chunks_exact(self.width).zip(&mut factors));
-        for_strata!(stratum in block => {
-            let (terms, factor) = each.next().expect("terms for each stratum");
-            let omega = *factor;
-            // A model all but passes through a large stratum that lacks an arm, so one draw would show no noise.
-            let modelled = models && !stratum.is_complete() && !is_small(&stratum, -1.0);
-            *factor = if influence {
-                self.make_room();
-                self.scratch.variants.clear();
-                stratum.cells.iter().for_each(|_| _ = stratum.push_cells(&mut self.scratch.variants));
-                self.add_spreads(&stratum);
-                if omega > 0.0 { stratum.copies / omega } else { 0.0 }
-            } else if is_small(&stratum, self.zone) && !modelled {
-                // One small stratum that carries all the weight leaves nothing to measure noise by.
-                let rest = self.linear.weight - omega;
-                if rest > 1e-12 * self.linear.weight { stratum.copies * self.linear.weight / rest } else { f64::NAN }
-            } else {
-                self.add_jackknife(&stratum, terms);
-                0.0
-            };
-        });
-        add_products(self.linear, &terms, &factors, &mut self.scratch.residuals, self.matrix);
+    /// Adds the products of each stratum's own influence values, times its `factor`.
+    #[inline]
+    fn add_listed(&mut self, block: &Block, factor: impl Fn(&mut Self, &Stratum, &[f64]) -> f64) {
+        let (terms, mut factors) = std::mem::take(&mut self.scratch.listed);
+        let mut rows = terms.chunks_exact(self.linear.statistic.width());
+        factors.clear();
+        for_strata!(stratum in block => factors.extend(rows.next().map(|terms| factor(self, &stratum, terms))));
+        add_products(&self.linear.slopes, &terms, &factors, &mut self.scratch.influences, self.matrix);
         self.flush();
         self.scratch.listed = (terms, factors);
     }
 
-    /// `terms` are the stratum's. As r is affine in each mean, an arm of T people gives
-    /// T·(r − r⁻)² + S·(slope of r⁻ / (T − 1))².
-    fn add_jackknife(&mut self, stratum: &Stratum, terms: &[f64]) {
-        if self.weighted {
-            return self.add_each_deleted(stratum, terms);
-        }
-        self.make_room();
-        let Scratch { changes, factors, variants, .. } = &mut *self.scratch;
-        variants.clear();
-        for (arm, cell) in stratum.cells.iter().enumerate() {
-            let deleted = (cell.people * LEAST_DELETED).floor().max(1.0);
-            stratum.push_cells(variants)[arm] =
-                Cell::of_people(cell.people - deleted, cell.mean, cell.squares);
-            factors.push(stratum.copies * cell.people / (deleted * deleted));
-        }
-        let rows = push_copies(changes, terms, stratum.cells.len());
-        self.linear.estimator.add_variants(stratum, variants, -1.0, rows, self.width);
-        self.add_spreads(stratum);
-    }
-
-    /// Under sampling weights no two people are alike, so each is deleted in turn.
-    fn add_each_deleted(&mut self, stratum: &Stratum, terms: &[f64]) {
-        for records in stratum.records.chunks(WAITING.div_ceil(self.width)) {
+    /// The jackknife of a stratum with these `terms`, where no two records are alike.
+    pub fn add_each_deleted(&mut self, stratum: &Stratum, terms: &[f64]) {
+        let (statistic, mut spare) = (&self.linear.statistic, std::mem::take(&mut self.scratch.tally));
+        let tally = statistic.tally(stratum, &mut spare);
+        for records in stratum.records.chunks(WAITING.div_ceil(terms.len())) {
             self.make_room();
             let Scratch { changes, factors, variants, .. } = &mut *self.scratch;
             variants.clear();
             for record in records {
-                stratum.push_cells(variants)[record.arm()].shift(-1.0, -record.weight, record.outcome);
+                let deleted = deleted(stratum.cells[record.arm()].people);
+                statistic.shift(push_tally(variants, tally), record, -deleted, -deleted * record.weight);
+                factors.push(record.count / (deleted * deleted));
             }
-            factors.extend(records.iter().map(|record| record.count));
-            let rows = push_copies(changes, terms, records.len());
-            self.linear.estimator.add_variants(stratum, variants, -1.0, rows, self.width);
+            statistic.add_terms(stratum, variants, -1.0, push_copies(changes, terms, records.len()));
         }
-    }
-
-    /// What `add_block` would add for the strata that a database summed, under sampling weights.
-    pub fn add_weighed(&mut self, weighed: &Weighed) {
-        // An estimator weighs either the complete strata or all of them.
-        let gaps = weighed.totals.map(|total| (total - self.linear.weight).abs());
-        for pool in weighed.pools.iter().filter(|pool| pool.powers[0] > 0.0) {
-            let cells = pool.cells(1.0, |_| 0.0);
-            let unit = Stratum { cells: &cells, ..Stratum::default() };
-            if !is_small(&unit, self.zone) {
-                self.add_matrix(pool, &unit, &pool.deleted, 1.0);
-                continue;
-            }
-            let omega = pool.largest * self.linear.estimator.add_terms(&unit, 0.0, self.change(0.0));
-            let factor = if 1.0 - omega / self.linear.weight > 1e-12 { 1.0 } else { f64::NAN };
-            self.add_matrix(pool, &unit, &pool.drawn[usize::from(gaps[1] < gaps[0])], factor);
-        }
-        self.flush();
-    }
-
-    /// With L·L′ = Σ u·u′, the columns of L stand in for the strata's u. `unit` has u = (1, 0, 0, …).
-    fn add_matrix(&mut self, pool: &WeighedPool, unit: &Stratum, matrix: &[f64], factor: f64) {
-        let (size, estimator) = (pool.arms.len() + 1, self.linear.estimator);
-        let lower = cholesky(size, |row, column| matrix[row * size + column], 1e-13);
-        for column in 0..size {
-            let u = |row: usize| lower[row].get(column).copied().unwrap_or(0.0);
-            // At the size of the means, a small u keeps its digits beside the pool's shift.
-            let scale = pool.powers[1].sqrt();
-            let terms = self.change(factor);
-            estimator.add_terms(&unit.with(&pool.cells(1.0, |arm| u(arm + 1) / scale)), scale, terms);
-            estimator.add_terms(unit, -scale, terms);
-            estimator.add_terms(unit, u(0), terms);
-        }
-    }
-
-    /// S·(slope of r / people)² for each arm in its own variant, found by moving the arm's mean by its
-    /// standard deviation.
-    fn add_spreads(&mut self, stratum: &Stratum) {
-        let (estimator, arms) = (self.linear.estimator, stratum.cells.len());
-        let Scratch { changes, factors, variants, .. } = &mut *self.scratch;
-        let start = changes.len();
-        changes.resize(start + arms * self.width, 0.0);
-        estimator.add_variants(stratum, variants, 1.0, &mut changes[start..], self.width);
-        for cell in variants.iter_mut().step_by(arms + 1) {
-            let spread = cell.squares > 0.0;
-            factors.push(if spread { stratum.copies / cell.people } else { 0.0 });
-            cell.mean += if spread { (cell.squares / cell.people).sqrt() } else { 0.0 };
-        }
-        estimator.add_variants(stratum, variants, -1.0, &mut changes[start..], self.width);
-    }
-
-    /// New terms, which start as zeros. The products of their residuals count `factor` times.
-    fn change(&mut self, factor: f64) -> &mut [f64] {
-        self.make_room();
-        let Scratch { changes, factors, .. } = &mut *self.scratch;
-        let start = changes.len();
-        factors.push(factor);
-        changes.resize(start + self.width, 0.0);
-        &mut changes[start..]
+        self.scratch.tally = spare;
     }
 
     fn make_room(&mut self) {
@@ -195,39 +109,134 @@ impl<'a> Products<'a> {
     }
 
     fn flush(&mut self) {
-        let Scratch { changes, factors, residuals, .. } = &mut *self.scratch;
-        add_products(self.linear, changes, factors, residuals, self.matrix);
+        let Scratch { changes, factors, influences, .. } = &mut *self.scratch;
+        add_products(&self.linear.slopes, changes, factors, influences, self.matrix);
         changes.clear();
         factors.clear();
     }
 }
 
-/// Adds to `matrix` the products of the residuals of each row of `terms`, times that row's factor.
+/// How many of a cell's people the jackknife deletes at a time.
+#[inline]
+fn deleted(people: f64) -> f64 {
+    if people * LEAST_DELETED < 2.0 {
+        return 1.0;
+    }
+    (people * LEAST_DELETED).floor()
+}
+
+/// The closed forms that one estimator of plain strata allows.
+impl Products<'_, Estimators<'_>> {
+    /// The influence function's form, for strata whose terms are `listed`.
+    pub fn add_influences(&mut self, block: &Block) {
+        self.add_listed(block, |products, stratum, terms| {
+            products.make_room();
+            products.scratch.variants.clear();
+            stratum.cells.iter().for_each(|_| _ = push_tally(&mut products.scratch.variants, stratum.cells));
+            products.add_spreads(stratum);
+            stratum.copies / if terms[WEIGHT] > 0.0 { terms[WEIGHT] } else { f64::INFINITY }
+        });
+    }
+
+    /// The jackknife without sampling weights. As the influence r is affine in each mean, an arm of T people
+    /// gives T·(r − r⁻)² + S·(slope of r⁻ / (T − 1))².
+    pub fn add_cells_deleted(&mut self, stratum: &Stratum, terms: &[f64]) {
+        self.make_room();
+        let Scratch { changes, factors, variants, .. } = &mut *self.scratch;
+        variants.clear();
+        for (arm, cell) in stratum.cells.iter().enumerate() {
+            let (deleted, less) = (deleted(cell.people), &mut push_tally(variants, stratum.cells)[arm]);
+            (less.people, less.weight) = (cell.people - deleted, cell.people - deleted);
+            factors.push(stratum.copies * cell.people / (deleted * deleted));
+        }
+        let rows = push_copies(changes, terms, stratum.cells.len());
+        self.linear.statistic.add_terms(stratum, variants, -1.0, rows);
+        self.add_spreads(stratum);
+    }
+
+    /// S·(slope of r / people)² for each arm in its own variant, found by moving the arm's mean by its
+    /// standard deviation.
+    fn add_spreads(&mut self, stratum: &Stratum) {
+        let (statistic, arms) = (&self.linear.statistic, stratum.cells.len());
+        let Scratch { changes, factors, variants, .. } = &mut *self.scratch;
+        let start = changes.len();
+        changes.resize(start + arms * statistic.width(), 0.0);
+        statistic.add_terms(stratum, variants, 1.0, &mut changes[start..]);
+        for cell in variants.iter_mut().step_by(arms + 1) {
+            let spread = cell.squares > 0.0;
+            factors.push(if spread { stratum.copies / cell.people } else { 0.0 });
+            cell.mean += if spread { (cell.squares / cell.people).sqrt() } else { 0.0 };
+        }
+        statistic.add_terms(stratum, variants, -1.0, &mut changes[start..]);
+    }
+
+    /// What `add_block` would add for the strata that a database summed, under sampling weights.
+    pub fn add_weighed(&mut self, weighed: &Weighed) {
+        // An estimator weighs either the complete strata or all of them.
+        let gaps = weighed.totals.map(|total| (total - self.linear.weight).abs());
+        for pool in weighed.pools.iter().filter(|pool| pool.powers[0] > 0.0) {
+            let cells = pool.cells(1.0, |_| 0.0);
+            let unit = Stratum { cells: &cells, ..Stratum::default() };
+            if !is_small(&unit, self.linear.zone) {
+                self.add_matrix(pool, &unit, &pool.deleted, 1.0);
+                continue;
+            }
+            let omega =
+                pool.largest * self.linear.statistic.each[0].0.add_terms(&unit, 0.0, self.change(0.0));
+            let factor = if 1.0 - omega / self.linear.weight > 1e-12 { 1.0 } else { f64::NAN };
+            self.add_matrix(pool, &unit, &pool.drawn[usize::from(gaps[1] < gaps[0])], factor);
+        }
+        self.flush();
+    }
+
+    /// With L·L′ = Σ u·u′, the columns of L stand in for the strata's u. `unit` has u = (1, 0, 0, …).
+    fn add_matrix(&mut self, pool: &WeighedPool, unit: &Stratum, matrix: &[f64], factor: f64) {
+        let (size, statistic) = (pool.arms.len() + 1, &self.linear.statistic);
+        let lower = cholesky(size, |row, column| matrix[row * size + column], 1e-13);
+        for column in 0..size {
+            let u = |row: usize| lower[row].get(column).copied().unwrap_or(0.0);
+            // At the size of the means, a small u keeps its digits beside the pool's shift.
+            let (scale, terms) = (pool.powers[1].sqrt(), self.change(factor));
+            statistic.add_terms(unit, &pool.cells(1.0, |arm| u(arm + 1) / scale), scale, terms);
+            statistic.add_terms(unit, unit.cells, -scale, terms);
+            statistic.add_terms(unit, unit.cells, u(0), terms);
+        }
+    }
+
+    /// New terms, which start as zeros. The products of their influence values count `factor` times.
+    fn change(&mut self, factor: f64) -> &mut [f64] {
+        self.make_room();
+        let Scratch { changes, factors, .. } = &mut *self.scratch;
+        let start = changes.len();
+        factors.push(factor);
+        changes.resize(start + self.linear.statistic.width(), 0.0);
+        &mut changes[start..]
+    }
+}
+
+/// Adds to `matrix` the products of the influence values of each row of `terms`, times that row's factor.
 fn add_products(
-    linear: &Linear,
+    slopes: &[Vec<f64>],
     terms: &[f64],
     factors: &[f64],
-    residuals: &mut Vec<f64>,
+    values: &mut Vec<f64>,
     matrix: &mut [f64],
 ) {
-    let (rows, count) = (factors.len(), linear.slopes.len());
+    let (rows, count) = (factors.len(), slopes.len());
     if rows == 0 {
         return;
     }
-    residuals.clear();
-    residuals.resize((count + 1) * rows, 0.0);
-    let (scaled, residuals) = residuals.split_at_mut(rows);
-    for (at, slopes) in linear.slopes.iter().enumerate() {
-        let own = &mut residuals[at * rows..][..rows];
+    values.clear();
+    values.resize((count + 1) * rows, 0.0);
+    let (scaled, values) = values.split_at_mut(rows);
+    for (at, slopes) in slopes.iter().enumerate() {
+        let own = &mut values[at * rows..][..rows];
         for (sum, &slope) in slopes.iter().enumerate().filter(|(_, &slope)| slope != 0.0) {
             let each = own.iter_mut().zip(terms.chunks_exact(slopes.len()));
-            each.for_each(|(residual, terms)| *residual += slope * terms[sum]);
+            each.for_each(|(value, terms)| *value += slope * terms[sum]);
         }
-        scaled
-            .iter_mut()
-            .zip(own.iter().zip(factors))
-            .for_each(|(scaled, (own, factor))| *scaled = own * factor);
-        for (product, other) in matrix[at * count..][..=at].iter_mut().zip(residuals.chunks_exact(rows)) {
+        scaled.iter_mut().zip(own.iter().zip(factors)).for_each(|(to, (own, factor))| *to = own * factor);
+        for (product, other) in matrix[at * count..][..=at].iter_mut().zip(values.chunks_exact(rows)) {
             *product += dot(scaled, other);
         }
     }

@@ -1,7 +1,7 @@
 //! Preconditioned conjugate gradients (Hestenes and Stiefel, 1952).
 
-use super::matrix::dot;
-use crate::runtime::error::Result;
+use super::matrix::{add_scaled, dot};
+use crate::runtime::Result;
 
 /// A symmetric, positive semi-definite matrix H, known only by its products.
 pub trait System {
@@ -21,11 +21,6 @@ pub struct Solution {
     pub x: Vec<f64>,
     pub steps: usize,
     pub converged: bool,
-}
-
-/// y += a·x.
-pub fn add_scaled(y: &mut [f64], a: f64, x: &[f64]) {
-    y.iter_mut().zip(x).for_each(|(y, x)| *y += a * x);
 }
 
 /// Solves H·x = b from x = 0, until the residual's `length` is `shrink` times that of b.

@@ -74,9 +74,9 @@ pub fn critical_value(level: f64, df: f64) -> f64 {
 
 /// Wilson's limits for a share seen among `size` people, at the quantile `q`.
 pub fn wilson(share: f64, size: f64, q: f64) -> [f64; 2] {
-    let pull = q * q / size;
-    let spread = (pull * (share * (1.0 - share) + pull / 4.0)).sqrt();
-    [-spread, spread].map(|side| (share + pull / 2.0 + side) / (1.0 + pull))
+    let prior = q * q / size;
+    let spread = (prior * (share * (1.0 - share) + prior / 4.0)).sqrt();
+    [-spread, spread].map(|side| (share + prior / 2.0 + side) / (1.0 + prior))
 }
 
 /// P(F > f) for Fisher's F.

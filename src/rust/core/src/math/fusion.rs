@@ -1,8 +1,7 @@
 //! Minimises Σ (v_k − u_k)² + λ Σ_{k<l} |u_k − u_l|. With v sorted, u is the
 //! isotonic regression of v_(i) − (λ/2)(2i − K − 1).
 
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::runtime::{Job, Result};
 
 /// The values to fuse, sorted once for any number of λ. Equal values always fuse
 /// to one, so they are held as a run. Each carries a load, which runs add up.

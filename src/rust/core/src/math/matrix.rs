@@ -1,4 +1,4 @@
-//! Small symmetric matrices.
+//! Vectors, small symmetric matrices, and solutions from their Cholesky factor L.
 
 use std::ops::AddAssign;
 
@@ -19,15 +19,16 @@ pub fn cholesky(size: usize, matrix: impl Fn(usize, usize) -> f64, tolerance: f6
     factor
 }
 
-/// Replaces each vector v by L⁻¹v. `None` if `matrix` is singular.
-pub fn whiten(matrix: impl Fn(usize, usize) -> f64, vectors: &mut [&mut [f64]]) -> Option<()> {
-    for (row, line) in cholesky(vectors[0].len(), matrix, 1e-10).iter().enumerate() {
-        let diagonal = Some(line[row]).filter(|&diagonal| diagonal > 0.0)?;
-        for vector in vectors.iter_mut() {
-            vector[row] = (vector[row] - dot(&line[..row], vector)) / diagonal;
-        }
-    }
-    Some(())
+/// The sum of `values` in each of `count` groups.
+pub fn group_totals(groups: &[u32], count: usize, values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut totals = vec![0.0; count];
+    groups.iter().zip(values).for_each(|(&group, value)| totals[group as usize] += value);
+    totals
+}
+
+/// A square matrix, by row.
+pub fn square(size: usize, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+    (0..size * size).map(|at| entry(at / size, at % size)).collect()
 }
 
 /// Over the length of the shorter. Four sums side by side spare each addition a wait for the last.
@@ -39,6 +40,11 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let sums =
         left.zip(right).fold([0.0; 4], |sums, (l, r)| std::array::from_fn(|at| sums[at] + l[at] * r[at]));
     sums.iter().sum::<f64>() + rest
+}
+
+/// y += a·x.
+pub fn add_scaled(y: &mut [f64], a: f64, x: &[f64]) {
+    y.iter_mut().zip(x).for_each(|(y, x)| *y += a * x);
 }
 
 #[inline]
@@ -66,4 +72,52 @@ pub fn pieces<T>(mut flat: &mut [T], widths: impl Iterator<Item = usize>) -> imp
         (piece, flat) = std::mem::take(&mut flat).split_at_mut(width);
         piece
     })
+}
+
+/// A direction that depends on those before it is left out of every solution.
+#[derive(Default)]
+pub struct Factor(Vec<Vec<f64>>);
+
+impl Factor {
+    /// Only the lower triangle of `matrix` is read.
+    pub fn new(size: usize, matrix: impl Fn(usize, usize) -> f64) -> Factor {
+        Factor(cholesky(size, matrix, 1e-12))
+    }
+
+    /// (L·L′)⁻¹·b.
+    pub fn solve(&self, b: &[f64]) -> Vec<f64> {
+        let mut x = b.to_vec();
+        self.forward(0, &mut x);
+        for (row, line) in self.0.iter().enumerate().rev() {
+            let value = if line[row] > 0.0 { x[row] / line[row] } else { 0.0 };
+            x[row] = value;
+            add_scaled(&mut x[..row], -value, line);
+        }
+        x
+    }
+
+    /// Replaces each vector v by L⁻¹v. `None` if `matrix` is singular.
+    pub fn whiten(matrix: impl Fn(usize, usize) -> f64, vectors: &mut [&mut [f64]]) -> Option<()> {
+        let factor = Factor(cholesky(vectors[0].len(), matrix, 1e-10));
+        vectors.iter_mut().for_each(|vector| factor.forward(0, vector));
+        factor.0.iter().all(|line| line.last() > Some(&0.0)).then_some(())
+    }
+
+    /// The diagonal of (L·L′)⁻¹.
+    pub fn inverse_diagonal(&self) -> Vec<f64> {
+        let entry = |first: usize| {
+            let mut column = vec![0.0; self.0.len() - first];
+            column[0] = 1.0;
+            self.forward(first, &mut column);
+            dot(&column, &column)
+        };
+        (0..self.0.len()).map(entry).collect()
+    }
+
+    /// Replaces x by L⁻¹x, where x has `first` zeros before the entries that are given.
+    fn forward(&self, first: usize, x: &mut [f64]) {
+        for (at, line) in self.0[first..].iter().map(|line| &line[first..]).enumerate() {
+            x[at] = if line[at] > 0.0 { (x[at] - dot(&line[..at], x)) / line[at] } else { 0.0 };
+        }
+    }
 }

@@ -1,9 +1,7 @@
 //! Columns as the models see them: a bin for the trees, and for a measurement also a z-score.
 
-use crate::coding::column::Column;
-use crate::coding::sets::Sets;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::coding::{Column, Sets};
+use crate::runtime::{Job, Result};
 
 /// A measurement is cut at about this many quantiles. A threshold that falls inside a bin leaves confounding.
 const QUANTILES: f64 = 200.0;
@@ -23,6 +21,13 @@ pub enum Covariate<'a> {
     Measurement(&'a [f64]),
     /// Its feature is the number of distinct codes.
     Sets(&'a Sets<'a>),
+}
+
+impl<'a> Covariate<'a> {
+    pub fn sets(&self) -> Option<&'a Sets<'a>> {
+        let Covariate::Sets(sets) = *self else { return None };
+        Some(sets)
+    }
 }
 
 #[derive(Clone, Default)]

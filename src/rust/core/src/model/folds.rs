@@ -1,59 +1,57 @@
 //! Splits of people into folds, so that each can be predicted by a model that never saw them.
 
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
-use crate::runtime::random::Seed;
+use crate::runtime::{Job, Result, Seed};
 use rand::seq::SliceRandom;
 
 pub const FOLDS: usize = 5;
 /// Rows are put in an order that follows from their content, so one fixed seed serves every study.
-const DEALER: Seed = Seed(0);
+const SHUFFLER: Seed = Seed(0);
 
-/// Rows that share a fold. A row that is in none has its people dealt one by one.
+/// Rows that share a fold. A row that is in none has its people assigned one by one.
 pub type Tie = Option<u32>;
 
-/// What is dealt: a tie, or a row that has none.
+/// What is assigned: a tie, or a row that has none.
 #[derive(Clone, Copy, Default)]
-struct Lot {
+struct FoldGroup {
     class: u32,
-    /// How far it moves the deal on.
+    /// How far it moves the assignment on.
     turns: u8,
 }
 
-pub struct Deck<'a> {
+pub struct FoldAssignment<'a> {
     counts: &'a [f64],
     ties: &'a [Tie],
-    lots: Vec<Lot>,
-    lot_of: Vec<u32>,
+    groups: Vec<FoldGroup>,
+    group_of: Vec<u32>,
 }
 
-impl<'a> Deck<'a> {
+impl<'a> FoldAssignment<'a> {
     /// Every fold gets its share of each class, which keeps a rare one in all the training sets. A tie's
     /// class is the highest of its rows'.
     pub fn new(counts: &'a [f64], ties: &'a [Tie], classes: impl Iterator<Item = u32>) -> Self {
         let tied = ties.iter().flatten().max().map_or(0, |&last| last as usize + 1);
-        let (mut lots, mut lot_of) = (vec![Lot::default(); tied], Vec::with_capacity(counts.len()));
+        let (mut groups, mut group_of) = (vec![FoldGroup::default(); tied], Vec::with_capacity(counts.len()));
         for ((tie, count), class) in ties.iter().zip(counts).zip(classes) {
-            lot_of.push(tie.unwrap_or(lots.len() as u32));
-            match tie.map(|tie| &mut lots[tie as usize]) {
-                Some(lot) => *lot = Lot { class: lot.class.max(class), turns: 1 },
-                None => lots.push(Lot { class, turns: (count % FOLDS as f64) as u8 }),
+            group_of.push(tie.unwrap_or(groups.len() as u32));
+            match tie.map(|tie| &mut groups[tie as usize]) {
+                Some(group) => *group = FoldGroup { class: group.class.max(class), turns: 1 },
+                None => groups.push(FoldGroup { class, turns: (count % FOLDS as f64) as u8 }),
             }
         }
-        Deck { counts, ties, lots, lot_of }
+        FoldAssignment { counts, ties, groups, group_of }
     }
 
-    pub fn deal(&self, number: usize, job: &Job) -> Result<Split<'a>> {
+    pub fn assign(&self, number: usize, job: &Job) -> Result<Split<'a>> {
         job.check()?;
-        let mut order: Vec<(Lot, u32)> = self.lots.iter().copied().zip(0..).collect();
-        order.shuffle(&mut DEALER.stream(number));
-        order.sort_by_key(|(lot, _)| lot.class);
+        let mut order: Vec<(FoldGroup, u32)> = self.groups.iter().copied().zip(0..).collect();
+        order.shuffle(&mut SHUFFLER.stream(number));
+        order.sort_by_key(|(group, _)| group.class);
         let (mut firsts, mut next) = (vec![0; order.len()], 0);
-        for (lot, at) in order {
+        for (group, at) in order {
             firsts[at as usize] = next;
-            next = (next + lot.turns) % FOLDS as u8;
+            next = (next + group.turns) % FOLDS as u8;
         }
-        let first = self.lot_of.iter().map(|&lot| firsts[lot as usize]).collect();
+        let first = self.group_of.iter().map(|&group| firsts[group as usize]).collect();
         Ok(Split { number, counts: self.counts, ties: self.ties, first })
     }
 }

@@ -3,15 +3,13 @@
 use super::dense::basis::Basis;
 use super::dense::ridge::Ridge;
 use super::features::Feature;
-use super::folds::{Share, Split, FOLDS};
-use super::sets::joint::{Joint, Lanes};
+use super::folds::{FoldAssignment, Share, Split, FOLDS};
+use super::sets::joint::{ByFold, Joint};
 use super::sets::terms::Terms;
 use super::task::Task;
 use super::trees::boost::{boost, Booster};
 use super::trees::tree::{Binned, Tree, NODES};
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
-use crate::runtime::random::Seed;
+use crate::runtime::{ensure_memory, Job, Result, Seed};
 
 /// For the rows and columns that each tree is offered.
 const SAMPLER: Seed = Seed(1);
@@ -26,27 +24,33 @@ pub struct Learner<'a> {
 }
 
 impl<'a> Learner<'a> {
-    pub fn new(task: Task<'a>, basis: Basis<'a>, features: &[&'a Feature], job: &Job) -> Result<Self> {
+    /// Any sparse `terms` enter at the scale that predicts best in the first split.
+    pub fn new(
+        task: Task<'a>,
+        basis: Basis<'a>,
+        features: impl Iterator<Item = &'a Feature>,
+        terms: Option<&'a Terms>,
+        folds: &FoldAssignment,
+        job: &Job,
+    ) -> Result<Self> {
         let arm = (task.arms > 1).then_some(Binned { bins: task.arm, levels: task.arms, ordered: false });
-        let binned = features.iter().filter(|feature| feature.varies()).map(|feature| Binned {
-            bins: &feature.bins,
-            levels: feature.people.len(),
-            ordered: feature.ordered,
-        });
-        let columns = arm.into_iter().chain(binned).collect();
-        Ok(Learner { ridge: Ridge::fit(basis, &task, job)?, task, columns, sets: None })
-    }
-
-    /// Adds sparse terms, at the scale that predicts best in `split`.
-    pub fn add_sets(&mut self, terms: &'a Terms, split: &Split, job: &Job) -> Result<()> {
-        let betas = vec![self.ridge.beta.clone(); FOLDS];
-        let best = Joint::new(&self.ridge, &self.task, terms, split, betas, job)?.best_scale(job)?;
-        self.sets = Some((terms, best));
-        Ok(())
+        let binned =
+            |own: &'a Feature| Binned { bins: &own.bins, levels: own.people.len(), ordered: own.ordered };
+        let columns =
+            arm.into_iter().chain(features.filter(|feature| feature.varies()).map(binned)).collect();
+        let ridge = Ridge::fit(basis, &task, job)?;
+        let with_scale = |terms| {
+            let betas = vec![ridge.beta.clone(); FOLDS];
+            Ok((
+                terms,
+                Joint::new(&ridge, &task, terms, &folds.assign(0, job)?, betas, job)?.best_scale(job)?,
+            ))
+        };
+        Ok(Learner { sets: terms.map(with_scale).transpose()?, ridge, task, columns })
     }
 
     /// Each fold's dense coefficients, and what any sparse terms add to each row's linear predictor.
-    fn regress(&self, split: &Split, held: &[Share], job: &Job) -> Result<(Vec<Vec<f64>>, Vec<Lanes>)> {
+    fn regress(&self, split: &Split, held: &[Share], job: &Job) -> Result<(Vec<Vec<f64>>, Vec<ByFold>)> {
         let betas =
             held.iter().map(|share| self.ridge.without(share, &self.task, job)).collect::<Result<_>>()?;
         match self.sets {

@@ -11,3 +11,9 @@ pub mod sets;
 pub mod sparse;
 pub mod task;
 pub mod trees;
+
+pub use features::{Covariate, Feature};
+pub use folds::{FoldAssignment, Split};
+pub use learner::Learner;
+pub use link::{Domain, Link};
+pub use task::Task;

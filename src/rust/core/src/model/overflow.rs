@@ -4,10 +4,9 @@
 use super::dense::basis::MOST_TERMS;
 use super::features::{Feature, PEOPLE_FOR_LEVEL};
 use super::sets::terms::Terms;
-use crate::coding::sets::Lists;
-use crate::math::matrix::dot;
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use crate::coding::Lists;
+use crate::math::dot;
+use crate::runtime::{ensure_memory, Job, Result};
 
 /// Once room is short, an indicator stays dense only if this share of people have it. Many rare ones would
 /// shrink the few strong terms whose penalty they share, which the sparse terms' penalty does not do.
@@ -20,7 +19,7 @@ const MOST_STRONG: usize = MOST_TERMS / 3;
 pub fn spill(
     features: &mut [Feature],
     counts: &[f64],
-    responses: impl FnOnce() -> Vec<Vec<f64>>,
+    responses: &[Vec<f64>],
     terms: &mut Terms,
     job: &Job,
 ) -> Result<()> {
@@ -35,7 +34,7 @@ pub fn spill(
 fn make_room(
     features: &mut [Feature],
     counts: &[f64],
-    responses: impl FnOnce() -> Vec<Vec<f64>>,
+    responses: &[Vec<f64>],
     terms: &mut Terms,
     job: &Job,
 ) -> Result<()> {
@@ -43,8 +42,7 @@ fn make_room(
     let mut slopes = features.iter().filter(|feature| is_measured(feature)).count();
     if slopes >= MOST_TERMS {
         let mut measured: Vec<&mut Feature> = features.iter_mut().filter(|own| is_measured(own)).collect();
-        let responses = responses();
-        let strengths = job.map(measured.len(), |at| Ok(strength(&measured[at].z, counts, &responses)))?;
+        let strengths = job.map(measured.len(), |at| Ok(strength(&measured[at].z, counts, responses)))?;
         let least = least_to_stay(strengths.clone(), MOST_STRONG).max(2.0 * (measured.len() as f64).ln());
         for (feature, _) in measured.iter_mut().zip(strengths).filter(|(_, strength)| *strength <= least) {
             terms.measured.push(std::mem::take(&mut feature.z));

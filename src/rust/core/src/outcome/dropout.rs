@@ -3,11 +3,9 @@
 use super::pseudo::{Horizon, CENSORED};
 use super::steps::Steps;
 use super::timeline::FollowUp;
-use crate::coding::column::Column;
-use crate::math::distribution::f_tail;
-use crate::math::matrix::add_to;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::coding::Column;
+use crate::math::{add_to, f_tail};
+use crate::runtime::{Job, Result};
 
 /// So many rows show any dependence that is strong enough to matter.
 const MOST_ROWS: usize = 20_000;

@@ -4,9 +4,8 @@
 use super::pseudo::{pseudo_values, Horizon, CENSORED};
 use super::timeline::{key, outlasts, status_of, steps_back, Timeline};
 use crate::data::rows::Estimated;
-use crate::data::stratum::Record;
-use crate::runtime::error::{ensure_memory, Error, Result};
-use crate::runtime::job::Job;
+use crate::data::Record;
+use crate::runtime::{ensure_memory, Error, Job, Result};
 use std::ops::Range;
 
 /// Kinds are numbered by group, time and status, whatever the order of the rows.

@@ -2,10 +2,9 @@
 
 pub mod dropout;
 pub mod kinds;
+pub mod person_time;
 pub mod pseudo;
 pub mod rates;
-pub mod spells;
 pub mod standing;
 pub mod steps;
-pub mod switching;
 pub mod timeline;

@@ -8,8 +8,7 @@
 //!
 //! Both passes run back in time, so that a risk set is a sum and never a difference.
 
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::runtime::{Job, Result};
 
 /// How follow-up ends: the indices of `Step::weights`.
 pub const CENSORED: usize = 0;

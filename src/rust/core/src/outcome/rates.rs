@@ -1,7 +1,7 @@
 //! Events and person-time, summed over a table whose outcome is each row's events.
 
-use crate::coding::numbers::Numbers;
-use crate::data::stratum::Stratum;
+use crate::coding::Numbers;
+use crate::data::Stratum;
 
 /// Events and person-time.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -24,12 +24,12 @@ impl Exposure {
 
 /// Each row's events, which are not negative, and its person-time, which is positive.
 #[derive(Clone, Copy)]
-pub struct PersonTime<'a> {
+pub struct EventsAndTime<'a> {
     pub events: Numbers<'a>,
     pub time: Numbers<'a>,
 }
 
-impl PersonTime<'_> {
+impl EventsAndTime<'_> {
     #[inline]
     pub fn of_row(&self, row: usize) -> Exposure {
         Exposure { events: self.events.get(row), time: self.time.get(row) }

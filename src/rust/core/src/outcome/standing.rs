@@ -2,9 +2,8 @@
 
 use super::pseudo::CENSORED;
 use super::timeline::{key, share, status_of, tasks_for, FollowUp};
-use crate::coding::column::Column;
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use crate::coding::Column;
+use crate::runtime::{ensure_memory, Job, Result};
 
 /// With fewer people than this at risk, those few stand for everyone who was censored.
 const FEW_AT_RISK: f64 = 10.0;

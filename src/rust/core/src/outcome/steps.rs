@@ -5,8 +5,7 @@
 
 use super::pseudo::{Horizon, CENSORED};
 use super::timeline::{key, outlasts, status_of, time_of};
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::runtime::{Job, Result};
 
 const STEPS: f64 = 20.0;
 

@@ -1,12 +1,10 @@
 //! People's times, sorted once within their groups, for pseudo-values at any horizon.
 
 use super::pseudo::{pseudo_values, Horizon, Step, CENSORED};
-use crate::coding::column::{Column, Selection};
-use crate::coding::numbers::Numbers;
-use crate::data::rows::Rows;
-use crate::math::matrix::{add_to, pieces};
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use crate::coding::{Column, Numbers, Selection};
+use crate::data::Rows;
+use crate::math::{add_to, pieces};
+use crate::runtime::{ensure_memory, Job, Result};
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -169,7 +167,7 @@ impl<'a> Timeline<'a> {
         let mut line =
             Timeline { follow_up, heaviest, limit, entries: Vec::new(), starts: Vec::new(), beyond };
         let bins = (rows / groups / BIN_ROWS).clamp(1, MOST_BINS);
-        let starts = line.deal(bins, job)?;
+        let starts = line.assign(bins, job)?;
         let tasks = tasks_for(rows);
         let run = |task: usize| share(task, tasks, groups * bins);
         let runs =
@@ -187,7 +185,7 @@ impl<'a> Timeline<'a> {
     }
 
     /// Deals the rows into `bins` equal spans of time for each group, and gives where each starts.
-    fn deal(&mut self, bins: usize, job: &Job) -> Result<Vec<usize>> {
+    fn assign(&mut self, bins: usize, job: &Job) -> Result<Vec<usize>> {
         let (follow_up, limit) = (self.follow_up, self.limit);
         let per_time = bins as f64 / time_of(limit);
         let bin =

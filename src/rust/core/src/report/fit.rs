@@ -1,111 +1,86 @@
-//! A fit to one table: each contrast and each arm with its interval, and the cautions.
+//! Fits and bounds from plain strata.
 
-use super::census::Census;
-use super::doubts::{interval_caution, method_cautions};
-use super::panel::PanelPlan;
-use super::resample::resample;
-use super::result::{pairs, Fit};
-use super::spec::Spec;
-use crate::data::table::Table;
-use crate::estimate::estimator::{Estimator, OneArm};
-use crate::estimate::target::Target;
-use crate::inference::answer::{Inquiry, Question};
-use crate::inference::bootstrap::{add_errors, percentile, summarise};
-use crate::inference::hypothesis::joint;
-use crate::inference::interval::{Effect, Inference, Interval};
-use crate::inference::variance::Form;
-use crate::math::distribution::correlation;
-use crate::runtime::caution::Caution;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::job::Job;
-use crate::runtime::progress::Stage;
+use super::analysis::{each_group, Analysis, Group, Report};
+use crate::data::Table;
+use crate::diagnostics::doubts::{bounds_cautions, method_cautions};
+use crate::diagnostics::panel::PanelPlan;
+use crate::estimate::{Estimator, OneArm, OverlapCounts, Target};
+use crate::inference::bounds::BoundsPlan;
+use crate::inference::fit::Basis;
+use crate::inference::inquiry::{answer, answer_all};
+use crate::inference::resample::resample;
+use crate::inference::{Bounds, BoundsSpec, Fit, Form, Interval, Question, Spec};
+use crate::runtime::{Job, Result, Stage};
+
+pub fn analyse(tables: &[Table], spec: &Spec, job: &Job) -> Result<Analysis> {
+    let groups = each_group(tables, job, |table, counts, index, job| {
+        let mut spec = Spec { panel: spec.panel && tables.len() == 1, ..*spec };
+        if let Interval::Bootstrap { seed, .. } = &mut spec.interval {
+            *seed = seed.branch(index);
+        }
+        fit(table, counts, &spec, job)
+    })?;
+    Analysis::new(tables, groups, job)
+}
 
 /// `table` must have the detail that `spec` asks for.
-pub fn fit(table: &Table, census: &Census, spec: &Spec, job: &Job) -> Result<Fit> {
-    if !census.has_overlap() {
-        return Err(Error::NoOverlap);
-    }
+pub fn fit(table: &Table, counts: &OverlapCounts, spec: &Spec, job: &Job) -> Result<Report> {
+    counts.check_overlap()?;
     let spec = &spec.in_frame(&table.frame);
-    let resampled = matches!(spec.interval, Interval::Bootstrap { .. });
     let stage = if spec.method.one_arm == OneArm::Modelled { Stage::Modelling } else { Stage::Computing };
-    let estimator =
-        (spec.method.fit)(table, spec.estimand, &job.stage(stage, if resampled { 0.02 } else { 0.9 }))?;
-    let mut fit = fit_with(estimator.as_ref(), table, census, spec, job)?;
-    let doubts = method_cautions(table, census, spec, &fit, job)?;
-    fit.cautions.extend(doubts);
-    Ok(fit)
+    let share = if spec.is_resampled() { 0.02 } else { 0.9 };
+    let estimator = (spec.method.fit)(table, spec.estimand, &job.stage(stage, share))?;
+    let mut report = report_of(estimator.as_ref(), table, counts, spec, job)?;
+    report.fit.cautions.extend(method_cautions(table, counts, spec, &report.fit, job)?);
+    Ok(report)
 }
 
 /// The fit of any estimator, with only the cautions that concern it and its interval.
-pub fn fit_with(
+pub fn report_of(
     estimator: &dyn Estimator,
     table: &Table,
-    census: &Census,
+    counts: &OverlapCounts,
     spec: &Spec,
     job: &Job,
-) -> Result<Fit> {
-    let (frame, contrasts) = (&table.frame, table.frame.arms - 1);
-    let targets: Vec<Target> =
-        Target::contrasts(frame.arms, spec.scale).chain((0..frame.arms).map(Target::Mean)).collect();
-    let plan =
-        spec.panel.then(|| PanelPlan::new(table, spec.method, spec.estimand, spec.scale, job)).transpose()?;
+) -> Result<Report> {
+    let targets = Target::of_fit(table.frame.arms, spec.scale);
+    let plan = spec.panel.then(|| PanelPlan::new(table, spec, job)).transpose()?;
+    let ask = |form| Question { estimator, targets: targets.clone(), form };
+    let mut questions = vec![ask(Form::Analytic)];
+    questions.extend(matches!(spec.interval, Interval::Influence).then(|| ask(Form::Influence)));
+    let asked = questions.len();
+    questions.extend(plan.iter().flat_map(PanelPlan::questions));
+    let share = if spec.is_resampled() { 0.02 } else { 1.0 };
+    let mut answers = answer_all(table, &questions, &job.stage(Stage::Computing, share))?;
 
-    let mut inquiry = Inquiry::default();
-    let mut ask = |form| inquiry.ask(Question { estimator, targets: targets.clone(), form });
-    let analytic = ask(Form::Analytic);
-    let influence = matches!(spec.interval, Interval::Influence).then(|| ask(Form::Influence));
-    let panel = plan.as_ref().map(|plan| plan.ask(&mut inquiry));
-
-    let resampled = matches!(spec.interval, Interval::Bootstrap { .. });
-    let mut answers =
-        inquiry.answer(table, &job.stage(Stage::Computing, if resampled { 0.02 } else { 1.0 }))?;
-    let mut analytic = answers.take(analytic)?;
-    let influence = influence.map(|ticket| answers.take(ticket)).transpose()?;
-    let wald = analytic.inferences(spec.level)?;
-    let panel =
-        panel.map(|panel| panel.finish(table, census, wald[0], &mut answers, spec.level, job)).transpose()?;
-
-    let chosen = influence.as_ref().unwrap_or(&analytic);
-    let mut correlations =
-        pairs(contrasts, |a, b| chosen.covariance[a * targets.len() + b] / (chosen.se(a) * chosen.se(b)));
-    let mut arms = match (spec.interval, &influence) {
-        (Interval::None, _) => wald.iter().map(|each| Inference::point(each.estimate)).collect(),
-        (_, Some(influence)) => influence.inferences(spec.level)?,
-        _ => wald.clone(),
+    let (others, analytic) = (answers.split_off(asked).into_iter(), answers.remove(0)?);
+    analytic.values.iter().try_for_each(|value| value.map(drop))?;
+    let finish = |plan: &PanelPlan| plan.finish(table, counts, &analytic, others, spec.level, job);
+    let panel = plan.as_ref().map(finish).transpose()?;
+    let basis = match (answers.pop(), spec.interval) {
+        (Some(influence), _) => Basis::Influence(influence?),
+        (_, Interval::Bootstrap { replicates, seed }) => {
+            Basis::Draws(resample(table, spec.method, estimator, &targets, replicates, seed, job)?)
+        }
+        _ => Basis::Analytic,
     };
-    let mut effects: Vec<Effect> = arms.drain(..contrasts).map(Effect::new).collect();
-    if let Interval::Bootstrap { replicates, seed } = spec.interval {
-        let mut draws = resample(table, spec.method, estimator, &targets, replicates, seed, job)?;
-        add_errors(&mut draws, &analytic.unseen, &mut seed.stream(replicates));
-        correlations = pairs(contrasts, |a, b| correlation(&draws[a], &draws[b]));
-        arms = (arms.iter().zip(draws.split_off(contrasts)))
-            .map(|(arm, draws)| percentile(arm.estimate, &draws, spec.level))
-            .collect();
-        effects = (wald.iter().zip(draws))
-            .map(|(each, draws)| summarise(each.estimate, draws, replicates, spec.level))
-            .collect();
-    }
-    if let Some([least, most]) = frame.support {
-        arms.iter_mut()
-            .for_each(|arm| (arm.low, arm.high) = (arm.low.clamp(least, most), arm.high.clamp(least, most)));
-    }
+    let mut fit = Fit::new(table, spec, analytic, basis, table.frame.support)?;
+    fit.cautions.extend(estimator.cautions());
+    fit.left_out = counts.share_left_out(spec.estimand);
+    Ok(Report { fit, panel, figures: None })
+}
 
-    let reported: Vec<Inference> = effects.iter().map(|effect| effect.inference).collect();
-    let mut cautions: Vec<Caution> = effects.iter().flat_map(|effect| effect.cautions.clone()).collect();
-    cautions.extend(interval_caution(table, spec.interval, &analytic, &reported));
-    cautions.extend(estimator.cautions());
-    let errors = reported.iter().zip(&wald).map(|(own, wald)| if own.se.is_nan() { wald.se } else { own.se });
-    analytic.deviations.truncate(contrasts);
-    Ok(Fit {
-        adjustment: None,
-        joint: (contrasts > 1).then(|| joint(&reported, &correlations)).flatten(),
-        left_out: census.share_left_out(spec.estimand),
-        deviations: analytic.deviations,
-        errors: errors.collect(),
-        cautions: Caution::distinct(cautions),
-        effects,
-        correlations,
-        arms,
-        panel,
+pub fn analyse_bounds(tables: &[Table], spec: &BoundsSpec, job: &Job) -> Result<Vec<Group<Bounds>>> {
+    each_group(tables, job, |table, counts, _, job| {
+        counts.check_overlap().and_then(|()| bounds(table, counts, spec, job))
     })
+}
+
+/// They exist even where no stratum has every arm.
+pub fn bounds(table: &Table, counts: &OverlapCounts, spec: &BoundsSpec, job: &Job) -> Result<Bounds> {
+    let plan = BoundsPlan::new(table, *spec, job)?;
+    let answer = answer(table, plan.question(), job)?;
+    let mut bounds = plan.finish(table, counts, &answer, job)?;
+    bounds.cautions.extend(bounds_cautions(table, counts, spec, answer, &bounds, job)?);
+    Ok(bounds)
 }

@@ -1,10 +1,7 @@
 //! The table of strata as a user sees it: every cell, in the outcome's units.
 
-use crate::data::rows::Rows;
-use crate::data::stratum::Cell;
-use crate::data::tabulate::{tabulate, Detail};
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use crate::data::{tabulate, Cell, Detail, Rows};
+use crate::runtime::{ensure_memory, Job, Result};
 
 #[derive(Default)]
 pub struct Listing {

@@ -1,30 +1,9 @@
-//! Everything that one call reports.
+//! Gathers all that one call reports. It computes nothing itself.
 
-pub mod adjusted;
-pub mod advice;
 pub mod analysis;
-pub mod aspect;
-pub mod balance;
-pub mod bounds;
-pub mod census;
-pub mod codes;
-pub mod completion;
-pub mod curve;
-pub mod diagnosis;
-pub mod doubts;
+pub mod events;
 pub mod fit;
 pub mod listing;
-pub mod matching;
-pub mod odds;
-pub mod panel;
 pub mod paper;
-pub mod person_time;
-pub mod rates;
-pub mod recorded;
-pub mod resample;
-pub mod result;
-pub mod scores;
-pub mod spec;
+pub mod problem;
 pub mod survival;
-pub mod tilt;
-pub mod within;

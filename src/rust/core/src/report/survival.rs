@@ -1,31 +1,24 @@
 //! A time to an event: any analysis of each person's pseudo-value or modelled outcome, at each of several times.
 
-use super::adjusted::analyse_adjusted;
-use super::analysis::{analyse, analyse_bounds, Analysis, Group};
-use super::bounds::{Bounds, BoundsSpec};
-use super::completion::completed;
-use super::curve::straighten;
-use super::result::Fit;
-use super::spec::Spec;
-use crate::coding::numbers::Numbers;
-use crate::data::rows::{Estimated, Rows};
-use crate::data::table::Table;
-use crate::data::tabulate::{tabulate, Detail};
-use crate::estimate::estimand::Estimand;
-use crate::estimate::homogeneous;
-use crate::inference::interval::{Inference, Interval};
-use crate::model::features::Covariate;
+use super::analysis::{Analysis, Group};
+use super::fit::{analyse, analyse_bounds};
+use super::problem::Posed;
+use crate::coding::Numbers;
+use crate::cohort::censoring::pseudo_outcomes;
+use crate::cohort::Scores;
+use crate::data::rows::Estimated;
+use crate::data::{tabulate, Detail, Rows};
+use crate::diagnostics::doubts::censoring_bias;
+use crate::estimate::{homogeneous, Estimand};
+use crate::inference::curve::straighten;
+use crate::inference::{Bounds, BoundsSpec, Spec};
+use crate::model::Covariate;
 use crate::outcome::dropout::follows_confounders;
 use crate::outcome::kinds::Kinds;
 use crate::outcome::pseudo::Horizon;
 use crate::outcome::timeline::{FollowUp, Timeline};
-use crate::runtime::caution::Caution;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::job::Job;
-use crate::runtime::progress::Stage;
-
-/// Censoring matters if a model of it moves a result by this many standard errors. Coverage is then 0.92.
-const MATERIAL: f64 = 0.5;
+use crate::problem::means;
+use crate::runtime::{Caution, Error, Job, Result, Stage};
 
 #[derive(Clone, Copy)]
 pub struct Followed<'a> {
@@ -43,145 +36,162 @@ pub struct Followed<'a> {
     pub modelled: bool,
 }
 
-/// A result for each time, with the cautions that its outcome gives each subgroup.
-type Results<T> = Vec<(T, Vec<Vec<Caution>>)>;
+/// The cautions that an outcome gives each subgroup.
+type Cautions = Vec<Vec<Caution>>;
+/// A result for each time, and its cautions.
+type ByTime<T> = Result<(Vec<T>, Vec<Cautions>)>;
 
-impl Followed<'_> {
+impl<'a> Followed<'a> {
     pub fn fits(&self, spec: &Spec, job: &Job) -> Result<Vec<Analysis>> {
-        let spec = Spec { panel: spec.panel && self.horizons.len() == 1, ..*spec };
-        let resampled = matches!(spec.interval, Interval::Bootstrap { .. });
-        let detail = if self.adjust.is_empty() { spec.detail() } else { Detail::Full };
-        let all =
-            self.checked(detail, resampled, spec.estimand, job, |tables, _, job| match self.adjust {
-                [] => analyse(tables, &spec, job),
-                covariates => analyse_adjusted(tables, covariates, Some(self.follow_up.status), &spec, job),
-            })?;
-        let worded = |(mut analysis, cautions): (Analysis, Vec<Vec<Caution>>)| {
-            add_cautions(&mut analysis.groups, cautions, |fit| &mut fit.cautions);
-            let fits = analysis.groups.iter_mut().filter_map(|group| group.result.as_mut().ok());
-            for caution in fits.flat_map(|fit| &mut fit.cautions) {
-                if let Caution::PiledOutcome(count) = *caution {
-                    *caution = Caution::FewCensoredEvents(count);
-                }
+        let spec = &Spec { panel: spec.panel && self.horizons.len() == 1, ..*spec };
+        let (mut all, cautions) = self.checked(spec.estimand, job, |job| {
+            if self.adjust.is_empty() {
+                let work =
+                    |rows: &Rows, _, job: &Job| analyse(&tabulate(rows, spec.detail(), job)?, spec, job);
+                return self.each(spec.is_resampled(), spec.estimand, job, work);
             }
-            analysis
-        };
-        let mut all: Vec<Analysis> = all.into_iter().map(worded).collect();
-        straighten(&mut all, self.horizons, &spec);
+            let keep = |rows: &Rows, _, _: &Job| {
+                Ok(Vec::from_iter((0..rows.own().rows).map(|row| rows.outcome.get(row))))
+            };
+            let (values, cautions) = self.each(false, spec.estimand, &job.part(3), keep)?;
+            let each =
+                values.iter().zip(self.horizons).map(|(own, &horizon)| self.with_outcome(own, horizon, job));
+            let each = each.map(|rows| Ok(self.posed(spec).analyse(&[rows?], job)?.remove(0)));
+            Ok((each.collect::<Result<_>>()?, cautions))
+        })?;
+        for (analysis, cautions) in all.iter_mut().zip(cautions) {
+            add_cautions(&mut analysis.groups, cautions, |report| &mut report.fit.cautions);
+        }
+        (0..all[0].groups.len()).for_each(|group| self.join_curve(&mut all, group, spec));
         Ok(all)
     }
 
     /// Each horizon's support takes the place of the range in `spec`.
     pub fn bounds(&self, spec: &BoundsSpec, job: &Job) -> Result<Vec<Vec<Group<Bounds>>>> {
-        let all = self.checked(spec.detail(), false, spec.estimand, job, |tables, horizon, job| {
-            analyse_bounds(tables, &BoundsSpec { range: horizon.support(), ..*spec }, job)
-        })?;
-        let worded = |(mut groups, cautions): (Vec<Group<Bounds>>, _)| {
-            add_cautions(&mut groups, cautions, |bounds| &mut bounds.cautions);
-            groups
+        let work = |rows: &Rows, horizon: Horizon, job: &Job| {
+            let spec = &BoundsSpec { range: horizon.support(), ..*spec };
+            analyse_bounds(&tabulate(rows, spec.detail(), job)?, spec, job)
         };
-        Ok(all.into_iter().map(worded).collect())
-    }
-
-    /// Does `work` on the tables of the last time.
-    pub fn at_last<T>(
-        &self,
-        detail: Detail,
-        estimand: Estimand,
-        job: &Job,
-        work: impl Fn(&[Table], &Job) -> Result<T>,
-    ) -> Result<T> {
-        let last = Followed { horizons: &self.horizons[self.horizons.len() - 1..], ..*self };
-        Ok(last.each(detail, false, estimand, job, |tables, _, job| work(tables, job))?.remove(0).0)
-    }
-
-    /// `each`, and for pseudo-values a check of what they assume. It is made at the last time, where most is at stake.
-    fn checked<T>(
-        &self,
-        detail: Detail,
-        resampled: bool,
-        estimand: Estimand,
-        job: &Job,
-        work: impl Fn(&[Table], Horizon, &Job) -> Result<T>,
-    ) -> Result<Results<T>> {
-        let Some(&last) = self.horizons.last() else { return Ok(Vec::new()) };
-        let suspect = !self.modelled
-            && (!self.adjust.is_empty()
-                || follows_confounders(&self.follow_up, self.rows.confounders, last, &job.part(50))?);
-        let mut all = self.each(detail, resampled, estimand, &job.part(1 + usize::from(suspect)), work)?;
-        if let Some((_, cautions)) = all.last_mut().filter(|_| suspect) {
-            let spec = Spec { estimand, ..Spec::plain(&homogeneous::METHOD, 0.95) };
-            let fit = |modelled: bool, job: &Job| {
-                Followed { modelled, ..*self }
-                    .at_last(spec.detail(), estimand, job, |tables, job| analyse(tables, &spec, job))
-            };
-            let (plain, modelled) = (fit(false, &job.part(10))?, fit(true, job)?);
-            let each = plain.groups.iter().zip(&modelled.groups);
-            *cautions = each.map(|(a, b)| Vec::from_iter(censoring_bias(a, b))).collect();
+        let (mut all, cautions) =
+            self.checked(spec.estimand, job, |job| self.each(false, spec.estimand, job, work))?;
+        for (groups, cautions) in all.iter_mut().zip(cautions) {
+            add_cautions(groups, cautions, |bounds| &mut bounds.cautions);
         }
         Ok(all)
     }
 
+    /// Those of the last time.
+    pub fn scores(&self, spec: &Spec, job: &Job) -> Result<Scores> {
+        let work = |rows: &Rows, _, job: &Job| self.posed(spec).scores(rows, job);
+        Ok(self.last().each(false, spec.estimand, job, work)?.0.remove(0))
+    }
+
+    fn posed(&self, &spec: &Spec) -> Posed<'a> {
+        let status = Some(self.follow_up.status);
+        Posed { kind: &means::KIND, spec, responses: &[], covariates: self.adjust, status }
+    }
+
+    fn last(&self) -> Self {
+        Followed { horizons: &self.horizons[self.horizons.len() - 1..], ..*self }
+    }
+
+    /// `work`, and for pseudo-values a check of what they assume. It is made at the last time, where most is at stake.
+    fn checked<T>(&self, estimand: Estimand, job: &Job, work: impl Fn(&Job) -> ByTime<T>) -> ByTime<T> {
+        let (last, confounders) = (self.last(), self.rows.confounders);
+        let follows = || follows_confounders(&self.follow_up, confounders, last.horizons[0], &job.part(50));
+        if self.modelled || (self.adjust.is_empty() && !follows()?) {
+            return work(job);
+        }
+        let (results, mut cautions) = work(&job.part(2))?;
+        let spec = &Spec { estimand, ..Spec::plain(&homogeneous::METHOD, 0.95) };
+        let fit = |modelled: bool, job: &Job| {
+            let work = |rows: &Rows, _, job: &Job| analyse(&tabulate(rows, Detail::Pooled, job)?, spec, job);
+            Ok(Followed { modelled, ..last }.each(false, estimand, job, work)?.0.remove(0).groups)
+        };
+        let pairs = fit(false, &job.part(10))?.into_iter().zip(fit(true, job)?);
+        let biases = pairs.map(|(a, b)| censoring_bias(&a.result.ok()?.fit, &b.result.ok()?.fit));
+        cautions[results.len() - 1] = biases.map(Vec::from_iter).collect();
+        Ok((results, cautions))
+    }
+
+    /// Does `work` on the rows with each time's pseudo-outcome.
     fn each<T>(
         &self,
-        detail: Detail,
         resampled: bool,
         estimand: Estimand,
         job: &Job,
-        work: impl Fn(&[Table], Horizon, &Job) -> Result<T>,
-    ) -> Result<Results<T>> {
+        work: impl Fn(&Rows, Horizon, &Job) -> Result<T>,
+    ) -> ByTime<T> {
         let count = self.horizons.len();
         let sorted = || Timeline::new(self.follow_up, self.horizons[count - 1].at, &job.part(count + 1));
         let mut timeline = (!self.modelled).then(sorted).transpose()?;
         let kinds =
             timeline.as_ref().filter(|_| resampled).map(|timeline| Kinds::new(timeline, job)).transpose()?;
-        let (mut results, mut values) = (Vec::new(), Vec::new());
+        let (mut results, mut cautions, mut values) = (Vec::new(), vec![Vec::new(); count], Vec::new());
         for (at, &horizon) in self.horizons.iter().enumerate() {
-            let (job, cautions) = (&job.part(count - at), Vec::new());
-            let (own, cautions) = match &timeline {
+            let job = &job.part(count - at);
+            match &timeline {
                 Some(timeline) => {
-                    (timeline.values(horizon, values, &job.part(10))?.ok_or(Error::PastFollowUp)?, cautions)
+                    values = timeline.values(horizon, values, &job.part(10))?.ok_or(Error::PastFollowUp)?
                 }
                 None => {
                     let job = &job.stage(Stage::Modelling, 0.5);
-                    completed(&self.rows, &self.follow_up, self.predictors, horizon, estimand, job)?
+                    (values, cautions[at]) = pseudo_outcomes(
+                        &self.rows,
+                        &self.follow_up,
+                        self.predictors,
+                        horizon,
+                        estimand,
+                        job,
+                    )?;
                 }
-            };
-            values = own;
+            }
             // With one time, the sorted rows and the table are then never held together.
             timeline = timeline.filter(|_| at + 1 < count);
-            let (outcome, again) = (Numbers::Doubles(&values), kinds.as_ref().map(|kinds| kinds.at(horizon)));
-            let rows = Rows {
-                outcome,
-                extent: outcome.scan(self.follow_up.selection, job)?.0,
-                support: Some(horizon.support()),
-                estimated: again.as_ref().map(|again| again as &dyn Estimated),
-                ..self.rows
-            };
-            results.push((work(&tabulate(&rows, detail, job)?, horizon, job)?, cautions));
+            let again = kinds.as_ref().map(|kinds| kinds.at(horizon));
+            let estimated = again.as_ref().map(|again| again as &dyn Estimated);
+            results.push(work(
+                &Rows { estimated, ..self.with_outcome(&values, horizon, job)? },
+                horizon,
+                job,
+            )?);
         }
-        Ok(results)
+        Ok((results, cautions))
+    }
+
+    fn with_outcome<'v>(&'v self, values: &'v [f64], horizon: Horizon, job: &Job) -> Result<Rows<'v>> {
+        let outcome = Numbers::Doubles(values);
+        let extent = outcome.scan(self.follow_up.selection, job)?.0;
+        Ok(Rows { outcome, extent, support: Some(horizon.support()), ..self.rows })
+    }
+
+    /// Makes one curve of a subgroup's fits, and words their cautions for a time to an event.
+    fn join_curve(&self, analyses: &mut [Analysis], group: usize, spec: &Spec) {
+        let each = analyses.iter_mut().zip(self.horizons);
+        let mut reports: Vec<_> = each
+            .filter_map(|(own, horizon)| Some((own.groups[group].result.as_mut().ok()?, horizon.support())))
+            .collect();
+        straighten(
+            &mut Vec::from_iter(reports.iter_mut().map(|(own, support)| (&mut own.fit, *support))),
+            spec,
+        );
+        for (report, _) in reports {
+            if let Some(panel) = &mut report.panel {
+                panel.follow(spec.method, report.fit.effects[0].inference.estimate, spec.level);
+            }
+            for caution in &mut report.fit.cautions {
+                if let Caution::PiledOutcome(count) = *caution {
+                    *caution = Caution::FewCensoredEvents(count);
+                }
+            }
+        }
     }
 }
 
-fn add_cautions<T>(
-    groups: &mut [Group<T>],
-    cautions: Vec<Vec<Caution>>,
-    own: impl Fn(&mut T) -> &mut Vec<Caution>,
-) {
+fn add_cautions<T>(groups: &mut [Group<T>], cautions: Cautions, own: impl Fn(&mut T) -> &mut Vec<Caution>) {
     for (group, cautions) in groups.iter_mut().zip(cautions) {
         if let Ok(result) = &mut group.result {
             own(result).extend(cautions);
         }
     }
-}
-
-fn censoring_bias(plain: &Group<Fit>, modelled: &Group<Fit>) -> Option<Caution> {
-    let figures = |group: &Group<Fit>| -> Option<Vec<Inference>> {
-        let fit = group.result.as_ref().ok()?;
-        Some(fit.effects.iter().map(|effect| effect.inference).chain(fit.arms.iter().copied()).collect())
-    };
-    let pairs = figures(plain)?.into_iter().zip(figures(modelled)?).filter(|(plain, _)| plain.se > 0.0);
-    let farthest = pairs.fold(0.0_f64, |most, (a, b)| most.max((a.estimate - b.estimate).abs() / a.se));
-    (farthest > MATERIAL).then_some(Caution::CensoringBias(farthest))
 }

@@ -55,6 +55,11 @@ impl<'a> Job<'a> {
         Job { stretch: None, ..Job::new(self.signal, 1) }
     }
 
+    /// The same, for a task that has tasks of its own to share between the threads.
+    pub fn nested(&self) -> Job<'a> {
+        Job { stretch: None, given: Mutex::default(), pool: self.pool.clone(), ..*self }
+    }
+
     /// A job for the next `share` of the work that this one has left, under the name of `stage`.
     /// The stage before it is then over, however little of its part its passes took.
     pub fn stage(&self, stage: Stage, share: f64) -> Job<'a> {

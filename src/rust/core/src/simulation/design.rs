@@ -1,8 +1,7 @@
 //! Populations of strata. A named design works out each stratum on demand.
 
 use crate::math::distribution::normal_quantile;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::runtime::{Job, Result};
 use crate::{CONTROL, TREATED};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,15 +1,10 @@
 //! Draws people from a design.
 
 use super::design::Design;
-use crate::coding::interner::Interner;
-use crate::coding::numbers::Extent;
+use crate::coding::{Extent, Interner};
 use crate::data::pools::{Kinds, Pools, Tally};
-use crate::data::sample::Sample;
-use crate::data::stratum::Record;
-use crate::data::table::{Frame, Table};
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
-use crate::runtime::random::Stream;
+use crate::data::{Frame, Record, Sample, Table};
+use crate::runtime::{ensure_memory, Job, Result, Stream};
 use rand::Rng;
 
 pub struct Person {

@@ -2,26 +2,18 @@
 
 use super::design::{Design, Truth};
 use super::draw::{Draw, Sampler};
-use crate::data::sample::Sample;
-use crate::data::table::Table;
+use crate::data::{Sample, Table};
 use crate::estimate::bounds::BoundsMethod;
 use crate::estimate::crossfit::{Crossfit, Form};
-use crate::estimate::estimand::Estimand;
-use crate::estimate::estimator::{sums_of, Method, WEIGHT};
+use crate::estimate::estimator::{sums_of, WEIGHT};
 use crate::estimate::fused::FuseOn;
 use crate::estimate::second_order::{Functional, Nuisance, SecondOrder};
-use crate::inference::interval::{Inference, Interval};
-use crate::math::distribution::mean_and_sd;
-use crate::report::bounds::{bounds, BoundsSpec};
-use crate::report::census::Census;
-use crate::report::fit::fit;
-use crate::report::paper::{fit_crossfit, fit_fused, fit_second_order, Wanted};
-use crate::report::spec::Spec;
-use crate::runtime::caution::Caution;
-use crate::runtime::error::{ensure_memory, unless_interrupted, Error, Result};
-use crate::runtime::job::Job;
-use crate::runtime::progress::Stage;
-use crate::runtime::random::{Seed, Stream};
+use crate::estimate::{Estimand, Method, OverlapCounts};
+use crate::inference::paper::{fit_crossfit, fit_fused, fit_second_order, Wanted};
+use crate::inference::{BoundsSpec, Inference, Interval, Spec};
+use crate::math::mean_and_sd;
+use crate::report::fit::{bounds, fit};
+use crate::runtime::{ensure_memory, unless_interrupted, Caution, Error, Job, Result, Seed, Stage, Stream};
 use crate::{CONTROL, TREATED};
 
 const LEVEL: f64 = 0.95;
@@ -88,7 +80,8 @@ pub fn study(
         let mut stream = seed.branch(n).stream(run);
         let draw = sampler.draw(n, &mut stream, &job)?;
         let (table, sample) = (draw.table(), with_sample.then(|| draw.sample(&job)).transpose()?);
-        let drawn = Drawn { census: Census::new(&table, &job)?, table, sample, draw, sampler: &sampler };
+        let drawn =
+            Drawn { counts: OverlapCounts::new(&table, &job)?, table, sample, draw, sampler: &sampler };
         let enter = |entrant: &Entrant| {
             let run = unless_interrupted(entrant.run(&drawn, &mut stream.clone(), &job))?;
             Ok(run.unwrap_or(Run::stopped(f64::NAN)))
@@ -108,7 +101,7 @@ pub fn study(
 /// One sample, in each form that an entrant may need.
 struct Drawn<'a> {
     table: Table<'a>,
-    census: Census,
+    counts: OverlapCounts,
     sample: Option<Sample<'a>>,
     draw: Draw,
     sampler: &'a Sampler<'a>,
@@ -145,7 +138,7 @@ impl Entrant {
         let effect = match *self {
             Entrant::Method(method) => return estimate(drawn, method, job),
             Entrant::Bounds(method) => {
-                let bounds = bounds(&drawn.table, &drawn.census, &BoundsSpec::plain(method), job)?;
+                let bounds = bounds(&drawn.table, &drawn.counts, &BoundsSpec::plain(method), job)?;
                 let [low, high] = bounds.spans[0].interval(LEVEL);
                 let inference = Inference { low, high, ..Inference::point(f64::NAN) };
                 return Ok(Run {
@@ -171,8 +164,8 @@ impl Entrant {
 
 /// Where no stratum has both arms, the paper's 0/0 = 0 gives an estimate but no interval.
 fn estimate(drawn: &Drawn, method: &'static Method, job: &Job) -> Result<Run> {
-    if drawn.census.has_overlap() {
-        let fit = fit(&drawn.table, &drawn.census, &Spec::plain(method, LEVEL), job)?;
+    if drawn.counts.check_overlap().is_ok() {
+        let fit = fit(&drawn.table, &drawn.counts, &Spec::plain(method, LEVEL), job)?.fit;
         return Ok(Run::of(fit.effects[0].inference, &fit.cautions));
     }
     let estimator = (method.fit)(&drawn.table, Estimand::Ate, job)?;

@@ -1,8 +1,7 @@
 //! The plug-in's exact and worst-case bias (the paper's Propositions 2 and 3),
 //! and the rates of its theorems.
 
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::runtime::{Job, Result};
 use crate::simulation::design::Design;
 use std::f64::consts::E;
 

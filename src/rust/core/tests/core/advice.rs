@@ -2,7 +2,7 @@ use crate::people::with_job;
 use manystrata_core::coding::column::Column;
 use manystrata_core::coding::numbers::Numbers;
 use manystrata_core::data::rows::Rows;
-use manystrata_core::report::advice::advise;
+use manystrata_core::diagnostics::advice::advise;
 use manystrata_core::runtime::random::Seed;
 use rand::Rng;
 use std::collections::{HashMap, HashSet};

@@ -5,7 +5,8 @@ use manystrata_core::estimate::bounds::BoundsMethod;
 use manystrata_core::estimate::estimand::Estimand;
 use manystrata_core::estimate::reach::{Reach, BANDS};
 use manystrata_core::estimate::target::Scale;
-use manystrata_core::report::bounds::{bounds, Bounds, BoundsSpec};
+use manystrata_core::inference::bounds::{Bounds, BoundsSpec};
+use manystrata_core::report::fit::bounds;
 use manystrata_core::runtime::caution::Caution;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -26,7 +27,7 @@ fn specs() -> impl Strategy<Value = BoundsSpec> {
 
 fn bounded(people: &[Person], with: With, spec: &BoundsSpec) -> Bounds {
     let with = With { full: with.full || spec.within.is_some(), ..with };
-    with_table(people, with, |table, census, job| bounds(table, census, spec, job)).unwrap()
+    with_table(people, with, |table, counts, job| bounds(table, counts, spec, job)).unwrap()
 }
 
 fn check(people: &[Person], with: With, spec: &BoundsSpec) {

@@ -9,7 +9,7 @@ use manystrata_core::data::rows::Rows;
 use manystrata_core::data::tabulate::{tabulate, Detail};
 use manystrata_core::estimate::estimand::Estimand;
 use manystrata_core::estimate::target::Scale;
-use manystrata_core::report::analysis::analyse;
+use manystrata_core::report::fit::analyse;
 use manystrata_core::runtime::job::Job;
 use manystrata_core::runtime::random::Seed;
 use proptest::prelude::*;
@@ -94,7 +94,7 @@ fn many_chunks_give_the_definition_and_the_same_bits_on_any_threads() {
                 analyse(&tabulate(rows, detail, job)?, &spec, job)?.groups.remove(0).result
             };
             with_rows(&people, With::default(), |rows| {
-                with_job(threads, |job| run(rows, job).map(|fit| fit.effects[0].inference)).unwrap()
+                with_job(threads, |job| run(rows, job).map(|own| own.fit.effects[0].inference)).unwrap()
             })
         });
         assert_eq!((one.estimate, one.se), (three.estimate, three.se));
@@ -123,7 +123,7 @@ fn keys_on_either_side_of_32_bits_keep_strata_apart() {
             with_job(1, |job| {
                 analyse(&tabulate(&rows, Detail::Pooled, job)?, &spec, job)?.groups.remove(0).result
             })
-            .map(|fit| fit.effects[0].inference)
+            .map(|own| own.fit.effects[0].inference)
         });
         let expected = slow::estimate(&people, Method::Homogeneous, Estimand::Ate, Scale::Difference);
         assert_close(fit.unwrap().estimate, expected);

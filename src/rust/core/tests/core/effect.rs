@@ -4,12 +4,12 @@ use manystrata_core::estimate::estimand::Estimand;
 use manystrata_core::estimate::target::Scale;
 use manystrata_core::estimate::{homogeneous, plugin, polynomial};
 use manystrata_core::inference::evalue::evalues;
+use manystrata_core::inference::fit::Fit;
 use manystrata_core::inference::hypothesis::{correlations, heterogeneity, Subgroup};
 use manystrata_core::inference::interval::{Inference, Interval};
+use manystrata_core::inference::spec::Spec;
 use manystrata_core::math::distribution::critical_value;
 use manystrata_core::report::fit::fit;
-use manystrata_core::report::result::Fit;
-use manystrata_core::report::spec::Spec;
 use manystrata_core::runtime::random::Seed;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -59,7 +59,7 @@ pub fn specs(methods: &[Method]) -> impl Strategy<Value = Choice> {
 }
 
 pub fn fitted(people: &[Person], with: With, choice: &Choice) -> Fit {
-    with_table(people, with, |table, census, job| fit(table, census, &choice.spec(), job)).unwrap()
+    with_table(people, with, |table, counts, job| fit(table, counts, &choice.spec(), job)).unwrap().fit
 }
 
 pub fn inference(people: &[Person], with: With, choice: &Choice) -> Inference {

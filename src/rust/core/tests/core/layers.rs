@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{read_dir, read_to_string};
 use std::path::Path;
 
-const LAYERS: [&str; 10] = [
+const LAYERS: [&str; 13] = [
     "runtime",
     "math",
     "coding",
@@ -12,7 +12,10 @@ const LAYERS: [&str; 10] = [
     "model",
     "outcome",
     "estimate",
+    "cohort",
     "inference",
+    "diagnostics",
+    "problem",
     "report",
     "simulation",
 ];
@@ -65,10 +68,14 @@ fn uses(sources: &BTreeMap<Module, String>) -> BTreeMap<&Module, BTreeSet<&Modul
 
 /// The modules that use one from a later layer, and then those in a cycle or that use one.
 fn offenders(sources: &BTreeMap<Module, String>) -> [Vec<String>; 2] {
-    let layer = |module: &Module| LAYERS.iter().position(|name| *name == module[0]).expect("a known layer");
+    let layer =
+        |module: &Module| LAYERS.iter().position(|name| Some(*name) == module.first().map(String::as_str));
+    let is_upward = |(module, source): &(&Module, &String)| {
+        let own = layer(module).expect("a known layer");
+        named(module, source).iter().any(|path| layer(path) > Some(own))
+    };
+    let upward = sources.iter().filter(is_upward).map(|(module, _)| module.join("::")).collect();
     let mut left = uses(sources);
-    let upward = left.iter().filter(|(module, used)| used.iter().any(|other| layer(other) > layer(module)));
-    let upward = upward.map(|(module, _)| module.join("::")).collect();
     while let Some(free) = left.iter().find(|(_, used)| used.iter().all(|other| !left.contains_key(other))) {
         left.remove(*free.0);
     }
@@ -81,8 +88,22 @@ fn each_layer_uses_only_those_before_it_and_no_modules_form_a_cycle() {
     read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &Vec::new(), &mut sources);
     assert_eq!(offenders(&sources), [Vec::<String>::new(), Vec::new()]);
 
-    let breach = "use crate::report::{advice::advise, fit};";
+    let breach = "use crate::inference::Fit; use super::tabulate::Detail;";
     sources.get_mut(&["data", "table"].map(String::from)[..]).unwrap().push_str(breach);
     let [upward, cyclic] = offenders(&sources);
-    assert!(upward == ["data::table"] && cyclic.contains(&"report::fit".into()));
+    assert!(upward == ["data::table"] && cyclic.contains(&"data::tabulate".into()));
+}
+
+#[test]
+fn reports_and_bindings_hold_no_formula_and_no_threshold() {
+    let (mut sources, root) = (BTreeMap::new(), Path::new(env!("CARGO_MANIFEST_DIR")));
+    read(&root.join("src/report"), &vec!["report".into()], &mut sources);
+    read(&root.join("../src"), &vec!["bindings".into()], &mut sources);
+    let marks = [": f64 =", "f64; 2] =", ".sqrt()", ".ln()", ".exp()", ".sum::", "critical_value", "math::"];
+    let computes = |source: &str| marks.iter().any(|mark| source.contains(mark));
+    assert_eq!(
+        Vec::from_iter(sources.keys().filter(|module| computes(&sources[*module]))),
+        Vec::<&Module>::new()
+    );
+    assert!(sources.len() > 20 && computes(&read_to_string(root.join("src/problem/infer.rs")).unwrap()));
 }

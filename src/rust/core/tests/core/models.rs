@@ -5,13 +5,13 @@ use manystrata_core::math::agreement::agreement;
 use manystrata_core::math::distribution::binomial_tail;
 use manystrata_core::model::dense::basis::Basis;
 use manystrata_core::model::features::Feature;
-use manystrata_core::model::folds::{Deck, FOLDS};
-use manystrata_core::model::hazard::{Hazard, Lives, Stay};
+use manystrata_core::model::folds::{FoldAssignment, FOLDS};
+use manystrata_core::model::hazard::{Hazard, RiskSets, TimeAtRisk};
 use manystrata_core::model::learner::Learner;
 use manystrata_core::model::link::Link;
 use manystrata_core::model::overflow::spill;
+use manystrata_core::model::sets::entropy::balance_entropy;
 use manystrata_core::model::sets::terms::Terms;
-use manystrata_core::model::sets::tilt::tilt;
 use manystrata_core::model::task::Task;
 use manystrata_core::runtime::job::{Job, Signal};
 use manystrata_core::runtime::random::Seed;
@@ -46,13 +46,13 @@ fn every_code_and_prefix_that_five_people_have_is_a_term() {
 }
 
 #[test]
-fn tilted_weights_reach_the_target_and_keep_their_sum() {
+fn balanced_weights_reach_the_target_and_keep_their_sum() {
     let signal = Signal::default();
     let job = Job::new(&signal, 1);
     let texts: Vec<String> = (0..100).map(|row| String::from(if row < 20 { "A" } else { "" })).collect();
     let (terms, rows) = (terms_of(&texts, &job), Vec::from_iter(0..100));
     let share = |penalty: f64| {
-        let weights = tilt(&terms, &rows, vec![0.01; 100], &[0.5], penalty, |_| true, &job).unwrap().unwrap();
+        let weights = balance_entropy(&terms, &rows, &[0.01; 100], &[0.5], penalty, |_| true, &job).unwrap();
         assert!((weights.iter().sum::<f64>() - 1.0).abs() < 1e-12);
         weights[..20].iter().sum::<f64>()
     };
@@ -67,8 +67,9 @@ fn everyone_is_held_out_once_and_a_tie_stays_whole() {
     let (signal, mut random) = (Signal::default(), Seed(2).stream(0));
     let counts: Vec<f64> = (0..300).map(|_| random.random_range(1..13).into()).collect();
     let ties: Vec<Option<u32>> = (0..300).map(|row| (row < 150).then_some(row / 3)).collect();
-    let split =
-        Deck::new(&counts, &ties, (0..300).map(|row| row % 2)).deal(0, &Job::new(&signal, 1)).unwrap();
+    let split = FoldAssignment::new(&counts, &ties, (0..300).map(|row| row % 2))
+        .assign(0, &Job::new(&signal, 1))
+        .unwrap();
     let held = |row: usize| (0..FOLDS).map(|fold| split.held(row, fold)).collect::<Vec<_>>();
     for (row, count) in counts.iter().enumerate() {
         assert_eq!(held(row).iter().sum::<f64>(), *count);
@@ -85,23 +86,24 @@ fn everyone_is_held_out_once_and_a_tie_stays_whole() {
 fn a_hazard_recovers_its_ratio_and_expects_the_events_of_each_step() {
     let (signal, mut random, people) = (Signal::default(), Seed(3).stream(0), 20_000);
     let job = Job::new(&signal, 1);
-    let stay = |row: usize| {
+    let time = |row: usize| {
         let time = -random.random::<f64>().ln() / (0.05 * (1 + row % 2) as f64);
-        Stay { steps: time.min(6.0) as u8, failed: time < 6.0, event: time < 6.0 }
+        TimeAtRisk { steps: time.min(6.0) as u8, failed: time < 6.0, event: time < 6.0 }
     };
-    let (stays, ones, arm): (Vec<Stay>, _, _) =
-        ((0..people).map(stay).collect(), vec![1.0; people], vec![0; people]);
+    let (times, ones, arm): (Vec<TimeAtRisk>, _, _) =
+        ((0..people).map(time).collect(), vec![1.0; people], vec![0; people]);
     let flag: Vec<f64> = (0..people).map(|row| (row % 2) as f64).collect();
     let feature = Feature::of_measurement(&flag, &ones, &job).unwrap();
-    let lives = Lives { stays: stays.clone(), steps: 6, counts: &ones, weights: &ones, arm: &arm, arms: 1 };
-    let hazard = Hazard::fit(Basis::new([&feature].into_iter()), lives, &job).unwrap();
+    let risk_sets =
+        RiskSets { times: times.clone(), steps: 6, counts: &ones, weights: &ones, arm: &arm, arms: 1 };
+    let hazard = Hazard::fit(Basis::new([&feature].into_iter()), risk_sets, &job).unwrap();
     let at = |row: usize, step: usize| hazard.of_row(row).nth(step).unwrap();
     assert!((at(1, 0) / at(0, 0) - 2.0).abs() < 0.15);
     for step in 0..6 {
-        let fails = |stay: &Stay| f64::from(stay.steps as usize == step);
-        let exposure = |stay: &Stay| f64::from(stay.steps as usize > step) + fails(stay) / 2.0;
-        let expected: f64 = stays.iter().enumerate().map(|(row, stay)| exposure(stay) * at(row, step)).sum();
-        assert!((expected - stays.iter().map(fails).sum::<f64>()).abs() < 1e-6);
+        let fails = |time: &TimeAtRisk| f64::from(time.steps as usize == step);
+        let exposure = |time: &TimeAtRisk| f64::from(time.steps as usize > step) + fails(time) / 2.0;
+        let expected: f64 = times.iter().enumerate().map(|(row, time)| exposure(time) * at(row, step)).sum();
+        assert!((expected - times.iter().map(fails).sum::<f64>()).abs() < 1e-6);
     }
 }
 
@@ -113,12 +115,13 @@ fn a_learner_finds_a_step_that_no_ridge_term_has_and_learns_nothing_of_noise() {
     let mut column = || -> Vec<f64> { (0..people).map(|_| random.random_range(-1.0..1.0)).collect() };
     let (x, z, noise) = (column(), column(), column());
     let features = [&x, &z].map(|values| Feature::of_measurement(values, &ones, &job).unwrap());
-    let split = Deck::new(&ones, &ties, std::iter::repeat(0)).deal(0, &job).unwrap();
+    let folds = FoldAssignment::new(&ones, &ties, std::iter::repeat(0));
     let error = |truth: &dyn Fn(usize) -> f64| {
         let y = (0..people).map(|row| truth(row) + noise[row]).collect();
         let task = Task { link: Link::Identity, y, counts: &ones, weights: &ones, arm: &arm, arms: 1 };
-        let learner = Learner::new(task, Basis::new(features.iter()), &features.each_ref(), &job).unwrap();
-        let means = learner.predict(&split, &job).unwrap();
+        let learner =
+            Learner::new(task, Basis::new(features.iter()), features.iter(), None, &folds, &job).unwrap();
+        let means = learner.predict(&folds.assign(0, &job).unwrap(), &job).unwrap();
         (0..people).map(|row| (f64::from(means[row]) - truth(row)).powi(2)).sum::<f64>() / people as f64
     };
     // The best additive model leaves a sixteenth of the step's square.
@@ -137,7 +140,7 @@ fn terms_that_the_dense_ridge_has_no_room_for_become_sparse_ones() {
     let mut features: Vec<Feature> =
         (0..450).map(|flag| Feature::of_measurement(&column(flag), &ones, &job).unwrap()).collect();
     let mut terms = Terms::new(&[], &Vec::from_iter(0..people as u32), &ones, &job).unwrap();
-    spill(&mut features, &ones, Vec::new, &mut terms, &job).unwrap();
+    spill(&mut features, &ones, &[], &mut terms, &job).unwrap();
     assert_eq!(Basis::new(features.iter()).terms.len(), 2);
     for (row, own) in terms.rows.iter().enumerate() {
         assert!(own.iter().map(|&term| term as usize + 1).eq((1..450).filter(|&flag| has(flag, row))));

@@ -6,8 +6,8 @@ use manystrata_core::estimate::fused::FuseOn;
 use manystrata_core::estimate::second_order::{Functional, Nuisance, SecondOrder};
 use manystrata_core::estimate::target::Scale;
 use manystrata_core::inference::interval::Interval;
+use manystrata_core::inference::paper::{fit_crossfit, fit_fused, fit_second_order, Wanted};
 use manystrata_core::math::fusion::Fusion;
-use manystrata_core::report::paper::{fit_crossfit, fit_fused, fit_second_order, Wanted};
 use manystrata_core::runtime::job::Job;
 use manystrata_core::runtime::random::Seed;
 use manystrata_core::simulation::theory::worst_case;
@@ -168,7 +168,7 @@ proptest! {
     }
 
     /// Zero is a subgradient if each group's slopes add up to 0, and no part of a
-    /// group pulls harder than the penalty that ties it to the rest.
+    /// group influences harder than the penalty that ties it to the rest.
     #[test]
     fn fusion_is_optimal(values in prop::collection::vec(prop_oneof![-2.0..2.0f64, Just(0.5)], 1..30), power in -12..2) {
         let lambda = 2f64.powi(power);

@@ -6,7 +6,7 @@ use manystrata_core::data::rows::Rows;
 use manystrata_core::data::sample::Sample;
 use manystrata_core::data::table::{Frame, Table};
 use manystrata_core::data::tabulate::{tabulate, Detail};
-use manystrata_core::report::census::Census;
+use manystrata_core::estimate::counts::OverlapCounts;
 use manystrata_core::runtime::job::{Job, Signal};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -87,12 +87,16 @@ pub fn with_rows<T>(people: &[Person], with: With, work: impl FnOnce(&Rows) -> T
     })
 }
 
-pub fn with_table<T>(people: &[Person], with: With, work: impl FnOnce(&Table, &Census, &Job) -> T) -> T {
+pub fn with_table<T>(
+    people: &[Person],
+    with: With,
+    work: impl FnOnce(&Table, &OverlapCounts, &Job) -> T,
+) -> T {
     with_rows(people, with, |rows| {
         with_job(1, |job| {
             let table =
                 &tabulate(rows, if with.full { Detail::Full } else { Detail::Pooled }, job).unwrap()[0];
-            work(table, &Census::new(table, job).unwrap(), job)
+            work(table, &OverlapCounts::new(table, job).unwrap(), job)
         })
     })
 }

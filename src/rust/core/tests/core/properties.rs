@@ -1,17 +1,18 @@
 use crate::effect::{inference, specs, Choice, METHODS};
 use crate::paper::{wanted, FORMS, FUNCTIONALS};
 use crate::people::*;
+use manystrata_core::diagnostics::diagnosis::diagnose;
 use manystrata_core::estimate::bounds::BoundsMethod;
 use manystrata_core::estimate::crossfit::Crossfit;
 use manystrata_core::estimate::estimand::Estimand;
 use manystrata_core::estimate::fused::FuseOn;
 use manystrata_core::estimate::second_order::{Nuisance, SecondOrder};
 use manystrata_core::estimate::target::Scale;
+use manystrata_core::inference::bounds::BoundsSpec;
 use manystrata_core::inference::interval::{Effect, Inference, Interval};
-use manystrata_core::report::bounds::{bounds, BoundsSpec};
-use manystrata_core::report::diagnosis::diagnose;
+use manystrata_core::inference::paper::{fit_crossfit, fit_fused, fit_second_order};
+use manystrata_core::report::fit::bounds;
 use manystrata_core::report::fit::fit;
-use manystrata_core::report::paper::{fit_crossfit, fit_fused, fit_second_order};
 use manystrata_core::runtime::caution::Caution;
 use manystrata_core::runtime::error::Error;
 use manystrata_core::runtime::random::Seed;
@@ -95,19 +96,19 @@ proptest! {
         (factor, shift) in (select(vec![1.0, 0.0, -1.0, 1e-100, 1e100]), select(vec![0.0, 1.0, -1e9])),
     ) {
         let people = changed(&people, |p| Person { stratum: p.stratum % 3, y: p.y * factor + shift, ..p });
-        with_table(&people, With { weights, clusters, ..FULL }, |table, census, job| {
-            let arms = diagnose(census, &table.frame).arms;
+        with_table(&people, With { weights, clusters, ..FULL }, |table, counts, job| {
+            let arms = diagnose(counts, &table.frame).arms;
             assert_eq!(arms[0].people + arms[1].people, people.len() as f64);
-            assert_eq!(census.has_overlap(), crate::definitions::has_overlap(&people));
+            assert_eq!(counts.check_overlap().is_ok(), crate::definitions::has_overlap(&people));
 
             let range = [table.frame.extent.least - 1.0, table.frame.extent.most + 1.0];
-            let found = bounds(table, census, &BoundsSpec { range, ..BoundsSpec::plain(BoundsMethod::Manski) }, job).unwrap();
+            let found = bounds(table, counts, &BoundsSpec { range, ..BoundsSpec::plain(BoundsMethod::Manski) }, job).unwrap();
             let span = &found.spans[0];
             assert!(span.ends[0] <= span.ends[1] && (span.se[0].is_finite() || !found.cautions.is_empty()));
 
-            match fit(table, census, &Choice { interval, ..spec }.spec(), job) {
-                Ok(fit) => assert_explained(&fit.effects[0], &fit.cautions),
-                Err(Error::NoOverlap) => assert!(!census.has_overlap()),
+            match fit(table, counts, &Choice { interval, ..spec }.spec(), job) {
+                Ok(own) => assert_explained(&own.fit.effects[0], &own.fit.cautions),
+                Err(Error::NoOverlap) => assert!(counts.check_overlap().is_err()),
                 Err(Error::MeanOutOfDomain { mean, .. }) => assert!(spec.scale != Scale::Difference && !(1e-3..0.999).contains(&mean)),
                 Err(error) => panic!("{error:?}"),
             }
@@ -127,7 +128,7 @@ proptest! {
             for effect in effects {
                 match effect {
                     Ok(effect) => assert_explained(&effect, &effect.cautions),
-                    Err(Error::NoOverlap) => assert!(!census.has_overlap()),
+                    Err(Error::NoOverlap) => assert!(counts.check_overlap().is_err()),
                     Err(Error::TooFewPeople(least)) => assert!(least > people.len() as f64),
                     Err(Error::NoTreatmentVariance(rho)) => assert!(rho < 1e-9),
                     Err(error) => assert_eq!(error, Error::NoTraining),

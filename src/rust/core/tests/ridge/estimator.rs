@@ -7,12 +7,12 @@ use manystrata_core::coding::numbers::Numbers;
 use manystrata_core::data::rows::Rows;
 use manystrata_core::data::tabulate::tabulate;
 use manystrata_core::estimate::assisted::METHOD;
+use manystrata_core::estimate::counts::OverlapCounts;
 use manystrata_core::estimate::estimand::Estimand;
 use manystrata_core::inference::interval::Inference;
+use manystrata_core::inference::spec::Spec;
 use manystrata_core::model::link::Domain;
-use manystrata_core::report::census::Census;
 use manystrata_core::report::fit::fit;
-use manystrata_core::report::spec::Spec;
 use manystrata_core::runtime::job::{Job, Signal};
 use manystrata_core::runtime::random::Seed;
 use rand::Rng;
@@ -100,7 +100,8 @@ impl Case {
         };
         let spec = Spec { estimand: self.estimand, ..Spec::plain(&METHOD, 0.95) };
         let table = &tabulate(&rows, spec.detail(), &job).unwrap()[0];
-        fit(table, &Census::new(table, &job).unwrap(), &spec, &job).unwrap().effects[self.arms - 2].inference
+        fit(table, &OverlapCounts::new(table, &job).unwrap(), &spec, &job).unwrap().fit.effects[self.arms - 2]
+            .inference
     }
 
     fn without(&self, dropped: impl Fn(usize, &Person) -> bool) -> Case {

@@ -1,14 +1,12 @@
 //! What the model needs of a table: its strata in flat arrays.
 
-use crate::data::block::Block;
-use crate::data::table::{Frame, Table};
+use crate::data::{Block, Frame, Table};
 use crate::estimate::estimand::Estimand;
 use crate::estimate::outcome::{ends, Outcome};
-use crate::math::matrix::add_to;
+use crate::math::add_to;
 use crate::model::sparse::levels::Confounder;
 use crate::model::sparse::terms::Terms;
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use crate::runtime::{ensure_memory, Job, Result};
 
 const LANES: usize = 8;
 /// So many rows of a column fit the cache.

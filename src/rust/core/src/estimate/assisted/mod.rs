@@ -5,35 +5,18 @@
 
 mod flat;
 
+use super::augmented::{self, slot, INFLUENCE, MODELLED, RESIDUAL, SIZE};
 use super::estimand::Estimand;
-use super::estimator::{Estimator, Fitted, Method, OneArm, OWN, SMALL_STRATUM, USABLE, WEIGHT};
+use super::estimator::{Estimator, Fitted, Method, OneArm, SMALL_STRATUM, USABLE, WEIGHT};
 use super::outcome::{Hidden, Outcome};
-use crate::data::stratum::Stratum;
-use crate::data::table::Table;
-use crate::data::tabulate::Detail;
-use crate::model::link::Domain;
+use crate::data::{Detail, Stratum, Table};
 use crate::model::sparse::ridge::{Model, Response};
-use crate::runtime::caution::Caution;
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use crate::model::Domain;
+use crate::runtime::{ensure_memory, Caution, Job, Result};
 use flat::Flat;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub const METHOD: Method = Method { name: "assisted", fit, detail: Detail::Full, one_arm: OneArm::Modelled };
-
-/// n = Σ N. After it come three sums for each arm.
-const SIZE: usize = OWN;
-/// Σ N·m̂.
-const MODELLED: usize = 0;
-/// Σ ω·(Ȳ − m̂).
-const RESIDUAL: usize = 1;
-/// Σ κ·weight·(Ȳ − m̂) over all cells: how the mean would move, to first order, were the model refitted.
-const PULL: usize = 2;
-const PER_ARM: usize = 3;
-
-fn slot(arm: usize, sum: usize) -> usize {
-    SIZE + 1 + arm * PER_ARM + sum
-}
 
 struct Assisted {
     estimand: Estimand,
@@ -79,18 +62,18 @@ impl Assisted {
         let (mut converged, mut kappas) = (model.converged, Vec::new());
 
         let each = flat.size.iter().zip(&flat.omega);
-        let levers: Vec<f64> = each.map(|(n, omega)| n / size - omega / compared).collect();
+        let gradients: Vec<f64> = each.map(|(n, omega)| n / size - omega / compared).collect();
         for arm in 0..arms {
             let own = |values| own_cells(values, arm, arms);
             let modelled: f64 = own(&model.fitted).zip(&flat.size).map(|(m, n)| m * n / size).sum();
-            let errors = own(&flat.mean).zip(own(&model.fitted)).zip(&flat.omega);
-            let mean = modelled + errors.map(|((y, m), omega)| (y - m) * omega / compared).sum::<f64>();
+            let residuals = own(&flat.mean).zip(own(&model.fitted)).zip(&flat.omega);
+            let mean = modelled + residuals.map(|((y, m), omega)| (y - m) * omega / compared).sum::<f64>();
             // Another population's sizes are no sample, so their sum is no source of noise.
             let fixed = if estimand == Estimand::Population { modelled } else { 0.0 };
             assisted.offsets[arm] = fixed + outcome.nearest(mean) - mean;
             if with_noise {
                 let mut gradient = vec![0.0; flat.mean.len()];
-                gradient.iter_mut().skip(arm).step_by(arms).zip(&levers).for_each(|(by, &lever)| *by = lever);
+                gradient.iter_mut().skip(arm).step_by(arms).zip(&gradients).for_each(|(by, &own)| *by = own);
                 let kappa = model.kappa(&gradient, job)?;
                 let cells = kappa.cells.iter().zip(&flat.weight).zip(flat.mean.iter().zip(&model.fitted));
                 assisted.offsets[arm] -= cells.map(|((kappa, w), (y, m))| kappa * w * (y - m)).sum::<f64>();
@@ -116,9 +99,9 @@ impl Assisted {
             let is_small = |cell: &usize| (1.0..=SMALL_STRATUM).contains(&flat.people[*cell]);
             for cell in (arm..kappa.len()).step_by(arms).filter(is_small) {
                 let (people, fitted) = (flat.people[cell], self.fitted[cell]);
-                let lever = flat.omega[cell / arms] / compared + kappa[cell] * flat.weight[cell];
+                let weight = flat.omega[cell / arms] / compared + kappa[cell] * flat.weight[cell];
                 let seen = people * (flat.mean[cell] - fitted).powi(2);
-                hidden.add(seen, self.outcome.spread(fitted), lever / people.sqrt());
+                hidden.add(seen, self.outcome.spread(fitted), weight / people.sqrt());
             }
             self.unseen[arm * (arms + 1)] += hidden.variance();
         }
@@ -149,27 +132,22 @@ impl Estimator for Assisted {
         sums[SIZE] += factor * size;
         for (arm, cell) in stratum.cells.iter().enumerate() {
             let fitted = self.fitted.get(first + arm).copied().unwrap_or(0.0);
-            let error = factor * (cell.mean - fitted);
+            let residual = factor * (cell.mean - fitted);
             sums[slot(arm, MODELLED)] += factor * sampled * fitted;
-            sums[slot(arm, RESIDUAL)] += omega * error;
+            sums[slot(arm, RESIDUAL)] += omega * residual;
             for (output, kappa) in self.kappa.iter().enumerate() {
-                sums[slot(output, PULL)] += kappa[first + arm] * cell.weight * error;
+                sums[slot(output, INFLUENCE)] += kappa[first + arm] * cell.weight * residual;
             }
         }
         omega
     }
 
     fn mean(&self, sums: &[f64], output: usize) -> f64 {
-        let own = |sum| sums[slot(output, sum)];
-        own(MODELLED) / sums[SIZE] + own(RESIDUAL) / sums[WEIGHT] + (own(PULL) + self.offsets[output])
+        augmented::mean(sums, output, self.offsets[output])
     }
 
     fn add_slopes(&self, sums: &[f64], output: usize, factor: f64, slopes: &mut [f64]) {
-        for (sum, total) in [(slot(output, MODELLED), SIZE), (slot(output, RESIDUAL), WEIGHT)] {
-            slopes[sum] += factor / sums[total];
-            slopes[total] -= factor * sums[sum] / sums[total] / sums[total];
-        }
-        slopes[slot(output, PULL)] += factor;
+        augmented::add_slopes(sums, output, factor, slopes);
     }
 
     fn refit(&self, table: &Table, job: &Job) -> Result<Option<Fitted>> {

@@ -1,8 +1,8 @@
 //! The terms of the dense ridge. Each is a function of one feature, and is worked out when it is needed.
 
+use crate::math::group_totals;
 use crate::model::features::Feature;
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use crate::runtime::{ensure_memory, Job, Result};
 
 /// The Hessian costs the square of the terms for each person, and their cube to factor.
 pub const MOST_TERMS: usize = 400;
@@ -84,13 +84,10 @@ impl<'a> Basis<'a> {
     ) -> Result<()> {
         let count = groups.iter().max().map_or(0, |&last| last as usize + 1);
         ensure_memory(count * self.terms.len(), size_of::<f32>())?;
-        let mut sizes = vec![0.0; count];
-        groups.iter().zip(weights).for_each(|(&group, weight)| sizes[group as usize] += weight);
+        let sizes = group_totals(groups, count, weights.iter().copied());
         let mean = |values: &[f32]| -> Vec<f32> {
-            let mut sums = vec![0.0; count];
-            for ((&group, weight), &value) in groups.iter().zip(weights).zip(values) {
-                sums[group as usize] += weight * f64::from(value);
-            }
+            let sums =
+                group_totals(groups, count, weights.iter().zip(values).map(|(w, &own)| w * f64::from(own)));
             let overall = sums.iter().sum::<f64>() / sizes.iter().sum::<f64>();
             sums.iter().zip(&sizes).map(|(sum, size)| (sum / size - overall) as f32).collect()
         };

@@ -2,8 +2,7 @@
 //! rows at a time, in single precision, and summed over the tiles in double.
 
 use super::basis::{Basis, Kind};
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use crate::runtime::{ensure_memory, Job, Result};
 
 const TILE_ROWS: usize = 256;
 /// Terms vary by arm only while that takes no more coefficients than this.
@@ -83,6 +82,25 @@ impl<'a> Design<'a> {
             visit(&Tile { rows, first: at * TILE_ROWS, values });
         }
         Ok(())
+    }
+
+    /// For each of `count` values of a row, Σ value·term over some rows.
+    pub fn totals(
+        &self,
+        rows: &[u32],
+        count: usize,
+        value: impl Fn(usize, usize) -> f64,
+        job: &Job,
+    ) -> Result<Vec<Vec<f64>>> {
+        let (mut all, mut values) = (vec![vec![0.0; self.basis.terms.len()]; count], Vec::new());
+        self.each_tile(rows, job, |tile| {
+            for (at, totals) in all.iter_mut().enumerate() {
+                values.clear();
+                values.extend(tile.rows.iter().map(|&row| value(row as usize, at) as f32));
+                tile.add_totals(&values, totals);
+            }
+        })?;
+        Ok(all)
     }
 
     /// The lower triangle of the square matrix Σ weight·term·term over some rows.

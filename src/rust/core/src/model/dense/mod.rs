@@ -2,6 +2,6 @@
 
 pub mod basis;
 pub mod design;
-pub mod newton;
+pub mod likelihood;
 pub mod penalty;
 pub mod ridge;

@@ -3,7 +3,7 @@
 
 use super::basis::Kind;
 use super::design::Design;
-use crate::math::factor::Factor;
+use crate::math::Factor;
 
 /// Each kind starts with coefficients of this variance, and keeps a little faith in it: as if it had
 /// `PRIOR_DF` more coefficients of that size. No kind can then be shrunk away by chance.
@@ -83,7 +83,7 @@ impl Penalty {
     }
 
     /// Takes Λβ from a score.
-    pub fn pull(&self, beta: &[f64], score: &mut [f64]) {
+    pub fn subtract_gradient(&self, beta: &[f64], score: &mut [f64]) {
         score
             .iter_mut()
             .zip(self.each.iter().zip(beta))

@@ -2,16 +2,14 @@
 
 use super::basis::Basis;
 use super::design::Design;
-use super::newton::{minimise, Likelihood, Point, Solution};
+use super::likelihood::{maximise, Likelihood, Point, Tuning};
 use super::penalty::Penalty;
-use crate::math::conjugate::{add_scaled, solve, System};
-use crate::math::factor::Factor;
-use crate::math::matrix::dot;
+use crate::math::conjugate::{solve, System};
+use crate::math::{add_scaled, dot, Factor};
 use crate::model::folds::Share;
 use crate::model::link::Link;
 use crate::model::task::Task;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::runtime::{Job, Result};
 
 const LEAST_DISPERSION: f64 = 1e-6;
 /// How nearly a fold's coefficients are solved for, and in how many products at most.
@@ -96,28 +94,22 @@ impl<'a> Ridge<'a> {
         let mut start = vec![0.0; design.coefficients.len()];
         start[0] = task.link.linear((total.max(0.0) + 0.5) / (everyone + 1.0));
         let binary = task.link == Link::Logit && task.y.iter().all(|&y| y == 0.0 || y == 1.0);
-        let Solution { beta, point, penalty, dispersion, gram, factor, converged } =
-            minimise(&Regression { design: &design, by_arm: &by_arm, task, binary, job }, &design, start)?;
-        Ok(Ridge { design, beta, penalty, dispersion, converged, fitted: point.fitted, factor, gram, by_arm })
+        let regression = Regression { design: &design, by_arm: &by_arm, task, binary, job };
+        let (beta, fitted, Tuning { penalty, dispersion, gram, factor, converged }) =
+            maximise(&regression, &design, start)?;
+        Ok(Ridge { design, beta, penalty, dispersion, converged, fitted, factor, gram, by_arm })
     }
 
     /// Z′·value, for each of `count` values of a row.
     pub fn totals(
         &self,
         count: usize,
-        value: impl Fn(usize, usize) -> f32,
+        value: impl Fn(usize, usize) -> f64,
         job: &Job,
     ) -> Result<Vec<Vec<f64>>> {
-        let (mut all, mut values) = (vec![vec![0.0; self.beta.len()]; count], Vec::new());
+        let mut all = vec![vec![0.0; self.beta.len()]; count];
         for (arm, rows) in self.by_arm.iter().enumerate() {
-            let mut totals = vec![vec![0.0; self.design.basis.terms.len()]; count];
-            self.design.each_tile(rows, job, |tile| {
-                for (at, totals) in totals.iter_mut().enumerate() {
-                    values.clear();
-                    values.extend(tile.rows.iter().map(|&row| value(row as usize, at)));
-                    tile.add_totals(&values, totals);
-                }
-            })?;
+            let totals = self.design.totals(rows, count, &value, job)?;
             totals.iter().zip(&mut all).for_each(|(own, sums)| self.design.spread(own, arm, sums));
         }
         Ok(all)
@@ -156,22 +148,20 @@ impl<'a> Ridge<'a> {
         Ok(all)
     }
 
-    /// H⁻¹·G for each arm, where G = Σ z·lever(row, arm) over all the rows, as if they were in that arm.
-    pub fn responses(&self, lever: impl Fn(usize, usize) -> f64, job: &Job) -> Result<Vec<Vec<f64>>> {
+    /// H⁻¹·G for each arm, where G = Σ z·gradient(row, arm) over all the rows, as if they were in that arm.
+    pub fn solve_gradients(
+        &self,
+        gradient: impl Fn(usize, usize) -> f64,
+        job: &Job,
+    ) -> Result<Vec<Vec<f64>>> {
         let rows: Vec<u32> = (0..self.fitted.len() as u32).collect();
-        let mut totals = vec![vec![0.0; self.design.basis.terms.len()]; self.by_arm.len()];
-        self.design.each_tile(&rows, job, |tile| {
-            for (arm, totals) in totals.iter_mut().enumerate() {
-                let levers: Vec<f32> = tile.rows.iter().map(|&row| lever(row as usize, arm) as f32).collect();
-                tile.add_totals(&levers, totals);
-            }
-        })?;
-        let response = |(arm, totals): (usize, &Vec<f64>)| {
-            let mut gradient = vec![0.0; self.beta.len()];
-            self.design.spread(totals, arm, &mut gradient);
-            self.factor.solve(&gradient)
+        let totals = self.design.totals(&rows, self.by_arm.len(), gradient, job)?;
+        let solve = |(arm, totals): (usize, &Vec<f64>)| {
+            let mut sums = vec![0.0; self.beta.len()];
+            self.design.spread(totals, arm, &mut sums);
+            self.factor.solve(&sums)
         };
-        Ok(totals.iter().enumerate().map(response).collect())
+        Ok(totals.iter().enumerate().map(solve).collect())
     }
 }
 

@@ -1,21 +1,19 @@
 //! The dense ridge and the sparse terms in one regression, for all the folds of a split at once.
 //!
-//! A sparse coefficient γ costs φ·(√(1 + γ²/s²) − 1). That is a ridge on the many weak codes, and pulls no harder
+//! A sparse coefficient γ costs φ·(√(1 + γ²/s²) − 1). That is a ridge on the many weak codes, and influences no harder
 //! than a lasso on the few strong ones. It is minimised by Polak and Ribière's conjugate gradients.
 
 use super::terms::Terms;
-use crate::math::conjugate::add_scaled;
-use crate::math::matrix::dot;
+use crate::math::{add_scaled, dot};
 use crate::model::dense::ridge::Ridge;
 use crate::model::folds::{Split, FOLDS};
 use crate::model::link::Link;
 use crate::model::task::Task;
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use crate::runtime::{ensure_memory, Job, Result};
 use std::array::from_fn;
 
 /// A value for each fold, padded to fill the vector registers. One pass over the terms then serves them all.
-pub type Lanes = [f32; 8];
+pub type ByFold = [f32; 8];
 
 /// The scales s that are tried, from the first, each twice the one before.
 const SCALES: (f64, usize) = (0.01, 8);
@@ -29,7 +27,7 @@ const LONGEST_MOVE: f64 = 3.0;
 #[derive(Clone)]
 struct Vector {
     dense: Vec<Vec<f64>>,
-    sparse: Vec<Lanes>,
+    sparse: Vec<ByFold>,
 }
 
 impl Vector {
@@ -43,12 +41,12 @@ impl Vector {
 
     fn add(&mut self, factors: [f64; FOLDS], other: &Vector) {
         (0..FOLDS).for_each(|fold| add_scaled(&mut self.dense[fold], factors[fold], &other.dense[fold]));
-        add_lanes(&mut self.sparse, factors, &other.sparse);
+        add_by_fold(&mut self.sparse, factors, &other.sparse);
     }
 }
 
-fn add_lanes(sums: &mut [Lanes], factors: [f64; FOLDS], values: &[Lanes]) {
-    let factors: Lanes = from_fn(|lane| factors.get(lane).map_or(0.0, |&factor| factor as f32));
+fn add_by_fold(sums: &mut [ByFold], factors: [f64; FOLDS], values: &[ByFold]) {
+    let factors: ByFold = from_fn(|lane| factors.get(lane).map_or(0.0, |&factor| factor as f32));
     sums.iter_mut().zip(values).for_each(|(sum, own)| *sum = from_fn(|at| sum[at] + factors[at] * own[at]));
 }
 
@@ -57,12 +55,12 @@ pub struct Joint<'a> {
     task: &'a Task<'a>,
     terms: &'a Terms,
     /// Each row's weight in each fold's training.
-    masses: Vec<Lanes>,
+    masses: Vec<ByFold>,
     /// Each term's mean, on which it is centred, and the loss's curvature in it at the dense fit. Measurements come last.
     moments: Vec<[f32; 2]>,
     coefficients: Vector,
     /// Each row's linear predictor in its own arm.
-    linear: Vec<Lanes>,
+    linear: Vec<ByFold>,
 }
 
 impl<'a> Joint<'a> {
@@ -75,7 +73,7 @@ impl<'a> Joint<'a> {
         betas: Vec<Vec<f64>>,
         job: &Job,
     ) -> Result<Self> {
-        ensure_memory(task.y.len(), 6 * size_of::<Lanes>())?;
+        ensure_memory(task.y.len(), 6 * size_of::<ByFold>())?;
         let mass = |row: usize, lane: usize| (task.counts[row] - split.held(row, lane)) * task.weights[row];
         let masses = |row: usize| from_fn(|lane| if lane < FOLDS { mass(row, lane) as f32 } else { 0.0 });
         let (mut curvatures, mut whole) = (vec![0.0; terms.people.len()], 0.0);
@@ -119,14 +117,14 @@ impl<'a> Joint<'a> {
     }
 
     /// Each fold's dense coefficients, and the sparse terms' part of each row's linear predictor.
-    pub fn fit(mut self, scale: f64, job: &Job) -> Result<(Vec<Vec<f64>>, Vec<Lanes>)> {
+    pub fn fit(mut self, scale: f64, job: &Job) -> Result<(Vec<Vec<f64>>, Vec<ByFold>)> {
         self.solve(scale, SETTLED, job)?;
         let offsets = self.sparse_part(&self.coefficients.sparse, job)?;
         Ok((self.coefficients.dense, offsets))
     }
 
     fn held_out_loss(&self) -> f64 {
-        let of_row = |(row, (linear, masses)): (usize, (&Lanes, &Lanes))| {
+        let of_row = |(row, (linear, masses)): (usize, (&ByFold, &ByFold))| {
             let held = (0..FOLDS).map(|fold| (fold, self.task.mass(row) - f64::from(masses[fold])));
             held.filter(|&(_, mass)| mass > 1e-4 * self.task.weights[row])
                 .map(|(fold, mass)| {
@@ -143,8 +141,8 @@ impl<'a> Joint<'a> {
         let mut slopes = vec![[0.0; 8]; self.linear.len()];
         for step in 0..MOST_STEPS {
             let stiffness =
-                |gamma: &Lanes| gamma.map(|gamma| dispersion / (square * (square + gamma * gamma)).sqrt());
-            let stiffness: Vec<Lanes> = self.coefficients.sparse.iter().map(stiffness).collect();
+                |gamma: &ByFold| gamma.map(|gamma| dispersion / (square * (square + gamma * gamma)).sqrt());
+            let stiffness: Vec<ByFold> = self.coefficients.sparse.iter().map(stiffness).collect();
             let score = self.score(&stiffness, &mut slopes, job)?;
             let mut direction = self.precondition(&score, &stiffness);
             let size = direction.dot(&score);
@@ -157,7 +155,7 @@ impl<'a> Joint<'a> {
             let (along, descent) = (self.predict(&direction, job)?, direction.dot(&score));
             let lengths = self.lengths(&direction, &along, descent, &slopes, &stiffness);
             self.coefficients.add(lengths, &direction);
-            add_lanes(&mut self.linear, lengths, &along);
+            add_by_fold(&mut self.linear, lengths, &along);
             let gain = dot(&lengths, &descent) / (2.0 * FOLDS as f64 * self.ridge.dispersion);
             gained += gain;
             if step >= 3 && gain <= settled * gained + 0.05 {
@@ -169,7 +167,7 @@ impl<'a> Joint<'a> {
     }
 
     /// Minus the gradient. It also sets the curvature of each row's loss.
-    fn score(&self, stiffness: &[Lanes], slopes: &mut [Lanes], job: &Job) -> Result<Vector> {
+    fn score(&self, stiffness: &[ByFold], slopes: &mut [ByFold], job: &Job) -> Result<Vector> {
         let (mut errors, mut total) = (vec![[0.0; 8]; slopes.len()], [0.0; FOLDS]);
         let mut sparse = vec![[0.0_f32; 8]; self.moments.len()];
         for (row, terms) in self.terms.rows.iter().enumerate() {
@@ -194,19 +192,19 @@ impl<'a> Joint<'a> {
         }
         for (term, sum) in sparse.iter_mut().enumerate() {
             for fold in 0..FOLDS {
-                let pull = stiffness[term][fold] * self.coefficients.sparse[term][fold];
-                sum[fold] -= self.moments[term][0] * total[fold] as f32 + pull;
+                let gradient = stiffness[term][fold] * self.coefficients.sparse[term][fold];
+                sum[fold] -= self.moments[term][0] * total[fold] as f32 + gradient;
             }
         }
-        let mut dense = self.ridge.totals(FOLDS, |row, fold| errors[row][fold], job)?;
+        let mut dense = self.ridge.totals(FOLDS, |row, fold| errors[row][fold].into(), job)?;
         dense
             .iter_mut()
             .zip(&self.coefficients.dense)
-            .for_each(|(own, beta)| self.ridge.penalty.pull(beta, own));
+            .for_each(|(own, beta)| self.ridge.penalty.subtract_gradient(beta, own));
         Ok(Vector { dense, sparse })
     }
 
-    fn precondition(&self, score: &Vector, stiffness: &[Lanes]) -> Vector {
+    fn precondition(&self, score: &Vector, stiffness: &[ByFold]) -> Vector {
         let each = score.sparse.iter().zip(stiffness).zip(&self.moments);
         Vector {
             dense: score.dense.iter().map(|score| self.ridge.factor.solve(score)).collect(),
@@ -220,10 +218,10 @@ impl<'a> Joint<'a> {
     fn lengths(
         &self,
         direction: &Vector,
-        along: &[Lanes],
+        along: &[ByFold],
         descent: [f64; FOLDS],
-        slopes: &[Lanes],
-        stiffness: &[Lanes],
+        slopes: &[ByFold],
+        stiffness: &[ByFold],
     ) -> [f64; FOLDS] {
         let mut bends: [f64; FOLDS] = from_fn(|fold| 2.0 * self.ridge.penalty.cost(&direction.dense[fold]));
         for (moves, weights) in along.iter().zip(slopes).chain(direction.sparse.iter().zip(stiffness)) {
@@ -237,7 +235,7 @@ impl<'a> Joint<'a> {
         })
     }
 
-    fn predict(&self, coefficients: &Vector, job: &Job) -> Result<Vec<Lanes>> {
+    fn predict(&self, coefficients: &Vector, job: &Job) -> Result<Vec<ByFold>> {
         let mut sums = self.sparse_part(&coefficients.sparse, job)?;
         for (fold, dense) in self.ridge.linear(&coefficients.dense, job)?.into_iter().enumerate() {
             sums.iter_mut().zip(dense).for_each(|(sum, own)| sum[fold] += own);
@@ -245,8 +243,8 @@ impl<'a> Joint<'a> {
         Ok(sums)
     }
 
-    fn sparse_part(&self, gammas: &[Lanes], job: &Job) -> Result<Vec<Lanes>> {
-        let centred = |sum: Lanes, (gamma, moments): (&Lanes, &[f32; 2])| {
+    fn sparse_part(&self, gammas: &[ByFold], job: &Job) -> Result<Vec<ByFold>> {
+        let centred = |sum: ByFold, (gamma, moments): (&ByFold, &[f32; 2])| {
             from_fn(|at| sum[at] - moments[0] * gamma[at])
         };
         let start = gammas.iter().zip(&self.moments).fold([0.0; 8], centred);
@@ -257,7 +255,7 @@ impl<'a> Joint<'a> {
                 .map(|&term| &gammas[term as usize])
                 .fold(start, |sum, own| from_fn(|at| sum[at] + own[at])))
         };
-        let mut sums = self.terms.rows.iter().enumerate().map(of_row).collect::<Result<Vec<Lanes>>>()?;
+        let mut sums = self.terms.rows.iter().enumerate().map(of_row).collect::<Result<Vec<ByFold>>>()?;
         for (gamma, z) in gammas[self.terms.people.len()..].iter().zip(&self.terms.measured) {
             job.check()?;
             sums.iter_mut().zip(z).for_each(|(sum, z)| *sum = from_fn(|at| sum[at] + z * gamma[at]));

@@ -1,10 +1,9 @@
 //! The terms of sets of codes: each code, its recurrence, and each of its prefixes, through which a rare code
 //! borrows from its family. Pairs and triples of the commonest codes are terms too.
 
-use crate::coding::sets::{Lists, Sets};
+use crate::coding::{Lists, Sets};
 use crate::model::features::Feature;
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use crate::runtime::{ensure_memory, Job, Result};
 
 /// A term needs this many people.
 pub const PEOPLE_FOR_TERM: f64 = 5.0;

@@ -6,9 +6,8 @@
 //! Many strata differ only in their rarest level. The terms that they share make a *stem*, which a
 //! product reads and writes once for them all.
 
-use crate::math::matrix::{add_to, pieces};
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::math::{add_to, pieces};
+use crate::runtime::{Job, Result};
 use std::ops::Range;
 
 /// Lines are sorted this many at a time, so that their cells stay in the cache.

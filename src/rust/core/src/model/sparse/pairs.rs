@@ -1,35 +1,22 @@
 //! The pairs of indicators that strata hold, and the stems into which those strata fall.
 
 use super::design::{Lines, Slab};
-use crate::coding::interner::Interner;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::coding::{Interner, Lists};
+use crate::runtime::{Job, Result};
 
 /// Two indicators get a term of their own if this many people share them.
 pub const PEOPLE_FOR_PAIR: f64 = 20.0;
 pub const NONE: u32 = u32::MAX;
 
-/// A list of numbers for each of a run of strata, or of stems.
-pub struct Lists {
-    first: usize,
-    /// Where each list starts, and where the last ends.
-    edges: Vec<usize>,
-    items: Vec<u32>,
+/// Each stratum's indicators, for a run of strata.
+pub struct Held {
+    pub first: usize,
+    pub lists: Lists,
 }
 
-impl Lists {
-    pub fn new(first: usize) -> Lists {
-        Lists { first, edges: vec![0], items: Vec::new() }
-    }
-
-    #[inline]
-    pub fn push(&mut self, list: &[u32]) {
-        self.items.extend_from_slice(list);
-        self.edges.push(self.items.len());
-    }
-
+impl Held {
     pub fn rows(&self) -> impl Iterator<Item = (usize, &[u32])> {
-        (self.first..).zip(self.edges.windows(2).map(|edge| &self.items[edge[0]..edge[1]]))
+        (self.first..).zip(self.lists.iter())
     }
 }
 
@@ -72,23 +59,22 @@ struct Met {
 impl Met {
     /// Counts `people` in each pair of `row` whose rarer indicator lies at or after `from`, and lists them.
     fn note(&mut self, row: &[u32], from: usize, people: f64, lists: &mut Lists) {
-        for (position, &rarer) in row.iter().enumerate().skip(from) {
-            for &commoner in &row[..position] {
-                let number = self.keys.intern(u64::from(commoner) << 32 | u64::from(rarer));
-                if number == self.people.len() {
-                    self.people.push(0.0);
-                }
-                self.people[number] += people;
-                lists.items.push(number as u32);
+        let pairs = (from..row.len())
+            .flat_map(|rarer| row[..rarer].iter().map(move |&commoner| (commoner, row[rarer])));
+        lists.push(pairs.map(|(commoner, rarer)| {
+            let number = self.keys.intern(u64::from(commoner) << 32 | u64::from(rarer));
+            if number == self.people.len() {
+                self.people.push(0.0);
             }
-        }
-        lists.edges.push(lists.items.len());
+            self.people[number] += people;
+            number as u32
+        }));
     }
 }
 
 /// The stems and the pairs of one slab.
 pub struct Found<'a> {
-    held: &'a Lists,
+    held: &'a Held,
     met: Met,
     /// Each stem's indicators and people, and its pairs.
     stems: Vec<(&'a [u32], f64)>,
@@ -100,10 +86,10 @@ pub struct Found<'a> {
 
 impl<'a> Found<'a> {
     /// `held` lists each stratum's indicators in rising order, and those below `paired` make pairs.
-    pub fn in_slab(held: &'a Lists, paired: usize, sizes: &[f64], job: &Job) -> Result<Self> {
+    pub fn in_slab(held: &'a Held, paired: usize, sizes: &[f64], job: &Job) -> Result<Self> {
         let (mut met, mut numbers) = (Met::default(), StemNumbers::default());
-        let (mut stems, mut stem_pairs) = (Vec::new(), Lists::new(0));
-        let (mut stem_of, mut own_pairs) = (Vec::with_capacity(held.edges.len()), Lists::new(held.first));
+        let (mut stems, mut stem_pairs) = (Vec::new(), Lists::default());
+        let (mut stem_of, mut own_pairs) = (Vec::new(), Lists::default());
         for (stratum, row) in held.rows() {
             job.check()?;
             let stem = cut(row).0;
@@ -126,12 +112,11 @@ impl<'a> Found<'a> {
     pub fn slab(&self, numbers: &[u32], band: impl Fn(usize) -> Option<u32>, job: &Job) -> Result<Slab> {
         let kept = |&pair: &u32| Some(numbers[pair as usize]).filter(|&number| number != NONE);
         let (mut stems, mut strata) = (Lines::default(), Lines::default());
-        for ((stem, _), (_, pairs)) in self.stems.iter().zip(self.stem_pairs.rows()) {
+        for ((stem, _), pairs) in self.stems.iter().zip(self.stem_pairs.iter()) {
             job.check()?;
             stems.push(0, stem.iter().copied(), pairs.iter().filter_map(kept));
         }
-        for (((stratum, row), (_, pairs)), &stem) in
-            self.held.rows().zip(self.own_pairs.rows()).zip(&self.stem_of)
+        for (((stratum, row), pairs), &stem) in self.held.rows().zip(self.own_pairs.iter()).zip(&self.stem_of)
         {
             job.check()?;
             strata.push(stem, cut(row).1.iter().copied().chain(band(stratum)), pairs.iter().filter_map(kept));

@@ -11,8 +11,7 @@
 //! design short and nearly orthogonal, which nested steps would not.
 
 use super::terms::{Slopes, Terms};
-use crate::math::conjugate::add_scaled;
-use crate::math::matrix::dot;
+use crate::math::{add_scaled, dot};
 
 pub const MAIN: f64 = 1.0;
 /// On Σ(θ − θ̄)². With two arms that is 4 on (θ1 − θ0)².

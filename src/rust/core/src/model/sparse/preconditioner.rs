@@ -8,8 +8,8 @@
 
 use super::penalty::{BY_ARM, MAIN, PAIR};
 use super::terms::Terms;
-use crate::coding::interner::Interner;
-use crate::math::matrix::dot;
+use crate::coding::Interner;
+use crate::math::dot;
 
 /// The pairs that join one indicator to the levels of one other confounder make a family.
 pub struct Families {

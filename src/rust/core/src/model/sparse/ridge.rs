@@ -4,18 +4,17 @@
 use super::penalty::Penalty;
 use super::preconditioner::{Families, Preconditioner};
 use super::terms::Terms;
-use crate::math::conjugate::{add_scaled, solve, System};
-use crate::math::matrix::dot;
+use crate::math::conjugate::{solve, System};
+use crate::math::newton::{minimise, Objective};
+use crate::math::{add_scaled, dot};
 use crate::model::link::{Domain, Link};
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use crate::runtime::{ensure_memory, Job, Result};
 
 /// Least squares takes the penalties times this, as a logistic cell's curvature is near 1/6.
 const LINEAR_PENALTY: f64 = 6.0;
 /// More people than this count as this many, or rounding would swamp the penalty.
 const MOST_PEOPLE: f64 = 1e9;
 const MOST_NEWTON_STEPS: usize = 100;
-const MOST_HALVINGS: usize = 40;
 /// Products with the Hessian that a fit may take, and that each κ may.
 const MOST_PRODUCTS: usize = 10_000;
 const CELLS_PER_TASK: usize = 1 << 16;
@@ -37,7 +36,7 @@ pub struct Model<'a> {
     pub converged: bool,
     /// Products with the Hessian that the fit took.
     pub products: usize,
-    problem: Problem<'a>,
+    data: Scaled<'a>,
     /// Each cell's weight in the Hessian.
     curvature: Vec<f64>,
 }
@@ -55,55 +54,37 @@ impl<'a> Model<'a> {
     pub fn fit(terms: &'a Terms, response: Response, job: &Job) -> Result<Model<'a>> {
         let design = &terms.design;
         ensure_memory(response.weight.len() + design.coefficients() * (2 + design.slabs.len() / 8), 96)?;
-        let problem = Problem::new(terms, response);
-        let families = Families::new(terms);
-        let mut point = problem.at(problem.null_model(), job)?;
-        let (mut converged, mut products, mut first) = (false, 0, None);
-        for _ in 0..MOST_NEWTON_STEPS {
-            let mut score = design.totals(&point.residual, job)?;
-            add_scaled(&mut score, -1.0, &problem.penalty.times(&point.beta));
-            let hessian = Hessian::new(&problem, &families, &point.curvature, job)?;
-            let distance = hessian.length(&score);
-            converged = distance <= problem.tolerance;
-            if converged || products >= MOST_PRODUCTS || distance.is_nan() {
-                break;
-            }
-            // Far from the optimum the quadratic is rough, and not worth solving well.
-            let rough = if problem.link != Link::Identity {
-                (distance / *first.get_or_insert(distance)).sqrt().min(0.1)
-            } else {
-                0.0
-            };
-            let shrink = rough.max(0.5 * problem.tolerance / distance);
-            let step = solve(&hessian, &score, shrink, MOST_PRODUCTS - products)?;
-            products += step.steps;
-            match problem.descend(&point, &step.x, job)? {
-                Some(next) => point = next,
-                None => break,
-            }
-        }
-        let Point { mut fitted, curvature, .. } = point;
-        fitted.iter_mut().for_each(|value| *value = problem.origin + problem.unit * *value);
-        Ok(Model { fitted, converged, products, problem, curvature })
+        let data = Scaled::new(terms, response);
+        let mut search = Search {
+            data: &data,
+            families: Families::new(terms),
+            job,
+            first: None,
+            products: 0,
+            converged: false,
+        };
+        let Point { mut fitted, curvature, .. } = minimise(&mut search, data.null_model())?.1;
+        let Search { converged, products, .. } = search;
+        fitted.iter_mut().for_each(|value| *value = data.origin + data.unit * *value);
+        Ok(Model { fitted, converged, products, data, curvature })
     }
 
     /// κ = z′H⁻¹G for each cell, given an estimate's derivative in each fitted mean.
     pub fn kappa(&self, gradient: &[f64], job: &Job) -> Result<Kappa> {
-        let (problem, terms) = (&self.problem, self.problem.terms);
-        let cells = gradient.iter().zip(&self.fitted).zip(problem.fixed.iter().cycle());
-        let pull =
-            cells.map(|((by, fitted), fixed)| match (fixed, (fitted - problem.origin) / problem.unit) {
-                (Some(_), _) => 0.0,
-                (None, mean) => problem.link.slope(mean, *by),
-            });
-        let pull: Vec<f64> = pull.collect();
+        let (data, terms) = (&self.data, self.data.terms);
+        let cells = gradient.iter().zip(&self.fitted).zip(data.fixed.iter().cycle());
+        let slopes = cells.map(|((by, fitted), fixed)| match (fixed, (fitted - data.origin) / data.unit) {
+            (Some(_), _) => 0.0,
+            (None, mean) => data.link.slope(mean, *by),
+        });
+        let slopes: Vec<f64> = slopes.collect();
         let families = Families::new(terms);
-        let hessian = Hessian::new(problem, &families, &self.curvature, job)?;
+        let hessian = Hessian::new(data, &families, &self.curvature, job)?;
         let shrink = precision(terms);
-        let solution = solve(&hessian, &terms.design.totals(&pull, job)?, shrink, MOST_PRODUCTS)?;
+        let solution = solve(&hessian, &terms.design.totals(&slopes, job)?, shrink, MOST_PRODUCTS)?;
         let mut cells = terms.design.predict(&solution.x, job)?;
-        for (cell, fixed) in cells.iter_mut().zip(problem.fixed.iter().cycle()) {
-            *cell = if fixed.is_some() { 0.0 } else { *cell * problem.per_weight };
+        for (cell, fixed) in cells.iter_mut().zip(data.fixed.iter().cycle()) {
+            *cell = if fixed.is_some() { 0.0 } else { *cell * data.per_weight };
         }
         Ok(Kappa { cells, converged: solution.converged, solution: solution.x })
     }
@@ -112,11 +93,10 @@ impl<'a> Model<'a> {
     /// if the true β is as large as the penalty allows: normal, with the precision Λ. It is small unless
     /// many people have a level at which an arm is never seen. Least squares needs the outcome's variance.
     pub fn shrinkage(&self, kappas: &[Kappa], variance: f64) -> Vec<f64> {
-        let problem = &self.problem;
-        let scale =
-            if problem.link == Link::Identity { variance / LINEAR_PENALTY } else { problem.unit.powi(2) };
+        let data = &self.data;
+        let scale = if data.link == Link::Identity { variance / LINEAR_PENALTY } else { data.unit.powi(2) };
         let row = |kappa: &Kappa| {
-            let image = problem.penalty.times(&kappa.solution);
+            let image = data.penalty.times(&kappa.solution);
             kappas.iter().map(move |other| scale * dot(&image, &other.solution))
         };
         kappas.iter().flat_map(row).collect()
@@ -130,7 +110,7 @@ fn precision(terms: &Terms) -> f64 {
 }
 
 /// The data on the scale of the fit.
-struct Problem<'a> {
+struct Scaled<'a> {
     terms: &'a Terms,
     penalty: Penalty<'a>,
     link: Link,
@@ -149,7 +129,6 @@ struct Problem<'a> {
 }
 
 struct Point {
-    beta: Vec<f64>,
     loss: f64,
     fitted: Vec<f64>,
     /// weight·(outcome − fitted).
@@ -157,7 +136,7 @@ struct Point {
     curvature: Vec<f64>,
 }
 
-impl<'a> Problem<'a> {
+impl<'a> Scaled<'a> {
     fn new(terms: &'a Terms, response: Response) -> Self {
         let (arms, link) = (terms.design.arms, response.domain.link());
         let people = response.people.iter().sum::<f64>().min(MOST_PEOPLE);
@@ -217,7 +196,7 @@ impl<'a> Problem<'a> {
         // Rounding alone leaves a distance that grows as the root of the people.
         let tolerance = precision(terms).max(1e-12 * people.sqrt());
         let penalty = Penalty::new(terms, shares);
-        Problem { terms, penalty, link, weight, per_weight, outcome, origin, unit, means, fixed, tolerance }
+        Scaled { terms, penalty, link, weight, per_weight, outcome, origin, unit, means, fixed, tolerance }
     }
 
     /// Each arm's mean, and no other term.
@@ -229,8 +208,8 @@ impl<'a> Problem<'a> {
         beta
     }
 
-    fn at(&self, beta: Vec<f64>, job: &Job) -> Result<Point> {
-        let mut fitted = self.terms.design.predict(&beta, job)?;
+    fn at(&self, beta: &[f64], job: &Job) -> Result<Point> {
+        let mut fitted = self.terms.design.predict(beta, job)?;
         let (mut residual, mut curvature) = (vec![0.0; fitted.len()], vec![0.0; fitted.len()]);
         let [means, residuals, curvatures] =
             [&mut fitted, &mut residual, &mut curvature].map(|all| all.chunks_mut(CELLS_PER_TASK));
@@ -248,8 +227,8 @@ impl<'a> Problem<'a> {
                 }
                 Ok(loss)
             })?;
-        let loss = parts.iter().fold(dot(&beta, &self.penalty.times(&beta)) / 2.0, |loss, part| loss + part);
-        Ok(Point { beta, loss, fitted, residual, curvature })
+        let loss = parts.iter().fold(dot(beta, &self.penalty.times(beta)) / 2.0, |loss, part| loss + part);
+        Ok(Point { loss, fitted, residual, curvature })
     }
 
     #[inline]
@@ -257,42 +236,73 @@ impl<'a> Problem<'a> {
         let (weight, (mean, loss)) = (self.weight[cell], self.link.mean_and_loss(linear, self.outcome[cell]));
         (mean, if weight > 0.0 { weight * loss } else { 0.0 })
     }
+}
 
-    /// The step, halved until the loss is no higher than rounding can explain.
-    fn descend(&self, from: &Point, step: &[f64], job: &Job) -> Result<Option<Point>> {
-        for halvings in 0..MOST_HALVINGS {
-            let mut beta = from.beta.clone();
-            add_scaled(&mut beta, 0.5_f64.powi(halvings as i32), step);
-            let next = self.at(beta, job)?;
-            if next.loss <= from.loss + 1e-11 * (1.0 + from.loss.abs()) {
-                return Ok(Some(next));
-            }
+/// Newton's steps, each by conjugate gradients.
+struct Search<'a> {
+    data: &'a Scaled<'a>,
+    families: Families,
+    job: &'a Job<'a>,
+    /// The distance from the optimum at the start.
+    first: Option<f64>,
+    products: usize,
+    converged: bool,
+}
+
+impl Objective for Search<'_> {
+    type Point = Point;
+
+    const ROUNDING: f64 = 1e-11;
+
+    fn at(&self, beta: &[f64]) -> Result<Point> {
+        self.data.at(beta, self.job)
+    }
+
+    fn loss(&self, _: &[f64], point: &Point) -> f64 {
+        point.loss
+    }
+
+    fn direction(&mut self, steps: usize, beta: &[f64], point: &Point) -> Result<Option<Vec<f64>>> {
+        let data = self.data;
+        let mut score = data.terms.design.totals(&point.residual, self.job)?;
+        add_scaled(&mut score, -1.0, &data.penalty.times(beta));
+        let hessian = Hessian::new(data, &self.families, &point.curvature, self.job)?;
+        let distance = hessian.length(&score);
+        self.converged = distance <= data.tolerance;
+        if self.converged || self.products >= MOST_PRODUCTS || steps >= MOST_NEWTON_STEPS || distance.is_nan()
+        {
+            return Ok(None);
         }
-        Ok(None)
+        // Far from the optimum the quadratic is rough, and not worth solving well.
+        let rough = (distance / *self.first.get_or_insert(distance)).sqrt().min(0.1);
+        let shrink = (f64::from(data.link != Link::Identity) * rough).max(0.5 * data.tolerance / distance);
+        let step = solve(&hessian, &score, shrink, MOST_PRODUCTS - self.products)?;
+        self.products += step.steps;
+        Ok(Some(step.x))
     }
 }
 
 /// H = Z′WZ + Λ.
 struct Hessian<'a> {
-    problem: &'a Problem<'a>,
+    data: &'a Scaled<'a>,
     curvature: Vec<Vec<f64>>,
     preconditioner: Preconditioner<'a>,
     job: &'a Job<'a>,
 }
 
 impl<'a> Hessian<'a> {
-    fn new(problem: &'a Problem, families: &'a Families, curvature: &[f64], job: &'a Job) -> Result<Self> {
-        let weights = problem.terms.design.totals(curvature, job)?;
-        let preconditioner = Preconditioner::new(problem.terms, families, &problem.penalty.shares, weights);
-        let curvature = problem.terms.design.arrange(curvature, job)?;
-        Ok(Hessian { problem, curvature, preconditioner, job })
+    fn new(data: &'a Scaled, families: &'a Families, curvature: &[f64], job: &'a Job) -> Result<Self> {
+        let weights = data.terms.design.totals(curvature, job)?;
+        let preconditioner = Preconditioner::new(data.terms, families, &data.penalty.shares, weights);
+        let curvature = data.terms.design.arrange(curvature, job)?;
+        Ok(Hessian { data, curvature, preconditioner, job })
     }
 }
 
 impl System for Hessian<'_> {
     fn times(&self, x: &[f64]) -> Result<Vec<f64>> {
-        let mut image = self.problem.terms.design.weighted_square(&self.curvature, x, self.job)?;
-        add_scaled(&mut image, 1.0, &self.problem.penalty.times(x));
+        let mut image = self.data.terms.design.weighted_square(&self.curvature, x, self.job)?;
+        add_scaled(&mut image, 1.0, &self.data.penalty.times(x));
         Ok(image)
     }
 

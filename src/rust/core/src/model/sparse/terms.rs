@@ -3,9 +3,9 @@
 
 use super::design::Design;
 use super::levels::{Confounder, Levels};
-use super::pairs::{below, shared_pairs, Found, Lists, NONE, PEOPLE_FOR_PAIR};
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use super::pairs::{below, shared_pairs, Found, Held, NONE, PEOPLE_FOR_PAIR};
+use crate::coding::Lists;
+use crate::runtime::{ensure_memory, Job, Result};
 use std::ops::Range;
 
 /// The model may take a step at each of these quantiles of the people's summed rarity.
@@ -81,7 +81,7 @@ impl Terms {
 
         let paired = pairable(&indicators, &held, &sizes, job)?;
         let candidates =
-            held.iter().flat_map(Lists::rows).map(|(_, row)| pairs_among(below(row, paired).len()));
+            held.iter().flat_map(Held::rows).map(|(_, row)| pairs_among(below(row, paired).len()));
         ensure_memory(candidates.sum(), 40)?;
         let found = job.map(held.len(), |slab| Found::in_slab(&held[slab], paired, &sizes, job))?;
         let (pairs, numbers) = shared_pairs(&found, job)?;
@@ -102,10 +102,10 @@ fn spans(strata: usize, confounders: usize) -> Vec<Range<usize>> {
 }
 
 /// The indicators that each stratum holds, in rising order.
-fn list(confounders: &[Confounder], numbers: &[Vec<u32>], span: Range<usize>, job: &Job) -> Result<Lists> {
-    let mut lists = Lists::new(span.start);
+fn list(confounders: &[Confounder], numbers: &[Vec<u32>], span: Range<usize>, job: &Job) -> Result<Held> {
+    let mut lists = Lists::default();
     let mut row = vec![0; confounders.len()];
-    for stratum in span {
+    for stratum in span.clone() {
         job.check()?;
         let mut count = 0;
         for (confounder, numbers) in confounders.iter().zip(numbers) {
@@ -113,17 +113,17 @@ fn list(confounders: &[Confounder], numbers: &[Vec<u32>], span: Range<usize>, jo
             count += usize::from(row[count] != NONE);
         }
         row[..count].sort_unstable();
-        lists.push(&row[..count]);
+        lists.push(row[..count].iter().copied());
     }
-    Ok(lists)
+    Ok(Held { first: span.start, lists })
 }
 
 /// The number of steps, and how many of them each stratum is past. They let each arm's
 /// outcome bend with rarity.
-fn steps(indicators: &[Indicator], held: &[Lists], sizes: &[f64], job: &Job) -> Result<(usize, Vec<u8>)> {
+fn steps(indicators: &[Indicator], held: &[Held], sizes: &[f64], job: &Job) -> Result<(usize, Vec<u8>)> {
     let units: Vec<u64> = indicators.iter().map(|each| (each.rarity / RARITY_UNIT).round() as u64).collect();
     let mut rarities = Vec::with_capacity(sizes.len());
-    for (_, row) in held.iter().flat_map(Lists::rows) {
+    for (_, row) in held.iter().flat_map(Held::rows) {
         job.check()?;
         rarities.push(row.iter().map(|&number| units[number as usize]).sum::<u64>());
     }
@@ -144,10 +144,10 @@ fn pairs_among(count: usize) -> usize {
 }
 
 /// How many of the commonest indicators may be paired. Those that tie go in or out together.
-fn pairable(indicators: &[Indicator], held: &[Lists], sizes: &[f64], job: &Job) -> Result<usize> {
+fn pairable(indicators: &[Indicator], held: &[Held], sizes: &[f64], job: &Job) -> Result<usize> {
     // An indicator brings one pair for each commoner one in each of its strata.
     let (mut brought, mut occupied) = (vec![0; indicators.len()], 0);
-    for (_, row) in held.iter().flat_map(Lists::rows).filter(|&(stratum, _)| sizes[stratum] > 0.0) {
+    for (_, row) in held.iter().flat_map(Held::rows).filter(|&(stratum, _)| sizes[stratum] > 0.0) {
         job.check()?;
         row.iter().enumerate().for_each(|(commoner, &number)| brought[number as usize] += commoner);
         occupied += 1;

@@ -4,9 +4,7 @@ use super::tree::{Binned, Grower, Sums, Tree, NODES};
 use crate::model::folds::Share;
 use crate::model::link::Link;
 use crate::model::task::Task;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
-use crate::runtime::random::Stream;
+use crate::runtime::{Job, Result, Stream};
 use rand::Rng;
 use std::ops::Range;
 

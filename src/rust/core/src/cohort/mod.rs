@@ -1,0 +1,17 @@
+//! One subgroup's people, and the models that are fitted to them.
+
+pub mod censoring;
+pub mod copies;
+pub mod crossfit;
+pub mod entries;
+pub mod levels;
+pub mod people;
+pub mod scores;
+pub mod setting;
+pub mod weighting;
+
+pub use crossfit::{CrossFit, Nuisance, Regression};
+pub use people::Cohort;
+pub use scores::Scores;
+pub use setting::Setting;
+pub use weighting::Weighting;

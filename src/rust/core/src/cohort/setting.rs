@@ -1,0 +1,160 @@
+//! What the models see of a cohort: its columns, its strata, and its leading codes.
+
+use super::people::Cohort;
+use crate::coding::Column;
+use crate::math::group_totals;
+use crate::model::dense::basis::Basis;
+use crate::model::folds::Tie;
+use crate::model::{Feature, FoldAssignment, Learner, Link, Task};
+use crate::runtime::{ensure_memory, Job, Result};
+
+/// Up to this many strata get an indicator each, if they hold this many people on average.
+const NAMED_STRATA: (usize, f64) = (40, 50.0);
+const LEADING_CODES: usize = 32;
+/// Of more terms than this, the leading ones must lead by more than chance.
+const MANY_TERMS: usize = 8 * LEADING_CODES;
+
+/// What the models are told beside the cohort's own columns. A family or a hospital has a risk of its own,
+/// which goes with its people's covariates and must not leak into their slopes.
+pub struct Setting<'a> {
+    pub cohort: &'a Cohort,
+    /// Whether the strata are described by their means, as they are too many or too small to be named.
+    by_means: bool,
+    /// Each entry's stratum, if they are named. Otherwise its stratum's mean of each measurement.
+    strata: Vec<Feature>,
+    /// Its stratum's share of each arm but the first. They would give the treatment away to its own model.
+    shares: Vec<Feature>,
+    /// The terms of the sets of codes that the trees see too.
+    codes: Vec<Feature>,
+    pub ties: Vec<Tie>,
+    /// The treatment's models have a single arm.
+    one_arm: Vec<u8>,
+}
+
+impl<'a> Setting<'a> {
+    pub fn new(cohort: &'a Cohort, job: &Job) -> Result<Self> {
+        let sizes = cohort.sizes();
+        let named = sizes.len() <= NAMED_STRATA.0 && cohort.people() >= NAMED_STRATA.1 * sizes.len() as f64;
+        let by_means = sizes.len() > 1 && !named;
+        let (mut strata, mut shares) = (Vec::new(), Vec::new());
+        if named && cohort.features.iter().filter(|feature| feature.exact).count() > 1 {
+            let codes: Vec<i32> = (0..sizes.len() as i32).collect();
+            let column = Column::of_codes(&codes, codes.len());
+            strata.push(Feature::of_category(&column, &cohort.stratum, &cohort.counts, 1.0));
+        }
+        if by_means {
+            ensure_memory(cohort.counts.len(), cohort.features.len() + cohort.arms)?;
+            let totals = |value: &dyn Fn(usize) -> f64| {
+                group_totals(
+                    &cohort.stratum,
+                    sizes.len(),
+                    cohort.entries().map(|at| cohort.mass(at) * value(at)),
+                )
+            };
+            let masses = totals(&|_| 1.0);
+            let mean = |value: &dyn Fn(usize) -> f64| {
+                // Single precision lets equal means tie, whatever their rounding.
+                let sums: Vec<f64> = totals(value)
+                    .iter()
+                    .zip(&masses)
+                    .map(|(sum, mass)| f64::from((sum / mass) as f32))
+                    .collect();
+                let mut feature =
+                    Feature { z: Vec::new(), ..Feature::of_measurement(&sums, &sizes, &job.inner())? };
+                feature.select(&cohort.stratum);
+                Ok(feature)
+            };
+            let measured: Vec<&Feature> =
+                cohort.features.iter().filter(|feature| !feature.z.is_empty()).collect();
+            strata = job.map(measured.len(), |at| mean(&|entry| measured[at].z[entry].into()))?;
+            shares = job
+                .map(cohort.arms - 1, |at| mean(&|entry| f64::from(cohort.arm[entry] as usize == at + 1)))?;
+        }
+        let (codes, one_arm) = (leading_codes(cohort), vec![0; cohort.counts.len()]);
+        Ok(Setting { cohort, by_means, strata, shares, codes, ties: cohort.ties(), one_arm })
+    }
+
+    /// The terms that describe a person, and not their stratum's other people.
+    pub fn basis<'b>(&'b self, more: &'b [Feature]) -> Basis<'b> {
+        Basis::new(
+            self.cohort.features.iter().chain(self.strata.iter().filter(|_| !self.by_means)).chain(more),
+        )
+    }
+
+    pub fn learner<'b>(&'b self, task: Task<'b>, folds: &FoldAssignment, job: &Job) -> Result<Learner<'b>> {
+        let (cohort, mut basis) = (self.cohort, self.basis(&[]));
+        if self.by_means {
+            let masses: Vec<f64> = cohort.entries().map(|entry| cohort.mass(entry)).collect();
+            let arms = (1..task.arms)
+                .map(|arm| cohort.arm.iter().map(|&own| f32::from(own as usize == arm)).collect());
+            basis.add_means(&cohort.stratum, &masses, arms, job)?;
+        }
+        let shares = self.shares.iter().take(task.arms - 1);
+        let features = cohort.features.iter().chain(&self.strata).chain(shares).chain(&self.codes);
+        Learner::new(task, basis, features, cohort.terms.as_ref(), folds, job)
+    }
+
+    /// A learner that knows nothing of a person's stratum but its confounders.
+    pub fn blind_learner<'b>(
+        &'b self,
+        task: Task<'b>,
+        folds: &FoldAssignment,
+        job: &Job,
+    ) -> Result<Learner<'b>> {
+        let Cohort { features, terms, .. } = self.cohort;
+        Learner::new(
+            task,
+            Basis::new(features.iter()),
+            features.iter().chain(&self.codes),
+            terms.as_ref(),
+            folds,
+            job,
+        )
+    }
+
+    /// One for being in each arm. Of two arms, only the second needs one.
+    pub fn propensity_models(&self) -> usize {
+        self.cohort.arms - usize::from(self.cohort.arms == 2)
+    }
+
+    /// What one of those learns from.
+    pub fn treatment(&self, model: usize) -> Task<'_> {
+        let arm = self.cohort.arms + model - self.propensity_models();
+        let y = self.cohort.arm.iter().map(|&own| f64::from(own as usize == arm)).collect();
+        self.cohort.task(Link::Logit, y, &self.one_arm, 1)
+    }
+}
+
+/// The terms that go most with both the arm and the outcome. Trees can find what pairs of them do.
+fn leading_codes(cohort: &Cohort) -> Vec<Feature> {
+    let Some(terms) = &cohort.terms else { return Vec::new() };
+    let deviations = cohort.deviations(0);
+    let totals = |value: &dyn Fn(usize) -> f64| {
+        terms.totals(cohort.entries().map(|at| (at, cohort.mass(at) * value(at))))
+    };
+    let (outcome, mut treatment) = (totals(&|at| deviations[at]), vec![0.0; terms.people.len()]);
+    for (arm, share) in cohort.shares().into_iter().enumerate().skip(1) {
+        let own = totals(&|at| f64::from(cohort.arm[at] as usize == arm) - share);
+        treatment.iter_mut().zip(own).for_each(|(sum, own)| *sum += own.abs());
+    }
+    let strength = |term: &usize| (outcome[*term].abs() * treatment[*term] / terms.people[*term]) as f32;
+    let mut chosen: Vec<usize> = (0..outcome.len()).collect();
+    chosen.sort_by(|a, b| strength(b).total_cmp(&strength(a)));
+    chosen.truncate(LEADING_CODES);
+    if outcome.len() > MANY_TERMS {
+        // The people held out helped to choose them, so the trees would trust a chance finding, and add noise that
+        // no residual shows. Of p products of two z-scores, hardly one passes log p.
+        let spread = |value: &dyn Fn(usize) -> f64| {
+            let squares = cohort.entries().map(|at| cohort.mass(at) * cohort.weights[at] * value(at).powi(2));
+            (squares.sum::<f64>() / cohort.people()).sqrt()
+        };
+        let shares = cohort.shares();
+        let of_arm = |arm: usize| spread(&|at| f64::from(cohort.arm[at] as usize == arm) - shares[arm]);
+        let chance = spread(&|at| deviations[at]) * (1..cohort.arms).map(of_arm).sum::<f64>();
+        chosen.retain(|term| f64::from(strength(term)) > chance * (outcome.len() as f64).ln());
+        let mut others: Vec<usize> = (0..outcome.len()).filter(|term| !chosen.contains(term)).collect();
+        others.sort_by(|&a, &b| terms.people[b].total_cmp(&terms.people[a]));
+        chosen.extend(others.into_iter().take(LEADING_CODES - chosen.len()));
+    }
+    terms.features(&chosen, &cohort.counts)
+}

@@ -1,0 +1,161 @@
+//! From each person's propensity scores to their weights t, in the target group, and v, in their cell.
+
+use super::people::Cohort;
+use crate::estimate::Estimand;
+use crate::model::sets::entropy::balance_entropy;
+use crate::runtime::{Job, Result};
+
+/// No score counts as less than this part of the arm's share of the stratum,
+pub const FLOOR: f64 = 0.1;
+/// or less still, by the root of its people, in a cell of more than this many.
+const PEOPLE_FOR_FLOOR: f64 = 2000.0;
+const MOST_SCALINGS: usize = 50;
+/// A term of the codes that n people of an arm have is left with this much, over n, of its imbalance.
+const PEOPLE_TO_BALANCE: f64 = 0.7;
+/// Balance may cost an arm the first factor of its effective people. With about as many terms as people it would
+/// take nearly all, to mend what is mostly chance. The penalty is then raised until it costs only the second.
+const MOST_COST: [f64; 2] = [2.0, 1.5];
+const STIFFER: f64 = 4.0;
+
+/// For one person of each entry, before their sampling weight.
+pub struct Weighting {
+    /// The score for each arm, by entry. Within a stratum that holds every arm, they add up to its people.
+    pub scores: Vec<f64>,
+    /// t.
+    pub target: Vec<f64>,
+    /// v. It is 0 in a stratum that lacks an arm.
+    pub inverse: Vec<f64>,
+    /// Their part in their own arm's mean: (ω/W)·v / Σ v, where ω is Σ t in a stratum that holds every arm.
+    pub parts: Vec<f64>,
+    /// W = Σ ω.
+    whole: f64,
+}
+
+/// The least score that counts, for an arm with this `share` of a stratum and so many `people` in it.
+pub fn floor(share: f64, people: f64) -> f64 {
+    FLOOR * share * (PEOPLE_FOR_FLOOR / people).sqrt().min(1.0)
+}
+
+impl Weighting {
+    /// v = (score of the target's arms) / (score of one's own). For the ATO, v = h / (score of one's own) with
+    /// 1/h = Σ 1/score (Li and Li, 2019), and t = v², whose error does not move with that of the scores.
+    pub fn new(cohort: &Cohort, mut scores: Vec<f64>, estimand: Estimand, job: &Job) -> Result<Weighting> {
+        let arms = cohort.arms;
+        let mut target: Vec<f64> =
+            cohort.arm.iter().map(|&arm| f64::from(estimand.includes(arm.into()))).collect();
+        let mut inverse = vec![0.0; target.len()];
+        let (mut masses, mut floors) = (vec![0.0; arms], vec![0.0; arms]);
+        for members in cohort.strata() {
+            job.check()?;
+            let entries = || members.iter().map(|&entry| entry as usize);
+            masses.fill(0.0);
+            floors.fill(0.0);
+            for entry in entries() {
+                masses[cohort.arm[entry] as usize] += cohort.mass(entry);
+                floors[cohort.arm[entry] as usize] += cohort.counts[entry];
+            }
+            if floors.contains(&0.0) {
+                continue;
+            }
+            calibrate(cohort, members, &masses, &mut scores, job)?;
+            let whole: f64 = masses.iter().sum();
+            floors.iter_mut().zip(&masses).for_each(|(own, mass)| *own = floor(mass / whole, *own));
+            for entry in entries() {
+                let (own, scores) = (cohort.arm[entry] as usize, &scores[entry * arms..][..arms]);
+                if estimand == Estimand::Ato {
+                    inverse[entry] = 1.0 / scores.iter().map(|score| scores[own] / score).sum::<f64>();
+                    target[entry] = inverse[entry].powi(2);
+                } else {
+                    let wanted: f64 =
+                        (0..arms).filter(|&arm| estimand.includes(arm)).map(|arm| scores[arm]).sum();
+                    inverse[entry] = (wanted / scores[own].max(floors[own])).max(target[entry]);
+                }
+            }
+        }
+        let mut weighting = Weighting { scores, parts: vec![0.0; target.len()], target, inverse, whole: 0.0 };
+        weighting.set_parts(cohort);
+        Ok(weighting)
+    }
+
+    fn set_parts(&mut self, cohort: &Cohort) {
+        let (mut totals, mut whole) = (vec![0.0; cohort.arms], 0.0);
+        for members in cohort.strata() {
+            let (entries, mut omega) = (members.iter().map(|&entry| entry as usize), 0.0);
+            totals.fill(0.0);
+            for entry in entries.clone() {
+                totals[cohort.arm[entry] as usize] += cohort.mass(entry) * self.inverse[entry];
+                omega += cohort.mass(entry) * self.target[entry];
+            }
+            if !totals.contains(&0.0) {
+                entries.for_each(|at| {
+                    self.parts[at] = omega * self.inverse[at] / totals[cohort.arm[at] as usize]
+                });
+                whole += omega;
+            }
+        }
+        self.parts.iter_mut().for_each(|part| *part /= whole);
+        self.whole = whole;
+    }
+
+    /// Thousands of weak codes are more than either model can learn, and what both shrink away stays as confounding.
+    /// So each arm's weights are balanced until it has the codes of the target group. That looks at no outcome.
+    pub fn balance_codes(&mut self, cohort: &Cohort, job: &Job) -> Result<()> {
+        let Some(terms) = cohort.terms.as_ref().filter(|terms| !terms.people.is_empty()) else {
+            return Ok(());
+        };
+        let compared = || cohort.entries().filter(|&entry| self.parts[entry] > 0.0);
+        let share = |entry: usize| (entry, cohort.mass(entry) * self.target[entry] / self.whole);
+        let target = terms.totals(compared().map(share));
+        let balanced = job.map(cohort.arms, |arm| {
+            let rows: Vec<u32> =
+                compared().filter(|&at| cohort.arm[at] as usize == arm).map(|at| at as u32).collect();
+            let weights: Vec<f64> =
+                rows.iter().map(|&at| cohort.mass(at as usize) * self.parts[at as usize]).collect();
+            // One over the arm's effective people.
+            let squares = |weights: &[f64]| -> f64 {
+                weights.iter().zip(&rows).map(|(own, &at)| own * own / cohort.counts[at as usize]).sum()
+            };
+            let (before, job) = (squares(&weights), &job.inner());
+            let (mut penalty, mut most) = (PEOPLE_TO_BALANCE * before, MOST_COST[0] * before);
+            let balanced = loop {
+                // A step may overshoot, so only one far past the limit ends the attempt.
+                let affordable = |balanced: &[f64]| squares(balanced) <= 2.0 * most;
+                let balanced = balance_entropy(terms, &rows, &weights, &target, penalty, affordable, job)?;
+                if squares(&balanced) <= most || penalty.is_infinite() {
+                    break balanced;
+                }
+                (penalty, most) = (STIFFER * penalty, MOST_COST[1] * before);
+            };
+            Ok(rows.into_iter().map(|at| at as usize).zip(balanced))
+        })?;
+        for (entry, weight) in balanced.into_iter().flatten() {
+            self.inverse[entry] *= (weight / (cohort.mass(entry) * self.parts[entry])).max(1e-6);
+        }
+        self.set_parts(cohort);
+        Ok(())
+    }
+}
+
+/// Gives the stratum an intercept of its own for each arm, by iterative proportional fitting. No model can
+/// learn those of thousands of strata, and without them a stratum's weights would have the wrong shape.
+fn calibrate(cohort: &Cohort, members: &[u32], masses: &[f64], scores: &mut [f64], job: &Job) -> Result<()> {
+    let (arms, sums) = (masses.len(), &mut masses.to_vec()[..]);
+    for _ in 0..MOST_SCALINGS {
+        job.check()?;
+        sums.fill(0.0);
+        for &entry in members {
+            let (mass, own) = (cohort.mass(entry as usize), &scores[entry as usize * arms..][..arms]);
+            sums.iter_mut().zip(own).for_each(|(sum, score)| *sum += mass * score);
+        }
+        sums.iter_mut().zip(masses).for_each(|(sum, mass)| *sum = mass / *sum);
+        for &entry in members {
+            let own = &mut scores[entry as usize * arms..][..arms];
+            let per_total = 1.0 / own.iter().zip(&*sums).map(|(score, factor)| score * factor).sum::<f64>();
+            own.iter_mut().zip(&*sums).for_each(|(score, factor)| *score *= factor * per_total);
+        }
+        if sums.iter().all(|factor| (factor - 1.0).abs() < 1e-4) {
+            break;
+        }
+    }
+    Ok(())
+}

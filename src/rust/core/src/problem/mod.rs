@@ -1,0 +1,10 @@
+//! The methods that need people, one file each, and the one seam through which they all pass.
+//!
+//! people → cross-fitted models → stratum terms → inference
+
+pub mod infer;
+pub mod means;
+pub mod seam;
+
+/// The problems that R can ask for by name.
+pub const PROBLEMS: &[seam::Kind] = &[means::KIND];

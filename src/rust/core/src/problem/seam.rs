@@ -1,0 +1,102 @@
+//! What a problem says of itself. Folds, splits, weights, the jackknife, clusters, surveys and degrees of
+//! freedom are the same for all, and `infer` has them.
+
+use crate::cohort::{CrossFit, Nuisance, Weighting};
+use crate::data::Table;
+use crate::estimate::estimator::WEIGHT;
+use crate::inference::Spec;
+use crate::runtime::{Caution, Job, Result};
+
+/// One subgroup, and what is asked of it.
+pub struct Study<'a> {
+    pub models: CrossFit<'a>,
+    /// The table from which their cohort was made, which knows how its people were drawn.
+    pub sampled: &'a Table<'a>,
+    pub spec: Spec,
+}
+
+/// Fits a problem's models to the whole of a cohort, of whose responses the given one is the outcome.
+pub type Pose = for<'a> fn(&mut Study<'a>, usize, &Job) -> Result<Box<dyn Problem + 'a>>;
+
+pub struct Kind {
+    pub name: &'static str,
+    /// R's names for the responses that follow the outcome in the cohort.
+    pub responses: &'static [&'static str],
+    pub pose: Pose,
+}
+
+/// What the models say of each entry: in one split, or on average over the splits.
+pub struct Fitted {
+    pub weighting: Weighting,
+    /// Those of each of the problem's nuisances.
+    pub predictions: Vec<Vec<f64>>,
+    /// The cohort's strata, in which a record's row is its entry.
+    pub strata: Table<'static>,
+}
+
+pub trait Problem: Sync {
+    /// Its models, beside that of the treatment.
+    fn nuisances(&self) -> Vec<&dyn Nuisance>;
+
+    /// The numbers in a stratum's tally, and the number of sums. Its own sums start at `OWN`.
+    fn widths(&self) -> [usize; 2];
+
+    /// Adds to their stratum's tally some people of an entry, who have this sampling weight in all.
+    fn tally(&self, fitted: &Fitted, entry: usize, weight: f64, tally: &mut [f64]);
+
+    /// Sets what a stratum adds to the sums, given whether it holds every arm, and returns its weight ω.
+    /// The terms start as zeros.
+    fn terms(&self, tally: &[f64], complete: bool, terms: &mut [f64]) -> f64;
+
+    /// An arm's estimate, which is a smooth function of the sums.
+    fn estimate(&self, sums: &[f64], arm: usize) -> f64;
+
+    /// Adds `factor` times its derivative in each sum. By default that is a central difference.
+    fn add_slopes(&self, sums: &[f64], arm: usize, factor: f64, slopes: &mut [f64]) {
+        let (mut moved, scale) = (sums.to_vec(), sums[WEIGHT]);
+        for (at, slope) in slopes.iter_mut().enumerate() {
+            let step = 1e-5 * if sums[at] == 0.0 { scale } else { sums[at].abs() };
+            let [less, more] = [-step, step].map(|step| {
+                moved[at] = sums[at] + step;
+                self.estimate(&moved, arm)
+            });
+            moved[at] = sums[at];
+            *slope += factor * (more - less) / (2.0 * step);
+        }
+    }
+
+    fn units(&self) -> Units {
+        Units::default()
+    }
+
+    /// The nearest value that an arm's estimate can have.
+    fn nearest(&self, estimate: f64) -> f64 {
+        estimate
+    }
+
+    /// Makes the terms count each person's influence through the models, if they can. Gives the square matrix of
+    /// the arms' covariances that the models' penalties hide.
+    fn count_model_noise(&mut self, _: &Fitted, _sums: &[f64], _: &Job) -> Result<Option<Vec<f64>>> {
+        Ok(None)
+    }
+
+    /// The variance that each arm's people of large weight hide, if any.
+    fn hidden_variances(&self, _: &Fitted, _: &Job) -> Result<Vec<f64>> {
+        Ok(Vec::new())
+    }
+
+    fn caution(&self, _: &Fitted) -> Option<Caution> {
+        None
+    }
+}
+
+/// How a problem's estimates are measured.
+#[derive(Clone, Copy, Default)]
+pub struct Units {
+    /// They are given from this point.
+    pub origin: f64,
+    /// Where their true values lie, if that is known.
+    pub support: Option<[f64; 2]>,
+    /// How far rounding may move them.
+    pub tolerance: f64,
+}
