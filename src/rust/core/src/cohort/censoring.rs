@@ -6,7 +6,8 @@
 //!
 //! Each person's influence on the events' models is added, so that y also shows those models' noise.
 
-use super::people::Cohort;
+use super::entries::Given;
+use super::people::{Cohort, Response};
 use super::setting::Setting;
 use crate::coding::Numbers;
 use crate::data::{tabulate, Detail, Rows};
@@ -43,30 +44,27 @@ pub fn pseudo_outcomes(
     kept().for_each(|row| keys[rows.subgroup(row)].push((follow_up.key(row), rows.count(row))));
     let steps =
         keys.into_iter().map(|mut own| Steps::new(&mut own, horizon, job)).collect::<Result<Vec<_>>>()?;
-    let mut numbers = vec![0.0; selection.rows];
-    kept().for_each(|row| numbers[row] = steps[rows.subgroup(row)].exit(follow_up.key(row)).number());
-
-    let outcome = Numbers::Doubles(&numbers);
-    let extent = outcome.scan(selection, job)?.0;
-    let plain = Rows {
-        selection,
-        outcome,
-        extent,
-        support: None,
-        cluster: None,
-        survey: None,
-        population: None,
-        ..*rows
-    };
+    let (mut times, mut statuses) = (vec![0; selection.rows], vec![0; selection.rows]);
+    for (row, exit) in kept().map(|row| (row, steps[rows.subgroup(row)].exit(follow_up.key(row)))) {
+        (times[row], statuses[row]) = (exit.steps as i32, exit.status as i32);
+    }
+    // The cohort's responses are the steps that someone came through, and what happened next.
+    let (outcome, status) =
+        (Numbers::Integers(&times), [Given::new(Numbers::Integers(&statuses), rows, job)?]);
+    let (extent, mut plain) = (outcome.scan(selection, job)?.0, Rows { selection, outcome, ..*rows });
+    (plain.extent, plain.support, plain.cluster, plain.survey, plain.population) =
+        (extent, None, None, None, None);
     let (mut values, mut cautions) = (vec![0.0; selection.rows], Vec::new());
     for (group, (table, steps)) in
         tabulate(&plain, Detail::Full, &job.part(10))?.iter().zip(&steps).enumerate()
     {
         let job = &job.part(rows.subgroups() - group);
-        let cohort = Cohort::new(table, &[], covariates, job)?;
+        let cohort = Cohort::new(table, &status, covariates, job)?;
         let setting = Setting::new(&cohort, job)?;
-        let exits: Vec<Exit> =
-            cohort.responses[0].values.iter().map(|y| Exit::of_number(y + table.frame.origin)).collect();
+        let seen = |own: &Response, entry: usize| (own.frame.origin + own.values[entry]) as usize;
+        let exit =
+            |at| Exit { steps: seen(&cohort.responses[0], at), status: seen(&cohort.responses[1], at) };
+        let exits: Vec<Exit> = cohort.entries().map(exit).collect();
         let found = of_entries(&setting, &exits, (steps, horizon), estimand, job)?;
         for own in &cohort.rows {
             let (row, exit, [y, inflation]) =

@@ -20,15 +20,6 @@ pub struct Exit {
 }
 
 impl Exit {
-    /// A number that stands for it in a table of outcomes.
-    pub fn number(self) -> f64 {
-        (4 * self.steps + self.status) as f64
-    }
-
-    pub fn of_number(number: f64) -> Exit {
-        Exit { steps: number.round() as usize / 4, status: number.round() as usize % 4 }
-    }
-
     pub fn is_event(self) -> bool {
         self.status != CENSORED && self.status != COMPLETE
     }

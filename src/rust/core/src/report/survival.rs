@@ -56,8 +56,7 @@ impl<'a> Followed<'a> {
             let (values, cautions) = self.each(false, spec.estimand, &job.part(3), keep)?;
             let each =
                 values.iter().zip(self.horizons).map(|(own, &horizon)| self.with_outcome(own, horizon, job));
-            let each = each.map(|rows| Ok(self.posed(spec).analyse(&[rows?], job)?.remove(0)));
-            Ok((each.collect::<Result<_>>()?, cautions))
+            Ok((self.posed(spec).analyse(&each.collect::<Result<Vec<_>>>()?, job)?, cautions))
         })?;
         for (analysis, cautions) in all.iter_mut().zip(cautions) {
             add_cautions(&mut analysis.groups, cautions, |report| &mut report.fit.cautions);
