@@ -3,40 +3,74 @@
 use extendr_api::prelude::*;
 use manystrata_core::coding::column::Values;
 use manystrata_core::coding::numbers::Numbers;
-use std::ffi::{c_char, c_void, CStr};
+use std::cell::OnceCell;
+use std::ffi::{c_char, c_int, c_void, CStr};
 use std::marker::PhantomData;
 
 /// R's SEXP.
 type Pointer = *mut c_void;
 
-// extendr's own slices ask R for writable memory, which makes R copy a wrapped vector.
+// extendr's own slices ask R for writable memory, which makes R copy a wrapped vector. It also enters
+// every value that it touches in a table, which costs a small fit more than its sums do.
 extern "C" {
     fn DATAPTR_RO(vector: Pointer) -> *const c_void;
     fn R_CHAR(string: Pointer) -> *const c_char;
+    fn Rf_getAttrib(object: Pointer, name: Pointer) -> Pointer;
+    fn Rf_xlength(object: Pointer) -> isize;
+    fn TYPEOF(object: Pointer) -> c_int;
+    fn VECTOR_ELT(list: Pointer, at: isize) -> Pointer;
     static R_NaString: Pointer;
+    static R_NamesSymbol: Pointer;
 }
+
+// R's numbers for its types.
+const NULL: c_int = 0;
+const LOGICALS: c_int = 10;
+const INTEGERS: c_int = 13;
+const DOUBLES: c_int = 14;
+const STRINGS: c_int = 16;
+const LIST: c_int = 19;
 
 /// An argument of the current call, or a part of one. R keeps it alive and in
 /// place for `'a`, and never moves what it has allocated.
 pub struct Argument<'a> {
-    object: Robj,
+    pointer: Pointer,
+    object: OnceCell<Robj>,
     call: PhantomData<&'a Robj>,
 }
 
 impl<'a> Argument<'a> {
     pub fn new(object: &'a Robj) -> Self {
-        Argument { object: object.clone(), call: PhantomData }
+        // SAFETY: the pointer is used only while `object` is borrowed.
+        Argument::at(unsafe { object.get() }.cast())
+    }
+
+    fn at(pointer: Pointer) -> Self {
+        Argument { pointer, object: OnceCell::new(), call: PhantomData }
     }
 
     pub fn object(&self) -> &Robj {
-        &self.object
+        // SAFETY: the value is alive.
+        self.object.get_or_init(|| unsafe { Robj::from_sexp(self.pointer.cast()) })
+    }
+
+    fn kind(&self) -> c_int {
+        // SAFETY: the value is alive.
+        unsafe { TYPEOF(self.pointer) }
     }
 
     /// A list's element of this name, unless it is absent or NULL.
     pub fn optional(&self, name: &str) -> Option<Argument<'a>> {
-        let at = self.object.names()?.position(|key| key == name)?;
-        let object = self.object.as_list()?.elt(at).ok()?;
-        (!object.is_null()).then_some(Argument { object, call: PhantomData })
+        if self.kind() != LIST {
+            return None;
+        }
+        // SAFETY: a list holds its names, which are NULL or a string for each element.
+        let element = unsafe {
+            let names = Argument::at(Rf_getAttrib(self.pointer, R_NamesSymbol));
+            let at = names.slice().iter().position(|&key| bytes_of(key) == name.as_bytes())?;
+            Argument::at(VECTOR_ELT(self.pointer, at as isize))
+        };
+        (element.kind() != NULL).then_some(element)
     }
 
     pub fn field(&self, name: &str) -> Argument<'a> {
@@ -44,33 +78,36 @@ impl<'a> Argument<'a> {
     }
 
     pub fn elements(&self) -> Vec<Argument<'a>> {
-        let list = self.object.as_list().expect("a list");
-        list.values().map(|object| Argument { object, call: PhantomData }).collect()
+        assert!(self.kind() == LIST, "expected a list");
+        // SAFETY: the type was checked.
+        unsafe {
+            (0..Rf_xlength(self.pointer)).map(|at| Argument::at(VECTOR_ELT(self.pointer, at))).collect()
+        }
     }
 
     /// # Safety
     /// `T` must have the layout of the vector's elements.
     unsafe fn slice<T>(&self) -> &'a [T] {
-        match self.object.len() {
+        match Rf_xlength(self.pointer) {
             0 => &[],
-            length => std::slice::from_raw_parts(DATAPTR_RO(self.object.get().cast()).cast(), length),
+            length => std::slice::from_raw_parts(DATAPTR_RO(self.pointer).cast(), length as usize),
         }
     }
 
     pub fn integers(&self) -> &'a [i32] {
-        assert!(matches!(self.object.rtype(), Rtype::Integers | Rtype::Logicals), "expected integers");
+        assert!(matches!(self.kind(), INTEGERS | LOGICALS), "expected integers");
         // SAFETY: R stores both types as C ints.
         unsafe { self.slice() }
     }
 
     pub fn doubles(&self) -> &'a [f64] {
-        assert!(self.object.is_real(), "expected doubles");
+        assert!(self.kind() == DOUBLES, "expected doubles");
         // SAFETY: the type was checked.
         unsafe { self.slice() }
     }
 
     pub fn numbers(&self) -> Numbers<'a> {
-        if self.object.is_real() {
+        if self.kind() == DOUBLES {
             Numbers::Doubles(self.doubles())
         } else {
             Numbers::Integers(self.integers())
@@ -87,33 +124,24 @@ impl<'a> Argument<'a> {
 
     pub fn values(&self) -> Values<'a> {
         // SAFETY: a double is 8 bytes, and a string is a pointer of the size tested.
-        match self.object.rtype() {
-            Rtype::Strings if size_of::<Pointer>() == 4 => Values::Integers(unsafe { self.slice() }),
-            Rtype::Strings | Rtype::Doubles => Values::Words(unsafe { self.slice() }),
+        match self.kind() {
+            STRINGS if size_of::<Pointer>() == 4 => Values::Integers(unsafe { self.slice() }),
+            STRINGS | DOUBLES => Values::Words(unsafe { self.slice() }),
             _ => Values::Integers(self.integers()),
         }
     }
 
     /// Strings as they are stored, valid or not. NA is empty.
     pub fn bytes(&self) -> Vec<&'a [u8]> {
-        assert!(self.object.is_string(), "expected strings");
-        // SAFETY: a character vector holds pointers to strings that end in a nul.
-        unsafe {
-            let read = |&string: &Pointer| {
-                if string == R_NaString {
-                    &[]
-                } else {
-                    CStr::from_ptr(R_CHAR(string)).to_bytes()
-                }
-            };
-            self.slice().iter().map(read).collect()
-        }
+        assert!(self.kind() == STRINGS, "expected strings");
+        // SAFETY: a character vector holds pointers to strings.
+        unsafe { self.slice().iter().map(|&string| bytes_of(string)).collect() }
     }
 
     /// Whether each string is, or with `negate` is not, the ASCII string `text`. R keeps
     /// one copy of such a string, so addresses decide.
     pub fn equals(&self, text: &Argument, negate: bool) -> Robj {
-        assert!(self.object.is_string() && text.object.is_string(), "expected strings");
+        assert!(self.kind() == STRINGS && text.kind() == STRINGS, "expected strings");
         // SAFETY: both are character vectors, which hold pointers.
         let (strings, wanted, missing) =
             unsafe { (self.slice::<Pointer>(), text.slice::<Pointer>()[0], R_NaString) };
@@ -135,4 +163,13 @@ impl<'a> Argument<'a> {
     pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> T {
         self.choices(choices)[0]
     }
+}
+
+/// # Safety
+/// `string` must be one of R's strings, which end in a nul, and be alive for `'a`.
+unsafe fn bytes_of<'a>(string: Pointer) -> &'a [u8] {
+    if string == R_NaString {
+        return &[];
+    }
+    CStr::from_ptr(R_CHAR(string)).to_bytes()
 }
