@@ -7,12 +7,54 @@ refuse <- function(message, kind, parent = NULL, env = parent.frame()) {
 
 caution <- function(message, kind, env = parent.frame()) {
   class <- c(paste0("manystrata_warning_", kind), "manystrata_warning")
-  cli::cli_warn(message, class = class, .envir = env)
+  rlang::warn(plain_bullets(message, env) %||% cli::format_warning(message, env), class)
 }
 
 notify <- function(message, kind, env = parent.frame()) {
   class <- c(paste0("manystrata_message_", kind), "manystrata_message")
-  cli::cli_inform(message, class = class, .envir = env)
+  rlang::inform(plain_bullets(message, env) %||% cli::format_message(message, env), class)
+}
+
+# cli's themes cost several times a small fit for each message, and a simulation may raise thousands.
+# So this gives cli's own text where nothing styles it, or else NULL.
+plain_bullets <- function(message, env) {
+  styles <- c("cli.theme", "cli.user_theme", "cli.condition_unicode_bullets")
+  bullets <- rlang::names2(message)
+  styled <- any(styles %in% names(.Options)) || cli::num_ansi_colors() > 1L
+  text <- if (!styled && all(bullets %in% c("", "i", " "))) vapply(message, fill_template, "", env)
+  if (is.null(text) || !all(grepl("^[!-~]++( [!-~]++)*+\\z", text, perl = TRUE, useBytes = TRUE))) {
+    return(NULL)
+  }
+  width <- getOption("cli.condition_width") %||% cli::console_width()
+  lines <- function(text, bullet) {
+    if (bullet == "") {
+      return(strwrap(text, width))
+    }
+    # Two characters that are no blanks hold the bullet's place before its first word.
+    lines <- strwrap(paste0("__", text), width, exdent = 2L)
+    mark <- if (bullet == "i") cli::symbol$info else " "
+    c(paste(mark, substring(lines[[1L]], 3L)), lines[-1L])
+  }
+  paste(unlist(Map(lines, text, bullets)), collapse = "\n")
+}
+
+# A template with its values and its code in place, or NA if it needs more of cli than that.
+fill_template <- function(template, env) {
+  if (grepl("{[^}]*{|}}|{[.](?!(arg|code) [^`}]+}|fn [\\w.]+})", template, perl = TRUE)) {
+    return(NA_character_)
+  }
+  fill <- function(part) {
+    if (startsWith(part, ".")) {
+      code <- sub("^\\S+ ", "", part, perl = TRUE)
+      return(paste0("`", code, if (startsWith(part, ".fn")) "()", "`"))
+    }
+    value <- eval(str2lang(part), env)
+    if (rlang::is_string(value) && !is.object(value)) value else NA_character_
+  }
+  parts <- strsplit(gsub("\n *", " ", template, perl = TRUE), "[{}]", perl = TRUE)[[1L]]
+  inside <- seq_along(parts) %% 2L == 0L
+  parts[inside] <- vapply(parts[inside], fill, "")
+  if (anyNA(parts)) NA_character_ else paste(parts, collapse = "")
 }
 
 # The frame of the function that the user called, to name in an error.

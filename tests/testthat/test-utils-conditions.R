@@ -14,3 +14,30 @@ test_that("an error names the function that the user called", {
   error <- expect_refusal(strata_bounds(y ~ a | typo, people()), "typo")
   expect_identical(conditionCall(error)[[1]], quote(strata_bounds))
 })
+
+test_that("a plain message is laid out as cli would lay it out", {
+  name <- "`a {b}`"
+  message <- c(
+    "{name} is read as {.code x == \"a\"}, which is long enough to be wrapped. It goes on
+     in a second line.",
+    i = "Give {.arg by} to {.fn strata_ate}{if (FALSE) 'never' else ''}, or leave it out. Why not?",
+    ` ` = "strata_ate(y ~ a | code, data, method = \"assisted\", adjust = ~age + region + flag1)"
+  )
+  for (width in c(10:90, Inf)) {
+    rlang::local_options(cli.condition_width = width, cli.unicode = width %in% 50:90)
+    expect_identical(plain_bullets(message, environment()), cli::format_warning(message))
+  }
+  for (other in list(
+    "{1:3}",
+    "{{a}}",
+    "{.code {name}}",
+    "{.val a}",
+    "a  b",
+    "\u00e9",
+    c(x = "a")
+  )) {
+    expect_null(plain_bullets(other, environment()))
+  }
+  rlang::local_options(cli.num_colors = 8L)
+  expect_null(plain_bullets(message, environment()))
+})
