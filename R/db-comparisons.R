@@ -138,7 +138,7 @@ any_number <- "(any number)"
 
 # `labels` holds those of each key. `strict` is as for evaluate_columns().
 warn_comparisons <- function(comparisons, labels, strict) {
-  state <- list2env(list(strict = strict, warned = character()))
+  state <- list2env(list(strict = strict))
   for (one in comparisons) {
     column <- labels[[match(one$key, names(labels))]]
     if (all(column %in% c(any_number, NA))) {

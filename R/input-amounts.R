@@ -5,7 +5,7 @@ as_numbers <- function(values, name, role) {
   if (inherits(values, "integer64")) {
     return(rs_integer64(values, FALSE))
   }
-  if (is.character(values) || is.factor(values)) {
+  if (holds_text(values)) {
     text <- text_problem(code_whole(values), name, TRUE)
     refuse(
       c(

@@ -88,13 +88,11 @@ evaluate_term <- function(expr, mask, columns) {
     refuse("{show_names(term_name(expr))} could not be computed.", "column", parent = error)
   })
   # Arithmetic on factors gives NA, where that on text fails.
-  if (is_all_missing(value)) {
+  if (is.atomic(value) && isTRUE(is.na(value[1L])) && all(is.na(value))) {
     check_no_text_dates(expr, mask)
   }
   value
 }
-
-is_all_missing <- function(value) is.atomic(value) && isTRUE(is.na(value[1L])) && all(is.na(value))
 
 # The columns that a term is made from, by name.
 term_inputs <- function(term, data, env) {
@@ -104,6 +102,8 @@ term_inputs <- function(term, data, env) {
   Filter(is_plain_column, lapply(rlang::set_names(all.vars(term)), find))
 }
 
+holds_text <- function(values) is.character(values) || is.factor(values)
+
 is_plain_column <- function(values) {
   typeof(values) %in% c("logical", "integer", "double", "character") && is.null(dim(values))
 }
@@ -112,26 +112,22 @@ is_plain_column <- function(values) {
 # gets the numbers themselves. Text made from them is left to bit64, which writes every digit.
 with_plain_integers <- function(expr, mask) {
   names <- all.names(expr)
-  columns <- names(mask)[names(mask) %in% names]
-  wide <- columns[vapply(columns, function(name) inherits(mask[[name]], "integer64"), NA)]
+  wide <- list()
+  for (name in names[names %in% names(mask)]) {
+    wide[[name]] <- if (inherits(mask[[name]], "integer64")) stored_values(mask[[name]], TRUE)
+  }
   if (length(wide) == 0L || any(grepl("^(as.character|format|paste|substr|str_|nchar)", names))) {
     return(mask)
   }
-  plain <- Filter(is.double, lapply(mget(wide, mask), stored_values, TRUE))
-  list2env(plain, parent = mask)
+  list2env(Filter(is.double, wide), parent = mask)
 }
 
 # `(age | site)` is a random slope, since only yes/no columns can be joined by "or".
 check_not_slope <- function(expr, mask) {
-  is_many_valued <- function(side) {
-    values <- if (is.symbol(side)) get0(as.character(side), mask)
-    is.factor(values) ||
-      is.character(values) ||
-      (is.numeric(values) && any(values > 1, na.rm = TRUE))
-  }
-  if (rlang::is_call(expr, "|") && is_many_valued(expr[[3L]])) {
-    refuse_random(expr)
-  }
+  slope <- rlang::is_call(expr, "|") && is.symbol(expr[[3L]])
+  values <- if (slope) get0(as.character(expr[[3L]]), mask)
+  many <- if (is.numeric(values)) any(values > 1, na.rm = TRUE) else holds_text(values)
+  if (many) refuse_random(expr)
 }
 
 refuse_unknown <- function(name, columns) {
@@ -185,7 +181,30 @@ check_column <- function(values, name, rows) {
   if (inherits(values, "POSIXlt")) {
     values <- as.POSIXct(values)
   }
-  problem <- if (inherits(values, "Surv")) {
+  problem <- if (!is.null(attributes(values)) || !is_plain_column(values)) column_problem(values)
+  if (!is.null(problem)) {
+    refuse("{show_names(name)} is {problem}.", "column")
+  }
+  if (length(values) != rows) {
+    refuse(
+      c(
+        "{show_names(name)} has {show_count(length(values), 'value')}, but the data has
+         {show_count(rows, 'row')}.",
+        i = if (is_sets(values)) {
+          "Name its columns without quotes, or write `strata_codes(data[names])`."
+        } else if (length(values) == 1L) {
+          "For one value in every row, add a column that holds it."
+        }
+      ),
+      "column"
+    )
+  }
+  values
+}
+
+# Why the core cannot read `values` in place, or NULL.
+column_problem <- function(values) {
+  if (inherits(values, "Surv")) {
     "a `Surv` object, which can only be the outcome"
   } else if (all(isS4(values), length(dim(values)) > 1L)) {
     "a matrix, not a single column. Give its columns one by one, from `as.matrix()` of it"
@@ -206,28 +225,6 @@ check_column <- function(values, name, rows) {
   } else if (!typeof(values) %in% c("logical", "integer", "double", "character")) {
     paste0("of type ", typeof(values), ", not a column of numbers or text")
   }
-  if (!is.null(problem)) {
-    refuse("{show_names(name)} is {problem}.", "column")
-  }
-  if (length(values) != rows) {
-    refuse_length(values, name, rows)
-  }
-  values
-}
-
-refuse_length <- function(values, name, rows) {
-  refuse(
-    c(
-      "{show_names(name)} has {show_count(length(values), 'value')}, but the data has
-       {show_count(rows, 'row')}.",
-      i = if (is_sets(values)) {
-        "Name its columns without quotes, or write `strata_codes(data[names])`."
-      } else if (length(values) == 1L) {
-        "For one value in every row, add a column that holds it."
-      }
-    ),
-    "column"
-  )
 }
 
 # Whether a class keeps part of each value outside the vector, as lubridate's Period does.

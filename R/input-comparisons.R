@@ -5,10 +5,11 @@ comparison_operators <- c(equalities, "<", "<=", ">", ">=")
 
 # Where terms are evaluated: `columns`, then careful comparisons, then `env`.
 new_mask <- function(columns, env, strict) {
-  state <- list2env(list(columns = columns, strict = strict, warned = character()))
+  state <- list2env(list(columns = columns, strict = strict))
   # No function may take a code that SPSS declares missing for a value.
-  declared <- vapply(columns, inherits, NA, "haven_labelled_spss")
-  columns[declared] <- lapply(columns[declared], blank_declared)
+  for (at in which(vapply(columns, inherits, NA, "haven_labelled_spss"))) {
+    columns[[at]] <- `attributes<-`(stored_values(columns[[at]], TRUE), attributes(columns[[at]]))
+  }
   state$masked <- columns
   careful <- function(operator) {
     force(operator)
@@ -23,17 +24,11 @@ new_mask <- function(columns, env, strict) {
   list2env(columns, parent = list2env(c(operators, .env = env), parent = env))
 }
 
-blank_declared <- function(values) {
-  stored <- stored_values(values, TRUE)
-  attributes(stored) <- attributes(values)
-  stored
-}
-
 # `values` and `sides` are the two operands, and what was written for them.
 compare_columns <- function(operator, compare, values, sides, state) {
   at <- if (operator == "%in%") 1L else 1:2
   at <- at[lengths(values[at]) > 1L]
-  if (length(unique(lengths(values[at]))) > 1L) {
+  if (length(at) == 2L && length(values[[1L]]) != length(values[[2L]])) {
     warn_recycled(as.call(c(as.symbol(operator), sides)))
   }
   gaps <- list()
@@ -71,7 +66,7 @@ comparison_gaps <- function(operator, column, wanted, name, state) {
   if (state$strict) {
     warn_unanswered(operator, column, wanted, name, state)
   }
-  if (!is.character(column) && !is.factor(column)) {
+  if (!holds_text(column)) {
     warn_wordless(operator, column, wanted, name, state)
     return(if (declared) which(is.na(stored_values(column, TRUE))))
   }
@@ -148,20 +143,12 @@ is_never_equal <- function(operator, column, wanted, absent) {
 }
 
 # These show that a term's writer has thought of the missing values.
-missing_handlers <- c(
-  "is.na",
-  "complete.cases",
-  "coalesce",
-  "fcoalesce",
-  "replace_na",
-  "%in%"
-)
+missing_handlers <- c("is.na", "complete.cases", "coalesce", "fcoalesce", "replace_na", "%in%")
 
 # `grepl()`, a catch-all in `case_when()` and their like give an answer where their column has
 # none. With several columns that is often meant, as when any of ten diagnoses may match.
 warn_filled <- function(expr, result, mask) {
-  compared <- rlang::is_call(expr, comparison_operators) &&
-    !any(vapply(as.list(expr)[-1L], is.call, NA))
+  compared <- rlang::is_call(expr, comparison_operators) && !any(vapply(expr, is.call, NA)[-1L])
   if (any(compared, !is.atomic(result), is.matrix(result)) || handles_missing(expr)) {
     return()
   }
@@ -193,7 +180,7 @@ handles_blanks <- function(expr) {
 }
 
 missing_rows <- function(column) {
-  if (is.character(column) || is.factor(column)) {
+  if (holds_text(column)) {
     coded <- code_whole(column)
     if (anyNA(coded$codes)) which(is.na(rs_codes(coded)))
   } else if (anyNA(column)) {

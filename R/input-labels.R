@@ -50,7 +50,7 @@ align_value_labels <- function(pieces) {
     return(pieces)
   }
   all <- all[!duplicated(cbind(names(all), all))]
-  text <- vapply(pieces, function(piece) is.factor(piece) || is.character(piece), NA)
+  text <- vapply(pieces, function(piece) holds_text(piece), NA)
   agreed <- length(unique(Filter(length, attached))) == 1L ||
     !(anyDuplicated(all) || anyDuplicated(names(all)))
   if (agreed && (all(text) || !any(text))) {
@@ -74,7 +74,7 @@ spell_out <- function(codes, attached) {
 }
 
 label_kind <- function(labels) {
-  if (is.factor(labels) || is.character(labels)) {
+  if (holds_text(labels)) {
     return("text")
   }
   if (is.object(labels)) {

@@ -8,7 +8,10 @@ code_columns <- function(columns, selection) {
   Map(code_column, columns, first)
 }
 
-code_whole <- function(values) code_columns(list(values), list(n = length(values)))[[1L]]
+code_whole <- function(values) {
+  selection <- list(n = length(values))
+  code_column(values, core(rs_distinct, list(values), selection, work = selection$n)[[1L]])
+}
 
 code_column <- function(values, first) {
   distinct <- stored_values(values, first)
@@ -30,11 +33,7 @@ code_column <- function(values, first) {
 text_levels <- function(text) {
   text <- in_utf8(text)
   found <- core(rs_text_levels, text, work = 20 * length(text))
-  list(
-    codes = found$codes,
-    labels = text[found$leaders],
-    twins = text[found$twins[!duplicated(found$twins)]]
-  )
+  list(codes = found$codes, labels = text[found$leaders], twins = text[unique(found$twins)])
 }
 
 # No two `numbers` have the same bits, so only doubles can share a level.
@@ -128,19 +127,11 @@ value_labels <- function(column) {
 
 # The attached label of each level, or NA.
 attached_labels <- function(column) {
-  attached <- if (inherits(column$values, "haven_labelled")) attr(column$values, "labels", TRUE)
-  in_utf8(as.character(names(attached)))[match(column$labels, attached)]
-}
-
-warn_about_levels <- function(column, name, remedy = NULL) {
-  warn_lookalikes(name, column$twins)
-  labels <- column$labels
-  warn_marked(name, labels)
-  if (
-    is.double(labels) && sum(!is.na(labels)) > 20L && any(unclass(labels) %% 1 != 0, na.rm = TRUE)
-  ) {
-    warn_continuous(name, length(labels), remedy)
+  if (!inherits(column$values, "haven_labelled")) {
+    return(rep(NA_character_, length(column$labels)))
   }
+  attached <- attr(column$values, "labels", exact = TRUE)
+  in_utf8(as.character(names(attached)))[match(column$labels, attached)]
 }
 
 warn_lookalikes <- function(name, labels) {
@@ -166,10 +157,9 @@ markup <- paste0(
 # A label that is another but for what pasting has left around it.
 warn_marked <- function(name, labels) {
   marked <- if (is.character(labels)) rs_holding(labels, "\t\r\n\033<&*`_")
-  # A label such as "a_b" holds no markup, and must stay free to be another's twin.
-  if (length(marked) > 0L) {
-    marked <- marked[grepl(markup, labels[marked], perl = TRUE, useBytes = TRUE)]
-  }
+  # Labels such as "<30" and "a_b" hold no markup, and must stay free to be another's twin.
+  closed <- length(marked) > 0L && length(rs_holding(labels[marked], "\t\r\n\033>&*`_")) > 0L
+  marked <- if (closed) marked[grepl(markup, labels[marked], perl = TRUE, useBytes = TRUE)]
   if (length(marked) == 0L) {
     return()
   }
@@ -232,6 +222,15 @@ numbered_column <- function(numbers, keep = NULL) {
 # `remedy` holds bullets for a measurement, and is worked out only if there is one.
 warn_about_columns <- function(columns, remedy = NULL) {
   for (at in which(!duplicated(names(columns)))) {
-    warn_about_levels(columns[[at]], names(columns)[[at]], remedy)
+    name <- names(columns)[[at]]
+    labels <- columns[[at]]$labels
+    if (is.character(labels)) {
+      warn_lookalikes(name, columns[[at]]$twins)
+      warn_marked(name, labels)
+    } else if (is.double(labels) && sum(!is.na(labels)) > 20L) {
+      if (any(unclass(labels) %% 1 != 0, na.rm = TRUE)) {
+        warn_continuous(name, length(labels), remedy)
+      }
+    }
   }
 }

@@ -8,6 +8,9 @@ select_rows <- function(coded, numbers, scans, missing, counts, weights, chosen 
     coded[vapply(coded, function(column) anyNA(column$codes), NA)],
     numbers[vapply(scans, `[[`, NA, "missing")]
   )
+  if (length(gaps) == 0L && is.null(counts %||% weights %||% chosen)) {
+    return(list(keep = NULL, dropped = 0L, weightless = 0))
+  }
   gaps <- gaps[!duplicated(names(gaps))]
   # A row that stands for nobody is no loss, whatever it holds.
   present <- nonzero(counts, if (is.null(scans$events)) scans$counts)
@@ -21,10 +24,7 @@ select_rows <- function(coded, numbers, scans, missing, counts, weights, chosen 
     by_column[[at]] <- sum(absent)
     keep <- keep & !absent
   }
-  dropped <- sum(present) - sum(keep)
-  if (length(present) == 1L && present) {
-    dropped <- length(keep) - sum(keep)
-  }
+  dropped <- sum(present & !keep)
   weighted <- nonzero(weights, scans$weights)
   weightless <- 0
   if (!isTRUE(weighted)) {

@@ -13,7 +13,9 @@ flatten_terms <- function(expr, scope) {
     expr <- stack[[top]]
     sign <- signs[[top]]
     top <- top - 1L
-    expr <- unwrap_term(expr, scope)
+    if (inherits(expr, c("{", "quosure")) && (rlang::is_quosure(expr) || is_embraced(expr))) {
+      expr <- plain_references(expr, scope)
+    }
     expr <- if (sign > 0L && under[[sign]] > 0L) main_effects(expr, scope) else expr
     operands <- if (is.call(expr)) formula_operands(expr, sign == 0L, scope)
     if (is.null(operands)) {
@@ -76,10 +78,9 @@ loose_operators <- c("==", "!=", "<", ">", "<=", ">=", "&", "|", "!")
 # The positions of the operands of a formula operator from the last, or NULL for a term.
 formula_operands <- function(expr, added, scope) {
   operator <- if (is.symbol(expr[[1L]])) as.character(expr[[1L]]) else ""
-  if (operator == "+" && length(expr) == 3L) 3:2 else other_operands(expr, operator, added, scope)
-}
-
-other_operands <- function(expr, operator, added, scope) {
+  if (operator %in% c("+", "-", "(")) {
+    return(if (length(expr) > 1L) length(expr):2L else integer())
+  }
   crossing <- operator %in% c("*", ":", "/", "^") || (operator == "%in%" && is_nesting(expr, scope))
   if (crossing && !added) {
     refuse(
@@ -91,16 +92,11 @@ other_operands <- function(expr, operator, added, scope) {
   if (operator == "^" && !uses_columns(expr[[3L]], scope)) {
     return(2L)
   }
-  if (crossing || operator %in% c("+", "-", "(")) {
+  if (crossing) {
     return(rev(seq_along(expr)[-1L]))
   }
   check_single_term(expr, operator, scope)
   NULL
-}
-
-unwrap_term <- function(expr, scope) {
-  wrapped <- is.call(expr) && (is_embraced(expr) || rlang::is_quosure(expr))
-  if (wrapped) plain_references(expr, scope) else expr
 }
 
 check_single_term <- function(expr, operator, scope) {

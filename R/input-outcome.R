@@ -3,7 +3,7 @@
 # Whether an outcome's values need reading as labels, not as numbers.
 is_categorical_outcome <- function(values) {
   labelled <- inherits(values, "haven_labelled") && is.numeric(.subset(values, 0L))
-  is.factor(values) || is.character(values) || labelled
+  holds_text(values) || labelled
 }
 
 # For each level of such an outcome, its number; and the label of the event, if any.
@@ -136,9 +136,9 @@ is_share <- function(extent) !extent$whole && extent$least >= 0 && extent$most <
 
 # Shares that only their term gives away: a percentage of the counts, or a share of the weights.
 warn_shares <- function(term, extent, shown) {
-  totals <- c(if (!is_share(extent)) shown$counts, if (is.null(shown$counts)) shown$weights)
-  if (!is_binary(extent) && "/" %in% all.names(term) && any(totals %in% all.vars(term))) {
-    warn_share(shown$outcome)
+  if (!is_binary(extent) && "/" %in% all.names(term)) {
+    totals <- c(if (!is_share(extent)) shown$counts, if (is.null(shown$counts)) shown$weights)
+    if (any(totals %in% all.vars(term))) warn_share(shown$outcome)
   }
 }
 

@@ -17,25 +17,30 @@ passing_functions <- c(
 
 only_passes <- function(term) all(all.names(term) %in% c(passing_functions, all.vars(term)))
 
-# `values` are a column as it was given, with its class and its labels.
-warn_placeholders <- function(values, name, selection) {
-  numbers <- plain_numbers(values)
-  extent <- scan_numbers(numbers, selection)
+# `values` are a column as it was given, with its class and its labels. Its `extent` may be known.
+warn_placeholders <- function(values, name, selection, extent = NULL) {
+  numbers <- if (is.object(values) || !is.numeric(values)) plain_numbers(values) else values
+  extent <- extent %||% scan_numbers(numbers, selection)
   if (extent$least >= extent$most) {
     return()
   }
   ends <- c(extent$least, extent$most)
-  held <- function() numbers[which(!is.na(numbers) & (selection$keep %||% TRUE))]
-  found <- if (inherits(values, c("Date", "POSIXct"))) {
+  held <- function() {
+    first <- core(rs_distinct, list(numbers), selection, work = selection$n)[[1L]]
+    setdiff(as.double(numbers[first]), c(NA, NaN))
+  }
+  recurs <- function(code) sum(numbers == code & (selection$keep %||% TRUE), na.rm = TRUE) > 1L
+  dated <- inherits(values, c("Date", "POSIXct"))
+  found <- if (dated) {
     unknown_dates(ends, held, if (inherits(values, "Date")) 1 else 86400)
   } else {
-    labelled_unknowns(values, held) %||% far_unknowns(ends, held)
+    labelled_unknowns(values, held) %||% far_unknowns(ends, held, recurs)
   }
   if (!is.null(found)) {
     caution(
       c(
         "{show_names(name)} holds {found}, and that is read as a
-         {if (inherits(values, c('Date', 'POSIXct'))) 'true date' else 'measurement'}.",
+         {if (dated) 'true date' else 'measurement'}.",
         i = "If it means unknown, make it NA."
       ),
       "missing_code"
@@ -50,9 +55,9 @@ plain_numbers <- function(values) {
   as.double(if (is.object(values)) stored_values(values, TRUE) else values)
 }
 
-# Each of these gives words for what it finds, or NULL. `held()` gives the numbers in use.
+# Each of these gives words for what it finds, or NULL. `held()` gives the distinct numbers in use.
 
-far_unknowns <- function(ends, held) {
+far_unknowns <- function(ends, held, recurs) {
   codes <- c(unknown_numbers, rarer_unknowns)
   if (!any(ends %in% codes)) {
     return(NULL)
@@ -63,12 +68,11 @@ far_unknowns <- function(ends, held) {
   if (length(rest) == 0L) {
     return(NULL)
   }
-  far <- far_codes(unique(coded), range(rest))
+  far <- far_codes(coded, range(rest))
   # A small count may well reach 9, and a small change -1.
   far <- far[far != -1 & !(far %in% 7:9 & max(rest) > 2)]
   far <- union(far, coded[coded < 0 & min(rest) >= ifelse(coded == -1, 5, 0)])
-  recurring <- setdiff(coded[duplicated(coded)], 7:8)
-  if (any(far %in% c(unknown_numbers, recurring) | abs(far) > 500)) {
+  if (any(far %in% unknown_numbers | abs(far) > 500, vapply(setdiff(far, 7:8), recurs, NA))) {
     paste0(show_values(sort(far)), ", far from its other values")
   }
 }
@@ -88,7 +92,7 @@ labelled_unknowns <- function(values, held) {
   if (is.null(names(labels))) {
     return(NULL)
   }
-  numbers <- unique(held())
+  numbers <- held()
   labels <- stats::setNames(suppressWarnings(as.double(labels)), in_utf8(names(labels)))
   labels <- labels[labels %in% numbers]
   rest <- setdiff(numbers, labels)

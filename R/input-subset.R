@@ -45,7 +45,8 @@ kept_rows <- function(source) if (is.null(source$keep)) seq_len(source$n) else w
 imputation_columns <- c(".imp", "_mi_m", "Imputation_", "_Imputation_", "X_Imputation_")
 
 warn_stacked <- function(data, selection, by) {
-  for (name in setdiff(imputation_columns[imputation_columns %in% names(data)], by)) {
+  found <- imputation_columns[imputation_columns %in% names(data)]
+  for (name in found[!found %in% by]) {
     copies <- length(unique(.subset(data[[name]], selection$keep %||% TRUE)))
     if (copies > 1L) {
       caution(

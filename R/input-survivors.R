@@ -90,7 +90,8 @@ warn_blank_survivors <- function(name, rows, labels, stated) {
 
 # To R, blank text is not `NA`, so `!is.na(date_of_death)` is true of the living too.
 warn_blank_not_na <- function(expr, result, mask) {
-  asked <- tested_for_na(expr, mask)
+  names <- all.names(expr)
+  asked <- if ("is.na" %in% names) intersect(names[which(names == "is.na") + 1L], names(mask))
   if (length(asked) == 0L || !is.atomic(result) || handles_blanks(expr)) {
     return()
   }
@@ -109,9 +110,4 @@ warn_blank_not_na <- function(expr, result, mask) {
       )
     }
   }
-}
-
-tested_for_na <- function(expr, mask) {
-  names <- all.names(expr)
-  if ("is.na" %in% names) intersect(names[which(names == "is.na") + 1L], names(mask))
 }

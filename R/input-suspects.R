@@ -3,13 +3,15 @@
 # `roles` are the outcome's and the treatment's values as numbers, named as a sentence would name
 # them. `origins` has, for each measurement, the columns that it shows as they were given.
 check_adjusted <- function(columns, terms, origins, roles, selection) {
-  rows <- if (is.null(selection$keep)) seq_len(selection$n) else which(selection$keep)
+  rows <- kept_rows(selection)
   for (at in seq_along(columns)) {
     column <- columns[[at]]
     name <- names(columns)[[at]]
     if (!is.null(column$numbers)) {
-      check_measurement(column$numbers, name, selection, rows)
-      Map(warn_placeholders, origins[[name]], names(origins[[name]]), list(selection))
+      extent <- scan_numbers(column$numbers, selection)
+      check_measurement(column$numbers, extent, name, selection$n, rows)
+      own <- if (is.symbol(terms[[name]])) extent
+      Map(warn_placeholders, origins[[name]], names(origins[[name]]), list(selection), list(own))
       check_copies(column$numbers, name, roles, rows, most = 10L)
     } else if (is.null(column$sets)) {
       warn_category(column, name, terms[[name]], length(rows))
@@ -29,8 +31,7 @@ measurement_origins <- function(values, name, term, data, env) {
   if (length(inputs) > 0L) inputs else stats::setNames(list(values), name)
 }
 
-check_measurement <- function(numbers, name, selection, rows) {
-  extent <- scan_numbers(numbers, selection)
+check_measurement <- function(numbers, extent, name, n, rows) {
   if (extent$least > extent$most) {
     return()
   }
@@ -43,15 +44,13 @@ check_measurement <- function(numbers, name, selection, rows) {
       "column"
     )
   }
-  if (may_number_rows(extent, name, selection$n, length(rows)) && !anyDuplicated(numbers[rows])) {
+  span <- extent$most - extent$least
+  numbering <- extent$whole &&
+    span >= length(rows) - 1 &&
+    (span < 2 * n || grepl("(^|[^a-z])(id|nbr|seqn)$", tolower(show_text(name))))
+  if (numbering && !anyDuplicated(numbers[rows])) {
     warn_identifier(name)
   }
-}
-
-may_number_rows <- function(extent, name, rows, kept) {
-  span <- extent$most - extent$least
-  named <- grepl("(^|[^a-z])(id|nbr|seqn)$", tolower(show_text(name)))
-  extent$whole && span >= kept - 1 && (span < 2 * rows || named)
 }
 
 warn_category <- function(column, name, term, rows) {

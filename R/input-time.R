@@ -83,7 +83,7 @@ date_pattern <- "^([0-9]{1,4}[-/.][0-9]{1,2}[-/.]|[0-9]{1,2}[- ]?[[:alpha:]]{3}[
 check_no_text_dates <- function(expr, mask) {
   for (name in intersect(all.vars(expr), names(mask))) {
     values <- mask[[name]]
-    text <- if (is.factor(values) || is.character(values)) show_text(utils::head(values, 1000L))
+    text <- if (holds_text(values)) show_text(utils::head(values, 1000L))
     dates <- grep(date_pattern, text, value = TRUE)
     if (length(dates) > 0L && any(c("-", "+", "difftime") %in% all.names(expr))) {
       refuse(

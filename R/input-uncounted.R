@@ -3,11 +3,12 @@
 # The table of `dplyr::count()` or `as.data.frame(table())`, whose counts are unused or were taken
 # in by a dot. Beside events and non-events, such a column is only their head count.
 warn_uncounted <- function(data, terms, columns) {
-  given <- any(c("counts", "weights") %in% names(columns), !is.null(event_terms(terms$outcome)))
-  if (given || !is.data.frame(data)) {
+  dotted <- attr(terms, "dotted")
+  possible <- is.data.frame(data) && any(length(dotted) > 0L, c("n", "Freq") %in% names(data))
+  counted <- any(c("counts", "weights") %in% names(columns))
+  if (!possible || counted || !is.null(event_terms(terms$outcome))) {
     return()
   }
-  dotted <- attr(terms, "dotted")
   name <- unused_counts(data, terms, columns) %||% dotted_counts(data, dotted)
   if (!is.null(name)) {
     caution(

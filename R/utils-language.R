@@ -32,7 +32,7 @@ is_constant <- function(value, most) {
 
 # An expression of names and short constants alone.
 plain_language <- function(expr) {
-  if (is.symbol(expr)) {
+  if (is.symbol(expr) || is_constant(expr, 100L)) {
     return(expr)
   }
   # A sum is as deep as it is long, so a loop goes down its left side.
@@ -41,7 +41,7 @@ plain_language <- function(expr) {
     links[length(links) + 1L] <- list(expr)
     expr <- expr[[2L]]
   }
-  expr <- plain_operand(expr)
+  expr <- if (length(links) > 0L) plain_language(expr) else plain_operand(expr)
   for (link in rev(links)) {
     expr <- as.call(list(link[[1L]], expr, plain_language(link[[3L]])))
   }
@@ -49,9 +49,6 @@ plain_language <- function(expr) {
 }
 
 plain_operand <- function(expr) {
-  if (is.symbol(expr) || is_constant(expr, 100L)) {
-    return(expr)
-  }
   if (rlang::is_quosure(expr)) {
     return(plain_language(rlang::quo_get_expr(expr)))
   }
