@@ -28,15 +28,18 @@ read_bundles <- function(db) {
 stage_bundles <- function(db, keyed) {
   terms <- db$terms
   summed <- intersect(c(if (!keyed) "y", amount_columns), names(terms))
-  keys <- vapply(terms, key_sql, "")
-  keys[summed] <- vapply(terms[summed], presence_sql, "", db)
   kinds <- vapply(terms, `[[`, "", "kind")
+  keys <- vapply(terms, `[[`, "", "sql")
+  keys[kinds == "boolean"] <- sprintf("CAST(%s AS INTEGER)", keys[kinds == "boolean"])
+  keys[summed] <- vapply(terms[summed], presence_sql, "", db)
   kinds[summed][kinds[summed] != "any"] <- "whole"
   numbers <- vapply(terms[summed], function(term) sql_as_double(db, term), "")
-  amounts <- intersect(amount_columns, summed)
-  people <- people_sql(numbers[amounts])
+  # The people that a row stands for, or NULL for one.
+  heads <- sprintf("(%s + %s)", numbers[summed == "e"], numbers[summed == "f"])
+  factors <- c(numbers[summed == "w"], heads)
+  people <- if (length(factors) > 0L) paste(factors, collapse = " * ")
   keys <- c(keys, nobody = if (!is.null(people)) sql_flag(paste(people, "= 0")))
-  keys <- c(keys, weight = if ("u" %in% amounts) numbers[["u"]])
+  keys <- c(keys, weight = if ("u" %in% summed) numbers[["u"]])
   doubts <- unlist(lapply(terms, function(term) if (length(term$doubts)) sql_any(term$doubts)))
   doubts <- with_names(sql_flag(doubts), "doubt_%s", names(doubts))
   rows <- sql_select(c(keys, with_names(numbers, "v%s", summed), p = people, doubts), db$rows)
@@ -65,31 +68,12 @@ stage_bundles <- function(db, keyed) {
   )
 }
 
-# The people that a row stands for, or NULL for one.
-people_sql <- function(amounts) {
-  factors <- c(
-    amounts[intersect("w", names(amounts))],
-    if ("e" %in% names(amounts)) sprintf("(%s + %s)", amounts[["e"]], amounts[["f"]])
-  )
-  if (length(factors) > 0L) paste(factors, collapse = " * ")
-}
-
-key_sql <- function(term) {
-  if (term$kind == "boolean") sprintf("CAST(%s AS INTEGER)", term$sql) else term$sql
-}
-
 # 1 for a number and NULL for none. Text among numbers stays as it is, to be shown.
 presence_sql <- function(term, db) {
-  if (term$kind == "any") {
-    return(sql_case(
-      c(sql_is_text(term$sql, "any"), paste(term$sql, "IS NOT NULL")),
-      c(term$sql, 1L)
-    ))
-  }
-  sql_case(
-    paste(if (term$kind == "whole") term$sql else sql_as_double(db, term), "IS NOT NULL"),
-    1L
-  )
+  loose <- term$kind == "any"
+  value <- if (loose || term$kind == "whole") term$sql else sql_as_double(db, term)
+  when <- c(if (loose) sql_is_text(value, "any"), paste(value, "IS NOT NULL"))
+  sql_case(when, c(if (loose) value, 1L))
 }
 
 extent_summaries <- function(column, db) {
@@ -142,32 +126,27 @@ inspect_bundles <- function(db) {
   db$announce("checking the values")
   columns <- grep("^[cs]", names(db$kinds), value = TRUE, invert = TRUE)
   required <- db$required
+  weighted <- "u" %in% columns
   rows <- function(condition) sprintf("SUM(CASE WHEN %s THEN n ELSE 0 END)", condition)
   some <- function(condition) sprintf("MAX(%s)", sql_flag(condition))
   mixed <- intersect(c("y", amount_columns), columns)
   real <- setdiff(columns[db$kinds[columns] %in% c("real", "any")], mixed)
   extents <- grep("^(low_|high_|part_|doubt_|fewer)", db$summaries, value = TRUE)
+  gap <- sql_any(paste(required, "IS NULL"))
+  loose <- identical(db$kinds["y"], c(y = "any"))
+  ends <- sprintf("%s(%s)", ifelse(startsWith(extents, "low"), "MIN", "MAX"), extents)
   summaries <- c(
     chosen = "SUM(n)",
     present = rows("nobody = 0"),
-    dropped = rows(paste("nobody = 0 AND", sql_any(paste(required, "IS NULL")))),
-    weightless = if ("u" %in% columns) {
-      rows(paste("nobody = 0 AND weight = 0 AND NOT", sql_any(paste(required, "IS NULL"))))
-    } else {
-      "0"
-    },
+    dropped = rows(paste("nobody = 0 AND", gap)),
+    weightless = if (weighted) rows(paste("nobody = 0 AND weight = 0 AND NOT", gap)) else "0",
     with_names(rows(sprintf("nobody = 0 AND %s IS NULL", columns)), "no_%s", columns),
     text_y = "0",
-    number_y = some(
-      if (identical(db$kinds["y"], c(y = "any"))) "typeof(y) = 'integer'" else "1 = 0"
-    ),
-    with_names(
-      sprintf("%s(%s)", ifelse(startsWith(extents, "low"), "MIN", "MAX"), extents),
-      "%s",
-      extents
-    )
+    number_y = some(if (loose) "typeof(y) = 'integer'" else "1 = 0"),
+    stats::setNames(ends, extents)
   )
-  summaries[paste0("text_", mixed)] <- some(unlist(Map(is_text_sql, mixed, db$kinds[mixed])))
+  text <- unlist(Map(sql_is_text, mixed, db$kinds[mixed]))
+  summaries[paste0("text_", mixed)] <- some(sprintf("%s AND %s IS NOT NULL", text, mixed))
   found <- fetch_summaries(db, summaries, clean_bundles(db, columns))
   found["undecided"] <- if ("s" %in% names(db$kinds)) {
     fetch_summaries(db, c(rows = rows("s IS NULL")), db$staged_bundles)
@@ -178,20 +157,13 @@ inspect_bundles <- function(db) {
   gaps <- columns[which(found[paste0("no_", columns)] > 0)]
   filters <- c(
     "people > 0",
-    if ("u" %in% columns) "weight > 0",
+    if (weighted) "weight > 0",
     sprintf("NOT %s", sql_any(sprintf("%s IS NULL", intersect(required, gaps))))
   )
-  bundles <- paste(
-    clean_bundles(db, union(gaps, real)),
-    "WHERE",
-    paste(filters, collapse = " AND ")
-  )
+  where <- paste(filters, collapse = " AND ")
+  bundles <- paste(clean_bundles(db, union(gaps, real)), "WHERE", where)
   found[is.na(found) & !startsWith(names(found), "low_")] <- 0
   list(db = revise_database(db, bundles = bundles), found = found)
-}
-
-is_text_sql <- function(column, kind) {
-  sprintf("%s AND %s IS NOT NULL", sql_is_text(column, kind), column)
 }
 
 # Sums of squares about 0 lose the spread of an outcome that lies far from 0. Says whether that
@@ -203,11 +175,8 @@ lost_digits <- function(db, found) {
   people <- c(spread = "people", bundles = "CASE WHEN low < high THEN people ELSE 0 END")
   lost <- sql_flag(sprintf("SUM(squares) < 1e-5 * SUM(%s * mean * mean)", people))
   subgroups <- sql_select(stats::setNames(lost, names(people)), db$bundles, groups = db$by)
-  lost <- fetch_summaries(
-    db,
-    c(spread = "MAX(spread)", bundles = "MAX(bundles)"),
-    sql_from(subgroups)
-  )
+  worst <- c(spread = "MAX(spread)", bundles = "MAX(bundles)")
+  lost <- fetch_summaries(db, worst, sql_from(subgroups))
   !is.na(lost) & lost > 0
 }
 

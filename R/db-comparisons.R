@@ -144,8 +144,8 @@ warn_comparisons <- function(comparisons, labels, strict) {
     if (all(column %in% c(any_number, NA))) {
       column <- match(column, any_number)
     }
-    if (!"NA" %in% one$wanted) {
-      warn_once(state, paste("written", one$name), warn_written_na(one$name, column))
+    if (!"NA" %in% one$wanted && is_untold(state, "written", one$name)) {
+      warn_written_na(one$name, column)
     }
     comparison_gaps(one$operator, column, one$wanted, one$name, state)
   }

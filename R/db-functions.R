@@ -121,10 +121,7 @@ sql_unary <- function(.scope, x) {
     trunc = truncated,
     as.integer = sql_case(sprintf("ABS(%s) < 2147483648", x), truncated),
     sqrt = sql_case(paste(x, ">= 0"), sprintf("SQRT(%s)", x)),
-    log = sql_case(
-      paste(x, c("> 0", "= 0")),
-      c(sprintf(db$dialect$log, x), sql_numbers(db, -Inf))
-    ),
+    log = sql_case(paste(x, c("> 0", "= 0")), c(sprintf(db$dialect$log, x), sql_numbers(db, -Inf))),
     x
   )
   new_term(sql, "real")
@@ -169,17 +166,9 @@ sql_ifelse <- function(.scope, test, yes, no) {
     }
     if (same && is.null(term$levels)) term$sql %||% untested(.scope) else as_double(.scope, term)
   }
+  kind <- if ("any" %in% kinds) "any" else kinds
   sql <- sql_case(c(test, paste("NOT", test)), c(branch(yes), branch(no)))
-  new_term(
-    sql,
-    if ("any" %in% kinds) {
-      "any"
-    } else if (same) {
-      kinds
-    } else {
-      "real"
-    }
-  )
+  new_term(sql, if (same) kind else "real")
 }
 
 sql_substring <- function(.scope, x, start, stop) {
@@ -221,13 +210,6 @@ number_text <- function(scope, term) {
   round <- paste(x, "<> 0 AND NOT", sql_is_fractional(db, sprintf("(%s / 100000)", x)))
   doubt(scope, sql_case(whole, round, sprintf("%1$s < 0.001 OR %1$s >= 1e7", size)))
   short <- sprintf(db$dialect$digits15, x)
-  sql_case(
-    c(
-      sprintf("%s >= 1e15", size),
-      whole,
-      sql_is_fractional(db, short),
-      paste(x, "IS NOT NULL")
-    ),
-    sql_text(db, c(term$sql, sql_whole(x), short, sql_whole(short)))
-  )
+  when <- c(paste(size, ">= 1e15"), whole, sql_is_fractional(db, short), paste(x, "IS NOT NULL"))
+  sql_case(when, sql_text(db, c(term$sql, sql_whole(x), short, sql_whole(short))))
 }

@@ -32,15 +32,8 @@ database_fields <- list(
 )
 
 new_database <- function(connection, announce) {
-  staging <- new.env(parent = emptyenv())
-  dialect <- find_dialect(connection)
-  revise_database(
-    list(),
-    connection = connection,
-    dialect = dialect,
-    announce = announce,
-    staging = staging
-  )
+  db <- revise_database(list(), connection = connection, dialect = find_dialect(connection))
+  revise_database(db, announce = announce, staging = new.env(parent = emptyenv()))
 }
 
 revise_database <- function(db, ...) revise(db, list(...), database_fields)

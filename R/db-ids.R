@@ -12,12 +12,7 @@ find_ids <- function(db, term, cohort) {
 }
 
 sql_id_text <- function(db, term) {
-  switch(
-    term$kind,
-    any = sql_any_text(db, term$sql),
-    text = term$sql,
-    sql_text(db, term$sql)
-  )
+  switch(term$kind, any = sql_any_text(db, term$sql), text = term$sql, sql_text(db, term$sql))
 }
 
 distinct_ids <- function(db, sql) {
@@ -34,27 +29,17 @@ count_ids <- function(db, term) {
   if (term$kind == "any") {
     id <- sql_case(is_text, trimmed("ms_id"), sql_any_text(db, "ms_id"))
   }
-  real <- if (term$kind == "any") {
-    "typeof(ms_id) = 'real'"
-  } else if (term$kind == "real") {
-    "1 = 1"
-  }
+  real <- switch(term$kind, any = "typeof(ms_id) = 'real'", real = "1 = 1")
   long <- "ABS(ms_id) BETWEEN 9007199254740992 AND 1e300"
   summaries <- c(
     rounded = if (!is.null(real)) sprintf("MAX(%s)", sql_case(paste(real, "AND", long), "ms_id")),
     everyone = sprintf("COUNT(DISTINCT %s)", id),
     text = sprintf("MAX(%s)", sql_flag(sprintf("%s AND %s IS NOT NULL", is_text, id)))
   )
-  found <- fetch_summaries(
-    db,
-    summaries,
-    distinct_ids(db, if (text) sql_id_text(db, term) else term$sql)
-  )
-  list(
-    everyone = found[["everyone"]],
-    text = text || isTRUE(found[["text"]] == 1),
-    rounded = unname(found["rounded"])
-  )
+  ids <- distinct_ids(db, if (text) sql_id_text(db, term) else term$sql)
+  found <- fetch_summaries(db, summaries, ids)
+  text <- text || isTRUE(found[["text"]] == 1)
+  list(everyone = found[["everyone"]], text = text, rounded = unname(found["rounded"]))
 }
 
 # The search passes over blanks and leading zeros, and takes in what may be another way to write a

@@ -14,9 +14,7 @@ plan_pools <- function(db, about, outcome, arms, options) {
     heaviest = arms$weights$most,
     estimand = options$estimand %||% "ATE",
     within = options$within,
-    range = if (!is.null(options$within)) {
-      check_bounds(options, options$range, about)$range
-    }
+    range = if (!is.null(options$within)) check_bounds(options, options$range, about)$range
   )
 }
 
@@ -25,7 +23,16 @@ fetch_pools <- function(db, plan, people) {
   run <- function(step, query) {
     db$announce(step)
     pools <- query(db, plan)
-    check_unchanged(sum(pools$strata * colSums(pools$people)), people)
+    # Bundles that could not be staged are computed anew for each query.
+    if (!isTRUE(all.equal(sum(pools$strata * colSums(pools$people)), people, tolerance = 1e-14))) {
+      refuse(
+        c(
+          "The data changed while it was being read.",
+          i = "Use a connection that may create a temporary table, or a repeatable-read transaction."
+        ),
+        "database"
+      )
+    }
     pools
   }
   pools <- list(profile = run("pooling the strata", fetch_profile))
@@ -39,11 +46,7 @@ fetch_pools <- function(db, plan, people) {
     cross_subgroups(stats::setNames(columns, db$names[db$by]))
   }
   groups <- split(if (is.null(by)) rep(1L, sum(rows)) else rs_codes(by), rep(seq_along(rows), rows))
-  pools <- Map(
-    function(one, group) c(one[names(one) != "found"], list(group = group)),
-    pools,
-    groups
-  )
+  pools <- Map(\(one, group) c(one[names(one) != "found"], list(group = group)), pools, groups)
   list(pools = c(pools, plan["estimand"]), subgroups = by$labels)
 }
 
@@ -55,16 +58,8 @@ choose_columns <- function(db, data, terms, env, arguments, shown) {
   stacked <- setdiff(intersect(imputation_columns, database_columns(data)), names(by))
   quosures <- function(exprs) lapply(exprs, rlang::new_quosure, env)
   roles <- c(quosures(main), given[intersect(c("counts", "weights", "subset"), names(given))])
-  aliases <- c(
-    outcome = "y",
-    events = "e",
-    non_events = "f",
-    treatment = "a",
-    counts = "w",
-    weights = "u",
-    subset = "s"
-  )
-  aliases <- aliases[names(roles)]
+  aliases <- c(outcome = "y", events = "e", non_events = "f", treatment = "a")
+  aliases <- c(aliases, counts = "w", weights = "u", subset = "s")[names(roles)]
   groups <- sprintf("g%d", seq_along(by))
   confounders <- sprintf("x%d", seq_along(terms$confounders))
   imputations <- sprintf("i%d", seq_along(stacked))
@@ -215,18 +210,5 @@ warn_imputations <- function(db) {
   for (column in db$imputations) {
     numbers <- fetch_values(db, column, most_labels)[1L]
     warn_stacked(stats::setNames(numbers, db$names[[column]]), list(), NULL)
-  }
-}
-
-# Bundles that could not be staged are computed anew for each query.
-check_unchanged <- function(pooled, counted) {
-  if (!isTRUE(all.equal(pooled, counted, tolerance = 1e-14))) {
-    refuse(
-      c(
-        "The data changed while it was being read.",
-        i = "Use a connection that may create a temporary table, or a repeatable-read transaction."
-      ),
-      "database"
-    )
   }
 }

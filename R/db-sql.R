@@ -80,11 +80,9 @@ sql_is_blank <- function(db, x) {
 # fractions to 15 digits.
 sql_clean <- function(db, x, kind, category) {
   real <- sql_double(db, x)
-  rounded <- if (category) {
-    sql_case(sql_is_fractional(db, real), sprintf(db$dialect$digits15, real), real)
-  } else {
-    real
-  }
+  short <- sql_case(sql_is_fractional(db, real), sprintf(db$dialect$digits15, real), real)
+  rounded <- if (category) short else real
+  number <- paste(sprintf(db$dialect$not_nan, real), "IS NOT NULL")
   switch(
     kind,
     any = sql_case(
@@ -98,8 +96,8 @@ sql_clean <- function(db, x, kind, category) {
       rounded
     ),
     text = sql_case(sprintf("NOT %s", sql_is_blank(db, x)), x),
-    real = sql_case(sprintf("%s IS NOT NULL", sprintf(db$dialect$not_nan, real)), rounded),
-    decimal = sql_case(sprintf("%s IS NOT NULL", sprintf(db$dialect$not_nan, real)), x),
+    real = sql_case(number, rounded),
+    decimal = sql_case(number, x),
     x
   )
 }

@@ -162,12 +162,8 @@ constant_term <- function(expr, scope) {
     value <- as.character(value)
   }
   kinds <- c(logical = "boolean", character = "text", integer = "real", double = "real")
-  kind <- if (inherits(value, "Date")) {
-    "date"
-  } else if (!is.object(value)) {
-    kinds[typeof(value)]
-  }
-  if (is.null(kind) || is.na(kind)) {
+  kind <- if (inherits(value, "Date")) "date" else kinds[typeof(value)]
+  if (is.na(kind) || (is.object(value) && kind != "date")) {
     untested(scope)
   }
   sql <- if (length(value) == 1L) sql_constants(scope$db, value)
@@ -208,11 +204,8 @@ as_double <- function(scope, term, dates = FALSE) {
 }
 
 as_condition <- function(scope, term) {
-  if (term$kind == "boolean") {
-    term$sql %||% untested(scope)
-  } else {
-    sprintf("(%s <> 0)", as_double(scope, term))
-  }
+  sql <- term$sql %||% untested(scope)
+  if (term$kind == "boolean") sql else sprintf("(%s <> 0)", as_double(scope, term))
 }
 
 # Drops wrappers that SQL has no use for, and makes `/` divide as R does.

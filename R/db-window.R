@@ -21,12 +21,8 @@ find_dates <- function(db, term, window) {
   )
   check_window(window, found$read)
   known <- order(replace(found$keys, is.na(found$read$days), NA), na.last = NA)
-  list(
-    sql = found$sql,
-    keys = found$keys[known],
-    days = cummax(found$read$days[known]),
-    read = found$read[-1L]
-  )
+  days <- cummax(found$read$days[known])
+  list(sql = found$sql, keys = found$keys[known], days = days, read = found$read[-1L])
 }
 
 # SQLite has no dates to convert to: its cast would make the number 2020 of "2020-03-01".

@@ -18,11 +18,8 @@ strain_query <- function(db, plan) {
   weighted <- !is.null(plan$heaviest)
   keys <- c(db$by, db$confounders, "t")
   arms <- c(db$by, "t")
-  query <- sql_step(
-    plan_bundles(db, plan),
-    "*",
-    c(c = least(db, "d", keys), w = if (!weighted) "1")
-  )
+  added <- c(c = least(db, "d", keys), w = if (!weighted) "1")
+  query <- sql_step(plan_bundles(db, plan), "*", added)
   sums <- c(
     heads = "SUM(n)",
     people = if (weighted) "SUM(n * w) * SUM(n * w) / SUM(n * w * w)" else "SUM(n)",

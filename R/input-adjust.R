@@ -62,17 +62,6 @@ refuse_ranges <- function(expr, columns) {
 
 # A measurement becomes plain doubles. Numbers that all have value labels are a category.
 adjust_values <- function(values, name, rows) {
-  check_not_matrix(values, name)
-  values <- check_column(values, name, rows)
-  if (!is.numeric(unclass(values)) || is.factor(values)) {
-    return(values)
-  }
-  numbers <- plain_numbers(values)
-  labels <- if (inherits(values, "haven_labelled")) attr(values, "labels", exact = TRUE)
-  if (!is.null(labels) && all(numbers %in% c(labels, NA))) values else numbers
-}
-
-check_not_matrix <- function(values, name) {
   if (length(dim(values)) == 2L && ncol(values) > 1L && (isS4(values) || !is.object(values))) {
     refuse(
       c(
@@ -83,6 +72,13 @@ check_not_matrix <- function(values, name) {
       "column"
     )
   }
+  values <- check_column(values, name, rows)
+  if (!is.numeric(unclass(values)) || is.factor(values)) {
+    return(values)
+  }
+  numbers <- plain_numbers(values)
+  labels <- if (inherits(values, "haven_labelled")) attr(values, "labels", exact = TRUE)
+  if (!is.null(labels) && all(numbers %in% c(labels, NA))) values else numbers
 }
 
 adjust_kind <- function(values) {
@@ -107,11 +103,8 @@ adjust_source <- function(values, coded) {
     )
   }
   sets <- kinds == "codes"
-  Map(column, values, kinds, names(values))[order(
-    sets,
-    ifelse(sets, "", names(values)),
-    method = "radix"
-  )]
+  order <- order(sets, ifelse(sets, "", names(values)), method = "radix")
+  Map(column, values, kinds, names(values))[order]
 }
 
 # Labels such as "[60,70)", "60-69", "60 to 69", "<60" and "60+".
@@ -121,15 +114,12 @@ banding_functions <- c("cut", "cut2", "findInterval", "ntile", "cut_number", "cu
 # The confounders after the bar that are bands of a measurement which `adjust` does not hold.
 banded_confounders <- function(terms, columns) {
   modelled <- unlist(lapply(terms$adjust, term_columns))
-  made <- vapply(
-    terms$confounders,
-    function(term) {
-      is.call(term) &&
-        any(all.names(term) %in% banding_functions) &&
-        !any(all.vars(term) %in% modelled)
-    },
-    NA
-  )
+  bands <- function(term) {
+    is.call(term) &&
+      any(all.names(term) %in% banding_functions) &&
+      !any(all.vars(term) %in% modelled)
+  }
+  made <- vapply(terms$confounders, bands, NA)
   labels <- lapply(columns, `[[`, "labels")
   labels <- labels[lengths(labels) %in% 2:30 & vapply(labels, is.character, NA)]
   # A label cannot tell which column of `adjust` holds its measurement.

@@ -67,7 +67,8 @@ warn_hidden <- function(name, env, argument, data) {
     return()
   }
   value <- tryCatch(suppressWarnings(get(name, home)), error = function(error) name)
-  if (is.null(value) || (name == argument && is_other_column(value, name, data))) {
+  other <- all(name == argument, is.atomic(value), !identical(value, name), is.data.frame(data))
+  if (is.null(value) || (other && !identical(value, data[[name]]))) {
     caution(
       c(
         "{.arg {argument}} uses the data's column {show_names(name)}, not the variable of that
@@ -99,7 +100,15 @@ crossed_terms <- function(expr, scope, argument, data) {
   }
   names(terms) <- vapply(terms, term_name, "")
   if (argument == "cluster" || arithmetic) {
-    refuse_arithmetic(expr, argument, names(terms)[columns])
+    crossed <- toString(names(terms)[columns])
+    refuse(
+      c(
+        "{.arg {argument}} is {show_names(term_name(expr))}, which would do arithmetic on columns.",
+        i = "To cross them, use `interaction({show_text(crossed)}, drop = TRUE)`. Put
+             arithmetic inside `I()`."
+      ),
+      "argument"
+    )
   }
   terms[!duplicated(names(terms))]
 }
@@ -118,28 +127,10 @@ argument_names <- function(quosures) {
   Map(name, quosures, names(quosures))
 }
 
-is_other_column <- function(value, name, data) {
-  is.atomic(value) &&
-    !identical(value, name) &&
-    is.data.frame(data) &&
-    !identical(value, data[[name]])
-}
-
 # The leaves of an expression, below any of `operators`.
 operands_of <- function(expr, operators) {
   if (!rlang::is_call(expr, operators)) {
     return(list(expr))
   }
   unlist(lapply(as.list(expr)[-1L], operands_of, operators), recursive = FALSE)
-}
-
-refuse_arithmetic <- function(expr, argument, columns) {
-  refuse(
-    c(
-      "{.arg {argument}} is {show_names(term_name(expr))}, which would do arithmetic on columns.",
-      i = "To cross them, use `interaction({show_text(toString(columns))}, drop = TRUE)`. Put
-           arithmetic inside `I()`."
-    ),
-    "argument"
-  )
 }

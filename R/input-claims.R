@@ -29,13 +29,8 @@ link_claims <- function(ids, columns, cohort, window = NULL, dates = NULL) {
 }
 
 new_matches <- function(link, found, strangers, others) {
-  list(
-    people = link$people,
-    rows = sum(!is.na(link$of_cohort)),
-    found = found,
-    strangers = strangers,
-    others = others
-  )
+  rows <- sum(!is.na(link$of_cohort))
+  list(people = link$people, rows = rows, found = found, strangers = strangers, others = others)
 }
 
 claim_dates <- function(from, window) {

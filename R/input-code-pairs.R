@@ -4,27 +4,22 @@
 # distinct `text`, and its `row` among those, which is NULL while each row has one pair. The rows
 # that are `unknown` hold a missing set.
 code_pairs <- function(values, name, rows, sep) {
-  pairs <- if (is_sets(values) || is.list(values)) {
-    listed_codes(values, name, rows)
+  if (is_sets(values) || is.list(values)) {
+    pairs <- listed_codes(values, name, rows)
   } else {
-    single_codes(values, name, rows)
+    read <- code_text(values, name)
+    pairs <- list(
+      values = if (is.null(rows)) read$text else read$text[rows],
+      numbers = read$numbers
+    )
   }
-  if (!is_sets(values)) {
-    # Splitting makes new text of every row, so it waits until the distinct values call for it.
-    coded <- if (is.null(sep)) code_whole(pairs$values)
-    if (!is.null(sep) || any(is_array(valid_text(coded$labels)))) {
-      pairs <- split_codes(pairs, sep)
-      coded <- code_whole(pairs$values)
-    }
-  } else {
+  # Splitting makes new text of every row, so it waits until the distinct values call for it.
+  coded <- if (is.null(sep) || is_sets(values)) code_whole(pairs$values)
+  if (!is_sets(values) && (!is.null(sep) || any(is_array(valid_text(coded$labels))))) {
+    pairs <- split_codes(pairs, sep)
     coded <- code_whole(pairs$values)
   }
   c(pairs[names(pairs) != "values"], list(code = rs_codes(coded), text = coded$labels))
-}
-
-single_codes <- function(values, name, rows) {
-  read <- code_text(values, name)
-  list(values = if (is.null(rows)) read$text else read$text[rows], numbers = read$numbers)
 }
 
 listed_codes <- function(values, name, rows) {
@@ -43,11 +38,8 @@ listed_codes <- function(values, name, rows) {
 
 # The values as `text`, and whether they were `numbers`.
 code_text <- function(values, name) {
-  if (
-    !is_plain_column(values) ||
-      (is.logical(values) && !all(is.na(values))) ||
-      inherits(values, c("Date", "POSIXt"))
-  ) {
+  flags <- is.logical(values) && !all(is.na(values))
+  if (flags || !is_plain_column(values) || inherits(values, c("Date", "POSIXt"))) {
     refuse(
       c(
         "{show_names(name)} holds {show_values(class(values)[[1L]])} values, which are not codes.",

@@ -91,12 +91,9 @@ code_quosures <- function(quosures) {
 # Replaces each quosure by the columns that `names_of()` finds it to stand for, if any.
 expand_quosures <- function(quosures, names_of) {
   each <- function(quosure) {
-    names <- names_of(quosure)
-    if (is.null(names)) {
-      list(quosure)
-    } else {
-      lapply(rlang::syms(unname(names)), rlang::new_quosure, rlang::quo_get_env(quosure))
-    }
+    columns <- rlang::syms(unname(names_of(quosure)) %||% character())
+    env <- rlang::quo_get_env(quosure)
+    if (length(columns) == 0L) list(quosure) else lapply(columns, rlang::new_quosure, env)
   }
   quosures <- unlist(lapply(unname(quosures), each), recursive = FALSE)
   stats::setNames(quosures, vapply(quosures, function(own) term_name(plain_language(own)), ""))
@@ -128,7 +125,17 @@ code_values <- function(quosures, from) {
     values <- tryCatch(rlang::eval_tidy(quosure, from), error = function(error) {
       refuse_codes(quosure, name, names(from), error)
     })
-    check_not_sparse(values, name)
+    if (isS4(values) && length(dim(values)) == 2L && inherits(values, "Matrix")) {
+      refuse(
+        c(
+          "{show_names(name)} is a sparse matrix or the like, which holds flags and not codes.",
+          i = "If its columns are named for their codes, give each row's as a list:
+               {.code with(Matrix::mat2triplet(Matrix::drop0(m)),
+               split(colnames(m)[j], factor(i, seq_len(nrow(m)))))}."
+        ),
+        "codes"
+      )
+    }
     if (length(dim(values)) == 2L) {
       return(as.list(as.data.frame(values)))
     }
@@ -165,18 +172,4 @@ refuse_codes <- function(quosure, name, columns, error = NULL) {
     "column",
     parent = error
   )
-}
-
-check_not_sparse <- function(values, name) {
-  if (isS4(values) && length(dim(values)) == 2L && inherits(values, "Matrix")) {
-    refuse(
-      c(
-        "{show_names(name)} is a sparse matrix or the like, which holds flags and not codes.",
-        i = "If its columns are named for their codes, give each row's as a list:
-             {.code with(Matrix::mat2triplet(Matrix::drop0(m)),
-             split(colnames(m)[j], factor(i, seq_len(nrow(m)))))}."
-      ),
-      "codes"
-    )
-  }
 }

@@ -51,11 +51,8 @@ evaluate_columns <- function(exprs, data, env, strict = FALSE) {
   if (anyNA(position)) {
     # Sets of codes can name their columns in ways that no look at the term would show.
     every <- any(vapply(exprs[!plain], is_codes_call, NA))
-    mask <- new_mask(
-      as.list(data[columns %in% wanted | (every & nzchar(columns))]),
-      env %||% baseenv(),
-      strict
-    )
+    used <- as.list(data[columns %in% wanted | (every & nzchar(columns))])
+    mask <- new_mask(used, env %||% baseenv(), strict)
     values[is.na(position)] <- lapply(exprs[is.na(position)], function(expr) {
       value <- evaluate_term(expr, mask, columns)
       if (strict && is.call(expr)) {
@@ -148,27 +145,17 @@ unknown_hint <- function(name, columns) {
     return("A byte-order mark has stuck to a name. Read with `fileEncoding = \"UTF-8-BOM\"`.")
   }
   if (any(holds & (grepl("[;?]", shown) | (length(columns) <= 2L & grepl("[.,]", shown))))) {
-    return(paste0(
-      "The data has the column ",
-      show_names(columns[holds][1L]),
-      ". The file may have been ",
-      "read with the wrong separator: try `read.csv2()` or `read.delim()`."
-    ))
+    found <- paste0("The data has the column ", show_names(columns[holds][1L]), ".")
+    cause <- "The file may have been read with the wrong separator:"
+    return(paste(found, cause, "try `read.csv2()` or `read.delim()`."))
   }
   if (sum(grepl("^(X[.0-9]*|V[0-9]+|[.]{3}[0-9]+)$", shown)) > length(shown) / 2) {
     return("Most columns have made-up names. If the file has a title above its header, use `skip`.")
   }
   if (length(columns) %in% 1:2 && any(grepl("^(#|`|sep=|[[:alpha:]]+ .+ )|,.*,", shown))) {
-    return(paste0(
-      "The data has only ",
-      show_names(columns),
-      ". If other lines or sheets come before the table, or it has empty lines, pass over them."
-    ))
+    hint <- "If other lines or sheets come before the table, or it has empty lines, pass over them."
+    return(paste0("The data has only ", show_names(columns), ". ", hint))
   }
-  spelling_hint(name, shown, columns)
-}
-
-spelling_hint <- function(name, shown, columns) {
   distance <- drop(utils::adist(name, trimws(shown), ignore.case = TRUE))
   if (any(distance <= min(2, nchar(name) %/% 3L))) {
     return(paste0("Did you mean ", show_names(columns[which.min(distance)]), "?"))

@@ -29,7 +29,14 @@ compare_columns <- function(operator, compare, values, sides, state) {
   at <- if (operator == "%in%") 1L else 1:2
   at <- at[lengths(values[at]) > 1L]
   if (length(at) == 2L && length(values[[1L]]) != length(values[[2L]])) {
-    warn_recycled(as.call(c(as.symbol(operator), sides)))
+    expr <- as.call(c(as.symbol(operator), sides))
+    caution(
+      c(
+        "{show_names(term_name(expr))} compares each row with only one of the values, in turn.",
+        i = "To ask whether a row has any of them, use `%in%`."
+      ),
+      "comparison"
+    )
   }
   gaps <- list()
   for (side in at) {
@@ -70,8 +77,15 @@ comparison_gaps <- function(operator, column, wanted, name, state) {
     warn_wordless(operator, column, wanted, name, state)
     return(if (declared) which(is.na(stored_values(column, TRUE))))
   }
-  if (all(is.character(column), is.numeric(wanted), !operator %in% equalities)) {
-    warn_once(state, paste("order", name), warn_text_order(name))
+  ordered <- all(is.character(column), is.numeric(wanted), !operator %in% equalities)
+  if (ordered && is_untold(state, "order", name)) {
+    caution(
+      c(
+        "{show_names(name)} is text, so it is compared in alphabetical order: \"100\" is below 50.",
+        i = "Convert it to numbers first."
+      ),
+      "comparison"
+    )
   }
   wanted <- if (is.atomic(wanted)) in_utf8(as.character(wanted))
   if (!all(nzchar(rs_fold(as.character(wanted))))) {
@@ -89,14 +103,25 @@ comparison_gaps <- function(operator, column, wanted, name, state) {
 
 # A value that the column holds only in another spelling matches nothing.
 warn_spellings <- function(operator, coded, wanted, name, state) {
-  absent <- wanted[!wanted %in% coded$labels]
-  twins <- if (length(absent) > 0L) text_levels(c(absent, coded$labels))$twins else coded$twins
+  labels <- coded$labels
+  absent <- wanted[!wanted %in% labels]
+  twins <- if (length(absent) > 0L) text_levels(c(absent, labels))$twins else coded$twins
+  # A factor that declares the value knows it, though these rows lack it.
+  never <- length(absent) == max(length(wanted), 1L) &&
+    !any(absent %in% c(NA, levels(coded$values)))
   if (!all(twins %in% wanted)) {
-    warn_once(state, paste("twins", name), warn_lookalikes(name, twins))
-  } else if (is_never_equal(operator, coded$values, wanted, absent)) {
-    warn_once(state, paste("absent", name), warn_absent(name, absent, coded$labels))
+    if (is_untold(state, "twins", name)) warn_lookalikes(name, twins)
+  } else if (never && operator %in% equalities && is_untold(state, "absent", name)) {
+    caution(
+      c(
+        "{show_names(name)} never holds {show_values(absent)}, so the comparison is the same in
+         every row.",
+        i = "Check the spelling. Its values are {show_values(labels)}."
+      ),
+      "comparison"
+    )
   }
-  warn_once(state, paste("marked", name), warn_marked(name, coded$labels))
+  if (is_untold(state, "marked", name)) warn_marked(name, labels)
 }
 
 # Readers such as DuckDB's turn a column of "Yes" and "No" into TRUE and FALSE.
@@ -104,42 +129,36 @@ warn_wordless <- function(operator, column, wanted, name, state) {
   if (!operator %in% equalities || !is.character(wanted) || is.object(column)) {
     return()
   }
-  read <- suppressWarnings(if (is.logical(column)) as.logical(wanted) else as.double(wanted))
-  if (length(wanted) > 0L && all(!is.na(wanted), nzchar(wanted), is.na(read))) {
-    warn_once(state, paste("absent", name), warn_no_text(name, wanted, is.logical(column)))
+  logical <- is.logical(column)
+  read <- suppressWarnings(if (logical) as.logical(wanted) else as.double(wanted))
+  wordless <- all(length(wanted) > 0L, !is.na(wanted), nzchar(wanted), is.na(read))
+  if (wordless && is_untold(state, "absent", name)) {
+    caution(
+      c(
+        "{show_names(name)} holds {if (logical) 'TRUE and FALSE' else 'numbers'}, and never the text
+         {show_values(wanted)}, so the comparison is the same in every row.",
+        i = "It may have been converted as it was read. Compare it with a value that it holds."
+      ),
+      "comparison"
+    )
   }
-}
-
-warn_no_text <- function(name, wanted, logical) {
-  caution(
-    c(
-      "{show_names(name)} holds {if (logical) 'TRUE and FALSE' else 'numbers'}, and never the text
-       {show_values(wanted)}, so the comparison is the same in every row.",
-      i = "It may have been converted as it was read. Compare it with a value that it holds."
-    ),
-    "comparison"
-  )
 }
 
 # In an outcome or a treatment, a person with no answer must not pass for a "no".
 warn_unanswered <- function(operator, column, wanted, name, state) {
-  declared <- inherits(column, "haven_labelled_spss")
-  if (operator == "%in%" && !declared && !anyNA(wanted) && anyNA(column)) {
-    warn_once(state, paste("NA", name), warn_missing_in_set(name))
+  undeclared <- operator == "%in%" && !inherits(column, "haven_labelled_spss") && !anyNA(wanted)
+  if (undeclared && anyNA(column) && is_untold(state, "NA", name)) {
+    caution(
+      c(
+        "{show_names(name)} has missing values, and `%in%` counts them as FALSE.",
+        i = "If they are not known to be FALSE, drop them by comparing with `==`."
+      ),
+      "comparison"
+    )
   }
-  if (inherits(column, "haven_labelled") && is.atomic(wanted)) {
-    coded <- code_whole(column)
-    warn_once(state, paste("codes", name), warn_missing_labels(coded, name, wanted))
+  if (inherits(column, "haven_labelled") && is.atomic(wanted) && is_untold(state, "codes", name)) {
+    warn_missing_labels(code_whole(column), name, wanted)
   }
-}
-
-# A factor that declares the value knows it, though these rows lack it.
-is_never_equal <- function(operator, column, wanted, absent) {
-  operator %in%
-    equalities &&
-    length(absent) > 0L &&
-    length(absent) == length(wanted) &&
-    !any(is.na(absent) | absent %in% levels(column))
 }
 
 # These show that a term's writer has thought of the missing values.
@@ -149,7 +168,8 @@ missing_handlers <- c("is.na", "complete.cases", "coalesce", "fcoalesce", "repla
 # none. With several columns that is often meant, as when any of ten diagnoses may match.
 warn_filled <- function(expr, result, mask) {
   compared <- rlang::is_call(expr, comparison_operators) && !any(vapply(expr, is.call, NA)[-1L])
-  if (any(compared, !is.atomic(result), is.matrix(result)) || handles_missing(expr)) {
+  handled <- compared || any(missing_handlers %in% all.names(expr)) || handles_blanks(expr)
+  if (any(handled, !is.atomic(result), is.matrix(result))) {
     return()
   }
   values <- lapply(rlang::set_names(all.vars(expr)), function(name) {
@@ -173,8 +193,6 @@ warn_filled <- function(expr, result, mask) {
   }
 }
 
-handles_missing <- function(expr) any(missing_handlers %in% all.names(expr)) || handles_blanks(expr)
-
 handles_blanks <- function(expr) {
   any(c("nzchar", "nchar") %in% all.names(expr)) || grepl("\"\\s*\"|\\^\\$", deparse1(expr))
 }
@@ -188,54 +206,6 @@ missing_rows <- function(column) {
   }
 }
 
-warn_once <- function(state, key, warning) {
-  if (!key %in% state$warned) {
-    state$warned <- c(state$warned, key)
-    force(warning)
-  }
-}
-
-warn_missing_in_set <- function(name) {
-  caution(
-    c(
-      "{show_names(name)} has missing values, and `%in%` counts them as FALSE.",
-      i = "If they are not known to be FALSE, drop them by comparing with `==`."
-    ),
-    "comparison"
-  )
-}
-
-warn_absent <- function(name, absent, labels) {
-  caution(
-    c(
-      "{show_names(name)} never holds {show_values(absent)}, so the comparison is the same in
-       every row.",
-      i = "Check the spelling. Its values are {show_values(labels)}."
-    ),
-    "comparison"
-  )
-}
-
-warn_recycled <- function(expr) {
-  caution(
-    c(
-      "{show_names(term_name(expr))} compares each row with only one of the values, in turn.",
-      i = "To ask whether a row has any of them, use `%in%`."
-    ),
-    "comparison"
-  )
-}
-
-warn_text_order <- function(name) {
-  caution(
-    c(
-      "{show_names(name)} is text, so it is compared in alphabetical order: \"100\" is below 50.",
-      i = "Convert it to numbers first."
-    ),
-    "comparison"
-  )
-}
-
 # `column == "text"` is the commonest term, and R's own comparison would take a fifth of
 # the time of a whole fit. Gives NULL for any other comparison.
 compare_text <- function(operator, column, text) {
@@ -243,4 +213,12 @@ compare_text <- function(operator, column, text) {
   if (plain && operator %in% c("==", "!=") && rlang::is_string(text) && rs_is_ascii(text)) {
     rs_equals(column, text, operator == "!=")
   }
+}
+
+# Whether a warning about a column is still to be given, among the terms that share a `state`.
+is_untold <- function(state, topic, name) {
+  key <- paste(topic, name)
+  told <- key %in% state$told
+  state$told <- c(state$told, key)
+  !told
 }

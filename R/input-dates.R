@@ -58,7 +58,15 @@ time_days <- function(values, name, zone) {
   used <- dates %||% zone %||% own
   days <- days_in_zone(seconds, used)
   if (is.null(dates) && used != own && !identical(days, days_in_zone(seconds, own))) {
-    warn_two_zones(name, own, zone)
+    caution(
+      c(
+        "{show_names(name)} is in {show_zone(own)}, and {.arg index} in {show_zone(zone)}. Days are
+         taken in the second, which moves some claims to another day.",
+        i = "If each shows the local clock, give {.arg index} as a date:
+             {.code as.Date(format(index, \"%F\"))}."
+      ),
+      "dates"
+    )
   }
   warn_shifted_midnights(seconds, name, used)
   new_days(days[match(quarters, distinct)], TRUE, used)
@@ -89,18 +97,6 @@ warn_shifted_midnights <- function(seconds, name, zone) {
 }
 
 show_zone <- function(zone) if (nzchar(zone)) show_values(zone) else "this session's time zone"
-
-warn_two_zones <- function(name, own, zone) {
-  caution(
-    c(
-      "{show_names(name)} is in {show_zone(own)}, and {.arg index} in {show_zone(zone)}. Days are
-       taken in the second, which moves some claims to another day.",
-      i = "If each shows the local clock, give {.arg index} as a date:
-           {.code as.Date(format(index, \"%F\"))}."
-    ),
-    "dates"
-  )
-}
 
 # Only a text that begins with its year can be read without a guess. Its first 11 characters decide.
 text_days <- function(values, name) {
@@ -155,17 +151,12 @@ number_days <- function(numbers, name) {
   distinct <- unique(numbers)
   days <- if (scale == "compact") compact_days(distinct) else NA
   odd <- distinct[is.finite(distinct) & is.na(days)]
-  if (length(odd) > 0L) {
-    refuse_dates(
-      name,
-      if (scale == "compact") odd[[1L]] else odd[[which.max(abs(odd))]],
-      if (scale == "compact") {
-        "The rest are dates such as 20200301. Make what is no date NA."
-      } else {
-        "Numbers must count days. Convert months with {.fn as.Date}, and seconds with
-         {.fn as.POSIXct}, giving their {.arg origin}."
-      }
-    )
+  if (length(odd) > 0L && scale == "compact") {
+    refuse_dates(name, odd[[1L]], "The rest are dates such as 20200301. Make what is no date NA.")
+  } else if (length(odd) > 0L) {
+    remedy <- "Numbers must count days. Convert months with {.fn as.Date}, and seconds with
+               {.fn as.POSIXct}, giving their {.arg origin}."
+    refuse_dates(name, odd[[which.max(abs(odd))]], remedy)
   }
   new_days(days[match(numbers, distinct)], TRUE)
 }

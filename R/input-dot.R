@@ -49,12 +49,9 @@ stored_follow_up <- function(outcome, data, env) {
 
 # A term's values, or NULL. Its faults are reported when it is read in earnest.
 peek <- function(term, data, env) {
-  tryCatch(
-    suppressMessages(suppressWarnings(
-      evaluate_columns(stats::setNames(list(term), term_name(term)), data, env)[[1L]]
-    )),
-    error = function(error) NULL
-  )
+  term <- stats::setNames(list(term), term_name(term))
+  values <- function() suppressMessages(suppressWarnings(evaluate_columns(term, data, env)))
+  tryCatch(values()[[1L]], error = function(error) NULL)
 }
 
 # The `uses` that keep a column from a dot in `adjust`.
@@ -128,19 +125,13 @@ report_dot <- function(expr, terms, uses, columns, place) {
   groups <- split(left, factor(why, unique(why)))
   reasons <- paste0(vapply(groups, show_names, "", 10L), " (", names(groups), ")", collapse = "; ")
   where <- if (place == "adjust") "in `adjust`" else "after the bar"
+  listed <- paste0(show_count(length(taken), "column"), ": ", show_names(taken, 30L))
   said <- c(
-    paste0("The dot ", where, " takes in ", dot_words(taken), "."),
+    paste0("The dot ", where, " takes in ", if (length(taken) > 0L) listed else "no column", "."),
     if (length(left) > 0L) paste0("It leaves out ", reasons, ".")
   )
   notify(as_template(paste(said, collapse = " ")), "dot")
   taken
-}
-
-dot_words <- function(columns) {
-  if (length(columns) == 0L) {
-    return("no column")
-  }
-  paste0(show_count(length(columns), "column"), ": ", show_names(columns, 30L))
 }
 
 dotted_columns <- function(expr, terms) {

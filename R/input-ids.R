@@ -64,19 +64,16 @@ id_text <- function(ids) {
 # Ids that are compared `by_value` make one person of two spellings of a number.
 link_ids <- function(cohort, table, by_value = is.character(cohort) != is.character(table)) {
   people <- unique(cohort[!is.na(cohort)])
+  place <- match(cohort, people)
   if (!by_value) {
-    return(list(
-      people = people,
-      of_cohort = match(cohort, people),
-      of_table = match(table, people)
-    ))
+    return(list(people = people, of_cohort = place, of_table = match(table, people)))
   }
   values <- id_text(people)
   kept <- !duplicated(values) & !is.na(values)
   distinct <- unique(table)
   list(
     people = people[kept],
-    of_cohort = match(values, values[kept])[match(cohort, people)],
+    of_cohort = match(values, values[kept])[place],
     of_table = match(id_text(distinct), values[kept])[match(table, distinct)]
   )
 }

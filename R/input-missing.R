@@ -51,13 +51,14 @@ nonzero <- function(amounts, scan = NULL) {
 }
 
 report_missing <- function(by_column, dropped, missing, any_left) {
-  by_column <- by_column[by_column > 0]
-  where <- c(x = "Missing: {show_missing(by_column)}.")
+  gaps <- sort(by_column[by_column > 0], decreasing = TRUE, method = "radix")
+  listed <- function() paste(show_count(gaps), "in", show_text(names(gaps), quote = "`"))
+  where <- "Missing: {show_list(listed(), 20L)}."
   if (dropped > 0 && missing == "error") {
     refuse(
       c(
         "There are missing values in {show_count(dropped, 'row')}.",
-        where,
+        x = where,
         i = "Use {.code missing = \"drop\"}, or impute them."
       ),
       "missing"
@@ -67,7 +68,7 @@ report_missing <- function(by_column, dropped, missing, any_left) {
     refuse(
       c(
         "No rows are left: each has a missing value, or a count or weight of 0.",
-        if (dropped > 0) where
+        x = if (dropped > 0) where
       ),
       "empty"
     )
@@ -76,17 +77,12 @@ report_missing <- function(by_column, dropped, missing, any_left) {
     notify(
       c(
         "Dropped {show_count(dropped, 'row')} with a missing value.",
-        i = unname(where),
-        i = if (any(grepl("(==|!=|%in%) (c[(])?\"", names(by_column), useBytes = TRUE))) {
+        i = where,
+        i = if (any(grepl("(==|!=|%in%) (c[(])?\"", names(gaps), useBytes = TRUE))) {
           "Blank text counts as missing. If it means no, write {.code x == \"a\" & x != \"\"}."
         }
       ),
       "missing"
     )
   }
-}
-
-show_missing <- function(by_column) {
-  by_column <- by_column[order(-by_column)]
-  show_list(paste(show_count(by_column), "in", show_text(names(by_column), quote = "`")), 20L)
 }

@@ -101,8 +101,8 @@ formula_operands <- function(expr, added, scope) {
 
 check_single_term <- function(expr, operator, scope) {
   check_not_special(expr, scope)
-  if (operator %in% c("|", "||")) {
-    check_not_random(expr)
+  if (operator == "||" || (operator == "|" && has_intercept(expr[[2L]]))) {
+    refuse_random(expr)
   }
   if (operator %in% loose_operators && any(vapply(as.list(expr)[-1L], has_bare_sum, NA))) {
     refuse(
@@ -117,8 +117,7 @@ check_single_term <- function(expr, operator, scope) {
 
 has_bare_sum <- function(expr) {
   rlang::is_call(expr, c("+", "-", "*", ":"), n = 2L) ||
-    (rlang::is_call(expr, loose_operators) &&
-      any(vapply(as.list(expr)[-1L], has_bare_sum, NA)))
+    (rlang::is_call(expr, loose_operators) && any(vapply(as.list(expr)[-1L], has_bare_sum, NA)))
 }
 
 # Whether `left %in% right` nests columns, as in `lm()`, and is no comparison with some values.
@@ -165,15 +164,12 @@ check_not_special <- function(expr, scope) {
   }
 }
 
-# `(1 | site)` and `(1 + age | site)`. An "or" of two conditions has no intercept.
-check_not_random <- function(expr) {
-  left <- expr[[2L]]
-  while (rlang::is_call(left, c("+", "-")) && !is.numeric(left[[length(left)]])) {
-    left <- left[[2L]]
+# As the left of `(1 | site)` and `(1 + age | site)` has. An "or" of two conditions has none.
+has_intercept <- function(expr) {
+  while (rlang::is_call(expr, c("+", "-")) && !is.numeric(expr[[length(expr)]])) {
+    expr <- expr[[2L]]
   }
-  if (is.numeric(left) || rlang::is_call(left, c("+", "-")) || rlang::is_call(expr, "||")) {
-    refuse_random(expr)
-  }
+  is.numeric(expr) || rlang::is_call(expr, c("+", "-"))
 }
 
 refuse_random <- function(expr) {

@@ -46,11 +46,8 @@ read_outcome_levels <- function(column, name, in_order = FALSE) {
 # An outcome whose 1 is labelled "alive" may well be meant as survival, so its codes stand.
 keep_survival_as_event <- function(column, labels, sides, name) {
   codes <- if (is.numeric(column$labels)) pair_sides(column$labels)
-  if (
-    is.null(codes) ||
-      all(codes == sides) ||
-      !all(label_words(labels) %in% c(living_words, death_words))
-  ) {
+  reversed <- !is.null(codes) && any(codes != sides)
+  if (!reversed || !all(label_words(labels) %in% c(living_words, death_words))) {
     return(NULL)
   }
   caution(
@@ -65,10 +62,10 @@ keep_survival_as_event <- function(column, labels, sides, name) {
 }
 
 refuse_stray_code <- function(name, code, label) {
-  meaning <- if (is.na(label)) "which has no label." else "labelled {show_values(label)}."
+  meaning <- if (is.na(label)) "which has no label" else paste("labelled", show_values(label))
   refuse(
     c(
-      paste("The outcome {show_names(name)} holds the stray code {show_values(code)},", meaning),
+      "The outcome {show_names(name)} holds the stray code {show_values(code)}, {meaning}.",
       i = "If it marks a missing value, make it NA."
     ),
     "outcome"
@@ -168,21 +165,18 @@ check_outcome_extent <- function(extent, name) {
 }
 
 read_outcome <- function(read, name) {
-  values <- read$numbers$outcome
-  outcome <- list(values = values, extent = read$scans$outcome)
-  if (is.null(values)) {
-    levels <- read_outcome_levels(read$roles$outcome, name, in_order = TRUE)
-    values <- levels$numbers[rs_codes(read$roles$outcome)]
-    outcome <- list(
-      values = values,
-      extent = scan_numbers(values, read$selection),
-      event = levels$event
-    )
+  column <- read$roles$outcome
+  outcome <- list(values = read$numbers$outcome, extent = read$scans$outcome)
+  if (is.null(outcome$values)) {
+    levels <- read_outcome_levels(column, name, in_order = TRUE)
+    values <- levels$numbers[rs_codes(column)]
+    extent <- scan_numbers(values, read$selection)
+    outcome <- list(values = values, extent = extent, event = levels$event)
   }
   check_outcome_extent(outcome$extent, name)
   # A code with a label has been judged by that label.
-  if (is.null(read$roles$outcome) || anyNA(attached_labels(read$roles$outcome))) {
-    warn_stray_codes(values, outcome$extent, name, read$selection)
+  if (is.null(column) || anyNA(attached_labels(column))) {
+    warn_stray_codes(outcome$values, outcome$extent, name, read$selection)
   }
   outcome
 }

@@ -44,9 +44,7 @@ outcome_study <- function(source, time) {
       time = time,
       status = if (coded) outcome,
       groups = if (coded) lapply(sort(unique(outcome)), function(own) which(outcome == own)),
-      amounts = lapply(Filter(length, amounts), function(x) {
-        list(order = order(x), sorted = sort(x))
-      })
+      amounts = lapply(Filter(length, amounts), \(x) list(order = order(x), sorted = sort(x)))
     )
   }
   few <- rows[seq.int(1, length(rows), length.out = min(length(rows), if (coded) 2e4 else 400))]
@@ -65,7 +63,12 @@ recorded_sign <- function(column, study, censoring) {
     return(NULL)
   }
   stored <- column$numbers %||% column$values
-  chances <- function(view) sign_chances(as.vector(.subset(stored, view$rows)), view)
+  # The logarithm of each pattern's chance, which is 0 where the pattern does not hold.
+  chances <- function(view) {
+    values <- as.vector(.subset(stored, view$rows))
+    bands <- vapply(view$amounts, function(own) band_chance(values[own$order], own$sorted), 0)
+    c(if (!is.null(view$status)) status_chances(values, view), bands)
+  }
   hints <- chances(study$few)
   # Censoring may well strike only one of the groups that are said to differ in it.
   suspected <- setdiff(names(hints)[hints < hint_chance], "spared"[censoring])
@@ -76,16 +79,8 @@ recorded_sign <- function(column, study, censoring) {
   }
 }
 
-# The logarithm of each pattern's chance, which is 0 where the pattern does not hold.
-sign_chances <- function(values, view) {
+status_chances <- function(values, view) {
   ids <- match(values, values)
-  c(
-    if (!is.null(view$status)) status_chances(values, ids, view),
-    vapply(view$amounts, function(amount) band_chance(values[amount$order], amount$sorted), 0)
-  )
-}
-
-status_chances <- function(values, ids, view) {
   status <- view$status
   shared <- vapply(view$groups, shared_chance, 0, ids, view)
   event <- status[vapply(view$groups, `[[`, 0L, 1L)] > 0
@@ -99,11 +94,8 @@ status_chances <- function(values, ids, view) {
 
 # Each of a few values goes with one status.
 telling_chance <- function(ids, status) {
-  if (any(status[ids] != status)) {
-    return(0)
-  }
   repeated <- ids != seq_along(ids)
-  if (sum(!repeated) > min(20, length(ids) / 4)) {
+  if (any(status[ids] != status) || sum(!repeated) > min(20, length(ids) / 4)) {
     return(0)
   }
   sum(log(tabulate(status + 1)[status[repeated] + 1] / length(status)))
@@ -116,9 +108,8 @@ threshold_chance <- function(values, event) {
   }
   with <- values[event & !is.na(values)]
   without <- values[!event & !is.na(values)]
-  apart <- length(with) > 0L &&
-    length(without) > 0L &&
-    (min(with) > max(without) || max(with) < min(without))
+  both <- length(with) > 0L && length(without) > 0L
+  apart <- both && (min(with) > max(without) || max(with) < min(without))
   if (apart) log(2) - lchoose(length(with) + length(without), length(with)) else 0
 }
 
@@ -142,12 +133,9 @@ shared_chance <- function(group, ids, view) {
 near_chance <- function(group, ids) {
   sizes <- tabulate(ids[group])
   inside <- max(sizes)
-  if (inside < 0.97 * length(group)) {
-    return(0)
-  }
   alike <- sum(ids == which.max(sizes))
   others <- length(ids) - length(group)
-  if (others == 0L || alike - inside > 0.03 * others) {
+  if (inside < 0.97 * length(group) || others == 0L || alike - inside > 0.03 * others) {
     return(0)
   }
   stats::phyper(inside - 1, alike, length(ids) - alike, length(group), FALSE, TRUE)

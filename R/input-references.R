@@ -66,11 +66,7 @@ referenced_column <- function(expr, scope) {
     }
     return(NULL)
   }
-  if (pronoun) known_column(name, scope) else as.symbol(name)
-}
-
-known_column <- function(name, scope) {
-  if (!name %in% scope$columns && !isTRUE(scope$foreign)) {
+  if (all(pronoun, !name %in% scope$columns, !isTRUE(scope$foreign))) {
     refuse_unknown(name, scope$columns)
   }
   as.symbol(name)

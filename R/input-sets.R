@@ -26,12 +26,9 @@ is_cut <- function(sets) {
     return(FALSE)
   }
   now <- .subset2(sets, note[["at"]])
-  !is.na(now) &&
-    count_codes(now) < note[["codes"]] &&
-    all(
-      nchar(unclass(sets), "bytes") <= max(nchar(now, "bytes"), note[["width"]] / 2),
-      na.rm = TRUE
-    )
+  widest <- max(nchar(now, "bytes"), note[["width"]] / 2)
+  fewer <- !is.na(now) && count_codes(now) < note[["codes"]]
+  fewer && all(nchar(unclass(sets), "bytes") <= widest, na.rm = TRUE)
 }
 
 warn_cut_sets <- function(values, name = NULL) {

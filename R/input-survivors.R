@@ -13,7 +13,16 @@ warn_lost_survivors <- function(source, values, role, raw, timed, competing = FA
   found <- if (any(unread)) hiding_column(term$made_from, unread, source, chosen, timed)
   if (!is.null(found)) {
     stated <- term_with_survivors(term$term, raw, found$column, found$name, found$blank, competing)
-    warn_blank_survivors(found$name, sum(found$blank), found$column$labels, stated)
+    caution(
+      c(
+        "{show_names(found$name)} is missing or blank in {show_count(sum(found$blank), 'dropped row')},
+         and otherwise holds {show_values(found$column$labels, 3L)}. If it is blank for those with no
+         event, they are all lost, and the result is wrong.",
+        i = "To keep them, write `{show_text(deparse1(stated), 300L)}`. If they are unknown, leave
+             them out with {.arg subset}."
+      ),
+      "survivors"
+    )
   } else if (source$extent$least > 0) {
     warn_only_events(term$term, sum(unclass(source$outcome)[dropped] == 0, na.rm = TRUE), timed)
   }
@@ -73,19 +82,6 @@ term_with_survivors <- function(term, raw, column, name, blank, competing) {
   }
   causes <- c("censored", show_text(utils::head(sort_levels(column)$labels, 100L)))
   call("factor", call("ifelse", absent, "censored", call("as.character", name)), causes)
-}
-
-warn_blank_survivors <- function(name, rows, labels, stated) {
-  caution(
-    c(
-      "{show_names(name)} is missing or blank in {show_count(rows, 'dropped row')}, and otherwise
-       holds {show_values(labels, 3L)}. If it is blank for those with no event, they are all lost,
-       and the result is wrong.",
-      i = "To keep them, write `{show_text(deparse1(stated), 300L)}`. If they are unknown, leave
-           them out with {.arg subset}."
-    ),
-    "survivors"
-  )
 }
 
 # To R, blank text is not `NA`, so `!is.na(date_of_death)` is true of the living too.

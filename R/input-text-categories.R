@@ -83,14 +83,11 @@ text_lists <- function(text) {
     items <- unique(trimws(unlist(strsplit(text, sep, fixed = TRUE))))
     codes <- mean(grepl("^[[{'\"]*([[:alpha:]]{1,2}[0-9]{2}|[0-9]{3}[.][0-9]+$)", items)) > 0.7
     if (codes || (sep %in% c(";", "|", ",", "+") && length(items) < 0.7 * length(text))) {
+      remedy <- "To model each code, write `strata_codes({show_text(name)}, sep = \"%s\")`."
       return(list(
         what = "several codes in one text",
         example = text[several][[1L]],
-        remedy = paste0(
-          "To model each code, write `strata_codes({show_text(name)}, sep = \"",
-          sep,
-          "\")`."
-        ),
+        remedy = sprintf(remedy, sep),
         kind = "text_lists"
       ))
     }

@@ -14,21 +14,6 @@ text_problem <- function(column, name, in_order, usual = integer()) {
     }
     return(found(1L, "Convert it with {.code as.numeric(as.character(x))}."))
   }
-  cause <- text_cause(column, text, odd, name, in_order)
-  found(cause$at, cause$remedy)
-}
-
-is_row_of_units <- function(column, text, level) {
-  alone_on_top <- length(level) == 1L && identical(which(rs_codes(column) == level), 1L)
-  alone_on_top &&
-    !reads_as(text, "unanswered") &&
-    tolower(text) != "none" &&
-    !grepl("[0-9]{2}|^#", text)
-}
-
-# Which of the `odd` levels of `text` shows the cause, and its remedy.
-text_cause <- function(column, text, odd, name, in_order) {
-  found <- function(at, remedy) list(at = at, remedy = remedy)
   dates <- c(date_pattern, "Convert dates with {.fn as.Date}, and subtract the start from the end.")
   for (cause in c(number_spellings, list(dates))) {
     matching <- odd[grepl(cause[[1L]], text[odd], perl = TRUE)]
@@ -37,21 +22,25 @@ text_cause <- function(column, text, odd, name, in_order) {
     }
   }
   if (length(odd) == length(text)) {
-    return(found(odd, NULL))
-  }
-  if (name %in% text[odd]) {
-    return(found(match(name, text), "The header is repeated among the rows. Remove those rows."))
-  }
-  if (in_order && is_row_of_units(column, text[odd], odd)) {
-    return(found(
+    found(odd, NULL)
+  } else if (name %in% text[odd]) {
+    found(match(name, text), "The header is repeated among the rows. Remove those rows.")
+  } else if (in_order && is_row_of_units(column, text[odd], odd)) {
+    found(odd, "Only the first row has it. If that row holds units, read the file without it.")
+  } else {
+    found(
       odd,
-      "Only the first row has it. If that row holds units, read the file without it."
-    ))
+      "If it marks a missing value, make it NA, as with {.arg na.strings} in {.fn read.csv}."
+    )
   }
-  found(
-    odd,
-    "If it marks a missing value, make it NA, as with {.arg na.strings} in {.fn read.csv}."
-  )
+}
+
+is_row_of_units <- function(column, text, level) {
+  alone_on_top <- length(level) == 1L && identical(which(rs_codes(column) == level), 1L)
+  alone_on_top &&
+    !reads_as(text, "unanswered") &&
+    tolower(text) != "none" &&
+    !grepl("[0-9]{2}|^#", text)
 }
 
 # Patterns and their remedies. The first that any value matches decides.

@@ -10,7 +10,9 @@ with_trusted_unit <- function(values, origin) {
   }
   scaled <- any(c("/", "*", "%/%") %in% all.names(origin$term))
   dated <- any(vapply(origin$made_from, inherits, NA, c("Date", "POSIXt")))
-  if (scaled || (!dated && has_odd_fractions(values, unit))) {
+  stepped <- !dated && is_difftime_unit(unit)
+  steps <- if (stepped) as.vector(unclass(values)) * difftime_steps[[unit]] else 0
+  if (scaled || any(abs(steps - round(steps)) > 1e-6, na.rm = TRUE)) {
     values <- structure(as.vector(unclass(values)), doubted_unit = if (!scaled) unit)
   }
   values
@@ -20,14 +22,6 @@ with_trusted_unit <- function(values, origin) {
 difftime_steps <- c(secs = 1, mins = 1, hours = 1, days = 2, weeks = 7)
 
 is_difftime_unit <- function(unit) rlang::is_string(unit, names(difftime_steps))
-
-has_odd_fractions <- function(values, unit) {
-  if (!is_difftime_unit(unit)) {
-    return(FALSE)
-  }
-  steps <- as.vector(unclass(values)) * difftime_steps[[unit]]
-  any(abs(steps - round(steps)) > 1e-6, na.rm = TRUE)
-}
 
 # The `start` and the `stop` of a time that is written as their difference, or NULL.
 time_sides <- function(term) {
@@ -60,21 +54,17 @@ check_time_codes <- function(origin, keep) {
     unknown <- reads_as(in_utf8(as.character(names(codes))), "unanswered")
     codes <- codes[!is.na(codes) & codes %in% held & (unknown | codes == max(held))]
     if (length(codes) > 0L) {
-      report_time_code(name, codes, any(reads_as(in_utf8(names(codes)), "unanswered")))
+      report <- if (any(reads_as(in_utf8(names(codes)), "unanswered"))) refuse else caution
+      report(
+        c(
+          "The time {show_names(name)} holds the code {show_values(unname(codes))}, labelled
+           {show_values(names(codes))}, which would count as that much follow-up.",
+          i = "If it marks a missing time, make it NA. If it is a time, remove its label."
+        ),
+        "time"
+      )
     }
   }
-}
-
-report_time_code <- function(name, codes, unknown) {
-  report <- if (unknown) refuse else caution
-  report(
-    c(
-      "The time {show_names(name)} holds the code {show_values(unname(codes))}, labelled
-       {show_values(names(codes))}, which would count as that much follow-up.",
-      i = "If it marks a missing time, make it NA. If it is a time, remove its label."
-    ),
-    "time"
-  )
 }
 
 date_pattern <- "^([0-9]{1,4}[-/.][0-9]{1,2}[-/.]|[0-9]{1,2}[- ]?[[:alpha:]]{3}[- ]?)[0-9]{2,4}"

@@ -24,13 +24,9 @@ warn_total_rows <- function(source, numbers, data, shown, terms) {
   spare <- if (is.data.frame(data)) Filter(is_plain_column, unclass(data)[!names(data) %in% used])
   columns <- c(lapply(source$confounders, `[[`, "values"), spare)
   arms <- rs_codes(source$treatment)[rows]
+  treatment <- stats::setNames(list(source$treatment$values), shown$treatment)
   found <- find_total(columns, rows, amounts, rounded, arms) %||%
-    find_total(
-      stats::setNames(list(source$treatment$values), shown$treatment),
-      rows,
-      amounts,
-      rounded
-    )
+    find_total(treatment, rows, amounts, rounded)
   if (!is.null(found)) {
     warn_total(found, "the data")
   }
@@ -45,9 +41,8 @@ warn_population_total <- function(population, source) {
   for (name in names(source$confounders)) {
     column <- lapply(population$confounders[name], `[[`, "values")
     found <- find_total(column, rows, cbind(population$weights[rows]), TRUE)
-    if (
-      !is.null(found) && !show_text(found$level) %in% show_text(source$confounders[[name]]$labels)
-    ) {
+    known <- source$confounders[[name]]$labels
+    if (!is.null(found) && !show_text(found$level) %in% show_text(known)) {
       return(warn_total(found, "`population`"))
     }
   }

@@ -55,11 +55,7 @@ read_many_arms <- function(column, name, reference, labels) {
     )
   }
   arms <- order(!named, match(column$labels, sort_levels(column)$labels))
-  list(
-    sides = match(seq_along(labels), arms),
-    labels = show_text(labels, 1000L)[arms],
-    rule = "reference"
-  )
+  list(sides = order(arms), labels = show_text(labels, 1000L)[arms], rule = "reference")
 }
 
 # `words` are the labels of the control and the treated arm, as they were read.

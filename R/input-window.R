@@ -217,7 +217,20 @@ report_window <- function(claims, window) {
   # Years with no claim before the first index suggest numbers from another origin.
   apart <- as.double(window$index$range[[1L]]) - claims$dates$range[[2L]] > 3652
   if (places[["inside"]] == 0 || apart) {
-    warn_misplaced(claims, window)
+    caution(
+      c(
+        if (places[["inside"]] == 0) {
+          "No claim of the cohort lies in the window, {show_window(window)}. Nobody has a code, so
+           these sets adjust for nothing."
+        } else {
+          "Every claim is over ten years older than the first index date."
+        },
+        i = "{show_names(window$names[['date']])} runs {show_days(claims$dates)}, and
+             {show_names(window$names[['index']])} {show_days(window$index)}. Check that they count
+             from one origin, and that {.arg lookback} is in days."
+      ),
+      "dates"
+    )
   }
   if (places[["inside"]] > 0) {
     report_places(claims, window)
@@ -239,33 +252,14 @@ show_days <- function(read) {
   paste("from", ends[[1L]], "to", ends[[2L]])
 }
 
-warn_misplaced <- function(claims, window) {
-  caution(
-    c(
-      if (claims$places[["inside"]] == 0) {
-        "No claim of the cohort lies in the window, {show_window(window)}. Nobody has a code, so
-         these sets adjust for nothing."
-      } else {
-        "Every claim is over ten years older than the first index date."
-      },
-      i = "{show_names(window$names[['date']])} runs {show_days(claims$dates)}, and
-           {show_names(window$names[['index']])} {show_days(window$index)}. Check that they count
-           from one origin, and that {.arg lookback} is in days."
-    ),
-    "dates"
-  )
-}
-
 report_places <- function(claims, window) {
   places <- claims$places
   episodes <- claims$episodes
   late <- c("after the index day", "on or after the index day", "too late")[min(window$near, 2) + 1]
   out <- places[c("early", "late", "undated")]
   out <- paste(show_count(out), c("too early", late, "with no date"))[out > 0]
-  empty <- sum(
-    tabulate(claims$episode, length(episodes$person))[episodes$of_row] == 0L,
-    na.rm = TRUE
-  )
+  held <- tabulate(claims$episode, length(episodes$person))
+  empty <- sum(held[episodes$of_row] == 0L, na.rm = TRUE)
   notify(
     c(
       "Kept {show_count(places[['inside']])} of the cohort's {show_count(sum(places), 'claim')}:

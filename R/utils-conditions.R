@@ -73,10 +73,8 @@ entry_call <- function(names) {
     if (!is.null(name)) {
       call <- sys.frame(frame)$call
       # What a wrapper passed on in its dots has only a number there.
-      for (own in names(Filter(
-        function(expr) is.symbol(expr) && grepl("^[.][.][0-9]", expr),
-        as.list(call)
-      ))) {
+      dotted <- function(expr) is.symbol(expr) && grepl("^[.][.][0-9]", expr)
+      for (own in names(Filter(dotted, as.list(call)))) {
         call[[own]] <- eval(call("substitute", as.symbol(own)), sys.frame(frame))
       }
       return(plain_call(call, name))

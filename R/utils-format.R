@@ -51,11 +51,8 @@ show_argument <- function(x) {
 }
 
 show_count <- function(x, one = NULL, many = paste0(one, "s")) {
-  digits <- ifelse(
-    x < 1e16,
-    formatC(x, format = "f", digits = 0L, big.mark = ","),
-    sprintf("%.3g", x)
-  )
+  marked <- gsub("(?<=\\d)(?=(\\d{3})+$)", ",", sprintf("%.0f", as.double(x)), perl = TRUE)
+  digits <- ifelse(x < 1e16, marked, sprintf("%.3g", x))
   if (is.null(one)) digits else paste(digits, ifelse(x == 1, one, many))
 }
 
@@ -110,9 +107,7 @@ table_lines <- function(columns, left = 1L, gap = "   ") {
   trimws(paste0("  ", do.call(paste, c(padded, sep = gap))), "right")
 }
 
-wrap <- function(...) {
-  strwrap(paste0(...), width = 80L, exdent = 2L)
-}
+wrap <- function(...) strwrap(paste0(...), width = 80L, exdent = 2L)
 
 # At most `most` of `values`, evenly spread, and the last among them.
 spread <- function(values, most) {

@@ -74,10 +74,8 @@ term_name <- function(expr) {
   name <- deparse1(expr, backtick = TRUE)
   # Results keep this name, so it must not spell out data that was put into the term.
   if (nchar(name, "bytes") > 1000L && !identical(plain_language(expr), expr)) {
-    name <- paste(
-      deparse1(plain_language(expr), backtick = TRUE),
-      substr(rlang::hash(name), 1L, 8L)
-    )
+    hash <- substr(rlang::hash(name), 1L, 8L)
+    name <- paste(deparse1(plain_language(expr), backtick = TRUE), hash)
   }
   name
 }

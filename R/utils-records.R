@@ -2,13 +2,8 @@
 
 # `data.frame()` without its checks, which cost more than a small fit does.
 new_frame <- function(columns) {
-  rows <- if (length(columns) > 0L) length(columns[[1L]]) else 0L
-  attributes(columns) <- list(
-    names = names(columns),
-    class = "data.frame",
-    row.names = .set_row_names(rows)
-  )
-  columns
+  rows <- .set_row_names(if (length(columns) > 0L) length(columns[[1L]]) else 0L)
+  `attributes<-`(columns, list(names = names(columns), class = "data.frame", row.names = rows))
 }
 
 # One frame from lists of columns that have the same names.
@@ -30,13 +25,8 @@ revise <- function(record, changes, fields) {
     name <- names[[at]]
     value <- changes[[at]]
     if (is.null(types[[at]]) || !(is.null(value) || any(typeof(value) == types[[at]]))) {
-      stop(
-        "The field `",
-        name,
-        "` cannot hold a ",
-        typeof(value),
-        ". This is a fault in manystrata."
-      )
+      problem <- sprintf("The field `%s` cannot hold a %s.", name, typeof(value))
+      stop(problem, " This is a fault in manystrata.")
     }
     if (!is.null(value) || !is.null(record[[name]])) {
       record[[name]] <- value
