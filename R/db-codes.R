@@ -123,12 +123,10 @@ fetched_codes <- function(rows, at, kind, used) {
 collect_claims <- function(from, quosures, cohort, window) {
   if (!is.null(window)) {
     refuse(
-      c(
-        "{.arg date} works in memory and in {show_list(names(dialects))}, and {.arg from} is in
-         another engine.",
-        i = "Fetch the cohort's claims with {.fn dplyr::collect} first."
-      ),
-      "unsupported"
+      "{.arg date} works in memory and in {show_list(names(dialects))}, and {.arg from} is in
+       another engine.",
+      i = "Fetch the cohort's claims with {.fn dplyr::collect} first.",
+      kind = "unsupported"
     )
   }
   lazy <- function(query) in_database(NULL, dplyr::collect(query), codes_problem)

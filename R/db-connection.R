@@ -104,6 +104,6 @@ in_database <- function(db, code, problem = NULL) {
       "If a term of the formula is the cause, make it a column with {.fn dplyr::mutate} first."
     }
     default <- "The database did not answer: the connection is lost, or it refused the query."
-    refuse(c(problem %||% default, i = remedy), "database", parent = error)
+    refuse(problem %||% default, i = remedy, kind = "database", parent = error)
   })
 }

@@ -166,15 +166,13 @@ known_dialect <- function(connection) {
 find_dialect <- function(connection) {
   known_dialect(connection) %||%
     refuse(
-      c(
-        "A connection of class {show_values(class(connection)[[1L]])} is not supported. These are:
-         {show_list(names(dialects))}.",
-        i = "For the same result, have the engine count the rows: fetch
-             {.code cells <- dplyr::collect(dplyr::count(data, outcome, treatment, ...))}, with
-             every column in use, and pass {.code data = cells, counts = n}.",
-        i = "The engine then decides which labels are equal, and some ignore letter case."
-      ),
-      "unsupported"
+      "A connection of class {show_values(class(connection)[[1L]])} is not supported. These are:
+       {show_list(names(dialects))}.",
+      i = "For the same result, have the engine count the rows: fetch
+           {.code cells <- dplyr::collect(dplyr::count(data, outcome, treatment, ...))}, with
+           every column in use, and pass {.code data = cells, counts = n}.",
+      i = "The engine then decides which labels are equal, and some ignore letter case.",
+      kind = "unsupported"
     )
 }
 

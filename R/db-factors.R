@@ -36,11 +36,9 @@ as_days <- function(scope, term) {
   }
   if (term$kind != "any" || !is.null(term$levels)) {
     refuse(
-      c(
-        "{show_names(term_name(scope$expr))} has dates as breaks, but does not cut dates.",
-        i = "Make a column of dates with {.fn dplyr::mutate} first."
-      ),
-      "column"
+      "{show_names(term_name(scope$expr))} has dates as breaks, but does not cut dates.",
+      i = "Make a column of dates with {.fn dplyr::mutate} first.",
+      kind = "column"
     )
   }
   # SQLite holds a date as text or as a number of days.
@@ -56,11 +54,9 @@ sql_factor <- function(.scope, x, levels = NULL, labels = levels, ordered = NULL
   }
   if (is.null(levels)) {
     refuse(
-      c(
-        "In a database, {show_names(term_name(.scope$expr))} cannot tell which label is whose.",
-        i = "Give {.arg levels} beside {.arg labels}."
-      ),
-      "column"
+      "In a database, {show_names(term_name(.scope$expr))} cannot tell which label is whose.",
+      i = "Give {.arg levels} beside {.arg labels}.",
+      kind = "column"
     )
   }
   values <- constant(.scope, levels)

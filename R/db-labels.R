@@ -111,12 +111,10 @@ count_levels <- function(db, columns) {
 warn_written_na <- function(name, labels) {
   if ("NA" %in% labels) {
     caution(
-      c(
-        "{show_names(name)} holds the text \"NA\", which is a level like any other.",
-        i = "If it marks a missing value, have the engine read it as NULL: in DuckDB, with
-             {.code read_csv(..., nullstr = 'NA')}."
-      ),
-      "written_na"
+      "{show_names(name)} holds the text \"NA\", which is a level like any other.",
+      i = "If it marks a missing value, have the engine read it as NULL: in DuckDB, with
+           {.code read_csv(..., nullstr = 'NA')}.",
+      kind = "written_na"
     )
   }
 }

@@ -26,11 +26,9 @@ fetch_pools <- function(db, plan, people) {
     # Bundles that could not be staged are computed anew for each query.
     if (!isTRUE(all.equal(sum(pools$strata * colSums(pools$people)), people, tolerance = 1e-14))) {
       refuse(
-        c(
-          "The data changed while it was being read.",
-          i = "Use a connection that may create a temporary table, or a repeatable-read transaction."
-        ),
-        "database"
+        "The data changed while it was being read.",
+        i = "Use a connection that may create a temporary table, or a repeatable-read transaction.",
+        kind = "database"
       )
     }
     pools
@@ -106,12 +104,10 @@ check_kinds <- function(db) {
   }
   if (!kind("s") %in% c("boolean", "absent")) {
     refuse(
-      c(
-        "In a database, {.arg subset} must be TRUE or FALSE for each row, and
-         {show_names(db$names[['s']])} is not. Rows have no numbers there.",
-        i = "To choose by a column's value, compare it, as in {.code subset = eligible == 1}."
-      ),
-      "subset"
+      "In a database, {.arg subset} must be TRUE or FALSE for each row, and
+       {show_names(db$names[['s']])} is not. Rows have no numbers there.",
+      i = "To choose by a column's value, compare it, as in {.code subset = eligible == 1}.",
+      kind = "subset"
     )
   }
   terms
@@ -190,12 +186,10 @@ database_arms <- function(db, outcome, name, reference, many) {
   arms <- read_arms(column, name, reference, many = many)
   if (length(arms$labels) > most_arms) {
     refuse(
-      c(
-        "The treatment {show_names(name)} has {length(arms$labels)} arms, and the limit in a
-         database is {most_arms}.",
-        i = "Count the rows with {.fn dplyr::count}, collect them, and use {.arg counts}."
-      ),
-      "limit"
+      "The treatment {show_names(name)} has {length(arms$labels)} arms, and the limit in a
+       database is {most_arms}.",
+      i = "Count the rows with {.fn dplyr::count}, collect them, and use {.arg counts}.",
+      kind = "limit"
     )
   }
   arms$weights <- if (weighted) list(least = min(found$lightest), most = max(found$heaviest))

@@ -53,12 +53,10 @@ check_term <- function(term, name) {
   }
   if (is.null(term$sql)) {
     refuse(
-      c(
-        "{show_names(name)} holds {show_count(length(term$value), 'value')} in R, and the rows of a
-         database have no order to match them by.",
-        i = "Use a column of the table."
-      ),
-      "column"
+      "{show_names(name)} holds {show_count(length(term$value), 'value')} in R, and the rows of a
+       database have no order to match them by.",
+      i = "Use a column of the table.",
+      kind = "column"
     )
   }
   term
@@ -66,12 +64,10 @@ check_term <- function(term, name) {
 
 warn_engine_decides <- function(name, reason) {
   caution(
-    c(
-      "The database decides what {show_names(name)} means, because {reason}.",
-      i = "Its values may differ from R's. Check them, and make the column with
-           {.code dplyr::mutate()}; or keep to the functions of {.code vignette(\"scale\")}."
-    ),
-    "engine"
+    "The database decides what {show_names(name)} means, because {reason}.",
+    i = "Its values may differ from R's. Check them, and make the column with
+         {.code dplyr::mutate()}; or keep to the functions of {.code vignette(\"scale\")}.",
+    kind = "engine"
   )
 }
 

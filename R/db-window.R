@@ -50,11 +50,9 @@ settle_date_kind <- function(db, term, name) {
   text <- fetch_distinct(db, sql_text(db, x), "WHERE", sql_is_text(x, "any"), "LIMIT 20")
   if (!is.null(text_days(as.character(text), name)$range)) {
     refuse(
-      c(
-        "The date {show_names(name)} holds both numbers and text, such as {show_values(text[1L])}.",
-        i = "Store all its dates in one way."
-      ),
-      "dates"
+      "The date {show_names(name)} holds both numbers and text, such as {show_values(text[1L])}.",
+      i = "Store all its dates in one way.",
+      kind = "dates"
     )
   }
   new_term(sql_case(is_number, x), "any")
@@ -99,13 +97,11 @@ instant_days <- function(seconds, name, zone) {
   dates <- Find(function(zone) are_midnights(seconds, zone), c("UTC", zone %||% ""))
   if (is.null(dates) && is.null(zone)) {
     caution(
-      c(
-        "{show_names(name)} holds times, and the database does not say in which time zone. Their
-         days are taken in this session's, which may move a claim across the index day.",
-        i = "To state the zone, give {.arg index} as a time in it:
-             {.code as.POSIXct(format(index), tz = \"America/New_York\")}."
-      ),
-      "dates"
+      "{show_names(name)} holds times, and the database does not say in which time zone. Their
+       days are taken in this session's, which may move a claim across the index day.",
+      i = "To state the zone, give {.arg index} as a time in it:
+           {.code as.POSIXct(format(index), tz = \"America/New_York\")}.",
+      kind = "dates"
     )
   }
   time_days(.POSIXct(seconds, dates %||% zone %||% ""), name, NULL)

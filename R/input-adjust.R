@@ -4,12 +4,18 @@
 check_adjust <- function(adjust) {
   shape <- "Write {.code adjust = ~ age + egfr}. For names held as text, use {.fn reformulate}."
   adjust <- tryCatch(adjust, error = function(error) {
-    refuse(c("{.arg adjust} must be a one-sided formula.", i = shape), "argument", parent = error)
+    refuse(
+      "{.arg adjust} must be a one-sided formula.",
+      i = shape,
+      kind = "argument",
+      parent = error
+    )
   })
   if (!is.null(adjust) && !rlang::is_formula(adjust, lhs = FALSE)) {
     refuse(
-      c("{.arg adjust} must be a one-sided formula, not {show_argument(adjust)}.", i = shape),
-      "argument"
+      "{.arg adjust} must be a one-sided formula, not {show_argument(adjust)}.",
+      i = shape,
+      kind = "argument"
     )
   }
   adjust
@@ -30,11 +36,9 @@ adjust_terms <- function(adjust, scope, used) {
   terms <- confounder_terms(adjust[[2L]], own, used)
   if (length(terms) == 0L) {
     refuse(
-      c(
-        "{.arg adjust} holds no column.",
-        i = "Name some, or leave it out. A dot stands only for columns that have no other use."
-      ),
-      "formula"
+      "{.arg adjust} holds no column.",
+      i = "Name some, or leave it out. A dot stands only for columns that have no other use.",
+      kind = "formula"
     )
   }
   check_count(terms, "`adjust` has", "columns", limits$adjust)
@@ -50,12 +54,10 @@ refuse_ranges <- function(expr, columns) {
   names <- numbered_names(expr)
   if (length(names) > 2L && all(names %in% columns)) {
     refuse(
-      c(
-        "In {.arg adjust}, `{term_name(expr)}` would be those two columns, and none between.",
-        i = "If they hold codes, write `strata_codes({term_name(expr)})`. Otherwise list them with
-             `+`, or use {.fn reformulate}."
-      ),
-      "formula"
+      "In {.arg adjust}, `{term_name(expr)}` would be those two columns, and none between.",
+      i = "If they hold codes, write `strata_codes({term_name(expr)})`. Otherwise list them with
+           `+`, or use {.fn reformulate}.",
+      kind = "formula"
     )
   }
 }
@@ -64,12 +66,10 @@ refuse_ranges <- function(expr, columns) {
 adjust_values <- function(values, name, rows) {
   if (length(dim(values)) == 2L && ncol(values) > 1L && (isS4(values) || !is.object(values))) {
     refuse(
-      c(
-        "{show_names(name)} is a matrix, not a single column.",
-        i = "To model each of its columns, add them to the data with
-             `cbind(data, as.matrix({show_text(name)}))`, and name them or write a dot."
-      ),
-      "column"
+      "{show_names(name)} is a matrix, not a single column.",
+      i = "To model each of its columns, add them to the data with
+           `cbind(data, as.matrix({show_text(name)}))`, and name them or write a dot.",
+      kind = "column"
     )
   }
   values <- check_column(values, name, rows)

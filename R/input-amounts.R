@@ -8,12 +8,10 @@ as_numbers <- function(values, name, role) {
   if (holds_text(values)) {
     text <- text_problem(code_whole(values), name, TRUE)
     refuse(
-      c(
-        "The {role} {show_names(name)} must be numbers, not text such as
-         {show_values(text$example)}.",
-        i = text$remedy %||% "Give a column of numbers."
-      ),
-      role
+      "The {role} {show_names(name)} must be numbers, not text such as
+       {show_values(text$example)}.",
+      i = text$remedy %||% "Give a column of numbers.",
+      kind = role
     )
   }
   if (inherits(values, c("Date", "POSIXct"))) {
@@ -64,12 +62,10 @@ check_totals <- function(source, scans, shown, as_scanned = FALSE) {
   }
   if (!is.null(source$weights) && scans$weights$most > 1e12 * scans$weights$least) {
     refuse(
-      c(
-        "The weights {show_names(shown$weights)} run from {show_values(scans$weights$least)} to
-         {show_values(scans$weights$most)}, and the limit on their ratio is 1e12.",
-        i = "Trim the extreme weights."
-      ),
-      "limit"
+      "The weights {show_names(shown$weights)} run from {show_values(scans$weights$least)} to
+       {show_values(scans$weights$most)}, and the limit on their ratio is 1e12.",
+      i = "Trim the extreme weights.",
+      kind = "limit"
     )
   }
 }

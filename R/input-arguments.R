@@ -70,12 +70,10 @@ warn_hidden <- function(name, env, argument, data) {
   other <- all(name == argument, is.atomic(value), !identical(value, name), is.data.frame(data))
   if (is.null(value) || (other && !identical(value, data[[name]]))) {
     caution(
-      c(
-        "{.arg {argument}} uses the data's column {show_names(name)}, not the variable of that
-         name, which is {show_argument(value)}.",
-        i = "To use the variable, write `{argument} = !!{show_text(name)}`."
-      ),
-      "hidden"
+      "{.arg {argument}} uses the data's column {show_names(name)}, not the variable of that
+       name, which is {show_argument(value)}.",
+      i = "To use the variable, write `{argument} = !!{show_text(name)}`.",
+      kind = "hidden"
     )
   }
 }
@@ -102,12 +100,10 @@ crossed_terms <- function(expr, scope, argument, data) {
   if (argument == "cluster" || arithmetic) {
     crossed <- toString(names(terms)[columns])
     refuse(
-      c(
-        "{.arg {argument}} is {show_names(term_name(expr))}, which would do arithmetic on columns.",
-        i = "To cross them, use `interaction({show_text(crossed)}, drop = TRUE)`. Put
-             arithmetic inside `I()`."
-      ),
-      "argument"
+      "{.arg {argument}} is {show_names(term_name(expr))}, which would do arithmetic on columns.",
+      i = "To cross them, use `interaction({show_text(crossed)}, drop = TRUE)`. Put
+           arithmetic inside `I()`.",
+      kind = "argument"
     )
   }
   terms[!duplicated(names(terms))]

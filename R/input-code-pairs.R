@@ -41,11 +41,9 @@ code_text <- function(values, name) {
   flags <- is.logical(values) && !all(is.na(values))
   if (flags || !is_plain_column(values) || inherits(values, c("Date", "POSIXt"))) {
     refuse(
-      c(
-        "{show_names(name)} holds {show_values(class(values)[[1L]])} values, which are not codes.",
-        i = "Give columns of text. A column that flags one diagnosis is a confounder as it is."
-      ),
-      "codes"
+      "{show_names(name)} holds {show_values(class(values)[[1L]])} values, which are not codes.",
+      i = "Give columns of text. A column that flags one diagnosis is a confounder as it is.",
+      kind = "codes"
     )
   }
   numbers <- isTRUE(attr(values, "numbers", exact = TRUE))

@@ -48,29 +48,25 @@ repeats_in_rows <- function(pairs) {
 
 warn_flags <- function(pairs) {
   caution(
-    c(
-      "{show_names(names(pairs))} {if (length(pairs) > 1L) 'hold' else 'holds'} only
-       {show_values(sort(pairs_text(pairs)))}, which look like answers and not codes. A set does not
-       keep which column gave which answer.",
-      i = "A column that flags or grades one diagnosis is a confounder as it is. Name it outside
-           {.fn strata_codes}."
-    ),
-    "codes"
+    "{show_names(names(pairs))} {if (length(pairs) > 1L) 'hold' else 'holds'} only
+     {show_values(sort(pairs_text(pairs)))}, which look like answers and not codes. A set does not
+     keep which column gave which answer.",
+    i = "A column that flags or grades one diagnosis is a confounder as it is. Name it outside
+         {.fn strata_codes}.",
+    kind = "codes"
   )
 }
 
 warn_number_codes <- function(pairs) {
   long <- grep("^[0-9]{16}", pairs_text(pairs), value = TRUE)
   caution(
-    c(
-      "{show_names(names(pairs))} holds codes as numbers, which lose their zeros: 038.9 becomes
-       38.9, and 250.10 becomes 250.1.",
-      x = if (length(long) > 0L) {
-        "A number as long as {show_text(long[[1L]])} loses its last digits too, which merges codes."
-      },
-      i = "Read them as text, as with {.code colClasses = \"character\"}."
-    ),
-    "codes"
+    "{show_names(names(pairs))} holds codes as numbers, which lose their zeros: 038.9 becomes
+     38.9, and 250.10 becomes 250.1.",
+    x = if (length(long) > 0L) {
+      "A number as long as {show_text(long[[1L]])} loses its last digits too, which merges codes."
+    },
+    i = "Read them as text, as with {.code colClasses = \"character\"}.",
+    kind = "codes"
   )
 }
 
@@ -79,13 +75,11 @@ warn_dotted <- function(codes) {
   twin <- match(gsub(".", "", dotted, fixed = TRUE), codes)
   if (!all(is.na(twin))) {
     caution(
-      c(
-        "Some codes differ only in a dot, and are kept apart:
-         {show_values(c(rbind(dotted, codes[twin])[, !is.na(twin)]), 4L)}.",
-        i = "If they mean the same, remove the dots, as with
-             {.code gsub(\".\", \"\", x, fixed = TRUE)}."
-      ),
-      "lookalike"
+      "Some codes differ only in a dot, and are kept apart:
+       {show_values(c(rbind(dotted, codes[twin])[, !is.na(twin)]), 4L)}.",
+      i = "If they mean the same, remove the dots, as with
+           {.code gsub(\".\", \"\", x, fixed = TRUE)}.",
+      kind = "lookalike"
     )
   }
 }
@@ -97,12 +91,10 @@ warn_merged_case <- function(codes) {
   if (any(merged)) {
     codes <- codes[merged][order(folded[merged], codes[merged], method = "radix")]
     caution(
-      c(
-        "Some codes differ only in letter case, and are merged: {show_values(codes, 4L)}.",
-        i = "Give {.code ignore_case = FALSE} to keep them apart, as Read and CTV3 codes need, or
-             {.code ignore_case = TRUE} if they mean the same."
-      ),
-      "lookalike"
+      "Some codes differ only in letter case, and are merged: {show_values(codes, 4L)}.",
+      i = "Give {.code ignore_case = FALSE} to keep them apart, as Read and CTV3 codes need, or
+           {.code ignore_case = TRUE} if they mean the same.",
+      kind = "lookalike"
     )
   }
 }
@@ -121,13 +113,11 @@ warn_several <- function(codes, names, sep) {
   }
   if (length(several) > 0L) {
     caution(
-      c(
-        "In {show_names(names)}, {show_values(several[[1L]])} is read as one code, but looks like
-         several.",
-        i = "If it is, give {if (is.null(sep)) '' else 'the right '}{.arg sep}, the text that parts
-             them."
-      ),
-      "codes"
+      "In {show_names(names)}, {show_values(several[[1L]])} is read as one code, but looks like
+       several.",
+      i = "If it is, give {if (is.null(sep)) '' else 'the right '}{.arg sep}, the text that parts
+           them.",
+      kind = "codes"
     )
   }
 }
@@ -155,12 +145,10 @@ warn_wrapped <- function(codes, names) {
   stray <- grep("^[[{(][^])}]*$|^[^[{(]*[])}]$|^[\"'].*[\"']$|^[[{(:]+ ?[\"']", codes, value = TRUE)
   if (length(stray) > 0L && length(stray) >= length(codes) / 20) {
     caution(
-      c(
-        "In {show_names(names)}, brackets or quotes are read as part of a code, as in
-         {show_values(stray[[1L]])}. That keeps it apart from the same code without them.",
-        i = "Remove them first, as with {.fn gsub}."
-      ),
-      "codes"
+      "In {show_names(names)}, brackets or quotes are read as part of a code, as in
+       {show_values(stray[[1L]])}. That keeps it apart from the same code without them.",
+      i = "Remove them first, as with {.fn gsub}.",
+      kind = "codes"
     )
   }
 }
@@ -169,13 +157,11 @@ warn_no_codes <- function(sets, names) {
   known <- unclass(sets)[!is.na(sets)]
   if (length(known) > 0L && !any(nzchar(known))) {
     caution(
-      c(
-        "Nobody has a code in {show_names(names)}: every value is blank or missing. These sets
-         adjust for nothing.",
-        i = "Check how the codes were made. In {.fn gsub}, a dot stands for any character unless
-             {.code fixed = TRUE}."
-      ),
-      "codes"
+      "Nobody has a code in {show_names(names)}: every value is blank or missing. These sets
+       adjust for nothing.",
+      i = "Check how the codes were made. In {.fn gsub}, a dot stands for any character unless
+           {.code fixed = TRUE}.",
+      kind = "codes"
     )
   }
   sets

@@ -31,13 +31,11 @@ check_long_arguments <- function(from, keys, lookback) {
   dated <- given[c(needed, "lookback")]
   if (any(dated) && !all(given[needed])) {
     refuse(
-      c(
-        "{show_names(names(which(dated)))} cannot choose the claims without
-         {show_names(needed[!given[needed]])}.",
-        i = "Give both {.arg date}, the claim's day in {.arg from}, and {.arg index}, the day in the
-             cohort on which treatment began."
-      ),
-      "argument"
+      "{show_names(names(which(dated)))} cannot choose the claims without
+       {show_names(needed[!given[needed]])}.",
+      i = "Give both {.arg date}, the claim's day in {.arg from}, and {.arg index}, the day in the
+           cohort on which treatment began.",
+      kind = "argument"
     )
   }
 }
@@ -127,13 +125,11 @@ code_values <- function(quosures, from) {
     })
     if (isS4(values) && length(dim(values)) == 2L && inherits(values, "Matrix")) {
       refuse(
-        c(
-          "{show_names(name)} is a sparse matrix or the like, which holds flags and not codes.",
-          i = "If its columns are named for their codes, give each row's as a list:
-               {.code with(Matrix::mat2triplet(Matrix::drop0(m)),
-               split(colnames(m)[j], factor(i, seq_len(nrow(m)))))}."
-        ),
-        "codes"
+        "{show_names(name)} is a sparse matrix or the like, which holds flags and not codes.",
+        i = "If its columns are named for their codes, give each row's as a list:
+             {.code with(Matrix::mat2triplet(Matrix::drop0(m)),
+             split(colnames(m)[j], factor(i, seq_len(nrow(m)))))}.",
+        kind = "codes"
       )
     }
     if (length(dim(values)) == 2L) {
@@ -161,15 +157,13 @@ refuse_codes <- function(quosure, name, columns, error = NULL) {
   expr <- rlang::quo_get_expr(quosure)
   unknown <- !is.null(columns) && (is.symbol(expr) || rlang::is_string(expr))
   refuse(
-    c(
-      "The codes {show_names(name)} could not be read.",
-      i = if (unknown) {
-        "{.arg from} has no such column. {unknown_hint(as.character(expr), columns)}"
-      } else {
-        "List the columns with commas. A range needs numbered names, as in `dx1:dx25`."
-      }
-    ),
-    "column",
+    "The codes {show_names(name)} could not be read.",
+    i = if (unknown) {
+      "{.arg from} has no such column. {unknown_hint(as.character(expr), columns)}"
+    } else {
+      "List the columns with commas. A range needs numbered names, as in `dx1:dx25`."
+    },
+    kind = "column",
     parent = error
   )
 }

@@ -3,31 +3,28 @@
 check_data <- function(data, name = "data") {
   if (inherits(data, "manystrata_table")) {
     refuse(
-      c("{.arg {name}} is a table of strata.", i = "Give it alone, in the place of the formula."),
-      "data"
+      "{.arg {name}} is a table of strata.",
+      i = "Give it alone, in the place of the formula.",
+      kind = "data"
     )
   }
   if (!is.null(data) && !is.environment(data) && (!is.list(data) || is.null(names(data)))) {
     refuse(
-      c(
-        "{.arg {name}} must be a data frame, not of class {show_values(class(data)[1L])}.",
-        i = if (is.language(data)) {
-          "The formula comes first."
-        } else {
-          "Convert it with {.fn as.data.frame}."
-        }
-      ),
-      "data"
+      "{.arg {name}} must be a data frame, not of class {show_values(class(data)[1L])}.",
+      i = if (is.language(data)) {
+        "The formula comes first."
+      } else {
+        "Convert it with {.fn as.data.frame}."
+      },
+      kind = "data"
     )
   }
   if (inherits(data, "mids")) {
     refuse(
-      c(
-        "{.arg {name}} holds several imputed data sets.",
-        i = "Use {.code mice::pool(lapply(mice::complete(data, \"all\"), strata_ate,
-             formula = formula))}."
-      ),
-      "data"
+      "{.arg {name}} holds several imputed data sets.",
+      i = "Use {.code mice::pool(lapply(mice::complete(data, \"all\"), strata_ate,
+           formula = formula))}.",
+      kind = "data"
     )
   }
   data
@@ -129,8 +126,9 @@ check_not_slope <- function(expr, mask) {
 
 refuse_unknown <- function(name, columns) {
   refuse(
-    c("There is no column {show_names(name)}.", i = "{unknown_hint(name, columns)}"),
-    "column"
+    "There is no column {show_names(name)}.",
+    i = "{unknown_hint(name, columns)}",
+    kind = "column"
   )
 }
 
@@ -174,16 +172,14 @@ check_column <- function(values, name, rows) {
   }
   if (length(values) != rows) {
     refuse(
-      c(
-        "{show_names(name)} has {show_count(length(values), 'value')}, but the data has
-         {show_count(rows, 'row')}.",
-        i = if (is_sets(values)) {
-          "Name its columns without quotes, or write `strata_codes(data[names])`."
-        } else if (length(values) == 1L) {
-          "For one value in every row, add a column that holds it."
-        }
-      ),
-      "column"
+      "{show_names(name)} has {show_count(length(values), 'value')}, but the data has
+       {show_count(rows, 'row')}.",
+      i = if (is_sets(values)) {
+        "Name its columns without quotes, or write `strata_codes(data[names])`."
+      } else if (length(values) == 1L) {
+        "For one value in every row, add a column that holds it."
+      },
+      kind = "column"
     )
   }
   values
@@ -241,11 +237,9 @@ check_rows <- function(rows) {
   }
   if (rows > limits$rows) {
     refuse(
-      c(
-        "The data has {show_count(rows)} rows, and the limit is {show_count(limits$rows)}.",
-        i = "Use {.arg counts}, or a database."
-      ),
-      "limit"
+      "The data has {show_count(rows)} rows, and the limit is {show_count(limits$rows)}.",
+      i = "Use {.arg counts}, or a database.",
+      kind = "limit"
     )
   }
   rows

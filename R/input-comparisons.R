@@ -31,11 +31,9 @@ compare_columns <- function(operator, compare, values, sides, state) {
   if (length(at) == 2L && length(values[[1L]]) != length(values[[2L]])) {
     expr <- as.call(c(as.symbol(operator), sides))
     caution(
-      c(
-        "{show_names(term_name(expr))} compares each row with only one of the values, in turn.",
-        i = "To ask whether a row has any of them, use `%in%`."
-      ),
-      "comparison"
+      "{show_names(term_name(expr))} compares each row with only one of the values, in turn.",
+      i = "To ask whether a row has any of them, use `%in%`.",
+      kind = "comparison"
     )
   }
   gaps <- list()
@@ -80,11 +78,9 @@ comparison_gaps <- function(operator, column, wanted, name, state) {
   ordered <- all(is.character(column), is.numeric(wanted), !operator %in% equalities)
   if (ordered && is_untold(state, "order", name)) {
     caution(
-      c(
-        "{show_names(name)} is text, so it is compared in alphabetical order: \"100\" is below 50.",
-        i = "Convert it to numbers first."
-      ),
-      "comparison"
+      "{show_names(name)} is text, so it is compared in alphabetical order: \"100\" is below 50.",
+      i = "Convert it to numbers first.",
+      kind = "comparison"
     )
   }
   wanted <- if (is.atomic(wanted)) in_utf8(as.character(wanted))
@@ -113,12 +109,10 @@ warn_spellings <- function(operator, coded, wanted, name, state) {
     if (is_untold(state, "twins", name)) warn_lookalikes(name, twins)
   } else if (never && operator %in% equalities && is_untold(state, "absent", name)) {
     caution(
-      c(
-        "{show_names(name)} never holds {show_values(absent)}, so the comparison is the same in
-         every row.",
-        i = "Check the spelling. Its values are {show_values(labels)}."
-      ),
-      "comparison"
+      "{show_names(name)} never holds {show_values(absent)}, so the comparison is the same in
+       every row.",
+      i = "Check the spelling. Its values are {show_values(labels)}.",
+      kind = "comparison"
     )
   }
   if (is_untold(state, "marked", name)) warn_marked(name, labels)
@@ -134,12 +128,10 @@ warn_wordless <- function(operator, column, wanted, name, state) {
   wordless <- all(length(wanted) > 0L, !is.na(wanted), nzchar(wanted), is.na(read))
   if (wordless && is_untold(state, "absent", name)) {
     caution(
-      c(
-        "{show_names(name)} holds {if (logical) 'TRUE and FALSE' else 'numbers'}, and never the text
-         {show_values(wanted)}, so the comparison is the same in every row.",
-        i = "It may have been converted as it was read. Compare it with a value that it holds."
-      ),
-      "comparison"
+      "{show_names(name)} holds {if (logical) 'TRUE and FALSE' else 'numbers'}, and never the text
+       {show_values(wanted)}, so the comparison is the same in every row.",
+      i = "It may have been converted as it was read. Compare it with a value that it holds.",
+      kind = "comparison"
     )
   }
 }
@@ -149,11 +141,9 @@ warn_unanswered <- function(operator, column, wanted, name, state) {
   undeclared <- operator == "%in%" && !inherits(column, "haven_labelled_spss") && !anyNA(wanted)
   if (undeclared && anyNA(column) && is_untold(state, "NA", name)) {
     caution(
-      c(
-        "{show_names(name)} has missing values, and `%in%` counts them as FALSE.",
-        i = "If they are not known to be FALSE, drop them by comparing with `==`."
-      ),
-      "comparison"
+      "{show_names(name)} has missing values, and `%in%` counts them as FALSE.",
+      i = "If they are not known to be FALSE, drop them by comparing with `==`.",
+      kind = "comparison"
     )
   }
   if (inherits(column, "haven_labelled") && is.atomic(wanted) && is_untold(state, "codes", name)) {
@@ -182,13 +172,11 @@ warn_filled <- function(expr, result, mask) {
   filled <- sum(!is.na(result[missing_rows(values[[1L]])]))
   if (filled > 0L) {
     caution(
-      c(
-        "{show_names(term_name(expr))} has a value in {show_count(filled, 'row')} where
-         {show_names(names(values))} is missing or blank, so such rows are kept.",
-        i = "If they are unknown, drop them by comparing with `==`. To keep them, say so in the
-             term with {.fn is.na} or {.fn nzchar}."
-      ),
-      "comparison"
+      "{show_names(term_name(expr))} has a value in {show_count(filled, 'row')} where
+       {show_names(names(values))} is missing or blank, so such rows are kept.",
+      i = "If they are unknown, drop them by comparing with `==`. To keep them, say so in the
+           term with {.fn is.na} or {.fn nzchar}.",
+      kind = "comparison"
     )
   }
 }

@@ -43,8 +43,9 @@ as_date <- function(days) structure(as.double(days), class = "Date")
 
 refuse_dates <- function(name, example, remedy) {
   refuse(
-    c("{show_names(name)} holds {show_values(example)}, which is no day.", i = remedy),
-    "dates"
+    "{show_names(name)} holds {show_values(example)}, which is no day.",
+    i = remedy,
+    kind = "dates"
   )
 }
 
@@ -59,13 +60,11 @@ time_days <- function(values, name, zone) {
   days <- days_in_zone(seconds, used)
   if (is.null(dates) && used != own && !identical(days, days_in_zone(seconds, own))) {
     caution(
-      c(
-        "{show_names(name)} is in {show_zone(own)}, and {.arg index} in {show_zone(zone)}. Days are
-         taken in the second, which moves some claims to another day.",
-        i = "If each shows the local clock, give {.arg index} as a date:
-             {.code as.Date(format(index, \"%F\"))}."
-      ),
-      "dates"
+      "{show_names(name)} is in {show_zone(own)}, and {.arg index} in {show_zone(zone)}. Days are
+       taken in the second, which moves some claims to another day.",
+      i = "If each shows the local clock, give {.arg index} as a date:
+           {.code as.Date(format(index, \"%F\"))}.",
+      kind = "dates"
     )
   }
   warn_shifted_midnights(seconds, name, used)
@@ -86,12 +85,10 @@ warn_shifted_midnights <- function(seconds, name, zone) {
   fixed <- length(hours) >= 5L && all((hours - min(hours)) %in% 0:1)
   if (fixed && min(hours) >= 13 && max(hours) <= 23) {
     caution(
-      c(
-        "Every time in {show_names(name)} is at about {format(clock[1L], '%H:%M')} in
-         {show_zone(zone)}. If those are midnights in another zone, each is read a day too early.",
-        i = "Make the column dates, giving their own zone as the {.arg tz} of {.fn as.Date}."
-      ),
-      "dates"
+      "Every time in {show_names(name)} is at about {format(clock[1L], '%H:%M')} in
+       {show_zone(zone)}. If those are midnights in another zone, each is read a day too early.",
+      i = "Make the column dates, giving their own zone as the {.arg tz} of {.fn as.Date}.",
+      kind = "dates"
     )
   }
 }
@@ -109,13 +106,11 @@ text_days <- function(values, name) {
   odd <- text[is.na(days) & !absent]
   if (length(odd) > 0L) {
     refuse(
-      c(
-        "{show_names(name)} holds text such as {show_values(distinct[match(odd[[1L]], heads)])},
-         which is not a date written as year-month-day, like \"2020-03-01\".",
-        i = "Convert the column, as with {.code as.Date(x, format = \"%d/%m/%Y\")}, or with
-             {.fn as.numeric} if it counts days. Make what is no date NA."
-      ),
-      "dates"
+      "{show_names(name)} holds text such as {show_values(distinct[match(odd[[1L]], heads)])},
+       which is not a date written as year-month-day, like \"2020-03-01\".",
+      i = "Convert the column, as with {.code as.Date(x, format = \"%d/%m/%Y\")}, or with
+           {.fn as.numeric} if it counts days. Make what is no date NA.",
+      kind = "dates"
     )
   }
   new_days(days[match(heads, text)][match(values, distinct)], TRUE)

@@ -8,15 +8,15 @@ read_ids <- function(by, columns, env) {
             for it. Outside a formula, write `by = cohort$id`."
   value <- function(quosure) {
     tryCatch(rlang::eval_tidy(quosure), error = function(error) {
-      refuse(c("{.arg by} does not give the people's ids.", i = shape), "codes", parent = error)
+      refuse("{.arg by} does not give the people's ids.", i = shape, kind = "codes", parent = error)
     })
   }
   if (is.null(expr)) {
-    refuse(c("A long table needs {.arg by}, the person's id.", i = shape), "codes")
+    refuse("A long table needs {.arg by}, the person's id.", i = shape, kind = "codes")
   }
   ids <- value(by)
   if (is.function(ids)) {
-    refuse(c("{.arg by} does not give the people's ids.", i = shape), "codes")
+    refuse("{.arg by} does not give the people's ids.", i = shape, kind = "codes")
   }
   name <- if (rlang::is_call(expr, c("$", "[["))) expr[[3L]] else expr
   name <- if (is.symbol(name) || is.character(name)) as.character(name)
@@ -27,12 +27,10 @@ read_ids <- function(by, columns, env) {
   }
   if (!isTRUE(name %in% columns)) {
     refuse(
-      c(
-        "{.arg from} has no column {show_names(name %||% term_name(expr))}.",
-        i = if (!is.null(name)) "{unknown_hint(name, columns)}",
-        i = shape
-      ),
-      "codes"
+      "{.arg from} has no column {show_names(name %||% term_name(expr))}.",
+      i = if (!is.null(name)) "{unknown_hint(name, columns)}",
+      i = shape,
+      kind = "codes"
     )
   }
   list(ids = plain_ids(check_column(ids, name, length(ids))), name = name)
@@ -92,29 +90,25 @@ report_matches <- function(matches) {
   }
   if (found < length(people) || others > 0) {
     notify(
-      c(
-        "Found {show_count(found)} of the cohort's {show_count(length(people), 'id')} in
-         {.arg from}.",
-        i = if (found < length(people)) {
-          "Kept with no code: {show_count(length(people) - found, 'id')}."
-        },
-        i = if (others > 0) "Not in the cohort, and not used: {show_count(others, 'id')}."
-      ),
-      "codes"
+      "Found {show_count(found)} of the cohort's {show_count(length(people), 'id')} in
+       {.arg from}.",
+      i = if (found < length(people)) {
+        "Kept with no code: {show_count(length(people) - found, 'id')}."
+      },
+      i = if (others > 0) "Not in the cohort, and not used: {show_count(others, 'id')}.",
+      kind = "codes"
     )
   }
 }
 
 refuse_unmatched <- function(people, strangers) {
   refuse(
-    c(
-      "No id of the cohort is in {.arg from}.",
-      i = "The cohort has {if (length(people) > 0L) show_values(people, 3L) else 'no ids'}. The
-           table has {if (length(strangers) > 0L) show_values(strangers, 3L) else 'no rows'}.",
-      i = "If that is only one group of the cohort, as in a grouped {.fn mutate}, ungroup it and
-           make the sets once for everyone."
-    ),
-    "codes"
+    "No id of the cohort is in {.arg from}.",
+    i = "The cohort has {if (length(people) > 0L) show_values(people, 3L) else 'no ids'}. The
+         table has {if (length(strangers) > 0L) show_values(strangers, 3L) else 'no rows'}.",
+    i = "If that is only one group of the cohort, as in a grouped {.fn mutate}, ungroup it and
+         make the sets once for everyone.",
+    kind = "codes"
   )
 }
 
@@ -123,13 +117,11 @@ warn_rounded_ids <- function(ids, holder) {
   long <- if (is.double(ids)) ids[which(abs(ids) >= 2^53)]
   if (length(long) > 0L) {
     caution(
-      c(
-        "{holder} has ids as numbers too long to be exact, such as {all_digits(long[[1L]])}. People
-         may get no codes, or those of someone else.",
-        i = "Read the ids again as text or as 64-bit integers, as with
-             {.code colClasses = \"character\"} or a driver's {.code bigint = \"integer64\"}."
-      ),
-      "codes"
+      "{holder} has ids as numbers too long to be exact, such as {all_digits(long[[1L]])}. People
+       may get no codes, or those of someone else.",
+      i = "Read the ids again as text or as 64-bit integers, as with
+           {.code colClasses = \"character\"} or a driver's {.code bigint = \"integer64\"}.",
+      kind = "codes"
     )
   }
 }
@@ -145,19 +137,17 @@ report_repeated_ids <- function(rows, people, dated) {
   if (!clustered || !dated) {
     say <- if (is.null(fit) || clustered) notify else caution
     say(
-      c(
-        "The cohort has {show_count(rows, 'row')} for {show_count(people, 'id')}.",
-        i = if (!dated) {
-          "The rows of one id share all their codes, so an earlier episode gets those of a later
-           one. Give {.arg date} and {.arg index} for each row to have its own."
-        },
-        i = if (!clustered) {
-          "A fit counts each row as a person, which makes its interval too narrow. If the rows are a
-           person's episodes, name the id in {.arg cluster}. Otherwise give the cohort as it was
-           before any merge with its claims."
-        }
-      ),
-      "repeated_ids"
+      "The cohort has {show_count(rows, 'row')} for {show_count(people, 'id')}.",
+      i = if (!dated) {
+        "The rows of one id share all their codes, so an earlier episode gets those of a later
+         one. Give {.arg date} and {.arg index} for each row to have its own."
+      },
+      i = if (!clustered) {
+        "A fit counts each row as a person, which makes its interval too narrow. If the rows are a
+         person's episodes, name the id in {.arg cluster}. Otherwise give the cohort as it was
+         before any merge with its claims."
+      },
+      kind = "repeated_ids"
     )
   }
 }
@@ -168,13 +158,11 @@ warn_padded_ids <- function(unmatched, strangers) {
     twin <- match(id_text(unmatched), id_text(strangers), incomparables = NA)
     if (!all(is.na(twin))) {
       caution(
-        c(
-          "The cohort's {show_values(unmatched[!is.na(twin)][[1L]])} is not matched with the table's
-           {show_values(strangers[twin[!is.na(twin)]][[1L]])}. That leaves
-           {show_count(sum(!is.na(twin)), 'id')} with no code.",
-          i = "If they are the same people, make the ids numbers in either table."
-        ),
-        "codes"
+        "The cohort's {show_values(unmatched[!is.na(twin)][[1L]])} is not matched with the table's
+         {show_values(strangers[twin[!is.na(twin)]][[1L]])}. That leaves
+         {show_count(sum(!is.na(twin)), 'id')} with no code.",
+        i = "If they are the same people, make the ids numbers in either table.",
+        kind = "codes"
       )
     }
   }

@@ -139,12 +139,10 @@ warn_lookalikes <- function(name, labels) {
     return()
   }
   caution(
-    c(
-      "{show_names(name)} has labels that differ only in letter case, blanks, punctuation or
-       encoding: {show_values(labels)}.",
-      i = "They are kept apart. If they mean the same, recode them first."
-    ),
-    "lookalike"
+    "{show_names(name)} has labels that differ only in letter case, blanks, punctuation or
+     encoding: {show_values(labels)}.",
+    i = "They are kept apart. If they mean the same, recode them first.",
+    kind = "lookalike"
   )
 }
 
@@ -169,12 +167,10 @@ warn_marked <- function(name, labels) {
   found <- which(!is.na(twin) & bare != rs_fold(labels[marked]))
   if (length(found) > 0L) {
     caution(
-      c(
-        "{show_names(name)} has labels that differ only in markup, or in what follows a tab or a
-         line break: {show_values(unique(labels[rbind(twin[found], marked[found])]))}.",
-        i = "They are kept apart. If they mean the same, recode them first."
-      ),
-      "lookalike"
+      "{show_names(name)} has labels that differ only in markup, or in what follows a tab or a
+       line break: {show_values(unique(labels[rbind(twin[found], marked[found])]))}.",
+      i = "They are kept apart. If they mean the same, recode them first.",
+      kind = "lookalike"
     )
   }
 }

@@ -56,33 +56,27 @@ report_missing <- function(by_column, dropped, missing, any_left) {
   where <- "Missing: {show_list(listed(), 20L)}."
   if (dropped > 0 && missing == "error") {
     refuse(
-      c(
-        "There are missing values in {show_count(dropped, 'row')}.",
-        x = where,
-        i = "Use {.code missing = \"drop\"}, or impute them."
-      ),
-      "missing"
+      "There are missing values in {show_count(dropped, 'row')}.",
+      x = where,
+      i = "Use {.code missing = \"drop\"}, or impute them.",
+      kind = "missing"
     )
   }
   if (!any_left) {
     refuse(
-      c(
-        "No rows are left: each has a missing value, or a count or weight of 0.",
-        x = if (dropped > 0) where
-      ),
-      "empty"
+      "No rows are left: each has a missing value, or a count or weight of 0.",
+      x = if (dropped > 0) where,
+      kind = "empty"
     )
   }
   if (dropped > 0) {
     notify(
-      c(
-        "Dropped {show_count(dropped, 'row')} with a missing value.",
-        i = where,
-        i = if (any(grepl("(==|!=|%in%) (c[(])?\"", names(gaps), useBytes = TRUE))) {
-          "Blank text counts as missing. If it means no, write {.code x == \"a\" & x != \"\"}."
-        }
-      ),
-      "missing"
+      "Dropped {show_count(dropped, 'row')} with a missing value.",
+      i = where,
+      i = if (any(grepl("(==|!=|%in%) (c[(])?\"", names(gaps), useBytes = TRUE))) {
+        "Blank text counts as missing. If it means no, write {.code x == \"a\" & x != \"\"}."
+      },
+      kind = "missing"
     )
   }
 }

@@ -106,11 +106,9 @@ check_single_term <- function(expr, operator, scope) {
   }
   if (operator %in% loose_operators && any(vapply(as.list(expr)[-1L], has_bare_sum, NA))) {
     refuse(
-      c(
-        "R reads {show_names(term_name(expr))} as one confounder, made of a sum.",
-        i = "Put each comparison in brackets, as in {.code sex + (age > 50)}."
-      ),
-      "formula"
+      "R reads {show_names(term_name(expr))} as one confounder, made of a sum.",
+      i = "Put each comparison in brackets, as in {.code sex + (age > 50)}.",
+      kind = "formula"
     )
   }
 }
@@ -180,7 +178,8 @@ refuse_random <- function(expr) {
 
 refuse_special <- function(expr, remedy) {
   refuse(
-    c("{show_names(term_name(expr))} is a term of another kind of model.", i = "{remedy}"),
-    "formula"
+    "{show_names(term_name(expr))} is a term of another kind of model.",
+    i = "{remedy}",
+    kind = "formula"
   )
 }

@@ -32,14 +32,12 @@ read_outcome_levels <- function(column, name, in_order = FALSE) {
     text$remedy <- "If it marks a missing value, make it NA."
   }
   refuse(
-    c(
-      "The outcome {show_names(name)} must be numbers, logical, or a pair such as no and yes,
-       but it holds the text {show_values(text$example)}.",
-      i = text$remedy %||%
-        "Say which value is the event, as in
-         `{show_text(name)} == {show_values(text$example)} ~ ...`."
-    ),
-    "outcome"
+    "The outcome {show_names(name)} must be numbers, logical, or a pair such as no and yes,
+     but it holds the text {show_values(text$example)}.",
+    i = text$remedy %||%
+      "Say which value is the event, as in
+       `{show_text(name)} == {show_values(text$example)} ~ ...`.",
+    kind = "outcome"
   )
 }
 
@@ -51,12 +49,10 @@ keep_survival_as_event <- function(column, labels, sides, name) {
     return(NULL)
   }
   caution(
-    c(
-      "The outcome {show_names(name)} is 0 for death, so the result is about survival.",
-      i = "Say which is the event: `{show_text(name)} == 0 ~ ...` or
-           `{show_text(name)} == 1 ~ ...`."
-    ),
-    "outcome_codes"
+    "The outcome {show_names(name)} is 0 for death, so the result is about survival.",
+    i = "Say which is the event: `{show_text(name)} == 0 ~ ...` or
+         `{show_text(name)} == 1 ~ ...`.",
+    kind = "outcome_codes"
   )
   codes
 }
@@ -64,11 +60,9 @@ keep_survival_as_event <- function(column, labels, sides, name) {
 refuse_stray_code <- function(name, code, label) {
   meaning <- if (is.na(label)) "which has no label" else paste("labelled", show_values(label))
   refuse(
-    c(
-      "The outcome {show_names(name)} holds the stray code {show_values(code)}, {meaning}.",
-      i = "If it marks a missing value, make it NA."
-    ),
-    "outcome"
+    "The outcome {show_names(name)} holds the stray code {show_values(code)}, {meaning}.",
+    i = "If it marks a missing value, make it NA.",
+    kind = "outcome"
   )
 }
 
@@ -78,12 +72,10 @@ warn_missing_labels <- function(column, name, wanted = NULL) {
   at <- which(reads_as(labels, "unanswered"))
   if (length(at) > 0L && !any(column$labels[at] %in% wanted)) {
     caution(
-      c(
-        "{show_names(name)} holds the code {show_values(column$labels[at])}, labelled
-         {show_values(labels[at])}, which is read as a value like any other.",
-        i = "If it marks a missing value, make it NA."
-      ),
-      "outcome_codes"
+      "{show_names(name)} holds the code {show_values(column$labels[at])}, labelled
+       {show_values(labels[at])}, which is read as a value like any other.",
+      i = "If it marks a missing value, make it NA.",
+      kind = "outcome_codes"
     )
   }
 }
@@ -102,12 +94,10 @@ warn_stray_codes <- function(values, extent, name, selection) {
   rest <- sort(setdiff(seen, stray))
   if ((setequal(rest, 0:1) || setequal(rest, 1:2)) && !setequal(seen, -1:1)) {
     caution(
-      c(
-        "The outcome {show_names(name)} holds only {show_values(c(rest, sort(stray)))}, and each
-         is read as a number.",
-        i = "If {show_values(stray[1L])} marks a missing value, make it NA."
-      ),
-      "outcome_codes"
+      "The outcome {show_names(name)} holds only {show_values(c(rest, sort(stray)))}, and each
+       is read as a number.",
+      i = "If {show_values(stray[1L])} marks a missing value, make it NA.",
+      kind = "outcome_codes"
     )
   }
 }
@@ -116,12 +106,10 @@ warn_stray_codes <- function(values, extent, name, selection) {
 warn_outcome <- function(extent, name, counted) {
   if (extent$whole && extent$least == 1 && extent$most == 2) {
     caution(
-      c(
-        "The outcome {show_names(name)} holds only 1 and 2, and is read as a number.",
-        i = "If these are codes, say which is the event: `{show_text(name)} == 1 ~ ...` or
-             `{show_text(name)} == 2 ~ ...`."
-      ),
-      "outcome_codes"
+      "The outcome {show_names(name)} holds only 1 and 2, and is read as a number.",
+      i = "If these are codes, say which is the event: `{show_text(name)} == 1 ~ ...` or
+           `{show_text(name)} == 2 ~ ...`.",
+      kind = "outcome_codes"
     )
   }
   if (counted && is_share(extent)) {
@@ -141,13 +129,11 @@ warn_shares <- function(term, extent, shown) {
 
 warn_share <- function(name) {
   caution(
-    c(
-      "The outcome {show_names(name)} looks like a share, but is read as each person's own value,
-       so the standard error may be far off.",
-      i = "For events among people, write {.code cbind(events, non_events) ~ ...}, and leave out
-           their total."
-    ),
-    "shares"
+    "The outcome {show_names(name)} looks like a share, but is read as each person's own value,
+     so the standard error may be far off.",
+    i = "For events among people, write {.code cbind(events, non_events) ~ ...}, and leave out
+         their total.",
+    kind = "shares"
   )
 }
 
@@ -155,11 +141,9 @@ check_outcome_extent <- function(extent, name) {
   largest <- c(extent$least, extent$most)[[which.max(abs(c(extent$least, extent$most)))]]
   if (abs(largest) > 1e100) {
     refuse(
-      c(
-        "The outcome {show_names(name)} holds {show_values(largest)}, so it has no usable mean.",
-        i = "Recode or drop such values. The limit is 1e100 either side of zero."
-      ),
-      "outcome"
+      "The outcome {show_names(name)} holds {show_values(largest)}, so it has no usable mean.",
+      i = "Recode or drop such values. The limit is 1e100 either side of zero.",
+      kind = "outcome"
     )
   }
 }
@@ -187,12 +171,10 @@ warn_named_for_censoring <- function(name, labels) {
   answers <- !is.character(labels) || !is.null(pair_sides(labels[!is.na(labels)]))
   if (answers && is_named_as(name, "censored") && !grepl("[-=!<>%,]", show_text(name, 1000L))) {
     caution(
-      c(
-        "In {show_names(name)}, {show_values(labels[2L])} is taken as the event, but the column's
-         name suggests that it means no event. The result would then be backwards.",
-        i = "Say which is the event: {event_choice(name, labels)}."
-      ),
-      "status"
+      "In {show_names(name)}, {show_values(labels[2L])} is taken as the event, but the column's
+       name suggests that it means no event. The result would then be backwards.",
+      i = "Say which is the event: {event_choice(name, labels)}.",
+      kind = "status"
     )
   }
 }
@@ -209,13 +191,11 @@ check_coded_causes <- function(column, name, counted) {
   }
   report <- if (status && counted) refuse else caution
   report(
-    c(
-      "The outcome {show_names(name)} holds the code {show_values(column$labels[causes])}, labelled
-       {show_values(labels[causes])}, which would count as
-       {if (counted) 'that many events' else 'that amount'}.",
-      i = "Say which code is the event, as in
-           `{show_text(name)} == {show_values(column$labels[causes[1L]])} ~ ...`."
-    ),
-    "outcome_codes"
+    "The outcome {show_names(name)} holds the code {show_values(column$labels[causes])}, labelled
+     {show_values(labels[causes])}, which would count as
+     {if (counted) 'that many events' else 'that amount'}.",
+    i = "Say which code is the event, as in
+         `{show_text(name)} == {show_values(column$labels[causes[1L]])} ~ ...`.",
+    kind = "outcome_codes"
   )
 }

@@ -38,12 +38,10 @@ warn_placeholders <- function(values, name, selection, extent = NULL) {
   }
   if (!is.null(found)) {
     caution(
-      c(
-        "{show_names(name)} holds {found}, and that is read as a
-         {if (dated) 'true date' else 'measurement'}.",
-        i = "If it means unknown, make it NA."
-      ),
-      "missing_code"
+      "{show_names(name)} holds {found}, and that is read as a
+       {if (dated) 'true date' else 'measurement'}.",
+      i = "If it means unknown, make it NA.",
+      kind = "missing_code"
     )
   }
 }

@@ -170,16 +170,14 @@ sign_words <- c(
 
 warn_sign <- function(sign, name, place, dotted) {
   caution(
-    c(
-      "{show_names(name)}, {place}, {sign_words[[sign]]}. If it records what happened after
-       treatment started, the result is wrong.",
-      i = if (dotted) {
-        "Then leave it out, as in `. - {show_text(deparse1(as.symbol(name), backtick = TRUE))}`."
-      } else {
-        "Then leave it out."
-      },
-      i = if (sign == "events") "If the others cannot have the event, leave them out with `subset`."
-    ),
-    "outcome_recorded"
+    "{show_names(name)}, {place}, {sign_words[[sign]]}. If it records what happened after
+     treatment started, the result is wrong.",
+    i = if (dotted) {
+      "Then leave it out, as in `. - {show_text(deparse1(as.symbol(name), backtick = TRUE))}`."
+    } else {
+      "Then leave it out."
+    },
+    i = if (sign == "events") "If the others cannot have the event, leave them out with `subset`.",
+    kind = "outcome_recorded"
   )
 }

@@ -34,13 +34,11 @@ is_cut <- function(sets) {
 warn_cut_sets <- function(values, name = NULL) {
   if (is_sets(values) && is_cut(values)) {
     caution(
-      c(
-        "{if (is.null(name)) 'A column of sets' else show_names(name)} has lost codes: a function
-         such as {.fn substr} has taken each whole set for one text, and cut it short.",
-        i = "Make the sets again. Shorten the codes with {.arg digits} in {.fn strata_codes}, or
-             change them before they become sets."
-      ),
-      "codes"
+      "{if (is.null(name)) 'A column of sets' else show_names(name)} has lost codes: a function
+       such as {.fn substr} has taken each whole set for one text, and cut it short.",
+      i = "Make the sets again. Shorten the codes with {.arg digits} in {.fn strata_codes}, or
+           change them before they become sets.",
+      kind = "codes"
     )
   }
 }

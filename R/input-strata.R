@@ -51,18 +51,17 @@ bind_labels <- function(pieces, name, where) {
   kinds <- unique(vapply(typed, label_kind, ""))
   if (length(kinds) > 1L) {
     refuse(
-      c(
-        "{show_names(name)} holds {kinds[[1L]]} in one of {where} and {kinds[[2L]]} in another.",
-        i = "Give it one type everywhere, as with {.arg colClasses} in {.fn read.csv}."
-      ),
-      "merge"
+      "{show_names(name)} holds {kinds[[1L]]} in one of {where} and {kinds[[2L]]} in another.",
+      i = "Give it one type everywhere, as with {.arg colClasses} in {.fn read.csv}.",
+      kind = "merge"
     )
   }
   levels <- lapply(typed, levels)
   if (grepl("^(base::)?cut\\(", name, useBytes = TRUE) && length(unique(levels)) > 1L) {
     refuse(
-      c("{show_names(name)} has different bands in {where}.", i = "Give {.fn cut} fixed breaks."),
-      "merge"
+      "{show_names(name)} has different bands in {where}.",
+      i = "Give {.fn cut} fixed breaks.",
+      kind = "merge"
     )
   }
   values <- unlist(lapply(pieces, function(piece) {

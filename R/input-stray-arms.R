@@ -17,37 +17,31 @@ check_no_stray_arm <- function(column, name) {
   if (length(stray) > 0L) {
     at <- stray[[1L]]
     refuse(
-      c(
-        "The treatment {show_names(name)} holds the stray code {show_values(column$labels[at])}
-         beside {show_values(value_labels(column)[-at])}.",
-        x = if (!unlabelled[[at]]) "Its label is {show_values(attached[at])}.",
-        i = "If it marks a missing value or a mistake, make it NA or recode it.",
-        i = "If it is a real arm, name each arm in words that say what it is, as in
-             `factor({show_text(name)}, labels = c(\"none\", \"low dose\", ...))`."
-      ),
-      "treatment"
+      "The treatment {show_names(name)} holds the stray code {show_values(column$labels[at])}
+       beside {show_values(value_labels(column)[-at])}.",
+      x = if (!unlabelled[[at]]) "Its label is {show_values(attached[at])}.",
+      i = "If it marks a missing value or a mistake, make it NA or recode it.",
+      i = "If it is a real arm, name each arm in words that say what it is, as in
+           `factor({show_text(name)}, labels = c(\"none\", \"low dose\", ...))`.",
+      kind = "treatment"
     )
   }
   if (length(column$twins) > 0L) {
     refuse(
-      c(
-        "The treatment {show_names(name)} has labels that differ only in letter case, blanks,
-         quotes, dashes or encoding: {show_values(column$twins)}.",
-        i = "If they are one arm, recode them. If each is a real arm, name them further apart."
-      ),
-      "treatment"
+      "The treatment {show_names(name)} has labels that differ only in letter case, blanks,
+       quotes, dashes or encoding: {show_values(column$twins)}.",
+      i = "If they are one arm, recode them. If each is a real arm, name them further apart.",
+      kind = "treatment"
     )
   }
   if (any(doubt == 1L)) {
     caution(
-      c(
-        "In the treatment {show_names(name)}, {show_values(arm_text(column)[doubt == 1L])} is taken
-         as an arm beside {show_values(arm_text(column)[doubt == 0L])}, so strata that lack it are
-         not compared.",
-        i = "If it marks a missing value or a mistake, make it NA. If it is a real arm, name each
-             arm in words that say what it is, with {.code factor(x, labels = )}."
-      ),
-      "arms"
+      "In the treatment {show_names(name)}, {show_values(arm_text(column)[doubt == 1L])} is taken
+       as an arm beside {show_values(arm_text(column)[doubt == 0L])}, so strata that lack it are
+       not compared.",
+      i = "If it marks a missing value or a mistake, make it NA. If it is a real arm, name each
+           arm in words that say what it is, with {.code factor(x, labels = )}.",
+      kind = "arms"
     )
   }
 }

@@ -15,12 +15,10 @@ read_subset <- function(values, name, rows) {
     chosen <- list(keep = copies > 0L, copies = if (max(copies) > 1L) copies)
   } else {
     refuse(
-      c(
-        "{.arg subset} must be TRUE or FALSE for each of the {show_count(rows, 'row')}, or row
-         numbers, but {show_names(name)} is {show_argument(values)}.",
-        i = "To choose by a column's value, compare it, as in {.code subset = eligible == 1}."
-      ),
-      "subset"
+      "{.arg subset} must be TRUE or FALSE for each of the {show_count(rows, 'row')}, or row
+       numbers, but {show_names(name)} is {show_argument(values)}.",
+      i = "To choose by a column's value, compare it, as in {.code subset = eligible == 1}.",
+      kind = "subset"
     )
   }
   if (!any(chosen$keep)) {
@@ -50,12 +48,10 @@ warn_stacked <- function(data, selection, by) {
     copies <- length(unique(.subset(data[[name]], selection$keep %||% TRUE)))
     if (copies > 1L) {
       caution(
-        c(
-          "The data stacks {show_count(copies)} imputations, in {show_names(name)}, so people are
-           counted several times and the interval is too narrow.",
-          i = "Fit each alone, and combine the fits with {.code mice::pool()}."
-        ),
-        "imputations"
+        "The data stacks {show_count(copies)} imputations, in {show_names(name)}, so people are
+         counted several times and the interval is too narrow.",
+        i = "Fit each alone, and combine the fits with {.code mice::pool()}.",
+        kind = "imputations"
       )
     }
   }

@@ -14,14 +14,12 @@ warn_lost_survivors <- function(source, values, role, raw, timed, competing = FA
   if (!is.null(found)) {
     stated <- term_with_survivors(term$term, raw, found$column, found$name, found$blank, competing)
     caution(
-      c(
-        "{show_names(found$name)} is missing or blank in {show_count(sum(found$blank), 'dropped row')},
-         and otherwise holds {show_values(found$column$labels, 3L)}. If it is blank for those with no
-         event, they are all lost, and the result is wrong.",
-        i = "To keep them, write `{show_text(deparse1(stated), 300L)}`. If they are unknown, leave
-             them out with {.arg subset}."
-      ),
-      "survivors"
+      "{show_names(found$name)} is missing or blank in {show_count(sum(found$blank), 'dropped row')},
+       and otherwise holds {show_values(found$column$labels, 3L)}. If it is blank for those with no
+       event, they are all lost, and the result is wrong.",
+      i = "To keep them, write `{show_text(deparse1(stated), 300L)}`. If they are unknown, leave
+           them out with {.arg subset}.",
+      kind = "survivors"
     )
   } else if (source$extent$least > 0) {
     warn_only_events(term$term, sum(unclass(source$outcome)[dropped] == 0, na.rm = TRUE), timed)
@@ -44,16 +42,14 @@ hiding_column <- function(columns, unread, source, chosen, timed) {
 warn_only_events <- function(term, spared, timed) {
   if (spared > 0) {
     caution(
-      c(
-        "Everyone left has an event in {show_names(term_name(term))}: a missing value dropped
-         {show_count(spared, 'row')} without one. The result describes only those with an event.",
-        i = if (timed) {
-          "If a date of death is blank for the living, give them the end of their follow-up, as
-           in {.code pmin(death, last_seen, na.rm = TRUE) - entry}."
-        },
-        i = "A column that is known only for those with an event is no confounder."
-      ),
-      "survivors"
+      "Everyone left has an event in {show_names(term_name(term))}: a missing value dropped
+       {show_count(spared, 'row')} without one. The result describes only those with an event.",
+      i = if (timed) {
+        "If a date of death is blank for the living, give them the end of their follow-up, as
+         in {.code pmin(death, last_seen, na.rm = TRUE) - entry}."
+      },
+      i = "A column that is known only for those with an event is no confounder.",
+      kind = "survivors"
     )
   }
 }
@@ -96,13 +92,11 @@ warn_blank_not_na <- function(expr, result, mask) {
     blank <- setdiff(missing_rows(values), which(is.na(values)))
     if (length(values) == length(result) && !all(is.na(result[blank]))) {
       caution(
-        c(
-          "{show_names(name)} is blank in {show_count(length(blank), 'row')}, and {.fn is.na} is
-           FALSE for blank text, so {show_names(term_name(expr))} takes them to have a value.",
-          i = "If they have none, write `trimws({show_text(name)}) %in% c(NA, \"\")` in place of
-               `is.na({show_text(name)})`."
-        ),
-        "comparison"
+        "{show_names(name)} is blank in {show_count(length(blank), 'row')}, and {.fn is.na} is
+         FALSE for blank text, so {show_names(term_name(expr))} takes them to have a value.",
+        i = "If they have none, write `trimws({show_text(name)}) %in% c(NA, \"\")` in place of
+             `is.na({show_text(name)})`.",
+        kind = "comparison"
       )
     }
   }

@@ -37,11 +37,9 @@ check_measurement <- function(numbers, extent, name, n, rows) {
   }
   if (any(is.infinite(c(extent$least, extent$most)))) {
     refuse(
-      c(
-        "{show_names(name)}, in {.arg adjust}, holds an infinite value.",
-        i = "The models need no logarithm or other transformation. Or make that value NA."
-      ),
-      "column"
+      "{show_names(name)}, in {.arg adjust}, holds an infinite value.",
+      i = "The models need no logarithm or other transformation. Or make that value NA.",
+      kind = "column"
     )
   }
   span <- extent$most - extent$least
@@ -64,12 +62,10 @@ warn_category <- function(column, name, term, rows) {
 
 warn_identifier <- function(name) {
   caution(
-    c(
-      "{show_names(name)} has another value in nearly every row, as an identifier does.",
-      i = "If it is one, leave it out of {.arg adjust}, as in `~ . - {show_text(name)}`. If it
-           lists codes, put it in {.fn strata_codes}, with {.arg sep}."
-    ),
-    "identifier"
+    "{show_names(name)} has another value in nearly every row, as an identifier does.",
+    i = "If it is one, leave it out of {.arg adjust}, as in `~ . - {show_text(name)}`. If it
+         lists codes, put it in {.fn strata_codes}, with {.arg sep}.",
+    kind = "identifier"
   )
 }
 
@@ -83,11 +79,9 @@ check_copies <- function(values, name, roles, rows, most = 100L) {
     possible <- mirrors(values[few], own[few]) && any(own[rows] != own[[rows[[1L]]]])
     if (possible && mirrors(values[rows], own[rows], most)) {
       refuse(
-        c(
-          "{show_names(name)}, in {.arg adjust}, is a copy of {role}.",
-          i = "Leave it out. A confounder is known before treatment starts."
-        ),
-        "formula"
+        "{show_names(name)}, in {.arg adjust}, is a copy of {role}.",
+        i = "Leave it out. A confounder is known before treatment starts.",
+        kind = "formula"
       )
     }
   }

@@ -11,12 +11,10 @@ warn_misread_text <- function(column, name, term) {
   found <- text_dates(text) %||% text_numbers(text, is.factor(column$values)) %||% text_lists(text)
   if (!is.null(found)) {
     caution(
-      c(
-        "{show_names(name)} holds {found$what}, such as {show_values(found$example)}, so its
-         {show_count(count)} values are read as unrelated categories.",
-        i = paste(found$remedy, "If it is a category, write `factor({show_text(name)})`.")
-      ),
-      found$kind
+      "{show_names(name)} holds {found$what}, such as {show_values(found$example)}, so its
+       {show_count(count)} values are read as unrelated categories.",
+      i = paste(found$remedy, "If it is a category, write `factor({show_text(name)})`."),
+      kind = found$kind
     )
   }
   !is.null(found)

@@ -56,12 +56,10 @@ check_time_codes <- function(origin, keep) {
     if (length(codes) > 0L) {
       report <- if (any(reads_as(in_utf8(names(codes)), "unanswered"))) refuse else caution
       report(
-        c(
-          "The time {show_names(name)} holds the code {show_values(unname(codes))}, labelled
-           {show_values(names(codes))}, which would count as that much follow-up.",
-          i = "If it marks a missing time, make it NA. If it is a time, remove its label."
-        ),
-        "time"
+        "The time {show_names(name)} holds the code {show_values(unname(codes))}, labelled
+         {show_values(names(codes))}, which would count as that much follow-up.",
+        i = "If it marks a missing time, make it NA. If it is a time, remove its label.",
+        kind = "time"
       )
     }
   }
@@ -77,13 +75,11 @@ check_no_text_dates <- function(expr, mask) {
     dates <- grep(date_pattern, text, value = TRUE)
     if (length(dates) > 0L && any(c("-", "+", "difftime") %in% all.names(expr))) {
       refuse(
-        c(
-          "{show_names(term_name(expr))} could not be computed. {show_names(name)} holds dates as
-           text, such as {show_values(dates[1L])}.",
-          i = "Convert each such column with {.fn as.Date}, giving its {.arg format} unless it is
-               year-month-day."
-        ),
-        "column"
+        "{show_names(term_name(expr))} could not be computed. {show_names(name)} holds dates as
+         text, such as {show_values(dates[1L])}.",
+        i = "Convert each such column with {.fn as.Date}, giving its {.arg format} unless it is
+             year-month-day.",
+        kind = "column"
       )
     }
   }

@@ -71,12 +71,10 @@ find_total <- function(columns, rows, amounts, rounded, groups = integer(length(
 
 warn_total <- function(found, where) {
   caution(
-    c(
-      "In {where}, the rows where {show_names(found$name)} is {show_values(found$level)}
-       {if (found$summed) 'add up to all the others' else 'read like totals'}. If they are totals,
-       the same people are counted twice.",
-      i = "Remove any rows of totals."
-    ),
-    "total_rows"
+    "In {where}, the rows where {show_names(found$name)} is {show_values(found$level)}
+     {if (found$summed) 'add up to all the others' else 'read like totals'}. If they are totals,
+     the same people are counted twice.",
+    i = "Remove any rows of totals.",
+    kind = "total_rows"
   )
 }

@@ -63,12 +63,10 @@ warn_control_treated <- function(name, words, treated) {
   control <- reads_as(words, "control")
   if (denies(words[[2L]], words[[1L]]) || (control[[2L]] && !control[[1L]])) {
     caution(
-      c(
-        "In {show_names(name)}, {show_values(treated)} is taken as the treated arm, but its label
-         reads like a control.",
-        i = "Say which is the control, as in `reference = {show_values(treated)}`."
-      ),
-      "reference"
+      "In {show_names(name)}, {show_values(treated)} is taken as the treated arm, but its label
+       reads like a control.",
+      i = "Say which is the control, as in `reference = {show_values(treated)}`.",
+      kind = "reference"
     )
   }
 }
@@ -77,13 +75,11 @@ warn_control_treated <- function(name, words, treated) {
 factor_sides <- function(column, name, labels) {
   if (!is.factor(column$values)) {
     refuse(
-      c(
-        "The treatment {show_names(name)} has the values {show_values(labels)}, and it is not
-         clear which is the control.",
-        i = "Name the control: `reference = {show_values(labels[1L])}` or
-             `reference = {show_values(labels[2L])}`."
-      ),
-      "treatment"
+      "The treatment {show_names(name)} has the values {show_values(labels)}, and it is not
+       clear which is the control.",
+      i = "Name the control: `reference = {show_values(labels[1L])}` or
+           `reference = {show_values(labels[2L])}`.",
+      kind = "treatment"
     )
   }
   position <- stored_positions(column)
@@ -93,20 +89,18 @@ factor_sides <- function(column, name, labels) {
 refuse_arm_count <- function(name, labels, many) {
   several <- length(labels) > 2L
   refuse(
-    c(
-      "The treatment {show_names(name)} must have two values in the rows used, but has
-       {show_count(length(labels))}: {show_values(labels)}.",
-      i = if (several) {
-        "To compare two, keep only their rows, as in
-         `subset = {show_text(name)} %in% c({show_values(labels[1L])}, {show_values(labels[2L])})`."
-      } else {
-        "An effect needs both treated people and controls. Check any {.arg subset} of the data."
-      },
-      i = if (several && many) {
-        "To compare all, name the control, as in `reference = {show_values(labels[1L])}`."
-      }
-    ),
-    "treatment"
+    "The treatment {show_names(name)} must have two values in the rows used, but has
+     {show_count(length(labels))}: {show_values(labels)}.",
+    i = if (several) {
+      "To compare two, keep only their rows, as in
+       `subset = {show_text(name)} %in% c({show_values(labels[1L])}, {show_values(labels[2L])})`."
+    } else {
+      "An effect needs both treated people and controls. Check any {.arg subset} of the data."
+    },
+    i = if (several && many) {
+      "To compare all, name the control, as in `reference = {show_values(labels[1L])}`."
+    },
+    kind = "treatment"
   )
 }
 

@@ -12,12 +12,10 @@ warn_uncounted <- function(data, terms, columns) {
   name <- unused_counts(data, terms, columns) %||% dotted_counts(data, dotted)
   if (!is.null(name)) {
     caution(
-      c(
-        "Each row is taken as one person, but the data looks like a table with its counts in
-         {show_names(name)}{if (name %in% dotted) ', which the dot takes for a confounder'}.",
-        i = "If it is, give `counts = {show_text(deparse1(as.symbol(name), backtick = TRUE))}`."
-      ),
-      "uncounted"
+      "Each row is taken as one person, but the data looks like a table with its counts in
+       {show_names(name)}{if (name %in% dotted) ', which the dot takes for a confounder'}.",
+      i = "If it is, give `counts = {show_text(deparse1(as.symbol(name), backtick = TRUE))}`.",
+      kind = "uncounted"
     )
   }
 }
@@ -78,15 +76,13 @@ warn_unweighted_table <- function(population, terms) {
   }
   if (length(named) > 0L) {
     caution(
-      c(
-        "{.arg population} has no {.var .weight}, so each of its
-         {show_count(nrow(population), 'row')} counts as one person, and {show_names(named)}
-         {if (length(named) == 1L) 'is' else 'are'} not used.",
-        i = "If {if (length(named) == 1L) show_names(named) else 'one of them'} holds their sizes,
-             rename it {.var .weight}, as numbers. If each row is one person, add a column
-             {.code .weight = 1}."
-      ),
-      "population"
+      "{.arg population} has no {.var .weight}, so each of its
+       {show_count(nrow(population), 'row')} counts as one person, and {show_names(named)}
+       {if (length(named) == 1L) 'is' else 'are'} not used.",
+      i = "If {if (length(named) == 1L) show_names(named) else 'one of them'} holds their sizes,
+           rename it {.var .weight}, as numbers. If each row is one person, add a column
+           {.code .weight = 1}.",
+      kind = "population"
     )
   }
 }

@@ -25,23 +25,19 @@ read_lookback <- function(lookback) {
   shaped <- is.numeric(days) && !is.object(days) && length(days) %in% 1:2 && !anyNA(days)
   if (!shaped || any(days < 0)) {
     refuse(
-      c(
-        "{.arg lookback} must be one or two numbers of days, none negative, not
-         {show_argument(lookback)}.",
-        i = "They count back from {.arg index}: `365` is the year before it, and `c(365, 0)` takes
-             in the index day too. A later claim may be an effect of the treatment."
-      ),
-      "argument"
+      "{.arg lookback} must be one or two numbers of days, none negative, not
+       {show_argument(lookback)}.",
+      i = "They count back from {.arg index}: `365` is the year before it, and `c(365, 0)` takes
+           in the index day too. A later claim may be an effect of the treatment.",
+      kind = "argument"
     )
   }
   ends <- list(far = floor(max(days)), near = if (length(days) == 2L) ceiling(min(days)) else 1)
   if (ends$far < ends$near || is.infinite(ends$near)) {
     refuse(
-      c(
-        "A {.arg lookback} of {show_argument(lookback)} holds no day.",
-        i = "It counts days before {.arg index}. For the index day alone, give `c(0, 0)`."
-      ),
-      "argument"
+      "A {.arg lookback} of {show_argument(lookback)} holds no day.",
+      i = "It counts days before {.arg index}. For the index day alone, give `c(0, 0)`.",
+      kind = "argument"
     )
   }
   ends
@@ -55,12 +51,10 @@ date_quosure <- function(quosure, columns) {
   }
   if ((is.symbol(expr) || rlang::is_string(expr)) && !as.character(expr) %in% columns) {
     refuse(
-      c(
-        "{.arg date} must be a column of {.arg from}, which has no
-         {show_names(as.character(expr))}.",
-        i = "{unknown_hint(as.character(expr), columns)}"
-      ),
-      "dates"
+      "{.arg date} must be a column of {.arg from}, which has no
+       {show_names(as.character(expr))}.",
+      i = "{unknown_hint(as.character(expr), columns)}",
+      kind = "dates"
     )
   }
   date
@@ -75,11 +69,9 @@ index_values <- function(quosure, name, rows, env) {
   failed <- inherits(values, "error")
   if (failed || is.null(values) || is.function(values)) {
     refuse(
-      c(
-        "{.arg index} must be a column of the cohort, and {show_names(name)} is none.",
-        i = "Outside a formula, write `index = cohort$start`."
-      ),
-      "dates",
+      "{.arg index} must be a column of the cohort, and {show_names(name)} is none.",
+      i = "Outside a formula, write `index = cohort$start`.",
+      kind = "dates",
       parent = if (failed) values
     )
   }
@@ -102,13 +94,11 @@ check_window <- function(window, dates) {
   }
   if (dates$calendar != index$calendar) {
     refuse(
-      c(
-        "{show_names(names[[2L - dates$calendar]])} holds dates, but
-         {show_names(names[[1L + dates$calendar]])} holds numbers, whose origin is not known.",
-        i = "Make both dates, as with {.code as.Date(x, origin = \"1970-01-01\")}. SAS and Stata
-             count from 1960-01-01, and Excel from 1899-12-30."
-      ),
-      "dates"
+      "{show_names(names[[2L - dates$calendar]])} holds dates, but
+       {show_names(names[[1L + dates$calendar]])} holds numbers, whose origin is not known.",
+      i = "Make both dates, as with {.code as.Date(x, origin = \"1970-01-01\")}. SAS and Stata
+           count from 1960-01-01, and Excel from 1899-12-30.",
+      kind = "dates"
     )
   }
   if (dates$calendar) {
@@ -116,11 +106,9 @@ check_window <- function(window, dates) {
     warn_unknown_days(index$range, names[["index"]])
   } else if (all(c(dates$range, index$range) %in% 1900:2100)) {
     caution(
-      c(
-        "{show_names(names)} are read as numbers of days, but look like years.",
-        i = "If they are years, give dates instead."
-      ),
-      "dates"
+      "{show_names(names)} are read as numbers of days, but look like years.",
+      i = "If they are years, give dates instead.",
+      kind = "dates"
     )
   }
 }
@@ -130,11 +118,9 @@ warn_unknown_days <- function(range, name) {
   odd <- unique(range[range <= as.Date("1900-01-01") | range >= as.Date("2999-01-01")])
   if (length(odd) > 0L) {
     caution(
-      c(
-        "{show_names(name)} holds {show_list(format(as_date(odd)))}, which is read as a true date.",
-        i = "If it means unknown or never, make it NA."
-      ),
-      "dates"
+      "{show_names(name)} holds {show_list(format(as_date(odd)))}, which is read as a true date.",
+      i = "If it means unknown or never, make it NA.",
+      kind = "dates"
     )
   }
 }
@@ -195,41 +181,35 @@ report_window <- function(claims, window) {
   unindexed <- sum(is.na(window$index$days))
   if (unindexed > 0L) {
     caution(
-      c(
-        "The index {show_names(window$names[['index']])} is missing in
-         {show_count(unindexed, 'row')}, whose sets of codes are therefore missing too.",
-        i = "Everyone needs an index date, the untreated too."
-      ),
-      "dates"
+      "The index {show_names(window$names[['index']])} is missing in
+       {show_count(unindexed, 'row')}, whose sets of codes are therefore missing too.",
+      i = "Everyone needs an index date, the untreated too.",
+      kind = "dates"
     )
   }
   if (places[["undated"]] > 0) {
     caution(
-      c(
-        "The date {show_names(window$names[['date']])} is missing in
-         {show_count(places[['undated']], 'claim')} of the cohort. Those are left out, since they
-         may be from after treatment.",
-        i = "Fill in the dates, or remove those rows of {.arg from}."
-      ),
-      "dates"
+      "The date {show_names(window$names[['date']])} is missing in
+       {show_count(places[['undated']], 'claim')} of the cohort. Those are left out, since they
+       may be from after treatment.",
+      i = "Fill in the dates, or remove those rows of {.arg from}.",
+      kind = "dates"
     )
   }
   # Years with no claim before the first index suggest numbers from another origin.
   apart <- as.double(window$index$range[[1L]]) - claims$dates$range[[2L]] > 3652
   if (places[["inside"]] == 0 || apart) {
     caution(
-      c(
-        if (places[["inside"]] == 0) {
-          "No claim of the cohort lies in the window, {show_window(window)}. Nobody has a code, so
-           these sets adjust for nothing."
-        } else {
-          "Every claim is over ten years older than the first index date."
-        },
-        i = "{show_names(window$names[['date']])} runs {show_days(claims$dates)}, and
-             {show_names(window$names[['index']])} {show_days(window$index)}. Check that they count
-             from one origin, and that {.arg lookback} is in days."
-      ),
-      "dates"
+      if (places[["inside"]] == 0) {
+        "No claim of the cohort lies in the window, {show_window(window)}. Nobody has a code, so
+         these sets adjust for nothing."
+      } else {
+        "Every claim is over ten years older than the first index date."
+      },
+      i = "{show_names(window$names[['date']])} runs {show_days(claims$dates)}, and
+           {show_names(window$names[['index']])} {show_days(window$index)}. Check that they count
+           from one origin, and that {.arg lookback} is in days.",
+      kind = "dates"
     )
   }
   if (places[["inside"]] > 0) {
@@ -261,17 +241,15 @@ report_places <- function(claims, window) {
   held <- tabulate(claims$episode, length(episodes$person))
   empty <- sum(held[episodes$of_row] == 0L, na.rm = TRUE)
   notify(
-    c(
-      "Kept {show_count(places[['inside']])} of the cohort's {show_count(sum(places), 'claim')}:
-       those {show_window(window)}.",
-      i = if (length(out) > 0L) "Left out: {show_list(out)}.",
-      i = if (anyDuplicated(episodes$person)) "A claim counts once for each index of its person.",
-      i = if (empty > 0L) "Kept with no claim in the window: {show_count(empty, 'row')}.",
-      i = if (!is.null(claims$dates$counted)) {
-        "The numbers of {show_names(window$names[['date']])} were read as {claims$dates$counted},
-         {show_days(claims$dates)}."
-      }
-    ),
-    "window"
+    "Kept {show_count(places[['inside']])} of the cohort's {show_count(sum(places), 'claim')}:
+     those {show_window(window)}.",
+    i = if (length(out) > 0L) "Left out: {show_list(out)}.",
+    i = if (anyDuplicated(episodes$person)) "A claim counts once for each index of its person.",
+    i = if (empty > 0L) "Kept with no claim in the window: {show_count(empty, 'row')}.",
+    i = if (!is.null(claims$dates$counted)) {
+      "The numbers of {show_names(window$names[['date']])} were read as {claims$dates$counted},
+       {show_days(claims$dates)}."
+    },
+    kind = "window"
   )
 }

@@ -40,11 +40,9 @@ check_number <- function(value, name, low, high, whole = FALSE, open = FALSE, se
     value <- value[!good][[1L]]
   }
   refuse(
-    c(
-      "{.arg {name}} must be {describe_range(low, high, whole, open)}, not {show_argument(value)}.",
-      i = if (shaped && whole && isTRUE(value > high)) "The limit is {show_count(high)}."
-    ),
-    "argument"
+    "{.arg {name}} must be {describe_range(low, high, whole, open)}, not {show_argument(value)}.",
+    i = if (shaped && whole && isTRUE(value > high)) "The limit is {show_count(high)}.",
+    kind = "argument"
   )
 }
 
@@ -68,8 +66,9 @@ check_flag <- function(value, name) {
 
 refuse_unused <- function(name, needs) {
   refuse(
-    c("{.arg {name}} would have no effect here.", i = "Leave it out, or use {needs}."),
-    "unsupported"
+    "{.arg {name}} would have no effect here.",
+    i = "Leave it out, or use {needs}.",
+    kind = "unsupported"
   )
 }
 
@@ -100,11 +99,9 @@ check_not_exponentiated <- function(exponentiate) {
 check_installed <- function(package, purpose) {
   if (!requireNamespace(package, quietly = TRUE)) {
     refuse(
-      c(
-        "The package {package} is needed {purpose}.",
-        i = "Run {.code install.packages(\"{package}\")}."
-      ),
-      "package"
+      "The package {package} is needed {purpose}.",
+      i = "Run {.code install.packages(\"{package}\")}.",
+      kind = "package"
     )
   }
 }

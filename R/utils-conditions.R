@@ -1,16 +1,20 @@
 # Errors, warnings and messages. Users' text enters a template only as a value.
+# `...` are further bullets, as in `refuse("What is wrong.", i = "What to do.", kind = "data")`.
 
-refuse <- function(message, kind, parent = NULL, env = parent.frame()) {
+refuse <- function(message, kind, ..., parent = NULL, env = parent.frame()) {
   class <- c(paste0("manystrata_error_", kind), "manystrata_error")
+  message <- c(message, ...)
   cli::cli_abort(message, class = class, parent = parent, call = entry_frame(), .envir = env)
 }
 
-caution <- function(message, kind, env = parent.frame()) {
+caution <- function(message, kind, ..., env = parent.frame()) {
+  message <- c(message, ...)
   class <- c(paste0("manystrata_warning_", kind), "manystrata_warning")
   rlang::warn(plain_bullets(message, env) %||% cli::format_warning(message, env), class)
 }
 
-notify <- function(message, kind, env = parent.frame()) {
+notify <- function(message, kind, ..., env = parent.frame()) {
+  message <- c(message, ...)
   class <- c(paste0("manystrata_message_", kind), "manystrata_message")
   rlang::inform(plain_bullets(message, env) %||% cli::format_message(message, env), class)
 }
