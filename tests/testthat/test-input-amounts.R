@@ -41,3 +41,18 @@ test_that("a table whose counts go unused gets a warning", {
   expect_length(said(table, counts = Freq), 0L)
   expect_false(any(grepl("counts =", said(cbind(table, id = 1:24)))))
 })
+
+test_that("a scan finds an extreme, a fraction or a gap in any row", {
+  for (odd in c(-3, 7.5, 2^52 - 0.5, 2^53 + 2, 1e-300, Inf, NA)) {
+    for (row in c(1:9, 16385L, 20003L)) {
+      values <- replace(rep_len(c(2, 5), 20003L), row, odd)
+      expected <- list(
+        least = min(values, na.rm = TRUE),
+        most = max(values, na.rm = TRUE),
+        whole = all(values == trunc(values), na.rm = TRUE),
+        missing = is.na(odd)
+      )
+      expect_identical(scan_numbers(values, list(n = length(values))), expected)
+    }
+  }
+})

@@ -50,6 +50,30 @@ impl Extent {
         *self = Extent { least, most, whole: self.whole && !values.any(fractional) };
         missing
     }
+
+    /// `take`, in loops that vectorise.
+    fn take_block(&mut self, values: &[f64]) -> bool {
+        const LANES: usize = 8;
+        // Adding this leaves no bit for a fraction.
+        const WHOLE: f64 = (1u64 << 52) as f64;
+        let (mut least, mut most) = ([self.least; LANES], [self.most; LANES]);
+        let runs = values.chunks_exact(LANES);
+        self.take(runs.remainder().iter().copied());
+        for run in runs {
+            for ((least, most), &value) in least.iter_mut().zip(&mut most).zip(run) {
+                *least = if value < *least { value } else { *least };
+                *most = if value > *most { value } else { *most };
+            }
+        }
+        let is_whole = |value: f64| {
+            let size = if value.abs() < WHOLE { value.abs() } else { 0.0 };
+            size + WHOLE - WHOLE == size
+        };
+        self.least = least.into_iter().fold(self.least, f64::min);
+        self.most = most.into_iter().fold(self.most, f64::max);
+        self.whole = self.whole && all_of(values, is_whole);
+        !all_of(values, |value| !value.is_nan())
+    }
 }
 
 impl Numbers<'_> {
@@ -92,7 +116,9 @@ impl Numbers<'_> {
                     let (least, most) = extremes(values[rows].iter().copied());
                     extent.take([least, most].into_iter().map(f64::from))
                 }
-                (Numbers::Doubles(values), None) => extent.take(values[rows].iter().copied()),
+                (Numbers::Doubles(values), None) => values[rows]
+                    .chunks(SCANNED)
+                    .fold(false, |missing, block| extent.take_block(block) | missing),
                 _ => extent.take(rows.filter(|&row| selection.has(row)).map(|row| self.get(row))),
             };
         }
