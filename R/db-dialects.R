@@ -176,11 +176,6 @@ find_dialect <- function(connection) {
     )
 }
 
-type_kind <- function(type, dialect) {
-  fits <- vapply(sprintf("^(%s)$", dialect$types), grepl, NA, tolower(type))
-  c(names(dialect$types)[fits], "text")[[1L]]
-}
-
 # DuckDB's driver reads ENUM('a', 'b') as a factor.
 type_levels <- function(type) {
   if (startsWith(type, "ENUM(")) {

@@ -106,7 +106,8 @@ column_types <- function(db, columns) {
 
 column_term <- function(db, column, type) {
   type <- unname(type)
-  kind <- if (is.na(type)) "any" else type_kind(type, db$dialect)
+  fits <- vapply(sprintf("^(%s)$", db$dialect$types), grepl, NA, tolower(type))
+  kind <- if (is.na(type)) "any" else c(names(db$dialect$types)[fits], "text")[[1L]]
   # A collation may merge distinct text.
   bytes <- function(x) sprintf(db$dialect$bytes, x)
   switch(

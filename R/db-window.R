@@ -84,11 +84,8 @@ time_keys <- function(db, term, name, zone) {
   sql <- sql_key(db, seconds, sql_floor(db, sprintf("(%s / %.0f)", seconds, quarter_hour)))
   keys <- as.double(fetch_distinct(db, sql_double(db, sql)))
   # Drivers write R's times to a column with no zone as they are in UTC, and read them back so.
-  read <- if (instant) {
-    instant_days(keys * quarter_hour, name, zone)
-  } else {
-    time_days(.POSIXct(keys * quarter_hour, "UTC"), name, zone)
-  }
+  times <- .POSIXct(keys * quarter_hour, "UTC")
+  read <- if (instant) instant_days(as.double(times), name, zone) else time_days(times, name, zone)
   list(sql = sql, keys = keys, read = read)
 }
 

@@ -64,7 +64,7 @@ refuse_ranges <- function(expr, columns) {
 
 # A measurement becomes plain doubles. Numbers that all have value labels are a category.
 adjust_values <- function(values, name, rows) {
-  if (length(dim(values)) == 2L && ncol(values) > 1L && (isS4(values) || !is.object(values))) {
+  if (length(dim(values)) == 2L && all(ncol(values) > 1L, isS4(values) | !is.object(values))) {
     refuse(
       "{show_names(name)} is a matrix, not a single column.",
       i = "To model each of its columns, add them to the data with
@@ -73,7 +73,7 @@ adjust_values <- function(values, name, rows) {
     )
   }
   values <- check_column(values, name, rows)
-  if (!is.numeric(unclass(values)) || is.factor(values)) {
+  if (!holds_numbers(values)) {
     return(values)
   }
   numbers <- plain_numbers(values)
@@ -95,12 +95,10 @@ adjust_kind <- function(values) {
 adjust_source <- function(values, coded) {
   kinds <- vapply(values, adjust_kind, "")
   column <- function(own, kind, name) {
-    switch(
-      kind,
-      codes = list(sets = own),
-      measurement = list(numbers = own),
-      sort_levels(coded[[name]])
-    )
+    if (kind == "category") {
+      return(sort_levels(coded[[name]]))
+    }
+    if (kind == "codes") list(sets = own) else list(numbers = own)
   }
   sets <- kinds == "codes"
   order <- order(sets, ifelse(sets, "", names(values)), method = "radix")

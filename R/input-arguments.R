@@ -98,11 +98,10 @@ crossed_terms <- function(expr, scope, argument, data) {
   }
   names(terms) <- vapply(terms, term_name, "")
   if (argument == "cluster" || arithmetic) {
-    crossed <- toString(names(terms)[columns])
     refuse(
       "{.arg {argument}} is {show_names(term_name(expr))}, which would do arithmetic on columns.",
-      i = "To cross them, use `interaction({show_text(crossed)}, drop = TRUE)`. Put
-           arithmetic inside `I()`.",
+      i = "To cross them, use `interaction({show_text(toString(names(terms)[columns]))},
+           drop = TRUE)`. Put arithmetic inside `I()`.",
       kind = "argument"
     )
   }

@@ -66,12 +66,11 @@ hidden_table <- function(name, env) {
   is_column <- function(value) !is.null(value) && !is_table(value) && !is.function(value)
   home <- binding_home(name, env)
   value <- function() if (!is.null(home)) tryCatch(home[[name]], error = function(error) NULL)
-  if (is_column(value())) {
-    while (is_column(value())) {
-      home <- binding_home(name, parent.env(home))
-    }
-    value()
+  hidden <- is_column(value())
+  while (is_column(value())) {
+    home <- binding_home(name, parent.env(home))
   }
+  if (hidden) value()
 }
 
 # One quosure for each column, named for display.

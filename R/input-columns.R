@@ -82,11 +82,13 @@ evaluate_term <- function(expr, mask, columns) {
     refuse("{show_names(term_name(expr))} could not be computed.", "column", parent = error)
   })
   # Arithmetic on factors gives NA, where that on text fails.
-  if (is.atomic(value) && isTRUE(is.na(value[1L])) && all(is.na(value))) {
+  if (is_all_missing(value)) {
     check_no_text_dates(expr, mask)
   }
   value
 }
+
+is_all_missing <- function(value) is.atomic(value) && isTRUE(is.na(value[1L])) && all(is.na(value))
 
 # The columns that a term is made from, by name.
 term_inputs <- function(term, data, env) {
@@ -97,6 +99,9 @@ term_inputs <- function(term, data, env) {
 }
 
 holds_text <- function(values) is.character(values) || is.factor(values)
+
+# Dates and labelled codes do, though `is.numeric()` may deny it.
+holds_numbers <- function(values) is.numeric(unclass(values)) && !is.factor(values)
 
 is_plain_column <- function(values) {
   typeof(values) %in% c("logical", "integer", "double", "character") && is.null(dim(values))
@@ -150,7 +155,7 @@ unknown_hint <- function(name, columns) {
   if (sum(grepl("^(X[.0-9]*|V[0-9]+|[.]{3}[0-9]+)$", shown)) > length(shown) / 2) {
     return("Most columns have made-up names. If the file has a title above its header, use `skip`.")
   }
-  if (length(columns) %in% 1:2 && any(grepl("^(#|`|sep=|[[:alpha:]]+ .+ )|,.*,", shown))) {
+  if (any(length(columns) %in% 1:2 & grepl("^(#|`|sep=|[[:alpha:]]+ .+ )|,.*,", shown))) {
     hint <- "If other lines or sheets come before the table, or it has empty lines, pass over them."
     return(paste0("The data has only ", show_names(columns), ". ", hint))
   }

@@ -29,9 +29,9 @@ compare_columns <- function(operator, compare, values, sides, state) {
   at <- if (operator == "%in%") 1L else 1:2
   at <- at[lengths(values[at]) > 1L]
   if (length(at) == 2L && length(values[[1L]]) != length(values[[2L]])) {
-    expr <- as.call(c(as.symbol(operator), sides))
     caution(
-      "{show_names(term_name(expr))} compares each row with only one of the values, in turn.",
+      "{show_names(term_name(as.call(c(as.symbol(operator), sides))))} compares each row with only
+       one of the values, in turn.",
       i = "To ask whether a row has any of them, use `%in%`.",
       kind = "comparison"
     )
@@ -138,8 +138,8 @@ warn_wordless <- function(operator, column, wanted, name, state) {
 
 # In an outcome or a treatment, a person with no answer must not pass for a "no".
 warn_unanswered <- function(operator, column, wanted, name, state) {
-  undeclared <- operator == "%in%" && !inherits(column, "haven_labelled_spss") && !anyNA(wanted)
-  if (undeclared && anyNA(column) && is_untold(state, "NA", name)) {
+  undeclared <- operator == "%in%" & !inherits(column, "haven_labelled_spss")
+  if (undeclared && all(!anyNA(wanted), anyNA(column)) && is_untold(state, "NA", name)) {
     caution(
       "{show_names(name)} has missing values, and `%in%` counts them as FALSE.",
       i = "If they are not known to be FALSE, drop them by comparing with `==`.",

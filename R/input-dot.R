@@ -105,15 +105,11 @@ entry_column <- function(outcome, data, env) {
   if (length(start) != 1L || start %in% all.vars(parts$status) || all(stop == start)) {
     return(NULL)
   }
-  if (says_more_than_time(data[[start]], peek(parts$duration, data, env))) start
-}
-
-# Where everyone stops on one day, the start is the time itself.
-says_more_than_time <- function(start, time) {
-  both <- lapply(list(start, time), function(values) as.vector(unclass(values)))
-  usable <- all(vapply(both, is.numeric, NA), !is.factor(start), length(start) == length(time))
-  known <- !is.na(both[[2L]])
-  usable && !mirrors(both[[1L]][known], both[[2L]][known])
+  first <- data[[start]]
+  time <- as.vector(unclass(peek(parts$duration, data, env)))
+  usable <- all(holds_numbers(first), is.numeric(time), length(first) == length(time))
+  # Where everyone stops on one day, the start is the time itself.
+  if (usable && !mirrors(as.vector(unclass(first))[!is.na(time)], time[!is.na(time)])) start
 }
 
 # Says what the dot of `expr` did, and gives the columns among `terms` that only it named.

@@ -27,15 +27,16 @@ has_episodes <- function(source, origin, time, data) {
 # The pairs of a start and a stop that the rows may have: the two sides of the time's difference,
 # or else the data's column of starts, with the time as either the stop or the length.
 episode_spans <- function(term, made_from, start, duration) {
-  numeric <- function(values) is.numeric(unclass(values)) && !is.factor(values)
   sides <- time_sides(term)
   if (!is.null(sides)) {
     sides <- made_from[vapply(sides, term_name, "")]
-    if (all(vapply(sides, numeric, NA))) {
+    if (all(vapply(sides, holds_numbers, NA))) {
       return(list(sides))
     }
   }
-  if (numeric(start)) list(list(start, duration), list(start, unclass(start) + unclass(duration)))
+  if (holds_numbers(start)) {
+    list(list(start, duration), list(start, unclass(start) + unclass(duration)))
+  }
 }
 
 # Whether most rows that could continue another start where it stopped. Without an `id`, only the

@@ -6,17 +6,16 @@ read_ids <- function(by, columns, env) {
   expr <- rlang::quo_get_expr(by)
   shape <- "Write `by = id`, or `by = c(id = \"person_id\")` where the long table has another name
             for it. Outside a formula, write `by = cohort$id`."
-  value <- function(quosure) {
-    tryCatch(rlang::eval_tidy(quosure), error = function(error) {
-      refuse("{.arg by} does not give the people's ids.", i = shape, kind = "codes", parent = error)
-    })
+  fail <- function(error = NULL) {
+    refuse("{.arg by} does not give the people's ids.", i = shape, kind = "codes", parent = error)
   }
+  value <- function(quosure) tryCatch(rlang::eval_tidy(quosure), error = fail)
   if (is.null(expr)) {
     refuse("A long table needs {.arg by}, the person's id.", i = shape, kind = "codes")
   }
   ids <- value(by)
   if (is.function(ids)) {
-    refuse("{.arg by} does not give the people's ids.", i = shape, kind = "codes")
+    fail()
   }
   name <- if (rlang::is_call(expr, c("$", "[["))) expr[[3L]] else expr
   name <- if (is.symbol(name) || is.character(name)) as.character(name)

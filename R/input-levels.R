@@ -86,6 +86,14 @@ in_utf8 <- function(text) {
   text
 }
 
+# `rs_codes(column)[rows]`, with no look at any other row.
+codes_at <- function(column, rows) {
+  known <- seq_along(column$first)
+  values <- .subset(column$values, c(column$first, rows))
+  codes <- rs_codes(list(values = values, first = known, codes = column$codes))
+  codes[length(known) + seq_along(rows)]
+}
+
 # Makes the missing values a level of their own.
 keep_missing <- function(column) {
   if (anyNA(column$codes)) {
@@ -114,15 +122,8 @@ sort_levels <- function(column) {
 
 # The labels that Stata or SPSS attach to a column's levels, or else the levels themselves.
 value_labels <- function(column) {
-  if (!inherits(column$values, "haven_labelled")) {
-    return(column$labels)
-  }
-  attached <- attr(column$values, "labels", exact = TRUE)
-  at <- match(column$labels, attached)
-  if (anyNA(at) || anyDuplicated(names(attached)[at])) {
-    return(column$labels)
-  }
-  in_utf8(names(attached)[at])
+  words <- attached_labels(column)
+  if (length(words) == 0L || anyNA(words) || anyDuplicated(words)) column$labels else words
 }
 
 # The attached label of each level, or NA.
@@ -177,13 +178,11 @@ warn_marked <- function(name, labels) {
 
 warn_continuous <- function(name, count, remedy = NULL) {
   caution(
-    c(
-      "{show_names(name)} has {show_count(count)} distinct values, some of them fractional.",
-      i = "Each makes strata of its own. A measurement belongs in the {.arg adjust} of
-           {.fn strata_ate}. Elsewhere, band it with {.fn cut}.",
-      remedy
-    ),
-    "continuous"
+    "{show_names(name)} has {show_count(count)} distinct values, some of them fractional.",
+    i = "Each makes strata of its own. A measurement belongs in the {.arg adjust} of
+         {.fn strata_ate}. Elsewhere, band it with {.fn cut}.",
+    remedy,
+    kind = "continuous"
   )
 }
 

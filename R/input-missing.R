@@ -52,8 +52,7 @@ nonzero <- function(amounts, scan = NULL) {
 
 report_missing <- function(by_column, dropped, missing, any_left) {
   gaps <- sort(by_column[by_column > 0], decreasing = TRUE, method = "radix")
-  listed <- function() paste(show_count(gaps), "in", show_text(names(gaps), quote = "`"))
-  where <- "Missing: {show_list(listed(), 20L)}."
+  where <- "Missing: {show_missing(gaps)}."
   if (dropped > 0 && missing == "error") {
     refuse(
       "There are missing values in {show_count(dropped, 'row')}.",
@@ -79,4 +78,8 @@ report_missing <- function(by_column, dropped, missing, any_left) {
       kind = "missing"
     )
   }
+}
+
+show_missing <- function(gaps) {
+  show_list(paste(show_count(gaps), "in", show_text(names(gaps), quote = "`")), 20L)
 }

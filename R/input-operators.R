@@ -13,7 +13,7 @@ flatten_terms <- function(expr, scope) {
     expr <- stack[[top]]
     sign <- signs[[top]]
     top <- top - 1L
-    if (inherits(expr, c("{", "quosure")) && (rlang::is_quosure(expr) || is_embraced(expr))) {
+    if (inherits(expr, c("{", "quosure")) && any(rlang::is_quosure(expr), is_embraced(expr))) {
       expr <- plain_references(expr, scope)
     }
     expr <- if (sign > 0L && under[[sign]] > 0L) main_effects(expr, scope) else expr
@@ -78,11 +78,12 @@ loose_operators <- c("==", "!=", "<", ">", "<=", ">=", "&", "|", "!")
 # The positions of the operands of a formula operator from the last, or NULL for a term.
 formula_operands <- function(expr, added, scope) {
   operator <- if (is.symbol(expr[[1L]])) as.character(expr[[1L]]) else ""
+  operands <- seq.int(length(expr), by = -1L, length.out = length(expr) - 1L)
   if (operator %in% c("+", "-", "(")) {
-    return(if (length(expr) > 1L) length(expr):2L else integer())
+    return(operands)
   }
   crossing <- operator %in% c("*", ":", "/", "^") || (operator == "%in%" && is_nesting(expr, scope))
-  if (crossing && !added) {
+  if (all(crossing, !added)) {
     refuse(
       "Strata are always the full crossing, so {show_names(term_name(expr))} cannot be removed.",
       "formula"
@@ -93,7 +94,7 @@ formula_operands <- function(expr, added, scope) {
     return(2L)
   }
   if (crossing) {
-    return(rev(seq_along(expr)[-1L]))
+    return(operands)
   }
   check_single_term(expr, operator, scope)
   NULL

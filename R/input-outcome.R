@@ -58,9 +58,9 @@ keep_survival_as_event <- function(column, labels, sides, name) {
 }
 
 refuse_stray_code <- function(name, code, label) {
-  meaning <- if (is.na(label)) "which has no label" else paste("labelled", show_values(label))
+  meaning <- if (is.na(label)) "which has no label." else "labelled {show_values(label)}."
   refuse(
-    "The outcome {show_names(name)} holds the stray code {show_values(code)}, {meaning}.",
+    paste("The outcome {show_names(name)} holds the stray code {show_values(code)},", meaning),
     i = "If it marks a missing value, make it NA.",
     kind = "outcome"
   )

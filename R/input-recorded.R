@@ -172,11 +172,7 @@ warn_sign <- function(sign, name, place, dotted) {
   caution(
     "{show_names(name)}, {place}, {sign_words[[sign]]}. If it records what happened after
      treatment started, the result is wrong.",
-    i = if (dotted) {
-      "Then leave it out, as in `. - {show_text(deparse1(as.symbol(name), backtick = TRUE))}`."
-    } else {
-      "Then leave it out."
-    },
+    i = if (dotted) "Then leave it out, as in `. - {show_symbol(name)}`." else "Then leave it out.",
     i = if (sign == "events") "If the others cannot have the event, leave them out with `subset`.",
     kind = "outcome_recorded"
   )

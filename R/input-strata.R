@@ -12,7 +12,7 @@ match_strata <- function(own, other, where) {
 # The strata of coded rows, in the order that the core numbers them.
 strata_of <- function(source) {
   strata <- core(rs_strata, source$confounders, source)
-  labels <- lapply(source$confounders, \(column) labels_at(column, rs_codes(column)[strata$first]))
+  labels <- lapply(source$confounders, \(column) labels_at(column, codes_at(column, strata$first)))
   list(labels = labels, count = length(strata$first), of_row = strata$of_row)
 }
 
@@ -23,7 +23,7 @@ cross_subgroups <- function(columns, selection = list(n = length(columns[[1L]]$v
     return(columns[[1L]])
   }
   strata <- core(rs_strata, columns, selection, work = as.double(selection$n) * length(columns))
-  codes <- lapply(columns, function(column) rs_codes(column)[strata$first])
+  codes <- lapply(columns, codes_at, strata$first)
   describe <- function(column, code, name) {
     labels <- value_labels(column)
     text <- if (is.character(labels)) labels else show_text(labels, 1000L)

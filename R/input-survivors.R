@@ -13,14 +13,7 @@ warn_lost_survivors <- function(source, values, role, raw, timed, competing = FA
   found <- if (any(unread)) hiding_column(term$made_from, unread, source, chosen, timed)
   if (!is.null(found)) {
     stated <- term_with_survivors(term$term, raw, found$column, found$name, found$blank, competing)
-    caution(
-      "{show_names(found$name)} is missing or blank in {show_count(sum(found$blank), 'dropped row')},
-       and otherwise holds {show_values(found$column$labels, 3L)}. If it is blank for those with no
-       event, they are all lost, and the result is wrong.",
-      i = "To keep them, write `{show_text(deparse1(stated), 300L)}`. If they are unknown, leave
-           them out with {.arg subset}.",
-      kind = "survivors"
-    )
+    warn_blank_survivors(found$name, sum(found$blank), found$column$labels, stated)
   } else if (source$extent$least > 0) {
     warn_only_events(term$term, sum(unclass(source$outcome)[dropped] == 0, na.rm = TRUE), timed)
   }
@@ -80,14 +73,24 @@ term_with_survivors <- function(term, raw, column, name, blank, competing) {
   call("factor", call("ifelse", absent, "censored", call("as.character", name)), causes)
 }
 
+warn_blank_survivors <- function(name, rows, labels, stated) {
+  caution(
+    "{show_names(name)} is missing or blank in {show_count(rows, 'dropped row')}, and otherwise
+     holds {show_values(labels, 3L)}. If it is blank for those with no event, they are all lost,
+     and the result is wrong.",
+    i = "To keep them, write `{show_text(deparse1(stated), 300L)}`. If they are unknown, leave
+         them out with {.arg subset}.",
+    kind = "survivors"
+  )
+}
+
 # To R, blank text is not `NA`, so `!is.na(date_of_death)` is true of the living too.
 warn_blank_not_na <- function(expr, result, mask) {
   names <- all.names(expr)
-  asked <- if ("is.na" %in% names) intersect(names[which(names == "is.na") + 1L], names(mask))
-  if (length(asked) == 0L || !is.atomic(result) || handles_blanks(expr)) {
+  if (!"is.na" %in% names || !is.atomic(result) || handles_blanks(expr)) {
     return()
   }
-  for (name in asked) {
+  for (name in intersect(names[which(names == "is.na") + 1L], names(mask))) {
     values <- mask[[name]]
     blank <- setdiff(missing_rows(values), which(is.na(values)))
     if (length(values) == length(result) && !all(is.na(result[blank]))) {

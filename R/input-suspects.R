@@ -12,11 +12,11 @@ check_adjusted <- function(columns, terms, origins, roles, selection) {
       check_measurement(column$numbers, extent, name, selection$n, rows)
       own <- if (is.symbol(terms[[name]])) extent
       Map(warn_placeholders, origins[[name]], names(origins[[name]]), list(selection), list(own))
-      check_copies(column$numbers, name, roles, rows, most = 10L)
+      check_copies(column, name, roles, rows, most = 10L)
     } else if (is.null(column$sets)) {
       warn_category(column, name, terms[[name]], length(rows))
       # A category with many levels can match only an outcome that has as many.
-      if (length(column$labels) %in% 2:100) check_copies(rs_codes(column), name, roles, rows)
+      if (length(column$labels) %in% 2:100) check_copies(column, name, roles, rows)
     }
   }
 }
@@ -24,10 +24,7 @@ check_adjusted <- function(columns, terms, origins, roles, selection) {
 # Arithmetic hides a code for "unknown", so that is sought in the columns of such a term.
 measurement_origins <- function(values, name, term, data, env) {
   inputs <- if (is.call(term) && only_passes(term)) term_inputs(term, data, env)
-  measured <- function(own) {
-    length(own) == length(values) && is.numeric(unclass(own)) && !is.factor(own)
-  }
-  inputs <- Filter(measured, inputs)
+  inputs <- Filter(holds_numbers, inputs[lengths(inputs) == length(values)])
   if (length(inputs) > 0L) inputs else stats::setNames(list(values), name)
 }
 
@@ -72,12 +69,13 @@ warn_identifier <- function(name) {
 # A column that records the outcome or the treatment. A few rows are tried first.
 # Up to `most` values may be a copy in any order. A measurement with more can part the rows as the
 # outcome does just because rows repeat.
-check_copies <- function(values, name, roles, rows, most = 100L) {
+check_copies <- function(column, name, roles, rows, most = 100L) {
+  values <- function(rows) column$numbers[rows] %||% codes_at(column, rows)
   few <- spread(rows, 60L)
   for (role in names(roles)) {
     own <- roles[[role]]
-    possible <- mirrors(values[few], own[few]) && any(own[rows] != own[[rows[[1L]]]])
-    if (possible && mirrors(values[rows], own[rows], most)) {
+    possible <- mirrors(values(few), own[few]) && any(own[rows] != own[[rows[[1L]]]])
+    if (possible && mirrors(values(rows), own[rows], most)) {
       refuse(
         "{show_names(name)}, in {.arg adjust}, is a copy of {role}.",
         i = "Leave it out. A confounder is known before treatment starts.",

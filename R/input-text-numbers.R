@@ -37,10 +37,7 @@ text_problem <- function(column, name, in_order, usual = integer()) {
 
 is_row_of_units <- function(column, text, level) {
   alone_on_top <- length(level) == 1L && identical(which(rs_codes(column) == level), 1L)
-  alone_on_top &&
-    !reads_as(text, "unanswered") &&
-    tolower(text) != "none" &&
-    !grepl("[0-9]{2}|^#", text)
+  alone_on_top && !reads_as(text, "unanswered") && !grepl("[0-9]{2}|^#|^none$", tolower(text))
 }
 
 # Patterns and their remedies. The first that any value matches decides.

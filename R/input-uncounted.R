@@ -14,7 +14,7 @@ warn_uncounted <- function(data, terms, columns) {
     caution(
       "Each row is taken as one person, but the data looks like a table with its counts in
        {show_names(name)}{if (name %in% dotted) ', which the dot takes for a confounder'}.",
-      i = "If it is, give `counts = {show_text(deparse1(as.symbol(name), backtick = TRUE))}`.",
+      i = "If it is, give `counts = {show_symbol(name)}`.",
       kind = "uncounted"
     )
   }

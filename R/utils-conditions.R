@@ -19,8 +19,8 @@ notify <- function(message, kind, ..., env = parent.frame()) {
   rlang::inform(plain_bullets(message, env) %||% cli::format_message(message, env), class)
 }
 
-# cli's themes cost several times a small fit for each message, and a simulation may raise thousands.
-# So this gives cli's own text where nothing styles it, or else NULL.
+# cli's themes cost several times a small fit for each message, and a simulation may raise
+# thousands. So this gives cli's own text where nothing styles it, or else NULL.
 plain_bullets <- function(message, env) {
   styles <- c("cli.theme", "cli.user_theme", "cli.condition_unicode_bullets")
   bullets <- rlang::names2(message)

@@ -24,6 +24,9 @@ show_names <- function(x, most = 6L) {
   show_list(x, most, function(shown) show_text(shown, quote = "`"))
 }
 
+# A name as it must be typed in code.
+show_symbol <- function(name) show_text(deparse1(as.symbol(name), backtick = TRUE))
+
 show_values <- function(x, most = 6L) {
   quote <- if (is.character(x) || is.factor(x)) "\"" else ""
   show_list(x, most, function(shown) show_text(shown, quote = quote))
