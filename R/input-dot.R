@@ -121,13 +121,17 @@ report_dot <- function(expr, terms, uses, columns, place) {
   groups <- split(left, factor(why, unique(why)))
   reasons <- paste0(vapply(groups, show_names, "", 10L), " (", names(groups), ")", collapse = "; ")
   where <- if (place == "adjust") "in `adjust`" else "after the bar"
-  listed <- paste0(show_count(length(taken), "column"), ": ", show_names(taken, 30L))
   said <- c(
-    paste0("The dot ", where, " takes in ", if (length(taken) > 0L) listed else "no column", "."),
+    paste0("The dot ", where, " takes in ", dot_words(taken), "."),
     if (length(left) > 0L) paste0("It leaves out ", reasons, ".")
   )
   notify(as_template(paste(said, collapse = " ")), "dot")
   taken
+}
+
+dot_words <- function(columns) {
+  count <- show_count(length(columns), "column")
+  if (length(columns) > 0L) paste0(count, ": ", show_names(columns, 30L)) else "no column"
 }
 
 dotted_columns <- function(expr, terms) {
