@@ -138,14 +138,14 @@ any_number <- "(any number)"
 
 # `labels` holds those of each key. `strict` is as for evaluate_columns().
 warn_comparisons <- function(comparisons, labels, strict) {
-  state <- list2env(list(strict = strict, warned = character()))
+  state <- list2env(list(strict = strict))
   for (one in comparisons) {
     column <- labels[[match(one$key, names(labels))]]
     if (all(column %in% c(any_number, NA))) {
       column <- match(column, any_number)
     }
-    if (!"NA" %in% one$wanted) {
-      warn_once(state, paste("written", one$name), warn_written_na(one$name, column))
+    if (!"NA" %in% one$wanted && is_untold(state, "written", one$name)) {
+      warn_written_na(one$name, column)
     }
     comparison_gaps(one$operator, column, one$wanted, one$name, state)
   }

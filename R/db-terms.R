@@ -53,12 +53,10 @@ check_term <- function(term, name) {
   }
   if (is.null(term$sql)) {
     refuse(
-      c(
-        "{show_names(name)} holds {show_count(length(term$value), 'value')} in R, and the rows of a
-         database have no order to match them by.",
-        i = "Use a column of the table."
-      ),
-      "column"
+      "{show_names(name)} holds {show_count(length(term$value), 'value')} in R, and the rows of a
+       database have no order to match them by.",
+      i = "Use a column of the table.",
+      kind = "column"
     )
   }
   term
@@ -66,12 +64,10 @@ check_term <- function(term, name) {
 
 warn_engine_decides <- function(name, reason) {
   caution(
-    c(
-      "The database decides what {show_names(name)} means, because {reason}.",
-      i = "Its values may differ from R's. Check them, and make the column with
-           {.code dplyr::mutate()}; or keep to the functions of {.code vignette(\"scale\")}."
-    ),
-    "engine"
+    "The database decides what {show_names(name)} means, because {reason}.",
+    i = "Its values may differ from R's. Check them, and make the column with
+         {.code dplyr::mutate()}; or keep to the functions of {.code vignette(\"scale\")}.",
+    kind = "engine"
   )
 }
 
@@ -110,7 +106,8 @@ column_types <- function(db, columns) {
 
 column_term <- function(db, column, type) {
   type <- unname(type)
-  kind <- if (is.na(type)) "any" else type_kind(type, db$dialect)
+  fits <- vapply(sprintf("^(%s)$", db$dialect$types), grepl, NA, tolower(type))
+  kind <- if (is.na(type)) "any" else c(names(db$dialect$types)[fits], "text")[[1L]]
   # A collation may merge distinct text.
   bytes <- function(x) sprintf(db$dialect$bytes, x)
   switch(
@@ -162,12 +159,8 @@ constant_term <- function(expr, scope) {
     value <- as.character(value)
   }
   kinds <- c(logical = "boolean", character = "text", integer = "real", double = "real")
-  kind <- if (inherits(value, "Date")) {
-    "date"
-  } else if (!is.object(value)) {
-    kinds[typeof(value)]
-  }
-  if (is.null(kind) || is.na(kind)) {
+  kind <- if (inherits(value, "Date")) "date" else kinds[typeof(value)]
+  if (is.na(kind) || (is.object(value) && kind != "date")) {
     untested(scope)
   }
   sql <- if (length(value) == 1L) sql_constants(scope$db, value)
@@ -208,11 +201,8 @@ as_double <- function(scope, term, dates = FALSE) {
 }
 
 as_condition <- function(scope, term) {
-  if (term$kind == "boolean") {
-    term$sql %||% untested(scope)
-  } else {
-    sprintf("(%s <> 0)", as_double(scope, term))
-  }
+  sql <- term$sql %||% untested(scope)
+  if (term$kind == "boolean") sql else sprintf("(%s <> 0)", as_double(scope, term))
 }
 
 # Drops wrappers that SQL has no use for, and makes `/` divide as R does.

@@ -21,12 +21,8 @@ find_dates <- function(db, term, window) {
   )
   check_window(window, found$read)
   known <- order(replace(found$keys, is.na(found$read$days), NA), na.last = NA)
-  list(
-    sql = found$sql,
-    keys = found$keys[known],
-    days = cummax(found$read$days[known]),
-    read = found$read[-1L]
-  )
+  days <- cummax(found$read$days[known])
+  list(sql = found$sql, keys = found$keys[known], days = days, read = found$read[-1L])
 }
 
 # SQLite has no dates to convert to: its cast would make the number 2020 of "2020-03-01".
@@ -54,11 +50,9 @@ settle_date_kind <- function(db, term, name) {
   text <- fetch_distinct(db, sql_text(db, x), "WHERE", sql_is_text(x, "any"), "LIMIT 20")
   if (!is.null(text_days(as.character(text), name)$range)) {
     refuse(
-      c(
-        "The date {show_names(name)} holds both numbers and text, such as {show_values(text[1L])}.",
-        i = "Store all its dates in one way."
-      ),
-      "dates"
+      "The date {show_names(name)} holds both numbers and text, such as {show_values(text[1L])}.",
+      i = "Store all its dates in one way.",
+      kind = "dates"
     )
   }
   new_term(sql_case(is_number, x), "any")
@@ -90,11 +84,8 @@ time_keys <- function(db, term, name, zone) {
   sql <- sql_key(db, seconds, sql_floor(db, sprintf("(%s / %.0f)", seconds, quarter_hour)))
   keys <- as.double(fetch_distinct(db, sql_double(db, sql)))
   # Drivers write R's times to a column with no zone as they are in UTC, and read them back so.
-  read <- if (instant) {
-    instant_days(keys * quarter_hour, name, zone)
-  } else {
-    time_days(.POSIXct(keys * quarter_hour, "UTC"), name, zone)
-  }
+  times <- .POSIXct(keys * quarter_hour, "UTC")
+  read <- if (instant) instant_days(as.double(times), name, zone) else time_days(times, name, zone)
   list(sql = sql, keys = keys, read = read)
 }
 
@@ -103,13 +94,11 @@ instant_days <- function(seconds, name, zone) {
   dates <- Find(function(zone) are_midnights(seconds, zone), c("UTC", zone %||% ""))
   if (is.null(dates) && is.null(zone)) {
     caution(
-      c(
-        "{show_names(name)} holds times, and the database does not say in which time zone. Their
-         days are taken in this session's, which may move a claim across the index day.",
-        i = "To state the zone, give {.arg index} as a time in it:
-             {.code as.POSIXct(format(index), tz = \"America/New_York\")}."
-      ),
-      "dates"
+      "{show_names(name)} holds times, and the database does not say in which time zone. Their
+       days are taken in this session's, which may move a claim across the index day.",
+      i = "To state the zone, give {.arg index} as a time in it:
+           {.code as.POSIXct(format(index), tz = \"America/New_York\")}.",
+      kind = "dates"
     )
   }
   time_days(.POSIXct(seconds, dates %||% zone %||% ""), name, NULL)

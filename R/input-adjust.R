@@ -4,12 +4,18 @@
 check_adjust <- function(adjust) {
   shape <- "Write {.code adjust = ~ age + egfr}. For names held as text, use {.fn reformulate}."
   adjust <- tryCatch(adjust, error = function(error) {
-    refuse(c("{.arg adjust} must be a one-sided formula.", i = shape), "argument", parent = error)
+    refuse(
+      "{.arg adjust} must be a one-sided formula.",
+      i = shape,
+      kind = "argument",
+      parent = error
+    )
   })
   if (!is.null(adjust) && !rlang::is_formula(adjust, lhs = FALSE)) {
     refuse(
-      c("{.arg adjust} must be a one-sided formula, not {show_argument(adjust)}.", i = shape),
-      "argument"
+      "{.arg adjust} must be a one-sided formula, not {show_argument(adjust)}.",
+      i = shape,
+      kind = "argument"
     )
   }
   adjust
@@ -30,11 +36,9 @@ adjust_terms <- function(adjust, scope, used) {
   terms <- confounder_terms(adjust[[2L]], own, used)
   if (length(terms) == 0L) {
     refuse(
-      c(
-        "{.arg adjust} holds no column.",
-        i = "Name some, or leave it out. A dot stands only for columns that have no other use."
-      ),
-      "formula"
+      "{.arg adjust} holds no column.",
+      i = "Name some, or leave it out. A dot stands only for columns that have no other use.",
+      kind = "formula"
     )
   }
   check_count(terms, "`adjust` has", "columns", limits$adjust)
@@ -50,39 +54,31 @@ refuse_ranges <- function(expr, columns) {
   names <- numbered_names(expr)
   if (length(names) > 2L && all(names %in% columns)) {
     refuse(
-      c(
-        "In {.arg adjust}, `{term_name(expr)}` would be those two columns, and none between.",
-        i = "If they hold codes, write `strata_codes({term_name(expr)})`. Otherwise list them with
-             `+`, or use {.fn reformulate}."
-      ),
-      "formula"
+      "In {.arg adjust}, `{term_name(expr)}` would be those two columns, and none between.",
+      i = "If they hold codes, write `strata_codes({term_name(expr)})`. Otherwise list them with
+           `+`, or use {.fn reformulate}.",
+      kind = "formula"
     )
   }
 }
 
 # A measurement becomes plain doubles. Numbers that all have value labels are a category.
 adjust_values <- function(values, name, rows) {
-  check_not_matrix(values, name)
+  if (length(dim(values)) == 2L && all(ncol(values) > 1L, isS4(values) | !is.object(values))) {
+    refuse(
+      "{show_names(name)} is a matrix, not a single column.",
+      i = "To model each of its columns, add them to the data with
+           `cbind(data, as.matrix({show_text(name)}))`, and name them or write a dot.",
+      kind = "column"
+    )
+  }
   values <- check_column(values, name, rows)
-  if (!is.numeric(unclass(values)) || is.factor(values)) {
+  if (!holds_numbers(values)) {
     return(values)
   }
   numbers <- plain_numbers(values)
   labels <- if (inherits(values, "haven_labelled")) attr(values, "labels", exact = TRUE)
   if (!is.null(labels) && all(numbers %in% c(labels, NA))) values else numbers
-}
-
-check_not_matrix <- function(values, name) {
-  if (length(dim(values)) == 2L && ncol(values) > 1L && (isS4(values) || !is.object(values))) {
-    refuse(
-      c(
-        "{show_names(name)} is a matrix, not a single column.",
-        i = "To model each of its columns, add them to the data with
-             `cbind(data, as.matrix({show_text(name)}))`, and name them or write a dot."
-      ),
-      "column"
-    )
-  }
 }
 
 adjust_kind <- function(values) {
@@ -99,19 +95,14 @@ adjust_kind <- function(values) {
 adjust_source <- function(values, coded) {
   kinds <- vapply(values, adjust_kind, "")
   column <- function(own, kind, name) {
-    switch(
-      kind,
-      codes = list(sets = own),
-      measurement = list(numbers = own),
-      sort_levels(coded[[name]])
-    )
+    if (kind == "category") {
+      return(sort_levels(coded[[name]]))
+    }
+    if (kind == "codes") list(sets = own) else list(numbers = own)
   }
   sets <- kinds == "codes"
-  Map(column, values, kinds, names(values))[order(
-    sets,
-    ifelse(sets, "", names(values)),
-    method = "radix"
-  )]
+  order <- order(sets, ifelse(sets, "", names(values)), method = "radix")
+  Map(column, values, kinds, names(values))[order]
 }
 
 # Labels such as "[60,70)", "60-69", "60 to 69", "<60" and "60+".
@@ -121,15 +112,12 @@ banding_functions <- c("cut", "cut2", "findInterval", "ntile", "cut_number", "cu
 # The confounders after the bar that are bands of a measurement which `adjust` does not hold.
 banded_confounders <- function(terms, columns) {
   modelled <- unlist(lapply(terms$adjust, term_columns))
-  made <- vapply(
-    terms$confounders,
-    function(term) {
-      is.call(term) &&
-        any(all.names(term) %in% banding_functions) &&
-        !any(all.vars(term) %in% modelled)
-    },
-    NA
-  )
+  bands <- function(term) {
+    is.call(term) &&
+      any(all.names(term) %in% banding_functions) &&
+      !any(all.vars(term) %in% modelled)
+  }
+  made <- vapply(terms$confounders, bands, NA)
   labels <- lapply(columns, `[[`, "labels")
   labels <- labels[lengths(labels) %in% 2:30 & vapply(labels, is.character, NA)]
   # A label cannot tell which column of `adjust` holds its measurement.

@@ -31,13 +31,11 @@ check_long_arguments <- function(from, keys, lookback) {
   dated <- given[c(needed, "lookback")]
   if (any(dated) && !all(given[needed])) {
     refuse(
-      c(
-        "{show_names(names(which(dated)))} cannot choose the claims without
-         {show_names(needed[!given[needed]])}.",
-        i = "Give both {.arg date}, the claim's day in {.arg from}, and {.arg index}, the day in the
-             cohort on which treatment began."
-      ),
-      "argument"
+      "{show_names(names(which(dated)))} cannot choose the claims without
+       {show_names(needed[!given[needed]])}.",
+      i = "Give both {.arg date}, the claim's day in {.arg from}, and {.arg index}, the day in the
+           cohort on which treatment began.",
+      kind = "argument"
     )
   }
 }
@@ -68,12 +66,11 @@ hidden_table <- function(name, env) {
   is_column <- function(value) !is.null(value) && !is_table(value) && !is.function(value)
   home <- binding_home(name, env)
   value <- function() if (!is.null(home)) tryCatch(home[[name]], error = function(error) NULL)
-  if (is_column(value())) {
-    while (is_column(value())) {
-      home <- binding_home(name, parent.env(home))
-    }
-    value()
+  hidden <- is_column(value())
+  while (is_column(value())) {
+    home <- binding_home(name, parent.env(home))
   }
+  if (hidden) value()
 }
 
 # One quosure for each column, named for display.
@@ -91,12 +88,9 @@ code_quosures <- function(quosures) {
 # Replaces each quosure by the columns that `names_of()` finds it to stand for, if any.
 expand_quosures <- function(quosures, names_of) {
   each <- function(quosure) {
-    names <- names_of(quosure)
-    if (is.null(names)) {
-      list(quosure)
-    } else {
-      lapply(rlang::syms(unname(names)), rlang::new_quosure, rlang::quo_get_env(quosure))
-    }
+    columns <- rlang::syms(unname(names_of(quosure)) %||% character())
+    env <- rlang::quo_get_env(quosure)
+    if (length(columns) == 0L) list(quosure) else lapply(columns, rlang::new_quosure, env)
   }
   quosures <- unlist(lapply(unname(quosures), each), recursive = FALSE)
   stats::setNames(quosures, vapply(quosures, function(own) term_name(plain_language(own)), ""))
@@ -128,7 +122,15 @@ code_values <- function(quosures, from) {
     values <- tryCatch(rlang::eval_tidy(quosure, from), error = function(error) {
       refuse_codes(quosure, name, names(from), error)
     })
-    check_not_sparse(values, name)
+    if (isS4(values) && length(dim(values)) == 2L && inherits(values, "Matrix")) {
+      refuse(
+        "{show_names(name)} is a sparse matrix or the like, which holds flags and not codes.",
+        i = "If its columns are named for their codes, give each row's as a list:
+             {.code with(Matrix::mat2triplet(Matrix::drop0(m)),
+             split(colnames(m)[j], factor(i, seq_len(nrow(m)))))}.",
+        kind = "codes"
+      )
+    }
     if (length(dim(values)) == 2L) {
       return(as.list(as.data.frame(values)))
     }
@@ -154,29 +156,13 @@ refuse_codes <- function(quosure, name, columns, error = NULL) {
   expr <- rlang::quo_get_expr(quosure)
   unknown <- !is.null(columns) && (is.symbol(expr) || rlang::is_string(expr))
   refuse(
-    c(
-      "The codes {show_names(name)} could not be read.",
-      i = if (unknown) {
-        "{.arg from} has no such column. {unknown_hint(as.character(expr), columns)}"
-      } else {
-        "List the columns with commas. A range needs numbered names, as in `dx1:dx25`."
-      }
-    ),
-    "column",
+    "The codes {show_names(name)} could not be read.",
+    i = if (unknown) {
+      "{.arg from} has no such column. {unknown_hint(as.character(expr), columns)}"
+    } else {
+      "List the columns with commas. A range needs numbered names, as in `dx1:dx25`."
+    },
+    kind = "column",
     parent = error
   )
-}
-
-check_not_sparse <- function(values, name) {
-  if (isS4(values) && length(dim(values)) == 2L && inherits(values, "Matrix")) {
-    refuse(
-      c(
-        "{show_names(name)} is a sparse matrix or the like, which holds flags and not codes.",
-        i = "If its columns are named for their codes, give each row's as a list:
-             {.code with(Matrix::mat2triplet(Matrix::drop0(m)),
-             split(colnames(m)[j], factor(i, seq_len(nrow(m)))))}."
-      ),
-      "codes"
-    )
-  }
 }

@@ -3,31 +3,28 @@
 check_data <- function(data, name = "data") {
   if (inherits(data, "manystrata_table")) {
     refuse(
-      c("{.arg {name}} is a table of strata.", i = "Give it alone, in the place of the formula."),
-      "data"
+      "{.arg {name}} is a table of strata.",
+      i = "Give it alone, in the place of the formula.",
+      kind = "data"
     )
   }
   if (!is.null(data) && !is.environment(data) && (!is.list(data) || is.null(names(data)))) {
     refuse(
-      c(
-        "{.arg {name}} must be a data frame, not of class {show_values(class(data)[1L])}.",
-        i = if (is.language(data)) {
-          "The formula comes first."
-        } else {
-          "Convert it with {.fn as.data.frame}."
-        }
-      ),
-      "data"
+      "{.arg {name}} must be a data frame, not of class {show_values(class(data)[1L])}.",
+      i = if (is.language(data)) {
+        "The formula comes first."
+      } else {
+        "Convert it with {.fn as.data.frame}."
+      },
+      kind = "data"
     )
   }
   if (inherits(data, "mids")) {
     refuse(
-      c(
-        "{.arg {name}} holds several imputed data sets.",
-        i = "Use {.code mice::pool(lapply(mice::complete(data, \"all\"), strata_ate,
-             formula = formula))}."
-      ),
-      "data"
+      "{.arg {name}} holds several imputed data sets.",
+      i = "Use {.code mice::pool(lapply(mice::complete(data, \"all\"), strata_ate,
+           formula = formula))}.",
+      kind = "data"
     )
   }
   data
@@ -51,11 +48,8 @@ evaluate_columns <- function(exprs, data, env, strict = FALSE) {
   if (anyNA(position)) {
     # Sets of codes can name their columns in ways that no look at the term would show.
     every <- any(vapply(exprs[!plain], is_codes_call, NA))
-    mask <- new_mask(
-      as.list(data[columns %in% wanted | (every & nzchar(columns))]),
-      env %||% baseenv(),
-      strict
-    )
+    used <- as.list(data[columns %in% wanted | (every & nzchar(columns))])
+    mask <- new_mask(used, env %||% baseenv(), strict)
     values[is.na(position)] <- lapply(exprs[is.na(position)], function(expr) {
       value <- evaluate_term(expr, mask, columns)
       if (strict && is.call(expr)) {
@@ -104,6 +98,11 @@ term_inputs <- function(term, data, env) {
   Filter(is_plain_column, lapply(rlang::set_names(all.vars(term)), find))
 }
 
+holds_text <- function(values) is.character(values) || is.factor(values)
+
+# Dates and labelled codes do, though `is.numeric()` may deny it.
+holds_numbers <- function(values) is.numeric(unclass(values)) && !is.factor(values)
+
 is_plain_column <- function(values) {
   typeof(values) %in% c("logical", "integer", "double", "character") && is.null(dim(values))
 }
@@ -112,32 +111,29 @@ is_plain_column <- function(values) {
 # gets the numbers themselves. Text made from them is left to bit64, which writes every digit.
 with_plain_integers <- function(expr, mask) {
   names <- all.names(expr)
-  columns <- names(mask)[names(mask) %in% names]
-  wide <- columns[vapply(columns, function(name) inherits(mask[[name]], "integer64"), NA)]
+  wide <- list()
+  for (name in names[names %in% names(mask)]) {
+    wide[[name]] <- if (inherits(mask[[name]], "integer64")) stored_values(mask[[name]], TRUE)
+  }
   if (length(wide) == 0L || any(grepl("^(as.character|format|paste|substr|str_|nchar)", names))) {
     return(mask)
   }
-  plain <- Filter(is.double, lapply(mget(wide, mask), stored_values, TRUE))
-  list2env(plain, parent = mask)
+  list2env(Filter(is.double, wide), parent = mask)
 }
 
 # `(age | site)` is a random slope, since only yes/no columns can be joined by "or".
 check_not_slope <- function(expr, mask) {
-  is_many_valued <- function(side) {
-    values <- if (is.symbol(side)) get0(as.character(side), mask)
-    is.factor(values) ||
-      is.character(values) ||
-      (is.numeric(values) && any(values > 1, na.rm = TRUE))
-  }
-  if (rlang::is_call(expr, "|") && is_many_valued(expr[[3L]])) {
-    refuse_random(expr)
-  }
+  slope <- rlang::is_call(expr, "|") && is.symbol(expr[[3L]])
+  values <- if (slope) get0(as.character(expr[[3L]]), mask)
+  many <- if (is.numeric(values)) any(values > 1, na.rm = TRUE) else holds_text(values)
+  if (many) refuse_random(expr)
 }
 
 refuse_unknown <- function(name, columns) {
   refuse(
-    c("There is no column {show_names(name)}.", i = "{unknown_hint(name, columns)}"),
-    "column"
+    "There is no column {show_names(name)}.",
+    i = "{unknown_hint(name, columns)}",
+    kind = "column"
   )
 }
 
@@ -152,27 +148,17 @@ unknown_hint <- function(name, columns) {
     return("A byte-order mark has stuck to a name. Read with `fileEncoding = \"UTF-8-BOM\"`.")
   }
   if (any(holds & (grepl("[;?]", shown) | (length(columns) <= 2L & grepl("[.,]", shown))))) {
-    return(paste0(
-      "The data has the column ",
-      show_names(columns[holds][1L]),
-      ". The file may have been ",
-      "read with the wrong separator: try `read.csv2()` or `read.delim()`."
-    ))
+    found <- paste0("The data has the column ", show_names(columns[holds][1L]), ".")
+    cause <- "The file may have been read with the wrong separator:"
+    return(paste(found, cause, "try `read.csv2()` or `read.delim()`."))
   }
   if (sum(grepl("^(X[.0-9]*|V[0-9]+|[.]{3}[0-9]+)$", shown)) > length(shown) / 2) {
     return("Most columns have made-up names. If the file has a title above its header, use `skip`.")
   }
-  if (length(columns) %in% 1:2 && any(grepl("^(#|`|sep=|[[:alpha:]]+ .+ )|,.*,", shown))) {
-    return(paste0(
-      "The data has only ",
-      show_names(columns),
-      ". If other lines or sheets come before the table, or it has empty lines, pass over them."
-    ))
+  if (any(length(columns) %in% 1:2 & grepl("^(#|`|sep=|[[:alpha:]]+ .+ )|,.*,", shown))) {
+    hint <- "If other lines or sheets come before the table, or it has empty lines, pass over them."
+    return(paste0("The data has only ", show_names(columns), ". ", hint))
   }
-  spelling_hint(name, shown, columns)
-}
-
-spelling_hint <- function(name, shown, columns) {
   distance <- drop(utils::adist(name, trimws(shown), ignore.case = TRUE))
   if (any(distance <= min(2, nchar(name) %/% 3L))) {
     return(paste0("Did you mean ", show_names(columns[which.min(distance)]), "?"))
@@ -185,7 +171,28 @@ check_column <- function(values, name, rows) {
   if (inherits(values, "POSIXlt")) {
     values <- as.POSIXct(values)
   }
-  problem <- if (inherits(values, "Surv")) {
+  problem <- if (!is.null(attributes(values)) || !is_plain_column(values)) column_problem(values)
+  if (!is.null(problem)) {
+    refuse("{show_names(name)} is {problem}.", "column")
+  }
+  if (length(values) != rows) {
+    refuse(
+      "{show_names(name)} has {show_count(length(values), 'value')}, but the data has
+       {show_count(rows, 'row')}.",
+      i = if (is_sets(values)) {
+        "Name its columns without quotes, or write `strata_codes(data[names])`."
+      } else if (length(values) == 1L) {
+        "For one value in every row, add a column that holds it."
+      },
+      kind = "column"
+    )
+  }
+  values
+}
+
+# Why the core cannot read `values` in place, or NULL.
+column_problem <- function(values) {
+  if (inherits(values, "Surv")) {
     "a `Surv` object, which can only be the outcome"
   } else if (all(isS4(values), length(dim(values)) > 1L)) {
     "a matrix, not a single column. Give its columns one by one, from `as.matrix()` of it"
@@ -206,28 +213,6 @@ check_column <- function(values, name, rows) {
   } else if (!typeof(values) %in% c("logical", "integer", "double", "character")) {
     paste0("of type ", typeof(values), ", not a column of numbers or text")
   }
-  if (!is.null(problem)) {
-    refuse("{show_names(name)} is {problem}.", "column")
-  }
-  if (length(values) != rows) {
-    refuse_length(values, name, rows)
-  }
-  values
-}
-
-refuse_length <- function(values, name, rows) {
-  refuse(
-    c(
-      "{show_names(name)} has {show_count(length(values), 'value')}, but the data has
-       {show_count(rows, 'row')}.",
-      i = if (is_sets(values)) {
-        "Name its columns without quotes, or write `strata_codes(data[names])`."
-      } else if (length(values) == 1L) {
-        "For one value in every row, add a column that holds it."
-      }
-    ),
-    "column"
-  )
 }
 
 # Whether a class keeps part of each value outside the vector, as lubridate's Period does.
@@ -257,11 +242,9 @@ check_rows <- function(rows) {
   }
   if (rows > limits$rows) {
     refuse(
-      c(
-        "The data has {show_count(rows)} rows, and the limit is {show_count(limits$rows)}.",
-        i = "Use {.arg counts}, or a database."
-      ),
-      "limit"
+      "The data has {show_count(rows)} rows, and the limit is {show_count(limits$rows)}.",
+      i = "Use {.arg counts}, or a database.",
+      kind = "limit"
     )
   }
   rows

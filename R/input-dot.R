@@ -49,12 +49,9 @@ stored_follow_up <- function(outcome, data, env) {
 
 # A term's values, or NULL. Its faults are reported when it is read in earnest.
 peek <- function(term, data, env) {
-  tryCatch(
-    suppressMessages(suppressWarnings(
-      evaluate_columns(stats::setNames(list(term), term_name(term)), data, env)[[1L]]
-    )),
-    error = function(error) NULL
-  )
+  term <- stats::setNames(list(term), term_name(term))
+  values <- function() suppressMessages(suppressWarnings(evaluate_columns(term, data, env)))
+  tryCatch(values()[[1L]], error = function(error) NULL)
 }
 
 # The `uses` that keep a column from a dot in `adjust`.
@@ -108,15 +105,11 @@ entry_column <- function(outcome, data, env) {
   if (length(start) != 1L || start %in% all.vars(parts$status) || all(stop == start)) {
     return(NULL)
   }
-  if (says_more_than_time(data[[start]], peek(parts$duration, data, env))) start
-}
-
-# Where everyone stops on one day, the start is the time itself.
-says_more_than_time <- function(start, time) {
-  both <- lapply(list(start, time), function(values) as.vector(unclass(values)))
-  usable <- all(vapply(both, is.numeric, NA), !is.factor(start), length(start) == length(time))
-  known <- !is.na(both[[2L]])
-  usable && !mirrors(both[[1L]][known], both[[2L]][known])
+  first <- data[[start]]
+  time <- as.vector(unclass(peek(parts$duration, data, env)))
+  usable <- all(holds_numbers(first), is.numeric(time), length(first) == length(time))
+  # Where everyone stops on one day, the start is the time itself.
+  if (usable && !mirrors(as.vector(unclass(first))[!is.na(time)], time[!is.na(time)])) start
 }
 
 # Says what the dot of `expr` did, and gives the columns among `terms` that only it named.
@@ -137,10 +130,8 @@ report_dot <- function(expr, terms, uses, columns, place) {
 }
 
 dot_words <- function(columns) {
-  if (length(columns) == 0L) {
-    return("no column")
-  }
-  paste0(show_count(length(columns), "column"), ": ", show_names(columns, 30L))
+  count <- show_count(length(columns), "column")
+  if (length(columns) > 0L) paste0(count, ": ", show_names(columns, 30L)) else "no column"
 }
 
 dotted_columns <- function(expr, terms) {

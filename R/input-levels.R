@@ -8,7 +8,10 @@ code_columns <- function(columns, selection) {
   Map(code_column, columns, first)
 }
 
-code_whole <- function(values) code_columns(list(values), list(n = length(values)))[[1L]]
+code_whole <- function(values) {
+  selection <- list(n = length(values))
+  code_column(values, core(rs_distinct, list(values), selection, work = selection$n)[[1L]])
+}
 
 code_column <- function(values, first) {
   distinct <- stored_values(values, first)
@@ -30,11 +33,7 @@ code_column <- function(values, first) {
 text_levels <- function(text) {
   text <- in_utf8(text)
   found <- core(rs_text_levels, text, work = 20 * length(text))
-  list(
-    codes = found$codes,
-    labels = text[found$leaders],
-    twins = text[found$twins[!duplicated(found$twins)]]
-  )
+  list(codes = found$codes, labels = text[found$leaders], twins = text[unique(found$twins)])
 }
 
 # No two `numbers` have the same bits, so only doubles can share a level.
@@ -87,6 +86,14 @@ in_utf8 <- function(text) {
   text
 }
 
+# `rs_codes(column)[rows]`, with no look at any other row.
+codes_at <- function(column, rows) {
+  known <- seq_along(column$first)
+  values <- .subset(column$values, c(column$first, rows))
+  codes <- rs_codes(list(values = values, first = known, codes = column$codes))
+  codes[length(known) + seq_along(rows)]
+}
+
 # Makes the missing values a level of their own.
 keep_missing <- function(column) {
   if (anyNA(column$codes)) {
@@ -115,32 +122,17 @@ sort_levels <- function(column) {
 
 # The labels that Stata or SPSS attach to a column's levels, or else the levels themselves.
 value_labels <- function(column) {
-  if (!inherits(column$values, "haven_labelled")) {
-    return(column$labels)
-  }
-  attached <- attr(column$values, "labels", exact = TRUE)
-  at <- match(column$labels, attached)
-  if (anyNA(at) || anyDuplicated(names(attached)[at])) {
-    return(column$labels)
-  }
-  in_utf8(names(attached)[at])
+  words <- attached_labels(column)
+  if (length(words) == 0L || anyNA(words) || anyDuplicated(words)) column$labels else words
 }
 
 # The attached label of each level, or NA.
 attached_labels <- function(column) {
-  attached <- if (inherits(column$values, "haven_labelled")) attr(column$values, "labels", TRUE)
-  in_utf8(as.character(names(attached)))[match(column$labels, attached)]
-}
-
-warn_about_levels <- function(column, name, remedy = NULL) {
-  warn_lookalikes(name, column$twins)
-  labels <- column$labels
-  warn_marked(name, labels)
-  if (
-    is.double(labels) && sum(!is.na(labels)) > 20L && any(unclass(labels) %% 1 != 0, na.rm = TRUE)
-  ) {
-    warn_continuous(name, length(labels), remedy)
+  if (!inherits(column$values, "haven_labelled")) {
+    return(rep(NA_character_, length(column$labels)))
   }
+  attached <- attr(column$values, "labels", exact = TRUE)
+  in_utf8(as.character(names(attached)))[match(column$labels, attached)]
 }
 
 warn_lookalikes <- function(name, labels) {
@@ -148,12 +140,10 @@ warn_lookalikes <- function(name, labels) {
     return()
   }
   caution(
-    c(
-      "{show_names(name)} has labels that differ only in letter case, blanks, punctuation or
-       encoding: {show_values(labels)}.",
-      i = "They are kept apart. If they mean the same, recode them first."
-    ),
-    "lookalike"
+    "{show_names(name)} has labels that differ only in letter case, blanks, punctuation or
+     encoding: {show_values(labels)}.",
+    i = "They are kept apart. If they mean the same, recode them first.",
+    kind = "lookalike"
   )
 }
 
@@ -166,10 +156,9 @@ markup <- paste0(
 # A label that is another but for what pasting has left around it.
 warn_marked <- function(name, labels) {
   marked <- if (is.character(labels)) rs_holding(labels, "\t\r\n\033<&*`_")
-  # A label such as "a_b" holds no markup, and must stay free to be another's twin.
-  if (length(marked) > 0L) {
-    marked <- marked[grepl(markup, labels[marked], perl = TRUE, useBytes = TRUE)]
-  }
+  # Labels such as "<30" and "a_b" hold no markup, and must stay free to be another's twin.
+  closed <- length(marked) > 0L && length(rs_holding(labels[marked], "\t\r\n\033>&*`_")) > 0L
+  marked <- if (closed) marked[grepl(markup, labels[marked], perl = TRUE, useBytes = TRUE)]
   if (length(marked) == 0L) {
     return()
   }
@@ -179,25 +168,21 @@ warn_marked <- function(name, labels) {
   found <- which(!is.na(twin) & bare != rs_fold(labels[marked]))
   if (length(found) > 0L) {
     caution(
-      c(
-        "{show_names(name)} has labels that differ only in markup, or in what follows a tab or a
-         line break: {show_values(unique(labels[rbind(twin[found], marked[found])]))}.",
-        i = "They are kept apart. If they mean the same, recode them first."
-      ),
-      "lookalike"
+      "{show_names(name)} has labels that differ only in markup, or in what follows a tab or a
+       line break: {show_values(unique(labels[rbind(twin[found], marked[found])]))}.",
+      i = "They are kept apart. If they mean the same, recode them first.",
+      kind = "lookalike"
     )
   }
 }
 
 warn_continuous <- function(name, count, remedy = NULL) {
   caution(
-    c(
-      "{show_names(name)} has {show_count(count)} distinct values, some of them fractional.",
-      i = "Each makes strata of its own. A measurement belongs in the {.arg adjust} of
-           {.fn strata_ate}. Elsewhere, band it with {.fn cut}.",
-      remedy
-    ),
-    "continuous"
+    "{show_names(name)} has {show_count(count)} distinct values, some of them fractional.",
+    i = "Each makes strata of its own. A measurement belongs in the {.arg adjust} of
+         {.fn strata_ate}. Elsewhere, band it with {.fn cut}.",
+    remedy,
+    kind = "continuous"
   )
 }
 
@@ -232,6 +217,15 @@ numbered_column <- function(numbers, keep = NULL) {
 # `remedy` holds bullets for a measurement, and is worked out only if there is one.
 warn_about_columns <- function(columns, remedy = NULL) {
   for (at in which(!duplicated(names(columns)))) {
-    warn_about_levels(columns[[at]], names(columns)[[at]], remedy)
+    name <- names(columns)[[at]]
+    labels <- columns[[at]]$labels
+    if (is.character(labels)) {
+      warn_lookalikes(name, columns[[at]]$twins)
+      warn_marked(name, labels)
+    } else if (is.double(labels) && sum(!is.na(labels)) > 20L) {
+      if (any(unclass(labels) %% 1 != 0, na.rm = TRUE)) {
+        warn_continuous(name, length(labels), remedy)
+      }
+    }
   }
 }

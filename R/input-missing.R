@@ -8,6 +8,9 @@ select_rows <- function(coded, numbers, scans, missing, counts, weights, chosen 
     coded[vapply(coded, function(column) anyNA(column$codes), NA)],
     numbers[vapply(scans, `[[`, NA, "missing")]
   )
+  if (length(gaps) == 0L && is.null(counts %||% weights %||% chosen)) {
+    return(list(keep = NULL, dropped = 0L, weightless = 0))
+  }
   gaps <- gaps[!duplicated(names(gaps))]
   # A row that stands for nobody is no loss, whatever it holds.
   present <- nonzero(counts, if (is.null(scans$events)) scans$counts)
@@ -21,10 +24,7 @@ select_rows <- function(coded, numbers, scans, missing, counts, weights, chosen 
     by_column[[at]] <- sum(absent)
     keep <- keep & !absent
   }
-  dropped <- sum(present) - sum(keep)
-  if (length(present) == 1L && present) {
-    dropped <- length(keep) - sum(keep)
-  }
+  dropped <- sum(present & !keep)
   weighted <- nonzero(weights, scans$weights)
   weightless <- 0
   if (!isTRUE(weighted)) {
@@ -51,42 +51,35 @@ nonzero <- function(amounts, scan = NULL) {
 }
 
 report_missing <- function(by_column, dropped, missing, any_left) {
-  by_column <- by_column[by_column > 0]
-  where <- c(x = "Missing: {show_missing(by_column)}.")
+  gaps <- sort(by_column[by_column > 0], decreasing = TRUE, method = "radix")
+  where <- "Missing: {show_missing(gaps)}."
   if (dropped > 0 && missing == "error") {
     refuse(
-      c(
-        "There are missing values in {show_count(dropped, 'row')}.",
-        where,
-        i = "Use {.code missing = \"drop\"}, or impute them."
-      ),
-      "missing"
+      "There are missing values in {show_count(dropped, 'row')}.",
+      x = where,
+      i = "Use {.code missing = \"drop\"}, or impute them.",
+      kind = "missing"
     )
   }
   if (!any_left) {
     refuse(
-      c(
-        "No rows are left: each has a missing value, or a count or weight of 0.",
-        if (dropped > 0) where
-      ),
-      "empty"
+      "No rows are left: each has a missing value, or a count or weight of 0.",
+      x = if (dropped > 0) where,
+      kind = "empty"
     )
   }
   if (dropped > 0) {
     notify(
-      c(
-        "Dropped {show_count(dropped, 'row')} with a missing value.",
-        i = unname(where),
-        i = if (any(grepl("(==|!=|%in%) (c[(])?\"", names(by_column), useBytes = TRUE))) {
-          "Blank text counts as missing. If it means no, write {.code x == \"a\" & x != \"\"}."
-        }
-      ),
-      "missing"
+      "Dropped {show_count(dropped, 'row')} with a missing value.",
+      i = where,
+      i = if (any(grepl("(==|!=|%in%) (c[(])?\"", names(gaps), useBytes = TRUE))) {
+        "Blank text counts as missing. If it means no, write {.code x == \"a\" & x != \"\"}."
+      },
+      kind = "missing"
     )
   }
 }
 
-show_missing <- function(by_column) {
-  by_column <- by_column[order(-by_column)]
-  show_list(paste(show_count(by_column), "in", show_text(names(by_column), quote = "`")), 20L)
+show_missing <- function(gaps) {
+  show_list(paste(show_count(gaps), "in", show_text(names(gaps), quote = "`")), 20L)
 }

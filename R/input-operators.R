@@ -13,7 +13,9 @@ flatten_terms <- function(expr, scope) {
     expr <- stack[[top]]
     sign <- signs[[top]]
     top <- top - 1L
-    expr <- unwrap_term(expr, scope)
+    if (inherits(expr, c("{", "quosure")) && any(rlang::is_quosure(expr), is_embraced(expr))) {
+      expr <- plain_references(expr, scope)
+    }
     expr <- if (sign > 0L && under[[sign]] > 0L) main_effects(expr, scope) else expr
     operands <- if (is.call(expr)) formula_operands(expr, sign == 0L, scope)
     if (is.null(operands)) {
@@ -76,12 +78,12 @@ loose_operators <- c("==", "!=", "<", ">", "<=", ">=", "&", "|", "!")
 # The positions of the operands of a formula operator from the last, or NULL for a term.
 formula_operands <- function(expr, added, scope) {
   operator <- if (is.symbol(expr[[1L]])) as.character(expr[[1L]]) else ""
-  if (operator == "+" && length(expr) == 3L) 3:2 else other_operands(expr, operator, added, scope)
-}
-
-other_operands <- function(expr, operator, added, scope) {
+  operands <- seq.int(length(expr), by = -1L, length.out = length(expr) - 1L)
+  if (operator %in% c("+", "-", "(")) {
+    return(operands)
+  }
   crossing <- operator %in% c("*", ":", "/", "^") || (operator == "%in%" && is_nesting(expr, scope))
-  if (crossing && !added) {
+  if (all(crossing, !added)) {
     refuse(
       "Strata are always the full crossing, so {show_names(term_name(expr))} cannot be removed.",
       "formula"
@@ -91,38 +93,30 @@ other_operands <- function(expr, operator, added, scope) {
   if (operator == "^" && !uses_columns(expr[[3L]], scope)) {
     return(2L)
   }
-  if (crossing || operator %in% c("+", "-", "(")) {
-    return(rev(seq_along(expr)[-1L]))
+  if (crossing) {
+    return(operands)
   }
   check_single_term(expr, operator, scope)
   NULL
 }
 
-unwrap_term <- function(expr, scope) {
-  wrapped <- is.call(expr) && (is_embraced(expr) || rlang::is_quosure(expr))
-  if (wrapped) plain_references(expr, scope) else expr
-}
-
 check_single_term <- function(expr, operator, scope) {
   check_not_special(expr, scope)
-  if (operator %in% c("|", "||")) {
-    check_not_random(expr)
+  if (operator == "||" || (operator == "|" && has_intercept(expr[[2L]]))) {
+    refuse_random(expr)
   }
   if (operator %in% loose_operators && any(vapply(as.list(expr)[-1L], has_bare_sum, NA))) {
     refuse(
-      c(
-        "R reads {show_names(term_name(expr))} as one confounder, made of a sum.",
-        i = "Put each comparison in brackets, as in {.code sex + (age > 50)}."
-      ),
-      "formula"
+      "R reads {show_names(term_name(expr))} as one confounder, made of a sum.",
+      i = "Put each comparison in brackets, as in {.code sex + (age > 50)}.",
+      kind = "formula"
     )
   }
 }
 
 has_bare_sum <- function(expr) {
   rlang::is_call(expr, c("+", "-", "*", ":"), n = 2L) ||
-    (rlang::is_call(expr, loose_operators) &&
-      any(vapply(as.list(expr)[-1L], has_bare_sum, NA)))
+    (rlang::is_call(expr, loose_operators) && any(vapply(as.list(expr)[-1L], has_bare_sum, NA)))
 }
 
 # Whether `left %in% right` nests columns, as in `lm()`, and is no comparison with some values.
@@ -169,15 +163,12 @@ check_not_special <- function(expr, scope) {
   }
 }
 
-# `(1 | site)` and `(1 + age | site)`. An "or" of two conditions has no intercept.
-check_not_random <- function(expr) {
-  left <- expr[[2L]]
-  while (rlang::is_call(left, c("+", "-")) && !is.numeric(left[[length(left)]])) {
-    left <- left[[2L]]
+# As the left of `(1 | site)` and `(1 + age | site)` has. An "or" of two conditions has none.
+has_intercept <- function(expr) {
+  while (rlang::is_call(expr, c("+", "-")) && !is.numeric(expr[[length(expr)]])) {
+    expr <- expr[[2L]]
   }
-  if (is.numeric(left) || rlang::is_call(left, c("+", "-")) || rlang::is_call(expr, "||")) {
-    refuse_random(expr)
-  }
+  is.numeric(expr) || rlang::is_call(expr, c("+", "-"))
 }
 
 refuse_random <- function(expr) {
@@ -188,7 +179,8 @@ refuse_random <- function(expr) {
 
 refuse_special <- function(expr, remedy) {
   refuse(
-    c("{show_names(term_name(expr))} is a term of another kind of model.", i = "{remedy}"),
-    "formula"
+    "{show_names(term_name(expr))} is a term of another kind of model.",
+    i = "{remedy}",
+    kind = "formula"
   )
 }

@@ -3,7 +3,7 @@
 # Whether an outcome's values need reading as labels, not as numbers.
 is_categorical_outcome <- function(values) {
   labelled <- inherits(values, "haven_labelled") && is.numeric(.subset(values, 0L))
-  is.factor(values) || is.character(values) || labelled
+  holds_text(values) || labelled
 }
 
 # For each level of such an outcome, its number; and the label of the event, if any.
@@ -32,34 +32,27 @@ read_outcome_levels <- function(column, name, in_order = FALSE) {
     text$remedy <- "If it marks a missing value, make it NA."
   }
   refuse(
-    c(
-      "The outcome {show_names(name)} must be numbers, logical, or a pair such as no and yes,
-       but it holds the text {show_values(text$example)}.",
-      i = text$remedy %||%
-        "Say which value is the event, as in
-         `{show_text(name)} == {show_values(text$example)} ~ ...`."
-    ),
-    "outcome"
+    "The outcome {show_names(name)} must be numbers, logical, or a pair such as no and yes,
+     but it holds the text {show_values(text$example)}.",
+    i = text$remedy %||%
+      "Say which value is the event, as in
+       `{show_text(name)} == {show_values(text$example)} ~ ...`.",
+    kind = "outcome"
   )
 }
 
 # An outcome whose 1 is labelled "alive" may well be meant as survival, so its codes stand.
 keep_survival_as_event <- function(column, labels, sides, name) {
   codes <- if (is.numeric(column$labels)) pair_sides(column$labels)
-  if (
-    is.null(codes) ||
-      all(codes == sides) ||
-      !all(label_words(labels) %in% c(living_words, death_words))
-  ) {
+  reversed <- !is.null(codes) && any(codes != sides)
+  if (!reversed || !all(label_words(labels) %in% c(living_words, death_words))) {
     return(NULL)
   }
   caution(
-    c(
-      "The outcome {show_names(name)} is 0 for death, so the result is about survival.",
-      i = "Say which is the event: `{show_text(name)} == 0 ~ ...` or
-           `{show_text(name)} == 1 ~ ...`."
-    ),
-    "outcome_codes"
+    "The outcome {show_names(name)} is 0 for death, so the result is about survival.",
+    i = "Say which is the event: `{show_text(name)} == 0 ~ ...` or
+         `{show_text(name)} == 1 ~ ...`.",
+    kind = "outcome_codes"
   )
   codes
 }
@@ -67,11 +60,9 @@ keep_survival_as_event <- function(column, labels, sides, name) {
 refuse_stray_code <- function(name, code, label) {
   meaning <- if (is.na(label)) "which has no label." else "labelled {show_values(label)}."
   refuse(
-    c(
-      paste("The outcome {show_names(name)} holds the stray code {show_values(code)},", meaning),
-      i = "If it marks a missing value, make it NA."
-    ),
-    "outcome"
+    paste("The outcome {show_names(name)} holds the stray code {show_values(code)},", meaning),
+    i = "If it marks a missing value, make it NA.",
+    kind = "outcome"
   )
 }
 
@@ -81,12 +72,10 @@ warn_missing_labels <- function(column, name, wanted = NULL) {
   at <- which(reads_as(labels, "unanswered"))
   if (length(at) > 0L && !any(column$labels[at] %in% wanted)) {
     caution(
-      c(
-        "{show_names(name)} holds the code {show_values(column$labels[at])}, labelled
-         {show_values(labels[at])}, which is read as a value like any other.",
-        i = "If it marks a missing value, make it NA."
-      ),
-      "outcome_codes"
+      "{show_names(name)} holds the code {show_values(column$labels[at])}, labelled
+       {show_values(labels[at])}, which is read as a value like any other.",
+      i = "If it marks a missing value, make it NA.",
+      kind = "outcome_codes"
     )
   }
 }
@@ -105,12 +94,10 @@ warn_stray_codes <- function(values, extent, name, selection) {
   rest <- sort(setdiff(seen, stray))
   if ((setequal(rest, 0:1) || setequal(rest, 1:2)) && !setequal(seen, -1:1)) {
     caution(
-      c(
-        "The outcome {show_names(name)} holds only {show_values(c(rest, sort(stray)))}, and each
-         is read as a number.",
-        i = "If {show_values(stray[1L])} marks a missing value, make it NA."
-      ),
-      "outcome_codes"
+      "The outcome {show_names(name)} holds only {show_values(c(rest, sort(stray)))}, and each
+       is read as a number.",
+      i = "If {show_values(stray[1L])} marks a missing value, make it NA.",
+      kind = "outcome_codes"
     )
   }
 }
@@ -119,12 +106,10 @@ warn_stray_codes <- function(values, extent, name, selection) {
 warn_outcome <- function(extent, name, counted) {
   if (extent$whole && extent$least == 1 && extent$most == 2) {
     caution(
-      c(
-        "The outcome {show_names(name)} holds only 1 and 2, and is read as a number.",
-        i = "If these are codes, say which is the event: `{show_text(name)} == 1 ~ ...` or
-             `{show_text(name)} == 2 ~ ...`."
-      ),
-      "outcome_codes"
+      "The outcome {show_names(name)} holds only 1 and 2, and is read as a number.",
+      i = "If these are codes, say which is the event: `{show_text(name)} == 1 ~ ...` or
+           `{show_text(name)} == 2 ~ ...`.",
+      kind = "outcome_codes"
     )
   }
   if (counted && is_share(extent)) {
@@ -136,21 +121,19 @@ is_share <- function(extent) !extent$whole && extent$least >= 0 && extent$most <
 
 # Shares that only their term gives away: a percentage of the counts, or a share of the weights.
 warn_shares <- function(term, extent, shown) {
-  totals <- c(if (!is_share(extent)) shown$counts, if (is.null(shown$counts)) shown$weights)
-  if (!is_binary(extent) && "/" %in% all.names(term) && any(totals %in% all.vars(term))) {
-    warn_share(shown$outcome)
+  if (!is_binary(extent) && "/" %in% all.names(term)) {
+    totals <- c(if (!is_share(extent)) shown$counts, if (is.null(shown$counts)) shown$weights)
+    if (any(totals %in% all.vars(term))) warn_share(shown$outcome)
   }
 }
 
 warn_share <- function(name) {
   caution(
-    c(
-      "The outcome {show_names(name)} looks like a share, but is read as each person's own value,
-       so the standard error may be far off.",
-      i = "For events among people, write {.code cbind(events, non_events) ~ ...}, and leave out
-           their total."
-    ),
-    "shares"
+    "The outcome {show_names(name)} looks like a share, but is read as each person's own value,
+     so the standard error may be far off.",
+    i = "For events among people, write {.code cbind(events, non_events) ~ ...}, and leave out
+         their total.",
+    kind = "shares"
   )
 }
 
@@ -158,31 +141,26 @@ check_outcome_extent <- function(extent, name) {
   largest <- c(extent$least, extent$most)[[which.max(abs(c(extent$least, extent$most)))]]
   if (abs(largest) > 1e100) {
     refuse(
-      c(
-        "The outcome {show_names(name)} holds {show_values(largest)}, so it has no usable mean.",
-        i = "Recode or drop such values. The limit is 1e100 either side of zero."
-      ),
-      "outcome"
+      "The outcome {show_names(name)} holds {show_values(largest)}, so it has no usable mean.",
+      i = "Recode or drop such values. The limit is 1e100 either side of zero.",
+      kind = "outcome"
     )
   }
 }
 
 read_outcome <- function(read, name) {
-  values <- read$numbers$outcome
-  outcome <- list(values = values, extent = read$scans$outcome)
-  if (is.null(values)) {
-    levels <- read_outcome_levels(read$roles$outcome, name, in_order = TRUE)
-    values <- levels$numbers[rs_codes(read$roles$outcome)]
-    outcome <- list(
-      values = values,
-      extent = scan_numbers(values, read$selection),
-      event = levels$event
-    )
+  column <- read$roles$outcome
+  outcome <- list(values = read$numbers$outcome, extent = read$scans$outcome)
+  if (is.null(outcome$values)) {
+    levels <- read_outcome_levels(column, name, in_order = TRUE)
+    values <- levels$numbers[rs_codes(column)]
+    extent <- scan_numbers(values, read$selection)
+    outcome <- list(values = values, extent = extent, event = levels$event)
   }
   check_outcome_extent(outcome$extent, name)
   # A code with a label has been judged by that label.
-  if (is.null(read$roles$outcome) || anyNA(attached_labels(read$roles$outcome))) {
-    warn_stray_codes(values, outcome$extent, name, read$selection)
+  if (is.null(column) || anyNA(attached_labels(column))) {
+    warn_stray_codes(outcome$values, outcome$extent, name, read$selection)
   }
   outcome
 }
@@ -193,12 +171,10 @@ warn_named_for_censoring <- function(name, labels) {
   answers <- !is.character(labels) || !is.null(pair_sides(labels[!is.na(labels)]))
   if (answers && is_named_as(name, "censored") && !grepl("[-=!<>%,]", show_text(name, 1000L))) {
     caution(
-      c(
-        "In {show_names(name)}, {show_values(labels[2L])} is taken as the event, but the column's
-         name suggests that it means no event. The result would then be backwards.",
-        i = "Say which is the event: {event_choice(name, labels)}."
-      ),
-      "status"
+      "In {show_names(name)}, {show_values(labels[2L])} is taken as the event, but the column's
+       name suggests that it means no event. The result would then be backwards.",
+      i = "Say which is the event: {event_choice(name, labels)}.",
+      kind = "status"
     )
   }
 }
@@ -215,13 +191,11 @@ check_coded_causes <- function(column, name, counted) {
   }
   report <- if (status && counted) refuse else caution
   report(
-    c(
-      "The outcome {show_names(name)} holds the code {show_values(column$labels[causes])}, labelled
-       {show_values(labels[causes])}, which would count as
-       {if (counted) 'that many events' else 'that amount'}.",
-      i = "Say which code is the event, as in
-           `{show_text(name)} == {show_values(column$labels[causes[1L]])} ~ ...`."
-    ),
-    "outcome_codes"
+    "The outcome {show_names(name)} holds the code {show_values(column$labels[causes])}, labelled
+     {show_values(labels[causes])}, which would count as
+     {if (counted) 'that many events' else 'that amount'}.",
+    i = "Say which code is the event, as in
+         `{show_text(name)} == {show_values(column$labels[causes[1L]])} ~ ...`.",
+    kind = "outcome_codes"
   )
 }

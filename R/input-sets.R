@@ -26,24 +26,19 @@ is_cut <- function(sets) {
     return(FALSE)
   }
   now <- .subset2(sets, note[["at"]])
-  !is.na(now) &&
-    count_codes(now) < note[["codes"]] &&
-    all(
-      nchar(unclass(sets), "bytes") <= max(nchar(now, "bytes"), note[["width"]] / 2),
-      na.rm = TRUE
-    )
+  widest <- max(nchar(now, "bytes"), note[["width"]] / 2)
+  fewer <- !is.na(now) && count_codes(now) < note[["codes"]]
+  fewer && all(nchar(unclass(sets), "bytes") <= widest, na.rm = TRUE)
 }
 
 warn_cut_sets <- function(values, name = NULL) {
   if (is_sets(values) && is_cut(values)) {
     caution(
-      c(
-        "{if (is.null(name)) 'A column of sets' else show_names(name)} has lost codes: a function
-         such as {.fn substr} has taken each whole set for one text, and cut it short.",
-        i = "Make the sets again. Shorten the codes with {.arg digits} in {.fn strata_codes}, or
-             change them before they become sets."
-      ),
-      "codes"
+      "{if (is.null(name)) 'A column of sets' else show_names(name)} has lost codes: a function
+       such as {.fn substr} has taken each whole set for one text, and cut it short.",
+      i = "Make the sets again. Shorten the codes with {.arg digits} in {.fn strata_codes}, or
+           change them before they become sets.",
+      kind = "codes"
     )
   }
 }

@@ -35,16 +35,14 @@ hiding_column <- function(columns, unread, source, chosen, timed) {
 warn_only_events <- function(term, spared, timed) {
   if (spared > 0) {
     caution(
-      c(
-        "Everyone left has an event in {show_names(term_name(term))}: a missing value dropped
-         {show_count(spared, 'row')} without one. The result describes only those with an event.",
-        i = if (timed) {
-          "If a date of death is blank for the living, give them the end of their follow-up, as
-           in {.code pmin(death, last_seen, na.rm = TRUE) - entry}."
-        },
-        i = "A column that is known only for those with an event is no confounder."
-      ),
-      "survivors"
+      "Everyone left has an event in {show_names(term_name(term))}: a missing value dropped
+       {show_count(spared, 'row')} without one. The result describes only those with an event.",
+      i = if (timed) {
+        "If a date of death is blank for the living, give them the end of their follow-up, as
+         in {.code pmin(death, last_seen, na.rm = TRUE) - entry}."
+      },
+      i = "A column that is known only for those with an event is no confounder.",
+      kind = "survivors"
     )
   }
 }
@@ -77,41 +75,32 @@ term_with_survivors <- function(term, raw, column, name, blank, competing) {
 
 warn_blank_survivors <- function(name, rows, labels, stated) {
   caution(
-    c(
-      "{show_names(name)} is missing or blank in {show_count(rows, 'dropped row')}, and otherwise
-       holds {show_values(labels, 3L)}. If it is blank for those with no event, they are all lost,
-       and the result is wrong.",
-      i = "To keep them, write `{show_text(deparse1(stated), 300L)}`. If they are unknown, leave
-           them out with {.arg subset}."
-    ),
-    "survivors"
+    "{show_names(name)} is missing or blank in {show_count(rows, 'dropped row')}, and otherwise
+     holds {show_values(labels, 3L)}. If it is blank for those with no event, they are all lost,
+     and the result is wrong.",
+    i = "To keep them, write `{show_text(deparse1(stated), 300L)}`. If they are unknown, leave
+         them out with {.arg subset}.",
+    kind = "survivors"
   )
 }
 
 # To R, blank text is not `NA`, so `!is.na(date_of_death)` is true of the living too.
 warn_blank_not_na <- function(expr, result, mask) {
-  asked <- tested_for_na(expr, mask)
-  if (length(asked) == 0L || !is.atomic(result) || handles_blanks(expr)) {
+  names <- all.names(expr)
+  if (!"is.na" %in% names || !is.atomic(result) || handles_blanks(expr)) {
     return()
   }
-  for (name in asked) {
+  for (name in intersect(names[which(names == "is.na") + 1L], names(mask))) {
     values <- mask[[name]]
     blank <- setdiff(missing_rows(values), which(is.na(values)))
     if (length(values) == length(result) && !all(is.na(result[blank]))) {
       caution(
-        c(
-          "{show_names(name)} is blank in {show_count(length(blank), 'row')}, and {.fn is.na} is
-           FALSE for blank text, so {show_names(term_name(expr))} takes them to have a value.",
-          i = "If they have none, write `trimws({show_text(name)}) %in% c(NA, \"\")` in place of
-               `is.na({show_text(name)})`."
-        ),
-        "comparison"
+        "{show_names(name)} is blank in {show_count(length(blank), 'row')}, and {.fn is.na} is
+         FALSE for blank text, so {show_names(term_name(expr))} takes them to have a value.",
+        i = "If they have none, write `trimws({show_text(name)}) %in% c(NA, \"\")` in place of
+             `is.na({show_text(name)})`.",
+        kind = "comparison"
       )
     }
   }
-}
-
-tested_for_na <- function(expr, mask) {
-  names <- all.names(expr)
-  if ("is.na" %in% names) intersect(names[which(names == "is.na") + 1L], names(mask))
 }

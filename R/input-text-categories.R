@@ -11,12 +11,10 @@ warn_misread_text <- function(column, name, term) {
   found <- text_dates(text) %||% text_numbers(text, is.factor(column$values)) %||% text_lists(text)
   if (!is.null(found)) {
     caution(
-      c(
-        "{show_names(name)} holds {found$what}, such as {show_values(found$example)}, so its
-         {show_count(count)} values are read as unrelated categories.",
-        i = paste(found$remedy, "If it is a category, write `factor({show_text(name)})`.")
-      ),
-      found$kind
+      "{show_names(name)} holds {found$what}, such as {show_values(found$example)}, so its
+       {show_count(count)} values are read as unrelated categories.",
+      i = paste(found$remedy, "If it is a category, write `factor({show_text(name)})`."),
+      kind = found$kind
     )
   }
   !is.null(found)
@@ -83,14 +81,11 @@ text_lists <- function(text) {
     items <- unique(trimws(unlist(strsplit(text, sep, fixed = TRUE))))
     codes <- mean(grepl("^[[{'\"]*([[:alpha:]]{1,2}[0-9]{2}|[0-9]{3}[.][0-9]+$)", items)) > 0.7
     if (codes || (sep %in% c(";", "|", ",", "+") && length(items) < 0.7 * length(text))) {
+      remedy <- "To model each code, write `strata_codes({show_text(name)}, sep = \"%s\")`."
       return(list(
         what = "several codes in one text",
         example = text[several][[1L]],
-        remedy = paste0(
-          "To model each code, write `strata_codes({show_text(name)}, sep = \"",
-          sep,
-          "\")`."
-        ),
+        remedy = sprintf(remedy, sep),
         kind = "text_lists"
       ))
     }
