@@ -62,11 +62,19 @@ rs_study <- function(design, options, context) .Call(wrap__rs_study, design, opt
 
 rs_interval <- function(stored, level) .Call(wrap__rs_interval, stored, level)
 
+rs_arm_intervals <- function(arms, on_log, level) .Call(wrap__rs_arm_intervals, arms, on_log, level)
+
+rs_covariances <- function(errors, correlations, size) .Call(wrap__rs_covariances, errors, correlations, size)
+
+rs_ratio_errors <- function(ratios, log_errors) .Call(wrap__rs_ratio_errors, ratios, log_errors)
+
 rs_bounds_interval <- function(basis, level) .Call(wrap__rs_bounds_interval, basis, level)
 
 rs_evalues <- function(estimate_and_interval) .Call(wrap__rs_evalues, estimate_and_interval)
 
 rs_sensitivity <- function(row, delta) .Call(wrap__rs_sensitivity, row, delta)
+
+rs_fingerprint <- function(rows, context) .Call(wrap__rs_fingerprint, rows, context)
 
 rs_survival_ate <- function(source, options, context) .Call(wrap__rs_survival_ate, source, options, context)
 

@@ -1,6 +1,53 @@
-# Reads `cbind(events, non_events)` as rows with counts.
+# Outcomes of two columns: `cbind(events, non_events)` and `Surv(time, status)`.
 
-# The two expressions of such an outcome, or NULL for any other.
+# The expressions that an outcome is read from, named by their roles.
+outcome_parts <- function(outcome, env) {
+  event_terms(outcome) %||% survival_terms(outcome, env) %||% list(outcome = outcome)
+}
+
+# The two expressions of `Surv(time, status)`, or NULL for any other outcome. They are read
+# directly, since `Surv()` costs more than the fit, and makes NA of a status that it cannot read.
+survival_terms <- function(outcome, env) {
+  outcome <- strip_brackets(outcome)
+  if (!rlang::is_call(outcome, "Surv", ns = c("", "survival"))) {
+    return(NULL)
+  }
+  bound <- if (is.symbol(outcome[[1L]])) get0("Surv", env %||% baseenv(), mode = "function")
+  own <- is.null(bound) || identical(environmentName(environment(bound)), "survival")
+  given <- rlang::names2(outcome)[-1L]
+  takes <- function(...) all(own, length(given) == ...length(), given %in% c("", ...))
+  if (takes("time", "time2", "event")) {
+    check_censoring_type("counting", term_name(outcome))
+  }
+  if (takes("time", "event")) {
+    matched <- match.call(function(time, event) NULL, outcome)
+    list(duration = matched$time, status = matched$event)
+  }
+}
+
+check_censoring_type <- function(type, name) {
+  if (type %in% c("counting", "mcounting")) {
+    refuse(
+      c(
+        "{show_names(name)} has a start and a stop, and delayed entry is not supported.",
+        i = "If time may be counted from entry, write {.code Surv(stop - start, status)} with one
+             row for each person. For episodes of person-time, use {.fn strata_rate}."
+      ),
+      "outcome"
+    )
+  }
+  if (!type %in% c("right", "mright")) {
+    refuse(
+      c(
+        "{show_names(name)} has {type} censoring, and only right censoring is supported.",
+        i = "Write {.code Surv(time, status)}."
+      ),
+      "outcome"
+    )
+  }
+}
+
+# The two expressions of `cbind(events, non_events)`, or NULL for any other outcome.
 event_terms <- function(outcome) {
   outcome <- strip_brackets(outcome)
   if (rlang::is_call(outcome, "cbind", n = 2L, ns = c("", "base"))) {
@@ -22,11 +69,6 @@ warn_totals <- function(numbers, shown) {
       "totals"
     )
   }
-}
-
-# The expressions that an outcome is read from, named by their roles.
-outcome_parts <- function(outcome, env) {
-  event_terms(outcome) %||% ask_kinds("parts", outcome, env) %||% list(outcome = outcome)
 }
 
 # The head count or the share of `cbind(events, non_events)`, among the `columns` of a dot.

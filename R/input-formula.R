@@ -39,7 +39,7 @@ check_roles <- function(parts, others, scope) {
   places <- list(`a confounder` = parts$confounders, "`by`" = as.list(c(others$by)))
   places[["`adjust`"]] <- parts$adjust
   # A time and its status are each part of the outcome.
-  for (outcome in ask_kinds("parts", parts$outcome, scope$env) %||% parts["outcome"]) {
+  for (outcome in survival_terms(parts$outcome, scope$env) %||% parts["outcome"]) {
     check_apart(outcome, "outcome", c(places, list("`censoring`" = as.list(c(censoring)))), columns)
   }
   for (count in event_terms(parts$outcome)) {

@@ -1,7 +1,8 @@
 # From a formula's terms and data in memory to coded columns, in the rows that can be used.
 
-# Each term's values, by its role. `shown` names each role's column, and `kind` the kind of outcome.
-gather_values <- function(terms, env, data, quosures) {
+# Each term's values, by its role. `shown` names each role's column, and `kind` the kind of outcome,
+# which a `Surv()` decides unless the front function's own takes one.
+gather_values <- function(terms, env, data, quosures, kind) {
   adjust <- if (!is.null(terms$adjust)) {
     evaluate_columns(terms$adjust, data, attr(terms$adjust, "env"))
   }
@@ -26,8 +27,12 @@ gather_values <- function(terms, env, data, quosures) {
     # The terms of the roles, to see what each was made from.
     terms = c(lapply(named, rlang::new_quosure, env), quosures[single])
   )
-  values$kind <- find_kind("reads", values$roles)
-  values <- kind_part(values$kind, "gather")(values)
+  timed <- !is.null(roles$status) || inherits(roles$outcome, "Surv")
+  if (timed && !identical(kind$feature, "Surv")) {
+    refuse_responses(kind, "take a `Surv()` outcome")
+    kind <- kind_named("survival")
+  }
+  values <- gather_roles(kind, c(values, list(kind = kind)))
   values$roles <- Map(check_column, values$roles, values$shown[names(values$roles)], rows)
   crossed <- function(quosure) {
     terms <- if (!is.null(quosure)) by_terms(quosure)
@@ -47,6 +52,18 @@ gather_values <- function(terms, env, data, quosures) {
   )
 }
 
+refuse_responses <- function(kind, verb) {
+  for (name in names(kind$responses)) {
+    refuse(
+      c(
+        "A fit with {.arg {name}} cannot {verb}.",
+        i = "Give a formula and a data frame, with the outcome and {.arg {name}} as columns."
+      ),
+      "unsupported"
+    )
+  }
+}
+
 # The term that gave a role, and the columns that it was `made_from`.
 role_term <- function(values, role) {
   quosure <- values$terms[[role]] %||% values$terms$outcome
@@ -63,7 +80,8 @@ read_rows <- function(values, missing) {
   roles <- values$roles
   shown <- values$shown
   plain <- !is.null(roles$outcome) && !is_categorical_outcome(roles$outcome)
-  words <- c(outcome = if (plain) "outcome", kind_part(values$kind, "numbers"), number_roles)
+  kind <- values$kind
+  words <- c(outcome = if (plain) "outcome", kind$numbers, kind$responses, number_roles)
   words <- words[names(words) %in% names(roles)]
   numbers <- Map(as_numbers, roles[names(words)], shown[names(words)], words)
   groups <- list(roles = roles[!names(roles) %in% names(words)], by = values$by)
@@ -87,7 +105,7 @@ read_rows <- function(values, missing) {
     numbers$weights,
     values$chosen
   )
-  keep <- kind_part(values$kind, "keep")(read, selected$keep, shown)
+  keep <- usable_rows(kind, read, selected$keep, shown)
   unusable <- sum(selected$keep %||% values$rows) - sum(keep %||% values$rows)
   if (!identical(keep, read$selection$keep)) {
     # Levels and values in the dropped rows must have no say.

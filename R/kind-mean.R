@@ -1,12 +1,32 @@
-# The mean of a number, or the risk of a 0/1 outcome. These parts serve every kind that lacks its
-# own.
+# The mean of a number, or the risk of a 0/1 outcome, and the default methods that read and fit it.
 
-read_mean_outcome <- function(read, shown) {
-  if (is.null(shown$events)) read_outcome(read, shown$outcome)
+mean_kind <- function(x) {
+  extent <- x$about$extent
+  binary <- !is.null(extent) && is_binary(extent)
+  new_kind(
+    "mean",
+    measures = if (binary) risk_measures else kind_fields$measures,
+    figure = if (binary) "risk" else "mean",
+    crude = TRUE,
+    ends = if (binary) c(0, 1) else c(-Inf, Inf),
+    diagnosable = TRUE,
+    evalue = if (binary) "ratio",
+    matching = if (identical(x[["estimator"]], "strata_ate")) x$method
+  )
 }
 
-# `timed` says that the outcome counts events in a time.
-finish_means <- function(source, values, read, timed = FALSE) {
+risk_measures <- c(difference = "Risk difference", ratio = "Risk ratio", odds = "Odds ratio")
+
+#' @export
+gather_roles.default <- function(kind, values) values
+
+#' @export
+usable_rows.default <- function(kind, read, keep, shown) keep
+
+#' @export
+finish_source.default <- function(kind, source, values, read) {
+  # With a time, the outcome counts the events in it.
+  timed <- !is.null(read$numbers[["time"]])
   shown <- values$shown
   if (!is.null(shown$events)) {
     warn_totals(read$numbers, shown)
@@ -48,108 +68,38 @@ split_events <- function(source, events, non_events) {
     cluster = repeated(source$cluster),
     by = repeated(source$by),
     weights = if (!is.null(source$weights)) twice(source$weights),
+    responses = if (!is.null(source$responses)) lapply(source$responses, twice),
     counts = counts,
     outcome = outcome,
     extent = extent
   )
 }
 
-refuse_horizon <- function(source, at, measure, censoring_model) {
+#' @export
+with_horizon.default <- function(kind, source, options, frame) {
   given <- c(
-    at = !is.null(at),
-    measure = !identical(measure, c("risk", "rmst")),
+    at = !is.null(frame$at),
+    measure = !identical(frame$measure, c("risk", "rmst")),
     censoring = !is.null(source$arguments$columns$censoring),
-    censoring_model = !is.null(censoring_model)
+    censoring_model = !is.null(frame$censoring_model)
   )
-  for (name in names(which(given))) {
+  for (name in names(given)[given]) {
     refuse_unused(name, "an outcome such as Surv(time, status)")
   }
   source
 }
 
-mean_measure <- function(x) {
-  binary <- is_binary(x$about$extent)
-  if (x$estimand %in% c("covariance", "variance")) {
-    return(c(covariance = "Covariance", variance = "Variance")[[x$estimand]])
+#' @export
+fit_kind.default <- function(kind, source, options, call, work) {
+  result <- if (is_adjusted(source$about)) {
+    solve_problem(source, options)
+  } else {
+    core(rs_ate, source, options, work = work)
   }
-  switch(
-    x$scale,
-    difference = if (binary) "Risk difference" else "Mean difference",
-    ratio = if (binary) "Risk ratio" else "Ratio of means",
-    odds = "Odds ratio"
-  )
+  new_fit(result, source, options, call, "strata_ate")
 }
 
-mean_kind <- list(
-  # Whether it is the kind of a study, and of the `roles` that its data gave.
-  describes = function(about, estimator) TRUE,
-  reads = function(roles) TRUE,
-  # Its column in the table of what each method supports.
-  feature = NULL,
-
-  # Reading. The expressions that an outcome's term is read as, if they are not the term itself.
-  parts = function(outcome, env) NULL,
-  # What gather_values() found, made into plain columns. `numbers` has a word for each that is
-  # numeric.
-  gather = function(values) values,
-  numbers = NULL,
-  # Of the rows to `keep`, those that it can use.
-  keep = function(read, keep, shown) keep,
-  # The outcome's `values` and `extent`, and then the whole source, checked.
-  outcome = read_mean_outcome,
-  finish = finish_means,
-  # The source with `at`, `measure` and `censoring_model`, a check of the other options, and those
-  # options with what the core needs besides.
-  horizon = refuse_horizon,
-  check = function(options, about, range) NULL,
-  options = function(options, about) options,
-
-  # Results.
-  fit = function(source, options, call, work) {
-    result <- core(
-      if (is_adjusted(source$about)) rs_adjusted else rs_ate,
-      source,
-      options,
-      work = work
-    )
-    new_fit(with_giveaways(result), source, options, call, "strata_ate")
-  },
-  bound = function(source, options, call) {
-    new_bounds(core(rs_bounds, source, options, work = source_work(source)), source, options, call)
-  },
-  # Whether a fit keeps the means that a diagnosis needs, and whether its ratio has an E-value.
-  diagnosable = TRUE,
-  has_evalue = function(fit) fit$scale == "ratio" && is_binary(fit$about$extent),
-  # The method whose matching weights give a fit's estimate, if any do.
-  weighting = function(fit) if (fit$estimator == "strata_ate") fit$method,
-
-  # Wording. What is estimated, what follows the outcome's name, and what an arm's figure is called.
-  measure = mean_measure,
-  horizon_words = function(about) NULL,
-  figure = function(about) if (identical(mean_support(about), c(0, 1))) "risk" else "mean",
-  # A fit's print around its `estimates`, and the lines that prints add on the outcome.
-  lines = function(fit, estimates, show) effect_lines(fit, estimates, show),
-  outcome_lines = function(x) NULL,
-  reading_line = function(about) NULL,
-  # What is wrong and what to do, for a caution or a failure that is its own.
-  caution = function(kind, value, x) NULL,
-  failure = function(kind, value, about) NULL,
-
-  # Tables. Those that are printed, and what a subgroup's row says of its people.
-  table = function(x, columns) result_table(x, columns),
-  people_columns = function(x) people_columns(x),
-  arm_lines = function(fit, digits) arm_lines(fit, digits),
-  # What `tidy(what = "arms")` and `glance()` add, the arms' intervals from `wald()`, and `vcov()`.
-  arm_columns = NULL,
-  totals = function(fit) NULL,
-  arm_intervals = function(arms, wald, about) {
-    within_support(wald(arms$estimate, arms$std.error), mean_support(about) %||% c(-Inf, Inf))
-  },
-  vcov = function(fit) {
-    covariances(fit$estimates$std.error, fit$correlations, fit$arm_correlations, fit$about)
-  },
-
-  # The plot, and its name for the row of a fit that has only one.
-  plot = function(fit) plot_forest(fit),
-  row_name = function(x) method_name(x)
-)
+#' @export
+bound_kind.default <- function(kind, source, options, call) {
+  new_bounds(core(rs_bounds, source, options, work = source_work(source)), source, options, call)
+}

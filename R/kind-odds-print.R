@@ -1,11 +1,12 @@
 # A common odds ratio in plain words.
 
-odds_lines <- function(fit, estimates, show) {
+#' @export
+print_lines.odds_kind <- function(kind, fit, estimates, show) {
   totals <- overlap_totals(fit)
   cases <- sum(fit$overlap$arms$events)
   confounders <- show_list(show_text(fit$about$confounders, 16L), 5L)
-  sets <- function(label, kind, reason = NULL) {
-    sums <- lapply(fit$sets[paste0(c("people_", "strata_"), kind)], sum)
+  sets <- function(label, sort, reason = NULL) {
+    sums <- lapply(fit$sets[paste0(c("people_", "strata_"), sort)], sum)
     if (sums[[1L]] > 0) {
       wrap(label, ": ", show_people(sums[[1L]]), " in ", show_strata(sums[[2L]]), reason, ".")
     }
@@ -42,7 +43,8 @@ odds_lines <- function(fit, estimates, show) {
   )
 }
 
-odds_arm_lines <- function(fit, digits) {
+#' @export
+arm_lines.odds_kind <- function(kind, fit, digits) {
   arms <- fit$arms[stored_arm_order(fit$about, nrow(fit$arms)), ]
   columns <- list(
     Exposure = arm_names(arms, fit$about),

@@ -1,17 +1,19 @@
 # The common odds ratio of a case-control study. Its data is read as for a risk.
 
-new_odds_fit <- function(result, source, options, call) {
-  fit <- new_fit(result$fit, source, options, call, "strata_odds")
-  # The share of cases was set by the design, and is no risk.
-  fit$arms$crude <- NA_real_
-  fit$sets <- new_frame(result$sets)
-  fit
-}
-
-informative_totals <- function(fit) {
-  list(
-    n.strata.informative = sum(fit$sets$strata_informative),
-    nobs.informative = sum(fit$sets$people_informative)
+odds_kind <- function(x) {
+  new_kind(
+    "odds",
+    row_name = "Mantel-Haenszel",
+    left_out = FALSE,
+    # The share of cases was set by the design, and is no risk.
+    crude = FALSE,
+    totals = list(
+      n.strata.informative = sum(x[["sets"]]$strata_informative),
+      nobs.informative = sum(x[["sets"]]$people_informative)
+    ),
+    diagnosable = FALSE,
+    evalue = "odds",
+    parent = mean_kind(x)
   )
 }
 
@@ -33,7 +35,7 @@ check_odds <- function(about) {
 odds_options <- function(level) {
   entry <- support$mantel_haenszel
   c(
-    list(method = "mantel_haenszel", level = check_level(level)),
+    list(kind = "odds", method = "mantel_haenszel", level = check_level(level)),
     entry[c("estimand", "scale", "interval")]
   )
 }
@@ -41,9 +43,10 @@ odds_options <- function(level) {
 exact_odds_remedy <-
   "`mantelhaen.test(exact = TRUE)`, or for one stratum `fisher.test()`, is exact."
 
-odds_caution <- function(kind, value, x) {
+#' @export
+explain_caution.odds_kind <- function(kind, cause, value, x) {
   switch(
-    kind,
+    cause,
     few_discordant = c(
       paste0(
         "One side of the odds ratio rests on ",
@@ -51,37 +54,27 @@ odds_caution <- function(kind, value, x) {
         ", so the interval is rough."
       ),
       paste("It needs 5 pairs each way that share no case and no control.", exact_odds_remedy)
-    )
+    ),
+    NextMethod()
   )
 }
 
-# Why the odds ratio of an `arm` does not exist.
-odds_failure <- function(kind, arm, about) {
+# The `value` is the arm whose odds ratio does not exist.
+#' @export
+explain_failure.odds_kind <- function(kind, cause, value, about) {
   pair <- function(order) {
-    labels <- show_text(about$arms[c(arm, 1L)[order]], 24L, "\"")
+    labels <- show_text(about$arms[c(value, 1L)[order]], 24L, "\"")
     paste("No stratum has both a case with", labels[[1L]], "and a control with", labels[[2L]])
   }
   limit <- paste("It has a limit on its other side.", exact_odds_remedy)
   switch(
-    kind,
+    cause,
     zero_odds = c(paste0(pair(1:2), ", so the odds ratio is 0, with no interval."), limit),
     infinite_odds = c(paste0(pair(2:1), ", so the odds ratio is infinite."), limit),
     no_discordance = c(
       paste0(pair(1:2), ", or the reverse, so there is no odds ratio."),
       "Use coarser confounders, or more data."
-    )
+    ),
+    NextMethod()
   )
 }
-
-odds_kind <- list(
-  describes = function(about, estimator) identical(estimator, "strata_odds"),
-  diagnosable = FALSE,
-  has_evalue = function(fit) TRUE,
-  lines = odds_lines,
-  caution = odds_caution,
-  failure = odds_failure,
-  people_columns = function(x) people_columns(x)["People"],
-  arm_lines = odds_arm_lines,
-  totals = informative_totals,
-  row_name = function(x) "Mantel-Haenszel"
-)

@@ -15,6 +15,7 @@ rate_options <- function(rows, estimand, scale, level) {
   kinds <- methods_of("strata_rate")
   rows <- check_choice(if (identical(rows, kinds)) toString(rows) else rows, "rows", kinds)
   list(
+    kind = "rate",
     method = rows,
     rows = rows,
     estimand = check_choice(estimand, "estimand", support[[rows]]$estimand),
@@ -24,9 +25,9 @@ rate_options <- function(rows, estimand, scale, level) {
   )
 }
 
-check_rate <- function(options, source) {
-  about <- source$about
-  if (is.null(source$terms) || !is.null(event_terms(source$terms$outcome))) {
+# `summed` says that the data is a table, or its outcome a `cbind()`.
+refuse_untimed <- function(summed) {
+  if (summed) {
     refuse(
       c(
         "A rate needs each row's events and person-time, which neither {.fn cbind} nor a table
@@ -36,8 +37,13 @@ check_rate <- function(options, source) {
       "unsupported"
     )
   }
+  refuse("A rate needs {.arg time}: the column that holds each row's person-time.", "argument")
+}
+
+check_rate <- function(options, source) {
+  about <- source$about
   if (is.null(source$person_time)) {
-    refuse("A rate needs {.arg time}: the column that holds each row's person-time.", "argument")
+    refuse_untimed(TRUE)
   }
   if (about$extent$least < 0 || !about$extent$whole) {
     refuse(
@@ -97,8 +103,9 @@ warn_repeated_time <- function(source, rows) {
   }
 }
 
-# Of the rows to `keep`, those that have person-time. The others must have no events.
-keep_timed <- function(read, keep, shown) {
+# Rows without person-time are left out, and must have no events.
+#' @export
+usable_rows.rate_kind <- function(kind, read, keep, shown) {
   numbers <- read$numbers
   extent <- read$scans$time
   if (extent$least > 0 && extent$most <= 1e100) {
@@ -135,14 +142,20 @@ keep_timed <- function(read, keep, shown) {
   keep & !timeless
 }
 
-gather_person_time <- function(values) {
+#' @export
+gather_roles.rate_kind <- function(kind, values) {
+  summed <- !is.null(values$shown$events)
+  if (summed || is.null(values$roles[["time"]])) {
+    refuse_untimed(summed)
+  }
   time <- check_column(values$roles$time, values$shown$time, values$rows)
   values$roles$time <- with_trusted_unit(time, role_term(values, "time"))
   values
 }
 
-finish_person_time <- function(source, values, read) {
-  source <- finish_means(source, values, read, timed = TRUE)
+#' @export
+finish_source.rate_kind <- function(kind, source, values, read) {
+  source <- NextMethod()
   check_time_codes(role_term(values, "time"), read$selection$keep)
   if (is_binary(source$extent)) {
     column <- read$roles$outcome

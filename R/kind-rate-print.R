@@ -1,7 +1,8 @@
 # A rate in plain words.
 
-rate_lines <- function(fit, estimates, show) {
-  cells <- has_cells(fit)
+#' @export
+print_lines.rate_kind <- function(kind, fit, estimates, show) {
+  cells <- kind$cells
   common <- cells && fit$estimand == "ATO" && fit$scale == "ratio"
   subtitle <- paste0(
     estimand_words[[fit$estimand]],
@@ -73,7 +74,7 @@ person_time_line <- function(fit) {
 }
 
 rate_assumptions <- function(fit, common) {
-  if (!has_cells(fit)) {
+  if (fit$method == "people") {
     return(paste0(
       assumption_words(replace(fit, "method", "homogeneous")),
       ". Assumes that rates do not change with time since entry, unless a confounder stands for it"

@@ -1,5 +1,22 @@
 # A rate of events in person-time.
 
+rate_kind <- function(x) {
+  cells <- identical(x[["method"]], "cells")
+  new_kind(
+    "rate",
+    numbers = c(time = "time"),
+    measures = c(difference = "Rate difference", ratio = "Rate ratio"),
+    figure = "rate",
+    row_name = paste("rates of", x[["method"]]),
+    cells = cells,
+    crude = TRUE,
+    log_arms = TRUE,
+    arm_columns = "time",
+    evalue = "ratio",
+    matching = if (!cells) "homogeneous"
+  )
+}
+
 new_rate_fit <- function(result, source, options, call) {
   time <- new_frame(result$time)
   # The core's means are of the events in a row, which say nothing without the row's time.
@@ -14,14 +31,13 @@ new_rate_fit <- function(result, source, options, call) {
   fit
 }
 
-has_cells <- function(fit) fit$method == "cells"
-
 cox_remedy <- "`survival::coxph()` with `Surv(start, stop, event)` and `strata()`."
 
-rate_caution <- function(kind, value, x) {
+#' @export
+explain_caution.rate_kind <- function(kind, cause, value, x) {
   narrow <- ", so the interval may be too narrow."
   switch(
-    kind,
+    cause,
     few_rate_events = c(
       paste0("An arm's rate rests on about ", show_count(value, "independent event"), narrow),
       "It needs 10 in the strata compared. Use coarser confounders, or more data."
@@ -82,36 +98,7 @@ rate_caution <- function(kind, value, x) {
         " on average, as if rows were cells."
       ),
       "If they are, these weights and this interval are wrong: use `rows = \"cells\"`."
-    )
+    ),
+    NextMethod()
   )
 }
-
-rate_kind <- list(
-  describes = function(about, estimator) !is.null(about$person_time),
-  reads = function(roles) !is.null(roles[["time"]]),
-  gather = gather_person_time,
-  numbers = c(time = "time"),
-  keep = keep_timed,
-  finish = finish_person_time,
-  diagnosable = FALSE,
-  has_evalue = function(fit) fit$scale == "ratio",
-  weighting = function(fit) if (!has_cells(fit)) "homogeneous",
-  measure = function(x) paste("Rate", x$scale),
-  figure = function(about) "rate",
-  lines = rate_lines,
-  caution = rate_caution,
-  people_columns = function(x) {
-    columns <- people_columns(x)
-    if (has_cells(x)) {
-      stats::setNames(columns, sub("People|Rows", "Cells", names(columns)))
-    } else {
-      columns
-    }
-  },
-  arm_lines = function(fit, digits) arm_lines(fit, digits, people = !has_cells(fit)),
-  arm_columns = "time",
-  arm_intervals = function(arms, wald, about) {
-    lapply(wald(log(arms$estimate), arms$std.error / arms$estimate), exp)
-  },
-  row_name = function(x) paste("rates of", x$method)
-)

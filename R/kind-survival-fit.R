@@ -1,7 +1,8 @@
 # Fits and bounds for a time to an event. Their rows run by time, then subgroup, then arm.
 
-survival_fit <- function(source, options, call, work) {
-  course <- follow_course(rs_survival_ate, source, options, work)
+#' @export
+fit_kind.survival_kind <- function(kind, source, options, call, work) {
+  course <- follow_course(rs_survival_ate, source, c(options, kind$options), work)
   results <- course$results
   about <- source$about
   fit <- new_fit(course$last, source, options, call, "strata_ate")
@@ -18,15 +19,12 @@ survival_fit <- function(source, options, call, work) {
   with_course(fit, course)
 }
 
-survival_bounds <- function(source, options, call) {
+#' @export
+bound_kind.survival_kind <- function(kind, source, options, call) {
   modelled <- isTRUE(source$about$survival$modelled)
   source <- if (modelled) with_sorted_confounders(source) else source
-  course <- follow_course(
-    rs_survival_bounds,
-    source,
-    options,
-    if (modelled) Inf else source_work(source)
-  )
+  work <- if (modelled) Inf else source_work(source)
+  course <- follow_course(rs_survival_bounds, source, c(options, kind$options), work)
   bounds <- new_bounds(course$last, source, options, call)
   bounds$estimates <- stack_times(course$results, "estimates", source$about)
   bounds$basis <- do.call(c, lapply(course$results, `[[`, "basis"))
@@ -39,7 +37,6 @@ survival_bounds <- function(source, options, call) {
 follow_course <- function(binding, source, options, work) {
   survival <- source$about$survival
   attendance <- read_attendance(source)
-  options <- survival_options(options, source$about)
   results <- core(binding, source, options, work = work * length(survival$at))
   found <- vapply(results, function(result) is.null(result$failure), NA)
   final <- if (any(found)) max(which(found)) else length(results)
@@ -117,23 +114,4 @@ stack_tests <- function(tests) {
   # All first degrees of freedom come before all second ones.
   stacked$df <- do.call(rbind, lapply(stacked$df, matrix, ncol = 2L))
   lapply(stacked, function(values) c(unlist(values)))
-}
-
-# Estimates at different times share their people, and their covariance is not estimated.
-times_vcov <- function(fit) {
-  rows <- fit$estimates
-  times <- fit$about$survival$at
-  covariance <- matrix(NA_real_, nrow(rows), nrow(rows))
-  for (time in seq_along(times)) {
-    own <- rows$at == times[[time]]
-    part <- function(values) if (!is.null(values)) matrix(values, ncol = length(times))[, time]
-    errors <- rows$std.error[own]
-    covariance[own, own] <- covariances(
-      errors,
-      part(fit$correlations),
-      part(fit$arm_correlations),
-      fit$about
-    )
-  }
-  covariance
 }

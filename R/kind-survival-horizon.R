@@ -1,7 +1,8 @@
 # The times at which a time to an event is analysed, and who is still followed then.
 
-# Gives the source with these three arguments checked, in `about$survival`.
-read_horizon <- function(source, at, measure, censoring_model) {
+#' @export
+with_horizon.survival_kind <- function(kind, source, options, frame) {
+  at <- frame$at
   survival <- source$about$survival
   if (is.null(at)) {
     refuse(
@@ -13,21 +14,23 @@ read_horizon <- function(source, at, measure, censoring_model) {
     )
   }
   at <- read_times(at, survival$unit %||% doubted_unit(source, at))
-  measure <- check_choice(measure, "measure", c("risk", "rmst"))
+  measure <- check_choice(frame$measure, "measure", c("risk", "rmst"))
   most <- if (measure == "risk") 1 else max(at)
-  if (check_flag(censoring_model %||% is_adjusted(source$about), "censoring_model")) {
+  if (check_flag(frame$censoring_model %||% is_adjusted(source$about), "censoring_model")) {
     # The columns of `censoring` are then terms of the models, and make no groups.
     survival[c("modelled", "groups")] <- list(TRUE, source$about$by)
     changed <- list(within = source$by, predictors = censoring_terms(source))
     source <- revise_source(source, follow_up = replace(source$follow_up, names(changed), changed))
   }
-  describe_source(
+  source <- describe_source(
     source,
     survival = c(survival, list(at = at, measure = measure)),
     support = c(0, most),
     extent = list(least = 0, most = most, whole = FALSE),
     event = if (measure == "risk") survival$causes[2L]
   )
+  check_horizon(options, source$about)
+  source
 }
 
 # The unit of a time that may have been divided, which only a difftime `at` needs.
@@ -73,9 +76,9 @@ read_times <- function(at, unit) {
   sort(unique(signif(as.double(at), 15L)))
 }
 
-# The options that a time to an event rules out. `range` is that of `strata_bounds()`.
-check_horizon <- function(options, about, range) {
-  if (!is.null(range)) {
+# The options that a time to an event rules out.
+check_horizon <- function(options, about) {
+  if (!is.null(options$range)) {
     refuse(
       c("The range of a risk or a restricted mean is known.", i = "Leave out {.arg range}."),
       "unsupported"
@@ -148,11 +151,6 @@ modelled_call <- function(kept = NULL) {
   call <- entry_call(c("strata_ate", "strata_bounds")) %||% kept
   call$censoring_model <- TRUE
   show_call(call)
-}
-
-# The options as the core reads them.
-survival_options <- function(options, about) {
-  c(options, about$survival[intersect(c("at", "measure", "modelled"), names(about$survival))])
 }
 
 has_censoring_groups <- function(survival) {

@@ -106,50 +106,9 @@ NULL
 
 # Reads a `Surv()` outcome as a time and a status.
 
-# The two expressions of `Surv(time, status)`, or NULL for any other outcome. They are read
-# directly, since `Surv()` costs more than the fit, and makes NA of a status that it cannot read.
-survival_terms <- function(outcome, env) {
-  outcome <- strip_brackets(outcome)
-  if (!rlang::is_call(outcome, "Surv", ns = c("", "survival"))) {
-    return(NULL)
-  }
-  bound <- if (is.symbol(outcome[[1L]])) get0("Surv", env %||% baseenv(), mode = "function")
-  own <- is.null(bound) || identical(environmentName(environment(bound)), "survival")
-  given <- rlang::names2(outcome)[-1L]
-  takes <- function(...) all(own, length(given) == ...length(), given %in% c("", ...))
-  if (takes("time", "time2", "event")) {
-    check_censoring_type("counting", term_name(outcome))
-  }
-  if (takes("time", "event")) {
-    matched <- match.call(function(time, event) NULL, outcome)
-    list(duration = matched$time, status = matched$event)
-  }
-}
-
-check_censoring_type <- function(type, name) {
-  if (type %in% c("counting", "mcounting")) {
-    refuse(
-      c(
-        "{show_names(name)} has a start and a stop, and delayed entry is not supported.",
-        i = "If time may be counted from entry, write {.code Surv(stop - start, status)} with one
-             row for each person. For episodes of person-time, use {.fn strata_rate}."
-      ),
-      "outcome"
-    )
-  }
-  if (!type %in% c("right", "mright")) {
-    refuse(
-      c(
-        "{show_names(name)} has {type} censoring, and only right censoring is supported.",
-        i = "Write {.code Surv(time, status)}."
-      ),
-      "outcome"
-    )
-  }
-}
-
 # Gives the values a `duration` and a `status` as numbers, in place of any `Surv` object.
-gather_follow_up <- function(values) {
+#' @export
+gather_roles.survival_kind <- function(kind, values) {
   roles <- values$roles
   if (inherits(roles$outcome, "Surv")) {
     roles <- c(
@@ -185,7 +144,8 @@ split_survival <- function(outcome, name) {
 }
 
 # Adds what the core needs for pseudo-values, and what a result keeps of the follow-up.
-finish_follow_up <- function(source, values, read) {
+#' @export
+finish_source.survival_kind <- function(kind, source, values, read) {
   extent <- read$scans$duration
   if (extent$least < 0 || extent$most > 1e100) {
     refuse(

@@ -1,7 +1,11 @@
 # Each arm's adjusted risk over time, above the numbers at risk.
 
-plot_times <- function(fit) {
+#' @export
+plot_kind.survival_kind <- function(kind, fit) {
   about <- fit$about
+  if (!has_times(about)) {
+    return(NextMethod())
+  }
   arms <- fit$arms
   labels <- make.unique(show_text(about$arms, 30L))
   arms$arm <- factor(arms$label, about$arms, labels)

@@ -5,22 +5,13 @@ show_time <- function(at, unit = NULL) {
   if (is.null(unit)) paste("time", shown) else paste(shown, show_text(unit, 12L))
 }
 
-# Follows the outcome's name in a heading.
-horizon_words <- function(about) {
-  survival <- about$survival
-  if (length(survival$at) == 1L) {
-    paste(if (is_mean_time(about)) ", up to" else ", by", show_time(survival$at, survival$unit))
-  }
-}
-
-survival_measure <- function(x) {
-  kind <- if (is_mean_time(x$about)) "Mean time" else "Risk"
-  if (x$scale == "odds") "Odds ratio" else paste(kind, x$scale)
-}
-
 # The head counts at the last time, and what is assumed of those censored.
-follow_up_lines <- function(x) {
+#' @export
+outcome_lines.survival_kind <- function(kind, x, brief = FALSE) {
   survival <- x$about$survival
+  if (brief) {
+    return(status_line(survival))
+  }
   last <- x$follow_up[x$follow_up$at == max(survival$at), ]
   totals <- lapply(last[c("events", "competing", "censored", "at_risk")], sum)
   c(
@@ -96,8 +87,12 @@ censoring_line <- function(survival) {
 }
 
 # A table of `columns`, at as many evenly spread times as fit.
-times_table <- function(x, columns) {
+#' @export
+effect_table.survival_kind <- function(kind, x, columns) {
   about <- x$about
+  if (!has_times(about)) {
+    return(NextMethod())
+  }
   at <- about$survival$at
   rows <- length(columns[[1L]])
   contrasts <- length(about$arms) - 1L

@@ -1,9 +1,31 @@
 # A time to an event: the risk by a given time, or the restricted mean.
 
-survival_caution <- function(kind, value, x) {
+survival_kind <- function(x) {
+  survival <- x$about$survival
+  timed <- is_mean_time(x$about)
+  time_measures <- c(difference = "Mean time difference", ratio = "Mean time ratio")
+  new_kind(
+    "survival",
+    options = survival[intersect(c("at", "measure", "modelled"), names(survival))],
+    numbers = c(duration = "time", status = "status"),
+    outcome = "status",
+    feature = "Surv",
+    measures = if (timed) time_measures else risk_measures,
+    figure = if (timed) "mean" else "risk",
+    qualifier = if (length(survival$at) == 1L) {
+      paste(if (timed) ", up to" else ", by", show_time(survival$at, survival$unit))
+    },
+    ends = list(0, if (timed) x[["arms"]]$at else 1),
+    evalue = if (!timed) "ratio",
+    parent = mean_kind(x)
+  )
+}
+
+#' @export
+explain_caution.survival_kind <- function(kind, cause, value, x) {
   narrow <- ", so the interval may be too narrow."
   switch(
-    kind,
+    cause,
     few_at_risk = c(
       paste0(
         if (has_censoring_groups(x$about$survival)) "A censoring group" else "An arm",
@@ -17,7 +39,7 @@ survival_caution <- function(kind, value, x) {
     censoring_bias = c(
       paste0(
         "Censoring follows the confounders. Allowing for that moves the effect or an arm's ",
-        kind_part(x, "figure")(x$about),
+        kind$figure,
         " by ",
         format(value, digits = 2L),
         " standard errors, so use `censoring_model = TRUE`."
@@ -47,38 +69,7 @@ survival_caution <- function(kind, value, x) {
     failed_replicates = c(
       paste0("There was no estimate in ", show_count(value, "bootstrap replicate"), "."),
       "The interval may be too narrow without them. Try another `at`, or coarser confounders."
-    )
+    ),
+    NextMethod()
   )
 }
-
-survival_kind <- list(
-  describes = function(about, estimator) !is.null(about$survival),
-  reads = function(roles) !is.null(roles$status) || inherits(roles$outcome, "Surv"),
-  feature = "Surv",
-  parts = survival_terms,
-  gather = gather_follow_up,
-  numbers = c(duration = "time", status = "status"),
-  outcome = function(read, shown) list(values = read$numbers$status, extent = read$scans$status),
-  finish = finish_follow_up,
-  horizon = read_horizon,
-  check = check_horizon,
-  options = survival_options,
-  fit = survival_fit,
-  bound = survival_bounds,
-  has_evalue = function(fit) fit$scale == "ratio" && !is_mean_time(fit$about),
-  measure = survival_measure,
-  horizon_words = horizon_words,
-  figure = function(about) if (is_mean_time(about)) "mean" else "risk",
-  outcome_lines = follow_up_lines,
-  reading_line = function(about) status_line(about$survival),
-  caution = survival_caution,
-  table = function(x, columns) {
-    if (has_times(x$about)) times_table(x, columns) else result_table(x, columns)
-  },
-  arm_intervals = function(arms, wald, about) {
-    most <- if (is_mean_time(about)) arms$at else 1
-    within_support(wald(arms$estimate, arms$std.error), list(0, most))
-  },
-  vcov = times_vcov,
-  plot = function(fit) if (has_times(fit$about)) plot_times(fit) else plot_forest(fit)
-)

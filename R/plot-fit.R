@@ -6,16 +6,17 @@ plot.manystrata_fit <- function(x, ...) {
   check_no_dots(...)
   check_installed("ggplot2", "for plots")
   x <- open_object(x)
-  kind_part(x, "plot")(x)
+  plot_kind(kind_of(x), x)
 }
 
-plot_forest <- function(x) {
-  rows <- forest_rows(x)
-  ratio <- x$scale != "difference"
+#' @export
+plot_kind.default <- function(kind, fit) {
+  rows <- forest_rows(fit)
+  ratio <- fit$scale != "difference"
   if (ratio) {
     rows <- cut_off(rows, c("estimate", "low", "high", "lower", "upper"))
   }
-  interval <- if (x$interval != "none") paste0(", with ", show_level(x$level), " interval")
+  interval <- if (fit$interval != "none") paste0(", with ", show_level(fit$level), " interval")
   new_plot(rows, ggplot2::aes(y = .data$label, colour = .data$kind)) +
     ggplot2::geom_vline(xintercept = as.numeric(ratio), linetype = "dashed", colour = "grey50") +
     ggplot2::geom_linerange(ggplot2::aes(xmin = .data$low, xmax = .data$high), na.rm = TRUE) +
@@ -32,9 +33,9 @@ plot_forest <- function(x) {
     ggplot2::scale_y_discrete(limits = rev(rows$label)) +
     list(if (ratio) ggplot2::scale_x_log10()) +
     ggplot2::labs(
-      x = paste0(measure_name(x), " (", x$estimand, ")", interval),
-      y = if (NROW(x$panel$estimates) > 0L) "Method" else row_title(x$about),
-      title = effect_title(x$about),
+      x = paste0(measure_name(fit), " (", fit$estimand, ")", interval),
+      y = if (NROW(fit$panel$estimates) > 0L) "Method" else row_title(fit$about),
+      title = effect_title(fit$about),
       caption = attr(rows, "caption")
     )
 }

@@ -15,7 +15,7 @@ new_plot <- function(data, mapping) {
 }
 
 effect_title <- function(about) {
-  outcome <- paste0(show_text(about$outcome, 30L), kind_part(about, "horizon_words")(about))
+  outcome <- paste0(show_text(about$outcome, 30L), kind_of(list(about = about))$qualifier)
   paste("Effect of", show_text(about$treatment, 30L), "on", outcome)
 }
 
@@ -32,7 +32,7 @@ cut_off <- function(rows, columns) {
 row_names <- function(x) {
   about <- x$about
   if (has_one_row(about)) {
-    return(kind_part(x, "row_name")(x))
+    return(kind_of(x)$row_name %||% method_name(x))
   }
   if (has_times(about)) {
     return(make.unique(show_text(x$estimates$term, 40L)))

@@ -24,12 +24,12 @@ bounds_lines <- function(x, digits) {
     if (has_one_row(x$about)) {
       paste0("  ", names(columns), ": ", columns)
     } else {
-      kind_part(x, "table")(x, columns)
+      effect_table(kind_of(x), x, columns)
     },
     "",
     people_lines(x, "Given the worst and best case"),
     crossed_line(x, rows),
-    kind_part(x, "outcome_lines")(x),
+    outcome_lines(kind_of(x), x),
     wrap("Assumes no unmeasured confounding", range_words(x), "."),
     caution_lines(x)
   )

@@ -12,10 +12,11 @@ fit_lines <- function(fit, digits) {
   width <- natural_scale(fit)(fit$estimates$conf.high) - natural_scale(fit)(fit$estimates$conf.low)
   show <- number_shower(c(max(0, abs(shown), na.rm = TRUE), 10 * width), digits)
   estimates <- if (has_one_row(fit$about)) estimate_line(fit, show) else estimate_table(fit, show)
-  kind_part(fit, "lines")(fit, estimates, show)
+  print_lines(kind_of(fit), fit, estimates, show)
 }
 
-effect_lines <- function(fit, estimates, show) {
+#' @export
+print_lines.default <- function(kind, fit, estimates, show) {
   c(
     heading_lines(fit$about, paste0(target_words(fit), ", ", method_words(fit))),
     "",
@@ -23,7 +24,7 @@ effect_lines <- function(fit, estimates, show) {
     "",
     if (is_assisted(fit)) assisted_people(fit) else people_lines(fit, one_arm_fate(fit)),
     adjustment_lines(fit),
-    kind_part(fit, "outcome_lines")(fit),
+    outcome_lines(kind, fit),
     wrap("Assumes no unmeasured confounding", assumption_words(fit), "."),
     band_line(fit),
     panel_lines(fit, show),
@@ -31,6 +32,9 @@ effect_lines <- function(fit, estimates, show) {
     caution_lines(fit)
   )
 }
+
+#' @export
+outcome_lines.default <- function(kind, x, brief = FALSE) NULL
 
 estimand_words <- c(
   ATE = "Average effect in everyone (ATE)",
@@ -73,7 +77,6 @@ method_words <- function(fit) {
   settings <- fit$settings
   switch(
     fit$estimator,
-    strata_ate = ate_words(fit),
     strata_crossfit = paste0(
       c(dr = "doubly robust", ipw = "weighting", regression = "regression")[[fit$method]],
       ", ",
@@ -93,7 +96,8 @@ method_words <- function(fit) {
       settings$nuisance,
       " nuisance, on ",
       show_people(settings$people)
-    )
+    ),
+    ate_words(fit)
   )
 }
 
@@ -124,7 +128,7 @@ estimate_table <- function(fit, show) {
   )
   names(columns) <- c(measure_name(fit), paste(show_level(fit$level), "CI"))
   c(
-    kind_part(fit, "table")(fit, if (fit$interval == "none") columns[1L] else columns),
+    effect_table(kind_of(fit), fit, if (fit$interval == "none") columns[1L] else columns),
     if (fit$interval != "none" && !has_times(fit$about)) test_lines(fit)
   )
 }
@@ -154,7 +158,7 @@ one_arm_fate <- function(fit) {
   if (fills_with_zero(fit)) {
     return("Empty arm set to 0")
   }
-  if (fit$estimator == "strata_ate") "Left out" else "Not compared directly"
+  if (fit$method %in% methods_of("strata_ate")) "Left out" else "Not compared directly"
 }
 
 assumption_words <- function(fit) {

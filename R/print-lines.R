@@ -13,7 +13,7 @@ heading_lines <- function(about, subtitle) {
       " on ",
       show_text(about$outcome),
       event,
-      kind_part(about, "horizon_words")(about)
+      kind_of(list(about = about))$qualifier
     ),
     arms_line(about),
     wrap(subtitle)
@@ -35,6 +35,9 @@ arms_line <- function(about) {
 # At most this many rows of a result are printed.
 most_rows <- 8L
 
+#' @export
+effect_table.default <- function(kind, x, columns) result_table(x, columns)
+
 # A table of `columns`, which have a row for each subgroup and each of `arms`.
 result_table <- function(x, columns, arms = if (has_many_arms(x$about)) x$about$arms[-1L]) {
   about <- x$about
@@ -45,7 +48,7 @@ result_table <- function(x, columns, arms = if (has_many_arms(x$about)) x$about$
   }
   if (has_subgroups(about)) {
     subgroups <- stats::setNames(list(show_text(about$subgroups, 14L)), show_text(about$by, 14L))
-    columns <- c(lapply(subgroups, each), columns, lapply(kind_part(x, "people_columns")(x), each))
+    columns <- c(lapply(subgroups, each), columns, lapply(people_columns(x), each))
   }
   c(
     table_lines(lapply(columns, utils::head, most_rows)),
@@ -58,9 +61,17 @@ people_columns <- function(x) {
   counts <- x$overlap$counts
   people <- counts$treated + counts$control
   alone <- counts$people_treated_only + counts$people_control_only
+  kind <- kind_of(x)
+  heads <- if (kind$cells) {
+    "Cells"
+  } else if (counts_rows(x$about)) {
+    "Rows"
+  } else {
+    "People"
+  }
   c(
-    stats::setNames(list(show_count(people)), if (counts_rows(x$about)) "Rows" else "People"),
-    if (!has_many_arms(x$about)) list(`Left out` = show_share(alone / people))
+    stats::setNames(list(show_count(people)), heads),
+    if (kind$left_out && !has_many_arms(x$about)) list(`Left out` = show_share(alone / people))
   )
 }
 

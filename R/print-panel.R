@@ -110,7 +110,7 @@ biasing_cautions <- c(
 
 # Which of the figures belongs in a paper.
 report_line <- function(fit) {
-  if (any(fit$cautions$kind %in% biasing_cautions)) {
+  if (fit$estimator != "strata_ate" || any(fit$cautions$kind %in% biasing_cautions)) {
     return(NULL)
   }
   people <- rep_len(fit$overlap$counts$treated + fit$overlap$counts$control, length(fit$left_out))

@@ -26,7 +26,7 @@ sensitivity_lines <- function(x, fit, digits) {
     } else {
       tipping_table(tipping, fit, show)
     },
-    kind_part(fit, "reading_line")(fit$about),
+    outcome_lines(kind_of(fit), fit, brief = TRUE),
     caution_lines(fit)
   )
 }

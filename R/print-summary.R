@@ -20,14 +20,15 @@ print.summary.manystrata_fit <- function(x, digits = 3, ...) {
   digits <- check_digits(digits)
   writeLines(c(
     fit_lines(fit, digits),
-    kind_part(fit, "arm_lines")(fit, digits),
+    arm_lines(kind_of(fit), fit, digits),
     interval_lines(fit, digits),
     joint_lines(fit)
   ))
   invisible(x)
 }
 
-arm_lines <- function(fit, digits, people = TRUE) {
+#' @export
+arm_lines.default <- function(kind, fit, digits) {
   arms <- fit$arms
   if (is.null(arms)) {
     return(NULL)
@@ -40,9 +41,9 @@ arm_lines <- function(fit, digits, people = TRUE) {
   arms <- arms[order, ]
   columns <- list(
     Arm = arm_names(arms, fit$about),
-    People = if (people) show_count(arms$nobs),
+    People = if (!kind$cells) show_count(arms$nobs),
     Events = if (!anyNA(arms$events)) show_count(arms$events),
-    Crude = show(arms$crude),
+    Crude = if (kind$crude) show(arms$crude),
     Adjusted = show(arms$estimate),
     CI = if (fit$interval != "none") show_span(arms$conf.low, arms$conf.high, show)
   )
@@ -51,11 +52,7 @@ arm_lines <- function(fit, digits, people = TRUE) {
   c(
     "",
     table_lines(Filter(Negate(is.null), columns)),
-    paste(
-      "The crude",
-      kind_part(fit, "figure")(fit$about),
-      "counts everyone in the arm, compared or not."
-    )
+    if (kind$crude) paste("The crude", kind$figure, "counts everyone in the arm, compared or not.")
   )
 }
 

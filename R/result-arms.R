@@ -19,7 +19,7 @@ tidy_arms <- function(fit, level, exponentiate) {
     arms[c("conf.low", "conf.high")] <- arm_intervals(fit, arms, level)
   }
   keys <- c(if (has_subgroups(fit$about)) "term", intersect("at", names(arms)), "arm")
-  own <- kind_part(fit, "arm_columns")
+  own <- kind_of(fit)$arm_columns
   figures <- c("nobs", "events", own, "crude", "estimate", "std.error", "conf.low", "conf.high")
   new_frame(unclass(arms)[c(keys, figures)])
 }
@@ -36,16 +36,8 @@ arm_intervals <- function(fit, arms, level) {
   }
   count <- length(fit$about$arms)
   df <- rep(fit$estimates$df[seq(1L, nrow(fit$estimates), count - 1L)], each = count)
-  one <- function(estimate, se, df) {
-    rs_interval(list(estimate = estimate, se = se, df = df, replicates = numeric()), level)
-  }
-  wald <- function(estimate, se) {
-    ends <- mapply(one, estimate, se, df)
-    list(ends[1L, ], ends[2L, ])
-  }
-  kind_part(fit, "arm_intervals")(arms, wald, fit$about)
-}
-
-within_support <- function(ends, support) {
-  list(pmax(ends[[1L]], support[[1L]]), pmin(ends[[2L]], support[[2L]]))
+  kind <- kind_of(fit)
+  ends <- lapply(kind$ends, rep_len, length(df))
+  stored <- list(estimate = arms$estimate, se = arms$std.error, df = df)
+  rs_arm_intervals(c(stored, list(least = ends[[1L]], most = ends[[2L]])), kind$log_arms, level)
 }

@@ -53,13 +53,13 @@ augment.manystrata_fit <- function(x, data = NULL, ...) {
   if (is_adjusted(fit$about)) {
     return(add_scores(rows, fit, source))
   }
-  options <- list(method = kind_part(fit, "weighting")(fit), estimand = fit$estimand)
+  options <- list(method = kind_of(fit)$matching, estimand = fit$estimand)
   matched <- core(rs_matching, source, options, work = source_work(source))
   add_matching(rows, fold_matching(matched, source$data_rows))
 }
 
 check_matching <- function(fit) {
-  problem <- if (is.null(kind_part(fit, "weighting")(fit))) {
+  problem <- if (is.null(kind_of(fit)$matching)) {
     "This fit is not a weighted comparison of people"
   } else if (is_assisted(fit) && needs_model(fit) && !is_adjusted(fit$about)) {
     "The assisted method predicts the outcomes of those left out"
@@ -111,9 +111,14 @@ reread <- function(fit, data, env) {
     given <- rlang::syms(rlang::set_names(intersect(column_arguments, names(call))))
     columns <- eval(as.call(c(rlang::enquos, given)), frame)
     arguments <- data_arguments(frame$reference, frame$missing, columns, frame$adjust)
-    source <- read_source(frame$formula, data, arguments, fit["method"])
+    source <- read_source(
+      frame$formula,
+      data,
+      arguments,
+      list(method = fit$method, kind = kind_name(fit))
+    )
     if (is_adjusted(fit$about)) {
-      source <- kind_part(source, "horizon")(source, frame$at, frame$measure, frame$censoring_model)
+      source <- with_horizon(kind_of(source), source, fit, frame)
     }
     with_standard(source, read_standard(frame$population, source, fit))
   })
@@ -195,12 +200,9 @@ fold_matching <- function(matched, rows) {
 }
 
 add_scores <- function(rows, fit, source) {
-  options <- ate_options(fit$method, fit$estimand, fit$scale, "none", fit$level, 2, NULL)
-  found <- core(
-    rs_scores,
-    with_sorted_confounders(source),
-    kind_part(fit, "options")(options, source$about)
-  )
+  options <- problem_options(NULL, fit$scale, fit$level, fit$estimand, "none")
+  options$method <- fit$method
+  found <- core(rs_scores, with_sorted_confounders(source), c(options, kind_of(source)$options))
   many <- has_many_arms(fit$about)
   arms <- if (many) fit$about$arms else c("control", "treated")
   added <- c(

@@ -1,9 +1,9 @@
 # Reasons to distrust a result. Each is raised as a warning, kept, and repeated by print.
 
-# What is wrong, then what to do about it.
-caution_text <- function(kind, value, x) {
+#' @export
+explain_caution.default <- function(kind, cause, value, x) {
   switch(
-    kind,
+    cause,
     few_df = c(
       paste0(
         "The strata or clusters that carry the result give only ",
@@ -207,7 +207,7 @@ caution_text <- function(kind, value, x) {
       "Its interval is misplaced. Prefer the analytic interval of `strata_ate()`."
     ),
     c(
-      failure_text(list(kind = kind, value = value), x$about),
+      explain_failure(kind, cause, value, x$about)[[1L]],
       "Its result is NA. The others are not affected."
     )
   )
@@ -241,10 +241,9 @@ caution_places <- function(x) {
 
 # One pair of sentences for each kind, with the subgroups that it concerns.
 caution_sentences <- function(x) {
-  sentences <- function(kind) {
-    rows <- which(x$cautions$kind == kind)
-    value <- x$cautions$value[[rows[[1L]]]]
-    text <- kind_part(x, "caution")(kind, value, x) %||% caution_text(kind, value, x)
+  sentences <- function(cause) {
+    rows <- which(x$cautions$kind == cause)
+    text <- explain_caution(kind_of(x), cause, x$cautions$value[[rows[[1L]]]], x)
     if (has_parts(x$about)) {
       terms <- show_text(caution_places(x)[rows])
       others <- if (length(terms) > 1L) paste0(" Likewise ", show_list(terms[-1L], 4L), ".")

@@ -43,7 +43,7 @@ diagnosis_of_fit <- function(fit, epsilon, given) {
     refuse_unused(name, "a formula in place of the fit")
   }
   fit <- open_object(fit)
-  if (!kind_part(fit, "diagnosable")) {
+  if (!kind_of(fit)$diagnosable) {
     refuse(
       c(
         "A fit from {.fn {fit$estimator}} keeps no means, which a diagnosis needs.",
@@ -59,7 +59,7 @@ diagnosis_of_fit <- function(fit, epsilon, given) {
 warn_no_overlap <- function(diagnosis, source) {
   totals <- overlap_totals(diagnosis)
   if (totals$nobs.one.arm == totals$nobs) {
-    text <- failure_text(list(kind = "no_overlap"), source$about)
+    text <- no_overlap_text(source$about)
     caution(c(text, overlap_remedy(source)), "no_overlap")
   }
   diagnosis
@@ -122,9 +122,9 @@ adjustment_part <- function(x, what) {
 # A diagnosis weighs for the ATE, and repeats only those of the fit's warnings that concern the
 # arms.
 fit_for_diagnosis <- function(source) {
-  options <- ate_options("homogeneous", "ATE", "difference", "none", 0.95, 2, NULL)
+  options <- problem_options(interval = "none")
   source <- with_sorted_confounders(source)
-  result <- with_giveaways(core(rs_adjusted, source, options))
+  result <- solve_problem(source, options)
   if (identical(result$failure$kind, "no_overlap")) {
     return(NULL)
   }

@@ -1,10 +1,23 @@
 # Builds a fit from the core's result.
 
+# The fit of the problem that the source's kind asks for. `name` is that of the front function.
+fit_problem <- function(source, options, call, name) {
+  source <- with_sorted_confounders(source)
+  new_fit(solve_problem(source, options), source, options, call, name)
+}
+
+solve_problem <- function(source, options) {
+  kind <- kind_of(source)
+  with_giveaways(core(rs_adjusted, source, c(options, problem = kind$problem, kind$options)))
+}
+
 new_fit <- function(result, source, options, call, name, settings = list()) {
   shared <- shared_fields(result, source, call, name)
   shared$adjustment <- new_adjustment(result$adjustment, source)
   groups <- term_labels(source$about)
   terms <- effect_labels(source$about, groups)
+  crude <- result$overlap$arms
+  crude$mean[!kind_of(source)$crude] <- NA
   fields <- list(
     estimator = name,
     method = options$method,
@@ -15,7 +28,7 @@ new_fit <- function(result, source, options, call, name, settings = list()) {
     settings = settings,
     estimates = new_frame(c(list(term = terms), result$estimates)),
     arms = if (!is.null(result$arms)) {
-      arms_frame(result$arms, shared$overlap$arms, source$about, groups)
+      arms_frame(result$arms, crude, source$about, groups)
     },
     replicates = result$replicates %||% rep(list(numeric()), length(terms)),
     panel = panel_fields(result$panel, options),
@@ -35,7 +48,7 @@ stored_arm_order <- function(about, rows) {
 }
 
 arms_frame <- function(means, crude, about, groups = term_labels(about)) {
-  order <- stored_arm_order(about, nrow(crude))
+  order <- stored_arm_order(about, length(crude$people))
   roles <- if (has_many_arms(about)) about$arms else c("control", "treated")
   names <- list(
     term = rep(groups, each = length(roles)),
@@ -45,7 +58,7 @@ arms_frame <- function(means, crude, about, groups = term_labels(about)) {
 }
 
 with_crude_columns <- function(arms, crude, about) {
-  order <- stored_arm_order(about, nrow(crude))
+  order <- stored_arm_order(about, length(crude$people))
   added <- list(
     label = rep_len(about$arms, length(order)),
     nobs = crude$people,
@@ -72,7 +85,14 @@ panel_fields <- function(panel, options) {
 }
 
 # What a fit, or bounds, estimate, in words.
-measure_name <- function(x) kind_part(x, "measure")(x)
+measure_name <- function(x) {
+  switch(
+    x$estimand,
+    covariance = "Covariance",
+    variance = "Variance",
+    kind_of(x)$measures[[x$scale]]
+  )
+}
 
 # With `adjust`, the default method is more than the exact matching that its argument names.
 method_name <- function(x) {

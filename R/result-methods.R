@@ -69,22 +69,19 @@ coef.manystrata_fit <- function(object, ...) {
 vcov.manystrata_fit <- function(object, ...) {
   check_no_dots(..., allowed = "complete")
   fit <- open_object(object)
-  covariance <- kind_part(fit, "vcov")(fit)
-  dimnames(covariance) <- list(fit$estimates$term, fit$estimates$term)
-  covariance
-}
-
-covariances <- function(errors, correlations, arm_correlations, about) {
-  if (!is.null(correlations)) {
-    return(tcrossprod(errors) * correlations)
+  rows <- fit$estimates
+  # Estimates at different times share their people, and their covariance is not estimated.
+  covariance <- matrix(0, nrow(rows), nrow(rows))
+  if (has_times(fit$about)) {
+    covariance[outer(rows$at, rows$at, `!=`)] <- NA
   }
-  covariance <- diag(errors^2, length(errors))
-  if (!is.null(arm_correlations)) {
-    # Only the contrasts of one subgroup are correlated, through their shared reference.
-    group <- (seq_along(errors) - 1L) %/% (length(about$arms) - 1L)
-    shared <- outer(group, group, `==`)
-    covariance[shared] <- tcrossprod(errors)[shared] * arm_correlations
-  }
+  # A fit keeps a square of correlations for each run of rows: a time's, or else a subgroup's.
+  correlations <- fit$correlations %||% fit$arm_correlations %||% rep(1, nrow(rows))
+  size <- length(correlations) / nrow(rows)
+  column <- rep(seq_len(nrow(rows)), each = size)
+  row <- (column - 1L) %/% size * size + seq_len(size)
+  covariance[cbind(row, column)] <- rs_covariances(rows$std.error, correlations, size)
+  dimnames(covariance) <- list(rows$term, rows$term)
   covariance
 }
 
@@ -186,7 +183,7 @@ glance.manystrata_fit <- function(x, ...) {
   }
   new_frame(c(
     overlap_totals(x),
-    kind_part(x, "totals")(x),
+    kind_of(x)$totals,
     list(df.residual = if (all(is.na(df))) NA_real_ else min(df, na.rm = TRUE)),
     list(method = method_name(x)),
     unclass(x)[c("estimand", "scale")],

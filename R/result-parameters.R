@@ -32,7 +32,9 @@ model_parameters.manystrata_fit <- function(model, ci = model$level, exponentiat
   # nolint end
   check_parameters_dots(...)
   rows <- tidy(model, TRUE, ci %||% model$level, exponentiate)
-  rows$std.error <- rows$std.error * if (exponentiate) rows$estimate else 1
+  if (exponentiate) {
+    rows$std.error <- rs_ratio_errors(rows$estimate, rows$std.error)
+  }
   new_parameters(model, rows, ci, exponentiate)
 }
 

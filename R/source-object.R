@@ -23,6 +23,7 @@ source_fields <- list(
   survey = "list",
   population = "double",
   # What a kind of outcome adds.
+  responses = "list",
   follow_up = "list",
   person_time = c("double", "integer", "logical"),
   # A database's sums in place of rows, and the point that they are measured from.

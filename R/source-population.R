@@ -134,7 +134,14 @@ read_training <- function(training, strata, source) {
   )
   arguments$columns$subset <- NULL
   arguments$columns <- resolve_columns(arguments$columns, names(training), training)
-  rows <- rows_source(source$terms, source$env, training, arguments, "second_order")
+  rows <- rows_source(
+    source$terms,
+    source$env,
+    training,
+    arguments,
+    "second_order",
+    kind_of(source)
+  )
   if (!identical(rs_fold(rows$about$arms), rs_fold(about$arms))) {
     refuse(
       "The control and treated arms are {show_values(about$arms)} in {.arg data}, but

@@ -1,7 +1,24 @@
 # The one way in for data, which picks rows, a table, a survey or a database.
 
-# `arguments` come from data_arguments(). `options` name the `method`, and decide what a database
-# sums. `needs_rows` names what, if anything, cannot work from each arm's mean and spread.
+# The data of the front function that calls this, whose matched `call` says which of the data
+# arguments were given. Those are read from its frame, so it offers only the ones in its signature.
+read_data <- function(formula, data, options, call, needs_rows = NULL) {
+  frame <- parent.frame()
+  named <- c(column_arguments, names(kind_named(options$kind %||% "mean")$responses))
+  named <- named[named %in% names(call)]
+  capture <- function(name) eval(as.call(c(rlang::enquo, as.symbol(name))), frame)
+  arguments <- data_arguments(
+    frame$reference,
+    if ("missing" %in% names(call)) frame$missing else c("drop", "level", "error"),
+    lapply(stats::setNames(nm = named), capture),
+    frame$adjust
+  )
+  source <- read_source(formula, data, arguments, options, needs_rows)
+  if ("at" %in% names(frame)) with_horizon(kind_of(source), source, options, frame) else source
+}
+
+# `arguments` come from data_arguments(). `options` name the `method` and any `kind`, and decide what
+# a database sums. `needs_rows` names what, if anything, needs more than each arm's mean and spread.
 read_source <- function(formula, data, arguments, options, needs_rows = NULL) {
   force(arguments)
   method <- options$method
@@ -18,11 +35,15 @@ read_source <- function(formula, data, arguments, options, needs_rows = NULL) {
   }
   given <- names(arguments$columns)
   check_support(method, "data", c(given[given %in% all_data], "database"[lazy]))
+  table <- inherits(formula, "manystrata_table")
   if (!is.null(arguments$adjust)) {
-    check_adjustable(method, lazy, inherits(formula, "manystrata_table"))
+    check_adjustable(method, lazy, table)
   }
-  if (inherits(formula, "manystrata_table")) {
+  kind <- kind_named(options$kind %||% "mean")
+  check_responses(kind, given, lazy, table)
+  if (table) {
     source <- table_source(formula, data, arguments, method, needs_rows)
+    source <- describe_source(source, kind = options$kind)
     return(with_kept_missing(revise_source(source, arguments = arguments, env = baseenv()), method))
   }
   scope <- new_scope(columns, attr(formula, ".Environment"))
@@ -32,21 +53,19 @@ read_source <- function(formula, data, arguments, options, needs_rows = NULL) {
     database_source(terms, scope$env, data, arguments, needs_rows, many, options)
   } else {
     withCallingHandlers(
-      rows_source(terms, scope$env, data, arguments, method, many),
+      rows_source(terms, scope$env, data, arguments, method, kind, many),
       manystrata_error_weights = function(error) explain_survey_weights(survey)
     )
   }
-  check_support(
-    method,
-    "data",
-    c("arms"[has_many_arms(source$about)], kind_part(source, "feature"))
-  )
+  check_support(method, "data", c("arms"[has_many_arms(source$about)], kind_of(source)$feature))
   warn_stored_sets(source, terms)
   source <- with_survey(source, survey)
   banded <- banded_confounders(terms, source$confounders)
   about <- revise_about(source$about, terms = plain_terms(c(terms)), banded = banded)
-  source <- revise_source(source, about = about, terms = terms, arguments = arguments)
-  with_kept_missing(revise_source(source, env = scope$env), method)
+  with_kept_missing(
+    revise_source(source, about = about, terms = terms, arguments = arguments, env = scope$env),
+    method
+  )
 }
 
 # A column of sets may have changed since strata_codes() made and checked it.
@@ -56,6 +75,18 @@ warn_stored_sets <- function(source, terms) {
   for (at in which(!names(columns) %in% made_here)) {
     warn_cut_sets(columns[[at]]$values %||% columns[[at]]$sets, names(columns)[[at]])
     warn_no_codes(columns[[at]]$sets, names(columns)[[at]])
+  }
+}
+
+check_responses <- function(kind, given, lazy, table) {
+  if (lazy || table) {
+    refuse_responses(kind, if (lazy) "run in a database" else "use a table of strata")
+  }
+  for (name in names(kind$responses)[!names(kind$responses) %in% given]) {
+    refuse(
+      "{.arg {name}} is needed: the column of each row's {kind$responses[[name]]}.",
+      "argument"
+    )
   }
 }
 

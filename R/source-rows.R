@@ -1,11 +1,16 @@
 # The source of data in memory.
 
-rows_source <- function(terms, env, data, arguments, method, many = FALSE) {
-  values <- gather_values(terms, env, data, arguments$columns)
+rows_source <- function(terms, env, data, arguments, method, kind, many = FALSE) {
+  values <- gather_values(terms, env, data, arguments$columns, kind)
+  kind <- values$kind
   shown <- values$shown
   read <- read_rows(values, arguments$missing)
   # The outcome comes first, since its error names a row of units, which is a third arm too.
-  outcome <- kind_part(values$kind, "outcome")(read, shown)
+  outcome <- if (!is.null(kind$outcome)) {
+    list(values = read$numbers[[kind$outcome]], extent = read$scans[[kind$outcome]])
+  } else if (is.null(shown$events)) {
+    read_outcome(read, shown$outcome)
+  }
   treatment <- read$roles$treatment
   arms <- read_arms(treatment, shown$treatment, arguments$reference, method == "table", many)
   treatment$codes <- arms$sides[treatment$codes]
@@ -21,7 +26,9 @@ rows_source <- function(terms, env, data, arguments, method, many = FALSE) {
     dropped = read$dropped,
     weightless = read$weightless,
     clusters = length(cluster$labels),
-    crossed = if (length(read$by) > 1L) TRUE
+    crossed = if (length(read$by) > 1L) TRUE,
+    kind = if (kind$name != "mean") kind$name,
+    responses = unlist(shown[names(kind$responses)])
   )
   source <- new_source(
     about,
@@ -35,12 +42,13 @@ rows_source <- function(terms, env, data, arguments, method, many = FALSE) {
     outcome = outcome$values,
     extent = outcome$extent,
     counts = multiply(read$numbers$counts, values$chosen$copies),
-    weights = read$numbers$weights
+    weights = read$numbers$weights,
+    responses = if (!is.null(kind$responses)) read_responses(kind$responses, read, shown)
   )
   if (!is.null(values$adjust)) {
     source <- with_adjust(source, terms$adjust, values, read)
   }
-  source <- kind_part(values$kind, "finish")(source, values, read)
+  source <- finish_source(kind, source, values, read)
   if (!is.null(shown$events)) {
     dotted <- c(values$confounders, values$adjust)[attr(terms, "dotted")]
     warn_dotted_totals(dotted, read$numbers)
@@ -63,6 +71,23 @@ rows_source <- function(terms, env, data, arguments, method, many = FALSE) {
   warn_stacked(data, read$selection, names(read$by))
   units <- unlist(lapply(measured, unit_of))
   if (is.null(units)) source else describe_source(source, units = units)
+}
+
+read_responses <- function(words, read, shown) {
+  for (name in names(words)) {
+    ends <- unlist(read$scans[[name]][c("least", "most")], use.names = FALSE)
+    if (any(abs(ends) > 1e100)) {
+      refuse(
+        c(
+          "The {words[[name]]} {show_names(shown[[name]])} holds
+           {show_values(ends[which.max(abs(ends))])}, so it has no usable mean.",
+          i = "Recode or drop such values. The limit is 1e100 either side of zero."
+        ),
+        words[[name]]
+      )
+    }
+  }
+  read$numbers[names(words)]
 }
 
 with_adjust <- function(source, terms, values, read) {

@@ -115,18 +115,8 @@ strata_ate <- function(
 ) {
   call <- match.call()
   options <- ate_options(method, estimand, scale, interval, level, replicates, names(call))
-  columns <- list(
-    counts = rlang::enquo(counts),
-    weights = rlang::enquo(weights),
-    cluster = rlang::enquo(cluster),
-    by = rlang::enquo(by),
-    subset = rlang::enquo(subset),
-    censoring = rlang::enquo(censoring)
-  )
-  arguments <- data_arguments(reference, missing, columns, adjust)
   bootstrap <- options$interval == "bootstrap"
-  source <- read_source(formula, data, arguments, options, if (bootstrap) "The bootstrap")
-  source <- kind_part(source, "horizon")(source, at, measure, censoring_model)
+  source <- read_data(formula, data, options, call, if (bootstrap) "The bootstrap")
   check_ate(options, source$about)
   standard <- read_standard(population, source, options)
   assisted <- options$method == "assisted"
@@ -136,6 +126,6 @@ strata_ate <- function(
   if (modelled || (assisted && bootstrap)) {
     source <- with_sorted_confounders(source)
   }
-  fit <- kind_part(source, "fit")(with_standard(source, standard), with_seed(options), call, work)
+  fit <- fit_kind(kind_of(source), with_standard(source, standard), with_seed(options), call, work)
   advise_adjust(fit, source)
 }

@@ -81,16 +81,6 @@ strata_bounds <- function(
   call <- match.call()
   refuse_adjust(check_adjust(adjust), "strata_bounds")
   options <- bounds_options(method, level, estimand, scale, within)
-  columns <- list(
-    counts = rlang::enquo(counts),
-    weights = rlang::enquo(weights),
-    cluster = rlang::enquo(cluster),
-    by = rlang::enquo(by),
-    subset = rlang::enquo(subset),
-    censoring = rlang::enquo(censoring)
-  )
-  arguments <- data_arguments(reference, missing, columns)
-  source <- read_source(formula, data, arguments, c(options, list(range = range)))
-  source <- kind_part(source, "horizon")(source, at, measure, censoring_model)
-  kind_part(source, "bound")(source, check_bounds(options, range, source$about), call)
+  source <- read_data(formula, data, c(options, list(range = range)), call)
+  bound_kind(kind_of(source), source, check_bounds(options, range, source$about), call)
 }

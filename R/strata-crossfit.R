@@ -41,9 +41,7 @@ strata_crossfit <- function(
 ) {
   call <- match.call()
   options <- crossfit_options(method, folds, trim, interval, level, replicates, names(call))
-  columns <- list(counts = rlang::enquo(counts), subset = rlang::enquo(subset))
-  arguments <- data_arguments(reference, missing, columns)
-  source <- read_source(formula, data, arguments, options, "This estimator")
+  source <- read_data(formula, data, options, call, "This estimator")
   result <- core(rs_crossfit, source, with_seed(options, options$folds > 1), source = source)
   new_fit(result, source, options, call, "strata_crossfit", options[c("folds", "trim")])
 }

@@ -89,15 +89,7 @@ strata_diagnose <- function(
   if (!base::missing(formula) && inherits(formula, c("manystrata_fit", "manystrata_bounds"))) {
     return(diagnosis_of_fit(formula, epsilon, names(call)))
   }
-  columns <- list(
-    counts = rlang::enquo(counts),
-    weights = rlang::enquo(weights),
-    cluster = rlang::enquo(cluster),
-    by = rlang::enquo(by),
-    subset = rlang::enquo(subset)
-  )
-  arguments <- data_arguments(reference, missing, columns, adjust)
-  source <- read_source(formula, data, arguments, list(method = "diagnose"))
+  source <- read_data(formula, data, list(method = "diagnose"), call)
   result <- core(rs_diagnose, source, TRUE, work = 4 * source_work(source))
   confounders <- label_confounders(result$confounders, source)
   fit <- if (is_adjusted(source$about)) fit_for_diagnosis(source)

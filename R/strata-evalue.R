@@ -19,7 +19,7 @@
 #' strata_evalue(strata_ate(low ~ smoke | race, MASS::birthwt, scale = "ratio"))
 #' @export
 strata_evalue <- function(fit) {
-  if (!inherits(fit, "manystrata_fit") || !kind_part(open_object(fit), "has_evalue")(fit)) {
+  if (!inherits(fit, "manystrata_fit") || !fit$scale %in% kind_of(open_object(fit))$evalue) {
     refuse(
       c(
         "An E-value needs a fit of a risk ratio, a rate ratio or a common odds ratio.",

@@ -44,9 +44,7 @@ strata_fused <- function(
 ) {
   call <- match.call()
   options <- fused_options(on, lambda, interval, level, replicates, names(call))
-  columns <- list(counts = rlang::enquo(counts), subset = rlang::enquo(subset))
-  arguments <- data_arguments(reference, missing, columns)
-  source <- read_source(formula, data, arguments, options, "This estimator")
+  source <- read_data(formula, data, options, call, "This estimator")
   result <- core(rs_fused, source, with_seed(options, is.null(lambda)), source = source)
   settings <- list(
     on = options$on,

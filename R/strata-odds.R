@@ -50,16 +50,10 @@ strata_odds <- function(
   call <- match.call()
   refuse_adjust(check_adjust(adjust), "strata_odds")
   options <- odds_options(level)
-  columns <- list(
-    counts = rlang::enquo(counts),
-    weights = rlang::enquo(weights),
-    cluster = rlang::enquo(cluster),
-    by = rlang::enquo(by),
-    subset = rlang::enquo(subset)
-  )
-  arguments <- data_arguments(reference, missing, columns)
-  source <- read_source(formula, data, arguments, options)
+  source <- read_data(formula, data, options, call)
   check_odds(source$about)
   result <- core(rs_odds, source, options$level, work = 2 * source_work(source))
-  new_odds_fit(result, source, options, call)
+  fit <- new_fit(result$fit, source, options, call, "strata_odds")
+  fit$sets <- new_frame(result$sets)
+  fit
 }

@@ -83,16 +83,7 @@ strata_rate <- function(
   call <- match.call()
   refuse_adjust(check_adjust(adjust), "strata_rate")
   options <- rate_options(if (!base::missing(rows)) rows, estimand, scale, level)
-  columns <- list(
-    counts = rlang::enquo(counts),
-    weights = rlang::enquo(weights),
-    cluster = rlang::enquo(cluster),
-    by = rlang::enquo(by),
-    subset = rlang::enquo(subset),
-    time = rlang::enquo(time)
-  )
-  arguments <- data_arguments(reference, missing, columns)
-  source <- read_source(formula, data, arguments, options)
+  source <- read_data(formula, data, options, call)
   check_rate(options, source)
   result <- core(rs_rate, source, options, work = 3 * source_work(source))
   new_rate_fit(result, source, options, call)

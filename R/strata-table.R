@@ -42,14 +42,6 @@ strata_table <- function(
   by = NULL,
   subset = NULL
 ) {
-  columns <- list(
-    counts = rlang::enquo(counts),
-    weights = rlang::enquo(weights),
-    cluster = rlang::enquo(cluster),
-    by = rlang::enquo(by),
-    subset = rlang::enquo(subset)
-  )
-  arguments <- data_arguments(reference, missing, columns)
-  source <- read_source(formula, data, arguments, list(method = "table"))
+  source <- read_data(formula, data, list(method = "table"), match.call())
   new_table(describe_source(source, missing = missing_rule(source)))
 }

@@ -45,7 +45,9 @@ about_fields <- list(
   survey = "list",
   population = "list",
   known = "list",
-  # What a kind of outcome adds.
+  # The kind of outcome unless it is a mean, the columns of its `responses`, and what else it adds.
+  kind = "character",
+  responses = "character",
   survival = "list",
   person_time = "list"
 )

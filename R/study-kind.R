@@ -1,35 +1,108 @@
-# A kind of outcome is a list of parts, as a family is for `glm()`. `mean_kind`, in R/kind-mean.R,
-# has every part and says what each is for. Any other kind lists only those in which it differs.
+# A kind of outcome is an S3 object, as a family is for `glm()`. The kind "rate" is made by
+# `rate_kind(x)`, in R/kind-rate.R, where `x` is a result or a source, or NULL before data is read.
+# Its wording and flags are plain data. What it does are methods, whose defaults serve a mean.
 
-# In the order in which they are asked. The last takes whatever is left.
-kind_names <- c("survival", "rate", "odds", "mean")
+kind_fields <- list(
+  # What the core is asked for, and any options that it needs besides the user's.
+  problem = "means",
+  options = NULL,
+  # The arguments that name further columns of numbers, each with what an error calls it. The core
+  # gets `responses` under these names. `numbers` are read alike, for the kind's methods to use.
+  responses = NULL,
+  numbers = NULL,
+  # The one of `numbers` that stands in for an outcome of several columns.
+  outcome = NULL,
+  # Its column in the table of what each method supports.
+  feature = NULL,
 
-# R reads the files in alphabetical order, so every kind is there by now.
-outcome_kinds <- stats::setNames(mget(paste0(kind_names, "_kind"), environment()), kind_names)
+  # What is estimated on each scale, what an arm's figure is called, and what follows the outcome's
+  # name in a heading.
+  measures = c(difference = "Mean difference", ratio = "Ratio of means", odds = "Odds ratio"),
+  figure = "mean",
+  qualifier = NULL,
+  # The plot's name for the row of a fit that has only one, if that is not its method.
+  row_name = NULL,
+  # Whether rows are cells of a table, and whether a subgroup's line gives the share left out.
+  cells = FALSE,
+  left_out = TRUE,
 
-# The name of the first kind whose predicate `part` holds.
-find_kind <- function(part, ...) {
-  for (name in kind_names) {
-    holds <- outcome_kinds[[name]][[part]]
-    if (!is.null(holds) && holds(...)) {
-      return(name)
-    }
+  # Whether the core's crude figure for an arm is the like of the adjusted one.
+  crude = FALSE,
+  # Where an arm's figure must lie, and whether its interval is built on the log scale.
+  ends = c(-Inf, Inf),
+  log_arms = FALSE,
+  # The further columns of `tidy(what = "arms")` by name, and those of `glance()`.
+  arm_columns = NULL,
+  totals = NULL,
+  # Whether a fit keeps the means that a diagnosis needs, the scales that have an E-value, and the
+  # method whose matching weights give the estimate, if any do.
+  diagnosable = FALSE,
+  evalue = NULL,
+  matching = NULL
+)
+
+# A kind takes whatever it does not say, and its methods, from its `parent`.
+new_kind <- function(name, ..., parent = kind_fields) {
+  fields <- list(...)
+  stopifnot(all(names(fields) %in% names(kind_fields)))
+  kind <- unclass(parent)
+  kind[names(fields)] <- fields
+  kind$name <- name
+  class(kind) <- c(paste0(name, "_kind"), oldClass(parent))
+  kind
+}
+
+kind_named <- function(name, x = NULL) topenv()[[paste0(name, "_kind")]](x)
+
+kind_of <- function(x) kind_named(kind_name(x), x)
+
+# A mean has no `kind` in its description, and nor has anything that an earlier release saved.
+kind_name <- function(x) {
+  about <- x[["about"]]
+  if (!is.null(about[["kind"]])) {
+    about[["kind"]]
+  } else if (!is.null(about$survival)) {
+    "survival"
+  } else if (!is.null(about$person_time)) {
+    "rate"
+  } else if (identical(x[["estimator"]], "strata_odds")) {
+    "odds"
+  } else {
+    "mean"
   }
 }
 
-# `x` is a kind's name, a result, a source or an `about`.
-kind_part <- function(x, part) {
-  name <- if (is.character(x)) x else find_kind("describes", x[["about"]] %||% x, x[["estimator"]])
-  outcome_kinds[[name]][[part]] %||% outcome_kinds$mean[[part]]
-}
+# Reading, in order. What gather_values() found, with its roles made into plain columns.
+gather_roles <- function(kind, values) UseMethod("gather_roles")
 
-# The first answer that any kind has.
-ask_kinds <- function(part, ...) {
-  for (name in kind_names) {
-    ask <- outcome_kinds[[name]][[part]]
-    answer <- if (!is.null(ask)) ask(...)
-    if (!is.null(answer)) {
-      return(answer)
-    }
-  }
-}
+# Of the rows to `keep`, those that the kind can use.
+usable_rows <- function(kind, read, keep, shown) UseMethod("usable_rows")
+
+# The source, checked, with what the kind adds to it.
+finish_source <- function(kind, source, values, read) UseMethod("finish_source")
+
+# The source with `at`, `measure` and `censoring_model`, from a front function's `frame`.
+with_horizon <- function(kind, source, options, frame) UseMethod("with_horizon")
+
+# The results of strata_ate() and strata_bounds().
+fit_kind <- function(kind, source, options, call, work) UseMethod("fit_kind")
+
+bound_kind <- function(kind, source, options, call) UseMethod("bound_kind")
+
+# What is wrong, and then what to do, for a `cause` that the core names.
+explain_caution <- function(kind, cause, value, x) UseMethod("explain_caution")
+
+explain_failure <- function(kind, cause, value, about) UseMethod("explain_failure")
+
+# A fit's print, around the lines of its `estimates`. `show` formats numbers as they are.
+print_lines <- function(kind, fit, estimates, show) UseMethod("print_lines")
+
+# What prints say of the outcome. If `brief`, that is only how it was read.
+outcome_lines <- function(kind, x, brief = FALSE) UseMethod("outcome_lines")
+
+# The printed tables of a result's `columns`, and of a fit's arms.
+effect_table <- function(kind, x, columns) UseMethod("effect_table")
+
+arm_lines <- function(kind, fit, digits) UseMethod("arm_lines")
+
+plot_kind <- function(kind, fit) UseMethod("plot_kind")

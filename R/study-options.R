@@ -19,6 +19,18 @@ ate_options <- function(method, estimand, scale, interval, level, replicates, gi
   )
 }
 
+# For a kind's own front function, which checks first the `scale` and `estimand` that it offers.
+problem_options <- function(
+  kind = NULL,
+  scale = "difference",
+  level = 0.95,
+  estimand = "ATE",
+  interval = "analytic"
+) {
+  options <- list(kind = kind, method = "homogeneous", estimand = estimand, scale = scale)
+  c(options, interval_options(interval, level, 2, NULL))
+}
+
 # The checks that need the data.
 check_ate <- function(options, about) {
   check_survey_interval(options$interval, about)
@@ -44,7 +56,6 @@ check_ate <- function(options, about) {
     )
   }
   check_many_arms(options, about)
-  kind_part(about, "check")(options, about, NULL)
   if (options$scale == "odds") {
     check_within(about, c(0, 1), "For an odds ratio")
   }
@@ -91,7 +102,6 @@ bounds_options <- function(method, level, estimand, scale, within) {
 # The checks that need the data. Gives the options with the outcome's `range`.
 check_bounds <- function(options, range, about) {
   check_many_arms(options, about)
-  kind_part(about, "check")(options, about, range)
   within <- options$within
   range <- check_range(range, within, about)
   if (any(within < range[[1L]] | within > range[[2L]])) {

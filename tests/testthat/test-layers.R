@@ -53,9 +53,6 @@ test_that("only a kind's own files use its code", {
     sprintf("%s uses %s", one$name, intersect(used, names[!kind %in% c("", "mean", own)]))
   }
   expect_equal(unlist(Map(borrowed, all[nzchar(kind)], kind[nzchar(kind)])), character())
-  for (name in kind_names) {
-    expect_equal(setdiff(names(outcome_kinds[[name]]), names(mean_kind)), character())
-  }
 })
 
 test_that("nothing writes into a description, a source or a database's handle", {
@@ -77,5 +74,6 @@ test_that("nothing writes into a description, a source or a database's handle", 
 test_that("their constructors refuse a field that is unknown, or of another type", {
   expect_error(revise_about(list(), armz = "a"), "`armz`")
   expect_error(new_source(list(), keep = "yes"), "`keep` cannot hold a character")
+  expect_error(new_kind("mean", figures = "risk"), "kind_fields")
   expect_error(revise_database(list(), keyed = 1), "`keyed`")
 })

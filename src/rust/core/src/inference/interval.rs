@@ -40,6 +40,18 @@ impl Inference {
         Inference { estimate, se, df, low: estimate - t * se, high: estimate + t * se }
     }
 
+    /// `wald` for the logarithm of a positive estimate, carried back. Its standard error there is
+    /// se / estimate, by the delta method.
+    pub fn wald_on_log(estimate: f64, se: f64, df: f64, level: f64) -> Self {
+        let log = Self::wald(estimate.ln(), se / estimate, df, level);
+        Inference { estimate, se, df, low: log.low.exp(), high: log.high.exp() }
+    }
+
+    /// With the interval cut to where the truth is known to lie.
+    pub fn within(self, [least, most]: [f64; 2]) -> Self {
+        Inference { low: self.low.clamp(least, most), high: self.high.clamp(least, most), ..self }
+    }
+
     pub fn statistic(&self) -> f64 {
         if self.se > 0.0 {
             self.estimate / self.se
@@ -51,6 +63,18 @@ impl Inference {
     pub fn p_value(&self) -> f64 {
         two_sided_tail(self.statistic(), self.df)
     }
+}
+
+/// The standard error of a ratio from that of its logarithm, by the delta method.
+pub fn ratio_error(ratio: f64, log_error: f64) -> f64 {
+    ratio * log_error
+}
+
+/// seᵢ·seⱼ·rᵢⱼ within each run of `size` estimates. `correlations` holds a square matrix for each run.
+pub fn covariances(errors: &[f64], correlations: &[f64], size: usize) -> Vec<f64> {
+    let products =
+        errors.chunks(size).flat_map(|run| run.iter().flat_map(|a| run.iter().map(move |b| a * b)));
+    products.zip(correlations).map(|(product, correlation)| product * correlation).collect()
 }
 
 /// The result of any point estimator.
