@@ -31,6 +31,14 @@ new_rate_fit <- function(result, source, options, call) {
   fit
 }
 
+#' @export
+has_same_figures.rate_kind <- function(kind, fit, source) {
+  events <- tabulate_arms(source, source$outcome)
+  time <- tabulate_arms(source, source$person_time)
+  has_same_overlap(fit, source, means = FALSE) &&
+    is_near(fit$person_time$crude, events$mean / time$mean)
+}
+
 cox_remedy <- "`survival::coxph()` with `Surv(start, stop, event)` and `strata()`."
 
 #' @export

@@ -156,3 +156,11 @@ modelled_call <- function(kept = NULL) {
 has_censoring_groups <- function(survival) {
   length(survival$censoring) > 0L && is.null(survival$modelled)
 }
+
+# The fit's means are of pseudo-values, so the head counts at each time stand in for them.
+#' @export
+has_same_figures.survival_kind <- function(kind, fit, source) {
+  counts <- read_attendance(source)$counts
+  has_same_overlap(fit, source, means = FALSE) &&
+    is_near(unclass(fit$follow_up)[names(counts)], counts)
+}

@@ -7,11 +7,11 @@
 #' fit's adjusted mean. With `by`, that holds within each subgroup. For a rate of people, it is the
 #' weighted events over the weighted time.
 #'
-#' A fit keeps no rows. It is therefore made again from `data`, which is refused unless it gives
-#' the same people, strata, outcomes and estimates. The order of the rows may differ. A fit
-#' made inside `lapply()` or a function works too, unless its formula, `subset`, `counts`,
-#' `missing` or `population` rests on a variable that is gone. If the name of a long table of codes
-#' is gone, the tables in the caller's frame and workspace are tried in its place.
+#' A fit keeps no rows. It therefore reads `data` again, and refuses it unless it holds the same
+#' people, strata and outcomes: see `update()` in [manystrata-fit]. The order of the rows may
+#' differ. A fit made inside `lapply()` or a function works too, unless its formula, `subset`,
+#' `counts`, `missing` or `population` rests on a variable that is gone. If the name of a long table
+#' of codes is gone, the tables in the caller's frame and workspace are tried in its place.
 #'
 #' Another tool's standard errors take the weights as given, and need to be robust ones.
 #'
@@ -80,7 +80,7 @@ check_matching <- function(fit) {
   }
 }
 
-# The `data`, once it has given the fit again, and its coded `source`.
+# The `data`, once it is known to be the fit's, and its coded `source`.
 reread <- function(fit, data, env) {
   attempt <- function(code) {
     tryCatch(suppressMessages(suppressWarnings(code)), error = function(error) {
@@ -98,35 +98,17 @@ reread <- function(fit, data, env) {
   find_code_tables(fit, data, env)
   call <- recorded_call(fit, names(if (is_survey(data)) data$variables else data), env)
   call$data <- quote(.manystrata_data)
-  difference <- data_difference(fit, attempt(refit(fit, call, env)))
+  source <- attempt(reread_source(fit, call, argument_frame(fit, call, env)))
+  difference <- attempt(data_difference(fit, source))
   if (!is.null(difference)) {
-    refuse_other_data(paste0(
-      "This is not the fit's data: there is a difference in ",
-      difference,
-      "."
-    ))
+    problem <- sprintf("This is not the fit's data: there is a difference in %s.", difference)
+    refuse_other_data(problem)
   }
-  source <- attempt({
-    frame <- argument_frame(fit, call, env)
-    given <- rlang::syms(rlang::set_names(intersect(column_arguments, names(call))))
-    columns <- eval(as.call(c(rlang::enquos, given)), frame)
-    arguments <- data_arguments(frame$reference, frame$missing, columns, frame$adjust)
-    source <- read_source(
-      frame$formula,
-      data,
-      arguments,
-      list(method = fit$method, kind = kind_name(fit))
-    )
-    if (is_adjusted(fit$about)) {
-      source <- with_horizon(kind_of(source), source, fit, frame)
-    }
-    with_standard(source, read_standard(frame$population, source, fit))
-  })
   list(data = data, source = source)
 }
 
 # The fit's call with what the fit itself records in place of its caller's variables, which are gone
-# if that was `lapply()` or a wrapper. Whatever is put in here, the refit must still give the fit.
+# if that was `lapply()` or a wrapper. Whatever is put in here, the data must still be the fit's.
 recorded_call <- function(fit, columns, env) {
   about <- fit$about
   call <- as.list(fit$call)
@@ -149,8 +131,7 @@ recorded_call <- function(fit, columns, env) {
     if (length(names) > 0L) sum_of(lapply(names, as_term))
   })
   recorded <- c(
-    unclass(fit)[c("method", "estimand", "scale", "interval", "level")],
-    list(rows = fit$method, at = about$survival$at, measure = about$survival$measure),
+    list(at = about$survival$at, measure = about$survival$measure),
     list(
       adjust = if (is_adjusted(about)) rlang::new_formula(NULL, sum_of(about$terms$adjust), env),
       censoring_model = if (!is.null(about$survival)) isTRUE(about$survival$modelled)

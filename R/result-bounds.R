@@ -1,7 +1,7 @@
 # Builds bounds from the core's result, and gives their numbers.
 
 new_bounds <- function(result, source, options, call) {
-  shared <- shared_fields(result, source, call, "strata_bounds")
+  shared <- shared_fields(result, source, options, call, "strata_bounds")
   fields <- list(
     method = bounds_method(result$basis, shared$cautions, options, source$about),
     range = options$range,

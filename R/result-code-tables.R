@@ -1,7 +1,7 @@
 # Finds the long tables of a fit's codes again, where the names that they had are gone.
 
 # Binds in `env` each such name to a table in sight that gives `data` the fit's codes. This only
-# picks a table. The refit decides whether it is the right one.
+# picks a table. The fingerprint decides whether it is the right one.
 find_code_tables <- function(fit, data, env) {
   marks <- fit$about$code_marks
   terms <- c(fit$about$terms$confounders, fit$about$terms$adjust)

@@ -12,7 +12,7 @@ solve_problem <- function(source, options) {
 }
 
 new_fit <- function(result, source, options, call, name, settings = list()) {
-  shared <- shared_fields(result, source, call, name)
+  shared <- shared_fields(result, source, options, call, name)
   shared$adjustment <- new_adjustment(result$adjustment, source)
   groups <- term_labels(source$about)
   terms <- effect_labels(source$about, groups)

@@ -43,7 +43,10 @@
 #'   is the fit's own terms, and only if it has none is it every other column. A dot in the first
 #'   fit stays the columns that it took in, less any that get another use, and with those that `by`
 #'   gives up. A minus sign in `formula.` acts after the bar, and one in `adjust` there: a column
-#'   that is still adjusted for gets a warning.
+#'   that is still adjusted for gets a warning. The data is known by a fingerprint, which ignores
+#'   the order of rows and the names of a confounder's levels. A fit to a database, a fit with no
+#'   model to more than some ten thousand rows, and a fit saved by an earlier release are known by
+#'   their counts and means, and miss a change that keeps all of those.
 #' * `summary()`: a list whose `estimates` are those of `tidy()`, whose `arms` are the
 #'   crude and standardised means, and whose `methods` are the estimate by each method.
 #' * `plot()`: a ggplot of the methods and bounds side by side, or of the subgroups.

@@ -6,7 +6,7 @@ own_version <- unname(getNamespaceVersion(topenv()))
 open_object <- function(x) if (check_format(x)$format_version == 1L) migrate_from_1(x) else x
 
 # The parts that fits and bounds share. Stops if no group has a result.
-shared_fields <- function(result, source, call, name) {
+shared_fields <- function(result, source, options, call, name) {
   if (!is.null(result$failure)) {
     raise_failure(result$failure, source)
   }
@@ -15,7 +15,8 @@ shared_fields <- function(result, source, call, name) {
     about = source$about,
     overlap = lapply(result$overlap, new_frame),
     cautions = new_frame(result$cautions),
-    made_by = own_version
+    made_by = own_version,
+    fingerprint = new_fingerprint(source, options)
   )
 }
 

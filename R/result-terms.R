@@ -50,13 +50,15 @@ adjust_formula <- function(terms, env) {
   if (length(terms) > 0L) rlang::new_formula(NULL, sum_of(unname(terms)), env)
 }
 
-# The fit's `terms` for a changed call. As in the first fit, a dot gives up any column that has
+# The fit's terms for a changed call. As in the first fit, a dot gives up any column that has
 # another use. `formula` and `adjust` are the new ones, and `changes` all the changed arguments.
-terms_after <- function(terms, dotted, formula, adjust, changes, env) {
+terms_after <- function(about, dotted, formula, adjust, changes, env) {
+  terms <- about$terms
+  arguments <- c(column_arguments, names(about$responses))
   if (length(dotted) == 0L) {
     return(terms)
   }
-  own <- changes[intersect(names(changes), setdiff(column_arguments, c("subset", "censoring")))]
+  own <- changes[intersect(names(changes), setdiff(arguments, c("subset", "censoring")))]
   columns <- c(dotted$confounders, dotted$adjust, dotted$by)
   named <- lapply(own, function(expr) argument_terms(expr, columns, env))
   parts <- if (!is.null(formula)) split_formula(formula, new_scope(columns, environment(formula)))

@@ -8,13 +8,13 @@ update.manystrata_fit <- function(
   ...,
   evaluate = TRUE
 ) {
-  call <- open_object(object)$call
+  object <- open_object(object)
   changes <- as.list(match.call(expand.dots = FALSE)$...)
   if (!all(nzchar(rlang::names2(changes)))) {
     refuse("Each change in {.fn update} needs a name, as in {.code level = 0.9}.", "argument")
   }
   env <- parent.frame()
-  pinned <- pinned_call(object, call, env)
+  pinned <- pinned_call(object, object$call, env)
   old <- pinned$call
   if (!is.null(formula.)) {
     check_new_formula(object, formula.)
@@ -68,7 +68,7 @@ updated_terms <- function(fit, pinned, formula, changes, env) {
   adjust <- if (length(adjust) == 2L) adjust
   dots <- list(outcome = quote(.), treatment = quote(.), confounders = list(quote(.)))
   written <- if (!is.null(formula)) update_formula(dots, formula)
-  terms <- terms_after(old, pinned$dotted, written, adjust, changes, env)
+  terms <- terms_after(fit$about, pinned$dotted, written, adjust, changes, env)
   new <- list()
   if (!is.null(formula) || !identical(terms$confounders, old$confounders)) {
     home <- environment(formula %||% pinned$call$formula)

@@ -5,16 +5,19 @@
 read_data <- function(formula, data, options, call, needs_rows = NULL) {
   frame <- parent.frame()
   named <- c(column_arguments, names(kind_named(options$kind %||% "mean")$responses))
-  named <- named[named %in% names(call)]
-  capture <- function(name) eval(as.call(c(rlang::enquo, as.symbol(name))), frame)
   arguments <- data_arguments(
     frame$reference,
     if ("missing" %in% names(call)) frame$missing else c("drop", "level", "error"),
-    lapply(stats::setNames(nm = named), capture),
+    capture_columns(named[named %in% names(call)], frame),
     frame$adjust
   )
   source <- read_source(formula, data, arguments, options, needs_rows)
   if ("at" %in% names(frame)) with_horizon(kind_of(source), source, options, frame) else source
+}
+
+capture_columns <- function(names, frame) {
+  names(names) <- names
+  lapply(names, function(name) eval(as.call(c(rlang::enquo, as.symbol(name))), frame))
 }
 
 # `arguments` come from data_arguments(). `options` name the `method` and any `kind`, and decide what

@@ -106,3 +106,6 @@ effect_table <- function(kind, x, columns) UseMethod("effect_table")
 arm_lines <- function(kind, fit, digits) UseMethod("arm_lines")
 
 plot_kind <- function(kind, fit) UseMethod("plot_kind")
+
+# Whether a `source` gives the model-free figures of a `fit` that has no fingerprint of its rows.
+has_same_figures <- function(kind, fit, source) UseMethod("has_same_figures")

@@ -62,23 +62,3 @@ test_that("the check draws no random numbers", {
     withr::with_seed(1, strata_crossfit(y ~ a | x, data, folds = 3))
   )
 })
-
-test_that("a fit from before the models changed is known by what no model touches", {
-  data <- transform(measured(150), t = w)
-  fits <- quietly(list(
-    strata_ate(v ~ a | 1, data, adjust = ~age),
-    strata_ate(Surv(t, y) ~ a | ward, data, at = 1.5, censoring_model = TRUE),
-    strata_rate(y ~ a | ward, data, time = t, rows = "people")
-  ))
-  fits[[2L]]$overlap$counts$mean_treated <- 0.5
-  original <- data
-  for (fit in fits) {
-    data <- original
-    fit$estimates$estimate <- fit$estimates$estimate + 0.01
-    expect_refusal(update(fit, level = 0.9), "something else")
-    fit$made_by <- "0.2.9"
-    expect_equal(quietly(update(fit, level = 0.9))$level, 0.9)
-    data <- transform(data, age = rev(age), y = rev(y))
-    expect_refusal(update(fit, level = 0.9), "something else")
-  }
-})

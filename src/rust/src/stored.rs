@@ -102,11 +102,7 @@ fn rs_fingerprint(rows: Robj, context: Robj) -> Robj {
         kept(people).for_each(|row| hashes[row] = mix(0, arms.code(row) as u64));
         for (values, length) in &numbers {
             job.check()?;
-            // A matrix gives its columns one after another.
-            for start in (0..*length).step_by(chosen.rows) {
-                kept(chosen.rows.min(length - start))
-                    .for_each(|row| hashes[row] = mix(hashes[row], rounded(values.get(start + row))));
-            }
+            kept(*length).for_each(|row| hashes[row] = mix(hashes[row], rounded(values.get(row))));
         }
         for texts in &sets {
             job.check()?;

@@ -1,0 +1,173 @@
+# What a result keeps to know its data again, and the comparison with data that was read anew.
+
+# Up to this much `source_work()`, a pass over the rows is lost in the time that R itself takes.
+work_for_hashing <- 2e5
+
+# A large fit of plain strata is little more than one pass over its rows, and cannot afford another.
+# It is known by its tabulated figures, in which only its clusters would not show.
+new_fingerprint <- function(source, options) {
+  about <- source$about
+  modelled <- about$adjust %||% about$survival$modelled %||% about$responses
+  slow <- !is.null(modelled) || is_standardised(about) || identical(options$interval, "bootstrap")
+  part <- if (is_in_database(source)) {
+    "pools"
+  } else if (slow || source_work(source) <= work_for_hashing) {
+    "rows"
+  } else if (!is.null(source$cluster)) {
+    "clusters"
+  }
+  if (!is.null(part)) list(part = part, value = fingerprint(source, part))
+}
+
+# Saved results hold these, so what goes into a `part` must never change. Add another.
+fingerprint <- function(source, part) {
+  switch(
+    part,
+    # Each arm's total of its strata's means.
+    pools = {
+      pools <- source$pools$profile
+      c(pools$shift %*% pools$strata) + rowSums(pools$means)
+    },
+    clusters = hash_rows(source, list(source$outcome), list(source$cluster)),
+    rows = hash_study(source)
+  )
+}
+
+hash_study <- function(source) {
+  survey <- source$survey
+  replicates <- survey$replicates
+  strata <- survey$stratum[source$cluster$values]
+  terms <- c(source$adjust, source$follow_up$predictors)
+  # Weights mean the same in any unit.
+  weights <- unclass(source$weights)
+  population <- source$population
+  numbers <- c(
+    list(source$outcome, source$squares, source$person_time, source$follow_up$duration),
+    list(
+      if (!is.null(weights)) weights / max(weights[source$keep %||% TRUE], na.rm = TRUE),
+      if (!is.null(source$by)) rs_codes(source$by),
+      if (!is.null(population)) c(numeric(source$n - length(population)), population),
+      if (!is.null(strata)) survey$scales[strata],
+      if (!is.null(replicates)) c(replicates %*% sqrt(seq_along(survey$scales) + survey$scales))
+    ),
+    source$responses,
+    lapply(terms, `[[`, "numbers")
+  )
+  categories <- c(
+    source$confounders[source$about$confounders],
+    terms[lengths(lapply(terms, `[[`, "codes")) > 0L],
+    list(source$follow_up$within, if (!is.null(strata)) numbered_column(strata), source$cluster)
+  )
+  hash_rows(source, numbers, categories, lapply(terms, `[[`, "sets"))
+}
+
+hash_rows <- function(source, numbers, categories, sets = list()) {
+  rows <- list(
+    n = source$n,
+    keep = source$keep,
+    treatment = source$treatment,
+    counts = source$counts,
+    numbers = numbers[lengths(numbers) > 0L],
+    categories = categories[lengths(categories) > 0L],
+    sets = sets[lengths(sets) > 0L]
+  )
+  core(rs_fingerprint, rows, work = source_work(source))
+}
+
+# How a `source` differs from the data of `fit`, in words, or NULL.
+data_difference <- function(fit, source) {
+  # A fit saved by an earlier release is compared on what it holds.
+  for (field in intersect(names(fit$about), names(described))) {
+    if (!is_same_field(field, fit$about[[field]], source$about[[field]])) {
+      return(described[[field]])
+    }
+  }
+  part <- fit$fingerprint$part
+  # Data may have moved into a database, or out of one.
+  if (!identical(part == "pools", is_in_database(source))) {
+    part <- NULL
+  }
+  same <- is.null(part) || is_near(fit$fingerprint$value, fingerprint(source, part))
+  if (same && !identical(part, "rows")) {
+    same <- has_same_figures(kind_of(fit), fit, source) && has_same_measurements(fit, source)
+  }
+  if (!same) "the people, their strata or their outcomes"
+}
+
+#' @export
+has_same_figures.default <- function(kind, fit, source) has_same_overlap(fit, source, means = TRUE)
+
+has_same_overlap <- function(fit, source, means) {
+  now <- core(rs_diagnose, source, FALSE, work = source_work(source))$overlap
+  alike <- function(table) {
+    # The events follow from the means, and not every release kept them.
+    columns <- setdiff(intersect(names(fit$overlap[[table]]), names(now[[table]])), "events")
+    columns <- columns[means | !grepl("^(mean|bias)", columns)]
+    is_near(unclass(fit$overlap[[table]])[columns], now[[table]][columns])
+  }
+  alike("counts") && alike("sizes") && alike("arms")
+}
+
+# The tabulated arms of each subgroup, with `values` in the place of the outcome.
+tabulate_arms <- function(source, values) {
+  values <- as.double(unclass(values))
+  extent <- scan_numbers(values, list(n = length(values), keep = source$keep))
+  source <- revise_source(source, outcome = values, extent = extent)
+  core(rs_diagnose, source, FALSE, work = source_work(source))$overlap$arms
+}
+
+# Without a fingerprint, the balance before weighting shows the measurements of `adjust`. It
+# describes those whom the models saw, who may be everyone or only those compared.
+has_same_measurements <- function(fit, source) {
+  about <- fit$about
+  rows <- fit$adjustment$balance
+  rows <- rows[rows$kind == "measurement" & is.na(rows$level), ]
+  same <- function(name) {
+    own <- rows[rows$confounder == name, ]
+    values <- source$adjust[[name]]$numbers
+    sums <- tabulate_arms(source, replace(values, is.na(values), 0))
+    known <- tabulate_arms(source, !is.na(values))
+    group <- match(own$term, term_labels(about))
+    place <- (group - 1L) * length(about$arms) + match(own$arm, about$arms)
+    fits <- function(of) isTRUE(all.equal(own$mean_before, (sums[[of]] / known[[of]])[place]))
+    fits("mean_compared") || fits("mean")
+  }
+  all(vapply(unique(rows$confounder), same, NA))
+}
+
+# Releases differ in the labels and units that they keep, and the figures show any true change.
+is_same_field <- function(field, old, now) {
+  if (field %in% c("survival", "person_time")) {
+    held <- setdiff(names(old), c("unit", "censored", if (is.null(old$causes)) "causes"))
+    return(is_near(old[held], now[held]))
+  }
+  if (field == "survey") {
+    # Earlier releases gave a domain the whole design's degrees of freedom.
+    return(is_near(old[names(old) != "df"], now[names(now) != "df"]))
+  }
+  (field == "event" && is.null(old)) || is_near(old, now)
+}
+
+described <- c(
+  outcome = "the outcome",
+  event = "the outcome",
+  extent = "the outcome's range",
+  survival = "the follow-up, `at`, `measure` or `censoring`",
+  person_time = "`time`",
+  responses = "the further columns",
+  treatment = "the treatment",
+  arms = "the arms",
+  confounders = "the confounders",
+  levels = "the confounders' levels",
+  adjust = "`adjust`",
+  by = "`by`",
+  subgroups = "the subgroups",
+  weights = "`weights`",
+  cluster = "`cluster`",
+  clusters = "the clusters",
+  survey = "the survey's design",
+  dropped = "the rows dropped",
+  weightless = "the rows dropped",
+  population = "`population`",
+  known = "`population` or `training`"
+)
