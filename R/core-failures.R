@@ -56,10 +56,9 @@ explain_failure.default <- function(kind, cause, value, about) {
       "Use more people in each arm, or a method that does not split the sample."
     ),
     no_treatment_variance = c(
-      paste0(
-        "The estimated variance of the treatment within strata is ",
-        show_number(value),
-        ", so the WATE, which divides by it, has no estimate."
+      sentence(
+        "The estimated variance of the treatment within strata is {show_number(value)}, so the
+         WATE, which divides by it, has no estimate."
       ),
       "Check that {.arg population} describes the people in the data."
     ),

@@ -93,3 +93,8 @@ warn_dotted_totals <- function(columns, numbers) {
     }
   }
 }
+
+# The events of those `ids` that have several rows, or 0 if any has two, as no person would.
+single_events <- function(ids, events) {
+  if (anyDuplicated(ids[events]) > 0L) 0 else sum(ids[events] %in% ids[!events])
+}

@@ -30,7 +30,7 @@ gather_values <- function(terms, env, data, quosures, kind) {
   timed <- !is.null(roles$status) || inherits(roles$outcome, "Surv")
   if (timed && !identical(kind$feature, "Surv")) {
     refuse_responses(kind, "take a `Surv()` outcome")
-    kind <- kind_named("survival")
+    kind <- kind_named("survival", list())
   }
   values <- gather_roles(kind, c(values, list(kind = kind)))
   values$roles <- Map(check_column, values$roles, values$shown[names(values$roles)], rows)

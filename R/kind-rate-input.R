@@ -165,8 +165,9 @@ finish_source.rate_kind <- function(kind, source, values, read) {
   }
   time <- read$numbers$time
   about <- list(name = values$shown$time, unit = unit_of(time), timeless = read$unusable)
-  source <- describe_source(source, episodes = seeming_person(source, values, time))
-  describe_source(revise_source(source, person_time = time), person_time = about)
+  episodes <- if (!kind$cells) seeming_person(source, values, time)
+  source <- revise_source(source, person_time = time)
+  describe_source(source, episodes = episodes, person_time = about)
 }
 
 # Only `cluster` tells that rows are one person's. Gives another column that seems to, or "" if only
@@ -180,7 +181,9 @@ seeming_person <- function(source, values, time) {
   if (!is.null(source$cluster) && !hides_switchers(source, kept(person[[1L]]))) {
     return(NULL)
   }
-  ended <- !is.null(person) && has_one_event_each(kept(person[[1L]]), kept(source$outcome) > 0)
+  # Among many families or hospitals, some would have two rows with an event.
+  events <- if (!is.null(person)) kept(source$outcome) > 0
+  ended <- !is.null(person) && single_events(kept(person[[1L]]), events) * mean(events) >= 5
   if (ended || has_episodes(source, role_term(values, "time"), time, values$data)) {
     names(person) %||% ""
   }
@@ -192,13 +195,6 @@ hides_switchers <- function(source, ids) {
   }
   arms <- rs_codes(source$treatment)[kept_rows(source)]
   any(arms != arms[match(ids, ids)])
-}
-
-# Among many families or hospitals, some would have two rows with an event.
-has_one_event_each <- function(ids, events) {
-  anyDuplicated(ids) > 0L &&
-    anyDuplicated(ids[events]) == 0L &&
-    sum(ids[events] %in% ids[!events]) * mean(events) >= 5
 }
 
 warn_unclustered <- function(id) {

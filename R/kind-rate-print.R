@@ -19,10 +19,9 @@ print_lines.rate_kind <- function(kind, fit, estimates, show) {
     if (timeless > 0) paste0("No person-time: ", show_count(timeless, "row"), "."),
     person_time_line(fit),
     if (isTRUE(fit$settings$joined)) {
-      wrap(
-        "In the estimate, the rows of one ",
-        show_text(fit$about$cluster, 20L),
-        " in a stratum and arm are one person."
+      say(
+        "In the estimate, the rows of one {show_text(fit$about$cluster, 20L)} in a stratum and arm
+         are one person."
       )
     },
     wrap("Assumes no unmeasured confounding", rate_assumptions(fit, common), "."),
@@ -33,22 +32,12 @@ print_lines.rate_kind <- function(kind, fit, estimates, show) {
 cell_lines <- function(fit) {
   totals <- overlap_totals(fit)
   time <- fit$person_time
-  confounders <- show_list(show_text(fit$about$confounders, 16L), 5L)
   c(
-    wrap(
-      show_count(totals$nobs, "cell"),
-      " in ",
-      show_strata(totals$n.strata),
-      if (nzchar(confounders)) paste(" of", confounders),
-      "."
-    ),
+    strata_sentence(show_count(totals$nobs, "cell"), fit),
     if (totals$n.strata.one.arm > 0) {
-      wrap(
-        "Not compared: ",
-        show_strata(totals$n.strata.one.arm),
-        " without every arm, with ",
-        show_share(1 - sum(time$time_compared) / sum(time$time)),
-        " of the person-time."
+      say(
+        "Not compared: {show_strata(totals$n.strata.one.arm)} without every arm, with
+         {show_share(1 - sum(time$time_compared) / sum(time$time))} of the person-time."
       )
     },
     data_notes(fit$about)
@@ -58,19 +47,12 @@ cell_lines <- function(fit) {
 person_time_line <- function(fit) {
   totals <- lapply(fit$person_time, sum)
   about <- fit$about$person_time
-  wrap(
-    "Events: ",
-    show_count(totals$events),
-    " in ",
-    show_number(totals$time),
-    if (is.null(about$unit)) " units" else paste0(" person-", show_text(about$unit, 12L)),
-    " of ",
-    show_text(about$name, 20L),
-    if (totals$events_compared < totals$events) {
-      paste0("; ", show_count(totals$events_compared), " of them are compared")
-    },
-    "."
-  )
+  unit <- if (is.null(about$unit)) "units" else paste0("person-", show_text(about$unit, 12L))
+  time <- paste(show_number(totals$time), unit, "of", show_text(about$name, 20L))
+  compared <- if (totals$events_compared < totals$events) {
+    paste0("; ", show_count(totals$events_compared), " of them are compared")
+  }
+  wrap("Events: ", show_count(totals$events), " in ", time, compared, ".")
 }
 
 rate_assumptions <- function(fit, common) {

@@ -55,35 +55,28 @@ explain_caution.rate_kind <- function(kind, cause, value, x) {
       "If they are, use `rows = \"people\"`, which allows for sparse strata and repeated events."
     ),
     switchers_small_strata = c(
-      paste0(
-        "People change arm in strata of under 10 that carry ",
-        show_share(value),
-        " of the weight, if each ",
-        show_text(x$about$cluster, 20L),
-        " is a person. That biases the result."
+      sentence(
+        "People change arm in strata of under 10 that carry {show_share(value)} of the weight, if
+         each {show_text(x$about$cluster, 20L)} is a person. That biases the result."
       ),
       paste("Merge strata, or compare people who are at risk at the same time:", cox_remedy)
     ),
     switchers_untimed = c(
-      paste0(
-        show_people(value),
-        " change arm, if each ",
-        show_text(x$about$cluster, 20L),
-        " is a person, and most keep their confounders. Late follow-up is then set against early, ",
-        "which biases the result unless the rate is constant."
+      sentence(
+        "{show_people(value)} change arm, if each {show_text(x$about$cluster, 20L)} is a person,
+         and most keep their confounders. Late follow-up is then set against early, which biases
+         the result unless the rate is constant."
       ),
-      paste(
-        "Split follow-up by time since entry, as `survival::survSplit()` does, and add the band to",
-        "the confounders. Or use",
-        cox_remedy
+      sentence(
+        "Split follow-up by time since entry, as `survival::survSplit()` does, and add the band to
+         the confounders. Or use {cox_remedy}"
       )
     ),
     other_standard = c(
-      paste0(
-        "A stratum with a thin arm has a follow-up unlike the others', so the strata are not ",
-        "weighted by their person-time. With that, the rates would be about ",
-        format(value, digits = 2L),
-        " times as high."
+      sentence(
+        "A stratum with a thin arm has a follow-up unlike the others', so the strata are not
+         weighted by their person-time. With that, the rates would be about
+         {format(value, digits = 2L)} times as high."
       ),
       paste(
         "Only a ratio that is the same in every stratum is unaffected. For the standard of",
@@ -91,19 +84,16 @@ explain_caution.rate_kind <- function(kind, cause, value, x) {
       )
     ),
     overdispersed = c(
-      paste0(
-        "Rows of one stratum and arm vary ",
-        format(value, digits = 2L),
-        " times as much as Poisson counts",
-        narrow
+      sentence(
+        "Rows of one stratum and arm vary {format(value, digits = 2L)} times as much as Poisson
+         counts{narrow}"
       ),
       "If they are people, use `rows = \"people\"`. If cells, adjust for what tells them apart."
     ),
     rows_like_cells = c(
-      paste0(
-        "Each stratum has one row an arm, with ",
-        show_count(value, "event"),
-        " on average, as if rows were cells."
+      sentence(
+        "Each stratum has one row an arm, with {show_count(value, 'event')} on average, as if rows
+         were cells."
       ),
       "If they are, these weights and this interval are wrong: use `rows = \"cells\"`."
     ),

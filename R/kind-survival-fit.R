@@ -69,11 +69,7 @@ course_cautions <- function(results, thinnest, at) {
 
 with_course <- function(x, course) {
   about <- x$about
-  keys <- list(
-    term = rep(term_labels(about), each = length(about$arms)),
-    arm = about$arms,
-    at = rep(about$survival$at, each = nrow(x$overlap$arms))
-  )
+  keys <- c(arm_keys(about), list(at = rep(about$survival$at, each = nrow(x$overlap$arms))))
   x$follow_up <- new_frame(c(lapply(keys, rep_len, length(keys$at)), course$counts))
   x$cautions <- course$cautions
   raise_cautions(x)

@@ -213,3 +213,26 @@ warn_prevalent <- function(source, name) {
     )
   }
 }
+
+# Start-stop rows would be read as several people.
+# `origin` is the time's role_term(), and `source` has the time and the status.
+warn_episodes <- function(source, origin, data) {
+  kept <- function(values) .subset(values, kept_rows(source))
+  # In clusters of people, events do not keep to the last row.
+  cluster <- if (!is.null(source$cluster)) kept(source$cluster$values)
+  events <- if (!is.null(cluster)) kept(source$follow_up$status) > 0
+  last <- !is.null(cluster) && !any(events & duplicated(cluster, fromLast = TRUE))
+  ended <- last && single_events(cluster, events) >= 20L
+  if (ended || has_episodes(source, origin, source$follow_up$duration, data)) {
+    caution(
+      c(
+        "The rows look like episodes of follow-up, several for one person. Each is read as a person
+         followed for {show_names(term_name(origin$term))} from the start, so the risk would be
+         wrong, even with {.arg cluster}.",
+        i = "Give one row for each person, with the whole time and the last status. For episodes of
+             person-time, use {.fn strata_rate}."
+      ),
+      "episodes"
+    )
+  }
+}

@@ -14,28 +14,19 @@ outcome_lines.survival_kind <- function(kind, x, brief = FALSE) {
   }
   last <- x$follow_up[x$follow_up$at == max(survival$at), ]
   totals <- lapply(last[c("events", "competing", "censored", "at_risk")], sum)
+  time <- show_time(max(survival$at), survival$unit)
+  coded <- if (is.null(survival$causes) && !is.null(survival[["censored"]])) " (status 1)"
+  fates <- c(
+    show_count(totals$events, "event"),
+    if (totals$competing > 0) paste(show_count(totals$competing), "competing"),
+    paste0(show_count(totals$censored), " censored", coded)
+  )
   c(
     status_line(survival),
-    wrap(
-      "By ",
-      show_time(max(survival$at), survival$unit),
-      ": ",
-      show_count(totals$events, "event"),
-      if (totals$competing > 0) paste0(", ", show_count(totals$competing), " competing"),
-      ", ",
-      show_count(totals$censored),
-      " censored",
-      if (is.null(survival$causes) && !is.null(survival[["censored"]])) " (status 1)",
-      ". At risk then: ",
-      show_count(totals$at_risk),
-      "."
-    ),
+    wrap("By ", time, ": ", toString(fates), ". At risk then: ", show_count(totals$at_risk), "."),
     if (is_mean_time(x$about)) {
-      paste0(
-        "The mean time is restricted: the time free of ",
-        if (totals$competing > 0) "any" else "the",
-        " event, up to then."
-      )
+      ending <- if (totals$competing > 0) "any" else "the"
+      paste("The mean time is restricted: the time free of", ending, "event, up to then.")
     },
     if (totals$censored > 0) censoring_line(survival)
   )
@@ -109,12 +100,7 @@ effect_table.survival_kind <- function(kind, x, columns) {
   }
   times <- spread(at, max(1L, most_rows %/% (rows / length(at))))
   shown <- utils::head(which(x$estimates$at %in% times), most_rows)
-  c(
-    table_lines(lapply(columns, `[`, shown)),
-    if (rows > length(shown)) {
-      paste0("  ... and ", show_count(rows - length(shown)), " more: see tidy().")
-    }
-  )
+  c(table_lines(lapply(columns, `[`, shown)), more_line(rows - length(shown)))
 }
 
 time_title <- function(about) {

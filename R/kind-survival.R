@@ -24,25 +24,19 @@ survival_kind <- function(x) {
 #' @export
 explain_caution.survival_kind <- function(kind, cause, value, x) {
   narrow <- ", so the interval may be too narrow."
+  group <- if (has_censoring_groups(x$about$survival)) "A censoring group" else "An arm"
+  bounds <- if (!is_adjusted(x$about)) ", or `strata_bounds()`"
   switch(
     cause,
     few_at_risk = c(
-      paste0(
-        if (has_censoring_groups(x$about$survival)) "A censoring group" else "An arm",
-        " has only ",
-        show_people(value),
-        " still at risk",
-        narrow
-      ),
+      paste0(group, " has only ", show_people(value), " still at risk", narrow),
       "They stand for everyone who was censored. Use an earlier `at`, or larger groups."
     ),
     censoring_bias = c(
-      paste0(
-        "Censoring follows the confounders. Allowing for that moves the effect or an arm's ",
-        kind$figure,
-        " by ",
-        format(value, digits = 2L),
-        " standard errors, so use `censoring_model = TRUE`."
+      sentence(
+        "Censoring follows the confounders. Allowing for that moves the effect or an arm's
+         {kind$figure} by {format(value, digits = 2L)} standard errors, so use
+         `censoring_model = TRUE`."
       ),
       modelled_call(x$call)
     ),
@@ -54,17 +48,8 @@ explain_caution.survival_kind <- function(kind, cause, value, x) {
       "It takes their hazards to stay in proportion to others'. An earlier `at` needs less of that."
     ),
     few_censored_events = c(
-      paste0(
-        "An arm has only about ",
-        show_people(value),
-        " with the event, or without it",
-        narrow
-      ),
-      paste0(
-        "It needs 10 of each. Use another `at`",
-        if (!is_adjusted(x$about)) ", or `strata_bounds()`",
-        "."
-      )
+      sentence("An arm has only about {show_people(value)} with the event, or without it{narrow}"),
+      paste0("It needs 10 of each. Use another `at`", bounds, ".")
     ),
     failed_replicates = c(
       paste0("There was no estimate in ", show_count(value, "bootstrap replicate"), "."),

@@ -32,24 +32,15 @@ balance_line <- function(x) {
   after <- largest("smd_after")
   left <- isTRUE(abs(after$smd_after) > 0.1)
   # Each figure is the largest of any subgroup, which it therefore names.
+  figure <- function(row, column) show_smd(max(0, abs(row[[column]])))
   place <- function(row, named) {
     parts <- c(if (named) balance_names(row, x$about), subgroup_of(row, x$about))
     if (length(parts) > 0L) paste0(" (", paste(parts, collapse = " in "), ")")
   }
-  c(
-    wrap(
-      "Largest standardised difference: ",
-      show_smd(max(0, abs(before$smd_before))),
-      place(before, FALSE),
-      " before weighting, ",
-      show_smd(max(0, abs(after$smd_after))),
-      " after",
-      place(after, left),
-      if (left) ", which is left to the outcome model",
-      "."
-    ),
-    effective_line(x)
-  )
+  before <- paste0(figure(before, "smd_before"), place(before, FALSE), " before weighting")
+  after <- paste0(figure(after, "smd_after"), " after", place(after, left))
+  rest <- if (left) ", which is left to the outcome model"
+  c(wrap("Largest standardised difference: ", before, ", ", after, rest, "."), effective_line(x))
 }
 
 subgroup_of <- function(rows, about) if (has_subgroups(about)) show_text(rows$term, 24L)
@@ -60,21 +51,12 @@ show_smd <- function(values) {
 }
 
 # The rows that miss the usual aim after weighting, the worst first.
-unbalanced <- function(rows) {
-  rows <- rows[which(abs(rows$smd_after) > 0.1), ]
-  rows[order(-abs(rows$smd_after)), ]
-}
-
 unbalanced_line <- function(rows, about) {
-  left <- unbalanced(rows)
+  left <- rows[which(abs(rows$smd_after) > 0.1), ]
+  left <- left[order(-abs(left$smd_after)), ]
   if (nrow(left) > 0L) {
-    each <- paste0(
-      balance_names(left, about),
-      if (has_subgroups(about)) paste(" in", subgroup_of(left, about)),
-      " (",
-      show_smd(left$smd_after),
-      ")"
-    )
+    place <- if (has_subgroups(about)) paste(" in", subgroup_of(left, about))
+    each <- paste0(balance_names(left, about), place, " (", show_smd(left$smd_after), ")")
     wrap("Still over 0.1: ", show_list(each, 3L), ".")
   }
 }
@@ -94,12 +76,9 @@ adjusted_assumption <- function(fit) {
     } else {
       ", and that the model of the outcome or that of the treatment is about right"
     },
-    if (some_left) {
-      if (is_assisted(fit)) {
-        ", also for those that it predicts"
-      } else {
-        ". Those left out must have the average effect of those compared"
-      }
+    if (some_left && is_assisted(fit)) ", also for those that it predicts",
+    if (some_left && !is_assisted(fit)) {
+      ". Those left out must have the average effect of those compared"
     }
   )
 }
@@ -107,13 +86,8 @@ adjusted_assumption <- function(fit) {
 band_line <- function(x) {
   banded <- x$about$banded
   if (length(banded) > 0L) {
-    wrap(
-      "Bands of ",
-      show_list(show_text(banded, 16L), 2L),
-      " leave some confounding",
-      if (identical(x$estimator, "strata_ate")) ": `adjust` takes measurements",
-      "."
-    )
+    remedy <- if (identical(x$estimator, "strata_ate")) ": `adjust` takes measurements"
+    wrap("Bands of ", show_list(show_text(banded, 16L), 2L), " leave some confounding", remedy, ".")
   }
 }
 
@@ -129,12 +103,11 @@ balance_lines <- function(x) {
   unsupported <- max(adjustment$models$unsupported)
   c(
     "",
-    paste0(
-      "Standardised differences, with weights for the ",
-      adjustment$estimand,
-      ". The usual aim is under 0.1."
+    sentence(
+      "Standardised differences, with weights for the {adjustment$estimand}. The usual aim is
+       under 0.1."
     ),
-    balance_table(others[order(-abs(others$smd_before)), ], x$about, 6L),
+    balance_table(others[order(-abs(others$smd_before)), ], x$about),
     if (any(coded)) {
       # The codes of several sets take turns.
       turn <- stats::ave(seq_len(sum(coded)), rows$confounder[coded], FUN = seq_along)
@@ -151,12 +124,8 @@ balance_lines <- function(x) {
     },
     effective_line(x),
     if (adjustment$estimand != "ATO") {
-      wrap(
-        "With hardly any chance of another arm: ",
-        if (has_subgroups(x$about)) "up to ",
-        show_share(unsupported),
-        " of those compared."
-      )
+      share <- paste0(if (has_subgroups(x$about)) "up to ", show_share(unsupported))
+      wrap("With hardly any chance of another arm: ", share, " of those compared.")
     }
   )
 }
@@ -176,21 +145,16 @@ balance_names <- function(rows, about, width = 30L) {
   )
 }
 
-# The first rows' names, and those of their subgroups.
+# The rows' names, and those of their subgroups.
 balance_keys <- function(rows, about, title, width) {
   keys <- stats::setNames(list(balance_names(rows, about, width)), title)
   c(keys, if (has_subgroups(about)) list(Subgroup = show_text(rows$term, 12L)))
 }
 
-balance_table <- function(rows, about, most) {
-  top <- utils::head(rows, most)
-  columns <- lapply(list(Before = top$smd_before, After = top$smd_after), show_smd)
-  c(
-    table_lines(c(balance_keys(top, about, "Confounder", 34L), columns)),
-    if (nrow(rows) > most) {
-      paste0("  ... and ", show_count(nrow(rows) - most), " more: see tidy(what = \"balance\").")
-    }
-  )
+balance_table <- function(rows, about) {
+  columns <- lapply(list(Before = rows$smd_before, After = rows$smd_after), show_smd)
+  keys <- balance_keys(rows, about, "Confounder", 34L)
+  short_table(c(keys, columns), ": see tidy(what = \"balance\")", 6L)
 }
 
 code_table <- function(rows, about) {

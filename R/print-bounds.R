@@ -16,10 +16,12 @@ bounds_lines <- function(x, digits) {
     show_span(rows$conf.low, rows$conf.high, show)
   )
   names(columns) <- c("Bounds", paste(show_level(x$level), "CI"))
-  measure <- tolower(measure_name(x))
-  article <- if (x$scale == "odds") " as an " else " as a "
+  measure <- paste(if (x$scale == "odds") "an" else "a", tolower(measure_name(x)))
+  mixed <- x$method == "moment" && "fixed_sizes" %in% x$cautions$kind
+  method <- if (mixed) "moment or manski" else x$method
+  subtitle <- sprintf("Bounds on the %s as %s, %s method", x$estimand, measure, method)
   c(
-    heading_lines(x$about, paste0("Bounds on the ", x$estimand, article, measure, bounds_words(x))),
+    heading_lines(x$about, subtitle),
     "",
     if (has_one_row(x$about)) {
       paste0("  ", names(columns), ": ", columns)
@@ -41,11 +43,6 @@ range_words <- function(x) {
   } else if (is.null(x$about$support)) {
     paste(", and an outcome between", show_values(x$range))
   }
-}
-
-bounds_words <- function(x) {
-  mixed <- x$method == "moment" && "fixed_sizes" %in% x$cautions$kind
-  if (mixed) ", moment or manski method" else paste0(", ", x$method, " method")
 }
 
 # Estimated ends can cross, which says that they are noisy, not that the effect is known.

@@ -33,16 +33,12 @@ diagnosis_lines <- function(x) {
 }
 
 strata_line <- function(counts) {
-  wrap(
-    "Strata: ",
-    show_count(counts$strata),
-    " seen of ",
-    if (is.finite(counts$strata_possible)) show_count(counts$strata_possible) else "over 1e308",
-    " possible, ",
-    show_number(counts$strata_per_person),
-    " per person (d/n); ",
-    show_count(counts$singletons),
-    " of one person."
+  possible <- counts$strata_possible
+  possible <- if (is.finite(possible)) show_count(possible) else "over 1e308"
+  say(
+    "Strata: {show_count(counts$strata)} seen of {possible} possible,
+     {show_number(counts$strata_per_person)} per person (d/n); {show_count(counts$singletons)} of
+     one person."
   )
 }
 
@@ -94,21 +90,14 @@ one_arm_lines <- function(counts) {
 bias_lines <- function(counts, epsilon) {
   show <- number_shower(max(abs(c(counts$bias_low, counts$bias_high))))
   c(
-    wrap(
-      "The plug-in's bias lies from ",
-      show_span(counts$bias_low, counts$bias_high, show),
-      ". It is ",
-      show(counts$bias_guess),
-      " if the empty arms are like the others."
+    say(
+      "The plug-in's bias lies from {show_span(counts$bias_low, counts$bias_high, show)}. It is
+       {show(counts$bias_guess)} if the empty arms are like the others."
     ),
-    wrap(
-      "Worst case for one arm's mean of a 0/1 outcome, at epsilon = ",
-      show_text(epsilon),
-      ": ",
-      sprintf("%.3f", counts$worst_case_seen),
-      " with the strata seen, ",
-      sprintf("%.3f", counts$worst_case_possible),
-      " with those possible."
+    say(
+      "Worst case for one arm's mean of a 0/1 outcome, at epsilon = {show_text(epsilon)}:
+       {sprintf('%.3f', counts$worst_case_seen)} with the strata seen,
+       {sprintf('%.3f', counts$worst_case_possible)} with those possible."
     )
   )
 }
@@ -132,9 +121,7 @@ advice_lines <- function(advice) {
     # A heading over the last two columns, lest they be read as shares of strata.
     formatC("Share of the people", width = nchar(table[[1L]], "width")),
     table,
-    if (nrow(advice) > 8L) {
-      paste0("  ... and ", show_count(nrow(advice) - 8L), " more: see $advice.")
-    },
+    more_line(nrow(advice) - 8L, ": see $advice"),
     wrap(
       "Regained: the people who could be compared without that confounder. Leaving it out ",
       "may bring confounding back. Excess level: the one most over-represented among the ",

@@ -22,7 +22,7 @@ print_lines.default <- function(kind, fit, estimates, show) {
     "",
     estimates,
     "",
-    if (is_assisted(fit)) assisted_people(fit) else people_lines(fit, one_arm_fate(fit)),
+    fit_people_lines(fit),
     adjustment_lines(fit),
     outcome_lines(kind, fit),
     wrap("Assumes no unmeasured confounding", assumption_words(fit), "."),
@@ -82,20 +82,12 @@ method_words <- function(fit) {
       ", ",
       show_count(settings$folds, "fold")
     ),
-    strata_fused = paste0(
-      "fused ",
-      settings$on,
-      " in ",
-      show_count(settings$groups, "group"),
-      ", lambda = ",
-      format(settings$lambda, digits = 3L),
-      if (settings$tuned) " (cross-validated)"
+    strata_fused = sentence(
+      "fused {settings$on} in {show_count(settings$groups, 'group')}, lambda =
+       {format(settings$lambda, digits = 3L)}{if (settings$tuned) ' (cross-validated)'}"
     ),
-    strata_second_order = paste0(
-      "second order, ",
-      settings$nuisance,
-      " nuisance, on ",
-      show_people(settings$people)
+    strata_second_order = sentence(
+      "second order, {settings$nuisance} nuisance, on {show_people(settings$people)}"
     ),
     ate_words(fit)
   )
@@ -105,15 +97,9 @@ estimate_line <- function(fit, show) {
   row <- fit$estimates
   natural <- natural_scale(fit)
   interval <- if (fit$interval != "none") {
-    paste0(
-      " (",
-      show_level(fit$level),
-      if (fit$interval != "analytic") paste("", fit$interval),
-      " CI ",
-      show_span(natural(row$conf.low), natural(row$conf.high), show),
-      ")",
-      if (!is.na(row$p.value)) paste0(", ", show_p(row$p.value))
-    )
+    level <- paste(c(show_level(fit$level), setdiff(fit$interval, "analytic")), collapse = " ")
+    span <- show_span(natural(row$conf.low), natural(row$conf.high), show)
+    paste0(" (", level, " CI ", span, ")", if (!is.na(row$p.value)) paste(",", show_p(row$p.value)))
   }
   line <- paste0(measure_name(fit), ": ", show(natural(row$estimate)), interval)
   strwrap(line, width = 80L, indent = 2L, exdent = 4L)
@@ -154,20 +140,19 @@ show_tests <- function(tests, labels = NULL) {
   if (is.null(labels)) shown else show_list(paste(shown, "for", show_text(labels, 20L)), 5L)
 }
 
-one_arm_fate <- function(fit) {
-  if (fills_with_zero(fit)) {
-    return("Empty arm set to 0")
+fit_people_lines <- function(fit) {
+  if (is_assisted(fit)) {
+    spare <- if (needs_model(fit)) "Used only to fit the model" else "Not needed"
+    return(people_lines(fit, "Predicted by a model", "Compared exactly", spare))
   }
-  if (fit$method %in% methods_of("strata_ate")) "Left out" else "Not compared directly"
+  fate <- if (fit$method %in% methods_of("strata_ate")) "Left out" else "Not compared directly"
+  people_lines(fit, if (fills_with_zero(fit)) "Empty arm set to 0" else fate)
 }
 
 assumption_words <- function(fit) {
   if (fit$estimator == "strata_second_order") {
-    return(paste0(
-      ", and the population's shares",
-      if (fit$estimand == "ATE") " and the propensities",
-      " as given"
-    ))
+    more <- if (fit$estimand == "ATE") " and the propensities"
+    return(paste0(", and the population's shares", more, " as given"))
   }
   if (fit$estimator == "strata_fused") {
     return(", and that the strata form a few groups")
@@ -206,5 +191,15 @@ left_out_assumption <- function(fit) {
     if (fit$estimator == "strata_crossfit") {
       ", and that the overall means suit the cells that training did not see"
     }
+  )
+}
+
+assisted_assumption <- function(fit) {
+  if (!needs_model(fit)) {
+    return(". The exact comparison covers everyone described, so no model was needed")
+  }
+  paste(
+    ", and that the model, a penalised regression, gets right how those predicted differ from",
+    "those compared"
   )
 }

@@ -6,18 +6,9 @@ heading_lines <- function(about, subtitle) {
   event <- if (!is.null(about$event) && !is.na(about$event)) {
     paste(" =", show_text(about$event, 20L))
   }
-  c(
-    wrap(
-      "Effect of ",
-      show_text(about$treatment),
-      " on ",
-      show_text(about$outcome),
-      event,
-      kind_of(list(about = about))$qualifier
-    ),
-    arms_line(about),
-    wrap(subtitle)
-  )
+  outcome <- paste0(show_text(about$outcome), event, kind_of(list(about = about))$qualifier)
+  title <- wrap("Effect of ", show_text(about$treatment), " on ", outcome)
+  c(title, arms_line(about), wrap(subtitle))
 }
 
 arms_line <- function(about) {
@@ -25,11 +16,8 @@ arms_line <- function(about) {
   if (has_many_arms(about)) {
     return(wrap("Arms: ", show_list(arms[-1L], 4L), ". Each is compared with ", arms[[1L]], "."))
   }
-  if (grepl("^[[:alnum:]._]{1,16}$", show_text(about$treatment))) {
-    arms[[2L]] <- paste(about$treatment, "=", arms[[2L]])
-  }
   rule <- if (about$arms_rule == "order") " (the factor's second level)"
-  wrap("Treated: ", arms[[2L]], rule, ". Control: ", arms[[1L]], ".")
+  wrap("Treated: ", named_arms(arms[[2L]], about), rule, ". Control: ", arms[[1L]], ".")
 }
 
 # At most this many rows of a result are printed.
@@ -50,10 +38,7 @@ result_table <- function(x, columns, arms = if (has_many_arms(x$about)) x$about$
     subgroups <- stats::setNames(list(show_text(about$subgroups, 14L)), show_text(about$by, 14L))
     columns <- c(lapply(subgroups, each), columns, lapply(people_columns(x), each))
   }
-  c(
-    table_lines(lapply(columns, utils::head, most_rows)),
-    if (rows > most_rows) paste0("  ... and ", show_count(rows - most_rows), " more: see tidy().")
-  )
+  short_table(columns)
 }
 
 # Each subgroup's people, and the share of them in one-arm strata.
@@ -80,36 +65,28 @@ counts_rows <- function(about) {
   !is.null(about$person_time) && !is.null(about$cluster %||% about$episodes)
 }
 
-head_counter <- function(x) {
-  if (counts_rows(x$about)) function(count) show_count(count, "row") else show_people
+show_heads <- function(count, about) {
+  if (counts_rows(about)) show_count(count, "row") else show_people(count)
 }
 
 # `fate` says what became of those people, and `spare` of the others in such strata.
 people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
-  show_people <- head_counter(x)
   totals <- overlap_totals(x)
   many <- has_many_arms(x$about)
   standardised <- is_standardised(x$about)
-  confounders <- show_list(short_names(x$about$confounders), 5L)
   everyone <- paste0(
-    show_people(totals$nobs),
+    show_heads(totals$nobs, x$about),
     if (!many) paste0(" (", show_count(totals$n.treated), " treated)")
   )
-  if (is_adjusted(x$about) && !nzchar(confounders) && totals$nobs.one.arm == 0) {
+  if (is_adjusted(x$about) && length(x$about$confounders) == 0L && totals$nobs.one.arm == 0) {
     return(c(paste0(everyone, "."), data_notes(x$about)))
   }
   c(
-    wrap(
-      everyone,
-      " in ",
-      show_strata(totals$n.strata),
-      if (nzchar(confounders)) paste(" of", confounders),
-      "."
-    ),
+    strata_sentence(everyone, x, short_names(x$about$confounders)),
     wrap(
       if (standardised) "Comparable" else compared,
       ": ",
-      show_people(totals$nobs - totals$nobs.one.arm),
+      show_heads(totals$nobs - totals$nobs.one.arm, x$about),
       " in ",
       show_strata(totals$n.strata - totals$n.strata.one.arm),
       if (many) " with every arm." else " with both arms.",
@@ -126,19 +103,12 @@ people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
 }
 
 one_arm_line <- function(x, totals, fate) {
-  show_people <- head_counter(x)
   if (totals$nobs.one.arm > 0) {
-    wrap(
-      fate,
-      ": ",
-      show_people(totals$nobs.one.arm),
-      " (",
-      show_share(totals$nobs.one.arm / totals$nobs),
-      if (!is.null(x$about$weights)) ", unweighted",
-      ") in ",
-      show_strata(totals$n.strata.one.arm),
-      if (has_many_arms(x$about)) " without every arm." else " with one arm."
-    )
+    people <- show_heads(totals$nobs.one.arm, x$about)
+    share <- show_share(totals$nobs.one.arm / totals$nobs)
+    share <- paste0(" (", share, if (!is.null(x$about$weights)) ", unweighted", ")")
+    lack <- if (has_many_arms(x$about)) " without every arm." else " with one arm."
+    wrap(fate, ": ", people, share, " in ", show_strata(totals$n.strata.one.arm), lack)
   }
 }
 
@@ -154,18 +124,14 @@ population_line <- function(x) {
   if (all(shares == 0)) {
     return("Every stratum of the population has a comparison.")
   }
-  wrap(
-    "No comparison covers ",
-    paste(unique(show_share(range(shares))), collapse = " to "),
-    " of the population",
-    if (is_assisted(x)) ", which a model predicts",
-    "."
-  )
+  share <- paste(unique(show_share(range(shares))), collapse = " to ")
+  predicted <- if (is_assisted(x)) ", which a model predicts"
+  wrap("No comparison covers ", share, " of the population", predicted, ".")
 }
 
 # The ATT is about the treated alone, so a control without a match is no loss. Likewise the ATC.
 one_sided_lines <- function(x, fate, spare) {
-  totals <- lapply(x$overlap$counts[c("treated", "control", one_arm_columns)], sum)
+  totals <- lapply(x$overlap$counts, sum)
   sides <- if (x$estimand == "ATT") c("treated", "control") else c("control", "treated")
   one <- c(treated = "treated person", control = "control")
   several <- c(treated = "treated people", control = "controls")
@@ -175,30 +141,17 @@ one_sided_lines <- function(x, fate, spare) {
   }
   line <- function(label, own, other, share) {
     people <- totals[[paste0("people_", own, "_only")]]
-    if (people > 0) {
-      wrap(
-        label,
-        ": ",
-        show_count(people, one[[own]], several[[own]]),
-        if (share) paste0(" (", show_share(people / totals[[own]]), ")"),
-        " in ",
-        show_strata(totals[[paste0("strata_", own, "_only")]]),
-        " with no ",
-        one[[other]],
-        "."
-      )
-    }
+    who <- show_count(people, one[[own]], several[[own]])
+    share <- if (share) paste0(" (", show_share(people / totals[[own]]), ")")
+    strata <- show_strata(totals[[paste0("strata_", own, "_only")]])
+    if (people > 0) wrap(label, ": ", who, share, " in ", strata, " with no ", one[[other]], ".")
   }
   c(line(fate, sides[[1L]], sides[[2L]], TRUE), line(spare, sides[[2L]], sides[[1L]], FALSE))
 }
 
-one_arm_columns <- paste0(c("people_", "strata_"), rep(c("treated", "control"), each = 2L), "_only")
-
 data_notes <- function(about) {
   notes <- c(
-    if (about$dropped > 0) {
-      paste0("Dropped: ", show_count(about$dropped, "row"), " with a missing value.")
-    },
+    dropped_note(about),
     kept_note(about$kept_missing),
     if (about$weightless > 0) paste0("Weight of 0: ", show_count(about$weightless, "row"), "."),
     if (is_survey_study(about)) {
@@ -213,24 +166,26 @@ data_notes <- function(about) {
   if (length(notes) > 0L) wrap(paste(notes, collapse = " "))
 }
 
+dropped_note <- function(about) {
+  if (about$dropped > 0) say("Dropped: {show_count(about$dropped, 'row')} with a missing value.")
+}
+
 kept_note <- function(kept) {
   if (length(kept) > 0L) {
     kept <- kept[order(-kept)]
     each <- paste(show_count(kept), "in", short_names(names(kept)))
-    each[-(1:3)] <- NA
     more <- if (length(kept) > 3L) {
       paste(show_count(sum(kept[-(1:3)])), "in", show_count(length(kept) - 3L, "other column"))
     }
-    paste0("Missing values kept as a level: ", show_list(c(each[!is.na(each)], more)), ".")
+    paste0("Missing values kept as a level: ", show_list(c(utils::head(each, 3L), more)), ".")
   }
 }
 
 survey_note <- function(survey) {
   drawn <- if (is.null(survey$replicates)) {
-    paste(
-      show_count(survey$units, "primary unit"),
-      "in",
-      show_count(survey$strata, "design stratum", "design strata")
+    sentence(
+      "{show_count(survey$units, 'primary unit')} in
+       {show_count(survey$strata, 'design stratum', 'design strata')}"
     )
   } else {
     show_count(survey$replicates, "replicate weight")
@@ -240,11 +195,25 @@ survey_note <- function(survey) {
 
 caution_lines <- function(x) {
   if (!has_parts(x$about) || nrow(x$cautions) <= 1L) {
-    return(unlist(
-      lapply(caution_sentences(x), function(text) wrap("! ", text[[1L]])),
-      use.names = FALSE
-    ))
+    lines <- lapply(caution_sentences(x), function(text) wrap("! ", text[[1L]]))
+    return(unlist(lines, use.names = FALSE))
   }
   terms <- show_text(unique(caution_places(x)), 24L)
   wrap("! There are warnings for ", show_list(terms, 3L), ": see $cautions.")
+}
+
+# The first `most` rows of a table, and `where` to see the others.
+short_table <- function(columns, where = ": see tidy()", most = most_rows) {
+  more <- length(columns[[1L]]) - most
+  c(table_lines(lapply(columns, utils::head, most)), more_line(more, where))
+}
+
+more_line <- function(more, where = ": see tidy()") {
+  if (more > 0L) paste0("  ... and ", show_count(more), " more", where, ".")
+}
+
+# Whom a result describes, and in which strata.
+strata_sentence <- function(who, x, names = show_text(x$about$confounders, 16L)) {
+  confounders <- if (length(names) > 0L) paste(" of", show_list(names, 5L))
+  wrap(who, " in ", show_strata(overlap_totals(x)$n.strata), confounders, ".")
 }

@@ -116,7 +116,10 @@ report_line <- function(fit) {
   people <- rep_len(fit$overlap$counts$treated + fit$overlap$counts$control, length(fit$left_out))
   many <- isTRUE(stats::weighted.mean(fit$left_out, people, na.rm = TRUE) >= many_left_out)
   if (fit$method == "homogeneous" && many && !isTRUE(fit$database)) {
-    return(paste0("Many are left out. To include them, report ", inclusive_result(fit), "."))
+    # One label gives the assisted method's model nothing to learn from.
+    lone <- length(fit$about$confounders) == 1L && !is.null(fit$panel$bounds)
+    result <- if (lone) "the bounds' interval" else "method = \"assisted\""
+    return(paste0("Many are left out. To include them, report ", result, "."))
   }
   if (!shows_panel(fit)) {
     return(NULL)
@@ -128,10 +131,4 @@ report_line <- function(fit) {
   } else {
     "Report the estimate above, and the bounds' interval as the worst case."
   }
-}
-
-# One label gives the assisted method's model nothing to learn from.
-inclusive_result <- function(fit) {
-  lone <- length(fit$about$confounders) == 1L && !is.null(fit$panel$bounds)
-  if (lone) "the bounds' interval" else "method = \"assisted\""
 }

@@ -38,11 +38,7 @@ delta_table <- function(x, fit, show) {
     show_span(x$conf.low, x$conf.high, show)
   )
   names(columns) <- c("delta", measure_name(fit), paste(show_level(fit$level), "CI"))
-  most <- 13L
-  c(
-    table_lines(lapply(columns, utils::head, most)),
-    if (nrow(x) > most) paste0("  ... and ", show_count(nrow(x) - most), " more rows.")
-  )
+  short_table(columns, " rows", 13L)
 }
 
 tipping_sentence <- function(row, fit, show) {
@@ -85,15 +81,12 @@ tipping_table <- function(tipping, fit, show) {
     Tipping = ifelse(is.na(tipping$tipping), "none", show(tipping$tipping))
   )
   names(columns)[[3L]] <- paste(show_level(fit$level), "CI")
-  more <- nrow(tipping) - most_rows
   c(
-    table_lines(lapply(columns, utils::head, most_rows)),
-    if (more > 0L) paste0("  ... and ", show_count(more), " more: see attr(x, \"tipping\")."),
+    short_table(columns, ": see attr(x, \"tipping\")"),
     "",
-    wrap(
-      "Tipping point: an interval would touch 0 if the ",
-      tolower(measure_name(fit)),
-      " in the people left out differed by this much from what the fit assumes."
+    say(
+      "Tipping point: an interval would touch 0 if the {tolower(measure_name(fit))} in the people
+       left out differed by this much from what the fit assumes."
     )
   )
 }

@@ -4,19 +4,12 @@
 #' @export
 print.manystrata_table <- function(x, ...) {
   people <- cells_by_arm(open_object(x), "n")
+  everyone <- paste(show_people(sum(unlist(people))), "in", show_strata(nrow(x$cells)))
+  lack <- if (has_many_arms(x$about)) "without every arm" else "with one arm"
   writeLines(c(
     heading_lines(x$about, "Table of strata"),
-    wrap(
-      show_people(sum(unlist(people))),
-      " in ",
-      show_strata(nrow(x$cells)),
-      ", ",
-      show_count(sum(do.call(pmin, people) == 0)),
-      if (has_many_arms(x$about)) " of them without every arm." else " of them with one arm."
-    ),
-    if (x$about$dropped > 0) {
-      wrap("Dropped: ", show_count(x$about$dropped, "row"), " with a missing value.")
-    },
+    wrap(everyone, ", ", show_count(sum(do.call(pmin, people) == 0)), " of them ", lack, "."),
+    dropped_note(x$about),
     "Small cells can identify people. See the cells with as.data.frame()."
   ))
   invisible(x)

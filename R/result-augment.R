@@ -47,7 +47,7 @@ augment.manystrata_fit <- function(x, data = NULL, ...) {
   check_matching(fit)
   env <- rlang::env(parent.frame())
   read <- reread(fit, data, env)
-  rows <- if (is_survey(read$data)) read$data$variables else read$data
+  rows <- rows_of(read$data)
   rows <- if (is.data.frame(rows)) rows else as.data.frame(rows)
   source <- read$source
   if (is_adjusted(fit$about)) {
@@ -84,11 +84,8 @@ check_matching <- function(fit) {
 reread <- function(fit, data, env) {
   attempt <- function(code) {
     tryCatch(suppressMessages(suppressWarnings(code)), error = function(error) {
-      refuse_other_data(
-        "The fit's call cannot be run on this data.",
-        error,
-        lost_table_hint(fit, env)
-      )
+      hint <- lost_table_hint(fit, env)
+      refuse_other_data("The fit's call cannot be run on this data.", error, hint)
     })
   }
   data <- env$.manystrata_data <- data %||% attempt(eval(fit$call$data, env))
@@ -96,7 +93,7 @@ reread <- function(fit, data, env) {
     refuse("{.arg data} must hold the fit's rows in memory, as a data frame.", "data")
   }
   find_code_tables(fit, data, env)
-  call <- recorded_call(fit, names(if (is_survey(data)) data$variables else data), env)
+  call <- recorded_call(fit, names(rows_of(data)), env)
   call$data <- quote(.manystrata_data)
   source <- attempt(reread_source(fit, call, argument_frame(fit, call, env)))
   difference <- attempt(data_difference(fit, source))
@@ -112,7 +109,7 @@ reread <- function(fit, data, env) {
 recorded_call <- function(fit, columns, env) {
   about <- fit$about
   call <- as.list(fit$call)
-  call$formula <- update_formula(about$terms, `environment<-`(. ~ ., env))
+  call$formula <- terms_formula(about$terms, env)
   as_term <- function(name) {
     if (name %in% columns) as.symbol(name) else tryCatch(str2lang(name), error = function(e) name)
   }
@@ -130,27 +127,22 @@ recorded_call <- function(fit, columns, env) {
   terms <- lapply(terms[names(terms) %in% variables], function(names) {
     if (length(names) > 0L) sum_of(lapply(names, as_term))
   })
-  recorded <- c(
-    list(at = about$survival$at, measure = about$survival$measure),
-    list(
-      adjust = if (is_adjusted(about)) rlang::new_formula(NULL, sum_of(about$terms$adjust), env),
-      censoring_model = if (!is.null(about$survival)) isTRUE(about$survival$modelled)
-    ),
-    if ("reference" %in% variables) {
-      list(reference = if (about$arms_rule == "reference") about$arms[[1L]])
-    },
-    terms
+  recorded <- list(
+    at = about$survival$at,
+    measure = about$survival$measure,
+    adjust = adjust_formula(about$terms$adjust, env),
+    censoring_model = if (!is.null(about$survival)) isTRUE(about$survival$modelled)
   )
+  if ("reference" %in% variables) {
+    recorded["reference"] <- list(if (about$arms_rule == "reference") about$arms[[1L]])
+  }
+  recorded <- c(recorded, terms)
   given <- intersect(names(recorded), names(call))
   call[given] <- recorded[given]
   # Of these the fit has no record, but a wrapper often passes on only their defaults.
   unrecorded <- intersect(c("counts", "subset", "missing", "population"), variables)
-  gone <- Filter(
-    function(name) {
-      !exists(all.vars(call[[name]]), env) || is.function(get(all.vars(call[[name]]), env))
-    },
-    unrecorded
-  )
+  is_gone <- function(expr) is.function(get0(all.vars(expr), env, ifnotfound = c))
+  gone <- names(Filter(is_gone, call[unrecorded]))
   as.call(Filter(Negate(is.null), call[!names(call) %in% gone]))
 }
 

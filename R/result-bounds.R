@@ -37,11 +37,7 @@ tidy.manystrata_bounds <- function(
   level <- check_level(conf.level, "conf.level")
   estimates[c("conf.low", "conf.high")] <- as.data.frame(unname(confint(x, level = level)))
   estimates <- exponentiate_columns(estimates, x$scale, exponentiate)
-  if (check_flag(conf.int, "conf.int")) {
-    estimates
-  } else {
-    estimates[!startsWith(names(estimates), "conf.")]
-  }
+  estimates[check_flag(conf.int, "conf.int") | !startsWith(names(estimates), "conf.")]
 }
 
 #' @rdname strata_bounds

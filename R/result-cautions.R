@@ -5,10 +5,9 @@ explain_caution.default <- function(kind, cause, value, x) {
   switch(
     cause,
     few_df = c(
-      paste0(
-        "The strata or clusters that carry the result give only ",
-        format(value, digits = 2L),
-        " degrees of freedom, so the interval may be too narrow."
+      sentence(
+        "The strata or clusters that carry the result give only {format(value, digits = 2L)}
+         degrees of freedom, so the interval may be too narrow."
       ),
       if (!is.null(x$about$cluster %||% x$about$survey)) {
         "Count the clusters that each arm lies in. If they are many, use coarser confounders."
@@ -40,11 +39,9 @@ explain_caution.default <- function(kind, cause, value, x) {
       "They correct the model for everyone. Move some confounders from after the bar to `adjust`."
     ),
     weight_bias = c(
-      paste0(
-        "The weights go with the outcome, and cannot work in strata this small. The bias may be ",
-        show_number(value),
-        if (x$scale != "difference") " on the log scale",
-        " or larger, which is over half the standard error."
+      sentence(
+        "The weights go with the outcome, and cannot work in strata this small. The bias may be
+         {show_bias(value, x)} or larger, which is over half the standard error."
       ),
       paste(
         if (identical(x$estimator, "strata_ate")) {
@@ -57,10 +54,9 @@ explain_caution.default <- function(kind, cause, value, x) {
     ),
     poor_overlap = poor_overlap_text(value, x),
     copies = c(
-      paste0(
-        show_count(value),
-        " people are copies of another in arm, outcome and confounders, which chance cannot ",
-        "explain. Each set of copies counts as one person in the interval."
+      sentence(
+        "{show_count(value)} people are copies of another in arm, outcome and confounders, which
+         chance cannot explain. Each set of copies counts as one person in the interval."
       ),
       paste(
         "If a merge repeated them, keep one row for each person. If a row stands for people who",
@@ -68,18 +64,16 @@ explain_caution.default <- function(kind, cause, value, x) {
       )
     ),
     thin_overlap = c(
-      paste0(
-        "The confounders all but decide the treatment: no arm keeps over ",
-        show_share(value),
-        " of its effective size, so the result rests on a few unusual people."
+      sentence(
+        "The confounders all but decide the treatment: no arm keeps over {show_share(value)} of
+         its effective size, so the result rests on a few unusual people."
       ),
       paste0("Leave out of `adjust` what only predicts the treatment.", grouped_remedy(x$about))
     ),
     outcome_given = c(
-      paste(
-        "The confounders predict",
-        show_share(value),
-        "of the variation in the outcome. If they record it, they hide any effect."
+      sentence(
+        "The confounders predict {show_share(value)} of the variation in the outcome. If they
+         record it, they hide any effect."
       ),
       "Leave out every column and code that was recorded after treatment began."
     ),
@@ -102,11 +96,9 @@ explain_caution.default <- function(kind, cause, value, x) {
       "Use only codes from before treatment began: `strata_codes()` takes `date` and `index`."
     ),
     small_levels = c(
-      paste0(
-        "Many levels of ",
-        culprit_words(x$adjustment$too_fine, value),
-        " have under 10 people, and go with both treatment and outcome. The models can remove ",
-        "only part of that confounding."
+      sentence(
+        "Many levels of {culprit_words(x$adjustment$too_fine, value)} have under 10 people, and go
+         with both treatment and outcome. The models can remove only part of that confounding."
       ),
       "Move it from `adjust` to after the bar, where people are compared within each level."
     ),
@@ -153,18 +145,16 @@ explain_caution.default <- function(kind, cause, value, x) {
       "It needs a random sample of people. Use `method = \"homogeneous\"` and `strata_bounds()`."
     ),
     outside_within = c(
-      paste0(
-        "The outcomes of the arm ",
-        show_values(x$about$arms[[value]]),
-        " contradict `within`, so the bounds may be wrong."
+      sentence(
+        "The outcomes of the arm {show_values(x$about$arms[[value]])} contradict `within`, so the
+         bounds may be wrong."
       ),
       "It must hold the true mean of every stratum under each arm. Widen it, or leave it out."
     ),
     matched_cases = c(
-      paste0(
-        "Nearly every stratum has ",
-        show_count(value, "case"),
-        ", as in a matched case-control study, where risks mean nothing."
+      sentence(
+        "Nearly every stratum has {show_count(value, 'case')}, as in a matched case-control study,
+         where risks mean nothing."
       ),
       "If people were chosen by their outcome, use `strata_odds()`."
     ),
@@ -174,10 +164,9 @@ explain_caution.default <- function(kind, cause, value, x) {
     ),
     # Only a fit of format 1 has this one.
     tuning_noise = c(
-      paste0(
-        "The interval is too narrow: noise in the polynomial's weights adds about ",
-        show_share(value - 1),
-        "."
+      sentence(
+        "The interval is too narrow: noise in the polynomial's weights adds about
+         {show_share(value - 1)}."
       ),
       "Small strata have an effect unlike the rest. Report `strata_bounds()`."
     ),
@@ -186,11 +175,8 @@ explain_caution.default <- function(kind, cause, value, x) {
       "The outcome does not vary among the people compared. Do not report this interval."
     ),
     plugin_bias = c(
-      paste0(
-        "The plug-in is biased by about ",
-        show_number(value),
-        if (x$scale != "difference") " on the log scale",
-        ", over half its standard error."
+      sentence(
+        "The plug-in is biased by about {show_bias(value, x)}, over half its standard error."
       ),
       "It fills empty arms with 0. Use `strata_ate(method = \"homogeneous\")` or `strata_bounds()`."
     ),
@@ -199,10 +185,9 @@ explain_caution.default <- function(kind, cause, value, x) {
       "The interval uses the others, and may be too narrow. Use coarser confounders."
     ),
     bootstrap_shift = c(
-      paste(
-        "The bootstrap centres",
-        format(abs(value), digits = 2L),
-        "standard errors from the estimate."
+      sentence(
+        "The bootstrap centres {format(abs(value), digits = 2L)} standard errors from the
+         estimate."
       ),
       "Its interval is misplaced. Prefer the analytic interval of `strata_ate()`."
     ),
@@ -211,6 +196,10 @@ explain_caution.default <- function(kind, cause, value, x) {
       "Its result is NA. The others are not affected."
     )
   )
+}
+
+show_bias <- function(value, x) {
+  paste0(show_number(value), if (x$scale != "difference") " on the log scale")
 }
 
 # Models that can tell the groups apart learn each one's treatment, unless folds keep them whole.
@@ -260,4 +249,62 @@ raise_cautions <- function(x) {
     caution(c("{sentences[[kind]][[1L]]}", i = "{sentences[[kind]][[2L]]}"), kind)
   }
   x
+}
+
+# `share` is the weighted share of them in the first subgroup that has the caution.
+poor_overlap_text <- function(share, x) {
+  term <- term_labels(x$about)[[x$cautions$group[[match("poor_overlap", x$cautions$kind)]]]]
+  rows <- x$adjustment$lacking
+  rows <- rows[rows$term == term & rows$people > 0, ]
+  target <- switch(x$estimand, ATT = "the treated", ATC = "the controls", "those")
+  # A fit of an earlier release kept only the share.
+  who <- if (is.null(rows)) {
+    paste(show_share(share), "of", target, "compared had hardly any chance of another arm")
+  } else {
+    paste0(
+      lacking_words(rows[order(-rows$people), ], x$about),
+      ". They are ",
+      show_share(share),
+      " of ",
+      target,
+      " compared",
+      if (!is.null(x$about$weights)) " by weight"
+    )
+  }
+  c(
+    paste0("Overlap is poor: ", who, ", so the result rests on the outcome model."),
+    paste0(
+      overlap_estimand(rows$answerable[1L] %||% "ATO", x$about),
+      if ("codes" %in% names(x$about$adjust)) {
+        " But first check that no codes record the treatment."
+      },
+      grouped_remedy(x$about)
+    )
+  )
+}
+
+lacking_words <- function(rows, about) {
+  arms <- named_arms(show_text(rows$chance_of, 20L), about)
+  if (!has_many_arms(about)) {
+    roles <- ifelse(rows$chance_of == about$arms[[2L]], "being treated", "being a control")
+    arms <- paste0(roles, " (", arms, ")")
+  }
+  each <- paste(show_count(rows$people), "of", arms)
+  each[[1L]] <- paste(show_people(rows$people[[1L]]), "had hardly any chance of", arms[[1L]])
+  show_list(each, 3L)
+}
+
+overlap_estimand <- function(estimand, about) {
+  paste0(
+    if (has_many_arms(about)) "Compare two arms with `subset`, and use" else "Use",
+    " `estimand = \"",
+    estimand,
+    "\"`, which describes ",
+    switch(
+      estimand,
+      ATT = "the treated. Nearly all of them might have been controls.",
+      ATC = "the controls. Nearly all of them might have been treated.",
+      "those who might have had either arm."
+    )
+  )
 }

@@ -5,11 +5,10 @@
 find_code_tables <- function(fit, data, env) {
   marks <- fit$about$code_marks
   terms <- c(fit$about$terms$confounders, fit$about$terms$adjust)
-  rows <- if (is_survey(data)) data$variables else data
   for (name in names(marks)) {
     variable <- all.vars(terms[[name]]$from)[1L]
     if (!is.na(variable)) {
-      bind_code_table(variable, terms[[name]], marks[[name]], rows, env)
+      bind_code_table(variable, terms[[name]], marks[[name]], rows_of(data), env)
     }
   }
 }
@@ -51,10 +50,9 @@ lost_table_hint <- function(fit, env) {
   names <- unlist(lapply(terms, function(term) utils::head(all.vars(term$from), 1L)))
   lost <- Filter(function(name) is.function(get0(name, env, ifnotfound = c)), unique(names))
   if (length(lost) > 0L) {
-    paste0(
-      "A fit keeps no table of codes. Assign the one that it had to the name ",
-      show_names(lost),
-      ", where `augment()` is called."
+    sentence(
+      "A fit keeps no table of codes. Assign the one that it had to the name {show_names(lost)},
+       where `augment()` is called."
     )
   }
 }

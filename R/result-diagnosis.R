@@ -24,13 +24,7 @@ new_diagnosis <- function(about, overlap, epsilon, confounders = NULL, fit = NUL
     epsilon = epsilon,
     advice = confounders$advice,
     balance = confounders$balance,
-    arms = new_frame(c(
-      list(
-        term = rep(term_labels(about), each = length(about$arms)),
-        arm = rep_len(about$arms, nrow(overlap$arms))
-      ),
-      overlap$arms
-    ))
+    arms = new_frame(c(arm_keys(about), overlap$arms))
   )
   if (!is.null(fit$adjustment)) {
     fields$adjustment <- c(fit$adjustment, fit["estimand"])

@@ -50,11 +50,7 @@ stored_arm_order <- function(about, rows) {
 arms_frame <- function(means, crude, about, groups = term_labels(about)) {
   order <- stored_arm_order(about, length(crude$people))
   roles <- if (has_many_arms(about)) about$arms else c("control", "treated")
-  names <- list(
-    term = rep(groups, each = length(roles)),
-    arm = rep_len(roles, length(order))
-  )
-  with_crude_columns(lapply(c(names, means), `[`, order), crude, about)
+  with_crude_columns(lapply(c(arm_keys(about, roles, groups), means), `[`, order), crude, about)
 }
 
 with_crude_columns <- function(arms, crude, about) {

@@ -100,7 +100,7 @@ option_difference <- function(fit, frame, given) {
 # With new data, only what the call holds by name can be checked: the formula, the columns of the
 # data arguments, and the times.
 reading_difference <- function(fit, frame, call, data, changed) {
-  rows <- if (is_survey(data)) data$variables else data
+  rows <- rows_of(data)
   columns <- if (inherits(rows, "tbl_lazy")) database_columns(rows) else names(rows)
   about <- fit$about
   if (!rlang::is_formula(call$formula) && !is.null(about$terms)) {

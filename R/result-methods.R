@@ -95,15 +95,14 @@ confint.manystrata_fit <- function(object, parm = NULL, level = object$level, ..
   if (open_object(object)$interval == "none") {
     refuse(c("This fit has no interval.", i = "Refit with another {.arg interval}."), "unsupported")
   }
-  interval_matrix(fit_intervals(object, check_level(level)), object$estimates$term, parm, level)
-}
-
-fit_intervals <- function(fit, level) {
+  level <- check_level(level)
   one <- function(estimate, se, df, replicates) {
     replicates <- if (length(replicates) > 1L) replicates else numeric()
     rs_interval(list(estimate = estimate, se = se, df = df, replicates = replicates), level)
   }
-  t(mapply(one, fit$estimates$estimate, fit$estimates$std.error, fit$estimates$df, fit$replicates))
+  rows <- object$estimates
+  ends <- mapply(one, rows$estimate, rows$std.error, rows$df, object$replicates)
+  interval_matrix(t(ends), rows$term, parm, level)
 }
 
 interval_matrix <- function(ends, terms, parm, level) {
@@ -179,10 +178,8 @@ glance.manystrata_fit <- function(x, ...) {
   # With subgroups and many arms there are several tests of each kind, which do not fit one row.
   test <- function(test, suffix) {
     one <- function(value) if (length(value) == 1L) value else NA_real_
-    stats::setNames(
-      list(one(test$statistic), one(test$p)),
-      paste0(c("statistic", "p.value"), suffix)
-    )
+    names <- paste0(c("statistic", "p.value"), suffix)
+    stats::setNames(list(one(test$statistic), one(test$p)), names)
   }
   new_frame(c(
     overlap_totals(x),

@@ -28,7 +28,8 @@ check_sensitivity <- function(fit) {
       "Use {.code update(fit, interval = \"analytic\")}."
     )
   }
-  if (any(is.na(fit$left_out) & !is.na(fit$estimates$estimate[first_rows(fit)]))) {
+  first <- seq(1L, nrow(fit$estimates), rows_per_group(fit))
+  if (any(is.na(fit$left_out) & !is.na(fit$estimates$estimate[first]))) {
     unsupported(
       "This fit was saved without the weight of the people whom it left out.",
       "Fit it again, as with {.code update(fit)}."
@@ -39,8 +40,6 @@ check_sensitivity <- function(fit) {
 
 # The rows of a fit's estimates that share a subgroup follow one another.
 rows_per_group <- function(fit) nrow(fit$estimates) %/% length(fit$left_out)
-
-first_rows <- function(fit) seq(1L, nrow(fit$estimates), rows_per_group(fit))
 
 move_rows <- function(rows, delta) {
   one <- function(estimate, low, high, share) {

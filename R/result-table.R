@@ -12,18 +12,16 @@ new_table <- function(source) {
   fields <- list(
     about = about,
     labels = Map(function(column, code) labels_at(column, code[order]), columns, codes),
-    subgroup = if (!is.null(by)) subgroup_labels(source$by, about$subgroups, by[order]),
+    subgroup = if (!is.null(by)) {
+      if (identical(about$subgroups, source$by$labels)) {
+        labels_at(source$by, by[order])
+      } else {
+        level_values(source$by, about$subgroups)[by[order]]
+      }
+    },
     cells = new_frame(lapply(cell_columns(table$arms), `[`, order))
   )
   new_object(fields, "manystrata_table")
-}
-
-subgroup_labels <- function(column, labels, codes) {
-  if (identical(labels, column$labels)) {
-    labels_at(column, codes)
-  } else {
-    level_values(column, labels)[codes]
-  }
 }
 
 #' @rdname strata_table

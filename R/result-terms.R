@@ -11,7 +11,7 @@ pinned_call <- function(fit, call, env) {
   formula <- formula_now(call$formula, env)
   if (has_dot(formula)) {
     dotted$confounders <- dotted_columns(formula, terms$confounders)
-    call$formula <- update_formula(terms, `environment<-`(. ~ ., environment(formula)))
+    call$formula <- terms_formula(terms, environment(formula))
   }
   adjust <- formula_now(call[["adjust"]], env)
   if (has_dot(adjust)) {
@@ -24,7 +24,9 @@ pinned_call <- function(fit, call, env) {
     dotted$by <- setdiff(by[make.names(by) == by], c(all.vars(formula), all.vars(adjust)))
   }
   home <- attr(adjust, ".Environment") %||% env
-  if (has_dot(adjust) || !gives_terms(adjust, terms$adjust)) {
+  plain <- !is.null(adjust) && !has_dot(adjust)
+  now <- if (plain) terms_of(adjust[[2L]], environment(adjust), names(terms$adjust))
+  if (is.null(now) || !identical(names(now), names(terms$adjust))) {
     call$adjust <- adjust_formula(terms$adjust, home)
   }
   list(call = call, dotted = dotted, home = home)
@@ -33,11 +35,6 @@ pinned_call <- function(fit, call, env) {
 formula_now <- function(expr, env) {
   value <- tryCatch(eval(expr, env), error = function(error) NULL)
   if (rlang::is_formula(value)) value
-}
-
-gives_terms <- function(adjust, terms) {
-  now <- if (!is.null(adjust)) terms_of(adjust[[2L]], environment(adjust), names(terms))
-  !is.null(now) && identical(names(now), names(terms))
 }
 
 # The terms of `expr`, read without data, or NULL. Its faults are reported when the call is run.

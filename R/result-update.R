@@ -19,7 +19,7 @@ update.manystrata_fit <- function(
   if (!is.null(formula.)) {
     check_new_formula(object, formula.)
     # The old terms will be read where the new formula was written.
-    old$formula <- update_formula(object$about$terms, `environment<-`(. ~ ., environment(formula.)))
+    old$formula <- terms_formula(object$about$terms, environment(formula.))
   }
   terms <- updated_terms(object, pinned, formula., changes, env)
   call <- pinned$call
@@ -41,10 +41,7 @@ update.manystrata_fit <- function(
   if (!check_flag(evaluate, "evaluate")) {
     return(call)
   }
-  lost <- Filter(
-    function(name) identical(call[[name]], lost_symbol(name)),
-    names(call)[-1L]
-  )
+  lost <- Filter(function(name) identical(call[[name]], lost_symbol(name)), names(call)[-1L])
   if (length(lost) > 0L) {
     refuse("A fit keeps no data, so give {show_names(lost)} to {.fn update} again.", "argument")
   }
@@ -120,3 +117,5 @@ update_formula <- function(terms, new) {
     environment(new)
   )
 }
+
+terms_formula <- function(terms, env) update_formula(terms, `environment<-`(. ~ ., env))

@@ -94,10 +94,8 @@ read_population <- function(population, source, by = NULL) {
 # Such a term is computed anew in the population, where its labels then mean something else.
 warn_relative_terms <- function(terms) {
   relative <- c("median", "mean", "quantile", "ntile", "scale", "rank", "cut_number", "fct_lump")
-  for (term in Filter(
-    function(term) any(setdiff(all.names(term), all.vars(term)) %in% relative),
-    terms
-  )) {
+  is_relative <- function(term) any(setdiff(all.names(term), all.vars(term)) %in% relative)
+  for (term in Filter(is_relative, terms)) {
     caution(
       c(
         "{show_names(term_name(term))} depends on the other rows, so it may cut {.arg population}

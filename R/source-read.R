@@ -4,7 +4,8 @@
 # arguments were given. Those are read from its frame, so it offers only the ones in its signature.
 read_data <- function(formula, data, options, call, needs_rows = NULL) {
   frame <- parent.frame()
-  named <- c(column_arguments, names(kind_named(options$kind %||% "mean")$responses))
+  responses <- if (!is.null(options$kind)) kind_named(options$kind, options)$responses
+  named <- c(column_arguments, names(responses))
   arguments <- data_arguments(
     frame$reference,
     if ("missing" %in% names(call)) frame$missing else c("drop", "level", "error"),
@@ -42,7 +43,7 @@ read_source <- function(formula, data, arguments, options, needs_rows = NULL) {
   if (!is.null(arguments$adjust)) {
     check_adjustable(method, lazy, table)
   }
-  kind <- kind_named(options$kind %||% "mean")
+  kind <- kind_named(options$kind %||% "mean", options)
   check_responses(kind, given, lazy, table)
   if (table) {
     source <- table_source(formula, data, arguments, method, needs_rows)

@@ -53,12 +53,8 @@ rows_source <- function(terms, env, data, arguments, method, kind, many = FALSE)
     dotted <- c(values$confounders, values$adjust)[attr(terms, "dotted")]
     warn_dotted_totals(dotted, read$numbers)
   } else if (method != "cells") {
-    warn_recorded(
-      source,
-      read,
-      attr(terms, "dotted"),
-      read$numbers$duration %||% source$person_time
-    )
+    time <- read$numbers$duration %||% source$person_time
+    warn_recorded(source, read, attr(terms, "dotted"), time)
   }
   source <- with_code_marks(source, c(terms$confounders, terms$adjust), values)
   check_totals(source, read$scans, shown, is.null(shown$events) && is.null(values$chosen$copies))

@@ -58,6 +58,8 @@ survey_classes <- c(
 
 is_survey <- function(data) inherits(data, survey_classes)
 
+rows_of <- function(data) if (is_survey(data)) data$variables else data
+
 # The design's `rows` and `weights`, and what the core needs for its variance.
 read_survey <- function(design) {
   check_installed("survey", "to read a survey design")

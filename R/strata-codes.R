@@ -163,12 +163,8 @@ as.data.frame.manystrata_codes <- function(x, ..., nm = deparse1(substitute(x)))
 
 #' @export
 format.manystrata_codes <- function(x, ...) {
-  shown <- paste0(
-    "{",
-    show_text(unescape_codes(rs_distinct_sets(unclass(x))), 40L),
-    "}",
-    recycle0 = TRUE
-  )
+  codes <- show_text(unescape_codes(rs_distinct_sets(unclass(x))), 40L)
+  shown <- paste0("{", codes, "}", recycle0 = TRUE)
   replace(shown, is.na(x), "<NA>")
 }
 

@@ -44,3 +44,16 @@ strata_design <- function(name = "paper", d, p, propensity, mu0, mu1) {
   }
   new_object(c(design, list(truth = core(rs_truth, design))), "manystrata_design")
 }
+
+#' @export
+print.manystrata_design <- function(x, ...) {
+  truth <- vapply(open_object(x)$truth, format, "", digits = 4L)
+  writeLines(c(
+    paste0("The ", x$name, " design, with ", show_strata(x$d)),
+    say(
+      "True ATE {truth[['ate']]}, WATE {truth[['wate']]}, covariance {truth[['covariance']]},
+       variance {truth[['variance']]}."
+    )
+  ))
+  invisible(x)
+}

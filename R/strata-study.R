@@ -43,14 +43,7 @@ strata_study <- function(design, n, methods, replicates = 500) {
   }
   options <- list(
     n = unique(check_number(n, "n", 1, limits$rows, whole = TRUE, several = TRUE)),
-    methods = vapply(
-      unique(methods),
-      check_choice,
-      "",
-      "methods",
-      rs_study_methods(),
-      USE.NAMES = FALSE
-    ),
+    methods = unname(vapply(unique(methods), check_choice, "", "methods", rs_study_methods())),
     replicates = check_number(replicates, "replicates", 1, limits$replicates, whole = TRUE)
   )
   result <- core(rs_study, design, c(options, list(seed = draw_seed())))
@@ -63,4 +56,21 @@ strata_study <- function(design, n, methods, replicates = 500) {
   )
   run <- list(replicate = rep(seq_len(replicates), rows))
   new_study(c(keys, result[[1L]]), c(lapply(keys, rep, each = replicates), run, result[[2L]]))
+}
+
+new_study <- function(scores, runs) {
+  structure(
+    new_frame(scores),
+    replicates = new_frame(runs),
+    class = c("manystrata_study", "data.frame")
+  )
+}
+
+#' @rdname strata_study
+#' @export
+rbind.manystrata_study <- function(...) {
+  studies <- Filter(is.list, list(...))
+  scores <- do.call(rbind.data.frame, unname(lapply(studies, as.data.frame)))
+  runs <- Filter(Negate(is.null), lapply(studies, attr, "replicates"))
+  new_study(c(scores), if (length(runs) > 0L) c(stack_frames(runs)) else list())
 }

@@ -130,3 +130,14 @@ effect_labels <- function(about, groups = term_labels(about)) {
   arms <- paste0(show_text(about$treatment, 1000L), "=", about$arms[-1L])
   if (is.null(about$by)) arms else paste0(rep(groups, each = length(arms)), ": ", arms)
 }
+
+# Labels of arms after the treatment's name, if that is short and plain.
+named_arms <- function(arms, about) {
+  plain <- grepl("^[[:alnum:]._]{1,16}$", show_text(about$treatment))
+  if (plain) paste(about$treatment, "=", arms) else arms
+}
+
+# The subgroup and the arm of each row in a table of arms, with the reference first.
+arm_keys <- function(about, arms = about$arms, groups = term_labels(about)) {
+  list(term = rep(groups, each = length(arms)), arm = rep(arms, length(groups)))
+}

@@ -1,5 +1,5 @@
 # A kind of outcome is an S3 object, as a family is for `glm()`. The kind "rate" is made by
-# `rate_kind(x)`, in R/kind-rate.R, where `x` is a result or a source, or NULL before data is read.
+# `rate_kind(x)`, in R/kind-rate.R, where `x` is a result or a source, or the options before there is one.
 # Its wording and flags are plain data. What it does are methods, whose defaults serve a mean.
 
 kind_fields <- list(
@@ -52,7 +52,7 @@ new_kind <- function(name, ..., parent = kind_fields) {
   kind
 }
 
-kind_named <- function(name, x = NULL) topenv()[[paste0(name, "_kind")]](x)
+kind_named <- function(name, x) topenv()[[paste0(name, "_kind")]](x)
 
 kind_of <- function(x) kind_named(kind_name(x), x)
 

@@ -40,10 +40,10 @@ weighted events over the weighted time.
 }
 \details{
 A fit keeps no rows. It therefore reads \code{data} again, and refuses it unless it holds the same
-people, strata and outcomes: see \code{update()} in \link{manystrata-fit}. The order of the rows may differ. A fit
-made inside \code{lapply()} or a function works too, unless its formula, \code{subset}, \code{counts},
-\code{missing} or \code{population} rests on a variable that is gone. If the name of a long table of codes
-is gone, the tables in the caller's frame and workspace are tried in its place.
+people, strata and outcomes: see \code{update()} in \link{manystrata-fit}. The order of the rows may
+differ. A fit made inside \code{lapply()} or a function works too, unless its formula, \code{subset},
+\code{counts}, \code{missing} or \code{population} rests on a variable that is gone. If the name of a long table
+of codes is gone, the tables in the caller's frame and workspace are tried in its place.
 
 Another tool's standard errors take the weights as given, and need to be robust ones.
 }
