@@ -35,7 +35,7 @@ adjust_remedy <- function(source, terms = source$terms) {
     if (length(ids) > 0L) paste(", and leaves out", show_names(ids), "as identifying"),
     ":"
   )
-  c(i = as_template(lead), ` ` = as_template(show_call(placed_call(call, terms, places))))
+  as_template(c(i = lead, ` ` = show_call(placed_call(call, terms, places))))
 }
 
 placed_call <- function(call, terms, places) {
@@ -77,7 +77,7 @@ place_confounders <- function(source) {
 
 is_label <- function(columns, levels) {
   numeric <- vapply(columns, function(column) is.numeric(unclass(column$labels)), NA)
-  named <- grepl(label_names, tolower(show_text(names(columns))))
+  named <- grepl(label_names, tolower(show_text(names(columns))), perl = TRUE)
   sets <- vapply(columns, function(column) inherits(column$values, "manystrata_codes"), NA)
   !sets & (!numeric | named | levels <= most_numbered_levels)
 }

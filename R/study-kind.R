@@ -44,7 +44,9 @@ kind_fields <- list(
 # A kind takes whatever it does not say, and its methods, from its `parent`.
 new_kind <- function(name, ..., parent = kind_fields) {
   fields <- list(...)
-  stopifnot(all(names(fields) %in% names(kind_fields)))
+  if (anyNA(match(names(fields), names(kind_fields)))) {
+    stop("A kind may have only the fields of `kind_fields`. This is a fault in manystrata.")
+  }
   kind <- unclass(parent)
   kind[names(fields)] <- fields
   kind$name <- name
