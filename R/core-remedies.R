@@ -8,10 +8,10 @@ overlap_remedy <- function(source) {
   }
   levels <- levels[names(source$confounders) %||% TRUE]
   regained <- core(rs_diagnose, source, TRUE)$confounders$advice$regained %||% (0 * levels)
-  worst <- order(-regained, -levels)[[1L]]
-  text <- sentence(
-    "{show_names(names(levels)[[worst]])}, with {show_count(levels[[worst]], 'level')}, is most to
-     blame. If it is an identifier, leave it out; otherwise group its levels."
+  worst <- levels[order(-regained, -levels)[[1L]]]
+  text <- paste0(
+    paste0(show_names(names(worst)), ", with ", show_count(worst, "level")),
+    ", is most to blame. If it is an identifier, leave it out; otherwise group its levels."
   )
   c(i = as_template(text), adjust_remedy(source))
 }

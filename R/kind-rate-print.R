@@ -35,10 +35,9 @@ cell_lines <- function(fit) {
   c(
     strata_sentence(show_count(totals$nobs, "cell"), fit),
     if (totals$n.strata.one.arm > 0) {
-      say(
-        "Not compared: {show_strata(totals$n.strata.one.arm)} without every arm, with
-         {show_share(1 - sum(time$time_compared) / sum(time$time))} of the person-time."
-      )
+      strata <- show_strata(totals$n.strata.one.arm)
+      share <- show_share(1 - sum(time$time_compared) / sum(time$time))
+      wrap("Not compared: ", strata, " without every arm, with ", share, " of the person-time.")
     },
     data_notes(fit$about)
   )

@@ -89,11 +89,10 @@ one_arm_lines <- function(counts) {
 
 bias_lines <- function(counts, epsilon) {
   show <- number_shower(max(abs(c(counts$bias_low, counts$bias_high))))
+  span <- show_span(counts$bias_low, counts$bias_high, show)
+  guess <- paste(show(counts$bias_guess), "if the empty arms are like the others")
   c(
-    say(
-      "The plug-in's bias lies from {show_span(counts$bias_low, counts$bias_high, show)}. It is
-       {show(counts$bias_guess)} if the empty arms are like the others."
-    ),
+    wrap("The plug-in's bias lies from ", span, ". It is ", guess, "."),
     say(
       "Worst case for one arm's mean of a 0/1 outcome, at epsilon = {show_text(epsilon)}:
        {sprintf('%.3f', counts$worst_case_seen)} with the strata seen,

@@ -110,16 +110,13 @@ biasing_cautions <- c(
 
 # Which of the figures belongs in a paper.
 report_line <- function(fit) {
-  if (fit$estimator != "strata_ate" || any(fit$cautions$kind %in% biasing_cautions)) {
+  if (any(fit$estimator != "strata_ate", fit$cautions$kind %in% biasing_cautions)) {
     return(NULL)
   }
   people <- rep_len(fit$overlap$counts$treated + fit$overlap$counts$control, length(fit$left_out))
   many <- isTRUE(stats::weighted.mean(fit$left_out, people, na.rm = TRUE) >= many_left_out)
   if (fit$method == "homogeneous" && many && !isTRUE(fit$database)) {
-    # One label gives the assisted method's model nothing to learn from.
-    lone <- length(fit$about$confounders) == 1L && !is.null(fit$panel$bounds)
-    result <- if (lone) "the bounds' interval" else "method = \"assisted\""
-    return(paste0("Many are left out. To include them, report ", result, "."))
+    return(paste0("Many are left out. To include them, report ", inclusive_result(fit), "."))
   }
   if (!shows_panel(fit)) {
     return(NULL)
@@ -131,4 +128,10 @@ report_line <- function(fit) {
   } else {
     "Report the estimate above, and the bounds' interval as the worst case."
   }
+}
+
+# One label gives the assisted method's model nothing to learn from.
+inclusive_result <- function(fit) {
+  lone <- length(fit$about$confounders) == 1L && !is.null(fit$panel$bounds)
+  if (lone) "the bounds' interval" else "method = \"assisted\""
 }

@@ -21,8 +21,8 @@ capture_columns <- function(names, frame) {
   lapply(names, function(name) eval(as.call(c(rlang::enquo, as.symbol(name))), frame))
 }
 
-# `arguments` come from data_arguments(). `options` name the `method` and any `kind`, and decide what
-# a database sums. `needs_rows` names what, if anything, needs more than each arm's mean and spread.
+# `arguments` come from data_arguments(). `options` name the `method` and any `kind`, and decide
+# what a database sums. `needs_rows` names anything that needs more than each arm's mean and spread.
 read_source <- function(formula, data, arguments, options, needs_rows = NULL) {
   force(arguments)
   method <- options$method

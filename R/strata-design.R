@@ -47,13 +47,9 @@ strata_design <- function(name = "paper", d, p, propensity, mu0, mu1) {
 
 #' @export
 print.manystrata_design <- function(x, ...) {
-  truth <- vapply(open_object(x)$truth, format, "", digits = 4L)
-  writeLines(c(
-    paste0("The ", x$name, " design, with ", show_strata(x$d)),
-    say(
-      "True ATE {truth[['ate']]}, WATE {truth[['wate']]}, covariance {truth[['covariance']]},
-       variance {truth[['variance']]}."
-    )
-  ))
+  truth <- open_object(x)$truth[c("ate", "wate", "covariance", "variance")]
+  each <- paste(c("ATE", "WATE", "covariance", "variance"), vapply(truth, format, "", digits = 4L))
+  writeLines(paste0("The ", x$name, " design, with ", show_strata(x$d)))
+  writeLines(wrap("True ", toString(each), "."))
   invisible(x)
 }

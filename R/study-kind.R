@@ -1,5 +1,5 @@
 # A kind of outcome is an S3 object, as a family is for `glm()`. The kind "rate" is made by
-# `rate_kind(x)`, in R/kind-rate.R, where `x` is a result or a source, or the options before there is one.
+# `rate_kind(x)`, where `x` is a result or a source, or the options before there is one.
 # Its wording and flags are plain data. What it does are methods, whose defaults serve a mean.
 
 kind_fields <- list(
