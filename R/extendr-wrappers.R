@@ -76,6 +76,8 @@ rs_sensitivity <- function(row, delta) .Call(wrap__rs_sensitivity, row, delta)
 
 rs_fingerprint <- function(rows, context) .Call(wrap__rs_fingerprint, rows, context)
 
+rs_cluster_fingerprint <- function(source, context) .Call(wrap__rs_cluster_fingerprint, source, context)
+
 rs_survival_ate <- function(source, options, context) .Call(wrap__rs_survival_ate, source, options, context)
 
 rs_survival_bounds <- function(source, options, context) .Call(wrap__rs_survival_bounds, source, options, context)

@@ -28,12 +28,12 @@ fingerprint <- function(source, part) {
       pools <- source$pools$profile
       c(pools$shift %*% pools$strata) + rowSums(pools$means)
     },
-    clusters = hash_rows(source, list(source$outcome), list(source$cluster)),
-    rows = hash_study(source)
+    clusters = core(rs_cluster_fingerprint, source, work = source$n),
+    rows = hash_rows(source)
   )
 }
 
-hash_study <- function(source) {
+hash_rows <- function(source) {
   survey <- source$survey
   replicates <- survey$replicates
   strata <- survey$stratum[source$cluster$values]
@@ -58,10 +58,7 @@ hash_study <- function(source) {
     terms[lengths(lapply(terms, `[[`, "codes")) > 0L],
     list(source$follow_up$within, if (!is.null(strata)) numbered_column(strata), source$cluster)
   )
-  hash_rows(source, numbers, categories, lapply(terms, `[[`, "sets"))
-}
-
-hash_rows <- function(source, numbers, categories, sets = list()) {
+  sets <- lapply(terms, `[[`, "sets")
   rows <- list(
     n = source$n,
     keep = source$keep,
