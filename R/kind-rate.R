@@ -1,5 +1,22 @@
 # A rate of events in person-time.
 
+rate_kind <- function(x) {
+  cells <- identical(x[["method"]], "cells")
+  new_kind(
+    "rate",
+    numbers = c(time = "time"),
+    measures = c(difference = "Rate difference", ratio = "Rate ratio"),
+    figure = "rate",
+    row_name = paste("rates of", x[["method"]]),
+    cells = cells,
+    crude = TRUE,
+    log_arms = TRUE,
+    arm_columns = "time",
+    evalue = "ratio",
+    matching = if (!cells) "homogeneous"
+  )
+}
+
 new_rate_fit <- function(result, source, options, call) {
   time <- new_frame(result$time)
   # The core's means are of the events in a row, which say nothing without the row's time.
@@ -14,14 +31,21 @@ new_rate_fit <- function(result, source, options, call) {
   fit
 }
 
-has_cells <- function(fit) fit$method == "cells"
+#' @export
+has_same_figures.rate_kind <- function(kind, fit, source) {
+  events <- tabulate_arms(source, source$outcome)
+  time <- tabulate_arms(source, source$person_time)
+  has_same_overlap(fit, source, means = FALSE) &&
+    is_near(fit$person_time$crude, events$mean / time$mean)
+}
 
 cox_remedy <- "`survival::coxph()` with `Surv(start, stop, event)` and `strata()`."
 
-rate_caution <- function(kind, value, x) {
+#' @export
+explain_caution.rate_kind <- function(kind, cause, value, x) {
   narrow <- ", so the interval may be too narrow."
   switch(
-    kind,
+    cause,
     few_rate_events = c(
       paste0("An arm's rate rests on about ", show_count(value, "independent event"), narrow),
       "It needs 10 in the strata compared. Use coarser confounders, or more data."
@@ -31,35 +55,28 @@ rate_caution <- function(kind, value, x) {
       "If they are, use `rows = \"people\"`, which allows for sparse strata and repeated events."
     ),
     switchers_small_strata = c(
-      paste0(
-        "People change arm in strata of under 10 that carry ",
-        show_share(value),
-        " of the weight, if each ",
-        show_text(x$about$cluster, 20L),
-        " is a person. That biases the result."
+      sentence(
+        "People change arm in strata of under 10 that carry {show_share(value)} of the weight, if
+         each {show_text(x$about$cluster, 20L)} is a person. That biases the result."
       ),
       paste("Merge strata, or compare people who are at risk at the same time:", cox_remedy)
     ),
     switchers_untimed = c(
-      paste0(
-        show_people(value),
-        " change arm, if each ",
-        show_text(x$about$cluster, 20L),
-        " is a person, and most keep their confounders. Late follow-up is then set against early, ",
-        "which biases the result unless the rate is constant."
+      sentence(
+        "{show_people(value)} change arm, if each {show_text(x$about$cluster, 20L)} is a person,
+         and most keep their confounders. Late follow-up is then set against early, which biases
+         the result unless the rate is constant."
       ),
-      paste(
-        "Split follow-up by time since entry, as `survival::survSplit()` does, and add the band to",
-        "the confounders. Or use",
-        cox_remedy
+      sentence(
+        "Split follow-up by time since entry, as `survival::survSplit()` does, and add the band to
+         the confounders. Or use {cox_remedy}"
       )
     ),
     other_standard = c(
-      paste0(
-        "A stratum with a thin arm has a follow-up unlike the others', so the strata are not ",
-        "weighted by their person-time. With that, the rates would be about ",
-        format(value, digits = 2L),
-        " times as high."
+      sentence(
+        "A stratum with a thin arm has a follow-up unlike the others', so the strata are not
+         weighted by their person-time. With that, the rates would be about
+         {format(value, digits = 2L)} times as high."
       ),
       paste(
         "Only a ratio that is the same in every stratum is unaffected. For the standard of",
@@ -67,51 +84,19 @@ rate_caution <- function(kind, value, x) {
       )
     ),
     overdispersed = c(
-      paste0(
-        "Rows of one stratum and arm vary ",
-        format(value, digits = 2L),
-        " times as much as Poisson counts",
-        narrow
+      sentence(
+        "Rows of one stratum and arm vary {format(value, digits = 2L)} times as much as Poisson
+         counts{narrow}"
       ),
       "If they are people, use `rows = \"people\"`. If cells, adjust for what tells them apart."
     ),
     rows_like_cells = c(
-      paste0(
-        "Each stratum has one row an arm, with ",
-        show_count(value, "event"),
-        " on average, as if rows were cells."
+      sentence(
+        "Each stratum has one row an arm, with {show_count(value, 'event')} on average, as if rows
+         were cells."
       ),
       "If they are, these weights and this interval are wrong: use `rows = \"cells\"`."
-    )
+    ),
+    NextMethod()
   )
 }
-
-rate_kind <- list(
-  describes = function(about, estimator) !is.null(about$person_time),
-  reads = function(roles) !is.null(roles[["time"]]),
-  gather = gather_person_time,
-  numbers = c(time = "time"),
-  keep = keep_timed,
-  finish = finish_person_time,
-  diagnosable = FALSE,
-  has_evalue = function(fit) fit$scale == "ratio",
-  weighting = function(fit) if (!has_cells(fit)) "homogeneous",
-  measure = function(x) paste("Rate", x$scale),
-  figure = function(about) "rate",
-  lines = rate_lines,
-  caution = rate_caution,
-  people_columns = function(x) {
-    columns <- people_columns(x)
-    if (has_cells(x)) {
-      stats::setNames(columns, sub("People|Rows", "Cells", names(columns)))
-    } else {
-      columns
-    }
-  },
-  arm_lines = function(fit, digits) arm_lines(fit, digits, people = !has_cells(fit)),
-  arm_columns = "time",
-  arm_intervals = function(arms, wald, about) {
-    lapply(wald(log(arms$estimate), arms$std.error / arms$estimate), exp)
-  },
-  row_name = function(x) paste("rates of", x$method)
-)

@@ -5,46 +5,28 @@ show_time <- function(at, unit = NULL) {
   if (is.null(unit)) paste("time", shown) else paste(shown, show_text(unit, 12L))
 }
 
-# Follows the outcome's name in a heading.
-horizon_words <- function(about) {
-  survival <- about$survival
-  if (length(survival$at) == 1L) {
-    paste(if (is_mean_time(about)) ", up to" else ", by", show_time(survival$at, survival$unit))
-  }
-}
-
-survival_measure <- function(x) {
-  kind <- if (is_mean_time(x$about)) "Mean time" else "Risk"
-  if (x$scale == "odds") "Odds ratio" else paste(kind, x$scale)
-}
-
 # The head counts at the last time, and what is assumed of those censored.
-follow_up_lines <- function(x) {
+#' @export
+outcome_lines.survival_kind <- function(kind, x, brief = FALSE) {
   survival <- x$about$survival
+  if (brief) {
+    return(status_line(survival))
+  }
   last <- x$follow_up[x$follow_up$at == max(survival$at), ]
   totals <- lapply(last[c("events", "competing", "censored", "at_risk")], sum)
+  time <- show_time(max(survival$at), survival$unit)
+  coded <- if (is.null(survival$causes) && !is.null(survival[["censored"]])) " (status 1)"
+  fates <- c(
+    show_count(totals$events, "event"),
+    if (totals$competing > 0) paste(show_count(totals$competing), "competing"),
+    paste0(show_count(totals$censored), " censored", coded)
+  )
   c(
     status_line(survival),
-    wrap(
-      "By ",
-      show_time(max(survival$at), survival$unit),
-      ": ",
-      show_count(totals$events, "event"),
-      if (totals$competing > 0) paste0(", ", show_count(totals$competing), " competing"),
-      ", ",
-      show_count(totals$censored),
-      " censored",
-      if (is.null(survival$causes) && !is.null(survival[["censored"]])) " (status 1)",
-      ". At risk then: ",
-      show_count(totals$at_risk),
-      "."
-    ),
+    wrap("By ", time, ": ", toString(fates), ". At risk then: ", show_count(totals$at_risk), "."),
     if (is_mean_time(x$about)) {
-      paste0(
-        "The mean time is restricted: the time free of ",
-        if (totals$competing > 0) "any" else "the",
-        " event, up to then."
-      )
+      ending <- if (totals$competing > 0) "any" else "the"
+      paste("The mean time is restricted: the time free of", ending, "event, up to then.")
     },
     if (totals$censored > 0) censoring_line(survival)
   )
@@ -96,8 +78,12 @@ censoring_line <- function(survival) {
 }
 
 # A table of `columns`, at as many evenly spread times as fit.
-times_table <- function(x, columns) {
+#' @export
+effect_table.survival_kind <- function(kind, x, columns) {
   about <- x$about
+  if (!has_times(about)) {
+    return(NextMethod())
+  }
   at <- about$survival$at
   rows <- length(columns[[1L]])
   contrasts <- length(about$arms) - 1L
@@ -114,12 +100,7 @@ times_table <- function(x, columns) {
   }
   times <- spread(at, max(1L, most_rows %/% (rows / length(at))))
   shown <- utils::head(which(x$estimates$at %in% times), most_rows)
-  c(
-    table_lines(lapply(columns, `[`, shown)),
-    if (rows > length(shown)) {
-      paste0("  ... and ", show_count(rows - length(shown)), " more: see tidy().")
-    }
-  )
+  c(table_lines(lapply(columns, `[`, shown)), more_line(rows - length(shown)))
 }
 
 time_title <- function(about) {

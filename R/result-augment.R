@@ -7,11 +7,11 @@
 #' fit's adjusted mean. With `by`, that holds within each subgroup. For a rate of people, it is the
 #' weighted events over the weighted time.
 #'
-#' A fit keeps no rows. It is therefore made again from `data`, which is refused unless it gives
-#' the same people, strata, outcomes and estimates. The order of the rows may differ. A fit
-#' made inside `lapply()` or a function works too, unless its formula, `subset`, `counts`,
-#' `missing` or `population` rests on a variable that is gone. If the name of a long table of codes
-#' is gone, the tables in the caller's frame and workspace are tried in its place.
+#' A fit keeps no rows. It therefore reads `data` again, and refuses it unless it holds the same
+#' people, strata and outcomes: see `update()` in [manystrata-fit]. The order of the rows may
+#' differ. A fit made inside `lapply()` or a function works too, unless its formula, `subset`,
+#' `counts`, `missing` or `population` rests on a variable that is gone. If the name of a long table
+#' of codes is gone, the tables in the caller's frame and workspace are tried in its place.
 #'
 #' Another tool's standard errors take the weights as given, and need to be robust ones.
 #'
@@ -47,19 +47,19 @@ augment.manystrata_fit <- function(x, data = NULL, ...) {
   check_matching(fit)
   env <- rlang::env(parent.frame())
   read <- reread(fit, data, env)
-  rows <- if (is_survey(read$data)) read$data$variables else read$data
+  rows <- rows_of(read$data)
   rows <- if (is.data.frame(rows)) rows else as.data.frame(rows)
   source <- read$source
   if (is_adjusted(fit$about)) {
     return(add_scores(rows, fit, source))
   }
-  options <- list(method = kind_part(fit, "weighting")(fit), estimand = fit$estimand)
+  options <- list(method = kind_of(fit)$matching, estimand = fit$estimand)
   matched <- core(rs_matching, source, options, work = source_work(source))
   add_matching(rows, fold_matching(matched, source$data_rows))
 }
 
 check_matching <- function(fit) {
-  problem <- if (is.null(kind_part(fit, "weighting")(fit))) {
+  problem <- if (is.null(kind_of(fit)$matching)) {
     "This fit is not a weighted comparison of people"
   } else if (is_assisted(fit) && needs_model(fit) && !is_adjusted(fit$about)) {
     "The assisted method predicts the outcomes of those left out"
@@ -80,15 +80,12 @@ check_matching <- function(fit) {
   }
 }
 
-# The `data`, once it has given the fit again, and its coded `source`.
+# The `data`, once it is known to be the fit's, and its coded `source`.
 reread <- function(fit, data, env) {
   attempt <- function(code) {
     tryCatch(suppressMessages(suppressWarnings(code)), error = function(error) {
-      refuse_other_data(
-        "The fit's call cannot be run on this data.",
-        error,
-        lost_table_hint(fit, env)
-      )
+      hint <- lost_table_hint(fit, env)
+      refuse_other_data("The fit's call cannot be run on this data.", error, hint)
     })
   }
   data <- env$.manystrata_data <- data %||% attempt(eval(fit$call$data, env))
@@ -96,36 +93,23 @@ reread <- function(fit, data, env) {
     refuse("{.arg data} must hold the fit's rows in memory, as a data frame.", "data")
   }
   find_code_tables(fit, data, env)
-  call <- recorded_call(fit, names(if (is_survey(data)) data$variables else data), env)
+  call <- recorded_call(fit, names(rows_of(data)), env)
   call$data <- quote(.manystrata_data)
-  difference <- data_difference(fit, attempt(refit(fit, call, env)))
+  source <- attempt(reread_source(fit, call, argument_frame(fit, call, env)))
+  difference <- attempt(data_difference(fit, source))
   if (!is.null(difference)) {
-    refuse_other_data(paste0(
-      "This is not the fit's data: there is a difference in ",
-      difference,
-      "."
-    ))
+    problem <- sprintf("This is not the fit's data: there is a difference in %s.", difference)
+    refuse_other_data(problem)
   }
-  source <- attempt({
-    frame <- argument_frame(fit, call, env)
-    given <- rlang::syms(rlang::set_names(intersect(column_arguments, names(call))))
-    columns <- eval(as.call(c(rlang::enquos, given)), frame)
-    arguments <- data_arguments(frame$reference, frame$missing, columns, frame$adjust)
-    source <- read_source(frame$formula, data, arguments, fit["method"])
-    if (is_adjusted(fit$about)) {
-      source <- kind_part(source, "horizon")(source, frame$at, frame$measure, frame$censoring_model)
-    }
-    with_standard(source, read_standard(frame$population, source, fit))
-  })
   list(data = data, source = source)
 }
 
 # The fit's call with what the fit itself records in place of its caller's variables, which are gone
-# if that was `lapply()` or a wrapper. Whatever is put in here, the refit must still give the fit.
+# if that was `lapply()` or a wrapper. Whatever is put in here, the data must still be the fit's.
 recorded_call <- function(fit, columns, env) {
   about <- fit$about
   call <- as.list(fit$call)
-  call$formula <- update_formula(about$terms, `environment<-`(. ~ ., env))
+  call$formula <- terms_formula(about$terms, env)
   as_term <- function(name) {
     if (name %in% columns) as.symbol(name) else tryCatch(str2lang(name), error = function(e) name)
   }
@@ -143,28 +127,22 @@ recorded_call <- function(fit, columns, env) {
   terms <- lapply(terms[names(terms) %in% variables], function(names) {
     if (length(names) > 0L) sum_of(lapply(names, as_term))
   })
-  recorded <- c(
-    unclass(fit)[c("method", "estimand", "scale", "interval", "level")],
-    list(rows = fit$method, at = about$survival$at, measure = about$survival$measure),
-    list(
-      adjust = if (is_adjusted(about)) rlang::new_formula(NULL, sum_of(about$terms$adjust), env),
-      censoring_model = if (!is.null(about$survival)) isTRUE(about$survival$modelled)
-    ),
-    if ("reference" %in% variables) {
-      list(reference = if (about$arms_rule == "reference") about$arms[[1L]])
-    },
-    terms
+  recorded <- list(
+    at = about$survival$at,
+    measure = about$survival$measure,
+    adjust = adjust_formula(about$terms$adjust, env),
+    censoring_model = if (!is.null(about$survival)) isTRUE(about$survival$modelled)
   )
+  if ("reference" %in% variables) {
+    recorded["reference"] <- list(if (about$arms_rule == "reference") about$arms[[1L]])
+  }
+  recorded <- c(recorded, terms)
   given <- intersect(names(recorded), names(call))
   call[given] <- recorded[given]
   # Of these the fit has no record, but a wrapper often passes on only their defaults.
   unrecorded <- intersect(c("counts", "subset", "missing", "population"), variables)
-  gone <- Filter(
-    function(name) {
-      !exists(all.vars(call[[name]]), env) || is.function(get(all.vars(call[[name]]), env))
-    },
-    unrecorded
-  )
+  is_gone <- function(expr) is.function(get0(all.vars(expr), env, ifnotfound = c))
+  gone <- names(Filter(is_gone, call[unrecorded]))
   as.call(Filter(Negate(is.null), call[!names(call) %in% gone]))
 }
 
@@ -195,12 +173,9 @@ fold_matching <- function(matched, rows) {
 }
 
 add_scores <- function(rows, fit, source) {
-  options <- ate_options(fit$method, fit$estimand, fit$scale, "none", fit$level, 2, NULL)
-  found <- core(
-    rs_scores,
-    with_sorted_confounders(source),
-    kind_part(fit, "options")(options, source$about)
-  )
+  options <- problem_options(NULL, fit$scale, fit$level, fit$estimand, "none")
+  options$method <- fit$method
+  found <- core(rs_scores, with_sorted_confounders(source), c(options, kind_of(source)$options))
   many <- has_many_arms(fit$about)
   arms <- if (many) fit$about$arms else c("control", "treated")
   added <- c(

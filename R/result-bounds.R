@@ -1,7 +1,7 @@
 # Builds bounds from the core's result, and gives their numbers.
 
 new_bounds <- function(result, source, options, call) {
-  shared <- shared_fields(result, source, call, "strata_bounds")
+  shared <- shared_fields(result, source, options, call, "strata_bounds")
   fields <- list(
     method = bounds_method(result$basis, shared$cautions, options, source$about),
     range = options$range,
@@ -37,11 +37,7 @@ tidy.manystrata_bounds <- function(
   level <- check_level(conf.level, "conf.level")
   estimates[c("conf.low", "conf.high")] <- as.data.frame(unname(confint(x, level = level)))
   estimates <- exponentiate_columns(estimates, x$scale, exponentiate)
-  if (check_flag(conf.int, "conf.int")) {
-    estimates
-  } else {
-    estimates[!startsWith(names(estimates), "conf.")]
-  }
+  estimates[check_flag(conf.int, "conf.int") | !startsWith(names(estimates), "conf.")]
 }
 
 #' @rdname strata_bounds

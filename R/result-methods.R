@@ -43,7 +43,10 @@
 #'   is the fit's own terms, and only if it has none is it every other column. A dot in the first
 #'   fit stays the columns that it took in, less any that get another use, and with those that `by`
 #'   gives up. A minus sign in `formula.` acts after the bar, and one in `adjust` there: a column
-#'   that is still adjusted for gets a warning.
+#'   that is still adjusted for gets a warning. The data is known by a fingerprint, which ignores
+#'   the order of rows and the names of a confounder's levels. A fit to a database, a fit with no
+#'   model to more than some ten thousand rows, and a fit saved by an earlier release are known by
+#'   their counts and means, and miss a change that keeps all of those.
 #' * `summary()`: a list whose `estimates` are those of `tidy()`, whose `arms` are the
 #'   crude and standardised means, and whose `methods` are the estimate by each method.
 #' * `plot()`: a ggplot of the methods and bounds side by side, or of the subgroups.
@@ -69,22 +72,19 @@ coef.manystrata_fit <- function(object, ...) {
 vcov.manystrata_fit <- function(object, ...) {
   check_no_dots(..., allowed = "complete")
   fit <- open_object(object)
-  covariance <- kind_part(fit, "vcov")(fit)
-  dimnames(covariance) <- list(fit$estimates$term, fit$estimates$term)
-  covariance
-}
-
-covariances <- function(errors, correlations, arm_correlations, about) {
-  if (!is.null(correlations)) {
-    return(tcrossprod(errors) * correlations)
+  rows <- fit$estimates
+  # Estimates at different times share their people, and their covariance is not estimated.
+  covariance <- matrix(0, nrow(rows), nrow(rows))
+  if (has_times(fit$about)) {
+    covariance[outer(rows$at, rows$at, `!=`)] <- NA
   }
-  covariance <- diag(errors^2, length(errors))
-  if (!is.null(arm_correlations)) {
-    # Only the contrasts of one subgroup are correlated, through their shared reference.
-    group <- (seq_along(errors) - 1L) %/% (length(about$arms) - 1L)
-    shared <- outer(group, group, `==`)
-    covariance[shared] <- tcrossprod(errors)[shared] * arm_correlations
-  }
+  # A fit keeps a square of correlations for each run of rows: a time's, or else a subgroup's.
+  correlations <- fit$correlations %||% fit$arm_correlations %||% rep(1, nrow(rows))
+  size <- length(correlations) / nrow(rows)
+  column <- rep(seq_len(nrow(rows)), each = size)
+  row <- (column - 1L) %/% size * size + seq_len(size)
+  covariance[cbind(row, column)] <- rs_covariances(rows$std.error, correlations, size)
+  dimnames(covariance) <- list(rows$term, rows$term)
   covariance
 }
 
@@ -95,15 +95,14 @@ confint.manystrata_fit <- function(object, parm = NULL, level = object$level, ..
   if (open_object(object)$interval == "none") {
     refuse(c("This fit has no interval.", i = "Refit with another {.arg interval}."), "unsupported")
   }
-  interval_matrix(fit_intervals(object, check_level(level)), object$estimates$term, parm, level)
-}
-
-fit_intervals <- function(fit, level) {
+  level <- check_level(level)
   one <- function(estimate, se, df, replicates) {
     replicates <- if (length(replicates) > 1L) replicates else numeric()
     rs_interval(list(estimate = estimate, se = se, df = df, replicates = replicates), level)
   }
-  t(mapply(one, fit$estimates$estimate, fit$estimates$std.error, fit$estimates$df, fit$replicates))
+  rows <- object$estimates
+  ends <- mapply(one, rows$estimate, rows$std.error, rows$df, object$replicates)
+  interval_matrix(t(ends), rows$term, parm, level)
 }
 
 interval_matrix <- function(ends, terms, parm, level) {
@@ -179,14 +178,12 @@ glance.manystrata_fit <- function(x, ...) {
   # With subgroups and many arms there are several tests of each kind, which do not fit one row.
   test <- function(test, suffix) {
     one <- function(value) if (length(value) == 1L) value else NA_real_
-    stats::setNames(
-      list(one(test$statistic), one(test$p)),
-      paste0(c("statistic", "p.value"), suffix)
-    )
+    names <- paste0(c("statistic", "p.value"), suffix)
+    stats::setNames(list(one(test$statistic), one(test$p)), names)
   }
   new_frame(c(
     overlap_totals(x),
-    kind_part(x, "totals")(x),
+    kind_of(x)$totals,
     list(df.residual = if (all(is.na(df))) NA_real_ else min(df, na.rm = TRUE)),
     list(method = method_name(x)),
     unclass(x)[c("estimand", "scale")],

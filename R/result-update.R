@@ -8,18 +8,18 @@ update.manystrata_fit <- function(
   ...,
   evaluate = TRUE
 ) {
-  call <- open_object(object)$call
+  object <- open_object(object)
   changes <- as.list(match.call(expand.dots = FALSE)$...)
   if (!all(nzchar(rlang::names2(changes)))) {
     refuse("Each change in {.fn update} needs a name, as in {.code level = 0.9}.", "argument")
   }
   env <- parent.frame()
-  pinned <- pinned_call(object, call, env)
+  pinned <- pinned_call(object, object$call, env)
   old <- pinned$call
   if (!is.null(formula.)) {
     check_new_formula(object, formula.)
     # The old terms will be read where the new formula was written.
-    old$formula <- update_formula(object$about$terms, `environment<-`(. ~ ., environment(formula.)))
+    old$formula <- terms_formula(object$about$terms, environment(formula.))
   }
   terms <- updated_terms(object, pinned, formula., changes, env)
   call <- pinned$call
@@ -41,10 +41,7 @@ update.manystrata_fit <- function(
   if (!check_flag(evaluate, "evaluate")) {
     return(call)
   }
-  lost <- Filter(
-    function(name) identical(call[[name]], lost_symbol(name)),
-    names(call)[-1L]
-  )
+  lost <- Filter(function(name) identical(call[[name]], lost_symbol(name)), names(call)[-1L])
   if (length(lost) > 0L) {
     refuse("A fit keeps no data, so give {show_names(lost)} to {.fn update} again.", "argument")
   }
@@ -68,7 +65,7 @@ updated_terms <- function(fit, pinned, formula, changes, env) {
   adjust <- if (length(adjust) == 2L) adjust
   dots <- list(outcome = quote(.), treatment = quote(.), confounders = list(quote(.)))
   written <- if (!is.null(formula)) update_formula(dots, formula)
-  terms <- terms_after(old, pinned$dotted, written, adjust, changes, env)
+  terms <- terms_after(fit$about, pinned$dotted, written, adjust, changes, env)
   new <- list()
   if (!is.null(formula) || !identical(terms$confounders, old$confounders)) {
     home <- environment(formula %||% pinned$call$formula)
@@ -120,3 +117,5 @@ update_formula <- function(terms, new) {
     environment(new)
   )
 }
+
+terms_formula <- function(terms, env) update_formula(terms, `environment<-`(. ~ ., env))

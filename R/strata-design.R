@@ -44,3 +44,12 @@ strata_design <- function(name = "paper", d, p, propensity, mu0, mu1) {
   }
   new_object(c(design, list(truth = core(rs_truth, design))), "manystrata_design")
 }
+
+#' @export
+print.manystrata_design <- function(x, ...) {
+  truth <- open_object(x)$truth[c("ate", "wate", "covariance", "variance")]
+  each <- paste(c("ATE", "WATE", "covariance", "variance"), vapply(truth, format, "", digits = 4L))
+  writeLines(paste0("The ", x$name, " design, with ", show_strata(x$d)))
+  writeLines(wrap("True ", toString(each), "."))
+  invisible(x)
+}
