@@ -7,6 +7,7 @@ reference:
       - strata_ate
       - manystrata-adjust
       - strata_codes
+      - strata_followup
       - manystrata-survival
       - strata_rate
       - strata_odds
