@@ -25,8 +25,9 @@ check_followup_data <- function(data) {
 }
 
 # The `cohort`'s ids; the quosures `date` and `outcome`, among `columns`; `index` as read_days()
-# gives it; each row's `end` and `death` in days, with Inf for the living; `lag` and `washout`; and
-# the `names` of the arguments. It serves as the `window` of the functions that read claims.
+# gives it; each row's `end` and `death` in days, with Inf for the living; whether death is
+# `competing`; `lag` and `washout`; and the `names` of the arguments. It serves as the `window` of
+# the functions that read claims.
 plan_followup <- function(data, columns, keys, lag, washout) {
   in_days <- function(days, name, most) {
     days <- if (inherits(days, "difftime")) as.double(days, units = "days") else days
@@ -36,12 +37,13 @@ plan_followup <- function(data, columns, keys, lag, washout) {
   env <- list2env(unclass(data)[nzchar(names(data))], parent = rlang::quo_get_env(keys$by))
   plan$cohort <- read_ids(rlang::quo_set_env(keys$by, env), columns, env)
   ids <- check_column(plan$cohort$ids, plan$cohort$name, nrow(data))
-  refuse_rows(is.na(ids), "The id is missing", "Such a row can have no records. Leave it out.")
-  keys[c("date", "outcome")] <- lapply(keys[c("date", "outcome")], one_term, columns)
+  refuse_rows(is.na(ids), "The id is missing", "Such a row can have no records.")
+  keys$date <- date_quosure(keys$date, columns)[[1L]]
+  keys$outcome <- one_term(keys$outcome, columns)
   own <- c("index", "end", "death")
   keys[own] <- lapply(keys[own], one_term, names(data))
   plan$names <- vapply(keys, function(key) term_name(plain_language(key)), "")
-  c(plan, keys[c("date", "outcome")], read_exits(data, keys, plan$names))
+  c(plan, keys[c("date", "outcome")], read_followup_dates(data, c(keys, plan)))
 }
 
 one_term <- function(quosure, columns) {
@@ -52,44 +54,63 @@ one_term <- function(quosure, columns) {
   terms[[1L]]
 }
 
-term_values <- function(quosure, name, table) {
-  expr <- stats::setNames(list(rlang::quo_get_expr(quosure)), name)
-  evaluate_columns(expr, table, rlang::quo_get_env(quosure))[[1L]]
+# A constant may stand for every row. A summary may not: `min(died, last)` is a slip for `pmin()`.
+term_values <- function(role, keys, table, rows) {
+  expr <- rlang::quo_get_expr(keys[[role]])
+  name <- keys$names[[role]]
+  env <- with_quick_in(rlang::quo_get_env(keys[[role]]))
+  values <- evaluate_columns(stats::setNames(list(expr), name), table, env)[[1L]]
+  if (role == "death" && is.null(values) && !is.call(expr)) {
+    return(NULL)
+  }
+  constant <- length(values) == 1L && length(columns_in(expr, names(table))) == 0L
+  check_column(
+    if (constant && !role %in% c("date", "death")) rep(values, rows) else values,
+    name,
+    rows
+  )
 }
 
-read_exits <- function(data, keys, names) {
-  shown <- lapply(names, show_names)
-  read <- function(role, zone = NULL) {
-    values <- term_values(keys[[role]], names[[role]], data)
-    if (is.null(values) && role == "death") {
-      return(list(days = NA, absent = TRUE))
+# R's own `%in%` on each row of text would take most of the time, so it gets each distinct text once.
+with_quick_in <- function(env) {
+  among <- get0("%in%", env, "function", ifnotfound = `%in%`)
+  quick <- function(x, table) {
+    if (!rlang::is_bare_character(x) || length(x) < 2L) {
+      return(among(x, table))
     }
-    dates <- read_days(values, names[[role]], zone)
-    if (length(dates$days) == 1L && role != "death") {
-      dates$days <- rep_len(dates$days, nrow(data))
+    coded <- code_whole(x)
+    coded$codes <- seq_along(coded$first)
+    among(x[coded$first], table)[rs_codes(coded)]
+  }
+  list2env(list(`%in%` = quick), parent = env)
+}
+
+read_followup_dates <- function(data, keys) {
+  read <- function(role, index = NULL) {
+    values <- term_values(role, keys, data, nrow(data))
+    if (is.null(values)) {
+      return(list(days = rep(NA, nrow(data))))
     }
-    check_column(dates$days, names[[role]], nrow(data))
-    if (role != "death") {
-      problem <- paste("The", role, shown[[role]], "is missing")
-      refuse_rows(is.na(dates$days), problem, "Everyone needs one. Fill it in, or leave them out.")
+    name <- keys$names[[role]]
+    dates <- read_days(values, name, index$zone)
+    shown <- paste("The", role, show_names(name))
+    if (role == "death") {
+      check_deaths(dates, show_names(name))
+    } else {
+      refuse_rows(is.na(dates$days), paste(shown, "is missing"), "Everyone needs one.")
+    }
+    if (!is.null(index) && !is.null(dates$range)) {
+      check_window(list(index = index, names = c(date = name, keys$names["index"])), dates)
+      problem <- paste(shown, "is before the index", show_names(keys$names[["index"]]))
+      refuse_rows(dates$days < index$days, problem, "Follow-up cannot stop before it starts.")
     }
     dates
   }
   index <- read("index")
-  exits <- lapply(c(end = "end", death = "death"), read, index$zone)
-  if (!isTRUE(exits$death$absent)) {
-    check_deaths(exits$death, shown$death)
-  }
-  for (role in names(Filter(function(dates) !is.null(dates$range), exits))) {
-    check_window(
-      list(index = index, names = c(date = names[[role]], names["index"])),
-      exits[[role]]
-    )
-    problem <- paste("The", role, shown[[role]], "is before the index", shown$index)
-    refuse_rows(exits[[role]]$days < index$days, problem, "Correct the dates, or leave them out.")
-  }
-  death <- rep_len(as.double(exits$death$days), nrow(data))
-  list(index = index, end = exits$end$days, death = replace(death, is.na(death), Inf))
+  end <- read("end", index)$days
+  death <- as.double(read("death", index)$days)
+  living <- is.na(death)
+  list(index = index, end = end, death = replace(death, living, Inf), competing = !all(living))
 }
 
 check_deaths <- function(deaths, shown) {
@@ -103,13 +124,13 @@ check_deaths <- function(deaths, shown) {
   }
 }
 
-refuse_rows <- function(bad, problem, remedy) {
+refuse_rows <- function(bad, problem, reason) {
   if (any(bad, na.rm = TRUE)) {
     rows <- which(bad)
     refuse(
       c(
         "{problem} in {show_count(length(rows), 'row')} of {.arg data}: {show_values(rows, 3L)}.",
-        i = remedy
+        i = "{reason} Correct those rows, or leave them out."
       ),
       "followup"
     )
@@ -121,11 +142,7 @@ refuse_rows <- function(bad, problem, remedy) {
 gather_first_events <- function(from, plan) {
   ids <- from[[plan$cohort$name]]
   rows <- length(check_column(ids, plan$cohort$name, length(ids)))
-  values <- function(role) {
-    found <- term_values(plan[[role]], plan$names[[role]], from)
-    check_column(if (isTRUE(found)) rep(TRUE, rows) else found, plan$names[[role]], rows)
-  }
-  met <- values("outcome")
+  met <- term_values("outcome", plan, from, rows)
   flags <- is.logical(met) || (is.numeric(met) && all(met %in% c(0, 1, NA)))
   hits <- if (flags) which(if (is.logical(met)) met else met == 1)
   check_outcome_met(plan, flags, length(hits))
@@ -133,36 +150,41 @@ gather_first_events <- function(from, plan) {
 
   # Only these rows' ids are read, with one row of each id to count those that match.
   distinct <- core(rs_distinct, list(ids), list(n = rows), work = rows)[[1L]]
-  ids <- plain_ids(stored_values(ids, c(hits, gaps, distinct)))
+  ids <- stored_values(ids, c(hits, gaps, distinct))
+  if (is.character(ids)) {
+    # Trimming is slow, and the cohort's own spellings have had it.
+    other <- which(!ids %in% plan$cohort$ids)
+    ids[other] <- plain_ids(ids[other])
+  }
   link <- link_ids(plan$cohort$ids, ids)
   strangers <- unique(ids[is.na(link$of_table) & !is.na(ids)])
   found <- tabulate(link$of_table, length(link$people)) > 0L
   matches <- check_matches(new_matches(link, found, strangers, length(strangers)))
 
-  dates <- read_days(values("date")[hits], plan$names[["date"]], plan$index$zone)
+  dates <- read_days(
+    term_values("date", plan, from, rows)[hits],
+    plan$names[["date"]],
+    plan$index$zone
+  )
   check_window(plan, dates)
   person <- link$of_table[seq_along(hits)]
   undecided <- sum(!is.na(link$of_table[length(hits) + seq_along(gaps)]))
   undated <- sum(is.na(dates$days) & !is.na(person))
   check_records(plan, undecided, undated, sum(is.na(ids[seq_along(hits)])))
-  first <- first_days(person, dates$days, link$of_cohort, plan$index$days - plan$washout)
+  first <- first_days(person, dates, link$of_cohort, plan$index$days - plan$washout)
   list(first = first, person = link$of_cohort, matches = matches, dates = dates[-1L])
 }
 
-# The first of each `wanted` person's `days` that is not before `since`, or Inf.
-first_days <- function(person, days, wanted, since) {
-  sorted <- order(person, days, na.last = NA, method = "radix")
-  count <- tabulate(person, max(wanted))
-  at <- (cumsum(count) - count + 1L)[wanted]
-  last <- at + count[wanted] - 1L
-  # Each row steps along its own person's records, past those that are too early.
-  early <- which(at <= last)
-  while (
-    length(early <- early[at[early] <= last[early] & days[sorted[at[early]]] < since[early]])
-  ) {
-    at[early] <- at[early] + 1L
-  }
-  replace(as.double(days[sorted[at]]), at > last, Inf)
+# The first of each `wanted` person's `dates` that is not before `since`, or Inf. People are laid end
+# to end on one line of days, so that one search serves them all.
+first_days <- function(person, dates, wanted, since) {
+  origin <- as.double(dates$range[[1L]])
+  span <- dates$range[[2L]] - origin + 1
+  places <- c(sort(person * span + (dates$days - origin), method = "quick"), Inf)
+  start <- wanted * span
+  offset <- places[findInterval(start + pmax(since - origin, 0), places, left.open = TRUE) + 1L] -
+    start
+  replace(offset + origin, offset >= span, Inf)
 }
 
 check_outcome_met <- function(plan, flags, hits) {

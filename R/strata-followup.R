@@ -51,10 +51,11 @@
 #'   the number of days from `index + lag`, and `status` is a factor with the levels `"censored"`,
 #'   `"event"` and `"death"`.
 #'
-#'   Its attribute `"followup"` is a list of the `outcome` as text, the `lag`, the `washout`, and
-#'   the data frame `flow`. That has a row for the cohort as given and one for each reason to leave:
-#'   its `step`, its `reason` in words, the rows `left_out`, and the `rows` and `people` that
-#'   remain. It describes the result as it was returned, and not a later subset.
+#'   Its attribute `"followup"` is a list of the `outcome` as text, the `lag`, the `washout`,
+#'   whether death is `competing`, and the data frame `flow`. That has a row for the cohort as given
+#'   and one for each reason to leave: its `step`, its `reason` in words, the rows `left_out`, and
+#'   the `rows` and `people` that remain. It describes the result as it was returned, and not a
+#'   later subset.
 #' @seealso [manystrata-survival] for the analysis, and [strata_codes()] for confounders from the
 #'   same table.
 #' @examples
@@ -91,16 +92,9 @@ strata_followup <- function(
   lag = 0,
   washout = Inf
 ) {
-  keys <- rlang::enquos(
-    by = by,
-    date = date,
-    outcome = outcome,
-    index = index,
-    end = end,
-    death = death,
-    .ignore_empty = "none"
-  )
-  absent <- c(data = missing(data), from = missing(from), vapply(keys, rlang::quo_is_missing, NA))
+  keys <- rlang::enquos(by = by, date = date, outcome = outcome, index = index, end = end)
+  absent <- vapply(keys, function(key) rlang::quo_is_missing(key) || rlang::quo_is_null(key), NA)
+  absent <- c(data = missing(data), from = missing(from) || is.null(from), absent)
   if (any(absent)) {
     refuse("{.fn strata_followup} needs {show_names(names(which(absent)))}.", "argument")
   }
@@ -108,7 +102,7 @@ strata_followup <- function(
   from <- read_foreign(from, "from")
   lazy <- inherits(from, "tbl_lazy")
   columns <- if (lazy) database_columns(from) else names(check_data(from, "from"))
-  plan <- plan_followup(data, columns, keys, lag, washout)
+  plan <- plan_followup(data, columns, c(as.list(keys), death = rlang::enquo(death)), lag, washout)
   events <- (if (lazy) fetch_first_events else gather_first_events)(from, plan)
   course <- follow_rows(plan, events$first)
   flow <- followup_flow(plan, course$step, events$person)
@@ -119,7 +113,7 @@ strata_followup <- function(
   for (at in which(lengths(lapply(data, attr, "label", exact = TRUE)) > 0L)) {
     attr(result[[at]], "label") <- attr(data[[at]], "label")
   }
-  about <- list(outcome = plan$names[["outcome"]], lag = plan$lag, washout = plan$washout)
+  about <- c(list(outcome = plan$names[["outcome"]]), plan[c("lag", "washout", "competing")])
   attr(result, "followup") <- c(about, list(flow = flow))
   result$time <- course$time
   result$status <- course$status
@@ -134,19 +128,17 @@ follow_rows <- function(plan, first) {
   status <- 1L + (first == exit) + 2L * (first > exit & plan$death == exit)
   step <- (c(5L, 3L, 4L)[status] - (first < plan$index$days)) * (exit <= start)
   kept <- which(step == 0L)
+  missed <- which(first > exit & first < Inf & step == 0L)
+  after_death <- sum(first[missed] > plan$death[missed])
   list(
     step = step,
     kept = kept,
     time = (exit - start)[kept],
     status = structure(status[kept], levels = c("censored", "event", "death"), class = "factor"),
     late = c(
-      "with the outcome only after death" = sum((is.finite(first) & first > plan$death)[kept]),
-      "with it only after the end" = sum((is.finite(first) &
-        first > plan$end &
-        first <= plan$death)[kept]),
-      "with a death after the end" = sum((is.finite(plan$death) &
-        plan$death > plan$end &
-        status == 1L)[kept])
+      "with the outcome after death" = after_death,
+      "with the outcome after the end" = length(missed) - after_death,
+      "with a death after the end" = sum(plan$death < Inf & status == 1L & step == 0L)
     )
   )
 }
@@ -155,7 +147,8 @@ followup_flow <- function(plan, step, person) {
   lag <- if (plan$lag > 0) paste(" or in the", show_count(plan$lag, "day"), "after it")
   washout <- if (is.finite(plan$washout)) paste(" in the", show_count(plan$washout, "day"))
   left_out <- tabulate(step, 5L)
-  remaining <- function(at) sum(tabulate(person[step == 0L | step > at]) > 0L)
+  rows <- length(step) - cumsum(left_out)
+  people <- function(at) sum(tabulate(person[step == 0L | step > at]) > 0L)
   data.frame(
     step = c("given", "prevalent", "early_event", "early_death", "early_end"),
     reason = c(
@@ -164,8 +157,8 @@ followup_flow <- function(plan, step, person) {
       paste0(c("Had the outcome", "Died", "Follow-up ended"), " on the index day", lag)
     ),
     left_out = left_out,
-    rows = length(step) - cumsum(left_out),
-    people = vapply(1:5, remaining, 0L)
+    rows = rows,
+    people = if (max(person) == length(step)) rows else vapply(1:5, people, 0L)
   )
 }
 
@@ -178,6 +171,10 @@ report_followup <- function(plan, events, course, flow) {
     refuse(c("Nobody is left to follow.", left), "empty")
   }
   ends <- tabulate(course$status, 3L)
+  endings <- c(
+    show_count(ends[2:3], c("event", "death")),
+    paste(show_count(ends[[1L]]), "censored")
+  )
   late <- paste(count(course$late), names(course$late))[course$late > 0L]
   found <- events$matches$found
   notify(
@@ -185,8 +182,7 @@ report_followup <- function(plan, events, course, flow) {
       "Followed {show_count(sum(ends))} of {count(flow$rows[[1L]])}, and left out
        {show_count(sum(flow$left_out))}.",
       left,
-      i = "Follow-up ended in {show_count(ends[[2L]], 'event')}, {show_count(ends[[3L]], 'death')}
-           and {show_count(ends[[1L]])} censored.",
+      i = "Follow-up ended in {show_list(endings[c(TRUE, plan$competing, TRUE)])}.",
       i = if (length(late) > 0L) "Too late to count: {show_list(late)}.",
       i = if (!all(found)) {
         "Not in {.arg from}, and so taken as free of the outcome: {show_count(sum(!found), 'id')}."
