@@ -5,7 +5,7 @@ fetch_first_events <- function(from, plan) {
   if (is.null(with_connection(from, known_dialect))) {
     refuse(
       c(
-        "{.arg from} is in an engine that is not supported. These are: {show_list(names(dialects))}.",
+        "{.arg from} is in an engine other than {show_list(names(dialects))}.",
         i = "Fetch the cohort's records with {.fn dplyr::collect} first."
       ),
       "unsupported"

@@ -5,7 +5,7 @@ check_followup_data <- function(data) {
     refuse(
       c(
         "{.arg data} must be a data frame, not of class {show_values(class(data)[1L])}.",
-        i = "Use {.fn as.data.frame} or {.fn dplyr::collect}. Only {.arg from} may be in a database."
+        i = "Use {.fn as.data.frame} or {.fn dplyr::collect}. Only {.arg from} may be lazy."
       ),
       "data"
     )
@@ -14,10 +14,7 @@ check_followup_data <- function(data) {
   taken <- intersect(c("time", "status"), names(data))
   if (length(taken) > 0L) {
     refuse(
-      c(
-        "{.arg data} has {show_names(taken)}, which would be overwritten.",
-        i = "Rename or drop it."
-      ),
+      c("{.arg data} has {show_names(taken)}, which would be overwritten.", i = "Rename it first."),
       "column"
     )
   }
@@ -64,14 +61,11 @@ term_values <- function(role, keys, table, rows) {
     return(NULL)
   }
   constant <- length(values) == 1L && length(columns_in(expr, names(table))) == 0L
-  check_column(
-    if (constant && !role %in% c("date", "death")) rep(values, rows) else values,
-    name,
-    rows
-  )
+  values <- if (constant && !role %in% c("date", "death")) rep(values, rows) else values
+  check_column(values, name, rows)
 }
 
-# R's own `%in%` on each row of text would take most of the time, so it gets each distinct text once.
+# R's own `%in%` would take most of the time, so it is given each distinct text only once.
 with_quick_in <- function(env) {
   among <- get0("%in%", env, "function", ifnotfound = `%in%`)
   quick <- function(x, table) {
@@ -126,10 +120,10 @@ check_deaths <- function(deaths, shown) {
 
 refuse_rows <- function(bad, problem, reason) {
   if (any(bad, na.rm = TRUE)) {
-    rows <- which(bad)
     refuse(
       c(
-        "{problem} in {show_count(length(rows), 'row')} of {.arg data}: {show_values(rows, 3L)}.",
+        "{problem} in {show_count(length(which(bad)), 'row')} of {.arg data}:
+         {show_values(which(bad), 3L)}.",
         i = "{reason} Correct those rows, or leave them out."
       ),
       "followup"
@@ -161,11 +155,8 @@ gather_first_events <- function(from, plan) {
   found <- tabulate(link$of_table, length(link$people)) > 0L
   matches <- check_matches(new_matches(link, found, strangers, length(strangers)))
 
-  dates <- read_days(
-    term_values("date", plan, from, rows)[hits],
-    plan$names[["date"]],
-    plan$index$zone
-  )
+  dates <- term_values("date", plan, from, rows)[hits]
+  dates <- read_days(dates, plan$names[["date"]], plan$index$zone)
   check_window(plan, dates)
   person <- link$of_table[seq_along(hits)]
   undecided <- sum(!is.na(link$of_table[length(hits) + seq_along(gaps)]))
@@ -175,15 +166,15 @@ gather_first_events <- function(from, plan) {
   list(first = first, person = link$of_cohort, matches = matches, dates = dates[-1L])
 }
 
-# The first of each `wanted` person's `dates` that is not before `since`, or Inf. People are laid end
-# to end on one line of days, so that one search serves them all.
+# The first of each `wanted` person's `dates` that is not before `since`, or Inf. People are laid
+# end to end on one line of days, so that one search serves them all.
 first_days <- function(person, dates, wanted, since) {
   origin <- as.double(dates$range[[1L]])
   span <- dates$range[[2L]] - origin + 1
   places <- c(sort(person * span + (dates$days - origin), method = "quick"), Inf)
   start <- wanted * span
-  offset <- places[findInterval(start + pmax(since - origin, 0), places, left.open = TRUE) + 1L] -
-    start
+  passed <- findInterval(start + pmax(since - origin, 0), places, left.open = TRUE)
+  offset <- places[passed + 1L] - start
   replace(offset + origin, offset >= span, Inf)
 }
 
@@ -193,7 +184,7 @@ check_outcome_met <- function(plan, flags, hits) {
       c(
         "The outcome {show_names(plan$names[['outcome']])} is
          {if (flags) 'true of no row of' else 'not TRUE or FALSE for each row of'} {.arg from}.",
-        i = "Compare a column with values as it spells them, as in `icd %in% c(\"I21.0\", \"I21.1\")`."
+        i = "Compare a column with values as it spells them, as in `icd == \"I21.0\"`."
       ),
       "outcome"
     )
@@ -224,7 +215,8 @@ check_records <- function(plan, undecided, undated, nameless) {
       c(
         "The outcome {show_names(plan$names[['outcome']])} is NA in
          {show_count(undecided, 'record')} of the cohort, as where a code is missing or blank.",
-        i = "If those are not the outcome, write `({show_text(plan$names[['outcome']], 300L)}) %in% TRUE`."
+        i = "If those are not the outcome, write
+             `({show_text(plan$names[['outcome']], 300L)}) %in% TRUE`."
       ),
       "outcome"
     )

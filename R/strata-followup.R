@@ -175,6 +175,7 @@ report_followup <- function(plan, events, course, flow) {
     show_count(ends[2:3], c("event", "death")),
     paste(show_count(ends[[1L]]), "censored")
   )
+  endings <- show_list(endings[c(TRUE, plan$competing, TRUE)])
   late <- paste(count(course$late), names(course$late))[course$late > 0L]
   found <- events$matches$found
   notify(
@@ -182,7 +183,7 @@ report_followup <- function(plan, events, course, flow) {
       "Followed {show_count(sum(ends))} of {count(flow$rows[[1L]])}, and left out
        {show_count(sum(flow$left_out))}.",
       left,
-      i = "Follow-up ended in {show_list(endings[c(TRUE, plan$competing, TRUE)])}.",
+      i = "Follow-up ended in {endings}.",
       i = if (length(late) > 0L) "Too late to count: {show_list(late)}.",
       i = if (!all(found)) {
         "Not in {.arg from}, and so taken as free of the outcome: {show_count(sum(!found), 'id')}."

@@ -47,10 +47,8 @@ by_data_table <- function(cohort, events, wanted, match_ids = TRUE) {
   since <- list(cohort$id, cohort$start - washout)
   first <- unclass(hits$day)[hits[since, roll = -Inf, mult = "first", which = TRUE]]
   exit <- pmin(first, unclass(cohort$died), unclass(cohort$last), na.rm = TRUE)
-  status <- fcase(
-    first == exit , 2L , unclass(cohort$died) == exit , 3L ,
-    default = 1L
-  )
+  status <- fifelse(first == exit, 2L, 1L, 1L)
+  status[which(status == 1L & unclass(cohort$died) == exit)] <- 3L
   time <- exit - unclass(cohort$start) - lag
   kept <- time > 0
   result <- cohort[kept]

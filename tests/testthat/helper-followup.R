@@ -10,12 +10,20 @@ followup_study <- function(seed = 1, rows = 150L) {
   list(cohort = cohort, records = records)
 }
 
+followup_arguments <- alist(
+  by = id,
+  date = day,
+  outcome = icd %in% c("I21", "I22"),
+  index = start,
+  end = last,
+  death = died
+)
+
 # The study's follow-up, with any of its arguments replaced.
 follow <- function(data, from, ..., lag = 0, washout = Inf) {
-  usual <- rlang::exprs(by = id, date = day, outcome = icd %in% c("I21", "I22"))
-  usual <- c(usual, rlang::exprs(index = start, end = last, death = died))
   given <- c(as.list(rlang::enquos(...)), list(lag = lag, washout = washout))
-  rlang::inject(strata_followup(data, from, !!!usual[!names(usual) %in% names(given)], !!!given))
+  given <- c(followup_arguments[!names(followup_arguments) %in% names(given)], given)
+  rlang::inject(strata_followup(data, from, !!!given))
 }
 
 # The `result` of `code`, and all that it `said` on the way.
