@@ -42,8 +42,8 @@ fetch_first_events <- function(from, plan) {
 followup_terms <- function(db, from, plan) {
   date <- stored_date(db, plan$date)
   columns <- database_columns(from)
-  if (length(columns_in(rlang::quo_get_expr(date), columns)) == 0L && !is_own_sql(date)) {
-    refuse("The date {show_names(plan$names[['date']])} is no column of {.arg from}.", "dates")
+  if (length(columns_in(rlang::quo_get_expr(date), columns)) == 0L) {
+    refuse("The date {show_names(plan$names[['date']])} uses no column of {.arg from}.", "dates")
   }
   if (!rlang::quo_is_symbol(date)) {
     name <- make.unique(c(tolower(columns), "ms_date"), "_")[[length(columns) + 1L]]
