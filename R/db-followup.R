@@ -4,11 +4,9 @@
 fetch_first_events <- function(from, plan) {
   if (is.null(with_connection(from, known_dialect))) {
     refuse(
-      c(
-        "{.arg from} is in an engine other than {show_list(names(dialects))}.",
-        i = "Fetch the cohort's records with {.fn dplyr::collect} first."
-      ),
-      "unsupported"
+      "{.arg from} is in an engine other than {show_list(names(dialects))}.",
+      i = "Fetch the cohort's records with {.fn dplyr::collect} first.",
+      kind = "unsupported"
     )
   }
   with_database(from, function(db) {

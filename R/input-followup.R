@@ -3,19 +3,18 @@
 check_followup_data <- function(data) {
   if (!is.data.frame(data)) {
     refuse(
-      c(
-        "{.arg data} must be a data frame, not of class {show_values(class(data)[1L])}.",
-        i = "Use {.fn as.data.frame} or {.fn dplyr::collect}. Only {.arg from} may be lazy."
-      ),
-      "data"
+      "{.arg data} must be a data frame, not of class {show_values(class(data)[1L])}.",
+      i = "Use {.fn as.data.frame} or {.fn dplyr::collect}. Only {.arg from} may be lazy.",
+      kind = "data"
     )
   }
   check_rows(nrow(data))
   taken <- intersect(c("time", "status"), names(data))
   if (length(taken) > 0L) {
     refuse(
-      c("{.arg data} has {show_names(taken)}, which would be overwritten.", i = "Rename it first."),
-      "column"
+      "{.arg data} has {show_names(taken)}, which would be overwritten.",
+      i = "Rename it first.",
+      kind = "column"
     )
   }
   data
@@ -121,12 +120,10 @@ check_deaths <- function(deaths, shown) {
 refuse_rows <- function(bad, problem, reason) {
   if (any(bad, na.rm = TRUE)) {
     refuse(
-      c(
-        "{problem} in {show_count(length(which(bad)), 'row')} of {.arg data}:
-         {show_values(which(bad), 3L)}.",
-        i = "{reason} Correct those rows, or leave them out."
-      ),
-      "followup"
+      "{problem} in {show_count(length(which(bad)), 'row')} of {.arg data}:
+       {show_values(which(bad), 3L)}.",
+      i = "{reason} Correct those rows, or leave them out.",
+      kind = "followup"
     )
   }
 }
@@ -181,12 +178,10 @@ first_days <- function(person, dates, wanted, since) {
 check_outcome_met <- function(plan, flags, hits) {
   if (!flags || hits == 0) {
     refuse(
-      c(
-        "The outcome {show_names(plan$names[['outcome']])} is
-         {if (flags) 'true of no row of' else 'not TRUE or FALSE for each row of'} {.arg from}.",
-        i = "Compare a column with values as it spells them, as in `icd == \"I21.0\"`."
-      ),
-      "outcome"
+      "The outcome {show_names(plan$names[['outcome']])} is
+       {if (flags) 'true of no row of' else 'not TRUE or FALSE for each row of'} {.arg from}.",
+      i = "Compare a column with values as it spells them, as in `icd == \"I21.0\"`.",
+      kind = "outcome"
     )
   }
 }
@@ -197,12 +192,10 @@ check_matches <- function(matches) {
   warn_padded_ids(matches$people[!matches$found], matches$strangers)
   if (!any(matches$found)) {
     refuse(
-      c(
-        "No id of the cohort is in {.arg from}.",
-        i = "The cohort has {show_values(matches$people, 3L)}. The table has
-             {if (length(matches$strangers) > 0L) show_values(matches$strangers, 3L) else 'none'}."
-      ),
-      "followup"
+      "No id of the cohort is in {.arg from}.",
+      i = "The cohort has {show_values(matches$people, 3L)}. The table has
+           {if (length(matches$strangers) > 0L) show_values(matches$strangers, 3L) else 'none'}.",
+      kind = "followup"
     )
   }
   matches
@@ -212,23 +205,19 @@ check_matches <- function(matches) {
 check_records <- function(plan, undecided, undated, nameless) {
   if (undecided > 0) {
     refuse(
-      c(
-        "The outcome {show_names(plan$names[['outcome']])} is NA in
-         {show_count(undecided, 'record')} of the cohort, as where a code is missing or blank.",
-        i = "If those are not the outcome, write
-             `({show_text(plan$names[['outcome']], 300L)}) %in% TRUE`."
-      ),
-      "outcome"
+      "The outcome {show_names(plan$names[['outcome']])} is NA in
+       {show_count(undecided, 'record')} of the cohort, as where a code is missing or blank.",
+      i = "If those are not the outcome, write
+           `({show_text(plan$names[['outcome']], 300L)}) %in% TRUE`.",
+      kind = "outcome"
     )
   }
   if (undated > 0) {
     refuse(
-      c(
-        "The date {show_names(plan$names[['date']])} is missing in {show_count(undated, 'record')}
-         of the cohort's outcome, so a new case cannot be told from a prevalent one.",
-        i = "Fill in the dates, or leave those people out of {.arg data}."
-      ),
-      "dates"
+      "The date {show_names(plan$names[['date']])} is missing in {show_count(undated, 'record')}
+       of the cohort's outcome, so a new case cannot be told from a prevalent one.",
+      i = "Fill in the dates, or leave those people out of {.arg data}.",
+      kind = "dates"
     )
   }
   if (nameless > 0) {

@@ -179,37 +179,33 @@ report_followup <- function(plan, events, course, flow) {
   late <- paste(count(course$late), names(course$late))[course$late > 0L]
   found <- events$matches$found
   notify(
-    c(
-      "Followed {show_count(sum(ends))} of {count(flow$rows[[1L]])}, and left out
-       {show_count(sum(flow$left_out))}.",
-      left,
-      i = "Follow-up ended in {endings}.",
-      i = if (length(late) > 0L) "Too late to count: {show_list(late)}.",
-      i = if (!all(found)) {
-        "Not in {.arg from}, and so taken as free of the outcome: {show_count(sum(!found), 'id')}."
-      },
-      i = if (events$matches$others > 0) {
-        "Not in the cohort, and not used: {show_count(events$matches$others, 'id')}."
-      },
-      i = if (flow$people[[5L]] < sum(ends)) {
-        "The rows followed are those of {show_people(flow$people[[5L]])}. In a fit, name the id in
-         {.arg cluster}."
-      },
-      i = if (!is.null(events$dates$counted)) {
-        "The numbers of {show_names(plan$names[['date']])} were read as {events$dates$counted},
-         {show_days(events$dates)}."
-      }
-    ),
-    "followup"
+    "Followed {show_count(sum(ends))} of {count(flow$rows[[1L]])}, and left out
+     {show_count(sum(flow$left_out))}.",
+    left,
+    i = "Follow-up ended in {endings}.",
+    i = if (length(late) > 0L) "Too late to count: {show_list(late)}.",
+    i = if (!all(found)) {
+      "Not in {.arg from}, and so taken as free of the outcome: {show_count(sum(!found), 'id')}."
+    },
+    i = if (events$matches$others > 0) {
+      "Not in the cohort, and not used: {show_count(events$matches$others, 'id')}."
+    },
+    i = if (flow$people[[5L]] < sum(ends)) {
+      "The rows followed are those of {show_people(flow$people[[5L]])}. In a fit, name the id in
+       {.arg cluster}."
+    },
+    i = if (!is.null(events$dates$counted)) {
+      "The numbers of {show_names(plan$names[['date']])} were read as {events$dates$counted},
+       {show_days(events$dates)}."
+    },
+    kind = "followup"
   )
   if (ends[[2L]] == 0L) {
     caution(
-      c(
-        "Nobody has the outcome during follow-up, so no effect on it can be estimated.",
-        i = "Its records run {show_days(events$dates)}, and {show_names(plan$names[['index']])}
-             {show_days(plan$index)}. Check that they count from one origin."
-      ),
-      "followup"
+      "Nobody has the outcome during follow-up, so no effect on it can be estimated.",
+      i = "Its records run {show_days(events$dates)}, and {show_names(plan$names[['index']])}
+           {show_days(plan$index)}. Check that they count from one origin.",
+      kind = "followup"
     )
   }
 }
