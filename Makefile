@@ -105,6 +105,7 @@ bench: setup-test setup-develop
 	$(if $(RELEASE_LIBRARY),,tools/release/install.sh $(lastword $(RELEASES)))
 	Rscript bench/speed.R "$(or $(RELEASE_LIBRARY),.build/release/$(lastword $(RELEASES))/library)"
 	Rscript bench/claims.R
+	Rscript bench/followup.R
 
 interrupt: setup-test
 	Rscript bench/interrupt.R

@@ -1,6 +1,7 @@
 # Generated from src/rust by `make document`. Do not edit.
 
-rs_adjusted <- function(source, options, context) .Call(wrap__rs_adjusted, source, options, context)
+rs_replicate_df <- function(source, replicates) .Call(wrap__rs_replicate_df, source, replicates)
+rs_problem <- function(source, options, context) .Call(wrap__rs_problem, source, options, context)
 
 rs_scores <- function(source, options, context) .Call(wrap__rs_scores, source, options, context)
 

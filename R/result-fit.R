@@ -8,7 +8,7 @@ fit_problem <- function(source, options, call, name) {
 
 solve_problem <- function(source, options) {
   kind <- kind_of(source)
-  with_giveaways(core(rs_adjusted, source, c(options, problem = kind$problem, kind$options)))
+  with_giveaways(core(rs_problem, source, c(options, problem = kind$problem, kind$options)))
 }
 
 new_fit <- function(result, source, options, call, name, settings = list()) {

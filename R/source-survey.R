@@ -193,14 +193,6 @@ explain_survey_weights <- function(survey) {
   }
 }
 
-# As `survey::degf()` finds them for a subset. A domain that holds most rows has about the design's.
-domain_df <- function(replicates, keep) {
-  if (is.null(keep) || mean(keep) > 0.9) {
-    return(Inf)
-  }
-  max(qr(replicates[keep, , drop = FALSE], tol = 1e-5)$rank - 1, 1)
-}
-
 # Adds any design to coded rows, which `cbind()` as the outcome has repeated.
 with_survey <- function(source, survey) {
   if (is.null(survey)) {
@@ -215,7 +207,7 @@ with_survey <- function(source, survey) {
   } else {
     repeated <- source$n > source$data_rows
     design$replicates <- if (repeated) survey$replicates[rows, ] else survey$replicates
-    design$df <- survey$df <- min(survey$df, domain_df(design$replicates, source$keep))
+    design$df <- survey$df <- min(survey$df, rs_replicate_df(source, design$replicates))
     counts <- list(replicates = length(survey$scales))
   }
   describe_source(revise_source(source, survey = design), survey = c(counts, survey["df"]))

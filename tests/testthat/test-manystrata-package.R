@@ -7,6 +7,7 @@ test_that("the exports are those of the design", {
     "diagnose",
     "table",
     "codes",
+    "followup",
     "crossfit",
     "fused",
     "second_order",

@@ -4,9 +4,10 @@ use crate::argument::Argument;
 use crate::options::{methods, FromR, ESTIMANDS};
 use crate::output::ToR;
 use crate::results::{overlap, Analysed, Bounded};
-use crate::source::{Coded, Source};
+use crate::source::{selection, Coded, Source};
 use crate::worker::run;
 use extendr_api::prelude::*;
+use manystrata_core::data::survey::replicate_df;
 use manystrata_core::data::{tabulate, Detail};
 use manystrata_core::diagnostics::advice::advise;
 use manystrata_core::estimate::matching::{matching, rate_matching};
@@ -62,10 +63,17 @@ fn rs_matching(rows: Robj, options: Robj, context: Robj) -> Robj {
     run(&context, work, |matching| matching.to_r())
 }
 
+#[extendr]
+fn rs_replicate_df(source: Robj, replicates: Robj) -> f64 {
+    let domain = selection(&Argument::new(&source));
+    replicate_df(&Vec::from_iter(Argument::new(&replicates).doubles().chunks_exact(domain.rows)), domain)
+}
+
 extendr_module! {
     mod effects;
     fn rs_ate;
     fn rs_bounds;
     fn rs_diagnose;
     fn rs_matching;
+    fn rs_replicate_df;
 }

@@ -39,7 +39,7 @@ fn pose<T: Send>(
 }
 
 #[extendr]
-fn rs_adjusted(source: Robj, options: Robj, context: Robj) -> Robj {
+fn rs_problem(source: Robj, options: Robj, context: Robj) -> Robj {
     pose(
         [&source, &options, &context],
         |posed, rows, job| posed.analyse(&[rows], job),
@@ -72,6 +72,6 @@ impl ToR for Scores {
 
 extendr_module! {
     mod problem;
-    fn rs_adjusted;
+    fn rs_problem;
     fn rs_scores;
 }

@@ -133,11 +133,13 @@ fn rs_cluster_fingerprint(source: Robj, context: Robj) -> Robj {
     let counts = source.optional("counts").map(|counts| counts.numbers());
     let work = |job: &Job| {
         let mut totals = job.filled(0u64, clusters.levels as usize)?;
-        for row in (0..chosen.rows).filter(|&row| chosen.has(row)) {
-            let copies = counts.map_or(1, |counts| counts.get(row) as u64);
-            let hash = mix(rounded(outcome.get(row)), arms.code(row) as u64);
-            let total = &mut totals[clusters.code(row)];
-            *total = total.wrapping_add(hash.wrapping_mul(copies));
+        for piece in job.pieces(chosen.rows) {
+            for row in piece?.filter(|&row| chosen.has(row)) {
+                let copies = counts.map_or(1, |counts| counts.get(row) as u64);
+                let hash = mix(rounded(outcome.get(row)), arms.code(row) as u64);
+                let total = &mut totals[clusters.code(row)];
+                *total = total.wrapping_add(hash.wrapping_mul(copies));
+            }
         }
         let held = totals.into_iter().filter(|&total| total != 0);
         Ok(held.fold(0u64, |hash, total| hash.wrapping_add(mix(0, total))))

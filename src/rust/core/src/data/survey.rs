@@ -1,5 +1,8 @@
 //! How a survey was drawn, as far as its variance needs to know.
 
+use crate::coding::Selection;
+use crate::math::{cholesky, dot};
+
 #[derive(Clone, Debug)]
 pub struct Survey<'a> {
     pub form: SurveyForm<'a>,
@@ -40,4 +43,16 @@ impl<'a> SurveyForm<'a> {
         }
         SurveyForm::Replicates { weights, scales, deleting: 4 * deleted > present }
     }
+}
+
+/// The rank of a domain's replicate weights less one, and at least 1 (Lumley's `survey::degf()`).
+/// A domain that holds most rows has about the design's, and so sets no limit.
+pub fn replicate_df(replicates: &[&[f64]], domain: Selection) -> f64 {
+    let rows: Vec<usize> = (0..domain.rows).filter(|&row| domain.has(row)).collect();
+    if 10 * rows.len() > 9 * domain.rows {
+        return f64::INFINITY;
+    }
+    let kept = Vec::from_iter(replicates.iter().map(|all| Vec::from_iter(rows.iter().map(|&row| all[row]))));
+    let factor = cholesky(kept.len(), |a, b| dot(&kept[a], &kept[b]), 1e-10);
+    factor.iter().filter(|line| line.last() > Some(&0.0)).count().max(2) as f64 - 1.0
 }

@@ -26,10 +26,9 @@ pub fn straighten(fits: &mut [(&mut Fit, [f64; 2])], spec: &Spec) {
 }
 
 /// Gives the arms these `means`. Every interval moves with its estimate.
-fn move_to(fit: &mut Fit, means: &[f64], [least, most]: [f64; 2], spec: &Spec) {
+fn move_to(fit: &mut Fit, means: &[f64], support: [f64; 2], spec: &Spec) {
     for (arm, &mean) in fit.arms.iter_mut().zip(means) {
-        *arm = moved(*arm, mean, spec);
-        (arm.low, arm.high) = (arm.low.clamp(least, most), arm.high.clamp(least, most));
+        *arm = moved(*arm, mean, spec).within(support);
     }
     for (effect, target) in fit.effects.iter_mut().zip(Target::contrasts(means.len(), spec.scale)) {
         let Ok(value) = target.value(|arm| means[arm], 0.0) else { continue };

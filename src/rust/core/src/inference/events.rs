@@ -9,7 +9,6 @@ use crate::data::{Cell, Table};
 use crate::estimate::cell_rates::CellRates;
 use crate::estimate::common_odds::{CommonOdds, OddsSums};
 use crate::estimate::{Estimand, Scale, Target};
-use crate::math::critical_value;
 use crate::outcome::rates::{EventsAndTime, Exposure};
 use crate::runtime::{Caution, Error, Job, Result};
 use crate::CONTROL;
@@ -47,12 +46,6 @@ fn by_clusters(table: &Table, level: f64, job: &Job) -> Result<Fit> {
     let mut fit = Fit::of_contrasts(answer.inferences(level)?, |a, b| answer.correlation(a, b));
     fit.cautions.extend(fit.interval_caution(table, Interval::Analytic, &answer));
     Ok(Fit { deviations: answer.deviations, ..fit })
-}
-
-/// A rate's interval, which then stays above 0. A rate of 0 has none.
-pub fn on_log_scale(rate: Inference, level: f64) -> Inference {
-    let factor = (critical_value(level, rate.df) * rate.se / rate.estimate).exp();
-    Inference { low: rate.estimate / factor, high: rate.estimate * factor, ..rate }
 }
 
 pub fn cell_rates_fit(table: &Table, data: EventsAndTime, spec: &Spec, job: &Job) -> Result<Fit> {

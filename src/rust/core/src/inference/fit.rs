@@ -76,10 +76,7 @@ impl Fit {
                 correlation(&draws[a], &draws[b])
             });
         }
-        let [least, most] = support.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
-        for arm in &mut arms {
-            (arm.low, arm.high) = (arm.low.clamp(least, most), arm.high.clamp(least, most));
-        }
+        arms.iter_mut().for_each(|arm| *arm = support.map_or(*arm, |support| arm.within(support)));
         fit.cautions.extend(fit.interval_caution(table, spec.interval, &analytic));
         fit.errors.iter_mut().zip(&wald).filter(|(se, _)| se.is_nan()).for_each(|(se, wald)| *se = wald.se);
         analytic.deviations.truncate(contrasts);

@@ -11,6 +11,8 @@ use crate::runtime::{ensure_memory, Job, Result};
 const LANES: usize = 2;
 const WAITING: usize = 128;
 const SUMS_PER_LINE: usize = 8;
+/// Two records whose units differ by no multiple of this cannot share a unit.
+const UNIT_CLASSES: usize = 1 << 11;
 /// Shifting weights shows only (n − 1)/n of the variance of a mean of n people. From this n on, that will do.
 const SHIFTED_PEOPLE: f64 = 10.0;
 
@@ -35,9 +37,10 @@ impl Replicates {
         job: &Job,
     ) -> Result<Self> {
         let people = sampled.people().expect("a table with people");
-        let (mut sums, scales, df) = match people.rows.survey {
+        let (sums, scales, df) = match people.rows.survey {
             Some(Survey { form: SurveyForm::Replicates { weights, scales, deleting }, df, .. }) => {
-                let sums = reweighted(strata, statistic, weights, people.heaviest, *deleting, job)?;
+                let mut sums = reweighted(strata, statistic, weights, people.heaviest, *deleting, job)?;
+                sums.chunks_exact_mut(whole.len()).for_each(|sums| clear_rounding(sums, whole));
                 (sums, scales.to_vec(), *df)
             }
             Some(Survey { form: SurveyForm::Units { stratum, scales }, df, .. }) => {
@@ -54,10 +57,6 @@ impl Replicates {
                 (sums, vec![1.0 - 1.0 / count as f64; count], count as f64 - 1.0)
             }
         };
-        // A sum that a unit takes away whole must be 0, not rounding error.
-        for (sum, was) in sums.iter_mut().zip(whole.iter().cycle()) {
-            *sum *= f64::from(sum.abs() > 1e-12 * was.abs());
-        }
         let about_estimate = people.rows.survey.is_some_and(|survey| survey.about_estimate);
         Ok(Replicates { sums, width: whole.len(), scales, about_estimate, df })
     }
@@ -76,6 +75,11 @@ impl Replicates {
         }
         Some(moved)
     }
+}
+
+/// A sum that a unit takes away whole must be 0, not rounding error.
+fn clear_rounding(sums: &mut [f64], whole: &[f64]) {
+    sums.iter_mut().zip(whole).for_each(|(sum, was)| *sum *= f64::from(sum.abs() > 1e-12 * was.abs()));
 }
 
 /// The units that hold some of the table's people, less their design strata, and at least 1.
@@ -184,9 +188,14 @@ fn deleted<S: Statistic>(
             ledger.sums = job.filled(0.0, slots * width)?;
         }
         let (mut spare, mut raised, mut sorted) = (Vec::new(), Vec::new(), Vec::<Record>::new());
+        let mut last_seen = vec![usize::MAX; UNIT_CLASSES.min(count)];
         for stratum in block.strata() {
             let (tally, mut records) = (statistic.tally(&stratum, &mut spare), stratum.records);
-            if records.windows(2).any(|pair| pair[0].unit > pair[1].unit) {
+            let again = |record: &Record| {
+                std::mem::replace(&mut last_seen[record.unit as usize % UNIT_CLASSES], stratum.index)
+                    == stratum.index
+            };
+            if records.len() > 1 && (design.is_some() || records.iter().any(again)) {
                 records.clone_into(&mut sorted);
                 job.sort(&mut sorted, &|a, b| a.unit.cmp(&b.unit))?;
                 records = &sorted;
@@ -221,6 +230,7 @@ fn deleted<S: Statistic>(
         if let Some(design) = design {
             add_to(sums, &gains[design.of_unit[unit] as usize * width..]);
         }
+        clear_rounding(sums, whole);
     }
     Ok(sums)
 }

@@ -9,8 +9,8 @@ use crate::diagnostics::switching::switching;
 use crate::diagnostics::weight_bias::{arm_biases, bias_of_fit};
 use crate::estimate::common_odds::{CommonOdds, SetCounts};
 use crate::estimate::person_rates::PersonRates;
-use crate::inference::events::{cell_rates_fit, odds_fit, on_log_scale};
-use crate::inference::Spec;
+use crate::inference::events::{cell_rates_fit, odds_fit};
+use crate::inference::{Inference, Spec};
 use crate::outcome::person_time::PersonTime;
 use crate::outcome::rates::EventsAndTime;
 use crate::runtime::{Job, Result};
@@ -49,7 +49,10 @@ pub fn analyse_rates(rows: &Rows, time: Numbers, kind: RowsAre, spec: &Spec, job
     };
     for (group, times) in groups.iter_mut().zip(&times) {
         if let Ok(report) = &mut group.result {
-            report.fit.arms.iter_mut().for_each(|arm| *arm = on_log_scale(*arm, spec.level));
+            // On this scale a rate's interval stays above 0. A rate of 0 has none.
+            let on_log =
+                |rate: &Inference| Inference::wald_on_log(rate.estimate, rate.se, rate.df, spec.level);
+            report.fit.arms = report.fit.arms.iter().map(on_log).collect();
             report.fit.cautions.extend(times.cautions(kind));
         }
     }
