@@ -22,7 +22,7 @@ check_followup_data <- function(data) {
 
 # The `cohort`'s ids; the quosures `date` and `outcome`, among `columns`; `index` as read_days()
 # gives it; each row's `end` and `death` in days, with Inf for the living; whether death is
-# `competing`; `lag` and `washout`; and the `names` of the arguments. It serves as the `window` of
+# `competing`; `lag` and `washout`; the `later` dates as written; and the `names` of the arguments. It serves as the `window` of
 # the functions that read claims.
 plan_followup <- function(data, columns, keys, lag, washout) {
   in_days <- function(days, name, most) {
@@ -36,9 +36,19 @@ plan_followup <- function(data, columns, keys, lag, washout) {
   refuse_rows(is.na(ids), "The id is missing", "Such a row can have no records.")
   keys$date <- date_quosure(keys$date, columns)[[1L]]
   keys$outcome <- one_term(keys$outcome, columns)
+  strays <- setdiff(intersect(all.vars(keys$outcome), names(data)), columns)
+  known <- function(name) !is.function(get0(name, rlang::quo_get_env(keys$outcome), ifnotfound = c))
+  for (name in Filter(Negate(known), strays)) {
+    refuse(
+      "{.arg outcome} uses {show_names(name)}, a column of {.arg data} and not of {.arg from}.",
+      i = "It says only which records are the outcome. Their dates are set beside the index for you.",
+      kind = "outcome"
+    )
+  }
   own <- c("index", "end", "death")
   keys[own] <- lapply(keys[own], one_term, names(data))
   plan$names <- vapply(keys, function(key) term_name(plain_language(key)), "")
+  plan$later <- keys[c("end", "death")]
   c(plan, keys[c("date", "outcome")], read_followup_dates(data, c(keys, plan)))
 }
 

@@ -15,7 +15,8 @@ read_formula <- function(
   written <- list(confounders = parts$confounders, adjust = adjust[[2L]])
   dots <- vapply(written, has_dot, NA)
   uses <- if (any(dots)) {
-    c(stored_follow_up(parts$outcome, data, scope$env), column_uses(parts, quosures, design))
+    made <- used_as(attr(data, "followup")$made_from, "in the follow-up")
+    c(stored_follow_up(parts$outcome, data, scope$env), column_uses(parts, quosures, design), made)
   }
   left <- list(confounders = c(uses, used_as(adjust_columns(adjust, columns), "in `adjust`")))
   parts$confounders <- confounder_terms(parts$confounders, scope, names(left$confounders))

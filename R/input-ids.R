@@ -5,7 +5,7 @@
 read_ids <- function(by, columns, env) {
   expr <- rlang::quo_get_expr(by)
   shape <- "Write `by = id`, or `by = c(id = \"person_id\")` where the long table has another name
-            for it. Outside a formula, write `by = cohort$id`."
+            for it. To call `strata_codes()` outside a formula, write `by = cohort$id`."
   fail <- function(error = NULL) {
     refuse("{.arg by} does not give the people's ids.", i = shape, kind = "codes", parent = error)
   }
@@ -117,7 +117,7 @@ warn_rounded_ids <- function(ids, holder) {
   if (length(long) > 0L) {
     caution(
       "{holder} has ids as numbers too long to be exact, such as {all_digits(long[[1L]])}. People
-       may get no codes, or those of someone else.",
+       may get no records, or those of someone else.",
       i = "Read the ids again as text or as 64-bit integers, as with
            {.code colClasses = \"character\"} or a driver's {.code bigint = \"integer64\"}.",
       kind = "codes"

@@ -106,7 +106,7 @@ check_window <- function(window, dates) {
     warn_unknown_days(index$range, names[["index"]])
   } else if (all(c(dates$range, index$range) %in% 1900:2100)) {
     caution(
-      "{show_names(names)} are read as numbers of days, but look like years.",
+      "{show_names(names[c('date', 'index')])} are read as numbers of days, but look like years.",
       i = "If they are years, give dates instead.",
       kind = "dates"
     )
@@ -119,7 +119,8 @@ warn_unknown_days <- function(range, name) {
   if (length(odd) > 0L) {
     caution(
       "{show_names(name)} holds {show_list(format(as_date(odd)))}, which is read as a true date.",
-      i = "If it means unknown or never, make it NA.",
+      i = "If it means unknown or never, make it NA. For an end of follow-up that is still open,
+           give the last day of the data.",
       kind = "dates"
     )
   }

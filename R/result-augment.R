@@ -96,7 +96,7 @@ reread <- function(fit, data, env) {
   call <- recorded_call(fit, names(rows_of(data)), env)
   call$data <- quote(.manystrata_data)
   source <- attempt(reread_source(fit, call, argument_frame(fit, call, env)))
-  difference <- attempt(data_difference(fit, source))
+  difference <- attempt(data_difference(fit, source, call, env))
   if (!is.null(difference)) {
     problem <- sprintf("This is not the fit's data: there is a difference in %s.", difference)
     refuse_other_data(problem)

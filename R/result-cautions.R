@@ -7,7 +7,7 @@ explain_caution.default <- function(kind, cause, value, x) {
     few_df = c(
       sentence(
         "The strata or clusters that carry the result give only {format(value, digits = 2L)}
-         degrees of freedom, so the interval may be too narrow."
+         degree{if (signif(value, 2L) != 1) 's'} of freedom, so the interval may be too narrow."
       ),
       if (!is.null(x$about$cluster %||% x$about$survey)) {
         "Count the clusters that each arm lies in. If they are many, use coarser confounders."

@@ -4,7 +4,7 @@
 work_for_hashing <- 2e5
 
 # A large fit of plain strata is little more than one pass over its rows, and cannot afford another.
-# It is known by its tabulated figures, in which only its clusters would not show.
+# What that pass gives is its fingerprint: see `has_same_estimates()`.
 new_fingerprint <- function(source, options) {
   about <- source$about
   modelled <- about$adjust %||% about$survival$modelled %||% about$responses
@@ -13,8 +13,6 @@ new_fingerprint <- function(source, options) {
     "pools"
   } else if (slow || source_work(source) <= work_for_hashing) {
     "rows"
-  } else if (!is.null(source$cluster)) {
-    "clusters"
   }
   if (!is.null(part)) list(part = part, value = fingerprint(source, part))
 }
@@ -28,7 +26,6 @@ fingerprint <- function(source, part) {
       pools <- source$pools$profile
       c(pools$shift %*% pools$strata) + rowSums(pools$means)
     },
-    clusters = core(rs_cluster_fingerprint, source, work = source$n),
     rows = hash_rows(source)
   )
 }
@@ -71,8 +68,8 @@ hash_rows <- function(source) {
   core(rs_fingerprint, rows, work = source_work(source))
 }
 
-# How a `source` differs from the data of `fit`, in words, or NULL.
-data_difference <- function(fit, source) {
+# How a `source` differs from the data of `fit`, in words, or NULL. `call` read it, in `env`.
+data_difference <- function(fit, source, call, env) {
   # A fit saved by an earlier release is compared on what it holds.
   for (field in intersect(names(fit$about), names(described))) {
     if (!is_same_field(field, fit$about[[field]], source$about[[field]])) {
@@ -86,9 +83,33 @@ data_difference <- function(fit, source) {
   }
   same <- is.null(part) || is_near(fit$fingerprint$value, fingerprint(source, part))
   if (same && !identical(part, "rows")) {
-    same <- has_same_figures(kind_of(fit), fit, source) && has_same_measurements(fit, source)
+    same <- has_same_figures(kind_of(fit), fit, source) &&
+      has_same_measurements(fit, source) &&
+      (!is.null(part) || has_same_estimates(fit, call, env))
   }
-  if (!same) "the people, their strata or their outcomes"
+  drawn <- if (is_clustered(fit$about)) ", or in how they were sampled"
+  if (!same) paste0("the people, their strata or their outcomes", drawn)
+}
+
+# Totals can agree by chance, as when a confounder is shuffled, but matched means do not. Only the
+# error shows the clusters. Figures that rest on a model, or that a release corrected, tell nothing.
+has_same_estimates <- function(fit, call, env) {
+  about <- fit$about
+  earlier <- package_version(fit$made_by %||% "0.0.0") < "0.4.0"
+  corrected <- !is.null(about$survival) || identical(fit$method, "people")
+  unmarked <- is.null(fit$made_by)
+  random <- fit$estimator %in% c("strata_crossfit", "strata_fused")
+  modelled <- is_adjusted(about) || isTRUE(about$survival$modelled)
+  if (any(modelled, random, earlier && corrected, unmarked && identical(fit$method, "assisted"))) {
+    return(TRUE)
+  }
+  if (identical(fit$interval, "bootstrap")) {
+    call <- call[!names(call) %in% c("level", "replicates")]
+    call$interval <- "none"
+  }
+  clustered <- is_clustered(about) && identical(fit$interval, "analytic") && !unmarked
+  figures <- intersect(c("estimate", "lower", "upper", "std.error"[clustered]), names(fit$estimates))
+  is_near(unclass(fit$estimates)[figures], unclass(eval(call, env)$estimates)[figures])
 }
 
 #' @export

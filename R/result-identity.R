@@ -15,7 +15,7 @@ check_same_call <- function(fit, old, new, changed, env) {
         if ("data" %in% changed) {
           reading_difference(fit, frame, old, argument_frame(fit, new, env)$data, changed)
         } else {
-          data_difference(fit, reread_source(fit, old, frame))
+          data_difference(fit, reread_source(fit, old, frame), old, env)
         }
     })),
     error = identity

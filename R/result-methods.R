@@ -44,9 +44,10 @@
 #'   fit stays the columns that it took in, less any that get another use, and with those that `by`
 #'   gives up. A minus sign in `formula.` acts after the bar, and one in `adjust` there: a column
 #'   that is still adjusted for gets a warning. The data is known by a fingerprint, which ignores
-#'   the order of rows and the names of a confounder's levels. A fit to a database, a fit with no
-#'   model to more than some ten thousand rows, and a fit saved by an earlier release are known by
-#'   their counts and means, and miss a change that keeps all of those.
+#'   the order of rows and the names of a confounder's levels. A fit with no model to more than
+#'   some ten thousand rows is known by its counts and estimates. A fit to a database, and one that
+#'   an earlier release saved with a model or a time to an event, are known by their counts and
+#'   means, and miss a change that keeps all of those.
 #' * `summary()`: a list whose `estimates` are those of `tidy()`, whose `arms` are the
 #'   crude and standardised means, and whose `methods` are the estimate by each method.
 #' * `plot()`: a ggplot of the methods and bounds side by side, or of the subgroups.

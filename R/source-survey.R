@@ -207,7 +207,8 @@ with_survey <- function(source, survey) {
   } else {
     repeated <- source$n > source$data_rows
     design$replicates <- if (repeated) survey$replicates[rows, ] else survey$replicates
-    design$df <- survey$df <- min(survey$df, rs_replicate_df(source, design$replicates))
+    own <- core(rs_replicate_df, source, design$replicates, work = length(design$replicates))
+    design$df <- survey$df <- min(survey$df, own)
     counts <- list(replicates = length(survey$scales))
   }
   describe_source(revise_source(source, survey = design), survey = c(counts, survey["df"]))

@@ -11,9 +11,10 @@
 #' every `time` is at least 1. A row with several reasons to leave is counted under the earliest.
 #'
 #' An event on the last day counts, and so does a death. An event on the day of death is an event.
-#' An event after `death` or `end`, and a death after `end`, do not count, and the message says how
-#' many there were. Someone with no record in `from` is kept, as free of the outcome. So `end` must
-#' be no later than the last day on which the outcome would have been recorded.
+#' An event after `death` or `end`, and a death after `end`, do not count. The message says how many
+#' people had such an event, under death if it came after both, and how many of the censored died
+#' later. Someone with no record in `from` is kept, as free of the outcome. So `end` must be no
+#' later than the last day on which the outcome would have been recorded.
 #'
 #' A person may have several rows, each followed from its own index date. One record can then be the
 #' event of several rows, so name the id in the `cluster` of the fit.
@@ -49,10 +50,11 @@
 #'   prevalent case. Earlier records are ignored. `Inf` takes in all of a person's history.
 #' @return The rows of `data` that are followed, in their order, with two more columns. `time` is
 #'   the number of days from `index + lag`, and `status` is a factor with the levels `"censored"`,
-#'   `"event"` and `"death"`.
+#'   `"event"` and, if anyone has a day of death, `"death"`.
 #'
 #'   Its attribute `"followup"` is a list of the `outcome` as text, the `lag`, the `washout`,
-#'   whether death is `competing`, and the data frame `flow`. That has a row for the cohort as given
+#'   whether death is `competing`, the columns of `end` and `death` as `made_from`, which a dot in a
+#'   fit's formula or `adjust` leaves out, and the data frame `flow`. That has a row for the cohort as given
 #'   and one for each reason to leave: its `step`, its `reason` in words, the rows `left_out`, and
 #'   the `rows` and `people` that remain. It describes the result as it was returned, and not a
 #'   later subset.
@@ -114,6 +116,7 @@ strata_followup <- function(
     attr(result[[at]], "label") <- attr(data[[at]], "label")
   }
   about <- c(list(outcome = plan$names[["outcome"]]), plan[c("lag", "washout", "competing")])
+  about$made_from <- intersect(unlist(lapply(plan$later, all.vars)), names(data))
   attr(result, "followup") <- c(about, list(flow = flow))
   result$time <- course$time
   result$status <- course$status
@@ -130,15 +133,16 @@ follow_rows <- function(plan, first) {
   kept <- which(step == 0L)
   missed <- which(first > exit & first < Inf & step == 0L)
   after_death <- sum(first[missed] > plan$death[missed])
+  endings <- c("censored", "event", "death"[plan$competing])
   list(
     step = step,
     kept = kept,
     time = (exit - start)[kept],
-    status = structure(status[kept], levels = c("censored", "event", "death"), class = "factor"),
+    status = structure(status[kept], levels = endings, class = "factor"),
     late = c(
       "with the outcome after death" = after_death,
       "with the outcome after the end" = length(missed) - after_death,
-      "with a death after the end" = sum(plan$death < Inf & status == 1L & step == 0L)
+      "censored who died after the end" = sum(plan$death < Inf & status == 1L & step == 0L)
     )
   )
 }
@@ -146,6 +150,7 @@ follow_rows <- function(plan, first) {
 followup_flow <- function(plan, step, person) {
   lag <- if (plan$lag > 0) paste(" or in the", show_count(plan$lag, "day"), "after it")
   washout <- if (is.finite(plan$washout)) paste(" in the", show_count(plan$washout, "day"))
+  washout <- if (plan$washout > 0) washout
   left_out <- tabulate(step, 5L)
   rows <- length(step) - cumsum(left_out)
   people <- function(at) sum(tabulate(person[step == 0L | step > at]) > 0L)

@@ -1,6 +1,7 @@
 same_data <- function(fit, data) {
   frame <- argument_frame(fit, fit$call, environment())
-  quietly(is.null(data_difference(fit, reread_source(fit, fit$call, frame))))
+  source <- quietly(reread_source(fit, fit$call, frame))
+  quietly(is.null(data_difference(fit, source, fit$call, environment())))
 }
 
 swapped <- function(data, column, rows) {
@@ -57,6 +58,26 @@ test_that("a large plain fit makes no pass over its rows, and is known by its fi
   fit <- strata_ate(y ~ a | x + z, data, cluster = id)
   expect_true(same_data(fit, transform(data, id = -id)))
   expect_false(same_data(fit, transform(data, id = sample(id))))
+})
+
+test_that("a large fit sees a column shuffled in a way that keeps every total", {
+  withr::local_seed(1)
+  n <- 1e5
+  data <- data.frame(g = sample(4L, n, TRUE), t = stats::rexp(n))
+  data$a <- stats::rbinom(n, 1, data$g / 5)
+  data$y <- stats::rbinom(n, 1, data$g / 5)
+  fits <- quietly(list(
+    strata_ate(y ~ a | g, data),
+    strata_ate(Surv(t, y) ~ a | g, data, at = 1),
+    strata_rate(y ~ a | g, data, time = t, rows = "people"),
+    strata_odds(y ~ a | g, data),
+    strata_bounds(y ~ a | g, data)
+  ))
+  for (fit in fits) {
+    expect_null(fit$fingerprint)
+    expect_true(same_data(fit, data[n:1, ]))
+    expect_false(same_data(fit, transform(data, g = sample(g))))
+  }
 })
 
 test_that("a fit to a database sees outcomes move between strata", {

@@ -5,7 +5,7 @@ use crate::options::{methods, FromR, ESTIMANDS};
 use crate::output::ToR;
 use crate::results::{overlap, Analysed, Bounded};
 use crate::source::{selection, Coded, Source};
-use crate::worker::run;
+use crate::worker::{read, run};
 use extendr_api::prelude::*;
 use manystrata_core::data::survey::replicate_df;
 use manystrata_core::data::{tabulate, Detail};
@@ -64,9 +64,11 @@ fn rs_matching(rows: Robj, options: Robj, context: Robj) -> Robj {
 }
 
 #[extendr]
-fn rs_replicate_df(source: Robj, replicates: Robj) -> f64 {
+fn rs_replicate_df(source: Robj, replicates: Robj, context: Robj) -> Robj {
     let domain = selection(&Argument::new(&source));
-    replicate_df(&Vec::from_iter(Argument::new(&replicates).doubles().chunks_exact(domain.rows)), domain)
+    let replicates = Vec::from_iter(Argument::new(&replicates).doubles().chunks_exact(domain.rows));
+    let rows = Vec::from_iter((0..domain.rows).filter(|&row| domain.has(row)));
+    read(&context, |job| replicate_df(&replicates, &rows, job), Robj::from)
 }
 
 extendr_module! {

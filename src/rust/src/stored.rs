@@ -124,29 +124,6 @@ fn rs_fingerprint(rows: Robj, context: Robj) -> Robj {
     run(&context, work, |hash| format!("{hash:016x}").into())
 }
 
-// The like of that for who shares a cluster, by arm and outcome alone, in a single pass.
-#[extendr]
-fn rs_cluster_fingerprint(source: Robj, context: Robj) -> Robj {
-    let source = Argument::new(&source);
-    let [arms, clusters] = ["treatment", "cluster"].map(|name| column(&source.field(name)));
-    let (chosen, outcome) = (selection(&source), source.field("outcome").numbers());
-    let counts = source.optional("counts").map(|counts| counts.numbers());
-    let work = |job: &Job| {
-        let mut totals = job.filled(0u64, clusters.levels as usize)?;
-        for piece in job.pieces(chosen.rows) {
-            for row in piece?.filter(|&row| chosen.has(row)) {
-                let copies = counts.map_or(1, |counts| counts.get(row) as u64);
-                let hash = mix(rounded(outcome.get(row)), arms.code(row) as u64);
-                let total = &mut totals[clusters.code(row)];
-                *total = total.wrapping_add(hash.wrapping_mul(copies));
-            }
-        }
-        let held = totals.into_iter().filter(|&total| total != 0);
-        Ok(held.fold(0u64, |hash, total| hash.wrapping_add(mix(0, total))))
-    };
-    run(&context, work, |hash| format!("{hash:016x}").into())
-}
-
 /// Joins `value` to `hash`, with the finaliser of Steele, Lea and Flood's SplitMix64.
 fn mix(hash: u64, value: u64) -> u64 {
     let mut bits = (hash.rotate_left(23) ^ value).wrapping_add(0x9e37_79b9_7f4a_7c15);
@@ -175,5 +152,4 @@ extendr_module! {
     fn rs_evalues;
     fn rs_sensitivity;
     fn rs_fingerprint;
-    fn rs_cluster_fingerprint;
 }

@@ -133,19 +133,28 @@ impl<'a> People<'a> {
         let (rows, own, run, held) =
             (&self.rows, self.rows.own().rows as u32, &self.runs[at], &self.held[at]);
         block.reset(rows.arms, run.first);
-        let record = |at: usize| Record {
-            outcome: held.outcomes.get(at).copied().unwrap_or(f64::from(run.tags[at] % 2)),
-            weight: held.weights.get(at).copied().unwrap_or(1.0),
-            count: rows.count(run.rows[at] as usize),
-            unit: held.units.get(at).copied().unwrap_or(0),
-            row: run.rows[at],
-            arm: run.tags[at] / 2,
+        let plain = |(&row, &tag): (&u32, &u8)| Record {
+            outcome: f64::from(tag % 2),
+            weight: 1.0,
+            count: 1.0,
+            unit: 0,
+            row,
+            arm: tag / 2,
         };
         for piece in job.pieces(run.rows.len()) {
-            match rows.population {
-                Some(_) => block.records.extend(piece?.filter(|&at| run.rows[at] < own).map(record)),
-                None => block.records.extend(piece?.map(record)),
-            }
+            let piece = piece?;
+            block.records.extend(run.rows[piece.clone()].iter().zip(&run.tags[piece]).map(plain));
+        }
+        // A loop for each column spares every row a test of which columns there are.
+        let records = &mut block.records;
+        records.iter_mut().zip(&held.outcomes).for_each(|(record, &outcome)| record.outcome = outcome);
+        records.iter_mut().zip(&held.weights).for_each(|(record, &weight)| record.weight = weight);
+        records.iter_mut().zip(&held.units).for_each(|(record, &unit)| record.unit = unit);
+        if rows.population.is_some() {
+            records.retain(|record| record.row < own);
+        }
+        if let Some(counts) = rows.counts {
+            records.iter_mut().for_each(|record| record.count = counts.get(record.row as usize));
         }
         block.cells.resize(run.ends.len() * rows.arms, Cell::default());
         let (mut start, mut first_record) = (0, 0);
@@ -173,6 +182,9 @@ fn summarise(rows: &Rows, records: &[Record], cells: &mut [Cell]) {
         return;
     }
     fill_cells(cells, records, |_, record| (record.count, record.count * record.weight));
+    if rows.weights.is_none() && rows.squares.is_none() && rows.extent.is_binary() {
+        return cells.iter_mut().for_each(|cell| cell.squares = cell.people * cell.mean * (1.0 - cell.mean));
+    }
     for record in records.iter().take_while(|_| rows.weights.is_none()) {
         let cell = &mut cells[record.arm()];
         cell.squares += record.count * (record.outcome - cell.mean).powi(2)

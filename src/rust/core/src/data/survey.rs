@@ -1,7 +1,7 @@
 //! How a survey was drawn, as far as its variance needs to know.
 
-use crate::coding::Selection;
 use crate::math::{cholesky, dot};
+use crate::runtime::{Job, Result};
 
 #[derive(Clone, Debug)]
 pub struct Survey<'a> {
@@ -45,14 +45,21 @@ impl<'a> SurveyForm<'a> {
     }
 }
 
-/// The rank of a domain's replicate weights less one, and at least 1 (Lumley's `survey::degf()`).
+/// The rank of the replicate weights of a domain's `rows`, less one and at least 1 (Lumley's `survey::degf()`).
 /// A domain that holds most rows has about the design's, and so sets no limit.
-pub fn replicate_df(replicates: &[&[f64]], domain: Selection) -> f64 {
-    let rows: Vec<usize> = (0..domain.rows).filter(|&row| domain.has(row)).collect();
-    if 10 * rows.len() > 9 * domain.rows {
-        return f64::INFINITY;
+pub fn replicate_df(replicates: &[&[f64]], rows: &[usize], job: &Job) -> Result<f64> {
+    if 10 * rows.len() > 9 * replicates[0].len() {
+        return Ok(f64::INFINITY);
     }
-    let kept = Vec::from_iter(replicates.iter().map(|all| Vec::from_iter(rows.iter().map(|&row| all[row]))));
-    let factor = cholesky(kept.len(), |a, b| dot(&kept[a], &kept[b]), 1e-10);
-    factor.iter().filter(|line| line.last() > Some(&0.0)).count().max(2) as f64 - 1.0
+    let mut products = vec![vec![0.0; replicates.len()]; replicates.len()];
+    for rows in rows.chunks(256) {
+        job.check()?;
+        let kept =
+            Vec::from_iter(replicates.iter().map(|all| Vec::from_iter(rows.iter().map(|&row| all[row]))));
+        for (at, line) in products.iter_mut().enumerate() {
+            line.iter_mut().zip(&kept[..=at]).for_each(|(sum, other)| *sum += dot(&kept[at], other));
+        }
+    }
+    let factor = cholesky(replicates.len(), |row, column| products[row][column], 1e-10);
+    Ok(factor.iter().filter(|line| line.last() > Some(&0.0)).count().max(2) as f64 - 1.0)
 }
