@@ -43,7 +43,7 @@
 #'
 #' @section What to refit:
 #' Results saved with an earlier version open unchanged. A new fit with `adjust` or a model of
-#' censoring differs a little from that of version 0.3.0, and `glance()` calls its default method
+#' censoring differs a little from that of version 0.3.0, most of all at a curve's earlier times, and `glance()` calls its default method
 #' `"doubly robust"`. Refit these, which version 0.3.0 got wrong, as did any earlier one that had
 #' them:
 #'
@@ -62,6 +62,7 @@
 #' * A risk or restricted mean that fell with time, or lay outside its range.
 #' * `strata_rate(rows = "people")` in small strata. Those in large ones move very little.
 #' * Intervals for a survey's domain in few primary units, or with both arms in under six clusters.
+#'   That takes in a subgroup of `by` under replicate weights.
 #'
 #' Versions 0.1.0 and 0.2.0 also got these wrong:
 #'

@@ -19,10 +19,9 @@
 #' | Several phases or frames, crossed clusters, `pps` designs, designs in a database | Refused |
 #' | `weights`, `cluster`, the bootstrap | Refused, as the design decides these |
 #'
-#' The degrees of freedom are `survey::degf()` of the rows analysed. Without replicate weights, a
-#' subgroup of `by` has those of the units that hold its people. With or without, they are fewer
-#' where a few units hold most of an arm, as they often do in a small domain. Under five, there is a
-#' warning.
+#' The degrees of freedom are `survey::degf()` of the rows analysed, and a subgroup of `by` has
+#' those of its own rows. They are fewer where a few units hold most of an arm, as they often do in
+#' a small domain. Under five, there is a warning.
 #'
 #' The options `survey.lonely.psu` and `survey.adjust.domain.lonely` mean what `?surveyoptions`
 #' says. The domain is the rows that are analysed. The subgroups of `by` share one treatment of

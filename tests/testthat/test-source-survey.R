@@ -225,4 +225,6 @@ test_that("a domain of replicate weights has the degrees of freedom of its own d
   design <- survey::as.svrepdesign(design)
   fit <- strata_ate(y ~ a | 1, design, subset = unit %% 20L < 8L)
   expect_equal(tidy(fit)$df, survey::degf(subset(design, unit %% 20L < 8L)))
+  both <- strata_ate(y ~ a | 1, design, by = unit %% 20L < 8L)
+  expect_equal(tidy(both)$df, c(survey::degf(subset(design, unit %% 20L >= 8L)), tidy(fit)$df))
 })

@@ -99,6 +99,14 @@ impl<'a> People<'a> {
         self.runs.len()
     }
 
+    /// The rows that hold its people, in order.
+    pub fn own_rows(&self) -> Vec<usize> {
+        let all = self.runs.iter().flat_map(|run| &run.rows).map(|&row| row as usize);
+        let mut rows = Vec::from_iter(all.filter(|&row| row < self.rows.own().rows));
+        rows.sort_unstable();
+        rows
+    }
+
     /// The number of its rows.
     pub(super) fn listed(&self) -> usize {
         self.runs.iter().map(|run| run.rows.len()).sum()

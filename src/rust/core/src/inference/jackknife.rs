@@ -1,6 +1,7 @@
 //! The sums that a statistic would have without each cluster, or under each of a survey's replicate weights
 //! (Wolter, 2007, chapter 4). Deleting every primary sampling unit in turn takes one pass over the records.
 
+use crate::data::survey::replicate_df;
 use crate::data::table::merge;
 use crate::data::{Block, Record, Stratum, Survey, SurveyForm, Table};
 use crate::estimate::statistic::{push_tally, Statistic};
@@ -41,7 +42,8 @@ impl Replicates {
             Some(Survey { form: SurveyForm::Replicates { weights, scales, deleting }, df, .. }) => {
                 let mut sums = reweighted(strata, statistic, weights, people.heaviest, *deleting, job)?;
                 sums.chunks_exact_mut(whole.len()).for_each(|sums| clear_rounding(sums, whole));
-                (sums, scales.to_vec(), *df)
+                let own = people.rows.by.map(|_| replicate_df(weights, &people.own_rows(), job));
+                (sums, scales.to_vec(), df.min(own.unwrap_or(Ok(*df))?))
             }
             Some(Survey { form: SurveyForm::Units { stratum, scales }, df, .. }) => {
                 let mut units = vec![0.0; scales.len()];
