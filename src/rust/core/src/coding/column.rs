@@ -5,8 +5,7 @@
 
 use super::interner::{Interner, Shortcut};
 use super::key::Key;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::runtime::{Job, Result};
 use std::ops::Range;
 
 /// R's missing integer.

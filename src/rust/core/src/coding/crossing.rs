@@ -1,11 +1,8 @@
 //! Crosses coded columns into strata.
 
 use super::column::{add_columns, Column, Selection};
-use super::interner::Interner;
-use super::key::Key;
-use super::partition::Partition;
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use super::{Interner, Key, Partition};
+use crate::runtime::{ensure_memory, Job, Result};
 use std::ops::Range;
 
 /// The stratum of each row, numbered from 0; −1 for a row left out.

@@ -2,8 +2,7 @@
 
 use super::column::{all_of, extremes, Selection, MISSING, SCANNED};
 use super::key::Key;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::runtime::{Job, Result};
 use std::ops::Range;
 
 #[derive(Clone, Copy)]

@@ -3,11 +3,9 @@
 //! The split depends on the data alone, and a part keeps its rows in order, so
 //! every sum is taken in the same order on any number of threads.
 
-use super::column::Selection;
 use super::interner::{Interner, BATCH};
-use super::key::Key;
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use super::{Key, Selection};
+use crate::runtime::{ensure_memory, Job, Result};
 use std::ops::Range;
 
 /// The most rows that one task splits.

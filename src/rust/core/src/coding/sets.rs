@@ -1,7 +1,6 @@
 //! Sets of codes. R holds each person's as one text, "E11, I10, I10": the codes in order, twice if they recur.
 
-use crate::runtime::error::{ensure_memory, Result};
-use crate::runtime::job::Job;
+use crate::runtime::{ensure_memory, Job, Result};
 use std::collections::HashMap;
 
 const JOINER: &str = ", ";

@@ -1,8 +1,7 @@
 //! Levels of text. Labels are compared as bytes, so no locale has a say.
 
 use super::interner::Interner;
-use crate::runtime::error::Result;
-use crate::runtime::job::Job;
+use crate::runtime::{Job, Result};
 use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
 

@@ -1,8 +1,7 @@
 //! Cross-fitting (Chernozhukov and others, 2018): each person is predicted by models that never saw them. One
 //! assignment of folds, and one model of the treatment, serve all the problems that are posed of a cohort.
 
-use super::people::Cohort;
-use super::setting::Setting;
+use super::{Cohort, Setting};
 use crate::estimate::outcome::Outcome;
 use crate::model::{Domain, FoldAssignment, Learner, Split};
 use crate::runtime::{ensure_memory, Error, Job, Result, Stage};

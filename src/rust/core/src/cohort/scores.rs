@@ -1,7 +1,6 @@
 //! Each row's weight, scores and predictions in a fit with models, for other tools to carry on from.
 
-use super::people::Cohort;
-use super::weighting::Weighting;
+use super::{Cohort, Weighting};
 use crate::data::Table;
 use crate::estimate::matching::{matching, Matching};
 use crate::estimate::{homogeneous, Estimand};

@@ -1,7 +1,6 @@
 //! Coded rows. They borrow every column, so a copy with another outcome is free.
 
-use super::stratum::Record;
-use super::survey::Survey;
+use super::{Record, Survey};
 use crate::coding::crossing::Strata;
 use crate::coding::{Column, Crossing, Extent, Numbers, Selection};
 use crate::runtime::{Job, Result};

@@ -3,9 +3,8 @@
 
 use super::people::People;
 use super::pools::{tables_of, Kinds, Pools, Tally};
-use super::rows::Rows;
-use super::stratum::Cell;
 use super::table::{Frame, Store, Table};
+use super::{Cell, Rows};
 use crate::coding::partition::number_batch;
 use crate::coding::{Column, Crossing, Interner, Key, Numbers, Partition};
 use crate::runtime::{Job, Result, Stage};

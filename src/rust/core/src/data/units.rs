@@ -1,7 +1,6 @@
 //! The primary units behind a survey's replicate weights, which name none.
 
-use super::survey::SurveyForm;
-use super::table::Table;
+use super::{SurveyForm, Table};
 use crate::runtime::{ensure_memory, Job, Result};
 
 /// The unit of a row that no replicate moves.

@@ -1,9 +1,7 @@
 //! Bounds on each contrast of one table, from the bounds on its arms.
 
-use super::answer::Answer;
-use super::inquiry::Question;
 use super::span::{Span, Thin};
-use super::variance::Form;
+use super::{Answer, Form, Question};
 use crate::data::{Detail, Table};
 use crate::estimate::bounds::{ArmBounds, BoundsMethod};
 use crate::estimate::counts::FEW_EVENTS;

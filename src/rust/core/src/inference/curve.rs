@@ -3,9 +3,7 @@
 //! The estimate at each time stands alone, so noise can do either. The nearest curve that does neither is no farther
 //! from the truth, and the same standard errors serve it (Westling, van der Laan and Carone, 2020).
 
-use super::fit::Fit;
-use super::interval::{Inference, Interval};
-use super::spec::Spec;
+use super::{Fit, Inference, Interval, Spec};
 use crate::estimate::Target;
 use crate::math::isotonic::isotonic;
 

@@ -1,10 +1,7 @@
 //! Fits that have a variance of their own: a common odds ratio, and rates from the cells of a table.
 
-use super::fit::Fit;
 use super::inquiry::{answer, Question};
-use super::interval::{Inference, Interval};
-use super::spec::Spec;
-use super::variance::Form;
+use super::{Fit, Form, Inference, Interval, Spec};
 use crate::data::{Cell, Table};
 use crate::estimate::cell_rates::CellRates;
 use crate::estimate::common_odds::{CommonOdds, OddsSums};

@@ -1,9 +1,7 @@
 //! A fit to one table: each contrast and each arm with its interval, and what concerns those intervals.
 
-use super::answer::Answer;
 use super::bootstrap::{add_errors, percentile, summarise};
-use super::interval::{Effect, Inference, Interval};
-use super::spec::Spec;
+use super::{Answer, Effect, Inference, Interval, Spec};
 use crate::data::Table;
 use crate::math::distribution::correlation;
 use crate::math::{add_to, dot, f_tail, square, Factor};

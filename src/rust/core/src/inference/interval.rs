@@ -1,8 +1,7 @@
 //! What every estimator returns.
 
 use crate::math::distribution::{critical_value, two_sided_tail};
-use crate::runtime::caution::Caution;
-use crate::runtime::random::Seed;
+use crate::runtime::{Caution, Seed};
 
 /// Below this many degrees of freedom an interval is not to be trusted.
 pub const FEW_DF: f64 = 5.0;

@@ -2,13 +2,12 @@
 
 use super::dense::basis::Basis;
 use super::dense::ridge::Ridge;
-use super::features::Feature;
 use super::folds::{FoldAssignment, Share, Split, FOLDS};
 use super::sets::joint::{ByFold, Joint};
 use super::sets::terms::Terms;
-use super::task::Task;
 use super::trees::boost::{boost, Booster};
 use super::trees::tree::{Binned, Tree, NODES};
+use super::{Feature, Task};
 use crate::runtime::{ensure_memory, Job, Result, Seed};
 
 /// For the rows and columns that each tree is offered.

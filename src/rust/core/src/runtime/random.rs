@@ -1,7 +1,6 @@
 //! Random streams that depend on a seed and an index, never on a thread.
 
-use super::error::Result;
-use super::job::Job;
+use super::{Job, Result};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::Binomial;

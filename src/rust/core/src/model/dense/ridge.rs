@@ -7,8 +7,7 @@ use super::penalty::Penalty;
 use crate::math::conjugate::{solve, System};
 use crate::math::{add_scaled, dot, Factor};
 use crate::model::folds::Share;
-use crate::model::link::Link;
-use crate::model::task::Task;
+use crate::model::{Link, Task};
 use crate::runtime::{Job, Result};
 
 const LEAST_DISPERSION: f64 = 1e-6;

@@ -7,8 +7,7 @@ use super::terms::Terms;
 use crate::math::{add_scaled, dot};
 use crate::model::dense::ridge::Ridge;
 use crate::model::folds::{Split, FOLDS};
-use crate::model::link::Link;
-use crate::model::task::Task;
+use crate::model::{Link, Task};
 use crate::runtime::{ensure_memory, Job, Result};
 use std::array::from_fn;
 

@@ -2,8 +2,7 @@
 
 use super::tree::{Binned, Grower, Sums, Tree, NODES};
 use crate::model::folds::Share;
-use crate::model::link::Link;
-use crate::model::task::Task;
+use crate::model::{Link, Task};
 use crate::runtime::{Job, Result, Stream};
 use rand::Rng;
 use std::ops::Range;
