@@ -65,13 +65,8 @@ impl<'a> Crossing<'a> {
 
     /// The numbers of the rows, split so that each stratum lies in one part.
     fn partition(&self, job: &Job) -> Result<Partition<u64, u32>> {
-        Partition::new(
-            self.selection,
-            0..u64::BITS,
-            job,
-            |keys, rows| self.add_keys(keys, rows, &[]),
-            |row| row as u32,
-        )
+        let add_keys = |keys: &mut [u64], rows| self.add_keys(keys, rows, &[]);
+        Partition::new(self.selection, 0..u64::BITS, job, add_keys, |row| row as u32)
     }
 
     pub fn strata(&self, job: &Job) -> Result<Strata> {

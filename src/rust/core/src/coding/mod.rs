@@ -11,7 +11,7 @@ pub mod text;
 
 pub use column::{Column, Selection};
 pub use crossing::Crossing;
-pub use interner::Interner;
+pub use interner::{Interner, BATCH};
 pub use key::Key;
 pub use numbers::{Extent, Numbers};
 pub use partition::Partition;

@@ -3,8 +3,7 @@
 //! The split depends on the data alone, and a part keeps its rows in order, so
 //! every sum is taken in the same order on any number of threads.
 
-use super::interner::{Interner, BATCH};
-use super::{Key, Selection};
+use super::{Interner, Key, Selection, BATCH};
 use crate::runtime::{ensure_memory, Job, Result};
 use std::ops::Range;
 

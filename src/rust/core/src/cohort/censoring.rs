@@ -189,11 +189,8 @@ fn balancing_weights(setting: &Setting, estimand: Estimand, job: &Job) -> Result
         weight
     };
     let raw: Vec<f64> = cohort.arm.iter().map(|&arm| arm as usize).enumerate().map(weight).collect();
-    Ok(raw
-        .iter()
-        .zip(&cohort.arm)
-        .map(|(raw, &arm)| raw * sums[arm as usize][0] / sums[arm as usize][1])
-        .collect())
+    let scaled = |(raw, &arm): (&f64, &u8)| raw * sums[arm as usize][0] / sums[arm as usize][1];
+    Ok(raw.iter().zip(&cohort.arm).map(scaled).collect())
 }
 
 /// With sparse terms, each entry's log relative hazard as the other folds predict it, to be one dense term.
@@ -211,11 +208,8 @@ fn code_score(setting: &Setting, risk_sets: &RiskSets, job: &Job) -> Result<Opti
     let weights: Vec<f64> = cohort.entries().map(|at| cohort.weights[at] * exposure(at) / time).collect();
     let y = cohort.entries().map(|at| events(at) / exposure(at) / rate).collect();
     let task = Task { weights: &weights, ..cohort.task(Link::Log, y, &cohort.arm, cohort.arms) };
-    let folds = FoldAssignment::new(
-        &cohort.counts,
-        &setting.ties,
-        risk_sets.times.iter().map(|time| time.event.into()),
-    );
+    let endings = risk_sets.times.iter().map(|time| time.event.into());
+    let folds = FoldAssignment::new(&cohort.counts, &setting.ties, endings);
     let means = setting.learner(task, &folds, job)?.predict(&folds.assign(0, job)?, job)?;
     let own = |at: usize| f64::from(means[at * cohort.arms + cohort.arm[at] as usize]).max(1e-9).ln();
     Feature::of_measurement(&cohort.entries().map(own).collect::<Vec<_>>(), &cohort.counts, job).map(Some)

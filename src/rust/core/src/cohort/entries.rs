@@ -87,11 +87,8 @@ impl Cohort {
         }
         cohort.find_patterns(&features, entries.iter().map(|alike| alike[0].0), job)?;
         let rows: Vec<u32> = firsts.iter().map(|&first| rows[first as usize]).collect();
-        cohort.place_terms(
-            &mut features[..covariates.len()],
-            Terms::new(&sets, &rows, &cohort.counts, job)?,
-            job,
-        )?;
+        let terms = Terms::new(&sets, &rows, &cohort.counts, job)?;
+        cohort.place_terms(&mut features[..covariates.len()], terms, job)?;
         cohort.features = features;
         cohort.join_copies();
         cohort.per_weight = cohort.people() / cohort.entries().map(|entry| cohort.mass(entry)).sum::<f64>();
@@ -210,11 +207,8 @@ impl Content<'_> {
         }
         for sets in self.sets {
             for (key, record) in keys.iter_mut().zip(self.records) {
-                key.0 = sets
-                    .rows
-                    .get(record.row as usize)
-                    .iter()
-                    .fold(key.0, |key, &item| stir(key, item.into()));
+                let items = sets.rows.get(record.row as usize);
+                key.0 = items.iter().fold(key.0, |key, &item| stir(key, item.into()));
             }
         }
         job.sort(&mut keys, &|a, b| self.order(a, b))?;

@@ -5,9 +5,8 @@ use crate::coding::Lists;
 use crate::data::units::NO_UNIT;
 use crate::data::{Frame, Record, Table};
 use crate::math::agreement::agreement;
-use crate::model::folds::Tie;
 use crate::model::sets::terms::Terms;
-use crate::model::{Feature, Link, Task};
+use crate::model::{Feature, Link, Task, Tie};
 
 /// A stratum of up to this many people stays in one fold, and a level that is no larger only labels one.
 pub(super) const SMALL_GROUP: f64 = 20.0;

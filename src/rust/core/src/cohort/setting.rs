@@ -4,8 +4,7 @@ use super::people::Cohort;
 use crate::coding::Column;
 use crate::math::group_totals;
 use crate::model::dense::basis::Basis;
-use crate::model::folds::Tie;
-use crate::model::{Feature, FoldAssignment, Learner, Link, Task};
+use crate::model::{Feature, FoldAssignment, Learner, Link, Task, Tie};
 use crate::runtime::{ensure_memory, Job, Result};
 
 /// Up to this many strata get an indicator each, if they hold this many people on average.
@@ -45,20 +44,14 @@ impl<'a> Setting<'a> {
         if by_means {
             ensure_memory(cohort.counts.len(), cohort.features.len() + cohort.arms)?;
             let totals = |value: &dyn Fn(usize) -> f64| {
-                group_totals(
-                    &cohort.stratum,
-                    sizes.len(),
-                    cohort.entries().map(|at| cohort.mass(at) * value(at)),
-                )
+                let weighted = cohort.entries().map(|at| cohort.mass(at) * value(at));
+                group_totals(&cohort.stratum, sizes.len(), weighted)
             };
             let masses = totals(&|_| 1.0);
             let mean = |value: &dyn Fn(usize) -> f64| {
                 // Single precision lets equal means tie, whatever their rounding.
-                let sums: Vec<f64> = totals(value)
-                    .iter()
-                    .zip(&masses)
-                    .map(|(sum, mass)| f64::from((sum / mass) as f32))
-                    .collect();
+                let mean = |(sum, mass): (&f64, &f64)| f64::from((sum / mass) as f32);
+                let sums: Vec<f64> = totals(value).iter().zip(&masses).map(mean).collect();
                 let mut feature =
                     Feature { z: Vec::new(), ..Feature::of_measurement(&sums, &sizes, &job.inner())? };
                 feature.select(&cohort.stratum);
@@ -102,14 +95,8 @@ impl<'a> Setting<'a> {
         job: &Job,
     ) -> Result<Learner<'b>> {
         let Cohort { features, terms, .. } = self.cohort;
-        Learner::new(
-            task,
-            Basis::new(features.iter()),
-            features.iter().chain(&self.codes),
-            terms.as_ref(),
-            folds,
-            job,
-        )
+        let for_trees = features.iter().chain(&self.codes);
+        Learner::new(task, Basis::new(features.iter()), for_trees, terms.as_ref(), folds, job)
     }
 
     /// One for being in each arm. Of two arms, only the second needs one.

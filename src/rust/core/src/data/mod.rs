@@ -12,10 +12,10 @@ pub mod table;
 pub mod tabulate;
 pub mod units;
 
-pub use block::Block;
-pub use rows::Rows;
+pub use block::{Block, Mark};
+pub use rows::{Estimated, Rows};
 pub use sample::Sample;
-pub use stratum::{Cell, Record, Stratum};
-pub use survey::{Survey, SurveyForm};
-pub use table::{Frame, Table};
+pub use stratum::{fill_cells, Cell, Record, Stratum};
+pub use survey::{replicate_df, Survey, SurveyForm};
+pub use table::{merge, Frame, Table};
 pub use tabulate::{tabulate, Detail};

@@ -2,9 +2,8 @@
 //!
 //! A stratum's rows lie all over the data, so their values are fetched once and kept side by side.
 
-use super::block::{Block, Mark};
-use super::rows::Rows;
 use super::stratum::{fill_cells, with_arms, Cell, Record};
+use super::{Block, Mark, Rows};
 use crate::coding::{Crossing, Interner, Partition};
 use crate::runtime::{ensure_memory, Job, Result};
 use std::ops::Range;

@@ -3,11 +3,9 @@
 //! It is pooled, and small, wherever a method needs no more than sums and squares.
 //! Otherwise it keeps the numbers of each stratum's rows, and reads them when asked.
 
-use super::block::{Block, Mark};
 use super::people::{People, BLOCK_ROWS};
 use super::remote::{Remote, Strain, Weighed, WeighedPool};
-use super::rows::Rows;
-use super::stratum::{fill_cells, Cell, Record, Stratum};
+use super::{fill_cells, Block, Cell, Mark, Record, Rows, Stratum};
 use crate::coding::{Column, Extent};
 use crate::math::add_to;
 use crate::runtime::{Job, Result};

@@ -76,12 +76,10 @@ impl<'a> Keys<'a> {
             (true, Some(counts)) => {
                 self.tally::<K, _, _>(frame, job, |row| counts.get(row) as u64, |count| count)
             }
-            (false, None) => self.average::<K, _>(
-                frame,
-                job,
-                |row| rows.outcome.get(row),
-                |y| Cell::of_people(1.0, y - frame.origin, 0.0),
-            ),
+            (false, None) => {
+                let cell = |y| Cell::of_people(1.0, y - frame.origin, 0.0);
+                self.average::<K, _>(frame, job, |row| rows.outcome.get(row), cell)
+            }
             (false, Some(counts)) => {
                 let read = |row| {
                     [counts.get(row), rows.outcome.get(row), rows.squares.map_or(0.0, |all| all.get(row))]
@@ -126,13 +124,8 @@ impl<'a> Keys<'a> {
     ) -> Result<Vec<Table<'f>>> {
         let apart = self.rows.subgroups() >= SUBGROUPS_APART;
         let last_bit = if apart { self.tag_bits + self.subgroup_mask.count_ones() } else { u64::BITS };
-        let partition = Partition::<K, P>::new(
-            self.rows.selection,
-            self.tag_bits..last_bit,
-            job,
-            |keys, span| self.add(keys, span),
-            payload,
-        )?;
+        let (deciding, add_keys) = (self.tag_bits..last_bit, |keys: &mut [K], span| self.add(keys, span));
+        let partition = Partition::new(self.rows.selection, deciding, job, add_keys, payload)?;
         let lanes = if apart { partition.parts } else { partition.parts.div_ceil(8).min(LANES) };
         let pool = |(seen, slots): &mut (Interner, Vec<S>), lane: usize| {
             let mut result = start();

@@ -3,8 +3,7 @@
 //! Dropping a confounder merges only strata that agree on all the others. So the rows are split by
 //! one half of the confounders, and each part answers for the other half by itself, in cache.
 
-use crate::coding::interner::BATCH;
-use crate::coding::{Column, Crossing, Interner, Key, Partition};
+use crate::coding::{Column, Crossing, Interner, Key, Partition, BATCH};
 use crate::data::Rows;
 use crate::math::add_to;
 use crate::runtime::{Job, Result};

@@ -1,8 +1,7 @@
 //! What a counts says of overlap, in the outcome's units.
 
 use crate::data::Frame;
-use crate::estimate::counts::{ArmCounts, COMPLETE, KINDS};
-use crate::estimate::OverlapCounts;
+use crate::estimate::{ArmCounts, OverlapCounts, COMPLETE, KINDS};
 use crate::{CONTROL, TREATED};
 
 /// Means are weighted, and NaN for nobody.

@@ -2,10 +2,8 @@
 
 use crate::data::Table;
 use crate::estimate::bounds::BoundsMethod;
-use crate::estimate::estimator::Fitted;
-use crate::estimate::{homogeneous, plugin, polynomial, Method, OverlapCounts, Scale, Target};
-use crate::inference::bounds::BoundsPlan;
-use crate::inference::{Answer, Bounds, BoundsSpec, Form, Inference, Question, Spec};
+use crate::estimate::{homogeneous, plugin, polynomial, Fitted, Method, OverlapCounts, Scale, Target};
+use crate::inference::{Answer, Bounds, BoundsPlan, BoundsSpec, Form, Inference, Question, Spec};
 use crate::runtime::{Job, Result};
 
 pub struct Panel {
@@ -95,11 +93,8 @@ impl PanelPlan {
         };
         let judged = || estimates.iter().filter(|(name, _)| *name != plugin::METHOD.name || plugin_is_own);
         let disagree = judged().any(|a| judged().any(|b| apart(&a.1, &b.1)));
-        let bounds = self
-            .bounds
-            .as_ref()
-            .zip(answers.next())
-            .map(|(plan, own)| plan.finish(table, counts, &own?, job));
+        let answered = self.bounds.as_ref().zip(answers.next());
+        let bounds = answered.map(|(plan, own)| plan.finish(table, counts, &own?, job));
         Ok(Panel { estimates, bounds: bounds.transpose()?, disagree })
     }
 }

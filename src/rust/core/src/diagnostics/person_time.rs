@@ -1,8 +1,7 @@
 //! The events and person-time of a table, and signs that its rows are not what the user said.
 
 use crate::data::Table;
-use crate::estimate::counts::FEW_EVENTS;
-use crate::estimate::{Estimand, OverlapCounts};
+use crate::estimate::{Estimand, OverlapCounts, FEW_EVENTS};
 use crate::inference::Fit;
 use crate::outcome::rates::{EventsAndTime, Exposure};
 use crate::runtime::{Caution, Job, Result};

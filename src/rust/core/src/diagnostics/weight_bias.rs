@@ -19,11 +19,8 @@ pub fn arm_biases(
     estimand: Estimand,
     job: &Job,
 ) -> Result<Option<Vec<f64>>> {
-    if !counts
-        .arms
-        .iter()
-        .any(|arm| arm.weight_covariance.products.abs() > LEAST_Z * arm.weight_covariance.variance.sqrt())
-    {
+    let mut covariances = counts.arms.iter().map(|arm| arm.weight_covariance);
+    if !covariances.any(|own| own.products.abs() > LEAST_Z * own.variance.sqrt()) {
         return Ok(None);
     }
     let arms = table.frame.arms;
@@ -47,13 +44,8 @@ pub fn arm_biases(
 /// Whether the arms' `biases`, if they have any, matter to a contrast.
 pub fn bias_of_fit(fit: &Fit, scale: Scale, biases: Option<Vec<f64>>) -> Option<Caution> {
     let (biases, means) = (biases?, Vec::from_iter(fit.arms.iter().map(|arm| arm.estimate)));
-    weight_bias(
-        Target::contrasts(means.len(), scale),
-        &means,
-        0.0,
-        |arm| biases[arm],
-        fit.errors.iter().copied(),
-    )
+    let contrasts = Target::contrasts(means.len(), scale);
+    weight_bias(contrasts, &means, 0.0, |arm| biases[arm], fit.errors.iter().copied())
 }
 
 /// The first target that the `bias` of each of the `means` moves by over half its standard error.

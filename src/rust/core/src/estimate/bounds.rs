@@ -4,9 +4,8 @@
 //! The other N − A people take the end of the range: L = Σ (A·Ȳ + (N − A)·lo) / Σ N, and
 //! likewise U with hi. Each h is tuned on the distance of Ȳ from that end.
 
-use super::estimand::Estimand;
-use super::estimator::{Estimator, OWN, USABLE, WEIGHT};
 use super::reach::{Reach, Tuning, ZONE};
+use super::{Estimand, Estimator, OWN, USABLE, WEIGHT};
 use crate::data::{Stratum, Table};
 use crate::runtime::{Job, Result};
 

@@ -1,8 +1,7 @@
 //! The paper's estimator under effect homogeneity: m = Σ N·Ȳ / Σ N for each arm, over the
 //! strata that hold every arm.
 
-use super::estimand::Estimand;
-use super::estimator::{add_weighted, Estimator, Method, OneArm, USABLE};
+use super::{add_weighted, Estimand, Estimator, Method, OneArm, USABLE};
 use crate::data::{Detail, Stratum};
 
 pub const METHOD: Method = Method {

@@ -1,13 +1,11 @@
 //! Each row's stratum and matching weight, with which other tools can carry on from a fit.
 
-use super::estimand::Estimand;
-use super::estimator::Fitted;
 use super::person_rates::PersonRates;
+use super::{Estimand, Fitted};
 use crate::coding::Numbers;
 use crate::data::{tabulate, Detail, Rows, Table};
 use crate::math::add_to;
-use crate::outcome::person_time::PersonTime;
-use crate::outcome::rates::EventsAndTime;
+use crate::outcome::{EventsAndTime, PersonTime};
 use crate::runtime::{Job, Result};
 
 /// For each row. One that was dropped has no stratum, and a NaN for its weight.

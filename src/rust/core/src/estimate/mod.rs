@@ -22,11 +22,13 @@ pub mod statistic;
 pub mod target;
 pub mod totals;
 
-pub use counts::OverlapCounts;
-pub use estimand::Estimand;
-pub use estimator::{Estimator, Method, OneArm};
-pub use target::{Scale, Target};
-
 /// The methods of `strata_ate()`.
 pub const METHODS: &[estimator::Method] =
     &[homogeneous::METHOD, plugin::METHOD, polynomial::METHOD, assisted::METHOD];
+
+pub use counts::{ArmCounts, OverlapCounts, COMPLETE, FEW_EVENTS, KINDS};
+pub use estimand::Estimand;
+pub use estimator::{
+    add_weighted, check, is_small, means_of, sums_of, Estimator, Fitted, Method, OneArm, OWN, USABLE, WEIGHT,
+};
+pub use target::{Scale, Target};

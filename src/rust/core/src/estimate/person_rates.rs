@@ -5,8 +5,7 @@
 //! and an arm's rate is Σ ω·(D/t) / Σ ω. In a large stratum u is t. In a small one it hardly depends on
 //! the stratum's own events, which end follow-up.
 
-use super::estimand::Estimand;
-use super::estimator::{add_weighted, Estimator, USABLE};
+use super::{add_weighted, Estimand, Estimator, USABLE};
 use crate::data::{Cell, Record, Stratum, Table};
 use crate::math::add_to;
 use crate::outcome::person_time::PersonTime;
@@ -112,11 +111,7 @@ impl Estimator for PersonRates {
     fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
         let omega = self.omega(stratum);
         sums[USABLE] += factor * f64::from(omega != 0.0);
-        add_weighted(
-            omega,
-            stratum.cells.iter().map(|cell| if omega != 0.0 { cell.mean } else { 0.0 }),
-            factor,
-            sums,
-        )
+        let rates = stratum.cells.iter().map(|cell| if omega != 0.0 { cell.mean } else { 0.0 });
+        add_weighted(omega, rates, factor, sums)
     }
 }

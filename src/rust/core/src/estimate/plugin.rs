@@ -1,7 +1,6 @@
 //! The paper's plug-in: m = Σ N·Ȳ / Σ N for each arm, over all strata, with 0/0 = 0.
 
-use super::estimand::Estimand;
-use super::estimator::{add_weighted, Estimator, Method, OneArm, USABLE};
+use super::{add_weighted, Estimand, Estimator, Method, OneArm, USABLE};
 use crate::data::{Detail, Stratum};
 
 pub const METHOD: Method = Method {

@@ -207,11 +207,8 @@ impl<'a> SecondOrder<'a> {
     fn variance(&self, terms: &impl Fn(usize, &Record) -> Terms, centre: f64, job: &Job) -> Result<f64> {
         let n = self.sample.people();
         let sum_over = |stratum: usize, term: &dyn Fn(Terms) -> f64| -> f64 {
-            self.sample
-                .stratum(stratum)
-                .iter()
-                .map(|record| record.count * term(terms(stratum, record)))
-                .sum()
+            let records = self.sample.stratum(stratum);
+            records.iter().map(|record| record.count * term(terms(stratum, record))).sum()
         };
         let total_f: f64 = (0..self.shares.len()).map(|stratum| sum_over(stratum, &|t| t.f - centre)).sum();
         let (mut rows, mut q) = (0.0, total_f * total_f / 2.0);

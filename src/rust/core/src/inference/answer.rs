@@ -3,8 +3,7 @@
 use super::concentration::Concentration;
 use super::interval::{Inference, FEW_DF};
 use super::jackknife::Replicates;
-use crate::estimate::estimator::check;
-use crate::estimate::Target;
+use crate::estimate::{check, Target};
 use crate::math::{add_to, critical_value, dot, square};
 use crate::runtime::{Caution, Result};
 

@@ -4,8 +4,8 @@ use super::span::{Span, Thin};
 use super::{Answer, Form, Question};
 use crate::data::{Detail, Table};
 use crate::estimate::bounds::{ArmBounds, BoundsMethod};
-use crate::estimate::counts::FEW_EVENTS;
-use crate::estimate::{Estimand, OverlapCounts, Scale, Target};
+use crate::estimate::{Estimand, OverlapCounts, Scale, Target, FEW_EVENTS};
+use crate::math::add_scaled;
 use crate::runtime::{Caution, Job, Result};
 use crate::CONTROL;
 
@@ -122,10 +122,7 @@ impl BoundsPlan {
             sums[0] += stratum.copies * w;
             for (arm, cell) in stratum.cells.iter().enumerate().filter(|(_, cell)| cell.people > 0.0) {
                 let terms = [w, w * cell.mean, w * w / stratum.effective_people(arm, table.frame.weighted)];
-                sums[1 + 3 * arm..]
-                    .iter_mut()
-                    .zip(terms)
-                    .for_each(|(sum, term)| *sum += stratum.copies * term);
+                add_scaled(&mut sums[1 + 3 * arm..], stratum.copies, &terms);
             }
         })?;
         let [least, most] = self.spec.range;

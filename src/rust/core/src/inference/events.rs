@@ -1,7 +1,6 @@
 //! Fits that have a variance of their own: a common odds ratio, and rates from the cells of a table.
 
-use super::inquiry::{answer, Question};
-use super::{Fit, Form, Inference, Interval, Spec};
+use super::{answer, Fit, Form, Inference, Interval, Question, Spec};
 use crate::data::{Cell, Table};
 use crate::estimate::cell_rates::CellRates;
 use crate::estimate::common_odds::{CommonOdds, OddsSums};

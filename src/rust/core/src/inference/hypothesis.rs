@@ -101,11 +101,8 @@ pub fn compare(tables: &[Table], fits: &[Option<&Fit>], job: &Job) -> Result<Com
         let own = |row: &Vec<f64>| row.iter().copied().skip(at).step_by(contrasts).collect();
         let part: Option<Vec<Vec<f64>>> =
             matrix.as_ref().map(|all| all.iter().skip(at).step_by(contrasts).map(own).collect());
-        heterogeneity(
-            &Vec::from_iter((0..fits.len()).map(|group| one(group, at))),
-            part.as_deref(),
-            design_df,
-        )
+        let subgroups = Vec::from_iter((0..fits.len()).map(|group| one(group, at)));
+        heterogeneity(&subgroups, part.as_deref(), design_df)
     };
     Ok(Comparison { heterogeneity: (0..contrasts).map(test).collect(), correlations: matrix })
 }

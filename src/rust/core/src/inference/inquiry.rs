@@ -1,15 +1,12 @@
 //! Answers for the estimators of plain strata. All the questions about a table share two passes over it.
 
-use super::answer::{Answer, Component};
 use super::concentration::Shares;
-use super::heavy;
 use super::jackknife::Replicates;
 use super::satterthwaite::{df_of, DfParts};
-use super::variance::{Form, Linear, Products, Scratch};
+use super::{heavy, Answer, Component, Form, Linear, Products, Scratch};
 use crate::data::Table;
-use crate::estimate::estimator::{check, WEIGHT};
 use crate::estimate::statistic::Estimators;
-use crate::estimate::{Estimator, Target};
+use crate::estimate::{check, Estimator, Target, WEIGHT};
 use crate::math::{add_to, pieces};
 use crate::runtime::{unless_interrupted, Job, Result};
 

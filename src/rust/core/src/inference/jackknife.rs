@@ -1,9 +1,7 @@
 //! The sums that a statistic would have without each cluster, or under each of a survey's replicate weights
 //! (Wolter, 2007, chapter 4). Deleting every primary sampling unit in turn takes one pass over the records.
 
-use crate::data::survey::replicate_df;
-use crate::data::table::merge;
-use crate::data::{Block, Record, Stratum, Survey, SurveyForm, Table};
+use crate::data::{merge, replicate_df, Block, Record, Stratum, Survey, SurveyForm, Table};
 use crate::estimate::statistic::{push_tally, Statistic};
 use crate::math::{add_scaled, add_to, push_copies};
 use crate::runtime::{ensure_memory, Job, Result};
@@ -106,9 +104,7 @@ struct DesignStrata<'a> {
 /// The sums of many slots. Each change goes to a slot far from the last, so they wait and go together.
 struct Ledger<'a, S: Statistic> {
     statistic: &'a S,
-    /// From the `first` of them on, each slot starts on a cache line.
     sums: Vec<f64>,
-    first: usize,
     changes: Vec<f64>,
     slots: Vec<usize>,
     /// The tallies of one stratum for the last `unlisted` slots, whose changes are not yet listed.
@@ -159,16 +155,15 @@ impl<S: Statistic> Ledger<'_, S> {
     }
 
     fn settle(&mut self) {
-        let (width, sums) = (self.negated.len(), &mut self.sums[self.first..]);
-        let stride = width.next_multiple_of(SUMS_PER_LINE);
+        let width = self.negated.len();
         // Reading from each cache line of each slot first lets the processor fetch them all at once.
         let mut read = 0;
-        for line in (0..stride).step_by(SUMS_PER_LINE) {
-            read = self.slots.iter().fold(read, |read, slot| read ^ sums[slot * stride + line].to_bits());
+        for at in (0..width - 1).step_by(SUMS_PER_LINE).chain([width - 1]) {
+            read = self.slots.iter().fold(read, |read, slot| read ^ self.sums[slot * width + at].to_bits());
         }
         std::hint::black_box(read);
         for (slot, change) in self.slots.drain(..).zip(self.changes.chunks_exact(width)) {
-            add_to(&mut sums[slot * stride..], change);
+            add_to(&mut self.sums[slot * width..], change);
         }
         self.changes.clear();
     }
@@ -185,14 +180,11 @@ fn deleted<S: Statistic>(
     job: &Job,
 ) -> Result<Vec<f64>> {
     let (slots, width) = (count + design.map_or(0, |design| design.units.len()), whole.len());
-    let stride = width.next_multiple_of(SUMS_PER_LINE);
-    ensure_memory(slots * stride, LANES * size_of::<f64>())?;
+    ensure_memory(slots * width, LANES * size_of::<f64>())?;
     let add = |ledger: &mut Ledger<S>, block: &Block| {
         // Pages that the system had only zeroed would fault twice: on `settle`'s read, and on its write.
         if ledger.sums.is_empty() {
-            ledger.sums = job.filled(0.0, (slots + 1) * stride)?;
-            ledger.first =
-                ledger.sums.as_ptr().align_offset(size_of::<[f64; SUMS_PER_LINE]>()) % SUMS_PER_LINE;
+            ledger.sums = job.filled(0.0, slots * width)?;
         }
         let (mut spare, mut raised, mut sorted) = (Vec::new(), Vec::new(), Vec::<Record>::new());
         let mut last_seen = vec![usize::MAX; UNIT_CLASSES.min(count)];
@@ -227,17 +219,10 @@ fn deleted<S: Statistic>(
     };
     let empty = || {
         let (sums, changes, slots, tallies) = Default::default();
-        Ledger { statistic, sums, first: 0, changes, slots, tallies, unlisted: 0, negated: vec![0.0; width] }
+        Ledger { statistic, sums, changes, slots, tallies, unlisted: 0, negated: vec![0.0; width] }
     };
-    let mut lanes = table.fold(LANES, job, empty, add)?;
-    let Ledger { mut sums, first, .. } = lanes.remove(0);
-    sums.resize((slots + 1) * stride, 0.0);
-    for slot in 0..slots {
-        sums.copy_within(first + slot * stride..first + slot * stride + width, slot * width);
-        for lane in &lanes {
-            add_to(&mut sums[slot * width..][..width], &lane.sums[lane.first + slot * stride..]);
-        }
-    }
+    let mut sums = merge(table.fold(LANES, job, empty, add)?.into_iter().map(|lane| lane.sums).collect());
+    sums.resize(slots * width, 0.0);
     let gains = sums.split_off(count * width);
     for (unit, sums) in sums.chunks_exact_mut(width).enumerate() {
         add_to(sums, whole);

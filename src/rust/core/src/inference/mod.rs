@@ -21,10 +21,10 @@ pub mod span;
 pub mod spec;
 pub mod variance;
 
-pub use answer::Answer;
-pub use bounds::{Bounds, BoundsSpec};
-pub use fit::Fit;
-pub use inquiry::Question;
-pub use interval::{Effect, Inference, Interval};
+pub use answer::{Answer, Component};
+pub use bounds::{Bounds, BoundsPlan, BoundsSpec};
+pub use fit::{Basis, Fit};
+pub use inquiry::{answer, answer_all, Question};
+pub use interval::{Effect, Inference, Interval, FEW_DF};
 pub use spec::Spec;
-pub use variance::Form;
+pub use variance::{Form, Linear, Products, Scratch};

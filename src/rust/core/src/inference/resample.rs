@@ -2,8 +2,7 @@
 
 use super::bootstrap::Resampler;
 use crate::data::{Detail, Record, Sample, Table};
-use crate::estimate::estimator::means_of;
-use crate::estimate::{Estimator, Method, OneArm, Target};
+use crate::estimate::{means_of, Estimator, Method, OneArm, Target};
 use crate::runtime::{Job, Result, Seed};
 use std::cmp::Ordering;
 

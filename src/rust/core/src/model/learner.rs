@@ -2,12 +2,11 @@
 
 use super::dense::basis::Basis;
 use super::dense::ridge::Ridge;
-use super::folds::{FoldAssignment, Share, Split, FOLDS};
 use super::sets::joint::{ByFold, Joint};
 use super::sets::terms::Terms;
 use super::trees::boost::{boost, Booster};
 use super::trees::tree::{Binned, Tree, NODES};
-use super::{Feature, Task};
+use super::{Feature, FoldAssignment, Share, Split, Task, FOLDS};
 use crate::runtime::{ensure_memory, Job, Result, Seed};
 
 /// For the rows and columns that each tree is offered.

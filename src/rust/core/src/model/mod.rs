@@ -12,8 +12,8 @@ pub mod sparse;
 pub mod task;
 pub mod trees;
 
-pub use features::{Covariate, Feature};
-pub use folds::{FoldAssignment, Split};
+pub use features::{Covariate, Feature, PEOPLE_FOR_LEVEL};
+pub use folds::{FoldAssignment, Share, Split, Tie, FOLDS};
 pub use learner::Learner;
 pub use link::{Domain, Link};
 pub use task::Task;

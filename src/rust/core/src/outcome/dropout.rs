@@ -1,8 +1,7 @@
 //! A quick test of whether censoring follows the confounders, which spares most fits a model of it.
 
-use super::pseudo::{Horizon, CENSORED};
 use super::steps::Steps;
-use super::timeline::FollowUp;
+use super::{FollowUp, Horizon, CENSORED};
 use crate::coding::Column;
 use crate::math::{add_to, f_tail};
 use crate::runtime::{Job, Result};
@@ -63,11 +62,8 @@ fn sample(follow_up: &FollowUp) -> Vec<usize> {
     let stride = kept.div_ceil(MOST_ROWS).max(1);
     let place =
         |start: usize| start + ((start as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 33) as usize % stride;
-    (0..selection.rows)
-        .step_by(stride)
-        .map(place)
-        .filter(|&row| row < selection.rows && selection.has(row))
-        .collect()
+    let spread = (0..selection.rows).step_by(stride).map(place);
+    spread.filter(|&row| row < selection.rows && selection.has(row)).collect()
 }
 
 fn cumulative_hazard(leaving: &[[f64; 2]]) -> impl Iterator<Item = f64> + '_ {

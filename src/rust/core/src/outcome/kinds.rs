@@ -3,8 +3,7 @@
 
 use super::pseudo::{pseudo_values, Horizon, CENSORED};
 use super::timeline::{key, outlasts, status_of, steps_back, Timeline};
-use crate::data::rows::Estimated;
-use crate::data::Record;
+use crate::data::{Estimated, Record};
 use crate::runtime::{ensure_memory, Error, Job, Result};
 use std::ops::Range;
 

@@ -8,3 +8,8 @@ pub mod rates;
 pub mod standing;
 pub mod steps;
 pub mod timeline;
+
+pub use person_time::PersonTime;
+pub use pseudo::{Horizon, CENSORED};
+pub use rates::{EventsAndTime, Exposure};
+pub use timeline::{FollowUp, Timeline};

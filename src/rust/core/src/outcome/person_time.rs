@@ -26,11 +26,8 @@ impl<'a> PersonTime<'a> {
         ensure_memory(own.rows, 32)?;
         let first = first_rows(rows, job)?;
         let (rates, times) = (job.filled(0.0, own.rows)?, job.filled(0.0, own.rows)?);
-        let keep = first
-            .iter()
-            .enumerate()
-            .map(|(row, &first)| i32::from(own.has(row) && first as usize == row))
-            .collect();
+        let leads = |row: usize| i32::from(own.has(row) && first[row] as usize == row);
+        let keep = (0..first.len()).map(leads).collect();
         let mut spells = PersonTime { rows: *rows, first, keep, rates, times, replicates: Vec::new() };
         for piece in job.pieces(own.rows) {
             for row in piece?.filter(|&row| own.has(row)) {
@@ -40,11 +37,9 @@ impl<'a> PersonTime<'a> {
                 spells.times[at] += weight * time;
             }
         }
-        spells
-            .rates
-            .iter_mut()
-            .zip(&spells.times)
-            .for_each(|(events, time)| *events /= time.max(f64::MIN_POSITIVE));
+        for (events, time) in spells.rates.iter_mut().zip(&spells.times) {
+            *events /= time.max(f64::MIN_POSITIVE);
+        }
         if let Some(Survey { form: SurveyForm::Replicates { weights, .. }, .. }) = rows.survey {
             ensure_memory(own.rows * weights.len(), size_of::<f64>())?;
             let timed =

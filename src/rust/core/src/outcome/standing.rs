@@ -120,10 +120,6 @@ pub fn ends_early(follow_up: &FollowUp, at: f64, job: &Job) -> Result<Option<(us
         }
     })?;
     let early = |&(_, (rank, _)): &(usize, (u64, f64))| rank & 3 == 3 && rank < key(at, CENSORED);
-    Ok(last
-        .into_iter()
-        .enumerate()
-        .filter(early)
-        .min_by_key(|(_, (rank, _))| *rank)
-        .map(|(group, (_, time))| (group, time)))
+    let earliest = last.into_iter().enumerate().filter(early).min_by_key(|(_, (rank, _))| *rank);
+    Ok(earliest.map(|(group, (_, time))| (group, time)))
 }

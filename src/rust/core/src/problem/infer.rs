@@ -4,16 +4,12 @@ use super::seam::{Fitted, Kind, Problem, Study};
 use crate::cohort::crossfit::MOST_SPLITS;
 use crate::cohort::{Nuisance, Weighting};
 use crate::data::{Record, Stratum};
-use crate::estimate::estimator::{check, USABLE, WEIGHT};
 use crate::estimate::statistic::Statistic;
-use crate::estimate::{Scale, Target};
-use crate::inference::answer::Component;
+use crate::estimate::{check, Scale, Target, USABLE, WEIGHT};
 use crate::inference::concentration::concentration;
-use crate::inference::fit::Basis;
 use crate::inference::jackknife::Replicates;
 use crate::inference::satterthwaite::df_of_weights;
-use crate::inference::variance::{Linear, Products, Scratch};
-use crate::inference::{Answer, Fit};
+use crate::inference::{Answer, Basis, Component, Fit, Linear, Products, Scratch};
 use crate::math::{add_scaled, add_to};
 use crate::runtime::{Caution, Job, Result, Stage};
 
@@ -181,12 +177,8 @@ impl Statistic for Tallies<'_> {
 
     fn shift(&self, tally: &mut [f64], record: &Record, people: f64, weight: f64) {
         tally[record.arm()] += people;
-        self.problem.tally(
-            self.fitted,
-            record.row as usize,
-            weight,
-            &mut tally[self.fitted.strata.frame.arms..],
-        );
+        let own = &mut tally[self.fitted.strata.frame.arms..];
+        self.problem.tally(self.fitted, record.row as usize, weight, own);
     }
 
     fn add_terms(&self, _: &Stratum, tallies: &[f64], factor: f64, rows: &mut [f64]) {

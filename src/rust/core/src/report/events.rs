@@ -11,8 +11,7 @@ use crate::estimate::common_odds::{CommonOdds, SetCounts};
 use crate::estimate::person_rates::PersonRates;
 use crate::inference::events::{cell_rates_fit, odds_fit};
 use crate::inference::{Inference, Spec};
-use crate::outcome::person_time::PersonTime;
-use crate::outcome::rates::EventsAndTime;
+use crate::outcome::{EventsAndTime, PersonTime};
 use crate::runtime::{Job, Result};
 
 pub struct Rates {

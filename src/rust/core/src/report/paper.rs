@@ -56,20 +56,11 @@ pub fn analyse_paper(
             Paper::SecondOrder { functional, nuisance, known } => {
                 let numbers = rows.strata(job)?.of_row;
                 sample.relabel(|row| numbers[row as usize] as u32);
-                let training = known
-                    .training
-                    .as_ref()
-                    .map(|(rows, matches)| training_sample(rows, matches, job))
-                    .transpose()?;
+                let training = known.training.map(|(rows, matches)| training_sample(&rows, matches, job));
+                let training = training.transpose()?;
                 let nuisance = training.as_ref().map_or(nuisance, Nuisance::Training);
-                let estimator = SecondOrder::new(
-                    &sample,
-                    |label| known.shares[label as usize],
-                    functional,
-                    nuisance,
-                    stream,
-                    job,
-                )?;
+                let share = |label: u32| known.shares[label as usize];
+                let estimator = SecondOrder::new(&sample, share, functional, nuisance, stream, job)?;
                 Ok((fit_second_order(&estimator, wanted, job)?, vec![estimator.sample.people()]))
             }
         }

@@ -6,8 +6,7 @@ use super::problem::Posed;
 use crate::coding::Numbers;
 use crate::cohort::censoring::pseudo_outcomes;
 use crate::cohort::Scores;
-use crate::data::rows::Estimated;
-use crate::data::{tabulate, Detail, Rows};
+use crate::data::{tabulate, Detail, Estimated, Rows};
 use crate::diagnostics::doubts::censoring_bias;
 use crate::estimate::{homogeneous, Estimand};
 use crate::inference::curve::straighten;
@@ -15,8 +14,7 @@ use crate::inference::{Bounds, BoundsSpec, Spec};
 use crate::model::Covariate;
 use crate::outcome::dropout::follows_confounders;
 use crate::outcome::kinds::Kinds;
-use crate::outcome::pseudo::Horizon;
-use crate::outcome::timeline::{FollowUp, Timeline};
+use crate::outcome::{FollowUp, Horizon, Timeline};
 use crate::problem::means;
 use crate::runtime::{Caution, Error, Job, Result, Stage};
 
@@ -135,25 +133,17 @@ impl<'a> Followed<'a> {
                 }
                 None => {
                     let job = &job.stage(Stage::Modelling, 0.5);
-                    (values, cautions[at]) = pseudo_outcomes(
-                        &self.rows,
-                        &self.follow_up,
-                        self.predictors,
-                        horizon,
-                        estimand,
-                        job,
-                    )?;
+                    let Followed { rows, follow_up, predictors, .. } = self;
+                    (values, cautions[at]) =
+                        pseudo_outcomes(rows, follow_up, predictors, horizon, estimand, job)?;
                 }
             }
             // With one time, the sorted rows and the table are then never held together.
             timeline = timeline.filter(|_| at + 1 < count);
             let again = kinds.as_ref().map(|kinds| kinds.at(horizon));
             let estimated = again.as_ref().map(|again| again as &dyn Estimated);
-            results.push(work(
-                &Rows { estimated, ..self.with_outcome(&values, horizon, job)? },
-                horizon,
-                job,
-            )?);
+            let rows = Rows { estimated, ..self.with_outcome(&values, horizon, job)? };
+            results.push(work(&rows, horizon, job)?);
         }
         Ok((results, cautions))
     }

@@ -6,8 +6,7 @@ use super::likelihood::{maximise, Likelihood, Point, Tuning};
 use super::penalty::Penalty;
 use crate::math::conjugate::{solve, System};
 use crate::math::{add_scaled, dot, Factor};
-use crate::model::folds::Share;
-use crate::model::{Link, Task};
+use crate::model::{Link, Share, Task};
 use crate::runtime::{Job, Result};
 
 const LEAST_DISPERSION: f64 = 1e-6;

@@ -97,11 +97,8 @@ impl<F> System for Hessian<'_, F> {
 
     fn precondition(&self, residual: &[f64]) -> Vec<f64> {
         let Balancing { whole, penalty, .. } = self.balancing;
-        residual
-            .iter()
-            .zip(&self.totals)
-            .map(|(own, total)| own / (total * (1.0 - total / whole) + penalty))
-            .collect()
+        let curvatures = self.totals.iter().map(|total| total * (1.0 - total / whole) + penalty);
+        residual.iter().zip(curvatures).map(|(own, curvature)| own / curvature).collect()
     }
 }
 

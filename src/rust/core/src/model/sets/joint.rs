@@ -6,8 +6,7 @@
 use super::terms::Terms;
 use crate::math::{add_scaled, dot};
 use crate::model::dense::ridge::Ridge;
-use crate::model::folds::{Split, FOLDS};
-use crate::model::{Link, Task};
+use crate::model::{Link, Split, Task, FOLDS};
 use crate::runtime::{ensure_memory, Job, Result};
 use std::array::from_fn;
 

@@ -1,8 +1,7 @@
 //! Boosts the folds of a split side by side, for as long as the people held out gain by it.
 
 use super::tree::{Binned, Grower, Sums, Tree, NODES};
-use crate::model::folds::Share;
-use crate::model::{Link, Task};
+use crate::model::{Link, Share, Task};
 use crate::runtime::{Job, Result, Stream};
 use rand::Rng;
 use std::ops::Range;
