@@ -14,7 +14,7 @@ raise_failure <- function(failure, source) {
     refuse(c("{no_overlap_text(about)}", remedy), "overlap")
   }
   text <- explain_failure(kind_of(source), failure$kind, failure$value, about)
-  refuse(c("{text[[1L]]}", i = text[[2L]]), failure$kind)
+  refuse("{text[[1L]]}", i = text[[2L]], kind = failure$kind)
 }
 
 no_overlap_text <- function(about) {

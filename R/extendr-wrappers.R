@@ -1,10 +1,5 @@
 # Generated from src/rust by `make document`. Do not edit.
 
-rs_replicate_df <- function(source, replicates) .Call(wrap__rs_replicate_df, source, replicates)
-rs_problem <- function(source, options, context) .Call(wrap__rs_problem, source, options, context)
-
-rs_scores <- function(source, options, context) .Call(wrap__rs_scores, source, options, context)
-
 rs_distinct <- function(columns, selection, context) .Call(wrap__rs_distinct, columns, selection, context)
 
 rs_scan <- function(values, selection, context) .Call(wrap__rs_scan, values, selection, context)
@@ -35,11 +30,17 @@ rs_diagnose <- function(source, advice, context) .Call(wrap__rs_diagnose, source
 
 rs_matching <- function(rows, options, context) .Call(wrap__rs_matching, rows, options, context)
 
+rs_replicate_df <- function(source, replicates, context) .Call(wrap__rs_replicate_df, source, replicates, context)
+
 rs_crossfit <- function(rows, options, context) .Call(wrap__rs_crossfit, rows, options, context)
 
 rs_fused <- function(rows, options, context) .Call(wrap__rs_fused, rows, options, context)
 
 rs_second_order <- function(rows, known, options, context) .Call(wrap__rs_second_order, rows, known, options, context)
+
+rs_problem <- function(source, options, context) .Call(wrap__rs_problem, source, options, context)
+
+rs_scores <- function(source, options, context) .Call(wrap__rs_scores, source, options, context)
 
 rs_rate <- function(source, options, context) .Call(wrap__rs_rate, source, options, context)
 
@@ -76,8 +77,6 @@ rs_evalues <- function(estimate_and_interval) .Call(wrap__rs_evalues, estimate_a
 rs_sensitivity <- function(row, delta) .Call(wrap__rs_sensitivity, row, delta)
 
 rs_fingerprint <- function(rows, context) .Call(wrap__rs_fingerprint, rows, context)
-
-rs_cluster_fingerprint <- function(source, context) .Call(wrap__rs_cluster_fingerprint, source, context)
 
 rs_survival_ate <- function(source, options, context) .Call(wrap__rs_survival_ate, source, options, context)
 

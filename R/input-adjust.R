@@ -68,7 +68,7 @@ adjust_values <- function(values, name, rows) {
     refuse(
       "{show_names(name)} is a matrix, not a single column.",
       i = "To model each of its columns, add them to the data with
-           `cbind(data, as.matrix({show_text(name)}))`, and name them or write a dot.",
+           `cbind(data, as.matrix({show_term(name)}))`, and name them or write a dot.",
       kind = "column"
     )
   }

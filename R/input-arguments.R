@@ -72,7 +72,7 @@ warn_hidden <- function(name, env, argument, data) {
     caution(
       "{.arg {argument}} uses the data's column {show_names(name)}, not the variable of that
        name, which is {show_argument(value)}.",
-      i = "To use the variable, write `{argument} = !!{show_text(name)}`.",
+      i = "To use the variable, write `{argument} = !!{show_term(name)}`.",
       kind = "hidden"
     )
   }

@@ -28,21 +28,17 @@ survival_terms <- function(outcome, env) {
 check_censoring_type <- function(type, name) {
   if (type %in% c("counting", "mcounting")) {
     refuse(
-      c(
-        "{show_names(name)} has a start and a stop, and delayed entry is not supported.",
-        i = "If time may be counted from entry, write {.code Surv(stop - start, status)} with one
-             row for each person. For episodes of person-time, use {.fn strata_rate}."
-      ),
-      "outcome"
+      "{show_names(name)} has a start and a stop, and delayed entry is not supported.",
+      i = "If time may be counted from entry, write {.code Surv(stop - start, status)} with one
+           row for each person. For episodes of person-time, use {.fn strata_rate}.",
+      kind = "outcome"
     )
   }
   if (!type %in% c("right", "mright")) {
     refuse(
-      c(
-        "{show_names(name)} has {type} censoring, and only right censoring is supported.",
-        i = "Write {.code Surv(time, status)}."
-      ),
-      "outcome"
+      "{show_names(name)} has {type} censoring, and only right censoring is supported.",
+      i = "Write {.code Surv(time, status)}.",
+      kind = "outcome"
     )
   }
 }
@@ -60,13 +56,11 @@ warn_totals <- function(numbers, shown) {
   named <- is_named_as(shown$non_events, "size")
   if (named && all(numbers$non_events >= numbers$events, na.rm = TRUE)) {
     caution(
-      c(
-        "{show_names(shown$non_events)} is read as the people without the event.",
-        i = "If it is everyone, write
-             `cbind({show_text(shown$events)}, {show_text(shown$non_events)} -
-             {show_text(shown$events)})`."
-      ),
-      "totals"
+      "{show_names(shown$non_events)} is read as the people without the event.",
+      i = "If it is everyone, write
+           `cbind({show_text(shown$events)}, {show_text(shown$non_events)} -
+           {show_text(shown$events)})`.",
+      kind = "totals"
     )
   }
 }
@@ -83,12 +77,10 @@ warn_dotted_totals <- function(columns, numbers) {
     values <- columns[[name]]
     if (is.numeric(values) && !is.object(values) && is_made(as.double(values))) {
       caution(
-        c(
-          "The dot takes {show_names(name)} for a confounder, but it is the total or the share of
-           the outcome's two columns, so the result is wrong.",
-          i = "Leave it out, as in `. - {show_text(deparse1(as.symbol(name), backtick = TRUE))}`."
-        ),
-        "outcome_recorded"
+        "The dot takes {show_names(name)} for a confounder, but it is the total or the share of
+         the outcome's two columns, so the result is wrong.",
+        i = "Leave it out, as in `. - {show_symbol(name)}`.",
+        kind = "outcome_recorded"
       )
     }
   }

@@ -70,27 +70,24 @@ split_formula <- function(formula, scope) {
       shape <- "Merge the tables first, with {.code do.call(c, tables)}."
     }
     refuse(
-      c("{.arg formula} must be a two-sided formula, not {show_argument(formula)}.", i = shape),
-      "formula"
+      "{.arg formula} must be a two-sided formula, not {show_argument(formula)}.",
+      i = shape,
+      kind = "formula"
     )
   }
   right <- strip_brackets(formula[[3L]])
   if (!rlang::is_call(right, "|")) {
     refuse(
-      c(
-        "The formula needs a bar between the treatment and the confounders.",
-        i = "Did you mean `{suggest_bar(formula[[2L]], right, scope)}`?"
-      ),
-      "formula"
+      "The formula needs a bar between the treatment and the confounders.",
+      i = "Did you mean `{suggest_bar(formula[[2L]], right, scope)}`?",
+      kind = "formula"
     )
   }
   if (rlang::is_call(right[[2L]], c("|", "+", "*", ":", "/"))) {
     refuse(
-      c(
-        "One treatment must stand before the bar, not {show_names(term_name(right[[2L]]))}.",
-        i = paste(shape, "Put arithmetic inside {.code I()}.")
-      ),
-      "formula"
+      "One treatment must stand before the bar, not {show_names(term_name(right[[2L]]))}.",
+      i = paste(shape, "Put arithmetic inside {.code I()}."),
+      kind = "formula"
     )
   }
   parts <- lapply(list(outcome = formula[[2L]], treatment = right[[2L]]), plain_references, scope)
@@ -137,8 +134,9 @@ expand_term <- function(term, columns, used) {
   }
   if (!isTRUE(term %in% 0:1)) {
     refuse(
-      c("{show_argument(term)} cannot be a confounder.", i = "Put arithmetic inside {.code I()}."),
-      "formula"
+      "{show_argument(term)} cannot be a confounder.",
+      i = "Put arithmetic inside {.code I()}.",
+      kind = "formula"
     )
   }
   list()
@@ -170,11 +168,9 @@ check_not_among <- function(expr, role, terms, columns, place) {
   clash <- if (length(suspects) > 0L) Find(clashes, suspects)
   if (!is.null(clash)) {
     refuse(
-      c(
-        "The {role} {show_names(term_name(expr))} cannot also be in {place}.",
-        i = "Leave out {show_names(term_name(clash))}."
-      ),
-      "formula"
+      "The {role} {show_names(term_name(expr))} cannot also be in {place}.",
+      i = "Leave out {show_names(term_name(clash))}.",
+      kind = "formula"
     )
   }
 }

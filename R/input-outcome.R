@@ -36,7 +36,7 @@ read_outcome_levels <- function(column, name, in_order = FALSE) {
      but it holds the text {show_values(text$example)}.",
     i = text$remedy %||%
       "Say which value is the event, as in
-       `{show_text(name)} == {show_values(text$example)} ~ ...`.",
+       `{show_term(name)} == {show_values(text$example)} ~ ...`.",
     kind = "outcome"
   )
 }
@@ -50,8 +50,8 @@ keep_survival_as_event <- function(column, labels, sides, name) {
   }
   caution(
     "The outcome {show_names(name)} is 0 for death, so the result is about survival.",
-    i = "Say which is the event: `{show_text(name)} == 0 ~ ...` or
-         `{show_text(name)} == 1 ~ ...`.",
+    i = "Say which is the event: `{show_term(name)} == 0 ~ ...` or
+         `{show_term(name)} == 1 ~ ...`.",
     kind = "outcome_codes"
   )
   codes
@@ -107,8 +107,8 @@ warn_outcome <- function(extent, name, counted) {
   if (extent$whole && extent$least == 1 && extent$most == 2) {
     caution(
       "The outcome {show_names(name)} holds only 1 and 2, and is read as a number.",
-      i = "If these are codes, say which is the event: `{show_text(name)} == 1 ~ ...` or
-           `{show_text(name)} == 2 ~ ...`.",
+      i = "If these are codes, say which is the event: `{show_term(name)} == 1 ~ ...` or
+           `{show_term(name)} == 2 ~ ...`.",
       kind = "outcome_codes"
     )
   }
@@ -195,7 +195,7 @@ check_coded_causes <- function(column, name, counted) {
      {show_values(labels[causes])}, which would count as
      {if (counted) 'that many events' else 'that amount'}.",
     i = "Say which code is the event, as in
-         `{show_text(name)} == {show_values(column$labels[causes[1L]])} ~ ...`.",
+         `{show_term(name)} == {show_values(column$labels[causes[1L]])} ~ ...`.",
     kind = "outcome_codes"
   )
 }

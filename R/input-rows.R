@@ -55,11 +55,9 @@ gather_values <- function(terms, env, data, quosures, kind) {
 refuse_responses <- function(kind, verb) {
   for (name in names(kind$responses)) {
     refuse(
-      c(
-        "A fit with {.arg {name}} cannot {verb}.",
-        i = "Give a formula and a data frame, with the outcome and {.arg {name}} as columns."
-      ),
-      "unsupported"
+      "A fit with {.arg {name}} cannot {verb}.",
+      i = "Give a formula and a data frame, with the outcome and {.arg {name}} as columns.",
+      kind = "unsupported"
     )
   }
 }

@@ -22,7 +22,7 @@ check_no_stray_arm <- function(column, name) {
       x = if (!unlabelled[[at]]) "Its label is {show_values(attached[at])}.",
       i = "If it marks a missing value or a mistake, make it NA or recode it.",
       i = "If it is a real arm, name each arm in words that say what it is, as in
-           `factor({show_text(name)}, labels = c(\"none\", \"low dose\", ...))`.",
+           `factor({show_term(name)}, labels = c(\"none\", \"low dose\", ...))`.",
       kind = "treatment"
     )
   }

@@ -97,8 +97,8 @@ warn_blank_not_na <- function(expr, result, mask) {
       caution(
         "{show_names(name)} is blank in {show_count(length(blank), 'row')}, and {.fn is.na} is
          FALSE for blank text, so {show_names(term_name(expr))} takes them to have a value.",
-        i = "If they have none, write `trimws({show_text(name)}) %in% c(NA, \"\")` in place of
-             `is.na({show_text(name)})`.",
+        i = "If they have none, write `trimws({show_term(name)}) %in% c(NA, \"\")` in place of
+             `is.na({show_term(name)})`.",
         kind = "comparison"
       )
     }

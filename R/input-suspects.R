@@ -60,7 +60,7 @@ warn_category <- function(column, name, term, rows) {
 warn_identifier <- function(name) {
   caution(
     "{show_names(name)} has another value in nearly every row, as an identifier does.",
-    i = "If it is one, leave it out of {.arg adjust}, as in `~ . - {show_text(name)}`. If it
+    i = "If it is one, leave it out of {.arg adjust}, as in `~ . - {show_term(name)}`. If it
          lists codes, put it in {.fn strata_codes}, with {.arg sep}.",
     kind = "identifier"
   )

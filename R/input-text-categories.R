@@ -13,7 +13,7 @@ warn_misread_text <- function(column, name, term) {
     caution(
       "{show_names(name)} holds {found$what}, such as {show_values(found$example)}, so its
        {show_count(count)} values are read as unrelated categories.",
-      i = paste(found$remedy, "If it is a category, write `factor({show_text(name)})`."),
+      i = paste(found$remedy, "If it is a category, write `factor({show_term(name)})`."),
       kind = found$kind
     )
   }
@@ -81,7 +81,7 @@ text_lists <- function(text) {
     items <- unique(trimws(unlist(strsplit(text, sep, fixed = TRUE))))
     codes <- mean(grepl("^[[{'\"]*([[:alpha:]]{1,2}[0-9]{2}|[0-9]{3}[.][0-9]+$)", items)) > 0.7
     if (codes || (sep %in% c(";", "|", ",", "+") && length(items) < 0.7 * length(text))) {
-      remedy <- "To model each code, write `strata_codes({show_text(name)}, sep = \"%s\")`."
+      remedy <- "To model each code, write `strata_codes({show_term(name)}, sep = \"%s\")`."
       return(list(
         what = "several codes in one text",
         example = text[several][[1L]],

@@ -93,7 +93,7 @@ refuse_arm_count <- function(name, labels, many) {
      {show_count(length(labels))}: {show_values(labels)}.",
     i = if (several) {
       "To compare two, keep only their rows, as in
-       `subset = {show_text(name)} %in% c({show_values(labels[1L])}, {show_values(labels[2L])})`."
+       `subset = {show_term(name)} %in% c({show_values(labels[1L])}, {show_values(labels[2L])})`."
     } else {
       "An effect needs both treated people and controls. Check any {.arg subset} of the data."
     },

@@ -20,13 +20,11 @@ odds_kind <- function(x) {
 check_odds <- function(about) {
   if (!is_binary(about$extent)) {
     refuse(
-      c(
-        "The outcome {show_names(about$outcome)} must be 1 for a case and 0 for a control, but runs
-         from {show_values(about$extent$least)} to {show_values(about$extent$most)}.",
-        i = "If it counts cases, write {.code cbind(cases, controls) ~ ...}. If it is a code, say
-             which value is a case, with {.code ==}."
-      ),
-      "outcome"
+      "The outcome {show_names(about$outcome)} must be 1 for a case and 0 for a control, but runs
+       from {show_values(about$extent$least)} to {show_values(about$extent$most)}.",
+      i = "If it counts cases, write {.code cbind(cases, controls) ~ ...}. If it is a code, say
+           which value is a case, with {.code ==}.",
+      kind = "outcome"
     )
   }
   check_subgroup_limit(about)

@@ -4,12 +4,10 @@
 rate_options <- function(rows, estimand, scale, level) {
   if (is.null(rows)) {
     refuse(
-      c(
-        "{.arg rows} must say what a row is, because the interval depends on it.",
-        i = "Use {.code rows = \"people\"} if each row is one person's follow-up.",
-        i = "Use {.code rows = \"cells\"} for a table of events and person-time."
-      ),
-      "argument"
+      "{.arg rows} must say what a row is, because the interval depends on it.",
+      i = "Use {.code rows = \"people\"} if each row is one person's follow-up.",
+      i = "Use {.code rows = \"cells\"} for a table of events and person-time.",
+      kind = "argument"
     )
   }
   kinds <- methods_of("strata_rate")
@@ -29,12 +27,10 @@ rate_options <- function(rows, estimand, scale, level) {
 refuse_untimed <- function(summed) {
   if (summed) {
     refuse(
-      c(
-        "A rate needs each row's events and person-time, which neither {.fn cbind} nor a table
-         from {.fn strata_table} gives.",
-        i = "Write {.code strata_rate(events ~ treatment | confounders, data, time, rows)}."
-      ),
-      "unsupported"
+      "A rate needs each row's events and person-time, which neither {.fn cbind} nor a table
+       from {.fn strata_table} gives.",
+      i = "Write {.code strata_rate(events ~ treatment | confounders, data, time, rows)}.",
+      kind = "unsupported"
     )
   }
   refuse("A rate needs {.arg time}: the column that holds each row's person-time.", "argument")
@@ -47,12 +43,10 @@ check_rate <- function(options, source) {
   }
   if (about$extent$least < 0 || !about$extent$whole) {
     refuse(
-      c(
-        "The events {show_names(about$outcome)} must be counts, but hold
-         {if (about$extent$least < 0) show_values(about$extent$least) else 'fractions'}.",
-        i = "Give the number of events, not a rate. The person-time goes in {.arg time}."
-      ),
-      "outcome"
+      "The events {show_names(about$outcome)} must be counts, but hold
+       {if (about$extent$least < 0) show_values(about$extent$least) else 'fractions'}.",
+      i = "Give the number of events, not a rate. The person-time goes in {.arg time}.",
+      kind = "outcome"
     )
   }
   check_many_arms(options, about)
@@ -73,13 +67,11 @@ warn_coded_events <- function(source) {
   events <- .subset(source$outcome, source$keep %||% TRUE)
   if (!any(events == 1) && sum(events > 1) >= 20L && length(unique(events)) <= 10L) {
     caution(
-      c(
-        "{show_names(source$about$outcome)} is read as counts of events, but holds only
-         {show_values(sort(unique(events)))}, as a status does.",
-        i = "If it is one, say which values are events, as in
-             `{show_text(source$about$outcome)} > 0`."
-      ),
-      "status"
+      "{show_names(source$about$outcome)} is read as counts of events, but holds only
+       {show_values(sort(unique(events)))}, as a status does.",
+      i = "If it is one, say which values are events, as in
+           `{show_text(source$about$outcome)} > 0`.",
+      kind = "status"
     )
   }
 }
@@ -93,12 +85,10 @@ warn_repeated_time <- function(source, rows) {
   growth <- suppressWarnings(stats::cor(kept(source$counts), kept(source$person_time)))
   if (rows == "cells" || (isTRUE(growth > 0.7) && length(kept(source$counts)) >= 6L)) {
     caution(
-      c(
-        "{.arg counts} repeats each row, with its events and its time, but these rows look like
-         totals already.",
-        i = "For a table of totals, leave out {.arg counts} and use {.code rows = \"cells\"}."
-      ),
-      "repeated_time"
+      "{.arg counts} repeats each row, with its events and its time, but these rows look like
+       totals already.",
+      i = "For a table of totals, leave out {.arg counts} and use {.code rows = \"cells\"}.",
+      kind = "repeated_time"
     )
   }
 }
@@ -121,15 +111,13 @@ usable_rows.rate_kind <- function(kind, read, keep, shown) {
   wrong <- which(keep & (time < 0 | time > 1e100 | (time == 0 & events != 0)))
   if (length(wrong) > 0L) {
     refuse(
-      c(
-        "Row {wrong[1L]} has {show_names(shown$outcome)} = {show_values(events[wrong[1L]])} and
-         {show_names(shown$time)} = {show_values(time[wrong[1L]])}, which gives no rate.",
-        x = if (length(wrong) > 1L) "There are {show_count(length(wrong))} such rows.",
-        i = "Person-time is finite and not negative, and an event needs some. Check the dates, or
-             give an event on the first day half a day. An event before the start is a prevalent
-             case: leave those out with {.arg subset}."
-      ),
-      "time"
+      "Row {wrong[1L]} has {show_names(shown$outcome)} = {show_values(events[wrong[1L]])} and
+       {show_names(shown$time)} = {show_values(time[wrong[1L]])}, which gives no rate.",
+      x = if (length(wrong) > 1L) "There are {show_count(length(wrong))} such rows.",
+      i = "Person-time is finite and not negative, and an event needs some. Check the dates, or
+           give an event on the first day half a day. An event before the start is a prevalent
+           case: leave those out with {.arg subset}.",
+      kind = "time"
     )
   }
   timeless <- keep & time == 0
@@ -200,12 +188,10 @@ hides_switchers <- function(source, ids) {
 warn_unclustered <- function(id) {
   if (!is.null(id)) {
     caution(
-      c(
-        "The rows look like episodes, several for one person, but each is taken as a person. That
-         can bias the result, or narrow its interval.",
-        i = "Name the person in {.arg cluster}{if (nzchar(id)) paste(', as with', show_names(id))}."
-      ),
-      "episodes"
+      "The rows look like episodes, several for one person, but each is taken as a person. That
+       can bias the result, or narrow its interval.",
+      i = "Name the person in {.arg cluster}{if (nzchar(id)) paste(', as with', show_names(id))}.",
+      kind = "episodes"
     )
   }
 }

@@ -19,11 +19,9 @@ censoring_terms <- function(source) {
     }
     if (any(is.infinite(unclass(column$labels)))) {
       refuse(
-        c(
-          "{show_names(name)}, in {.arg censoring}, holds an infinite value.",
-          i = "The model needs no logarithm or other transformation. Or make that value NA."
-        ),
-        "column"
+        "{show_names(name)}, in {.arg censoring}, holds an infinite value.",
+        i = "The model needs no logarithm or other transformation. Or make that value NA.",
+        kind = "column"
       )
     }
     warn_placeholders(column$values, name, selection)

@@ -6,11 +6,9 @@ with_horizon.survival_kind <- function(kind, source, options, frame) {
   survival <- source$about$survival
   if (is.null(at)) {
     refuse(
-      c(
-        "A time to an event needs {.arg at}: the time by which the risk is taken.",
-        i = "Give one time or several, in the unit of {show_names(source$about$outcome)}."
-      ),
-      "argument"
+      "A time to an event needs {.arg at}: the time by which the risk is taken.",
+      i = "Give one time or several, in the unit of {show_names(source$about$outcome)}.",
+      kind = "argument"
     )
   }
   at <- read_times(at, survival$unit %||% doubted_unit(source, at))
@@ -38,12 +36,10 @@ doubted_unit <- function(source, at) {
   unit <- attr(source$follow_up$duration, "doubted_unit")
   if (!is.null(unit) && inherits(at, "difftime")) {
     caution(
-      c(
-        "{.arg at} is converted to {unit}, but the time in {show_names(source$about$outcome)} holds
-         fractions, as if it had been divided. It would then be in another unit.",
-        i = "Give {.arg at} as plain numbers, in the time's true unit."
-      ),
-      "time"
+      "{.arg at} is converted to {unit}, but the time in {show_names(source$about$outcome)} holds
+       fractions, as if it had been divided. It would then be in another unit.",
+      i = "Give {.arg at} as plain numbers, in the time's true unit.",
+      kind = "time"
     )
   }
   unit
@@ -55,12 +51,10 @@ read_times <- function(at, unit) {
   }
   if (is.object(at) && !inherits(at, c("integer64", "AsIs"))) {
     refuse(
-      c(
-        "{.arg at} is of class {show_values(class(at)[1L])}, which cannot be put in the unit of the
-         outcome's time.",
-        i = "Give plain numbers in that unit."
-      ),
-      "argument"
+      "{.arg at} is of class {show_values(class(at)[1L])}, which cannot be put in the unit of the
+       outcome's time.",
+      i = "Give plain numbers in that unit.",
+      kind = "argument"
     )
   }
   if (length(at) > limits$times) {
@@ -70,7 +64,11 @@ read_times <- function(at, unit) {
     )
   }
   if (is.numeric(at) && any(unclass(at) == 0, na.rm = TRUE)) {
-    refuse(c("{.arg at} holds 0, when every risk is 0.", i = "Give only later times."), "argument")
+    refuse(
+      "{.arg at} holds 0, when every risk is 0.",
+      i = "Give only later times.",
+      kind = "argument"
+    )
   }
   at <- check_number(at, "at", 0, 1e100, open = TRUE, several = TRUE)
   sort(unique(signif(as.double(at), 15L)))
@@ -80,26 +78,23 @@ read_times <- function(at, unit) {
 check_horizon <- function(options, about) {
   if (!is.null(options$range)) {
     refuse(
-      c("The range of a risk or a restricted mean is known.", i = "Leave out {.arg range}."),
-      "unsupported"
+      "The range of a risk or a restricted mean is known.",
+      i = "Leave out {.arg range}.",
+      kind = "unsupported"
     )
   }
   if (is_mean_time(about) && options$scale == "odds") {
     refuse(
-      c(
-        "A restricted mean is a time, and has no odds.",
-        i = "Use {.code scale = \"ratio\"}, or {.code measure = \"risk\"}."
-      ),
-      "unsupported"
+      "A restricted mean is a time, and has no odds.",
+      i = "Use {.code scale = \"ratio\"}, or {.code measure = \"risk\"}.",
+      kind = "unsupported"
     )
   }
   if (is_mean_time(about) && has_times(about) && !is.null(options$within)) {
     refuse(
-      c(
-        "A restricted mean grows with {.arg at}, so one {.arg within} cannot serve several times.",
-        i = "Give one time."
-      ),
-      "unsupported"
+      "A restricted mean grows with {.arg at}, so one {.arg within} cannot serve several times.",
+      i = "Give one time.",
+      kind = "unsupported"
     )
   }
 }

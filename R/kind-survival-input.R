@@ -74,7 +74,8 @@
 #' With several times, `plot()` draws each arm's adjusted risk, joined by straight lines, above
 #' the numbers at risk. Each interval holds for its own time, not for the whole curve. `vcov()` is
 #' `NA` between times, and tests of subgroups or arms have one value for each time in
-#' `fit$heterogeneity` and `fit$joint`.
+#' `fit$heterogeneity` and `fit$joint`. With `adjust`, the times share their folds and their model
+#' of the treatment, so an earlier time's estimate differs a little from that of a fit to it alone.
 #'
 #' @param at Positive numbers or a `difftime`: the times at which a `Surv()` outcome is analysed.
 #' @param measure A string: the `"risk"` of the event by `at`, or the restricted mean time free of
@@ -149,16 +150,14 @@ finish_source.survival_kind <- function(kind, source, values, read) {
   extent <- read$scans$duration
   if (extent$least < 0 || extent$most > 1e100) {
     refuse(
-      c(
-        "The time {show_names(values$shown$duration)} holds
-         {show_values(if (extent$least < 0) extent$least else extent$most)}, but a time to an event
-         is neither negative nor infinite.",
-        i = "Check the dates that it comes from. If the value marks a missing time, make it NA.",
-        i = if (extent$least < 0) {
-          "An event before the start is a prevalent case. Leave those out, with {.arg subset}."
-        }
-      ),
-      "outcome"
+      "The time {show_names(values$shown$duration)} holds
+       {show_values(if (extent$least < 0) extent$least else extent$most)}, but a time to an event
+       is neither negative nor infinite.",
+      i = "Check the dates that it comes from. If the value marks a missing time, make it NA.",
+      i = if (extent$least < 0) {
+        "An event before the start is a prevalent case. Leave those out, with {.arg subset}."
+      },
+      kind = "outcome"
     )
   }
   groups <- c(read$by, read$censoring)
@@ -203,13 +202,11 @@ warn_prevalent <- function(source, name) {
   later <- utils::head(rowsum(as.double(people[time > 0]), time[time > 0]), 5L)
   if (first > 3 * max(later, 0)) {
     caution(
-      c(
-        "{show_count(first)} of {show_count(sum(as.double(people)), 'event')} are at time 0 in
-         {show_names(name)}. If they are prevalent cases, from before treatment started, the risk is
-         not that of new ones.",
-        i = "Then leave them out, with `subset = {show_text(name, 200L)} > 0`."
-      ),
-      "prevalent"
+      "{show_count(first)} of {show_count(sum(as.double(people)), 'event')} are at time 0 in
+       {show_names(name)}. If they are prevalent cases, from before treatment started, the risk is
+       not that of new ones.",
+      i = "Then leave them out, with `subset = {show_text(name, 200L)} > 0`.",
+      kind = "prevalent"
     )
   }
 }
@@ -225,14 +222,12 @@ warn_episodes <- function(source, origin, data) {
   ended <- last && single_events(cluster, events) >= 20L
   if (ended || has_episodes(source, origin, source$follow_up$duration, data)) {
     caution(
-      c(
-        "The rows look like episodes of follow-up, several for one person. Each is read as a person
-         followed for {show_names(term_name(origin$term))} from the start, so the risk would be
-         wrong, even with {.arg cluster}.",
-        i = "Give one row for each person, with the whole time and the last status. For episodes of
-             person-time, use {.fn strata_rate}."
-      ),
-      "episodes"
+      "The rows look like episodes of follow-up, several for one person. Each is read as a person
+       followed for {show_names(term_name(origin$term))} from the start, so the risk would be
+       wrong, even with {.arg cluster}.",
+      i = "Give one row for each person, with the whole time and the last status. For episodes of
+           person-time, use {.fn strata_rate}.",
+      kind = "episodes"
     )
   }
 }

@@ -67,18 +67,16 @@ read_labelled_status <- function(values, name) {
 
 refuse_status <- function(name, found) {
   refuse(
-    c(
-      "The status {show_names(name)} must be 0 and 1, 1 and 2, a pair such as alive and dead, or a
-       factor, but holds {show_values(found)}.",
-      i = if (is.numeric(found) && length(found) > 20L) {
-        "If that is the time, swap the two: {.code Surv(time, status)}."
-      } else {
-        "Say what each value means, with `factor({show_text(name)}, levels = c(censored, event,
-         others))`. Any others are competing events. A value that is not listed is missing."
-      },
-      i = "The status is read in all rows, whatever {.arg subset} chooses."
-    ),
-    "outcome"
+    "The status {show_names(name)} must be 0 and 1, 1 and 2, a pair such as alive and dead, or a
+     factor, but holds {show_values(found)}.",
+    i = if (is.numeric(found) && length(found) > 20L) {
+      "If that is the time, swap the two: {.code Surv(time, status)}."
+    } else {
+      "Say what each value means, with `factor({show_term(name)}, levels = c(censored, event,
+       others))`. Any others are competing events. A value that is not listed is missing."
+    },
+    i = "The status is read in all rows, whatever {.arg subset} chooses.",
+    kind = "outcome"
   )
 }
 
@@ -86,11 +84,9 @@ refuse_status <- function(name, found) {
 read_causes <- function(levels, labels, name, stored = labels) {
   if (length(labels) < 2L) {
     refuse(
-      c(
-        "The status {show_names(name)} has only the level {show_values(labels)}.",
-        i = "It needs a first level for censoring, and a second for the event."
-      ),
-      "outcome"
+      "The status {show_names(name)} has only the level {show_values(labels)}.",
+      i = "It needs a first level for censoring, and a second for the event.",
+      kind = "outcome"
     )
   }
   used <- tabulate(levels, length(labels)) > 0L
@@ -116,14 +112,12 @@ warn_guessed_causes <- function(labels, used, stored, name) {
     warn_guessed_censoring(labels, stored, name)
   } else if (any(stray)) {
     caution(
-      c(
-        "In {show_names(name)}, {show_values(labels[2L])} is taken as the event, and
-         {show_values(labels[-(1:2)])} as competing. {show_values(labels[stray])} may be no cause
-         of its own, and the risk would then be wrong.",
-        i = "Give a factor whose levels are \"censored\", the event, and any competing events. Make
-             an unknown status NA, count those lost as censored, and spell each cause one way."
-      ),
-      "status"
+      "In {show_names(name)}, {show_values(labels[2L])} is taken as the event, and
+       {show_values(labels[-(1:2)])} as competing. {show_values(labels[stray])} may be no cause
+       of its own, and the risk would then be wrong.",
+      i = "Give a factor whose levels are \"censored\", the event, and any competing events. Make
+           an unknown status NA, count those lost as censored, and spell each cause one way.",
+      kind = "status"
     )
   }
 }
@@ -135,15 +129,13 @@ names_censoring <- function(labels) {
 
 warn_guessed_censoring <- function(labels, stored, name) {
   caution(
-    c(
-      "In {show_names(name)}, {show_values(labels[1L])} is taken as censoring and
-       {show_values(labels[2L])} as the event, by their order alone. If that is not meant, the risk
-       is that of something else.",
-      i = if (length(labels) == 2L) "Say which is the event: {event_choice(name, stored)}.",
-      i = "For competing events, give a factor whose levels are \"censored\", the event, and the
-           others."
-    ),
-    "status"
+    "In {show_names(name)}, {show_values(labels[1L])} is taken as censoring and
+     {show_values(labels[2L])} as the event, by their order alone. If that is not meant, the risk
+     is that of something else.",
+    i = if (length(labels) == 2L) "Say which is the event: {event_choice(name, stored)}.",
+    i = "For competing events, give a factor whose levels are \"censored\", the event, and the
+         others.",
+    kind = "status"
   )
 }
 

@@ -127,7 +127,10 @@ balance_lines <- function(x) {
     },
     effective_line(x),
     if (adjustment$estimand != "ATO") {
-      share <- paste0(if (has_subgroups(x$about) && unsupported > 0) "up to ", show_share(unsupported))
+      share <- paste0(
+        if (has_subgroups(x$about) && unsupported > 0) "up to ",
+        show_share(unsupported)
+      )
       wrap("With hardly any chance of another arm: ", share, " of those compared.")
     }
   )

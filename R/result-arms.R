@@ -3,11 +3,9 @@
 tidy_arms <- function(fit, level, exponentiate) {
   if (is.null(fit$arms)) {
     refuse(
-      c(
-        "A fit from {.fn {fit$estimator}} has no adjusted mean for each arm.",
-        i = "Use {.code what = \"effects\"}, or a fit from {.fn strata_ate}."
-      ),
-      "unsupported"
+      "A fit from {.fn {fit$estimator}} has no adjusted mean for each arm.",
+      i = "Use {.code what = \"effects\"}, or a fit from {.fn strata_ate}.",
+      kind = "unsupported"
     )
   }
   if (check_flag(exponentiate, "exponentiate")) {
@@ -27,11 +25,9 @@ tidy_arms <- function(fit, level, exponentiate) {
 arm_intervals <- function(fit, arms, level) {
   if (fit$interval %in% c("bootstrap", "none")) {
     refuse(
-      c(
-        "This fit keeps too little to give the arms' intervals at another {.arg conf.level}.",
-        i = "Refit with {.code level = {level}}."
-      ),
-      "unsupported"
+      "This fit keeps too little to give the arms' intervals at another {.arg conf.level}.",
+      i = "Refit with {.code level = {level}}.",
+      kind = "unsupported"
     )
   }
   count <- length(fit$about$arms)

@@ -70,12 +70,10 @@ check_matching <- function(fit) {
   }
   if (!is.null(problem)) {
     refuse(
-      c(
-        "{problem}, so no matching weights give its estimate.",
-        i = "In a cohort, use a fit from {.fn strata_ate} with the default method, a formula and
-             data. A case-control study has no risks to weight."
-      ),
-      "unsupported"
+      "{problem}, so no matching weights give its estimate.",
+      i = "In a cohort, use a fit from {.fn strata_ate} with the default method, a formula and
+           data. A case-control study has no risks to weight.",
+      kind = "unsupported"
     )
   }
 }
@@ -148,13 +146,11 @@ recorded_call <- function(fit, columns, env) {
 
 refuse_other_data <- function(problem, parent = NULL, hint = NULL) {
   refuse(
-    c(
-      "{problem}",
-      i = if (!is.null(hint)) "{hint}",
-      i = "Give {.fn augment} the data that the fit was made from, where the other names in its
-           call still mean the same. For other data, make a new fit."
-    ),
-    "augment",
+    "{problem}",
+    i = if (!is.null(hint)) "{hint}",
+    i = "Give {.fn augment} the data that the fit was made from, where the other names in its
+         call still mean the same. For other data, make a new fit.",
+    kind = "augment",
     parent = parent
   )
 }

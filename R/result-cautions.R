@@ -246,7 +246,7 @@ caution_sentences <- function(x) {
 raise_cautions <- function(x) {
   sentences <- if (length(x$cautions$kind) > 0L) caution_sentences(x)
   for (kind in names(sentences)) {
-    caution(c("{sentences[[kind]][[1L]]}", i = "{sentences[[kind]][[2L]]}"), kind)
+    caution("{sentences[[kind]][[1L]]}", i = "{sentences[[kind]][[2L]]}", kind = kind)
   }
   x
 }

@@ -39,12 +39,10 @@ diagnosis_of_fit <- function(fit, epsilon, given) {
   fit <- open_object(fit)
   if (!kind_of(fit)$diagnosable) {
     refuse(
-      c(
-        "A fit from {.fn {fit$estimator}} keeps no means, which a diagnosis needs.",
-        i = "Its print says what was left out. If the rows are people, {.fn strata_diagnose} also
-             takes their formula and data."
-      ),
-      "unsupported"
+      "A fit from {.fn {fit$estimator}} keeps no means, which a diagnosis needs.",
+      i = "Its print says what was left out. If the rows are people, {.fn strata_diagnose} also
+           takes their formula and data.",
+      kind = "unsupported"
     )
   }
   new_diagnosis(fit$about, fit$overlap, epsilon, fit = fit)
@@ -103,13 +101,11 @@ tidy.manystrata_diagnosis <- function(
 adjustment_part <- function(x, what) {
   x$adjustment[[what]] %||%
     refuse(
-      c(
-        "{.code what = \"{what}\"} describes the weights from the models of {.arg adjust}, and this
-         diagnosis has none.",
-        i = "Diagnose a fit that has {.arg adjust}. Within strata alone, the arms are balanced
-             exactly."
-      ),
-      "unsupported"
+      "{.code what = \"{what}\"} describes the weights from the models of {.arg adjust}, and this
+       diagnosis has none.",
+      i = "Diagnose a fit that has {.arg adjust}. Within strata alone, the arms are balanced
+           exactly.",
+      kind = "unsupported"
     )
 }
 

@@ -108,7 +108,10 @@ has_same_estimates <- function(fit, call, env) {
     call$interval <- "none"
   }
   clustered <- is_clustered(about) && identical(fit$interval, "analytic") && !unmarked
-  figures <- intersect(c("estimate", "lower", "upper", "std.error"[clustered]), names(fit$estimates))
+  figures <- intersect(
+    c("estimate", "lower", "upper", "std.error"[clustered]),
+    names(fit$estimates)
+  )
   is_near(unclass(fit$estimates)[figures], unclass(eval(call, env)$estimates)[figures])
 }
 

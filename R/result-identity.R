@@ -25,17 +25,15 @@ check_same_call <- function(fit, old, new, changed, env) {
   }
   failed <- inherits(difference, "error")
   refuse(
-    c(
-      if (failed) {
-        "A fit keeps no data, and its call can no longer be read here."
-      } else {
-        "The fit's call now gives something else: there is a difference in {difference}."
-      },
-      i = "A name in `{show_text(deparse1(fit$call), 200L)}` is gone or has changed its meaning.
-           Define it as it was, or make a new fit. If it is the data's name, use
-           {.code update(fit, data = ...)}."
-    ),
-    "update",
+    if (failed) {
+      "A fit keeps no data, and its call can no longer be read here."
+    } else {
+      "The fit's call now gives something else: there is a difference in {difference}."
+    },
+    i = "A name in `{show_text(deparse1(fit$call), 200L)}` is gone or has changed its meaning.
+         Define it as it was, or make a new fit. If it is the data's name, use
+         {.code update(fit, data = ...)}.",
+    kind = "update",
     parent = if (failed) difference
   )
 }

@@ -43,11 +43,9 @@ align_arms <- function(tables) {
     own <- table$about$arms
     if (!all(own %in% c(arms, NA)) || !own[[1L]] %in% c(arms[[1L]], NA)) {
       refuse(
-        c(
-          "The tables differ in their arms: {show_values(arms)} against {show_values(own)}.",
-          i = "Give each the same {.arg reference}, and let one of them hold every arm."
-        ),
-        "merge"
+        "The tables differ in their arms: {show_values(arms)} against {show_values(own)}.",
+        i = "Give each the same {.arg reference}, and let one of them hold every arm.",
+        kind = "merge"
       )
     }
     cell <- function(at) {
@@ -112,12 +110,10 @@ warn_two_codings <- function(left, right) {
   ends <- vapply(list(left$extent, right$extent), function(x) paste(x$least, x$most, x$whole), "")
   if (setequal(ends, c("0 1 TRUE", "1 2 TRUE"))) {
     caution(
-      c(
-        "The outcome {show_names(left$outcome)} is 0/1 in one table and 1/2 in another, and each is
-         read as a number.",
-        i = "If these are codes, give every site the same, and make the tables again."
-      ),
-      "outcome_codes"
+      "The outcome {show_names(left$outcome)} is 0/1 in one table and 1/2 in another, and each is
+       read as a number.",
+      i = "If these are codes, give every site the same, and make the tables again.",
+      kind = "outcome_codes"
     )
   }
 }

@@ -94,7 +94,11 @@ vcov.manystrata_fit <- function(object, ...) {
 confint.manystrata_fit <- function(object, parm = NULL, level = object$level, ...) {
   check_no_dots(...)
   if (open_object(object)$interval == "none") {
-    refuse(c("This fit has no interval.", i = "Refit with another {.arg interval}."), "unsupported")
+    refuse(
+      "This fit has no interval.",
+      i = "Refit with another {.arg interval}.",
+      kind = "unsupported"
+    )
   }
   level <- check_level(level)
   one <- function(estimate, se, df, replicates) {

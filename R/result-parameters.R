@@ -55,11 +55,9 @@ check_parameters_dots <- function(...) {
   changing <- list(...)[c("vcov", "bootstrap", "standardize", "p_adjust", "keep", "drop")]
   for (name in names(Filter(function(value) !is.null(value) && !isFALSE(value), changing))) {
     refuse(
-      c(
-        "{.arg {name}} cannot be applied to this result.",
-        i = "Leave it out, or change its {.fn tidy}."
-      ),
-      "unsupported"
+      "{.arg {name}} cannot be applied to this result.",
+      i = "Leave it out, or change its {.fn tidy}.",
+      kind = "unsupported"
     )
   }
 }

@@ -1,7 +1,7 @@
 # Builds the table of how a fit moves with the effect in the people left out.
 
 check_sensitivity <- function(fit) {
-  unsupported <- function(cause, remedy) refuse(c(cause, i = remedy), "unsupported")
+  unsupported <- function(cause, remedy) refuse(cause, i = remedy, kind = "unsupported")
   if (!inherits(fit, "manystrata_fit") || open_object(fit)$estimator != "strata_ate") {
     unsupported(
       "{.arg fit} must be a fit from {.fn strata_ate}, which knows whom it left out.",

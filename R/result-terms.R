@@ -128,16 +128,14 @@ warn_still_adjusted <- function(removed, old, now) {
         show_text(paste(vapply(terms, deparse1, "", backtick = TRUE), collapse = " - "), 300L)
       })
       caution(
-        c(
-          "The new fit still adjusts for {show_names(name)}.",
-          i = if (nzchar(minus$confounders)) {
-            "It is after the bar. To drop it there, give `. ~ . | . - {minus$confounders}`."
-          },
-          i = if (nzchar(minus$adjust)) {
-            "It is in {.arg adjust}. To drop it there, give `adjust = ~ . - {minus$adjust}`."
-          }
-        ),
-        "still_adjusted"
+        "The new fit still adjusts for {show_names(name)}.",
+        i = if (nzchar(minus$confounders)) {
+          "It is after the bar. To drop it there, give `. ~ . | . - {minus$confounders}`."
+        },
+        i = if (nzchar(minus$adjust)) {
+          "It is in {.arg adjust}. To drop it there, give `adjust = ~ . - {minus$adjust}`."
+        },
+        kind = "still_adjusted"
       )
     }
   }

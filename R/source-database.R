@@ -44,22 +44,18 @@ database_source <- function(terms, env, data, arguments, needs_rows, many, optio
 check_database_forms <- function(terms, arguments, needs_rows) {
   if (rlang::is_call(strip_brackets(terms$outcome), "Surv")) {
     refuse(
-      c(
-        "A time to an event needs each person's time in order, and those stay in the database.",
-        i = "Count the rows by time, status, treatment and confounders with {.fn dplyr::count},
-             collect them, and use {.arg counts}."
-      ),
-      "unsupported"
+      "A time to an event needs each person's time in order, and those stay in the database.",
+      i = "Count the rows by time, status, treatment and confounders with {.fn dplyr::count},
+           collect them, and use {.arg counts}.",
+      kind = "unsupported"
     )
   }
   sets <- if (any(vapply(terms$confounders, is_codes_call, NA))) "A set of codes after the bar"
   for (what in c(needs_rows, sets, if (!is.null(arguments$columns$cluster)) "`cluster`")) {
     refuse(
-      c(
-        "{what} needs the rows, which stay in the database.",
-        i = "Fetch them with {.code dplyr::collect()}."
-      ),
-      "unsupported"
+      "{what} needs the rows, which stay in the database.",
+      i = "Fetch them with {.code dplyr::collect()}.",
+      kind = "unsupported"
     )
   }
 }

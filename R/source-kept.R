@@ -36,14 +36,12 @@ warn_pooled_sets <- function(column, name, pooled, rows, counts) {
   regular <- function() max(tabulate(match(sizes, sizes))) > length(sizes) / 2 && mean(sizes) <= 101
   if (length(sizes) >= 10L && (max(sizes) <= 12L || regular())) {
     caution(
-      c(
-        "{show_names(name)} is missing for {show_people(pooled)}, whom {.code missing = \"level\"}
-         compares as if they shared one value. If it labels matched sets or families, they were
-         never matched, and the result is confounded.",
-        i = "Then leave them out, with `subset = !is.na({show_text(name)})` or
-             {.code missing = \"drop\"}."
-      ),
-      "pooled_sets"
+      "{show_names(name)} is missing for {show_people(pooled)}, whom {.code missing = \"level\"}
+       compares as if they shared one value. If it labels matched sets or families, they were
+       never matched, and the result is confounded.",
+      i = "Then leave them out, with `subset = !is.na({show_term(name)})` or
+           {.code missing = \"drop\"}.",
+      kind = "pooled_sets"
     )
   }
 }

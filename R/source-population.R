@@ -42,12 +42,10 @@ population_shares <- function(population, strata, source) {
     # For its warning on labels that differ, which is the likely cause.
     Map(standard_codes, source$confounders, known$labels, names(known$labels))
     refuse(
-      c(
-        "{.arg population} lacks {show_strata(length(lacking))} of the data, such as
-         {show_stratum(strata$labels, lacking[[1L]])}.",
-        i = "Each stratum needs a share above 0. Use a larger population, or coarser confounders."
-      ),
-      "population"
+      "{.arg population} lacks {show_strata(length(lacking))} of the data, such as
+       {show_stratum(strata$labels, lacking[[1L]])}.",
+      i = "Each stratum needs a share above 0. Use a larger population, or coarser confounders.",
+      kind = "population"
     )
   }
   shares
@@ -97,12 +95,10 @@ warn_relative_terms <- function(terms) {
   is_relative <- function(term) any(setdiff(all.names(term), all.vars(term)) %in% relative)
   for (term in Filter(is_relative, terms)) {
     caution(
-      c(
-        "{show_names(term_name(term))} depends on the other rows, so it may cut {.arg population}
-         at other points than the data.",
-        i = "Write the cut points as numbers."
-      ),
-      "population"
+      "{show_names(term_name(term))} depends on the other rows, so it may cut {.arg population}
+       at other points than the data.",
+      i = "Write the cut points as numbers.",
+      kind = "population"
     )
   }
 }

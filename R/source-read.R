@@ -98,18 +98,16 @@ check_adjustable <- function(method, lazy, table) {
   check_support(method, "data", "adjust")
   if (lazy || table) {
     refuse(
-      c(
-        "The models of {.arg adjust} need each person's values, which
-         {if (lazy) 'stay in the database' else 'a table of strata has summed away'}.",
-        i = if (lazy) {
-          "Fetch the cohort's columns with {.code dplyr::collect()}. A long table of codes can stay
-           where it is."
-        } else {
-          "Give the formula and the data. Rows may still stand for several people, through
-           {.arg counts}."
-        }
-      ),
-      "unsupported"
+      "The models of {.arg adjust} need each person's values, which
+       {if (lazy) 'stay in the database' else 'a table of strata has summed away'}.",
+      i = if (lazy) {
+        "Fetch the cohort's columns with {.code dplyr::collect()}. A long table of codes can stay
+         where it is."
+      } else {
+        "Give the formula and the data. Rows may still stand for several people, through
+         {.arg counts}."
+      },
+      kind = "unsupported"
     )
   }
 }
@@ -122,12 +120,10 @@ read_foreign <- function(data, name = "data") {
   }
   if (inherits(data, c("ArrowObject", "arrow_dplyr_query"))) {
     refuse(
-      c(
-        "{.arg {name}} is an arrow dataset or query, whose rows have not been read.",
-        i = "Give {.code arrow::to_duckdb({name})} to leave them where they are, or
-             {.code dplyr::collect({name})} to read them into memory."
-      ),
-      "data"
+      "{.arg {name}} is an arrow dataset or query, whose rows have not been read.",
+      i = "Give {.code arrow::to_duckdb({name})} to leave them where they are, or
+           {.code dplyr::collect({name})} to read them into memory.",
+      kind = "data"
     )
   }
   data

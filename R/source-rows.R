@@ -74,12 +74,10 @@ read_responses <- function(words, read, shown) {
     ends <- unlist(read$scans[[name]][c("least", "most")], use.names = FALSE)
     if (any(abs(ends) > 1e100)) {
       refuse(
-        c(
-          "The {words[[name]]} {show_names(shown[[name]])} holds
-           {show_values(ends[which.max(abs(ends))])}, so it has no usable mean.",
-          i = "Recode or drop such values. The limit is 1e100 either side of zero."
-        ),
-        words[[name]]
+        "The {words[[name]]} {show_names(shown[[name]])} holds
+         {show_values(ends[which.max(abs(ends))])}, so it has no usable mean.",
+        i = "Recode or drop such values. The limit is 1e100 either side of zero.",
+        kind = words[[name]]
       )
     }
   }

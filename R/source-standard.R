@@ -7,24 +7,20 @@ read_standard <- function(population, source, options) {
   }
   if (is_adjusted(source$about)) {
     refuse(
-      c(
-        "{.arg population} gives the shares of strata, and cannot say how the columns of
-         {.arg adjust} are spread.",
-        i = "Weight the cohort to that population, and give {.arg weights}. Or leave out
-             {.arg adjust}."
-      ),
-      "unsupported"
+      "{.arg population} gives the shares of strata, and cannot say how the columns of
+       {.arg adjust} are spread.",
+      i = "Weight the cohort to that population, and give {.arg weights}. Or leave out
+           {.arg adjust}.",
+      kind = "unsupported"
     )
   }
   check_standard(options, source)
   if (!is.data.frame(population) && (length(population) != 1L || is.array(population))) {
     refuse(
-      c(
-        "{.arg population} must be a data frame or one number, not {show_argument(population)}.",
-        i = "Give a data frame of the confounders, with any sizes or sampling weights in a column
-             {.var .weight}. For a table, use {.code as.data.frame(x, responseName = \".weight\")}."
-      ),
-      "population"
+      "{.arg population} must be a data frame or one number, not {show_argument(population)}.",
+      i = "Give a data frame of the confounders, with any sizes or sampling weights in a column
+           {.var .weight}. For a table, use {.code as.data.frame(x, responseName = \".weight\")}.",
+      kind = "population"
     )
   }
   if (is.numeric(population)) {
@@ -45,15 +41,13 @@ read_standard <- function(population, source, options) {
     standard$subgroup <- match(known[[2L]], known[[1L]])[rs_codes(groups)]
     for (lacking in setdiff(seq_along(known[[1L]]), standard$subgroup)) {
       refuse(
-        c(
-          "{.arg population} has nobody in the subgroup {show_values(known[[1L]][lacking])}.",
-          i = if (!all(known[[2L]] %in% known[[1L]])) {
-            "Only it has {show_values(setdiff(known[[2L]], known[[1L]]))}. Subgroups are matched by
-             label, so recode any that mean the same."
-          },
-          i = "To give every subgroup the same population, leave {show_names(names(by))} out of it."
-        ),
-        "population"
+        "{.arg population} has nobody in the subgroup {show_values(known[[1L]][lacking])}.",
+        i = if (!all(known[[2L]] %in% known[[1L]])) {
+          "Only it has {show_values(setdiff(known[[2L]], known[[1L]]))}. Subgroups are matched by
+           label, so recode any that mean the same."
+        },
+        i = "To give every subgroup the same population, leave {show_names(names(by))} out of it.",
+        kind = "population"
       )
     }
   }
@@ -76,8 +70,9 @@ check_standard <- function(options, source) {
   }
   if (!is.null(problem)) {
     refuse(
-      c("{.arg population} cannot be used with {problem[[1L]]}.", i = "{problem[[2L]]}"),
-      "unsupported"
+      "{.arg population} cannot be used with {problem[[1L]]}.",
+      i = "{problem[[2L]]}",
+      kind = "unsupported"
     )
   }
 }
@@ -101,11 +96,9 @@ equal_strata <- function(d, source, method) {
   unseen <- (d - strata$count) / d
   if (unseen > 0 && method == "assisted") {
     refuse(
-      c(
-        "The model needs the levels of the strata that the data lack, and a number gives none.",
-        i = "Give {.arg population} as a data frame."
-      ),
-      "population"
+      "The model needs the levels of the strata that the data lack, and a number gives none.",
+      i = "Give {.arg population} as a data frame.",
+      kind = "population"
     )
   }
   list(labels = strata$labels, weights = shares, unseen = unseen[unseen > 0])
@@ -173,13 +166,11 @@ warn_unshared <- function(name, ours, theirs, levels) {
     any(stats::na.omit(numbers(ours)) %in% numbers(theirs))
   if (length(ours) > 0L && length(theirs) > 0L && likely) {
     caution(
-      c(
-        "In {show_names(name)}, only the data has {show_values(ours)}, and only {.arg population}
-         has {show_values(theirs)}.",
-        i = "Levels are matched by label, so these are not compared. If they mean the same,
-             recode them first."
-      ),
-      "population"
+      "In {show_names(name)}, only the data has {show_values(ours)}, and only {.arg population}
+       has {show_values(theirs)}.",
+      i = "Levels are matched by label, so these are not compared. If they mean the same,
+           recode them first.",
+      kind = "population"
     )
   }
 }

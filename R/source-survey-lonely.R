@@ -17,12 +17,10 @@ domain_scales <- function(survey, source) {
   scales <- lonely_scales(strata, held(units), rule)
   if (anyNA(scales)) {
     refuse(
-      c(
-        "No design stratum has two primary units among these rows, so
-         {.code survey.lonely.psu = \"average\"} has nothing to average.",
-        i = "Merge design strata, or set {.code options(survey.lonely.psu = \"adjust\")}."
-      ),
-      "survey"
+      "No design stratum has two primary units among these rows, so
+       {.code survey.lonely.psu = \"average\"} has nothing to average.",
+      i = "Merge design strata, or set {.code options(survey.lonely.psu = \"adjust\")}.",
+      kind = "survey"
     )
   }
   if (!is.null(source$by)) {
@@ -55,12 +53,10 @@ lonely_scales <- function(strata, held, rule) {
 check_lonely <- function(strata, rule) {
   if (any(strata$lonely) && !rule %in% c("certainty", "remove", "adjust", "average")) {
     refuse(
-      c(
-        "The survey design has only one primary unit in the design stratum
-         {show_values(strata$label[strata$lonely])}, whose noise cannot be measured.",
-        i = "Merge it with a neighbour, or set {.code options(survey.lonely.psu = \"adjust\")}."
-      ),
-      "survey"
+      "The survey design has only one primary unit in the design stratum
+       {show_values(strata$label[strata$lonely])}, whose noise cannot be measured.",
+      i = "Merge it with a neighbour, or set {.code options(survey.lonely.psu = \"adjust\")}.",
+      kind = "survey"
     )
   }
 }
@@ -68,13 +64,11 @@ check_lonely <- function(strata, rule) {
 warn_lonely_subgroups <- function(subgroups, rule) {
   if (length(subgroups) > 0L) {
     caution(
-      c(
-        "{.code survey.lonely.psu = \"{rule}\"} is applied to all subgroups together. Taken alone,
-         {show_values(subgroups)} would have other lonely units or design strata, and another
-         standard error.",
-        i = "For that one, fit the subgroup by itself with {.arg subset}."
-      ),
-      "survey"
+      "{.code survey.lonely.psu = \"{rule}\"} is applied to all subgroups together. Taken alone,
+       {show_values(subgroups)} would have other lonely units or design strata, and another
+       standard error.",
+      i = "For that one, fit the subgroup by itself with {.arg subset}.",
+      kind = "survey"
     )
   }
 }

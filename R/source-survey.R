@@ -94,7 +94,7 @@ check_survey_kind <- function(design) {
     )
   }
   if (!is.null(problem)) {
-    refuse(c("The survey design {problem[[1L]]}.", i = "{problem[[2L]]}"), "survey")
+    refuse("The survey design {problem[[1L]]}.", i = "{problem[[2L]]}", kind = "survey")
   }
 }
 
@@ -148,13 +148,11 @@ sampling_fractions <- function(design, rows) {
   sampled_again <- any(design$fpc$sampsize[, -1L] < sizes[, -1L])
   if (sampled_again && any(fractions > 0) && !isTRUE(getOption("survey.ultimate.cluster"))) {
     refuse(
-      c(
-        "The survey design has a finite population correction at several stages. Deleting primary
-         units would miss the noise of the later ones.",
-        i = "Leave out {.arg fpc} and give {.arg weights}, which errs on the safe side, or use
-             {.code survey::as.svrepdesign(design, type = \"mrbbootstrap\")}."
-      ),
-      "survey"
+      "The survey design has a finite population correction at several stages. Deleting primary
+       units would miss the noise of the later ones.",
+      i = "Leave out {.arg fpc} and give {.arg weights}, which errs on the safe side, or use
+           {.code survey::as.svrepdesign(design, type = \"mrbbootstrap\")}.",
+      kind = "survey"
     )
   }
   fractions
@@ -164,11 +162,9 @@ sampling_fractions <- function(design, rows) {
 survey_columns <- function(columns, survey) {
   for (name in intersect(c("weights", "cluster"), names(columns))) {
     refuse(
-      c(
-        "{.arg {name}} cannot be given with a survey design, which has its own.",
-        i = "Put it in the design, or give a data frame."
-      ),
-      "unsupported"
+      "{.arg {name}} cannot be given with a survey design, which has its own.",
+      i = "Put it in the design, or give a data frame.",
+      kind = "unsupported"
     )
   }
   home <- list2env(list(`(weights)` = survey$weights), parent = baseenv())
@@ -180,14 +176,12 @@ explain_survey_weights <- function(survey) {
   negative <- sum(survey$weights < 0, na.rm = TRUE)
   if (negative > 0L) {
     refuse(
-      c(
-        "The survey design has {show_count(negative, 'negative weight')}, down to
-         {signif(min(survey$weights, na.rm = TRUE), 3L)}. A mean in a small stratum could then lie
-         anywhere.",
-        i = "Linear calibration can cause this. Give {.fn survey::calibrate} the argument
-             {.code calfun = \"raking\"}, which keeps every weight positive."
-      ),
-      "weights"
+      "The survey design has {show_count(negative, 'negative weight')}, down to
+       {signif(min(survey$weights, na.rm = TRUE), 3L)}. A mean in a small stratum could then lie
+       anywhere.",
+      i = "Linear calibration can cause this. Give {.fn survey::calibrate} the argument
+           {.code calfun = \"raking\"}, which keeps every weight positive.",
+      kind = "weights"
     )
   }
 }

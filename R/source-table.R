@@ -14,11 +14,9 @@ table_source <- function(table, data, arguments, method, needs_rows) {
   check_support(method, "data", c(if (has_subgroups(about)) "by", "arms"[has_many_arms(about)]))
   if (!is.null(needs_rows) && !is_binary(about$extent)) {
     refuse(
-      c(
-        "{needs_rows} needs each person's outcome, which a table keeps only if it is 0/1.",
-        i = "Give the formula and the data."
-      ),
-      "unsupported"
+      "{needs_rows} needs each person's outcome, which a table keeps only if it is 0/1.",
+      i = "Give the formula and the data.",
+      kind = "unsupported"
     )
   }
   cells_source(table)

@@ -21,12 +21,10 @@
 strata_evalue <- function(fit) {
   if (!inherits(fit, "manystrata_fit") || !fit$scale %in% kind_of(open_object(fit))$evalue) {
     refuse(
-      c(
-        "An E-value needs a fit of a risk ratio, a rate ratio or a common odds ratio.",
-        i = "Refit with {.code scale = \"ratio\"}, on a 0/1 outcome or the risk by a given time.",
-        i = "A numeric outcome has none here, but a threshold does, as in {.code (gain > 5) ~ ...}."
-      ),
-      "unsupported"
+      "An E-value needs a fit of a risk ratio, a rate ratio or a common odds ratio.",
+      i = "Refit with {.code scale = \"ratio\"}, on a 0/1 outcome or the risk by a given time.",
+      i = "A numeric outcome has none here, but a threshold does, as in {.code (gain > 5) ~ ...}.",
+      kind = "unsupported"
     )
   }
   if (fit$scale == "odds") {

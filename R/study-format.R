@@ -13,12 +13,10 @@ check_format <- function(x) {
   }
   if (version > format_version) {
     refuse(
-      c(
-        "This object has format version {version}, from a newer manystrata. This one reads
-         versions up to {format_version}.",
-        i = "Update manystrata to open it."
-      ),
-      "format"
+      "This object has format version {version}, from a newer manystrata. This one reads
+       versions up to {format_version}.",
+      i = "Update manystrata to open it.",
+      kind = "format"
     )
   }
   x

@@ -36,23 +36,19 @@ check_ate <- function(options, about) {
   check_survey_interval(options$interval, about)
   if (is_adjusted(about) && options$interval %in% c("bootstrap", "influence")) {
     refuse(
-      c(
-        "{.code interval = \"{options$interval}\"} would miss the noise in the models of
-         {.arg adjust}.",
-        i = "Use {.code interval = \"analytic\"}, which counts it."
-      ),
-      "unsupported"
+      "{.code interval = \"{options$interval}\"} would miss the noise in the models of
+       {.arg adjust}.",
+      i = "Use {.code interval = \"analytic\"}, which counts it.",
+      kind = "unsupported"
     )
   }
   plain <- options$estimand == "ATE" && options$scale == "difference"
   if (options$interval == "influence" && !(plain && is.null(c(about$weights, about$cluster)))) {
     refuse(
-      c(
-        "{.code interval = \"influence\"} is for the ATE as a difference, without {.arg weights}
-         or {.arg cluster}.",
-        i = "Use {.code interval = \"analytic\"}."
-      ),
-      "unsupported"
+      "{.code interval = \"influence\"} is for the ATE as a difference, without {.arg weights}
+       or {.arg cluster}.",
+      i = "Use {.code interval = \"analytic\"}.",
+      kind = "unsupported"
     )
   }
   check_many_arms(options, about)
@@ -78,12 +74,10 @@ check_subgroup_limit <- function(about) {
 check_many_arms <- function(options, about) {
   if (has_many_arms(about) && options$estimand != "ATE") {
     refuse(
-      c(
-        "The {options$estimand} needs one treated and one control arm, but
-         {show_names(about$treatment)} has {length(about$arms)} arms.",
-        i = "Use {.code estimand = \"ATE\"}, or keep two arms with {.arg subset}."
-      ),
-      "unsupported"
+      "The {options$estimand} needs one treated and one control arm, but
+       {show_names(about$treatment)} has {length(about$arms)} arms.",
+      i = "Use {.code estimand = \"ATE\"}, or keep two arms with {.arg subset}.",
+      kind = "unsupported"
     )
   }
 }
@@ -115,12 +109,10 @@ check_bounds <- function(options, range, about) {
     options$scale != "difference" && (means[[1L]] < 0 || options$scale == "odds" && means[[2L]] > 1)
   ) {
     refuse(
-      c(
-        "The means may lie anywhere between {show_values(means)}. A ratio needs them to be at
-         least 0, and odds need them to be at most 1 too.",
-        i = "Use {.code scale = \"difference\"}."
-      ),
-      "range"
+      "The means may lie anywhere between {show_values(means)}. A ratio needs them to be at
+       least 0, and odds need them to be at most 1 too.",
+      i = "Use {.code scale = \"difference\"}.",
+      kind = "range"
     )
   }
   options$range <- range
@@ -145,12 +137,10 @@ check_range <- function(range, within, about) {
   }
   if (is.null(range)) {
     refuse(
-      c(
-        "The outcome {show_names(about$outcome)} is not 0/1, so the bounds need {.arg range}.",
-        i = "Give the lowest and highest value that is possible. The data runs from
-             {show_values(about$extent$least)} to {show_values(about$extent$most)}."
-      ),
-      "range"
+      "The outcome {show_names(about$outcome)} is not 0/1, so the bounds need {.arg range}.",
+      i = "Give the lowest and highest value that is possible. The data runs from
+           {show_values(about$extent$least)} to {show_values(about$extent$most)}.",
+      kind = "range"
     )
   }
   range <- check_ends(range, "range")
@@ -207,21 +197,17 @@ second_order_options <- function(estimand, nuisance, interval, level, replicates
 check_nuisance <- function(options, training) {
   if (options$nuisance == "zero" && options$estimand == "ATE") {
     refuse(
-      c(
-        "The ATE divides by the chance of treatment, so {.arg nuisance} cannot be \"zero\".",
-        i = "Use \"empirical\"."
-      ),
-      "unsupported"
+      "The ATE divides by the chance of treatment, so {.arg nuisance} cannot be \"zero\".",
+      i = "Use \"empirical\".",
+      kind = "unsupported"
     )
   }
   if (options$nuisance == "mean" && options$estimand == "ATE") {
     caution(
-      c(
-        "With {.code nuisance = \"mean\"} the second-order ATE stays biased however large the
-         sample, unless the strata share one chance of treatment or one mean outcome.",
-        i = "Use {.code nuisance = \"empirical\"}."
-      ),
-      "nuisance"
+      "With {.code nuisance = \"mean\"} the second-order ATE stays biased however large the
+       sample, unless the strata share one chance of treatment or one mean outcome.",
+      i = "Use {.code nuisance = \"empirical\"}.",
+      kind = "nuisance"
     )
   }
   if (!is.null(training) && options$nuisance != "empirical") {
@@ -264,12 +250,10 @@ check_within <- function(about, range, purpose) {
 check_survey_interval <- function(interval, about) {
   if (is_survey_study(about) && interval %in% c("bootstrap", "influence")) {
     refuse(
-      c(
-        "{.code interval = \"{interval}\"} would ignore how the survey was drawn.",
-        i = "Use {.code interval = \"analytic\"}. For a survey's bootstrap, give a design from
-             {.code survey::as.svrepdesign(design, type = \"subbootstrap\")}."
-      ),
-      "unsupported"
+      "{.code interval = \"{interval}\"} would ignore how the survey was drawn.",
+      i = "Use {.code interval = \"analytic\"}. For a survey's bootstrap, give a design from
+           {.code survey::as.svrepdesign(design, type = \"subbootstrap\")}.",
+      kind = "unsupported"
     )
   }
 }

@@ -108,7 +108,7 @@ check_support <- function(method, aspect, used) {
     survey = "use a survey design",
     paste("use", what)
   )
-  refuse(c(paste0(who, " cannot ", verb, "."), i = remedy), "unsupported")
+  refuse(paste0(who, " cannot ", verb, "."), i = remedy, kind = "unsupported")
 }
 
 # For the functions that have no models.
@@ -124,7 +124,7 @@ refuse_adjust <- function(adjust, fun) {
     strata_odds = "Put bands after the bar, or use `survival::clogit()`. If you know the sampling
                    fractions, give `strata_ate()` their inverses as `weights`."
   )
-  refuse(c("{.fn {fun}} cannot use {.arg adjust}.", i = remedy), "unsupported")
+  refuse("{.fn {fun}} cannot use {.arg adjust}.", i = remedy, kind = "unsupported")
 }
 
 # Why a rate, an odds ratio or a time to an event rules a feature out. NULL for a common reason.

@@ -27,6 +27,14 @@ show_names <- function(x, most = 6L) {
 # A name as it must be typed in code.
 show_symbol <- function(name) show_text(deparse1(as.symbol(name), backtick = TRUE))
 
+# The same for a term's name, which is code already unless it is a column's.
+show_term <- function(name) {
+  if (is.null(tryCatch(str2lang(name), error = function(error) NULL))) {
+    return(show_symbol(name))
+  }
+  show_text(name)
+}
+
 show_values <- function(x, most = 6L) {
   quote <- if (is.character(x) || is.factor(x)) "\"" else ""
   show_list(x, most, function(shown) show_text(shown, quote = quote))
@@ -125,3 +133,15 @@ show_call <- function(call) {
   }
   show_text(paste(trimws(deparse(call, 500L, backtick = TRUE)), collapse = " "), 1e6)
 }
+
+# The `template` with the value of each `{code}` in its place, joined as by `paste0()`. A line break
+# and the indent after it are one blank. A value is never read as a template.
+sentence <- function(template, env = parent.frame()) {
+  parts <- as.list(strsplit(gsub("\n *", " ", template, perl = TRUE), "[{}]", perl = TRUE)[[1L]])
+  code <- seq_along(parts) %% 2L == 0L
+  parts[code] <- lapply(parts[code], function(text) eval(str2lang(text), env))
+  do.call(paste0, parts)
+}
+
+# The same, as lines that fit the screen.
+say <- function(template) wrap(sentence(template, parent.frame()))

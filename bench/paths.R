@@ -46,7 +46,7 @@ registry_paths <- function(data) {
     counts = path(function() quiet(full, counts = "k"), agrees(weights = data$k), 4, 8),
     `by, 20 subgroups` = path(function() quiet(full, by = "site"), agrees(data$site == 1L), 4, 8),
     weights = path(function() quiet(full, weights = "w"), agrees(weights = data$w), 2, 5),
-    `cluster, 1e5 clusters` = path(function() quiet(full, cluster = "home"), agrees(), 1, 3),
+    `cluster, 1e5 clusters` = path(function() quiet(full, cluster = "home"), agrees(), 2, 3),
     `by, 5,000 subgroups` = path(
       function() quiet(few, by = "clinic"),
       agrees(data$clinic == 1L, c("age", "region")),
@@ -112,6 +112,13 @@ races <- list(
     right <- function(fit) is_close(coef(fit), rivals[[1L]]())
     fit <- function() strata_ate(diabetes_formula, data)
     list(paths = list(`Diabetes data, as text` = path(fit, right, 1.5, 3)), rivals = rivals)
+  },
+  small = function() {
+    data <- registry_data(1000)
+    rivals <- collapse_rivals(data, by = registry_confounders)
+    fit <- function() suppressMessages(suppressWarnings(strata_ate(y ~ a | ., data)))
+    right <- function(fit) is_close(coef(fit), rivals[[1L]]())
+    list(paths = list(`1,000 rows` = path(fit, right, NA_real_, NA)), rivals = rivals)
   },
   regression = function() {
     data <- read_diabetes()

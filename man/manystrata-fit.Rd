@@ -97,9 +97,10 @@ is the fit's own terms, and only if it has none is it every other column. A dot 
 fit stays the columns that it took in, less any that get another use, and with those that \code{by}
 gives up. A minus sign in \code{formula.} acts after the bar, and one in \code{adjust} there: a column
 that is still adjusted for gets a warning. The data is known by a fingerprint, which ignores
-the order of rows and the names of a confounder's levels. A fit to a database, a fit with no
-model to more than some ten thousand rows, and a fit saved by an earlier release are known by
-their counts and means, and miss a change that keeps all of those.
+the order of rows and the names of a confounder's levels. A fit with no model to more than
+some ten thousand rows is known by its counts and estimates. A fit to a database, and one that
+an earlier release saved with a model or a time to an event, are known by their counts and
+means, and miss a change that keeps all of those.
 \item \code{summary()}: a list whose \code{estimates} are those of \code{tidy()}, whose \code{arms} are the
 crude and standardised means, and whose \code{methods} are the estimate by each method.
 \item \code{plot()}: a ggplot of the methods and bounds side by side, or of the subgroups.

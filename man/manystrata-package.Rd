@@ -56,7 +56,7 @@ a format version. Later releases open them; an earlier release refuses a newer f
 \section{What to refit}{
 
 Results saved with an earlier version open unchanged. A new fit with \code{adjust} or a model of
-censoring differs a little from that of version 0.3.0, and \code{glance()} calls its default method
+censoring differs a little from that of version 0.3.0, most of all at a curve's earlier times, and \code{glance()} calls its default method
 \code{"doubly robust"}. Refit these, which version 0.3.0 got wrong, as did any earlier one that had
 them:
 \itemize{
@@ -75,6 +75,7 @@ from another column. Call the function afresh, since \code{update()} keeps a fit
 \item A risk or restricted mean that fell with time, or lay outside its range.
 \item \code{strata_rate(rows = "people")} in small strata. Those in large ones move very little.
 \item Intervals for a survey's domain in few primary units, or with both arms in under six clusters.
+That takes in a subgroup of \code{by} under replicate weights.
 }
 
 Versions 0.1.0 and 0.2.0 also got these wrong:

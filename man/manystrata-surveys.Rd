@@ -24,10 +24,9 @@ comes from the design's own replicate weights.
 }
 
 
-The degrees of freedom are \code{survey::degf()} of the rows analysed. Without replicate weights, a
-subgroup of \code{by} has those of the units that hold its people. With or without, they are fewer
-where a few units hold most of an arm, as they often do in a small domain. Under five, there is a
-warning.
+The degrees of freedom are \code{survey::degf()} of the rows analysed, and a subgroup of \code{by} has
+those of its own rows. They are fewer where a few units hold most of an arm, as they often do in
+a small domain. Under five, there is a warning.
 
 The options \code{survey.lonely.psu} and \code{survey.adjust.domain.lonely} mean what \code{?surveyoptions}
 says. The domain is the rows that are analysed. The subgroups of \code{by} share one treatment of

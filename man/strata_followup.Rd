@@ -49,10 +49,11 @@ prevalent case. Earlier records are ignored. \code{Inf} takes in all of a person
 \value{
 The rows of \code{data} that are followed, in their order, with two more columns. \code{time} is
 the number of days from \code{index + lag}, and \code{status} is a factor with the levels \code{"censored"},
-\code{"event"} and \code{"death"}.
+\code{"event"} and, if anyone has a day of death, \code{"death"}.
 
 Its attribute \code{"followup"} is a list of the \code{outcome} as text, the \code{lag}, the \code{washout},
-whether death is \code{competing}, and the data frame \code{flow}. That has a row for the cohort as given
+whether death is \code{competing}, the columns of \code{end} and \code{death} as \code{made_from}, which a dot in a
+fit's formula or \code{adjust} leaves out, and the data frame \code{flow}. That has a row for the cohort as given
 and one for each reason to leave: its \code{step}, its \code{reason} in words, the rows \code{left_out}, and
 the \code{rows} and \code{people} that remain. It describes the result as it was returned, and not a
 later subset.
@@ -70,9 +71,10 @@ follow-up is over by then. So with no lag, a record on the index day makes a pre
 every \code{time} is at least 1. A row with several reasons to leave is counted under the earliest.
 
 An event on the last day counts, and so does a death. An event on the day of death is an event.
-An event after \code{death} or \code{end}, and a death after \code{end}, do not count, and the message says how
-many there were. Someone with no record in \code{from} is kept, as free of the outcome. So \code{end} must
-be no later than the last day on which the outcome would have been recorded.
+An event after \code{death} or \code{end}, and a death after \code{end}, do not count. The message says how many
+people had such an event, under death if it came after both, and how many of the censored died
+later. Someone with no record in \code{from} is kept, as free of the outcome. So \code{end} must be no
+later than the last day on which the outcome would have been recorded.
 
 A person may have several rows, each followed from its own index date. One record can then be the
 event of several rows, so name the id in the \code{cluster} of the fit.

@@ -77,3 +77,11 @@ test_that("their constructors refuse a field that is unknown, or of another type
   expect_error(new_kind("mean", figures = "risk"), "kind_fields")
   expect_error(revise_database(list(), keyed = 1), "`keyed`")
 })
+
+test_that("CONTRIBUTING.md shows the example that is built", {
+  skip_if_not(file.exists(test_path("../../CONTRIBUTING.md")), "The package's source is not here")
+  text <- function(path) paste(readLines(test_path("../..", path)), collapse = "\n")
+  for (file in c("per.rs", "kind-per.R")) {
+    expect_match(text("CONTRIBUTING.md"), text(file.path("tools/example", file)), fixed = TRUE)
+  }
+})

@@ -97,3 +97,20 @@ test_that("says so if nobody is left, or nobody has the outcome", {
   found <- followed(follow(study$cohort, study$records, date = day + 3653))
   expect_match(found$said[[2L]], "Nobody has the outcome.*from 2030-02-20.*one origin")
 })
+
+test_that("a dot leaves out the dates that the follow-up was made from", {
+  study <- followup_study(rows = 600L)
+  data <- followed(follow(study$cohort, study$records, washout = 0))$result
+  expect_equal(attr(data, "followup")$made_from, c("last", "died"))
+  data$a <- seq_len(nrow(data)) %% 2L
+  fit <- quietly(strata_ate(Surv(time, status) ~ a | 1, data, at = 2, adjust = ~ . - id))
+  expect_equal(unname(fit$about$adjust), "start")
+  expect_equal(nobs(fit), nrow(data))
+})
+
+test_that("with no deaths nothing competes, and the outcome cannot use the cohort's columns", {
+  study <- followup_study()
+  result <- followed(follow(study$cohort, study$records, death = NULL))$result
+  expect_equal(levels(result$status), c("censored", "event"))
+  expect_refusal(follow(study$cohort, study$records, outcome = day > start), "not of `from`")
+})

@@ -3,7 +3,7 @@
 
 use super::seam::{Fitted, Kind, Problem, Study};
 use crate::cohort::{Cohort, Nuisance, Regression};
-use crate::estimate::estimator::OWN;
+use crate::estimate::OWN;
 use crate::runtime::{Job, Result};
 
 pub const KIND: Kind = Kind { name: "per", responses: &["per"], pose };

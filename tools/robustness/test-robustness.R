@@ -27,6 +27,11 @@ every_binding <- quote(function(run) {
   data$age <- stats::rnorm(60)
   claims <- data.frame(home = 1:20, icd = c("E11", "I10", "I21", "J45"), day = -30:29)
   coded <- ~ age + strata_codes(icd, from = claims, by = home, date = day, index = 0)
+  homes <- survey::svydesign(
+    ~ I(1:60 %% 6L),
+    weights = ~years,
+    data = data[c("outcome", "treatment", "years", "age")]
+  )
   timed <- Surv(years, outcome) ~ treatment | 1
   suppressWarnings(suppressMessages(run(list(
     confint(strata_ate(formula, data, interval = "bootstrap", replicates = 3)),
@@ -47,6 +52,8 @@ every_binding <- quote(function(run) {
     confint(strata_bounds(timed, data, at = 1)),
     augment(strata_rate(formula, data, years, "people", cluster = home), data)$.weight,
     confint(strata_odds(outcome ~ treatment | stratum, data)),
+    vcov(strata_ate(outcome ~ treatment | 1, survey::as.svrepdesign(homes), subset = age > 0)),
+    strata_followup(data, claims, home, day, icd == "I21", index = 0, end = 40)$time,
     strata_study(strata_design(d = 5), 20, "plugin", 2),
     strata_simulate(design, 3),
     strata_bias(design, 9)
@@ -156,4 +163,59 @@ test_that("the package installs from git, and runs", {
     })
   )
   expect_match(output, "Risk difference: 0.113")
+})
+
+test_that("the example of CONTRIBUTING.md builds, and gives a whole new method", {
+  root <- normalizePath("../..")
+  copy <- withr::local_tempdir()
+  withr::local_dir(copy)
+  parts <- c(
+    "DESCRIPTION",
+    "NAMESPACE",
+    "LICENSE",
+    "R",
+    "man",
+    "inst",
+    "src",
+    "configure",
+    "cleanup"
+  )
+  system2("tar", c("-cf", "source.tar", "--exclude=target", "-C", shQuote(root), parts))
+  utils::untar("source.tar")
+  file.copy(file.path(root, "tools/example/kind-per.R"), "R")
+  file.copy(file.path(root, "tools/example/per.rs"), "src/rust/core/src/problem")
+  listing <- "src/rust/core/src/problem/mod.rs"
+  writeLines(
+    c(sub("means::KIND", "means::KIND, per::KIND", readLines(listing)), "pub mod per;"),
+    listing
+  )
+  write("export(strata_per)", "NAMESPACE", append = TRUE)
+  tools <- file.path(root, "tools", c("quick.sh", "install.sh"))
+  expect_equal(system2(tools[[1L]], shQuote(c(tools[[2L]], file.path(copy, "build")))), 0L)
+  found <- callr::r(
+    function() {
+      library(manystrata)
+      set.seed(1)
+      data <- data.frame(age = stats::runif(3000), ward = 1:5, home = rep(1:500, each = 6L))
+      data$a <- stats::rbinom(3000, 1, 0.2 + 0.6 * data$age)
+      data$days <- 1 + 4 * data$age + stats::rexp(3000)
+      data$cost <- data$days * (100 + 50 * data$age + 20 * data$a) + stats::rnorm(3000, sd = 30)
+      fit <- strata_per(cost ~ a | ward, data, per = days, adjust = ~age, cluster = home)
+      list(
+        table = tidy(update(fit, level = 0.9)),
+        printed = utils::capture.output(fit),
+        changed = tryCatch(
+          update(fit, data = transform(data, days = NULL)),
+          error = conditionMessage
+        )
+      )
+    },
+    libpath = c("build/library", .libPaths())
+  )
+  # Each day costs 20 more under treatment.
+  expect_lt(abs(found$table$estimate - 20), 3 * found$table$std.error)
+  expect_lt(found$table$std.error, 1)
+  expect_equal(found$table$df, 499)
+  expect_match(found$printed, "Difference of ratios", all = FALSE)
+  expect_match(found$changed, "days")
 })
