@@ -115,9 +115,9 @@ strata_followup <- function(
   for (at in which(lengths(lapply(data, attr, "label", exact = TRUE)) > 0L)) {
     attr(result[[at]], "label") <- attr(data[[at]], "label")
   }
+  made_from <- intersect(unlist(lapply(plan$later, all.vars)), names(data))
   about <- c(list(outcome = plan$names[["outcome"]]), plan[c("lag", "washout", "competing")])
-  about$made_from <- intersect(unlist(lapply(plan$later, all.vars)), names(data))
-  attr(result, "followup") <- c(about, list(flow = flow))
+  attr(result, "followup") <- c(about, list(made_from = made_from, flow = flow))
   result$time <- course$time
   result$status <- course$status
   result

@@ -6,20 +6,26 @@ followed <- function(seed, share) {
 
 test_that("a curve is the nearest one to its separate times that never falls", {
   times <- c(0.4, 0.5, 0.6, 0.8, 1)
-  fell <- FALSE
-  for (seed in 4:5) {
-    run <- function(at) {
-      quietly(strata_ate(Surv(t, s) ~ a | 1, followed(seed, 0.02), at = at, adjust = ~x))
+  risks <- function(fit, of = "estimate") matrix(tidy(fit, what = "arms")[[of]], 2L)
+  # The times of an adjusted curve share their folds, which separate fits do not.
+  for (adjust in list(NULL, ~x)) {
+    fell <- FALSE
+    for (seed in 4:5) {
+      data <- followed(seed, if (is.null(adjust)) 0.1 else 0.02)
+      data$ward <- if (is.null(adjust)) round(4 * data$x) else 1
+      run <- function(at) quietly(strata_ate(Surv(t, s) ~ a | ward, data, at = at, adjust = adjust))
+      apart <- vapply(times, function(at) risks(run(at)), numeric(2L))
+      fit <- run(times)
+      nearest <- t(apply(apart, 1L, function(own) stats::isoreg(own)$yf))
+      allowed <- 1e-10 + if (is.null(adjust)) 0 else 0.1 * risks(fit, "std.error")
+      expect_true(all(abs(risks(fit) - nearest) <= allowed))
+      expect_true(all(diff(t(risks(fit))) >= 0))
+      expect_equal(unname(coef(fit)), c(diff(risks(fit))))
+      expect_equal(rowMeans(confint(fit)), coef(fit))
+      fell <- fell || any(diff(t(apart)) < 0)
     }
-    risks <- function(fit) matrix(tidy(fit, what = "arms")$estimate, 2L)
-    apart <- vapply(times, function(at) risks(run(at)), numeric(2L))
-    fit <- run(times)
-    expect_equal(t(risks(fit)), apply(apart, 1L, function(own) stats::isoreg(own)$yf))
-    expect_equal(unname(coef(fit)), c(diff(risks(fit))))
-    expect_equal(rowMeans(confint(fit)), coef(fit))
-    fell <- fell || any(diff(t(apart)) < 0)
+    expect_true(fell)
   }
-  expect_true(fell)
 })
 
 test_that("a risk lies between 0 and 1, and in its own interval", {

@@ -104,6 +104,7 @@ test_that("a fit without a fingerprint is known by what no model touches", {
   for (at in seq_along(fits)) {
     fit <- fits[[at]]
     fit$fingerprint <- NULL
+    fit$made_by <- "0.3.0"
     fit$estimates$estimate <- fit$estimates$estimate + 0.01
     data <- original
     expect_equal(quietly(update(fit, level = 0.9))$level, 0.9)
