@@ -22,8 +22,8 @@ check_followup_data <- function(data) {
 
 # The `cohort`'s ids; the quosures `date` and `outcome`, among `columns`; `index` as read_days()
 # gives it; each row's `end` and `death` in days, with Inf for the living; whether death is
-# `competing`; `lag` and `washout`; the `later` dates as written; and the `names` of the arguments. It serves as the `window` of
-# the functions that read claims.
+# `competing`; `lag` and `washout`; the `later` dates as written; and the `names` of the arguments.
+# It serves as the `window` of the functions that read claims.
 plan_followup <- function(data, columns, keys, lag, washout) {
   in_days <- function(days, name, most) {
     days <- if (inherits(days, "difftime")) as.double(days, units = "days") else days
@@ -41,7 +41,7 @@ plan_followup <- function(data, columns, keys, lag, washout) {
   for (name in Filter(Negate(known), strays)) {
     refuse(
       "{.arg outcome} uses {show_names(name)}, a column of {.arg data} and not of {.arg from}.",
-      i = "It says only which records are the outcome. Their dates are set beside the index for you.",
+      i = "It need only say which records are the outcome. Their dates are compared for you.",
       kind = "outcome"
     )
   }

@@ -43,9 +43,9 @@
 #'
 #' @section What to refit:
 #' Results saved with an earlier version open unchanged. A new fit with `adjust` or a model of
-#' censoring differs a little from that of version 0.3.0, most of all at a curve's earlier times, and `glance()` calls its default method
-#' `"doubly robust"`. Refit these, which version 0.3.0 got wrong, as did any earlier one that had
-#' them:
+#' censoring differs a little from that of version 0.3.0, most of all at a curve's earlier times,
+#' and `glance()` calls its default method `"doubly robust"`. Refit these, which version 0.3.0 got
+#' wrong, as did any earlier one that had them:
 #'
 #' * `adjust` with over 400 terms, which about 100 measurements make, with nearly as many terms as
 #'   people, or with a category of many small levels. Some were left out, pooled or overfitted.

@@ -76,19 +76,25 @@ data_difference <- function(fit, source, call, env) {
       return(described[[field]])
     }
   }
+  if (!has_same_people(fit, source, call, env)) {
+    drawn <- if (is_clustered(fit$about)) ", or in how they were sampled"
+    paste0("the people, their strata or their outcomes", drawn)
+  }
+}
+
+has_same_people <- function(fit, source, call, env) {
   part <- fit$fingerprint$part
   # Data may have moved into a database, or out of one.
   if (!identical(part == "pools", is_in_database(source))) {
     part <- NULL
   }
   same <- is.null(part) || is_near(fit$fingerprint$value, fingerprint(source, part))
-  if (same && !identical(part, "rows")) {
-    same <- has_same_figures(kind_of(fit), fit, source) &&
-      has_same_measurements(fit, source) &&
-      (!is.null(part) || has_same_estimates(fit, call, env))
+  if (!same || identical(part, "rows")) {
+    return(same)
   }
-  drawn <- if (is_clustered(fit$about)) ", or in how they were sampled"
-  if (!same) paste0("the people, their strata or their outcomes", drawn)
+  has_same_figures(kind_of(fit), fit, source) &&
+    has_same_measurements(fit, source) &&
+    (!is.null(part) || has_same_estimates(fit, call, env))
 }
 
 # Totals can agree by chance, as when a confounder is shuffled, but matched means do not. Only the

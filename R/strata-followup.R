@@ -54,10 +54,10 @@
 #'
 #'   Its attribute `"followup"` is a list of the `outcome` as text, the `lag`, the `washout`,
 #'   whether death is `competing`, the columns of `end` and `death` as `made_from`, which a dot in a
-#'   fit's formula or `adjust` leaves out, and the data frame `flow`. That has a row for the cohort as given
-#'   and one for each reason to leave: its `step`, its `reason` in words, the rows `left_out`, and
-#'   the `rows` and `people` that remain. It describes the result as it was returned, and not a
-#'   later subset.
+#'   fit's formula or `adjust` leaves out, and the data frame `flow`. That has a row for the cohort
+#'   as given and one for each reason to leave: its `step`, its `reason` in words, the rows
+#'   `left_out`, and the `rows` and `people` that remain. It describes the result as it was
+#'   returned, and not a later subset.
 #' @seealso [manystrata-survival] for the analysis, and [strata_codes()] for confounders from the
 #'   same table.
 #' @examples

@@ -1,5 +1,5 @@
 # Speed and memory of each path, beside the fastest way by hand and the release. Run: make bench
-# Usage: Rscript bench/speed.R <library of the release>
+# Usage: Rscript bench/speed.R <library of the release> [the only races to run]
 
 source("bench/paths.R")
 
@@ -65,9 +65,14 @@ bytes_a_row <- function(work) {
   callr::r(measure, list(work), env = c(MALLOC_MMAP_THRESHOLD_ = "131072"))
 }
 
-speeds <- do.call(rbind, lapply(names(races), run_race))
+only <- commandArgs(trailingOnly = TRUE)[-1L]
+speeds <- do.call(rbind, lapply(if (length(only) > 0L) only else names(races), run_race))
 for (session in sessions) {
   session$close()
+}
+if (length(only) > 0L) {
+  print(speeds, row.names = FALSE, digits = 3L)
+  quit()
 }
 in_memory <- names(registry_paths(path_data(10)))
 speeds$bytes_a_row <- vapply(in_memory, bytes_a_row, 0)[speeds$work]

@@ -1,4 +1,4 @@
-# A program that uses what version 0.4.0 added, and the crossings of options that earlier cases lack.
+# A program that uses what version 0.4.0 added, and crosses options that earlier cases do not.
 
 # Each way of sampling, with models and with rates -------------------------------------------------
 
