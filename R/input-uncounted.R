@@ -55,8 +55,11 @@ dotted_counts <- function(data, dotted) {
   suspects <- which(names %in% dotted & expected >= ifelse(is_named_as(names, "count"), 1, 6))
   is_count <- function(at) {
     values <- data[[names[[at]]]]
-    whole <- is.numeric(values) && all(unclass(values) %% 1 == 0, na.rm = TRUE)
-    whole && could_be_sizes(values) && !anyDuplicated(do.call(paste, keys[-at]))
+    # Only the last test reads every row.
+    likely <- is.numeric(values) &&
+      could_be_sizes(values) &&
+      !anyDuplicated(do.call(paste, keys[-at]))
+    likely && all(unclass(values) %% 1 == 0, na.rm = TRUE)
   }
   found <- Find(is_count, suspects[order(-expected[suspects])])
   if (!is.null(found)) names[[found]]

@@ -27,7 +27,7 @@ balance_line <- function(x) {
   if (has_small_strata(x)) {
     return("Weights can do little in strata this small, so the outcome model adjusts.")
   }
-  largest <- function(column) rows[by_imbalance(rows[[column]])[[1L]], ]
+  largest <- function(column) rows[by_imbalance(rows, column)[[1L]], ]
   before <- largest("smd_before")
   after <- largest("smd_after")
   left <- isTRUE(abs(after$smd_after) > 0.1)
@@ -51,12 +51,14 @@ show_smd <- function(values) {
 }
 
 # The largest first. The two levels of a flag tie, and rounding error must not choose between them.
-by_imbalance <- function(smd) order(-signif(abs(smd), 9L))
+by_imbalance <- function(rows, column) {
+  order(-signif(abs(rows[[column]]), 9L), rows$level %in% "FALSE")
+}
 
 # The rows that miss the usual aim after weighting, the worst first.
 unbalanced_line <- function(rows, about) {
   left <- rows[which(abs(rows$smd_after) > 0.1), ]
-  left <- left[by_imbalance(left$smd_after), ]
+  left <- left[by_imbalance(left, "smd_after"), ]
   if (nrow(left) > 0L) {
     place <- if (has_subgroups(about)) paste(" in", subgroup_of(left, about))
     each <- paste0(balance_names(left, about), place, " (", show_smd(left$smd_after), ")")
@@ -110,7 +112,7 @@ balance_lines <- function(x) {
       "Standardised differences, with weights for the {adjustment$estimand}. The usual aim is
        under 0.1."
     ),
-    balance_table(others[by_imbalance(others$smd_before), ], x$about),
+    balance_table(others[by_imbalance(others, "smd_before"), ], x$about),
     if (any(coded)) {
       # The codes of several sets take turns.
       turn <- stats::ave(seq_len(sum(coded)), rows$confounder[coded], FUN = seq_along)

@@ -79,7 +79,7 @@ speeds$bytes_a_row <- vapply(in_memory, bytes_a_row, 0)[speeds$work]
 
 # The plain fit beside other tools, and its growth with the rows and the columns.
 plain <- function(data, rivals = list()) {
-  ours <- function() coef(strata_ate(y ~ a | ., data))
+  ours <- function() coef(suppressMessages(strata_ate(y ~ a | ., data)))
   for (rival in rivals[names(rivals) != "pass"]) {
     stopifnot("the answers differ" = is_close(ours(), rival()))
   }
