@@ -156,11 +156,12 @@ fn by_replicates(
     let whole: Vec<f64> = open.iter().flat_map(|(_, sums, _)| sums.iter().copied()).collect();
     let replicates = Replicates::new(table, table, &estimators, &whole, job)?;
     let few = shares.concentration(by_unit, replicates.df);
-    for ((.., answer), &(estimator, start)) in open.iter_mut().zip(&estimators.each) {
-        job.check()?;
+    let set = |at: usize, (.., answer): &mut Open| {
+        let (estimator, start) = estimators.each[at];
         answer.set_replicated(&replicates, start, few, |sums, output| estimator.mean(sums, output));
-    }
-    Ok(())
+        Ok(())
+    };
+    job.map_parts(open.iter_mut(), set).map(drop)
 }
 
 /// Adds the variance that each arm's heavy cells hide, if it matters to a contrast.

@@ -5,10 +5,13 @@ use crate::data::{merge, replicate_df, Block, Record, Stratum, Survey, SurveyFor
 use crate::estimate::statistic::{push_tally, Statistic};
 use crate::math::{add_scaled, add_to, push_copies};
 use crate::runtime::{ensure_memory, Job, Result};
+use prefetch_index::prefetch_index;
 
 /// Each lane holds a change for every unit, so there are few.
 const LANES: usize = 2;
-const WAITING: usize = 128;
+const WAITING: usize = 32;
+/// Units are finished so many to a task.
+const FINISHED: usize = 1 << 12;
 const SUMS_PER_LINE: usize = 8;
 /// Two records whose units differ by no multiple of this cannot share a unit.
 const UNIT_CLASSES: usize = 1 << 11;
@@ -101,7 +104,7 @@ struct DesignStrata<'a> {
     units: &'a [f64],
 }
 
-/// The sums of many slots. Each change goes to a slot far from the last, so they wait and go together.
+/// The sums of many slots. Each change goes to a slot far from the last, so it waits while that is fetched.
 struct Ledger<'a, S: Statistic> {
     statistic: &'a S,
     sums: Vec<f64>,
@@ -124,13 +127,22 @@ impl<S: Statistic> Ledger<'_, S> {
     /// Gives the copy of `tally` that `stratum` is to have in `slot`. A call to `list` must follow its last.
     #[inline]
     fn open(&mut self, stratum: &Stratum, tally: &[S::Tally], slot: usize) -> &mut [S::Tally] {
+        self.book(stratum, slot);
+        self.unlisted += 1;
+        push_tally(&mut self.tallies, tally)
+    }
+
+    #[inline(always)]
+    fn book(&mut self, stratum: &Stratum, slot: usize) {
         if self.slots.len() >= WAITING {
             self.list(stratum);
             self.settle();
         }
+        let width = self.negated.len();
+        for line in 0..=width.div_ceil(SUMS_PER_LINE) {
+            prefetch_index(&self.sums, slot * width + (line * SUMS_PER_LINE).min(width - 1));
+        }
         self.slots.push(slot);
-        self.unlisted += 1;
-        push_tally(&mut self.tallies, tally)
     }
 
     #[inline]
@@ -146,6 +158,13 @@ impl<S: Statistic> Ledger<'_, S> {
     #[inline]
     fn delete(&mut self, stratum: &Stratum, tally: &[S::Tally], records: &[Record], gain: f64) {
         let statistic = self.statistic;
+        // A sole record takes all its stratum's terms away.
+        if let ([only], 0.0) = (stratum.records, stratum.target) {
+            self.book(stratum, only.unit as usize);
+            let start = self.changes.len();
+            self.changes.resize(start + self.negated.len(), 0.0);
+            return statistic.add_terms(stratum, tally, -1.0, &mut self.changes[start..]);
+        }
         self.start_from(stratum, tally);
         for members in records.chunk_by(|a, b| a.unit == b.unit) {
             let less = self.open(stratum, tally, members[0].unit as usize);
@@ -156,12 +175,6 @@ impl<S: Statistic> Ledger<'_, S> {
 
     fn settle(&mut self) {
         let width = self.negated.len();
-        // Reading from each cache line of each slot first lets the processor fetch them all at once.
-        let mut read = 0;
-        for at in (0..width - 1).step_by(SUMS_PER_LINE).chain([width - 1]) {
-            read = self.slots.iter().fold(read, |read, slot| read ^ self.sums[slot * width + at].to_bits());
-        }
-        std::hint::black_box(read);
         for (slot, change) in self.slots.drain(..).zip(self.changes.chunks_exact(width)) {
             add_to(&mut self.sums[slot * width..], change);
         }
@@ -182,7 +195,7 @@ fn deleted<S: Statistic>(
     let (slots, width) = (count + design.map_or(0, |design| design.units.len()), whole.len());
     ensure_memory(slots * width, LANES * size_of::<f64>())?;
     let add = |ledger: &mut Ledger<S>, block: &Block| {
-        // Pages that the system had only zeroed would fault twice: on `settle`'s read, and on its write.
+        // A page that the system had only zeroed could not be fetched ahead.
         if ledger.sums.is_empty() {
             ledger.sums = job.filled(0.0, slots * width)?;
         }
@@ -221,16 +234,20 @@ fn deleted<S: Statistic>(
         let (sums, changes, slots, tallies) = Default::default();
         Ledger { statistic, sums, changes, slots, tallies, unlisted: 0, negated: vec![0.0; width] }
     };
-    let mut sums = merge(table.fold(LANES, job, empty, add)?.into_iter().map(|lane| lane.sums).collect());
+    let mut lanes = Vec::from_iter(table.fold(LANES, job, empty, add)?.into_iter().map(|lane| lane.sums));
+    let mut sums = lanes.remove(0);
     sums.resize(slots * width, 0.0);
-    let gains = sums.split_off(count * width);
-    for (unit, sums) in sums.chunks_exact_mut(width).enumerate() {
-        add_to(sums, whole);
-        if let Some(design) = design {
-            add_to(sums, &gains[design.of_unit[unit] as usize * width..]);
+    let mut gains = sums.split_off(count * width);
+    lanes.iter().for_each(|lane| add_to(&mut gains, &lane[count * width..]));
+    job.map_parts(sums.chunks_mut(FINISHED * width), |task, sums| {
+        for (unit, sums) in (task * FINISHED..).zip(sums.chunks_exact_mut(width)) {
+            lanes.iter().for_each(|lane| add_to(sums, &lane[unit * width..]));
+            add_to(sums, whole);
+            design.inspect(|design| add_to(sums, &gains[design.of_unit[unit] as usize * width..]));
+            clear_rounding(sums, whole);
         }
-        clear_rounding(sums, whole);
-    }
+        Ok(())
+    })?;
     Ok(sums)
 }
 
