@@ -56,9 +56,9 @@ a format version. Later releases open them; an earlier release refuses a newer f
 \section{What to refit}{
 
 Results saved with an earlier version open unchanged. A new fit with \code{adjust} or a model of
-censoring differs a little from that of version 0.3.0, most of all at a curve's earlier times, and \code{glance()} calls its default method
-\code{"doubly robust"}. Refit these, which version 0.3.0 got wrong, as did any earlier one that had
-them:
+censoring differs a little from that of version 0.3.0, most of all at a curve's earlier times,
+and \code{glance()} calls its default method \code{"doubly robust"}. Refit these, which version 0.3.0 got
+wrong, as did any earlier one that had them:
 \itemize{
 \item \code{adjust} with over 400 terms, which about 100 measurements make, with nearly as many terms as
 people, or with a category of many small levels. Some were left out, pooled or overfitted.

@@ -97,7 +97,8 @@ people \code{censored} and people \code{at_risk}.
 With several times, \code{plot()} draws each arm's adjusted risk, joined by straight lines, above
 the numbers at risk. Each interval holds for its own time, not for the whole curve. \code{vcov()} is
 \code{NA} between times, and tests of subgroups or arms have one value for each time in
-\code{fit$heterogeneity} and \code{fit$joint}.
+\code{fit$heterogeneity} and \code{fit$joint}. With \code{adjust}, the times share their folds and their model
+of the treatment, so an earlier time's estimate differs a little from that of a fit to it alone.
 }
 
 \examples{

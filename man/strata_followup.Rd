@@ -53,10 +53,10 @@ the number of days from \code{index + lag}, and \code{status} is a factor with t
 
 Its attribute \code{"followup"} is a list of the \code{outcome} as text, the \code{lag}, the \code{washout},
 whether death is \code{competing}, the columns of \code{end} and \code{death} as \code{made_from}, which a dot in a
-fit's formula or \code{adjust} leaves out, and the data frame \code{flow}. That has a row for the cohort as given
-and one for each reason to leave: its \code{step}, its \code{reason} in words, the rows \code{left_out}, and
-the \code{rows} and \code{people} that remain. It describes the result as it was returned, and not a
-later subset.
+fit's formula or \code{adjust} leaves out, and the data frame \code{flow}. That has a row for the cohort
+as given and one for each reason to leave: its \code{step}, its \code{reason} in words, the rows
+\code{left_out}, and the \code{rows} and \code{people} that remain. It describes the result as it was
+returned, and not a later subset.
 }
 \description{
 Finds each person's first record of an outcome, leaves out the prevalent cases, and gives the

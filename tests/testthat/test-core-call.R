@@ -67,16 +67,22 @@ test_that("an interrupt stops long work, and the package works afterwards", {
   skip_if_not_installed("callr")
   session <- callr::r_session$new()
   withr::defer(session$close())
-  session$run(function() loadNamespace("manystrata"))
-  session$call(function() {
+  started <- withr::local_tempfile()
+  work <- function(started) {
+    # A progress bar would reach this process as a message, ahead of the result.
+    options(cli.progress_show_after = Inf)
     design <- manystrata::strata_design(d = 1e5)
     stopped <- tryCatch(
-      manystrata::strata_study(design, 1e6, "plugin", 1e6),
+      file.create(started) && manystrata::strata_study(design, 1e6, "plugin", 1e6),
       interrupt = function(i) "stopped"
     )
     list(stopped, nrow(manystrata::strata_study(design, 100, "plugin", 5)))
-  })
-  Sys.sleep(1.5)
+  }
+  session$call(work, list(started))
+  while (!file.exists(started) && session$poll_process(100) == "timeout") {
+    next
+  }
+  Sys.sleep(1)
   session$interrupt()
   session$poll_process(60000)
   expect_equal(session$read()$result, list("stopped", 1L))

@@ -84,11 +84,13 @@ test_that("a fit to a database sees outcomes move between strata", {
   skip_if_not_installed("RSQLite")
   skip_if_not_installed("dbplyr")
   rows <- people()
-  data <- dbplyr::memdb_frame(!!!rows)
+  connection <- withr::local_db_connection(DBI::dbConnect(RSQLite::SQLite()))
+  data <- dplyr::copy_to(connection, rows, "rows")
   fit <- strata_ate(v ~ a | k, data)
-  expect_true(same_data(fit, dbplyr::memdb_frame(!!!rows[400:1, ])))
+  expect_true(same_data(fit, dplyr::copy_to(connection, rows[400:1, ], "reversed")))
   expect_true(same_data(fit, rows))
-  expect_false(same_data(fit, dbplyr::memdb_frame(!!!swapped(rows, "v", which(rows$a == 1)))))
+  moved <- swapped(rows, "v", which(rows$a == 1))
+  expect_false(same_data(fit, dplyr::copy_to(connection, moved, "moved")))
 })
 
 test_that("a fit without a fingerprint is known by what no model touches", {
