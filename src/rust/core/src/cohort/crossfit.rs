@@ -43,7 +43,9 @@ impl<'a> CrossFit<'a> {
         let each = cohort.arm.iter().zip(&cohort.responses[0].values);
         let classes = each.map(|(&arm, &y)| 2 * u32::from(arm) + u32::from(y > middle));
         let folds = FoldAssignment::new(&cohort.counts, &setting.ties, classes);
-        let propensity = Propensity { learners: Vec::new(), means: vec![OnceLock::new(); MOST_SPLITS] };
+        // Cloning an empty lock compiles to a read of its unset contents, which valgrind reports.
+        let means = (0..MOST_SPLITS).map(|_| OnceLock::new()).collect();
+        let propensity = Propensity { learners: Vec::new(), means };
         Ok(CrossFit { cohort, setting, folds, propensity })
     }
 
