@@ -104,9 +104,8 @@ has_same_estimates <- function(fit, call, env) {
   earlier <- package_version(fit$made_by %||% "0.0.0") < "0.4.0"
   corrected <- !is.null(about$survival) || identical(fit$method, "people")
   unmarked <- is.null(fit$made_by)
-  random <- fit$estimator %in% c("strata_crossfit", "strata_fused")
   modelled <- is_adjusted(about) || isTRUE(about$survival$modelled)
-  if (any(modelled, random, earlier && corrected, unmarked && identical(fit$method, "assisted"))) {
+  if (any(modelled, earlier && corrected, unmarked && identical(fit$method, "assisted"))) {
     return(TRUE)
   }
   if (identical(fit$interval, "bootstrap")) {
@@ -118,7 +117,22 @@ has_same_estimates <- function(fit, call, env) {
     c("estimate", "lower", "upper", "std.error"[clustered]),
     names(fit$estimates)
   )
-  is_near(unclass(fit$estimates)[figures], unclass(eval(call, env)$estimates)[figures])
+  again <- unless_random(eval(call, env))
+  is.null(again) || is_near(unclass(fit$estimates)[figures], unclass(again$estimates)[figures])
+}
+
+# The value of `code`, or NULL if it drew random numbers. R's seed is left as it was.
+unless_random <- function(code) {
+  seed <- globalenv()$.Random.seed
+  on.exit(
+    if (is.null(seed)) {
+      rlang::env_unbind(globalenv(), ".Random.seed")
+    } else {
+      rlang::env_poke(globalenv(), ".Random.seed", seed)
+    }
+  )
+  force(code)
+  if (identical(globalenv()$.Random.seed, seed)) code
 }
 
 #' @export

@@ -80,6 +80,22 @@ test_that("a large fit sees a column shuffled in a way that keeps every total", 
   }
 })
 
+test_that("a large fit that splits its sample at random knows its data, and keeps the seed", {
+  withr::local_seed(1)
+  data <- people()[rep(1:400, 250L), ]
+  fits <- quietly(list(
+    strata_second_order(y ~ a | x, data, population = data, nuisance = "empirical"),
+    strata_crossfit(y ~ a | x, data)
+  ))
+  before <- .Random.seed
+  for (fit in fits) {
+    expect_null(fit$fingerprint)
+    expect_true(same_data(fit, data))
+    expect_false(same_data(fit, transform(data, y = rev(y))))
+  }
+  expect_identical(.Random.seed, before)
+})
+
 test_that("a fit to a database sees outcomes move between strata", {
   skip_if_not_installed("RSQLite")
   skip_if_not_installed("dbplyr")
