@@ -55,7 +55,7 @@ fill_template <- function(template, env) {
     value <- eval(str2lang(part), env)
     if (rlang::is_string(value) && !is.object(value)) value else NA_character_
   }
-  parts <- strsplit(gsub("\n *", " ", template, perl = TRUE), "[{}]", perl = TRUE)[[1L]]
+  parts <- template_parts(template)
   inside <- seq_along(parts) %% 2L == 0L
   parts[inside] <- vapply(parts[inside], fill, "")
   if (anyNA(parts)) NA_character_ else paste(parts, collapse = "")

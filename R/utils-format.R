@@ -134,10 +134,15 @@ show_call <- function(call) {
   show_text(paste(trimws(deparse(call, 500L, backtick = TRUE)), collapse = " "), 1e6)
 }
 
-# The `template` with the value of each `{code}` in its place, joined as by `paste0()`. A line break
-# and the indent after it are one blank. A value is never read as a template.
+# Text and code by turns. A line break and the indent after it are one blank.
+template_parts <- function(template) {
+  strsplit(gsub("\n *", " ", template, perl = TRUE), "[{}]", perl = TRUE)[[1L]]
+}
+
+# The `template` with the value of each `{code}` in its place, joined as by `paste0()`.
+# A value is never read as a template.
 sentence <- function(template, env = parent.frame()) {
-  parts <- as.list(strsplit(gsub("\n *", " ", template, perl = TRUE), "[{}]", perl = TRUE)[[1L]])
+  parts <- as.list(template_parts(template))
   code <- seq_along(parts) %% 2L == 0L
   parts[code] <- lapply(parts[code], function(text) eval(str2lang(text), env))
   do.call(paste0, parts)
