@@ -45,7 +45,8 @@
 #'
 #' `censoring_model = TRUE` assumes only that censoring is unrelated to the outcome *among people
 #' with the same confounders*. It is the default with `adjust`. Proportional hazards are fitted for
-#' each kind of event and for censoring, on all the confounders, with a baseline for each arm. Each
+#' each kind of event and for censoring, on all the confounders, with a baseline for each arm. With
+#' `adjust` they are cross-fitted, and their slopes change with time where the data show that. Each
 #' person's outcome then becomes a doubly robust number, whose mean is right if either the events'
 #' or the censoring's model is. Every method and option works on that as on a pseudo-value. It
 #' allows for the models' noise, so the bootstrap does not fit them again. With nobody censored
@@ -74,8 +75,9 @@
 #' With several times, `plot()` draws each arm's adjusted risk, joined by straight lines, above
 #' the numbers at risk. Each interval holds for its own time, not for the whole curve. `vcov()` is
 #' `NA` between times, and tests of subgroups or arms have one value for each time in
-#' `fit$heterogeneity` and `fit$joint`. With `adjust`, the times share their folds and their model
-#' of the treatment, so an earlier time's estimate differs a little from that of a fit to it alone.
+#' `fit$heterogeneity` and `fit$joint`. With `adjust` or a model of censoring, one set of models
+#' serves every time, so more times cost little. It is fitted up to the last, and so a time's
+#' estimate differs a little from that of a fit to it alone.
 #'
 #' @param at Positive numbers or a `difftime`: the times at which a `Surv()` outcome is analysed.
 #' @param measure A string: the `"risk"` of the event by `at`, or the restricted mean time free of

@@ -14,10 +14,12 @@
 #' correct the prediction. With `| 1` this is augmented inverse probability weighting. The default
 #' method describes the strata that hold both arms, and `method = "assisted"` describes everyone.
 #'
-#' Each model is a ridge regression with splines and interactions with the treatment, and then
-#' boosted trees on what that left. Each person is predicted by models fitted to the four fifths of
-#' the data that they are not in. Everyone, though, helps to choose the penalties, the terms and the
-#' number of trees, and each ridge is one step from the fit to all. Such splits are averaged until
+#' Each model is a ridge regression with splines and interactions with the treatment. A search adds
+#' the products, steps and bends that the data clearly show, and boosted trees take up what is left.
+#' The weights are then tuned until the arms have nearly the same mean of every column, which removes
+#' what many weak confounders would leave. Each person is predicted by models fitted to the four
+#' fifths of the data that they are not in. Everyone, though, helps to choose the penalties, the terms
+#' and the number of trees, and each ridge is one step from the fit to all. Such splits are averaged until
 #' their noise is under a fifth of the standard error, or there are 40, and the interval counts that
 #' noise. They follow from the data's content, so the digits depend on no seed, and on neither the
 #' threads nor the order of the rows. Renaming a column or a level can move them by that noise.
@@ -42,8 +44,9 @@
 #'   describes lie where the arm is all but never seen, or 10% have such a score. The warning counts
 #'   them, and names an estimand that does without them. A smaller region gets no warning, nor
 #'   does one in which under about 12 people of the arm would be expected.
-#' * **Strong confounding** can beat both models, and leave even the ATT's interval too narrow: see
-#'   `vignette("comparison", "manystrata")`. So can confounders that act only as a product.
+#' * **Strong and tangled confounding** can beat both models, and leave the interval too narrow with
+#'   no warning: see `vignette("coverage", "manystrata")`. The search finds products of up to three
+#'   columns, in at most 131,072 of the rows, and misses those that are faint.
 #' * **Treatment by group.** If whole wards or classes were treated alike, name them in `cluster`.
 #'   Otherwise the interval is too narrow, and the models can learn each group's treatment from
 #'   its traits, which misplaces the weights.
@@ -56,8 +59,8 @@
 #' * The rows must be in memory. There are no bounds, no bootstrap and no `population`.
 #'
 #' @section What to check and report:
-#' `strata_diagnose(fit)` gives the balance, the effective sample size and the overlap, as tables
-#' and plots. [augment()][augment.manystrata_fit] gives each person's weight, score and predictions.
+#' `strata_diagnose(fit)` gives the balance, the effective sample size and the overlap, and says how
+#' well each model predicts and from what, as tables and plots. [augment()][augment.manystrata_fit] gives each person's weight, score and predictions.
 #' `fit$adjustment$models` has the number of splits and the outcome model's link, and
 #' `fit$adjustment$errors` the standard error with the predictions taken as given (`plain`) and that
 #' of the `splits`. `fit$adjustment$lacking` counts the people with hardly any chance of each arm.

@@ -2,10 +2,15 @@
 
 #' @rdname strata_diagnose
 #' @export
-plot.manystrata_diagnosis <- function(x, what = c("strata", "balance", "scores"), ...) {
+plot.manystrata_diagnosis <- function(x, what = c("strata", "balance", "scores", "terms"), ...) {
   check_no_dots(...)
   check_installed("ggplot2", "for plots")
-  plots <- list(strata = plot_strata, balance = plot_balance, scores = plot_scores)
+  plots <- list(
+    strata = plot_strata,
+    balance = plot_balance,
+    scores = plot_scores,
+    terms = plot_terms
+  )
   plots[[check_choice(what, "what", names(plots))]](open_object(x))
 }
 

@@ -12,7 +12,7 @@ diagnosis_lines <- function(x) {
   many <- has_many_arms(x$about)
   if (!is.null(x$adjustment)) {
     heading <- heading_lines(x$about, "Diagnosis of overlap and balance")
-    return(c(heading, "", people_lines(x, "Not compared"), balance_lines(x)))
+    return(c(heading, "", people_lines(x, "Not compared"), balance_lines(x), model_lines(x)))
   }
   c(
     heading_lines(x$about, "Diagnosis of overlap"),

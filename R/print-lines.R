@@ -203,9 +203,9 @@ caution_lines <- function(x) {
 }
 
 # The first `most` rows of a table, and `where` to see the others.
-short_table <- function(columns, where = ": see tidy()", most = most_rows) {
+short_table <- function(columns, where = ": see tidy()", most = most_rows, left = 1L) {
   more <- length(columns[[1L]]) - most
-  c(table_lines(lapply(columns, utils::head, most)), more_line(more, where))
+  c(table_lines(lapply(columns, utils::head, most), left), more_line(more, where))
 }
 
 more_line <- function(more, where = ": see tidy()") {

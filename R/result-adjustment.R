@@ -18,6 +18,7 @@ new_adjustment <- function(figures, source) {
       code = unescape_codes(codes)
     ))
   }
+  models <- model_columns(figures, source)
   list(
     balance = keyed(balance_columns(figures$differences, figures$codes, source)),
     effective = keyed(figures$effective),
@@ -27,7 +28,9 @@ new_adjustment <- function(figures, source) {
     giveaways = culprits(figures$giveaways, figures$giveaway_codes),
     recorded = culprits(figures$recorded, figures$recorded_codes),
     too_fine = culprits(figures$too_fine, character(length(figures$too_fine$group))),
-    lacking = keyed(c(figures$lacking, figures["answerable"]))
+    lacking = keyed(c(figures$lacking, figures["answerable"])),
+    performance = keyed(models$performance),
+    terms = keyed(models$terms)
   )
 }
 

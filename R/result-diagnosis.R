@@ -87,24 +87,35 @@ tidy.manystrata_diagnosis <- function(
   conf.int = FALSE, # nolint: object_name_linter.
   conf.level = 0.95, # nolint: object_name_linter.
   exponentiate = FALSE,
-  what = c("strata", "balance", "effective", "scores"),
+  what = c("strata", "balance", "effective", "scores", "models", "terms"),
   ...
 ) {
   check_broom_dots(...)
   check_flag(conf.int, "conf.int")
   check_level(conf.level, "conf.level")
   check_not_exponentiated(exponentiate)
-  what <- check_choice(what, "what", c("strata", "balance", "effective", "scores"))
+  what <- check_choice(
+    what,
+    "what",
+    c("strata", "balance", "effective", "scores", "models", "terms")
+  )
   if (what == "strata") open_object(x)$overlap$counts else adjustment_part(open_object(x), what)
 }
 
 adjustment_part <- function(x, what) {
-  x$adjustment[[what]] %||%
+  if (is.null(x$adjustment)) {
     refuse(
-      "{.code what = \"{what}\"} describes the weights from the models of {.arg adjust}, and this
+      "{.code what = \"{what}\"} describes the models of {.arg adjust} or their weights, and this
        diagnosis has none.",
       i = "Diagnose a fit that has {.arg adjust}. Within strata alone, the arms are balanced
            exactly.",
+      kind = "unsupported"
+    )
+  }
+  x$adjustment[[if (what == "models") "performance" else what]] %||%
+    refuse(
+      "This was saved by an earlier release, which kept no figures of the models.",
+      i = "Fit it again to see {.code what = \"{what}\"}.",
       kind = "unsupported"
     )
 }

@@ -6,6 +6,7 @@ source("bench/common.R")
 source("bench/public-rivals.R")
 source("bench/codes-rivals.R")
 source("bench/censoring-designs.R")
+source("bench/learner-designs.R")
 
 # The seconds of one call, and the bytes that it takes at its peak.
 cost <- function(code) {
@@ -99,10 +100,22 @@ censoring_race <- function(n) {
   )
 }
 
+# The rival is our own fit at the last time alone. The two take turns, so that drift hits both.
+curve_race <- function(n) {
+  set.seed(1)
+  data <- tangled_hazards(n)
+  fit <- function(at) {
+    function() strata_ate(Surv(time, status) ~ a | 1, data, adjust = ~., at = at)
+  }
+  seconds <- time_each(list(many = fit(1:20 * 0.15), one = fit(3)), 3L)
+  race("A curve at 20 times", n, c(seconds[["many"]], NA), "one time", seconds[["one"]])
+}
+
 parts <- alist(
   acic = acic_race(),
   cohort = rbind(cohort_race(1e5L), cohort_race(1e6L)),
   codes = rbind(codes_race(2e5L), codes_race(2e6L, FALSE)),
+  curve = rbind(curve_race(2e3L), curve_race(1e5L)),
   censoring = censoring_race(1e4L)
 )
 writeLines(machine())

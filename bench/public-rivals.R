@@ -63,7 +63,19 @@ by_grf <- function(data) {
   rbind(effect("all"), effect("treated"))
 }
 
-# Its default library needs dbarts, which is left out.
+# BART of the outcome, with BART's propensity score as one more covariate (Hahn, Murray and Carvalho,
+# 2020). Its standard errors are the posterior's, for the sample's own effect.
+by_bart <- function(data) {
+  bart <- function(...) dbarts::bart(..., nskip = 500L, ndpost = 500L, verbose = FALSE)
+  x <- covariate_matrix(data)
+  x <- cbind(x, score = colMeans(stats::pnorm(bart(x, data$z)$yhat.train)))
+  fit <- bart(cbind(x, z = data$z), data$y, cbind(x, z = 1 - data$z))
+  effects <- t(fit$yhat.train - fit$yhat.test) * (2 * data$z - 1)
+  draws <- cbind(colMeans(effects), colMeans(effects[data$z == 1, ]))
+  cbind(colMeans(draws), apply(draws, 2L, stats::sd))
+}
+
+# Its default library has BART too, which is left out here.
 by_tmle <- function(data) {
   # SuperLearner seeks its learners on the search path.
   library("tmle")
@@ -86,6 +98,7 @@ estimators <- list(
   regression = by_regression,
   glmnet = by_glmnet,
   grf = by_grf,
+  dbarts = by_bart,
   tmle = by_tmle
 )
 

@@ -4,7 +4,12 @@ test_that("with one stratum it is the doubly robust estimator of its own predict
   rows <- augment(fit)
   own <- ifelse(rows$a == 1, rows$.score, 1 - rows$.score)
   inverse <- 1 / pmax(own, 0.1 * ifelse(rows$a == 1, mean(rows$a), 1 - mean(rows$a)))
-  share <- inverse / ave(inverse, rows$a, FUN = sum)
+  share <- rows$.weight / ave(rows$a, rows$a, FUN = length)
+  # Balancing multiplies each arm's inverse scores by a log-linear function of the main terms.
+  clipped <- function(x) pmin((x - mean(x)) / sqrt(mean((x - mean(x))^2)), 4)
+  tilt <- lm(log(share / inverse) ~ a * (age + clipped(crp) + ward), rows)
+  expect_lt(max(abs(residuals(tilt))), 1e-5)
+  expect_equal(c(rowsum(share, rows$a)), c(1, 1))
   error <- rows$v - ifelse(rows$a == 1, rows$.fitted_treated, rows$.fitted_control)
   effect <- rows$.fitted_treated - rows$.fitted_control
   sign <- 2 * rows$a - 1
@@ -14,7 +19,6 @@ test_that("with one stratum it is the doubly robust estimator of its own predict
   expect_equal(fit$adjustment$errors$plain, sqrt(sum(terms^2)), tolerance = 2e-3)
   expect_between(tidy(fit)$std.error / fit$adjustment$errors$plain, 1, 1.1)
   expect_lt(fit$adjustment$errors$splits, tidy(fit)$std.error / 4)
-  expect_equal(rows$.weight, share * ave(rows$a, rows$a, FUN = length))
 })
 
 test_that("every estimand removes confounding that the crude contrast has", {

@@ -1,7 +1,7 @@
 //! Each arm's mean outcome over its mean of a second response, such as the cost per day in hospital.
 //! Both are the doubly robust means of `means`, over the strata that hold every arm.
 
-use super::seam::{Fitted, Kind, Problem, Study};
+use super::seam::{Fitted, Kind, Problem, Problems, Study};
 use crate::cohort::{Cohort, Nuisance, Regression};
 use crate::estimate::OWN;
 use crate::runtime::{Job, Result};
@@ -13,8 +13,8 @@ struct Per<'a> {
     models: Vec<Regression<'a>>,
 }
 
-fn pose<'a>(study: &mut Study<'a>, outcome: usize, job: &Job) -> Result<Box<dyn Problem + 'a>> {
-    Ok(Box::new(Per { cohort: study.models.cohort, models: study.models.regress(&[outcome, 1], job)? }))
+fn pose<'a>(study: &mut Study<'a>, job: &Job) -> Result<Problems<'a>> {
+    Ok(vec![Box::new(Per { cohort: study.models.cohort, models: study.models.regress(&[0, 1], job)? })])
 }
 
 impl Problem for Per<'_> {

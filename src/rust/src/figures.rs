@@ -1,17 +1,40 @@
 //! What an adjusted fit says of its models and its balance, as lists of columns.
 
 use crate::options::{name_of, ESTIMANDS};
-use crate::output::texts;
+use crate::output::{doubles, list, texts};
 use extendr_api::prelude::*;
+use manystrata_core::cohort::crossfit::Role;
 use manystrata_core::diagnostics::aspect::Aspect;
 use manystrata_core::diagnostics::balance::SCORE_BINS;
-use manystrata_core::model::Link;
+use manystrata_core::model::{Link, Subject};
 use manystrata_core::report::analysis::{Figures, Group, Report};
 
 const LINKS: [(&str, Link); 3] = [("identity", Link::Identity), ("logit", Link::Logit), ("log", Link::Log)];
 
 fn position(index: usize) -> f64 {
     index as f64 + 1.0
+}
+
+/// Its name, and the position of its response or arm.
+fn role(role: Role) -> (&'static str, f64) {
+    match role {
+        Role::Response(at) => ("outcome", position(at)),
+        Role::Treatment(arm) => ("treatment", position(arm)),
+        Role::Event => ("event", f64::NAN),
+        Role::Competing => ("competing event", f64::NAN),
+        Role::Censoring => ("censoring", f64::NAN),
+    }
+}
+
+/// A column's position, or a negative number for anything else.
+fn subject(subject: Subject) -> f64 {
+    match subject {
+        Subject::Column(at) => position(at),
+        Subject::Strata => -1.0,
+        Subject::Codes => -2.0,
+        Subject::Score => -3.0,
+        Subject::Arm => -4.0,
+    }
 }
 
 /// The items of every group that has figures, each with its group's position.
@@ -53,7 +76,22 @@ pub fn adjustment(groups: &[Group<Report>]) -> Option<Robj> {
     let bins = gathered(groups, |own| {
         own.balance.histograms.iter().flat_map(|each| (0..SCORE_BINS).map(move |bin| (each, bin)))
     });
+    let models = gathered(groups, |own| &own.models);
+    let terms =
+        || models.iter().enumerate().flat_map(|(at, (_, own))| own.terms.iter().map(move |term| (at, term)));
     Some(record!(
+        roles = models.iter().map(|(_, own)| role(own.role).0).collect::<Vec<_>>(),
+        performance = columns!(
+            &models,
+            |(group, own)| "group" = *group,
+            "of" = role(own.role).1,
+            "explained" = own.explained,
+            "c.statistic" = own.concordance,
+            "eras" = own.eras as f64,
+            "trees" = own.trees as f64
+        ),
+        terms = columns!(terms(), |(at, term)| "model" = position(at), "share" = term.squares),
+        subjects = list(terms().map(|(_, term)| doubles(term.subjects.iter().map(|&own| subject(own))))),
         links = whole.iter().map(|(_, own)| name_of(&LINKS, own.link)).collect::<Vec<_>>(),
         models = columns!(
             &whole,

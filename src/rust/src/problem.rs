@@ -9,6 +9,7 @@ use crate::source::Coded;
 use crate::survival::Timed;
 use crate::worker::run;
 use extendr_api::prelude::*;
+use manystrata_core::cohort::entries::Given;
 use manystrata_core::cohort::Scores;
 use manystrata_core::data::Rows;
 use manystrata_core::inference::Spec;
@@ -20,7 +21,7 @@ use manystrata_core::runtime::Job;
 /// Does `work` on the problem that `options` name, for a source whose outcome is as R gave it.
 fn pose<T: Send>(
     [source, options, context]: [&Robj; 3],
-    work: impl for<'a> Fn(Posed<'a>, Rows<'a>, &Job) -> CoreResult<T> + Sync,
+    work: impl Fn(Posed, Rows, &Job) -> CoreResult<T> + Sync,
     convert: impl FnOnce(T, &Spec) -> Robj,
 ) -> Robj {
     let (source, options) = (Argument::new(source), Argument::new(options));
@@ -32,7 +33,10 @@ fn pose<T: Send>(
     let covariates = Covariates::default().and(source.optional("adjust"));
     let whole = |job: &Job| {
         covariates.with(job, |covariates| {
-            work(Posed { kind, spec, responses, covariates, status: None }, coded.rows(), job)
+            let rows = coded.rows();
+            let responses =
+                &responses.iter().map(|&own| Given::new(own, &rows, job)).collect::<CoreResult<Vec<_>>>()?;
+            work(Posed { kind, spec, responses, covariates, status: None, horizons: &[] }, rows, job)
         })
     };
     run(context, whole, |found| convert(found, &spec))
@@ -42,8 +46,8 @@ fn pose<T: Send>(
 fn rs_problem(source: Robj, options: Robj, context: Robj) -> Robj {
     pose(
         [&source, &options, &context],
-        |posed, rows, job| posed.analyse(&[rows], job),
-        |mut analyses, spec| Analysed(analyses.remove(0), spec.level).to_r(),
+        |posed, rows, job| posed.analyse(&rows, job),
+        |analysis, spec| Analysed(analysis, spec.level).to_r(),
     )
 }
 

@@ -3,12 +3,12 @@
 
 use manystrata_core::coding::{Column, Numbers, Selection};
 use manystrata_core::cohort::entries::Given;
-use manystrata_core::cohort::{self, Cohort, CrossFit, Setting};
+use manystrata_core::cohort::{self, Cohort, Setting};
 use manystrata_core::data::{tabulate, Detail, Rows};
 use manystrata_core::estimate::{self, homogeneous};
 use manystrata_core::inference::Spec;
 use manystrata_core::model::Covariate;
-use manystrata_core::problem::infer::{infer, Solution};
+use manystrata_core::problem::infer::{infer, Solution, Solved};
 use manystrata_core::problem::means;
 use manystrata_core::problem::seam::{self, Kind, Study};
 use manystrata_core::runtime::job::Signal;
@@ -21,9 +21,9 @@ mod per;
 const PEOPLE: usize = 400;
 const CLUSTERS: usize = 40;
 
-/// Solves `kind` for each of `outcomes`, in one cohort. The outcome is 3 times the second response, plus 1 if treated.
+/// Solves each of `kinds`, in one cohort. The outcome is 3 times the second response, plus 1 if treated.
 /// Half the people share a stratum, and the others are in strata of 4.
-fn solve(kind: &Kind, outcomes: &[usize], clustered: bool, check: impl Fn(&Cohort, &[Solution])) {
+fn solve(kinds: &[&Kind], clustered: bool, check: impl Fn(&Cohort, &[Solution])) {
     let (signal, mut random) = (Signal::default(), Seed(5).stream(0));
     let job = &Job::new(&signal, 2);
     let mut column =
@@ -49,8 +49,12 @@ fn solve(kind: &Kind, outcomes: &[usize], clustered: bool, check: impl Fn(&Cohor
     let cohort = Cohort::new(sampled, &given, &[Covariate::Measurement(&x)], job).unwrap();
     let setting = Setting::new(&cohort, job).unwrap();
     let spec = Spec::plain(&homogeneous::METHOD, 0.95);
-    let mut study = Study { models: CrossFit::new(&setting).unwrap(), sampled, spec };
-    check(&cohort, &Vec::from_iter(outcomes.iter().map(|&at| infer(kind, at, &mut study, job).unwrap())));
+    let mut study = Study::new(&setting, sampled, spec, &[]).unwrap();
+    check(&cohort, &Vec::from_iter(kinds.iter().map(|kind| infer(kind, &mut study, job).unwrap())));
+}
+
+fn only<'a>(solution: &'a Solution) -> &'a Solved {
+    solution.solved[0].as_ref().unwrap()
 }
 
 /// Over the entries that are kept: W, and each arm's Σ (t·m̂ + ω·v·e / Σ v) for one response.
@@ -88,16 +92,18 @@ fn difference(cohort: &Cohort, solution: &Solution, keep: &dyn Fn(usize) -> bool
 #[test]
 fn estimates_and_clustered_errors_are_those_of_deleting_each_cluster() {
     for (kind, truth) in [(&means::KIND, 1.0), (&per::KIND, 1.0 / 3.5)] {
-        solve(kind, &[0], true, |cohort, solutions| {
-            let (solution, found) = (&solutions[0], solutions[0].fit.effects[0].inference);
+        solve(&[kind], true, |cohort, solutions| {
+            let (solution, found) = (&solutions[0], only(&solutions[0]).fit.effects[0].inference);
             assert!((found.estimate - difference(cohort, solution, &|_| true)).abs() < 1e-12);
             assert!((found.estimate - truth).abs() < 3.0 * found.se && found.se < 0.2 * truth);
             let without = |unit: u32| difference(cohort, solution, &|at| cohort.unit[at] != unit);
             let (each, count) = (Vec::from_iter((0..CLUSTERS as u32).map(without)), CLUSTERS as f64);
             let mean = each.iter().sum::<f64>() / count;
             let variance = each.iter().map(|own| (own - mean).powi(2)).sum::<f64>() * (1.0 - 1.0 / count);
-            assert!((solution.errors[0][0] / variance.sqrt() - 1.0).abs() < 1e-9);
-            assert!(found.se >= solution.errors[0][0].hypot(solution.errors[0][1]) * (1.0 - 1e-12));
+            assert!((only(solution).errors[0][0] / variance.sqrt() - 1.0).abs() < 1e-9);
+            assert!(
+                found.se >= only(solution).errors[0][0].hypot(only(solution).errors[0][1]) * (1.0 - 1e-12)
+            );
         });
     }
 }
@@ -105,7 +111,7 @@ fn estimates_and_clustered_errors_are_those_of_deleting_each_cluster() {
 #[test]
 fn independent_errors_are_near_those_of_deleting_each_small_stratum_and_each_other_person() {
     for kind in [&means::KIND, &per::KIND] {
-        solve(kind, &[0], false, |cohort, solutions| {
+        solve(&[kind], false, |cohort, solutions| {
             let whole = difference(cohort, &solutions[0], &|_| true);
             let draws =
                 cohort.strata().flat_map(|members| members.chunks(if members.len() > 4 { 1 } else { 4 }));
@@ -113,18 +119,19 @@ fn independent_errors_are_near_those_of_deleting_each_small_stratum_and_each_oth
                 |draw: &[u32]| difference(cohort, &solutions[0], &|at| !draw.contains(&(at as u32))) - whole;
             let variance: f64 = draws.map(|draw| moved(draw).powi(2)).sum();
             // The package's is to first order.
-            assert!((solutions[0].errors[0][0] / variance.sqrt() - 1.0).abs() < 0.01);
+            assert!((only(&solutions[0]).errors[0][0] / variance.sqrt() - 1.0).abs() < 0.01);
         });
     }
 }
 
 #[test]
 fn an_earlier_problem_leaves_a_later_one_as_it_would_be_alone() {
-    solve(&means::KIND, &[0], false, |_, alone| {
-        solve(&means::KIND, &[1, 0], false, |_, both| {
-            let [days, cost, lone] = [&both[0], &both[1], &alone[0]].map(|own| own.fit.effects[0].inference);
+    solve(&[&means::KIND], false, |_, alone| {
+        solve(&[&means::KIND, &per::KIND, &means::KIND], false, |_, both| {
+            let [ratio, cost, lone] =
+                [&both[1], &both[2], &alone[0]].map(|own| only(own).fit.effects[0].inference);
             assert_eq!([cost.estimate, cost.se], [lone.estimate, lone.se]);
-            assert!(days.estimate.abs() < 3.0 * days.se && days.se < 0.1);
+            assert!((ratio.estimate - 1.0 / 3.5).abs() < 3.0 * ratio.se && ratio.se < 0.1);
         })
     });
 }

@@ -1,10 +1,13 @@
 //! Cross-fitting (Chernozhukov and others, 2018): each person is predicted by models that never saw them. One
 //! assignment of folds, and one model of the treatment, serve all the problems that are posed of a cohort.
 
+use super::setting::Sight;
 use super::{Cohort, Setting};
 use crate::estimate::outcome::Outcome;
-use crate::model::{Domain, FoldAssignment, Learner, Split};
-use crate::runtime::{ensure_memory, Error, Job, Result, Stage};
+use crate::model::dense::term::{Kind, Term};
+use crate::model::merit::{area, explained, shares, Contribution};
+use crate::model::{Domain, FoldAssignment, Learner, Split, Subject, Task};
+use crate::runtime::{ensure_memory, Caution, Error, Job, Result, Stage};
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -20,6 +23,59 @@ pub trait Nuisance: Sync {
     fn predict(&self, split: &Split, job: &Job) -> Result<Vec<f64>>;
 
     fn converged(&self) -> bool;
+
+    /// How well each of its models did, given its `predictions`.
+    fn assess(&self, predictions: &[f64], job: &Job) -> Result<Vec<Assessment>>;
+}
+
+/// What the noise of a model adds to the arms' means.
+#[derive(Clone, Default)]
+pub struct Noise {
+    /// For each arm's mean, each entry's influence, in this `unit`.
+    pub influences: Vec<Vec<f32>>,
+    pub unit: f64,
+    /// The square matrix of the arms' covariances that the penalties hide.
+    pub hidden: Vec<f64>,
+    pub unfollowed: Option<Caution>,
+}
+
+/// What a model predicts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    /// One of the cohort's responses.
+    Response(usize),
+    /// Being in this arm.
+    Treatment(usize),
+    Event,
+    Competing,
+    Censoring,
+}
+
+#[derive(Clone, Debug)]
+pub struct Assessment {
+    pub role: Role,
+    /// Out of fold and within the arms: the share of the variation, and the c statistic. Either may be NaN.
+    pub explained: f64,
+    pub concordance: f64,
+    pub eras: usize,
+    pub trees: usize,
+    /// They add up to 1.
+    pub terms: Vec<Contribution>,
+}
+
+impl Assessment {
+    /// `mean` is each row's prediction in its own arm, on the scale of the task.
+    pub fn new(role: Role, learner: &Learner, mean: impl Fn(usize) -> f64, job: &Job) -> Result<Self> {
+        let (explained, concordance) = (explained(&learner.task, &mean), area(&learner.task, mean, job)?);
+        Ok(Assessment {
+            role,
+            explained,
+            concordance,
+            eras: 1,
+            trees: learner.rounds,
+            terms: shares(learner.contributions()),
+        })
+    }
 }
 
 pub struct CrossFit<'a> {
@@ -27,6 +83,8 @@ pub struct CrossFit<'a> {
     setting: &'a Setting<'a>,
     folds: FoldAssignment<'a>,
     pub propensity: Propensity<'a>,
+    /// The terms that were found for each model of the treatment.
+    treatment_terms: Vec<Vec<Term<'a>>>,
 }
 
 impl<'a> CrossFit<'a> {
@@ -46,26 +104,55 @@ impl<'a> CrossFit<'a> {
         // Cloning an empty lock compiles to a read of its unset contents, which valgrind reports.
         let means = (0..MOST_SPLITS).map(|_| OnceLock::new()).collect();
         let propensity = Propensity { learners: Vec::new(), means };
-        Ok(CrossFit { cohort, setting, folds, propensity })
+        Ok(CrossFit { cohort, setting, folds, propensity, treatment_terms: Vec::new() })
     }
 
-    /// Fits a regression of each of the cohort's `responses`, and beside them the treatment's, the first time.
-    pub fn regress(&mut self, responses: &[usize], job: &Job) -> Result<Vec<Regression<'a>>> {
-        let CrossFit { cohort, setting, ref folds, .. } = *self;
-        let models = responses.len() + setting.propensity_models() - self.propensity.learners.len();
-        ensure_memory(cohort.counts.len() * models, 40)?;
-        let kinds: Vec<_> = responses.iter().map(|&response| scale_of(cohort, response)).collect();
-        let mut learners = job.stage(Stage::Learning, 1.0).map(models, |model| {
-            let task = match kinds.get(model) {
-                Some((kind, origin, unit)) => {
-                    let y = cohort.responses[responses[model]].values.iter().map(|y| (y - origin) / unit);
-                    cohort.task(kind.domain.link(), y.collect(), &cohort.arm, cohort.arms)
+    /// Fits `count` models of outcomes, and beside them the treatment's, the first time. The search finds the terms of
+    /// each one's `task`, and `fit` is given both. Each model also gets the others' terms, since what matters to one of the
+    /// outcome and the treatment needs only a weak tie to the other to confound (Belloni, Chernozhukov and Hansen, 2014).
+    pub fn learn<T: Send>(
+        &mut self,
+        count: usize,
+        task: impl Fn(usize) -> Task<'a> + Sync,
+        fit: impl Fn(usize, Task<'a>, &[Term<'a>], &Sight<'_, 'a>, &Job) -> Result<T> + Sync,
+        job: &Job,
+    ) -> Result<Vec<T>> {
+        let (cohort, setting) = (self.cohort, self.setting);
+        let models = count + setting.propensity_models() - self.propensity.learners.len();
+        ensure_memory(cohort.counts.len() * models, 48)?;
+        if self.treatment_terms.is_empty() {
+            self.treatment_terms = setting.search_treatment(&job.stage(Stage::Learning, 0.1))?;
+        }
+        let mut found =
+            job.stage(Stage::Learning, 0.1).map(count, |at| setting.search(&task(at), &job.nested()))?;
+        found.extend_from_slice(&self.treatment_terms);
+        let lends = |own: &&Term| own.kind != Kind::Tail && !own.subjects().contains(&Subject::Score);
+        let borrowed: &[Term] = &Vec::from_iter(found.iter().flatten().filter(lends).cloned());
+        let sight = |arms: usize| Sight { setting, folds: &self.folds, borrowed, arms };
+        let fitted = job.stage(Stage::Learning, 1.0).map(models, |at| {
+            Ok(match at.checked_sub(count) {
+                None => (Some(fit(at, task(at), &found[at], &sight(cohort.arms), &job.nested())?), None),
+                Some(model) => {
+                    (None, Some(sight(1).fit(setting.treatment(model), &found[at], &job.nested())?))
                 }
-                None => setting.treatment(model - responses.len()),
-            };
-            setting.learner(task, folds, &job.inner())
+            })
         })?;
-        self.propensity.learners.extend(learners.drain(responses.len()..));
+        let (own, learners): (Vec<_>, Vec<_>) = fitted.into_iter().unzip();
+        self.propensity.learners.extend(learners.into_iter().flatten());
+        Ok(own.into_iter().flatten().collect())
+    }
+
+    /// Fits a regression of each of the cohort's `responses`.
+    pub fn regress(&mut self, responses: &[usize], job: &Job) -> Result<Vec<Regression<'a>>> {
+        let cohort = self.cohort;
+        let kinds: Vec<_> = responses.iter().map(|&response| scale_of(cohort, response)).collect();
+        let task = |at: usize| {
+            let (kind, origin, unit) = kinds[at];
+            let y = cohort.responses[responses[at]].values.iter().map(|y| (y - origin) / unit);
+            cohort.task(kind.domain.link(), y.collect(), &cohort.arm, cohort.arms)
+        };
+        let learners =
+            self.learn(responses.len(), task, |_, task, found, sight, job| sight.fit(task, found, job), job)?;
         let each = responses.iter().zip(kinds).zip(learners);
         let regression = |((&response, (kind, origin, unit)), learner)| Regression {
             cohort,
@@ -106,7 +193,7 @@ impl<'a> CrossFit<'a> {
 
 /// The model of one response. It predicts each entry in each arm, from the response's origin.
 pub struct Regression<'a> {
-    cohort: &'a Cohort,
+    pub cohort: &'a Cohort,
     pub response: usize,
     pub kind: Outcome,
     /// The response is `origin + unit·y`, for the y of the learner.
@@ -134,12 +221,18 @@ impl Nuisance for Regression<'_> {
         }
         let range = response.frame.range().map(|end| end - response.frame.origin);
         ends.iter_mut().filter(|ends| ends[0] != ends[1]).for_each(|ends| *ends = range);
-        let each = self.learner.predict(split, &job.inner())?.into_iter().zip(ends.iter().cycle());
+        let each = self.learner.predict(split, job)?.into_iter().zip(ends.iter().cycle());
         Ok(each.map(|(y, ends)| (self.origin + self.unit * f64::from(y)).clamp(ends[0], ends[1])).collect())
     }
 
     fn converged(&self) -> bool {
         self.learner.ridge.converged
+    }
+
+    fn assess(&self, predictions: &[f64], job: &Job) -> Result<Vec<Assessment>> {
+        let Cohort { arms, arm, .. } = self.cohort;
+        let mean = |entry: usize| (predictions[entry * arms + arm[entry] as usize] - self.origin) / self.unit;
+        Ok(vec![Assessment::new(Role::Response(self.response), &self.learner, mean, job)?])
     }
 }
 
@@ -155,12 +248,20 @@ impl Nuisance for Propensity<'_> {
         if let Some(means) = self.means[split.number].get() {
             return Ok(scores(means));
         }
-        let means = job.map(self.learners.len(), |at| self.learners[at].predict(split, &job.inner()))?;
+        let means = job.map(self.learners.len(), |at| self.learners[at].predict(split, job))?;
         Ok(scores(self.means[split.number].get_or_init(|| means)))
     }
 
     fn converged(&self) -> bool {
         self.learners.iter().all(|learner| learner.ridge.converged)
+    }
+
+    fn assess(&self, scores: &[f64], job: &Job) -> Result<Vec<Assessment>> {
+        let (models, arms) = (self.learners.len(), self.learners.len().max(2));
+        let of_model = |(arm, learner)| {
+            Assessment::new(Role::Treatment(arm), learner, |entry| scores[entry * arms + arm], job)
+        };
+        (arms - models..).zip(&self.learners).map(of_model).collect()
     }
 }
 

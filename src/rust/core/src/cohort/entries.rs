@@ -8,7 +8,7 @@ use crate::data::units::units_of_replicates;
 use crate::data::{Frame, Record, Rows, Table};
 use crate::model::overflow::spill;
 use crate::model::sets::terms::Terms;
-use crate::model::{Covariate, Feature};
+use crate::model::{Covariate, Feature, Subject};
 use crate::runtime::{ensure_memory, Job, Result, Seed};
 use rand::seq::SliceRandom;
 use std::cmp::Ordering;
@@ -30,8 +30,10 @@ impl<'a> Given<'a> {
         Ok(Given { values, frame: Frame::new(rows.arms, extent, extent.origin()) })
     }
 
-    pub fn of_outcome(rows: &Rows<'a>) -> Self {
-        Given { values: rows.outcome, frame: Frame::of_rows(rows).of_outcome() }
+    /// One that is measured from 0, so that no digit of it is lost.
+    pub fn exact(values: Numbers<'a>, rows: &Rows, job: &Job) -> Result<Self> {
+        let given = Given::new(values, rows, job)?;
+        Ok(Given { frame: Frame { origin: 0.0, ..given.frame }, ..given })
     }
 
     /// Adding 0 turns −0 into 0, so that the two sort as one.
@@ -81,8 +83,9 @@ impl Cohort {
             let values = firsts.iter().map(|&first| given.of(&records[first as usize])).collect();
             cohort.responses.push(Response { frame: given.frame, values });
         }
-        for feature in &mut features {
+        for (column, feature) in features.iter_mut().enumerate() {
             job.check()?;
+            feature.subject = Subject::Column(column);
             feature.select(&firsts);
         }
         cohort.find_patterns(&features, entries.iter().map(|alike| alike[0].0), job)?;

@@ -1,8 +1,10 @@
 //! One subgroup's people, and the models that are fitted to them.
 
+pub mod balancing;
 pub mod censoring;
 pub mod copies;
 pub mod crossfit;
+pub mod curves;
 pub mod entries;
 pub mod levels;
 pub mod people;

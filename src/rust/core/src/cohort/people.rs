@@ -74,7 +74,13 @@ impl Cohort {
 
     /// What a model of `y` learns from. It sees each entry in its `arm`, of `arms`.
     pub fn task<'a>(&'a self, link: Link, y: Vec<f64>, arm: &'a [u8], arms: usize) -> Task<'a> {
-        Task { link, y, counts: &self.counts, weights: &self.weights, arm, arms }
+        Task { link, y, counts: &self.counts, weights: self.weights[..].into(), arm, arms }
+    }
+
+    /// An entry's value of a response, in its own units.
+    #[inline]
+    pub fn seen(&self, response: usize, entry: usize) -> f64 {
+        self.responses[response].frame.origin + self.responses[response].values[entry]
     }
 
     pub fn entries(&self) -> std::ops::Range<usize> {

@@ -28,8 +28,8 @@ impl Scores {
         Ok(Scores { matching, scores: blank.clone(), outcomes: blank })
     }
 
-    /// Fills in the rows of one subgroup.
-    pub fn fill(&mut self, cohort: &Cohort, weighting: &Weighting, predictions: &[f64]) {
+    /// Fills in the rows of one subgroup. `predicted` is told an entry and an arm.
+    pub fn fill(&mut self, cohort: &Cohort, weighting: &Weighting, predicted: impl Fn(usize, usize) -> f64) {
         let mut compared = vec![0.0; cohort.arms];
         for entry in cohort.entries().filter(|&entry| weighting.parts[entry] > 0.0) {
             compared[cohort.arm[entry] as usize] += cohort.heads(entry);
@@ -41,8 +41,7 @@ impl Scores {
             self.matching.weight[at] = compared[cohort.arm[entry] as usize] * part;
             for arm in 0..cohort.arms {
                 self.scores[arm][at] = weighting.scores[entry * cohort.arms + arm];
-                self.outcomes[arm][at] =
-                    cohort.responses[0].frame.origin + predictions[entry * cohort.arms + arm];
+                self.outcomes[arm][at] = predicted(entry, arm);
             }
         }
     }

@@ -4,8 +4,14 @@ use super::people::Cohort;
 use crate::coding::Column;
 use crate::math::group_totals;
 use crate::model::dense::basis::Basis;
-use crate::model::{Feature, FoldAssignment, Learner, Link, Task, Tie};
+use crate::model::dense::ridge::Ridge;
+use crate::model::dense::term::Term;
+use crate::model::eras::Source;
+use crate::model::features::clip;
+use crate::model::search::search;
+use crate::model::{Feature, FoldAssignment, Learner, Link, Subject, Task, Tie};
 use crate::runtime::{ensure_memory, Job, Result};
+use std::sync::OnceLock;
 
 /// Up to this many strata get an indicator each, if they hold this many people on average.
 const NAMED_STRATA: (usize, f64) = (40, 50.0);
@@ -28,6 +34,9 @@ pub struct Setting<'a> {
     pub ties: Vec<Tie>,
     /// The treatment's models have a single arm.
     one_arm: Vec<u8>,
+    arm: Feature,
+    /// Each entry's rough propensity scores, for the search in the models of outcomes.
+    scores: OnceLock<Vec<Feature>>,
 }
 
 impl<'a> Setting<'a> {
@@ -59,12 +68,17 @@ impl<'a> Setting<'a> {
             };
             let measured: Vec<&Feature> =
                 cohort.features.iter().filter(|feature| !feature.z.is_empty()).collect();
-            strata = job.map(measured.len(), |at| mean(&|entry| measured[at].z[entry].into()))?;
+            strata = job.map(measured.len(), |at| mean(&|entry| clip(measured[at].z[entry]).into()))?;
             shares = job
                 .map(cohort.arms - 1, |at| mean(&|entry| f64::from(cohort.arm[entry] as usize == at + 1)))?;
         }
         let (codes, one_arm) = (leading_codes(cohort), vec![0; cohort.counts.len()]);
-        Ok(Setting { cohort, by_means, strata, shares, codes, ties: cohort.ties(), one_arm })
+        let arm = Feature {
+            subject: Subject::Arm,
+            ..Feature::of_bins(cohort.arm.clone(), &cohort.counts, cohort.arms)
+        };
+        let scores = OnceLock::new();
+        Ok(Setting { cohort, by_means, strata, shares, codes, ties: cohort.ties(), one_arm, arm, scores })
     }
 
     /// The terms that describe a person, and not their stratum's other people.
@@ -74,17 +88,33 @@ impl<'a> Setting<'a> {
         )
     }
 
-    pub fn learner<'b>(&'b self, task: Task<'b>, folds: &FoldAssignment, job: &Job) -> Result<Learner<'b>> {
-        let (cohort, mut basis) = (self.cohort, self.basis(&[]));
-        if self.by_means {
-            let masses: Vec<f64> = cohort.entries().map(|entry| cohort.mass(entry)).collect();
-            let arms = (1..task.arms)
-                .map(|arm| cohort.arm.iter().map(|&own| f32::from(own as usize == arm)).collect());
-            basis.add_means(&cohort.stratum, &masses, arms, job)?;
-        }
-        let shares = self.shares.iter().take(task.arms - 1);
-        let features = cohort.features.iter().chain(&self.strata).chain(shares).chain(&self.codes);
-        Learner::new(task, basis, features, cohort.terms.as_ref(), folds, job)
+    /// The terms that matter most to a task.
+    pub fn search<'b>(&'b self, task: &Task, job: &Job) -> Result<Vec<Term<'b>>> {
+        let own = self.cohort.features.iter().chain(self.strata.iter().filter(|_| !self.by_means));
+        let scores = self.scores.get().into_iter().flatten().filter(|_| task.arms > 1);
+        let features: Vec<&Feature> = own.chain(&self.codes).chain(scores).collect();
+        search(task, &features, (task.arms > 1).then_some(&self.arm), &self.ties, job)
+    }
+
+    /// The terms of each model of the treatment. Where treatment follows prognosis, the outcome is a simple function of the
+    /// score and a tangled one of the columns (Hahn, Murray and Carvalho, 2020). So later searches are offered the scores.
+    pub fn search_treatment<'b>(&'b self, job: &Job) -> Result<Vec<Vec<Term<'b>>>> {
+        let each = job.map(self.propensity_models(), |model| {
+            let (task, job) = (self.treatment(model), &job.nested());
+            let found = self.search(&task, job)?;
+            // A score that rests on one column or product would only stand in for that.
+            if found.iter().all(|term| term.subjects() == found[0].subjects()) {
+                return Ok((found, None));
+            }
+            let scores = Ridge::fit(Basis::of_terms(found.iter().cloned()), &task, job)?.fitted;
+            // Single precision lets equal scores tie, whatever their rounding.
+            let scores: Vec<f64> = scores.into_iter().map(|score| f64::from(score as f32)).collect();
+            let feature = Feature::of_measurement(&scores, &self.cohort.counts, job)?;
+            Ok((found, Some(Feature { subject: Subject::Score, ..feature })))
+        })?;
+        let (found, scores): (Vec<_>, Vec<_>) = each.into_iter().unzip();
+        self.scores.get_or_init(|| scores.into_iter().flatten().collect());
+        Ok(found)
     }
 
     /// A learner that knows nothing of a person's stratum but its confounders.
@@ -96,7 +126,8 @@ impl<'a> Setting<'a> {
     ) -> Result<Learner<'b>> {
         let Cohort { features, terms, .. } = self.cohort;
         let for_trees = features.iter().chain(&self.codes);
-        Learner::new(task, Basis::new(features.iter()), for_trees, terms.as_ref(), folds, job)
+        let ridge = Ridge::fit(Basis::new(features.iter()), &task, job)?;
+        Learner::new(task, ridge, for_trees, terms.as_ref(), folds, job)
     }
 
     /// One for being in each arm. Of two arms, only the second needs one.
@@ -109,6 +140,52 @@ impl<'a> Setting<'a> {
         let arm = self.cohort.arms + model - self.propensity_models();
         let y = self.cohort.arm.iter().map(|&own| f64::from(own as usize == arm)).collect();
         self.cohort.task(Link::Logit, y, &self.one_arm, 1)
+    }
+}
+
+/// A setting as one model sees it.
+pub struct Sight<'s, 'a> {
+    pub setting: &'a Setting<'a>,
+    pub folds: &'s FoldAssignment<'s>,
+    /// Terms that were found for the cohort's other models.
+    pub borrowed: &'s [Term<'a>],
+    /// The arms in which it predicts, which for a model of the treatment is 1.
+    pub arms: usize,
+}
+
+impl<'a> Sight<'_, 'a> {
+    /// The learner of a task, for which the search has `found` these terms.
+    pub fn fit(&self, task: Task<'a>, found: &[Term<'a>], job: &Job) -> Result<Learner<'a>> {
+        let ridge = Ridge::fit(self.basis(found, job)?, &task, job)?;
+        self.learner(task, ridge, job)
+    }
+}
+
+impl<'a> Source<'a> for Sight<'_, 'a> {
+    fn search(&self, task: &Task, job: &Job) -> Result<Vec<Term<'a>>> {
+        self.setting.search(task, job)
+    }
+
+    fn basis(&self, found: &[Term<'a>], job: &Job) -> Result<Basis<'a>> {
+        let (cohort, mut basis) = (self.setting.cohort, self.setting.basis(&[]).with(found, self.borrowed));
+        if self.setting.by_means {
+            let masses: Vec<f64> = cohort.entries().map(|entry| cohort.mass(entry)).collect();
+            let arms = (1..self.arms)
+                .map(|arm| cohort.arm.iter().map(|&own| f32::from(own as usize == arm)).collect());
+            basis.add_means(&cohort.stratum, &masses, arms, job)?;
+        }
+        Ok(basis)
+    }
+
+    fn learner(&self, task: Task<'a>, ridge: Ridge<'a>, job: &Job) -> Result<Learner<'a>> {
+        let Setting { cohort, strata, shares, codes, .. } = self.setting;
+        let features = cohort
+            .features
+            .iter()
+            .chain(strata)
+            .chain(&shares[..shares.len().min(self.arms - 1)])
+            .chain(codes);
+        Learner::new(task, ridge, features, cohort.terms.as_ref(), self.folds, job)
     }
 }
 

@@ -2,7 +2,6 @@
 
 use super::people::Cohort;
 use crate::estimate::Estimand;
-use crate::model::sets::entropy::balance_entropy;
 use crate::runtime::{Job, Result};
 
 /// No score counts as less than this part of the arm's share of the stratum,
@@ -10,12 +9,6 @@ pub const FLOOR: f64 = 0.1;
 /// or less still, by the root of its people, in a cell of more than this many.
 const PEOPLE_FOR_FLOOR: f64 = 2000.0;
 const MOST_SCALINGS: usize = 50;
-/// A term of the codes that n people of an arm have is left with this much, over n, of its imbalance.
-const PEOPLE_TO_BALANCE: f64 = 0.7;
-/// Balance may cost an arm the first factor of its effective people. With about as many terms as people it would
-/// take nearly all, to mend what is mostly chance. The penalty is then raised until it costs only the second.
-const MOST_COST: [f64; 2] = [2.0, 1.5];
-const STIFFER: f64 = 4.0;
 
 /// For one person of each entry, before their sampling weight.
 pub struct Weighting {
@@ -28,7 +21,7 @@ pub struct Weighting {
     /// Their part in their own arm's mean: (ω/W)·v / Σ v, where ω is Σ t in a stratum that holds every arm.
     pub parts: Vec<f64>,
     /// W = Σ ω.
-    whole: f64,
+    pub(super) whole: f64,
 }
 
 /// The least score that counts, for an arm with this `share` of a stratum and so many `people` in it.
@@ -77,7 +70,7 @@ impl Weighting {
         Ok(weighting)
     }
 
-    fn set_parts(&mut self, cohort: &Cohort) {
+    pub(super) fn set_parts(&mut self, cohort: &Cohort) {
         let (mut totals, mut whole) = (vec![0.0; cohort.arms], 0.0);
         for members in cohort.strata() {
             let (entries, mut omega) = (members.iter().map(|&entry| entry as usize), 0.0);
@@ -95,44 +88,6 @@ impl Weighting {
         }
         self.parts.iter_mut().for_each(|part| *part /= whole);
         self.whole = whole;
-    }
-
-    /// Thousands of weak codes are more than either model can learn, and what both shrink away stays as confounding.
-    /// So each arm's weights are balanced until it has the codes of the target group. That looks at no outcome.
-    pub fn balance_codes(&mut self, cohort: &Cohort, job: &Job) -> Result<()> {
-        let Some(terms) = cohort.terms.as_ref().filter(|terms| !terms.people.is_empty()) else {
-            return Ok(());
-        };
-        let compared = || cohort.entries().filter(|&entry| self.parts[entry] > 0.0);
-        let share = |entry: usize| (entry, cohort.mass(entry) * self.target[entry] / self.whole);
-        let target = terms.totals(compared().map(share));
-        let balanced = job.map(cohort.arms, |arm| {
-            let rows: Vec<u32> =
-                compared().filter(|&at| cohort.arm[at] as usize == arm).map(|at| at as u32).collect();
-            let weights: Vec<f64> =
-                rows.iter().map(|&at| cohort.mass(at as usize) * self.parts[at as usize]).collect();
-            // One over the arm's effective people.
-            let squares = |weights: &[f64]| -> f64 {
-                weights.iter().zip(&rows).map(|(own, &at)| own * own / cohort.counts[at as usize]).sum()
-            };
-            let (before, job) = (squares(&weights), &job.inner());
-            let (mut penalty, mut most) = (PEOPLE_TO_BALANCE * before, MOST_COST[0] * before);
-            let balanced = loop {
-                // A step may overshoot, so only one far past the limit ends the attempt.
-                let affordable = |balanced: &[f64]| squares(balanced) <= 2.0 * most;
-                let balanced = balance_entropy(terms, &rows, &weights, &target, penalty, affordable, job)?;
-                if squares(&balanced) <= most || penalty.is_infinite() {
-                    break balanced;
-                }
-                (penalty, most) = (STIFFER * penalty, MOST_COST[1] * before);
-            };
-            Ok(rows.into_iter().map(|at| at as usize).zip(balanced))
-        })?;
-        for (entry, weight) in balanced.into_iter().flatten() {
-            self.inverse[entry] *= (weight / (cohort.mass(entry) * self.parts[entry])).max(1e-6);
-        }
-        self.set_parts(cohort);
-        Ok(())
     }
 }
 

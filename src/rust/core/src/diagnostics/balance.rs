@@ -20,6 +20,7 @@ pub const SCORE_BINS: usize = 20;
 const GIVEAWAY: f64 = 0.8;
 
 /// One arm against the reference. Each pair is before weighting, and after.
+#[derive(Clone)]
 pub struct Difference {
     /// Among the covariates, and then the confounders that make the strata.
     pub column: usize,
@@ -32,6 +33,7 @@ pub struct Difference {
 }
 
 /// The people of one arm who are compared, by their propensity score for an arm.
+#[derive(Clone)]
 pub struct Histogram {
     pub arm: usize,
     pub score_of: usize,
@@ -39,6 +41,7 @@ pub struct Histogram {
     pub bins: [[f64; 2]; SCORE_BINS],
 }
 
+#[derive(Clone)]
 pub struct Balance {
     pub differences: Vec<Difference>,
     /// Kish's (Σ w)² / Σ w² for each arm, before weighting and after.

@@ -1,20 +1,29 @@
 //! Vectors, small symmetric matrices, and solutions from their Cholesky factor L.
 
+use super::kernels::forward_four;
+use std::array::from_fn;
 use std::ops::AddAssign;
 
 /// The rows of L in L·L′ = `matrix`. A column whose pivot is at most `tolerance`
 /// times its diagonal entry depends on those before it, and is left as zeros.
 pub fn cholesky(size: usize, matrix: impl Fn(usize, usize) -> f64, tolerance: f64) -> Vec<Vec<f64>> {
     let mut factor: Vec<Vec<f64>> = Vec::with_capacity(size);
-    for row in 0..size {
-        let mut line: Vec<f64> = Vec::with_capacity(row + 1);
-        for (column, above) in factor.iter().enumerate() {
-            let rest = matrix(row, column) - dot(&line, above);
-            line.push(if above[column] > 0.0 { rest / above[column] } else { 0.0 });
+    // Four rows at a time are solved against all those above them.
+    for top in (0..size).step_by(4) {
+        let entries = |column: usize| from_fn(|at| matrix((top + at).min(size - 1), column));
+        let mut solved: Vec<[f64; 4]> = (0..top).map(entries).collect();
+        forward_four(&factor, 0, &mut solved);
+        for row in top..size.min(top + 4) {
+            let mut line: Vec<f64> = Vec::with_capacity(row + 1);
+            line.extend(solved.iter().map(|four| four[row - top]));
+            for (column, above) in factor.iter().enumerate().skip(top) {
+                let rest = matrix(row, column) - dot(&line, above);
+                line.push(if above[column] > 0.0 { rest / above[column] } else { 0.0 });
+            }
+            let pivot = matrix(row, row) - dot(&line, &line);
+            line.push(if pivot > tolerance * matrix(row, row) { pivot.sqrt() } else { 0.0 });
+            factor.push(line);
         }
-        let pivot = matrix(row, row) - dot(&line, &line);
-        line.push(if pivot > tolerance * matrix(row, row) { pivot.sqrt() } else { 0.0 });
-        factor.push(line);
     }
     factor
 }
@@ -37,8 +46,7 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let count = left.len().min(right.len());
     let (left, right) = (left[..count].chunks_exact(4), right[..count].chunks_exact(4));
     let rest: f64 = left.remainder().iter().zip(right.remainder()).map(|(l, r)| l * r).sum();
-    let sums =
-        left.zip(right).fold([0.0; 4], |sums, (l, r)| std::array::from_fn(|at| sums[at] + l[at] * r[at]));
+    let sums = left.zip(right).fold([0.0; 4], |sums, (l, r)| from_fn(|at| sums[at] + l[at] * r[at]));
     sums.iter().sum::<f64>() + rest
 }
 
@@ -87,7 +95,7 @@ impl Factor {
     /// (L·L′)⁻¹·b.
     pub fn solve(&self, b: &[f64]) -> Vec<f64> {
         let mut x = b.to_vec();
-        self.forward(0, &mut x);
+        self.forward(&mut x);
         for (row, line) in self.0.iter().enumerate().rev() {
             let value = if line[row] > 0.0 { x[row] / line[row] } else { 0.0 };
             x[row] = value;
@@ -99,24 +107,26 @@ impl Factor {
     /// Replaces each vector v by L⁻¹v. `None` if `matrix` is singular.
     pub fn whiten(matrix: impl Fn(usize, usize) -> f64, vectors: &mut [&mut [f64]]) -> Option<()> {
         let factor = Factor(cholesky(vectors[0].len(), matrix, 1e-10));
-        vectors.iter_mut().for_each(|vector| factor.forward(0, vector));
+        vectors.iter_mut().for_each(|vector| factor.forward(vector));
         factor.0.iter().all(|line| line.last() > Some(&0.0)).then_some(())
     }
 
     /// The diagonal of (L·L′)⁻¹.
     pub fn inverse_diagonal(&self) -> Vec<f64> {
-        let entry = |first: usize| {
-            let mut column = vec![0.0; self.0.len() - first];
-            column[0] = 1.0;
-            self.forward(first, &mut column);
-            dot(&column, &column)
-        };
-        (0..self.0.len()).map(entry).collect()
+        let (size, mut diagonal) = (self.0.len(), Vec::new());
+        for first in (0..size).step_by(4) {
+            let unit = |row: usize| from_fn(|at| f64::from(row == first + at));
+            let mut columns: Vec<[f64; 4]> = (first..size).map(unit).collect();
+            forward_four(&self.0, first, &mut columns);
+            diagonal.extend(columns.iter().fold([0.0; 4], |sums, x| from_fn(|at| sums[at] + x[at] * x[at])));
+        }
+        diagonal.truncate(size);
+        diagonal
     }
 
-    /// Replaces x by L⁻¹x, where x has `first` zeros before the entries that are given.
-    fn forward(&self, first: usize, x: &mut [f64]) {
-        for (at, line) in self.0[first..].iter().map(|line| &line[first..]).enumerate() {
+    /// Replaces x by L⁻¹x.
+    fn forward(&self, x: &mut [f64]) {
+        for (at, line) in self.0.iter().enumerate() {
             x[at] = if line[at] > 0.0 { (x[at] - dot(&line[..at], x)) / line[at] } else { 0.0 };
         }
     }

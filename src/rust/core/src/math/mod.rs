@@ -5,6 +5,7 @@ pub mod conjugate;
 pub mod distribution;
 pub mod fusion;
 pub mod isotonic;
+pub mod kernels;
 pub mod matrix;
 pub mod newton;
 

@@ -7,7 +7,8 @@ use crate::runtime::{Job, Result};
 const QUANTILES: f64 = 200.0;
 /// For the trees, a category's commonest levels get a bin each, and the others share the next.
 const MOST_LEVELS: usize = 255;
-const MOST_Z: f64 = 4.0;
+/// A slope stops at this z-score, so that a stray value cannot lead it.
+const MOST_Z: f32 = 4.0;
 /// A level needs this many people for an indicator. A model learns nothing of it from fewer.
 pub const PEOPLE_FOR_LEVEL: f64 = 3.0;
 /// A measurement with more values than this may bend at its quartiles.
@@ -30,8 +31,24 @@ impl<'a> Covariate<'a> {
     }
 }
 
+/// What a feature describes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Subject {
+    /// One of the covariates, or after them, of the confounders that make the strata.
+    Column(usize),
+    /// A person's stratum, or its other people.
+    #[default]
+    Strata,
+    /// The sparse terms: codes and rare levels.
+    Codes,
+    /// The propensity score.
+    Score,
+    Arm,
+}
+
 #[derive(Clone, Default)]
 pub struct Feature {
+    pub subject: Subject,
     /// For each row.
     pub bins: Vec<u8>,
     /// The people in each bin.
@@ -40,7 +57,7 @@ pub struct Feature {
     pub ordered: bool,
     /// The last bin, if it holds the missing values or the rare levels.
     pub rest: Option<u8>,
-    /// For each row of a measurement, its clipped z-score, or 0 if it is missing.
+    /// For each row of a measurement, its z-score, or 0 if it is missing.
     pub z: Vec<f32>,
     /// The distinct quartiles of `z` that lie inside its range.
     pub knots: Vec<f32>,
@@ -106,7 +123,7 @@ impl Feature {
             (if value.is_finite() { tops.partition_point(|&top| top < value) } else { tops.len() }) as u8
         };
         let z = values.iter().map(|&value| if value.is_finite() { standard(value) } else { 0.0 }).collect();
-        let mut knots: Vec<f32> = inner_quartiles(&sorted).into_iter().map(&standard).collect();
+        let mut knots: Vec<f32> = inner_quartiles(&sorted).into_iter().map(&standard).map(clip).collect();
         knots.dedup();
         let binned = Feature::of_bins(values.iter().map(bin).collect(), counts, tops.len());
         Ok(Feature { ordered: true, z, knots, ..binned })
@@ -123,6 +140,11 @@ impl Feature {
 
     pub fn varies(&self) -> bool {
         self.people.len() > 1
+    }
+
+    /// Whether it is a measurement of many values.
+    pub fn can_bend(&self) -> bool {
+        !self.z.is_empty() && self.people.len() > VALUES_FOR_KNOTS
     }
 
     /// A row's level, or else its bin.
@@ -161,6 +183,11 @@ impl Feature {
     }
 }
 
+#[inline(always)]
+pub fn clip(z: f32) -> f32 {
+    z.clamp(-MOST_Z, MOST_Z)
+}
+
 /// The largest value of each bin, from the distinct values and their people. A value that fills a bin
 /// alone, such as the 0 of a count, gets one to itself.
 fn tops(sorted: &[(f64, f64)], quantiles: f64) -> Vec<f64> {
@@ -189,7 +216,7 @@ fn standardiser(sorted: &[(f64, f64)]) -> impl Fn(f64) -> f32 {
     let mean = sorted.iter().map(|&(value, people)| people * share(value)).sum::<f64>() / total;
     let squares: f64 = sorted.iter().map(|&(value, people)| people * (share(value) - mean).powi(2)).sum();
     let per_sd = if squares > 0.0 { (total / squares).sqrt() } else { 0.0 };
-    move |value| ((share(value) - mean) * per_sd).clamp(-MOST_Z, MOST_Z) as f32
+    move |value| ((share(value) - mean) * per_sd) as f32
 }
 
 fn inner_quartiles(sorted: &[(f64, f64)]) -> Vec<f64> {

@@ -1,31 +1,53 @@
 //! A ridge, with any sets of codes, and then trees on what it left. Each person is predicted from the folds that they are not in.
 
-use super::dense::basis::Basis;
 use super::dense::ridge::Ridge;
+use super::merit::Contribution;
 use super::sets::joint::{ByFold, Joint};
 use super::sets::terms::Terms;
-use super::trees::boost::{boost, Booster};
+use super::trees::boost::{boost, Booster, Columns};
 use super::trees::tree::{Binned, Tree, NODES};
-use super::{Feature, FoldAssignment, Share, Split, Task, FOLDS};
+use super::{Feature, FoldAssignment, Share, Split, Subject, Task, FOLDS};
+use crate::math::add_to;
 use crate::runtime::{ensure_memory, Job, Result, Seed};
+use std::sync::Mutex;
 
 /// For the rows and columns that each tree is offered.
 const SAMPLER: Seed = Seed(1);
+/// So many rows tell the scale of the sparse coefficients, which more would not change.
+const ROWS_FOR_SCALE: usize = 1 << 18;
+/// Trees are kept if they raise the held-out log likelihood by this much.
+const LEAST_GAIN: f64 = 2.0;
 
 pub struct Learner<'a> {
     pub task: Task<'a>,
     pub ridge: Ridge<'a>,
     /// With several arms, the arm comes first.
-    columns: Vec<Binned<'a>>,
+    columns: Columns<'a>,
     /// The sparse terms, and the scale of their coefficients.
     sets: Option<(&'a Terms, f64)>,
+    /// How many trees each fold gets. The first split decides that for all.
+    pub rounds: usize,
+    /// The sums of squares that the sparse terms and the trees give that split's linear predictor.
+    squares: [f64; 2],
+    /// That split's predictions, until they are asked for.
+    first: Mutex<Option<Vec<f32>>>,
+}
+
+/// The regressions of one split.
+struct Regressed<'a> {
+    split: &'a Split<'a>,
+    /// For each fold, its people and its dense coefficients.
+    held: Vec<Share>,
+    betas: Vec<Vec<f64>>,
+    /// What any sparse terms add to each row's linear predictor.
+    offsets: Vec<ByFold>,
 }
 
 impl<'a> Learner<'a> {
     /// Any sparse `terms` enter at the scale that predicts best in the first split.
     pub fn new(
         task: Task<'a>,
-        basis: Basis<'a>,
+        ridge: Ridge<'a>,
         features: impl Iterator<Item = &'a Feature>,
         terms: Option<&'a Terms>,
         folds: &FoldAssignment,
@@ -34,76 +56,124 @@ impl<'a> Learner<'a> {
         let arm = (task.arms > 1).then_some(Binned { bins: task.arm, levels: task.arms, ordered: false });
         let binned =
             |own: &'a Feature| Binned { bins: &own.bins, levels: own.people.len(), ordered: own.ordered };
-        let columns =
-            arm.into_iter().chain(features.filter(|feature| feature.varies()).map(binned)).collect();
-        let ridge = Ridge::fit(basis, &task, job)?;
+        let each = arm.into_iter().chain(features.filter(|feature| feature.varies()).map(binned)).collect();
+        let (columns, split) = (Columns { each, always: usize::from(task.arms > 1) }, &folds.assign(0, job)?);
         let with_scale = |terms| {
-            let betas = vec![ridge.beta.clone(); FOLDS];
+            let head = &task.head(ROWS_FOR_SCALE);
+            let refitted = (head.y.len() < task.y.len())
+                .then(|| Ridge::fit(ridge.design.basis.clone(), head, job))
+                .transpose()?;
+            let ridge = refitted.as_ref().unwrap_or(&ridge);
             Ok((
                 terms,
-                Joint::new(&ridge, &task, terms, &folds.assign(0, job)?, betas, job)?.best_scale(job)?,
+                Joint::new(ridge, head, terms, split, vec![ridge.beta.clone(); FOLDS], job)?
+                    .best_scale(job)?,
             ))
         };
-        Ok(Learner { sets: terms.map(with_scale).transpose()?, ridge, task, columns })
+        let (sets, first) = (terms.map(with_scale).transpose()?, Mutex::default());
+        let mut learner = Learner { sets, ridge, task, columns, rounds: 0, squares: [0.0; 2], first };
+        let regressed = learner.regress(split, job)?;
+        let mut boosters = job.map(FOLDS, |fold| learner.booster(&regressed, fold, true, job))?;
+        boost(&mut boosters, &learner.columns, LEAST_GAIN * learner.ridge.dispersion, job)?;
+        let trees: Vec<Vec<Tree>> = boosters.into_iter().map(|booster| booster.trees).collect();
+        let (means, squares) = learner.means(&regressed, &trees, job)?;
+        (learner.rounds, learner.squares, learner.first) = (trees[0].len(), squares, Mutex::new(Some(means)));
+        Ok(learner)
     }
 
-    /// Each fold's dense coefficients, and what any sparse terms add to each row's linear predictor.
-    fn regress(&self, split: &Split, held: &[Share], job: &Job) -> Result<(Vec<Vec<f64>>, Vec<ByFold>)> {
-        let betas =
-            held.iter().map(|share| self.ridge.without(share, &self.task, job)).collect::<Result<_>>()?;
-        match self.sets {
+    pub fn contributions(&self) -> Vec<Contribution> {
+        let others = [vec![Subject::Codes], Vec::new()].into_iter().zip(self.squares);
+        let others = others.map(|(subjects, squares)| Contribution { subjects, squares });
+        self.ridge.contributions().into_iter().chain(others).collect()
+    }
+
+    fn regress<'s>(&self, split: &'s Split, job: &Job) -> Result<Regressed<'s>> {
+        ensure_memory(self.task.y.len(), 160 + 4 * self.task.arms + self.columns.each.len())?;
+        let held: Vec<Share> = (0..FOLDS).map(|fold| split.held_out(fold)).collect();
+        let betas = job.map(FOLDS, |fold| self.ridge.without(&held[fold], &self.task, &job.inner()))?;
+        let (betas, offsets) = match self.sets {
             Some((terms, scale)) => {
-                Joint::new(&self.ridge, &self.task, terms, split, betas, job)?.fit(scale, job)
+                Joint::new(&self.ridge, &self.task, terms, split, betas, job)?.fit(scale, job)?
             }
-            None => Ok((betas, Vec::new())),
-        }
+            None => (betas, Vec::new()),
+        };
+        Ok(Regressed { split, held, betas, offsets })
+    }
+
+    /// If it is `judged`, it reports the gain of those held out.
+    fn booster(&self, regressed: &Regressed, fold: usize, judged: bool, job: &Job) -> Result<Booster> {
+        let Regressed { split, held, betas, offsets } = regressed;
+        let mut linear = self.ridge.linear(&betas[fold..=fold], job)?.remove(0);
+        linear.iter_mut().zip(offsets).for_each(|(linear, offset)| *linear += offset[fold]);
+        let (nobody, stream) = (Share::default(), SAMPLER.stream(split.number * FOLDS + fold));
+        Ok(Booster::new(
+            &self.task,
+            &split.training(fold),
+            if judged { &held[fold] } else { &nobody },
+            linear,
+            stream,
+        ))
     }
 
     /// Each row's mean in each arm, by row. If its people are in several folds, it is their average.
     pub fn predict(&self, split: &Split, job: &Job) -> Result<Vec<f32>> {
-        let (task, design) = (&self.task, &self.ridge.design);
-        ensure_memory(task.y.len(), 160 + 4 * task.arms + self.columns.len())?;
-        let held: Vec<Share> = (0..FOLDS).map(|fold| split.held_out(fold)).collect();
-        let (betas, offsets) = self.regress(split, &held, job)?;
-        let start = |(fold, mut linear): (usize, Vec<f32>)| {
-            linear.iter_mut().zip(&offsets).for_each(|(linear, offset)| *linear += offset[fold]);
-            let stream = SAMPLER.stream(split.number * FOLDS + fold);
-            Booster::new(task, &split.training(fold), &held[fold], linear, stream)
+        if let Some(means) = self.first.lock().ok().and_then(|mut own| own.take_if(|_| split.number == 0)) {
+            return Ok(means);
+        }
+        let regressed = self.regress(split, job)?;
+        let grow = |fold: usize| {
+            let mut booster = self.booster(&regressed, fold, false, job)?;
+            (0..self.rounds).try_for_each(|_| job.check().map(|()| _ = booster.round(&self.columns)))?;
+            Ok(booster.trees)
         };
-        let mut boosters: Vec<Booster> =
-            self.ridge.linear(&betas, job)?.into_iter().enumerate().map(start).collect();
-        boost(&mut boosters, &self.columns, usize::from(task.arms > 1), job)?;
+        let trees = if self.rounds > 0 { job.map(FOLDS, grow)? } else { vec![Vec::new(); FOLDS] };
+        Ok(self.means(&regressed, &trees, job)?.0)
+    }
 
-        let mut means = vec![0.0; task.y.len() * task.arms];
-        for (fold, ((share, beta), booster)) in held.iter().zip(&betas).zip(boosters).enumerate() {
+    /// With the sums of squares of the sparse terms and of the trees.
+    fn means(&self, regressed: &Regressed, trees: &[Vec<Tree>], job: &Job) -> Result<(Vec<f32>, [f64; 2])> {
+        let (task, design, Regressed { held, betas, offsets, .. }) =
+            (&self.task, &self.ridge.design, regressed);
+        let (mut means, mut moments) = (vec![0.0; task.y.len() * task.arms], [[0.0; 3]; 2]);
+        for (fold, ((share, beta), trees)) in held.iter().zip(betas).zip(trees).enumerate() {
             let slopes: Vec<Vec<f32>> = (0..task.arms).map(|arm| design.slopes(beta, arm)).collect();
             let mut linear = vec![Vec::with_capacity(share.rows.len()); task.arms];
             design.each_tile(&share.rows, job, |tile| {
                 linear.iter_mut().zip(&slopes).for_each(|(own, slopes)| own.extend(tile.predict(slopes)))
             })?;
-            self.add_trees(&booster.trees, &share.rows, &mut linear, job)?;
-            for (arm, linear) in linear.iter().enumerate() {
-                for ((&row, count), &linear) in share.rows.iter().zip(&share.counts).zip(linear) {
-                    let part = count / task.counts[row as usize];
-                    let linear = linear + offsets.get(row as usize).map_or(0.0, |offset| offset[fold]);
-                    means[row as usize * task.arms + arm] += (part * task.link.mean(linear.into())) as f32;
+            let mut added = vec![vec![0.0; share.rows.len()]; task.arms];
+            if !trees.is_empty() {
+                self.add_trees(trees, &share.rows, &mut added, job)?;
+            }
+            for (arm, (linear, added)) in linear.iter().zip(&added).enumerate() {
+                for (at, row) in share.rows.iter().map(|&row| row as usize).enumerate() {
+                    let (count, more) =
+                        (share.counts[at], [offsets.get(row).map_or(0.0, |own| own[fold]), added[at]]);
+                    let mean = task.link.mean((linear[at] + more[0] + more[1]).into());
+                    means[row * task.arms + arm] += (count / task.counts[row] * mean) as f32;
+                    if task.arm[row] as usize == arm {
+                        let weight = task.link.slope(mean, count * task.weights[row]);
+                        for (sums, own) in moments.iter_mut().zip(more.map(f64::from)) {
+                            add_to(sums, &[weight, weight * own, weight * own * own]);
+                        }
+                    }
                 }
             }
         }
-        Ok(means)
+        Ok((means, moments.map(|[weight, sum, squares]| squares - sum * sum / weight)))
     }
 
     /// Adds the trees to each arm's predictors for `rows`.
     fn add_trees(&self, trees: &[Tree], rows: &[u32], linear: &mut [Vec<f32>], job: &Job) -> Result<()> {
         let gather = |column: &Binned| rows.iter().map(|&row| column.bins[row as usize]).collect();
         let (mut gathered, mut leaves): (Vec<Vec<u8>>, _) =
-            (self.columns.iter().map(gather).collect(), vec![0; rows.len()]);
+            (self.columns.each.iter().map(gather).collect(), vec![0; rows.len()]);
         for (arm, linear) in linear.iter_mut().enumerate() {
             if self.task.arms > 1 {
                 gathered[0].fill(arm as u8);
             }
             let columns: Vec<Binned> =
-                self.columns.iter().zip(&gathered).map(|(&all, bins)| Binned { bins, ..all }).collect();
+                self.columns.each.iter().zip(&gathered).map(|(&all, bins)| Binned { bins, ..all }).collect();
             for tree in trees {
                 job.check()?;
                 tree.leaves(&columns, &mut leaves);

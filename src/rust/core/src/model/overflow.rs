@@ -2,7 +2,7 @@
 //! which have no limit. Terms are moved by what they hold, so that no name can matter.
 
 use super::dense::basis::MOST_TERMS;
-use super::features::{Feature, PEOPLE_FOR_LEVEL};
+use super::features::{clip, Feature, PEOPLE_FOR_LEVEL};
 use super::sets::terms::Terms;
 use crate::coding::Lists;
 use crate::math::dot;
@@ -45,7 +45,7 @@ fn make_room(
         let strengths = job.map(measured.len(), |at| Ok(strength(&measured[at].z, counts, responses)))?;
         let least = least_to_stay(strengths.clone(), MOST_STRONG).max(2.0 * (measured.len() as f64).ln());
         for (feature, _) in measured.iter_mut().zip(strengths).filter(|(_, strength)| *strength <= least) {
-            terms.measured.push(std::mem::take(&mut feature.z));
+            terms.measured.push(std::mem::take(&mut feature.z).into_iter().map(clip).collect());
             feature.knots.clear();
             slopes -= 1;
         }
@@ -100,7 +100,7 @@ fn strength(z: &[f32], counts: &[f64], responses: &[Vec<f64>]) -> f64 {
         let mean = dot(response, counts) / counts.iter().sum::<f64>();
         let (mut product, mut squares) = (0.0, f64::MIN_POSITIVE);
         for ((&z, count), value) in z.iter().zip(counts).zip(response) {
-            let own = f64::from(z) * (value - mean);
+            let own = f64::from(clip(z)) * (value - mean);
             (product, squares) = (product + count * own, squares + count * own * own);
         }
         product * product / squares

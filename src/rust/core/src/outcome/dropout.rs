@@ -23,7 +23,7 @@ pub fn follows_confounders(
 ) -> Result<bool> {
     let rows = sample(follow_up);
     let keys: Vec<(u64, f64)> = rows.iter().map(|&row| (follow_up.key(row), follow_up.count(row))).collect();
-    let steps = Steps::new(&mut keys.clone(), horizon, job)?;
+    let steps = Steps::new(&mut keys.clone(), &[horizon], job)?;
     let (width, arms) = (steps.times.len() + 1, follow_up.arms);
     // For each group and step: those who leave before it is over, and the censored among them.
     let mut leaving = vec![[0.0; 2]; follow_up.groups() * width];

@@ -1,5 +1,6 @@
 //! Outcomes that become one number for each person before an estimator sees them.
 
+pub mod course;
 pub mod dropout;
 pub mod kinds;
 pub mod person_time;

@@ -1,4 +1,4 @@
-//! Follow-up in a few steps, each of which holds about the same share of the risk.
+//! Follow-up in a few steps, each of which holds about the same share of the risk. No step spans a horizon.
 //!
 //! A step never parts tied events. A censored time goes to the nearer end of its step, as in a life table. So
 //! with few distinct times of events nothing is lost, and otherwise only what is of second order in a step's risk.
@@ -30,14 +30,17 @@ pub struct Steps {
     marks: Vec<[u64; 2]>,
     /// The mean time of each step's events.
     pub times: Vec<f64>,
+    /// In the order of their times, each with the number of steps before it.
+    pub horizons: Vec<Horizon>,
+    pub ends: Vec<usize>,
     limit: u64,
 }
 
 impl Steps {
     /// From each row's key and people, which it sorts.
-    pub fn new(rows: &mut [(u64, f64)], horizon: Horizon, job: &Job) -> Result<Steps> {
+    pub fn new(rows: &mut [(u64, f64)], horizons: &[Horizon], job: &Job) -> Result<Steps> {
         job.sort(rows, &|a, b| a.0.cmp(&b.0))?;
-        let limit = key(horizon.at, CENSORED);
+        let limit = key(horizons[horizons.len() - 1].at, CENSORED);
         // Each time of events, with the fall in Kaplan and Meier's curve there.
         let (mut at_risk, mut free, mut falls) = (rows.iter().map(|row| row.1).sum::<f64>(), 1.0, Vec::new());
         for tied in rows.chunk_by(|a, b| a.0 >> 2 == b.0 >> 2).take_while(|tied| tied[0].0 <= limit | 3) {
@@ -49,13 +52,20 @@ impl Steps {
             at_risk -= tied.iter().map(|row| row.1).sum::<f64>();
         }
         let room = if falls.len() as f64 <= STEPS { 0.0 } else { (1.0 - free) / STEPS };
-        let (mut steps, mut rest) = (Steps { marks: Vec::new(), times: Vec::new(), limit }, &falls[..]);
-        while !rest.is_empty() {
-            let (own, later) = rest.split_at(reaching(rest, room) + 1);
-            let whole: f64 = own.iter().map(|fall| fall.1).sum();
-            steps.marks.push([own[reaching(own, whole / 2.0)].0, own[own.len() - 1].0]);
-            steps.times.push(own.iter().map(|&(key, fall)| fall / whole * time_of(key)).sum());
-            rest = later;
+        let (marks, times, ends) = Default::default();
+        let (mut steps, mut later) =
+            (Steps { marks, times, horizons: horizons.to_vec(), ends, limit }, &falls[..]);
+        for horizon in horizons {
+            let mut rest;
+            (rest, later) = later.split_at(later.partition_point(|fall| fall.0 <= key(horizon.at, CENSORED)));
+            while !rest.is_empty() {
+                let own;
+                (own, rest) = rest.split_at(reaching(rest, room) + 1);
+                let whole: f64 = own.iter().map(|fall| fall.1).sum();
+                steps.marks.push([own[reaching(own, whole / 2.0)].0, own[own.len() - 1].0]);
+                steps.times.push(own.iter().map(|&(key, fall)| fall / whole * time_of(key)).sum());
+            }
+            steps.ends.push(steps.times.len());
         }
         Ok(steps)
     }

@@ -1,6 +1,6 @@
 //! People's times, sorted once within their groups, for pseudo-values at any horizon.
 
-use super::pseudo::{pseudo_values, Horizon, Step, CENSORED};
+use super::pseudo::{pseudo_values, Horizon, Step, CENSORED, EVENT};
 use crate::coding::{Column, Numbers, Selection};
 use crate::data::Rows;
 use crate::math::{add_to, pieces};
@@ -34,9 +34,16 @@ pub struct FollowUp<'a> {
     pub weights: Option<Numbers<'a>>,
 }
 
+/// For each row. `events` are 1 for the event of interest.
+pub struct Truncated {
+    pub times: Vec<f64>,
+    pub statuses: Vec<i32>,
+    pub events: Vec<i32>,
+}
+
 /// Orders by time, and then by status.
 #[inline]
-pub(super) fn key(time: f64, status: usize) -> u64 {
+pub fn key(time: f64, status: usize) -> u64 {
     let rounded = (time.abs().to_bits() + (1 << (DROPPED_BITS - 1))) >> DROPPED_BITS;
     rounded << 2 | status as u64
 }
@@ -87,6 +94,19 @@ impl<'a> FollowUp<'a> {
     #[inline]
     pub fn key(&self, row: usize) -> u64 {
         key(self.time.get(row), CENSORED) | status_bits(self.status.get(row))
+    }
+
+    /// As if the study had closed just after a time.
+    pub fn truncated(&self, at: f64, job: &Job) -> Result<Truncated> {
+        let (rows, limit) = (self.selection.rows, key(at, CENSORED));
+        ensure_memory(rows, 16)?;
+        let mut own = Truncated { times: vec![0.0; rows], statuses: vec![0; rows], events: vec![0; rows] };
+        self.visit(0..rows, job, |row, _, key| {
+            let key = if outlasts(key, limit) { limit } else { key };
+            (own.times[row], own.statuses[row]) = (time_of(key), status_of(key) as i32);
+            own.events[row] = i32::from(status_of(key) == EVENT);
+        })?;
+        Ok(own)
     }
 
     #[inline]

@@ -1,17 +1,18 @@
 //! Solves any problem: adds splits until their noise is small, and finds the covariance with the predictions held fixed.
 
-use super::seam::{Fitted, Kind, Problem, Study};
-use crate::cohort::crossfit::MOST_SPLITS;
-use crate::cohort::{Nuisance, Weighting};
+use super::seam::{Fitted, Kind, Problem, Problems, Study};
+use crate::cohort::balancing::balance;
+use crate::cohort::crossfit::{Assessment, MOST_SPLITS};
+use crate::cohort::Weighting;
 use crate::data::{Record, Stratum};
 use crate::estimate::statistic::Statistic;
-use crate::estimate::{check, Scale, Target, USABLE, WEIGHT};
+use crate::estimate::{check, Target, USABLE, WEIGHT};
 use crate::inference::concentration::concentration;
 use crate::inference::jackknife::Replicates;
 use crate::inference::satterthwaite::df_of_weights;
 use crate::inference::{Answer, Basis, Component, Fit, Linear, Products, Scratch};
 use crate::math::{add_scaled, add_to};
-use crate::runtime::{Caution, Job, Result, Stage};
+use crate::runtime::{unless_interrupted, Caution, Job, Result, Stage};
 
 /// Splits are added until their noise is under this share of the standard error. A quarter is the
 /// promise, and the margin is for the error in judging it from a few splits.
@@ -19,83 +20,129 @@ const SPLIT_NOISE: f64 = 0.2;
 /// From this many people on, splits hardly differ, and two will do to start with.
 const MANY_PEOPLE: f64 = 50_000.0;
 
-pub struct Solution {
-    pub fit: Fit,
+pub struct Solution<'a> {
+    pub problems: Problems<'a>,
+    /// For each of those.
+    pub solved: Vec<Result<Solved>>,
     /// On average over the splits.
     pub fitted: Fitted,
     pub splits: usize,
+    pub models: Vec<Assessment>,
+}
+
+pub struct Solved {
+    pub fit: Fit,
     /// For each contrast, the standard error that takes the predictions as given, and what the splits add.
     pub errors: Vec<[f64; 2]>,
 }
 
-/// Solves a problem for one of the cohort's responses.
-///
-/// Each standard error is the larger of those without and with the models' noise. What large weights hide is
-/// added to it, and so is the noise of the splits.
-pub fn infer(kind: &Kind, outcome: usize, study: &mut Study, job: &Job) -> Result<Solution> {
-    let mut problem = (kind.pose)(study, outcome, &job.stage(Stage::Modelling, 0.2))?;
-    let (fitted, splits) = Splits::until_settled(&*problem, study, job)?;
-    let (plain, spec) = (Tallies { problem: &*problem, fitted: &fitted, study }, &study.spec);
-    let (sums, mut answer) = (plain.sums(job)?, plain.answer(None, spec.scale, job)?);
-    let mut errors: Vec<[f64; 2]> = (1..answer.means.len()).map(|arm| [answer.se(arm - 1), 0.0]).collect();
-    if let Some(hidden) = problem.count_model_noise(&fitted, &sums, job)? {
-        let noisy = Tallies { problem: &*problem, fitted: &fitted, study };
-        let mut wider = noisy.answer(Some(&answer.means), spec.scale, job)?;
-        wider.add(Component::Model, wider.of_means(&hidden));
-        answer.widen(&wider);
+/// Poses a kind's problems, and solves each.
+pub fn infer<'a>(kind: &Kind, study: &mut Study<'a>, job: &Job) -> Result<Solution<'a>> {
+    let mut problems = (kind.pose)(study, &job.stage(Stage::Modelling, 0.5))?;
+    let Settled { fitted, scores, splits, answers } = Settled::new(&problems, study, job)?;
+    let mut nuisances = problems[0].nuisances();
+    nuisances.push(&study.models.propensity);
+    let converged = nuisances.iter().all(|own| own.converged());
+    let assess =
+        |at: usize| nuisances[at].assess(fitted.predictions.get(at).unwrap_or(&scores), &job.inner());
+    let models = job.stage(Stage::Modelling, 0.1).map(nuisances.len(), assess)?.concat();
+    drop(scores);
+    // What the problems share is worked out by the first, with all the threads.
+    let mut hidden = Vec::new();
+    for (problem, answer) in problems.iter_mut().zip(&answers) {
+        let counted = answer.as_ref().ok().map(|(sums, _)| problem.count_model_noise(&fitted, sums, job));
+        hidden.push(counted.transpose()?.flatten());
     }
-    let hidden = problem.hidden_variances(&fitted, job)?;
-    let diagonal = |a: usize, b: usize| *hidden.get(a).filter(|_| a == b).unwrap_or(&0.0);
-    answer.add(Component::LargeWeights, answer.delta(diagonal));
-    answer.add(Component::Splits, answer.delta(|a, b| splits.covariance(a, b)));
-    errors.iter_mut().enumerate().for_each(|(at, own)| own[1] = answer.se_from(Component::Splits, at));
+    let solved = job.map_parts(answers.into_iter().zip(hidden), |at, (answer, hidden)| {
+        let tallies = Tallies { problem: &*problems[at], fitted: &fitted, study };
+        let mut solved = unless_interrupted(
+            answer.and_then(|own| tallies.finish(own.1, hidden, &splits[at], &job.nested())),
+        )?;
+        solved
+            .iter_mut()
+            .for_each(|own| own.fit.cautions.extend((!converged).then_some(Caution::NotConverged)));
+        Ok(solved)
+    })?;
+    Ok(Solution { problems, solved, fitted, splits: splits[0].0.len(), models })
+}
 
-    let mut fit = Fit::new(study.sampled, spec, answer, Basis::Analytic, problem.units().support)?;
-    fit.cautions.extend(problem.caution(&fitted));
-    if !(study.models.propensity.converged() && problem.nuisances().iter().all(|own| own.converged())) {
-        fit.cautions.push(Caution::NotConverged);
+/// The average of enough splits for their noise to be small.
+struct Settled {
+    fitted: Fitted,
+    /// The propensity scores as the models gave them.
+    scores: Vec<f64>,
+    /// For each problem. An answer takes the predictions as given, and comes with its sums.
+    splits: Vec<Splits>,
+    answers: Vec<Result<(Vec<f64>, Answer)>>,
+}
+
+impl Settled {
+    fn new(problems: &Problems, study: &Study, job: &Job) -> Result<Settled> {
+        let (cohort, mut means) = (study.models.cohort, Vec::<Vec<f64>>::new());
+        let mut splits: Vec<Splits> = problems.iter().map(|_| Splits(Vec::new())).collect();
+        // With many people, the first splits are seldom followed by more.
+        let (mut wanted, share) = if cohort.people() < MANY_PEOPLE { (4, 0.4) } else { (2, 0.6) };
+        loop {
+            let (done, stage) = (splits[0].0.len(), &job.stage(Stage::Modelling, share));
+            let next = done..wanted.min(done + job.threads().max(2));
+            let each = study.models.predict(&problems[0].nuisances(), next, stage)?;
+            let each = job.map_parts(each.into_iter(), |_, mut predictions| {
+                let scores = predictions.pop().unwrap_or_default();
+                let weighting = Weighting::new(cohort, scores.clone(), study.spec.estimand, &job.inner())?;
+                let fitted = Fitted { weighting, predictions };
+                let estimates = |problem: &dyn Problem| {
+                    let sums = Tallies { problem, fitted: &fitted, study }.sums(&job.inner())?;
+                    Ok(Vec::from_iter((0..cohort.arms).map(|arm| problem.estimate(&sums, arm))))
+                };
+                let estimates = problems.iter().map(|own| estimates(&**own)).collect::<Result<Vec<_>>>()?;
+                Ok((estimates, Vec::from_iter(fitted.predictions.into_iter().chain([scores]))))
+            })?;
+            for (count, (estimates, predictions)) in (done + 1..).zip(each) {
+                splits.iter_mut().zip(estimates).for_each(|(splits, own)| splits.0.push(own));
+                for (means, own) in means.iter_mut().zip(&predictions) {
+                    means.iter_mut().zip(own).for_each(|(mean, own)| *mean += (own - *mean) / count as f64);
+                }
+                means = if count == 1 { predictions } else { means };
+            }
+            if splits[0].0.len() < wanted {
+                continue;
+            }
+            let scores = means.pop().unwrap_or_default();
+            let mut weighting = Weighting::new(cohort, scores.clone(), study.spec.estimand, job)?;
+            balance(&mut weighting, cohort, job)?;
+            let fitted = Fitted { weighting, predictions: means };
+            let answers = job.map(problems.len(), |at| {
+                let (tallies, job) =
+                    (Tallies { problem: &*problems[at], fitted: &fitted, study }, &job.nested());
+                unless_interrupted(
+                    tallies.sums(job).and_then(|sums| Ok((sums.clone(), tallies.answer(&sums, None, job)?))),
+                )
+            })?;
+            let is_noisy = |at: usize| {
+                answers[at].as_ref().is_ok_and(|own| splits[at].are_noisy(&own.1, &*problems[at]))
+            };
+            if wanted >= MOST_SPLITS || !(0..problems.len()).any(is_noisy) {
+                return Ok(Settled { fitted, scores, splits, answers });
+            }
+            wanted = (wanted + 2 * (wanted / 6).max(1)).min(MOST_SPLITS);
+            means = fitted.predictions.into_iter().chain([scores]).collect();
+        }
     }
-    Ok(Solution { fit, fitted, splits: splits.0.len(), errors })
 }
 
 /// Each split's own estimate for each arm.
 struct Splits(Vec<Vec<f64>>);
 
 impl Splits {
-    /// Adds splits until their noise is small, and gives the average of their predictions.
-    fn until_settled(problem: &dyn Problem, study: &Study, job: &Job) -> Result<(Fitted, Splits)> {
-        let (cohort, mut splits, mut totals) = (study.models.cohort, Splits(Vec::new()), Vec::new());
-        // With many people, the first splits are seldom followed by more.
-        let (mut wanted, share) = if cohort.people() < MANY_PEOPLE { (4, 0.4) } else { (2, 0.8) };
-        loop {
-            let (done, stage) = (splits.0.len(), &job.stage(Stage::Modelling, share));
-            let next = done..wanted.min(done + job.threads().max(2));
-            for predictions in study.models.predict(&problem.nuisances(), next, stage)? {
-                totals.extend(predictions[totals.len()..].iter().map(|own| vec![0.0; own.len()]));
-                totals.iter_mut().zip(&predictions).for_each(|(totals, own)| add_to(totals, own));
-                let sums = Tallies { problem, fitted: &weigh(predictions, study, job)?, study }.sums(job)?;
-                splits.0.push((0..cohort.arms).map(|arm| problem.estimate(&sums, arm)).collect());
-            }
-            if splits.0.len() == wanted {
-                let mean = |totals: &Vec<f64>| totals.iter().map(|total| total / wanted as f64).collect();
-                let mut fitted = weigh(totals.iter().map(mean).collect(), study, job)?;
-                fitted.weighting.balance_codes(cohort, job)?;
-                if wanted >= MOST_SPLITS
-                    || !splits.are_noisy(Tallies { problem, fitted: &fitted, study }, job)?
-                {
-                    return Ok((fitted, splits));
-                }
-                wanted = (wanted + 2 * (wanted / 6).max(1)).min(MOST_SPLITS);
-            }
-        }
-    }
-
     /// It is judged on the differences, so that every scale has the same splits.
-    fn are_noisy(&self, tallies: Tallies, job: &Job) -> Result<bool> {
-        let answer = tallies.answer(None, Scale::Difference, job)?;
-        let (noise, count) = (answer.delta(|a, b| self.covariance(a, b)), answer.targets.len());
-        let most = |at: usize| SPLIT_NOISE * answer.se(at) + tallies.problem.units().tolerance;
-        Ok((0..answer.means.len() - 1).any(|at| noise[at * (count + 1)].sqrt() > most(at)))
+    fn are_noisy(&self, answer: &Answer, problem: &dyn Problem) -> bool {
+        let (arms, count) = (answer.means.len(), answer.targets.len());
+        let of_means = |a: usize, b: usize| answer.covariance[(arms - 1 + a) * count + arms - 1 + b];
+        let sd = |covariance: &dyn Fn(usize, usize) -> f64, arm: usize| {
+            (covariance(arm, arm) + covariance(0, 0) - 2.0 * covariance(arm, 0)).abs().sqrt()
+        };
+        let most = |arm: usize| SPLIT_NOISE * sd(&of_means, arm) + problem.units().tolerance;
+        (1..arms).any(|arm| sd(&|a, b| self.covariance(a, b), arm) > most(arm))
     }
 
     /// That of two arms' average estimates.
@@ -104,13 +151,6 @@ impl Splits {
         let [left, right] = [a, b].map(|arm| self.0.iter().map(|own| own[arm]).sum::<f64>() / count);
         self.0.iter().map(|own| (own[a] - left) * (own[b] - right)).sum::<f64>() / (count * (count - 1.0))
     }
-}
-
-/// The last of `predictions` are the propensity scores.
-fn weigh(mut predictions: Vec<Vec<f64>>, study: &Study, job: &Job) -> Result<Fitted> {
-    let (cohort, scores) = (study.models.cohort, predictions.pop().unwrap_or_default());
-    let weighting = Weighting::new(cohort, scores, study.spec.estimand, job)?;
-    Ok(Fitted { weighting, predictions, strata: cohort.table() })
 }
 
 /// A problem as the jackknife sees it. A tally has each arm's people, and then the problem's own numbers.
@@ -123,16 +163,43 @@ struct Tallies<'a> {
 
 impl Tallies<'_> {
     fn sums(&self, job: &Job) -> Result<Vec<f64>> {
-        let sums = self.fitted.strata.sum(self.width(), job, |sums, stratum| {
+        let sums = self.study.strata.sum(self.width(), job, |sums, stratum| {
             self.add_terms(stratum, self.tally(stratum, &mut Vec::new()), 1.0, sums)
         })?;
         check(&sums).map(|()| sums)
     }
 
+    /// Each standard error is the larger of those without the models' noise and, if that has been counted and some is
+    /// `hidden`, with it. What large weights hide is added, and so is the noise of the splits.
+    fn finish(
+        self,
+        mut answer: Answer,
+        hidden: Option<Vec<f64>>,
+        splits: &Splits,
+        job: &Job,
+    ) -> Result<Solved> {
+        let Tallies { problem, fitted, study } = self;
+        let mut errors: Vec<[f64; 2]> =
+            (1..answer.means.len()).map(|arm| [answer.se(arm - 1), 0.0]).collect();
+        if let Some(hidden) = hidden {
+            let mut wider = self.answer(&self.sums(job)?, Some(&answer.means), job)?;
+            wider.add(Component::Model, wider.of_means(&hidden));
+            answer.widen(&wider);
+        }
+        let hidden = problem.hidden_variances(fitted, &study.strata, job)?;
+        let diagonal = |a: usize, b: usize| *hidden.get(a).filter(|_| a == b).unwrap_or(&0.0);
+        answer.add(Component::LargeWeights, answer.delta(diagonal));
+        answer.add(Component::Splits, answer.delta(|a, b| splits.covariance(a, b)));
+        errors.iter_mut().enumerate().for_each(|(at, own)| own[1] = answer.se_from(Component::Splits, at));
+        let mut fit = Fit::new(study.sampled, &study.spec, answer, Basis::Analytic, problem.units().support)?;
+        fit.cautions.extend(problem.cautions(fitted));
+        Ok(Solved { fit, errors })
+    }
+
     /// The arms' estimates are moved to any `known` ones, or to the nearest possible. Their noise stays as it is.
-    fn answer(self, known: Option<&[f64]>, scale: Scale, job: &Job) -> Result<Answer> {
-        let Tallies { problem, fitted: Fitted { strata, weighting, .. }, study } = self;
-        let (sums, arms) = (&self.sums(job)?, strata.frame.arms);
+    fn answer(self, sums: &[f64], known: Option<&[f64]>, job: &Job) -> Result<Answer> {
+        let Tallies { problem, fitted: Fitted { weighting, .. }, study } = self;
+        let (strata, arms, scale) = (&study.strata, study.strata.frame.arms, study.spec.scale);
         let own: Vec<f64> = (0..arms).map(|arm| problem.estimate(sums, arm)).collect();
         let mean = |arm: usize| known.map_or(problem.nearest(own[arm]), |means| means[arm]);
         let df = df_of_weights(strata, |record| record.weight * weighting.parts[record.row as usize], job)?;
@@ -169,7 +236,7 @@ impl Statistic for Tallies<'_> {
 
     fn fill(&self, stratum: &Stratum, tally: &mut Vec<f64>, amount: impl Fn(&Record) -> (f64, f64)) {
         tally.clear();
-        tally.resize(self.fitted.strata.frame.arms + self.problem.widths()[0], 0.0);
+        tally.resize(self.study.strata.frame.arms + self.problem.widths()[0], 0.0);
         for (record, (people, weight)) in stratum.records.iter().map(|record| (record, amount(record))) {
             self.shift(tally, record, people, weight);
         }
@@ -177,12 +244,12 @@ impl Statistic for Tallies<'_> {
 
     fn shift(&self, tally: &mut [f64], record: &Record, people: f64, weight: f64) {
         tally[record.arm()] += people;
-        let own = &mut tally[self.fitted.strata.frame.arms..];
+        let own = &mut tally[self.study.strata.frame.arms..];
         self.problem.tally(self.fitted, record.row as usize, weight, own);
     }
 
     fn add_terms(&self, _: &Stratum, tallies: &[f64], factor: f64, rows: &mut [f64]) {
-        let (arms, [size, width]) = (self.fitted.strata.frame.arms, self.problem.widths());
+        let (arms, [size, width]) = (self.study.strata.frame.arms, self.problem.widths());
         let mut terms = vec![0.0; width];
         for (tally, row) in tallies.chunks_exact(arms + size).zip(rows.chunks_exact_mut(width)) {
             terms.fill(0.0);

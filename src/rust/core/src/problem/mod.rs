@@ -2,6 +2,7 @@
 //!
 //! people → cross-fitted models → stratum terms → inference
 
+pub mod curve;
 pub mod infer;
 pub mod means;
 pub mod seam;

@@ -1,10 +1,11 @@
 //! What a problem says of itself. Folds, splits, weights, the jackknife, clusters, surveys and degrees of
 //! freedom are the same for all, and `infer` has them.
 
-use crate::cohort::{CrossFit, Nuisance, Weighting};
+use crate::cohort::{Cohort, CrossFit, Nuisance, Setting, Weighting};
 use crate::data::Table;
 use crate::estimate::estimator::WEIGHT;
 use crate::inference::Spec;
+use crate::outcome::Horizon;
 use crate::runtime::{Caution, Job, Result};
 
 /// One subgroup, and what is asked of it.
@@ -12,11 +13,29 @@ pub struct Study<'a> {
     pub models: CrossFit<'a>,
     /// The table from which their cohort was made, which knows how its people were drawn.
     pub sampled: &'a Table<'a>,
+    /// The cohort's strata, in which a record's row is its entry.
+    pub strata: Table<'static>,
     pub spec: Spec,
+    /// For a time to an event.
+    pub horizons: &'a [Horizon],
 }
 
-/// Fits a problem's models to the whole of a cohort, of whose responses the given one is the outcome.
-pub type Pose = for<'a> fn(&mut Study<'a>, usize, &Job) -> Result<Box<dyn Problem + 'a>>;
+impl<'a> Study<'a> {
+    pub fn new(
+        setting: &'a Setting,
+        sampled: &'a Table<'a>,
+        spec: Spec,
+        horizons: &'a [Horizon],
+    ) -> Result<Self> {
+        Ok(Study { models: CrossFit::new(setting)?, sampled, strata: setting.cohort.table(), spec, horizons })
+    }
+}
+
+/// Problems that have the same models, as the times of a curve do. They share the splits and the weights.
+pub type Problems<'a> = Vec<Box<dyn Problem + 'a>>;
+
+/// Fits the models to the whole of a cohort.
+pub type Pose = for<'a> fn(&mut Study<'a>, &Job) -> Result<Problems<'a>>;
 
 pub struct Kind {
     pub name: &'static str,
@@ -30,11 +49,9 @@ pub struct Fitted {
     pub weighting: Weighting,
     /// Those of each of the problem's nuisances.
     pub predictions: Vec<Vec<f64>>,
-    /// The cohort's strata, in which a record's row is its entry.
-    pub strata: Table<'static>,
 }
 
-pub trait Problem: Sync {
+pub trait Problem: Send + Sync {
     /// Its models, beside that of the treatment.
     fn nuisances(&self) -> Vec<&dyn Nuisance>;
 
@@ -65,6 +82,16 @@ pub trait Problem: Sync {
         }
     }
 
+    /// An entry's outcome as it is predicted in an arm. By default the first nuisance is its regression.
+    fn predicted(&self, cohort: &Cohort, fitted: &Fitted, entry: usize, arm: usize) -> f64 {
+        cohort.responses[0].frame.origin + fitted.predictions[0][entry * cohort.arms + arm]
+    }
+
+    /// Each entry's outcome, if the models work that out too.
+    fn pseudo_outcomes(&self, _: &Fitted) -> Option<Vec<f64>> {
+        None
+    }
+
     fn units(&self) -> Units {
         Units::default()
     }
@@ -81,12 +108,12 @@ pub trait Problem: Sync {
     }
 
     /// The variance that each arm's people of large weight hide, if any.
-    fn hidden_variances(&self, _: &Fitted, _: &Job) -> Result<Vec<f64>> {
+    fn hidden_variances(&self, _: &Fitted, _strata: &Table, _: &Job) -> Result<Vec<f64>> {
         Ok(Vec::new())
     }
 
-    fn caution(&self, _: &Fitted) -> Option<Caution> {
-        None
+    fn cautions(&self, _: &Fitted) -> Vec<Caution> {
+        Vec::new()
     }
 }
 

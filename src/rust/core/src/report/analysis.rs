@@ -1,5 +1,6 @@
 //! Everything that one call reports, over all subgroups.
 
+use crate::cohort::crossfit::Assessment;
 use crate::data::Table;
 use crate::diagnostics::aspect::Aspect;
 use crate::diagnostics::balance::Balance;
@@ -35,9 +36,11 @@ impl From<Fit> for Report {
 }
 
 /// What a print says of a fit that has models.
+#[derive(Clone)]
 pub struct Figures {
     pub splits: usize,
     pub link: Link,
+    pub models: Vec<Assessment>,
     pub overlap: Overlap,
     /// The codes that record the outcome, each with its column.
     pub recorded: Vec<(usize, Aspect)>,

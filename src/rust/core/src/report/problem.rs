@@ -4,71 +4,101 @@ use super::analysis::{each_group, Analysis, Figures, Group, Report};
 use crate::coding::Numbers;
 use crate::cohort::crossfit::kind_of;
 use crate::cohort::entries::Given;
-use crate::cohort::{Cohort, CrossFit, Scores, Setting};
-use crate::data::{tabulate, Detail, Frame, Rows, Table};
+use crate::cohort::people::Row;
+use crate::cohort::{Cohort, Scores, Setting};
+use crate::data::{tabulate, Detail, Rows, Table};
 use crate::diagnostics::balance::balance;
-use crate::diagnostics::diagnosis::diagnose;
 use crate::diagnostics::doubts::{copies, outcome_cautions, thin_overlap};
 use crate::diagnostics::overlap::Overlap;
 use crate::diagnostics::recorded::recorded;
 use crate::estimate::OverlapCounts;
 use crate::inference::Spec;
-use crate::model::Covariate;
-use crate::problem::infer::{infer, Solution};
+use crate::model::{Covariate, Link};
+use crate::outcome::Horizon;
+use crate::problem::infer::{infer, Solution, Solved};
 use crate::problem::seam::{Kind, Study};
-use crate::runtime::{unless_interrupted, Caution, Error, Job, Result, Stage};
+use crate::runtime::{Caution, Error, Job, Result, Stage};
+use std::sync::{Mutex, PoisonError};
 
 #[derive(Clone, Copy)]
 pub struct Posed<'a> {
     pub kind: &'a Kind,
     pub spec: Spec,
     /// Those that the kind names.
-    pub responses: &'a [Numbers<'a>],
+    pub responses: &'a [Given<'a>],
     /// The confounders that make no strata.
     pub covariates: &'a [Covariate<'a>],
-    /// Each row's, for a time to an event.
+    /// For a time to an event: each row's status, and the times.
     pub status: Option<Numbers<'a>>,
+    pub horizons: &'a [Horizon],
+}
+
+/// One subgroup's problems, solved, and what they share.
+pub struct Draft {
+    /// Each is taken once, by whichever thread reports it.
+    solved: Vec<Mutex<Option<Result<Solved>>>>,
+    figures: Figures,
+    cautions: Vec<Caution>,
+    /// The rows, and for each problem each entry's outcome, if the models work that out.
+    pub rows: Vec<Row>,
+    pub pseudo_outcomes: Vec<Vec<f64>>,
 }
 
 impl<'a> Posed<'a> {
-    /// An analysis for each of `outcomes`, which are the same rows with other outcomes, as at several times.
-    /// They share the cohort, the folds and the model of the treatment, all of which are those of the last.
-    pub fn analyse(&self, outcomes: &[Rows<'a>], job: &Job) -> Result<Vec<Analysis>> {
-        let (last, earlier) = outcomes.split_last().expect("an outcome");
-        let (mut given, mut counts, mut tables) = (self.given(last, job)?, Vec::new(), Vec::new());
-        given.extend(earlier.iter().map(Given::of_outcome));
-        for rows in outcomes {
-            tables = tabulate(rows, Detail::Full, &job.stage(Stage::Tabulating, 0.02))?;
-            counts.push(job.map(tables.len(), |at| OverlapCounts::new(&tables[at], &job.inner()))?);
-        }
-        let mut groups = each_group(&tables, job, |table, _, group, job| {
-            self.study(table, &given, job, |study| {
-                let (mut reports, first) = (Vec::new(), 1 + self.responses.len());
-                for (time, outcome) in (first..first + earlier.len()).chain([0]).enumerate() {
-                    let job = &job.part(outcomes.len() - time);
-                    reports.push(unless_interrupted(self.report(study, outcome, &counts[time][group], job))?);
-                }
-                Ok(reports)
-            })
-        })?;
-        let of_time = |(rows, counts): (&Rows, &Vec<OverlapCounts>)| {
-            let each = groups.iter_mut().zip(counts).map(|(group, counts)| Group {
-                diagnosis: diagnose(counts, &Frame::of_rows(rows)),
-                result: group.result.as_mut().map_or_else(|error| Err(*error), |reports| reports.remove(0)),
-            });
-            Analysis::new(&tables, each.collect(), job)
-        };
-        outcomes.iter().zip(&counts).map(of_time).collect()
+    /// For a kind that poses one problem.
+    pub fn analyse(&self, rows: &Rows, job: &Job) -> Result<Analysis> {
+        let tables = tabulate(rows, Detail::Full, &job.stage(Stage::Tabulating, 0.02))?;
+        self.report(&tables, &tables, &self.solve(&tables, job)?, (0, true), job)
     }
 
+    /// The tables need full detail.
+    pub fn solve(&self, tables: &[Table], job: &Job) -> Result<Vec<Result<Draft>>> {
+        let work = |table: &Table, counts: &_, _, job: &Job| {
+            self.study(table, counts, job, |study| self.draft(study, counts, job))
+        };
+        Ok(each_group(tables, job, work)?.into_iter().map(|group| group.result).collect())
+    }
+
+    /// The analysis of one `problem` of the `drafts`, which were solved from the `sampled` tables. The `crude` tables have
+    /// that problem's outcome. Only if it is `shown` does it get the figures.
+    pub fn report(
+        &self,
+        sampled: &[Table],
+        crude: &[Table],
+        drafts: &[Result<Draft>],
+        (problem, shown): (usize, bool),
+        job: &Job,
+    ) -> Result<Analysis> {
+        let groups: Vec<Group<Report>> = each_group(crude, job, |table, counts, group, _| {
+            let (draft, spec) =
+                (drafts[group].as_ref().map_err(|error| *error)?, &self.spec.in_frame(&table.frame));
+            let solved = draft.solved[problem].lock().unwrap_or_else(PoisonError::into_inner).take();
+            let Solved { mut fit, errors } = solved.expect("one report of a problem")?;
+            fit.left_out = counts.share_left_out(spec.estimand);
+            fit.cautions.extend(outcome_cautions(&table.frame, counts, spec, &fit));
+            fit.cautions.extend(&draft.cautions);
+            Ok(Report {
+                fit,
+                panel: None,
+                figures: shown.then(|| Box::new(Figures { errors, ..draft.figures.clone() })),
+            })
+        })?;
+        Analysis::new(sampled, groups, job)
+    }
+
+    /// Those of the last problem.
     pub fn scores(&self, rows: &Rows, job: &Job) -> Result<Scores> {
         let tables = tabulate(rows, Detail::Full, &job.stage(Stage::Tabulating, 0.02))?;
-        let (given, mut scores) = (self.given(rows, job)?, Scores::new(&tables, rows.own().rows, job)?);
+        let mut scores = Scores::new(&tables, rows.own().rows, job)?;
         for (at, table) in tables.iter().enumerate() {
             let job = &job.part(tables.len() - at);
-            let found = self.study(table, &given, job, |study| {
-                let fitted = infer(self.kind, 0, study, job)?.fitted;
-                scores.fill(study.models.cohort, &fitted.weighting, &fitted.predictions[0]);
+            let found = self.study(table, &OverlapCounts::new(table, &job.inner())?, job, |study| {
+                let (Solution { problems, fitted, .. }, cohort) =
+                    (infer(self.kind, study, job)?, study.models.cohort);
+                let last = &problems[problems.len() - 1];
+                scores.fill(cohort, &fitted.weighting, |entry, arm| {
+                    last.predicted(cohort, &fitted, entry, arm)
+                });
                 Ok(())
             });
             if let Err(error @ (Error::Interrupted | Error::Memory(_))) = found {
@@ -78,37 +108,44 @@ impl<'a> Posed<'a> {
         Ok(scores)
     }
 
-    fn given(&self, rows: &Rows, job: &Job) -> Result<Vec<Given<'a>>> {
-        self.responses.iter().map(|&values| Given::new(values, rows, job)).collect()
-    }
-
     fn study<T>(
         &self,
         sampled: &Table,
-        given: &[Given],
+        counts: &OverlapCounts,
         job: &Job,
         work: impl FnOnce(&mut Study) -> Result<T>,
     ) -> Result<T> {
-        OverlapCounts::new(sampled, &job.inner())?.check_overlap()?;
-        let cohort = Cohort::new(sampled, given, self.covariates, &job.stage(Stage::Tabulating, 0.1))?;
+        counts.check_overlap()?;
+        let cohort =
+            Cohort::new(sampled, self.responses, self.covariates, &job.stage(Stage::Tabulating, 0.1))?;
         let setting = Setting::new(&cohort, &job.stage(Stage::Tabulating, 0.02))?;
-        let spec = self.spec.in_frame(&sampled.frame);
-        work(&mut Study { models: CrossFit::new(&setting)?, sampled, spec })
+        work(&mut Study::new(&setting, sampled, self.spec.in_frame(&sampled.frame), self.horizons)?)
     }
 
-    fn report(&self, study: &mut Study, outcome: usize, counts: &OverlapCounts, job: &Job) -> Result<Report> {
-        let Solution { mut fit, fitted, splits, errors } = infer(self.kind, outcome, study, job)?;
+    fn draft(&self, study: &mut Study, counts: &OverlapCounts, job: &Job) -> Result<Draft> {
+        let Solution { problems, solved, fitted, splits, models } = infer(self.kind, study, job)?;
         let (cohort, weighting, spec) = (study.models.cohort, &fitted.weighting, &study.spec);
         let overlap = Overlap::new(&study.models, &weighting.scores, spec.estimand, job)?;
         let recorded = recorded(cohort, self.covariates, self.status, job)?;
         let balance = balance(cohort, weighting, self.covariates, study.sampled.frame.confounders, job)?;
-        fit.left_out = counts.share_left_out(spec.estimand);
-        fit.cautions.extend(outcome_cautions(&cohort.responses[outcome].frame, counts, spec, &fit));
-        fit.cautions.extend(copies(cohort));
-        fit.cautions.extend(overlap.poor.then_some(Caution::PoorOverlap(overlap.share)));
-        fit.cautions.extend(thin_overlap(counts, spec, &balance.effective));
-        let (link, too_fine) = (kind_of(cohort, outcome).domain.link(), cohort.too_fine.clone());
-        let figures = Figures { splits, errors, link, overlap, recorded, too_fine, balance };
-        Ok(Report { fit, panel: None, figures: Some(Box::new(figures)) })
+        let poor = overlap.poor.then_some(Caution::PoorOverlap(overlap.share));
+        let cautions = [copies(cohort), poor, thin_overlap(counts, spec, &balance.effective)];
+        let link = if self.horizons.is_empty() { kind_of(cohort, 0).domain.link() } else { Link::Log };
+        let (too_fine, errors) = (cohort.too_fine.clone(), Vec::new());
+        let pseudo_outcomes: Vec<_> =
+            problems.iter().filter_map(|own| own.pseudo_outcomes(&fitted)).collect();
+        Ok(Draft {
+            solved: solved.into_iter().map(|own| Mutex::new(Some(own))).collect(),
+            figures: Figures { splits, errors, link, models, overlap, recorded, too_fine, balance },
+            cautions: cautions.into_iter().flatten().collect(),
+            rows: if pseudo_outcomes.is_empty() { Vec::new() } else { cohort.rows.clone() },
+            pseudo_outcomes,
+        })
+    }
+}
+
+impl Draft {
+    pub fn has_fit(&self, problem: usize) -> bool {
+        self.solved[problem].lock().is_ok_and(|own| matches!(*own, Some(Ok(_))))
     }
 }

@@ -3,8 +3,9 @@
 use super::analysis::{Analysis, Group};
 use super::fit::{analyse, analyse_bounds};
 use super::problem::Posed;
-use crate::coding::Numbers;
+use crate::coding::{Extent, Numbers};
 use crate::cohort::censoring::pseudo_outcomes;
+use crate::cohort::entries::Given;
 use crate::cohort::Scores;
 use crate::data::{tabulate, Detail, Estimated, Rows};
 use crate::diagnostics::doubts::censoring_bias;
@@ -14,8 +15,9 @@ use crate::inference::{Bounds, BoundsSpec, Spec};
 use crate::model::Covariate;
 use crate::outcome::dropout::follows_confounders;
 use crate::outcome::kinds::Kinds;
+use crate::outcome::timeline::Truncated;
 use crate::outcome::{FollowUp, Horizon, Timeline};
-use crate::problem::means;
+use crate::problem::curve;
 use crate::runtime::{Caution, Error, Job, Result, Stage};
 
 #[derive(Clone, Copy)]
@@ -48,13 +50,7 @@ impl<'a> Followed<'a> {
                     |rows: &Rows, _, job: &Job| analyse(&tabulate(rows, spec.detail(), job)?, spec, job);
                 return self.each(spec.is_resampled(), spec.estimand, job, work);
             }
-            let keep = |rows: &Rows, _, _: &Job| {
-                Ok(Vec::from_iter((0..rows.own().rows).map(|row| rows.outcome.get(row))))
-            };
-            let (values, cautions) = self.each(false, spec.estimand, &job.part(3), keep)?;
-            let each =
-                values.iter().zip(self.horizons).map(|(own, &horizon)| self.with_outcome(own, horizon, job));
-            Ok((self.posed(spec).analyse(&each.collect::<Result<Vec<_>>>()?, job)?, cautions))
+            self.adjusted(spec, job)
         })?;
         for (analysis, cautions) in all.iter_mut().zip(cautions) {
             add_cautions(&mut analysis.groups, cautions, |report| &mut report.fit.cautions);
@@ -79,13 +75,71 @@ impl<'a> Followed<'a> {
 
     /// Those of the last time.
     pub fn scores(&self, spec: &Spec, job: &Job) -> Result<Scores> {
-        let work = |rows: &Rows, _, job: &Job| self.posed(spec).scores(rows, job);
-        Ok(self.last().each(false, spec.estimand, job, work)?.0.remove(0))
+        let given = self.given(spec.estimand, &job.part(4))?.0;
+        self.pose(spec, &given, job, |posed, rows| posed.scores(rows, job))
     }
 
-    fn posed(&self, &spec: &Spec) -> Posed<'a> {
-        let status = Some(self.follow_up.status);
-        Posed { kind: &means::KIND, spec, responses: &[], covariates: self.adjust, status }
+    fn adjusted(&self, spec: &Spec, job: &Job) -> ByTime<Analysis> {
+        let (given, cautions) = self.given(spec.estimand, &job.part(4))?;
+        let analyses = self.pose(spec, &given, job, |posed, rows| {
+            let sampled = tabulate(rows, Detail::Full, &job.stage(Stage::Tabulating, 0.02))?;
+            let drafts = posed.solve(&sampled, &job.stage(Stage::Modelling, 0.95))?;
+            // A subgroup with no fit still shows its crude figures.
+            let unsolved = given.is_empty() && drafts.iter().any(Result::is_err);
+            let spare = if unsolved { self.values(spec.estimand, job)?.0 } else { Vec::new() };
+            let has_fit = |&at: &usize| drafts.iter().flatten().any(|draft| draft.has_fit(at));
+            let shown = (0..self.horizons.len()).rfind(has_fit);
+            job.map(self.horizons.len(), |at| {
+                let (job, known) = (&job.nested(), given.get(at).or(spare.get(at)));
+                let mut values = known.cloned().unwrap_or_else(|| vec![0.0; rows.own().rows]);
+                for (draft, own) in
+                    drafts.iter().flatten().filter_map(|draft| Some((draft, draft.pseudo_outcomes.get(at)?)))
+                {
+                    draft.rows.iter().for_each(|row| values[row.row as usize] = own[row.entry as usize]);
+                }
+                let rows = self.with_outcome(&values, self.horizons[at], job)?;
+                let crude = tabulate(&rows, Detail::Pooled, job)?;
+                posed.report(&sampled, &crude, &drafts, (at, Some(at) == shown), job)
+            })
+        })?;
+        Ok((analyses, cautions))
+    }
+
+    /// The pseudo-outcomes that a fit with `adjust` cannot work out itself. Its hazards must not see the columns of
+    /// `censoring`, which need be no confounders.
+    fn given(&self, estimand: Estimand, job: &Job) -> ByTime<Vec<f64>> {
+        if self.modelled && self.predictors.len() == self.adjust.len() {
+            return Ok((Vec::new(), vec![Vec::new(); self.horizons.len()]));
+        }
+        self.values(estimand, job)
+    }
+
+    fn values(&self, estimand: Estimand, job: &Job) -> ByTime<Vec<f64>> {
+        let keep = |rows: &Rows, _, _: &Job| {
+            Ok(Vec::from_iter((0..rows.own().rows).map(|row| rows.outcome.get(row))))
+        };
+        self.each(false, estimand, job, keep)
+    }
+
+    /// Does `work` on the problem of the curve, with any `given` pseudo-outcomes, and on rows whose outcome is the event.
+    fn pose<T>(
+        &self,
+        &spec: &Spec,
+        given: &[Vec<f64>],
+        job: &Job,
+        work: impl FnOnce(&Posed, &Rows) -> Result<T>,
+    ) -> Result<T> {
+        let last = self.horizons[self.horizons.len() - 1];
+        let Truncated { times, statuses, events } = self.follow_up.truncated(last.at, job)?;
+        let numbers = [Numbers::Doubles(&times), Numbers::Integers(&statuses)].into_iter();
+        let each = numbers.chain(given.iter().map(|own| Numbers::Doubles(own)));
+        let responses = &each.map(|own| Given::exact(own, &self.rows, job)).collect::<Result<Vec<_>>>()?;
+        let (status, horizons) = (Some(self.follow_up.status), self.horizons);
+        let posed = Posed { kind: &curve::KIND, spec, responses, covariates: self.adjust, status, horizons };
+        work(
+            &posed,
+            &Rows { outcome: Numbers::Integers(&events), extent: Extent::BINARY, support: None, ..self.rows },
+        )
     }
 
     fn last(&self) -> Self {
@@ -125,18 +179,24 @@ impl<'a> Followed<'a> {
         let kinds =
             timeline.as_ref().filter(|_| resampled).map(|timeline| Kinds::new(timeline, job)).transpose()?;
         let (mut results, mut cautions, mut values) = (Vec::new(), vec![Vec::new(); count], Vec::new());
+        let Followed { rows, follow_up, predictors, horizons, .. } = self;
+        let model = || {
+            pseudo_outcomes(
+                rows,
+                follow_up,
+                predictors,
+                horizons,
+                estimand,
+                &job.stage(Stage::Modelling, 0.5),
+            )
+        };
+        let mut modelled = self.modelled.then(model).transpose()?.into_iter().flatten();
         for (at, &horizon) in self.horizons.iter().enumerate() {
             let job = &job.part(count - at);
-            match &timeline {
-                Some(timeline) => {
-                    values = timeline.values(horizon, values, &job.part(10))?.ok_or(Error::PastFollowUp)?
-                }
-                None => {
-                    let job = &job.stage(Stage::Modelling, 0.5);
-                    let Followed { rows, follow_up, predictors, .. } = self;
-                    (values, cautions[at]) =
-                        pseudo_outcomes(rows, follow_up, predictors, horizon, estimand, job)?;
-                }
+            if let Some(timeline) = &timeline {
+                values = timeline.values(horizon, values, &job.part(10))?.ok_or(Error::PastFollowUp)?
+            } else if let Some(own) = modelled.next() {
+                (values, cautions[at]) = (own.values, own.cautions);
             }
             // With one time, the sorted rows and the table are then never held together.
             timeline = timeline.filter(|_| at + 1 < count);

@@ -4,12 +4,14 @@ use manystrata_core::coding::sets::Sets;
 use manystrata_core::math::agreement::agreement;
 use manystrata_core::math::distribution::binomial_tail;
 use manystrata_core::model::dense::basis::Basis;
+use manystrata_core::model::dense::ridge::Ridge;
 use manystrata_core::model::features::Feature;
 use manystrata_core::model::folds::{FoldAssignment, FOLDS};
-use manystrata_core::model::hazard::{Hazard, RiskSets, TimeAtRisk};
+use manystrata_core::model::hazard::Hazard;
 use manystrata_core::model::learner::Learner;
 use manystrata_core::model::link::Link;
 use manystrata_core::model::overflow::spill;
+use manystrata_core::model::risk_sets::{RiskSets, TimeAtRisk};
 use manystrata_core::model::sets::entropy::balance_entropy;
 use manystrata_core::model::sets::terms::Terms;
 use manystrata_core::model::task::Task;
@@ -88,7 +90,7 @@ fn a_hazard_recovers_its_ratio_and_expects_the_events_of_each_step() {
     let job = Job::new(&signal, 1);
     let time = |row: usize| {
         let time = -random.random::<f64>().ln() / (0.05 * (1 + row % 2) as f64);
-        TimeAtRisk { steps: time.min(6.0) as u8, failed: time < 6.0, event: time < 6.0 }
+        TimeAtRisk { steps: time.min(6.0) as u32, failed: time < 6.0, event: time < 6.0 }
     };
     let (times, ones, arm): (Vec<TimeAtRisk>, _, _) =
         ((0..people).map(time).collect(), vec![1.0; people], vec![0; people]);
@@ -97,7 +99,11 @@ fn a_hazard_recovers_its_ratio_and_expects_the_events_of_each_step() {
     let risk_sets =
         RiskSets { times: times.clone(), steps: 6, counts: &ones, weights: &ones, arm: &arm, arms: 1 };
     let hazard = Hazard::fit(Basis::new([&feature].into_iter()), risk_sets, &job).unwrap();
-    let at = |row: usize, step: usize| hazard.of_row(row).nth(step).unwrap();
+    let at = |row: usize, step: usize| {
+        let mut hazards = [0.0; 6];
+        hazard.fill(row, &mut hazards);
+        hazards[step]
+    };
     assert!((at(1, 0) / at(0, 0) - 2.0).abs() < 0.15);
     for step in 0..6 {
         let fails = |time: &TimeAtRisk| f64::from(time.steps as usize == step);
@@ -118,9 +124,10 @@ fn a_learner_finds_a_step_that_no_ridge_term_has_and_learns_nothing_of_noise() {
     let folds = FoldAssignment::new(&ones, &ties, std::iter::repeat(0));
     let error = |truth: &dyn Fn(usize) -> f64| {
         let y = (0..people).map(|row| truth(row) + noise[row]).collect();
-        let task = Task { link: Link::Identity, y, counts: &ones, weights: &ones, arm: &arm, arms: 1 };
-        let learner =
-            Learner::new(task, Basis::new(features.iter()), features.iter(), None, &folds, &job).unwrap();
+        let task =
+            Task { link: Link::Identity, y, counts: &ones, weights: ones[..].into(), arm: &arm, arms: 1 };
+        let ridge = Ridge::fit(Basis::new(features.iter()), &task, &job).unwrap();
+        let learner = Learner::new(task, ridge, features.iter(), None, &folds, &job).unwrap();
         let means = learner.predict(&folds.assign(0, &job).unwrap(), &job).unwrap();
         (0..people).map(|row| (f64::from(means[row]) - truth(row)).powi(2)).sum::<f64>() / people as f64
     };

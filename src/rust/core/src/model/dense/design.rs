@@ -1,10 +1,11 @@
 //! Products with the design Z, whose columns are terms times contrasts of the arms. It is read a tile of
 //! rows at a time, in single precision, and summed over the tiles in double.
 
-use super::basis::{Basis, Kind};
+use super::basis::Basis;
+use super::term::Kind;
+use crate::math::kernels::{add_gram, add_totals, combine, Strip, TILE_ROWS};
 use crate::runtime::{ensure_memory, Job, Result};
 
-const TILE_ROWS: usize = 256;
 /// Terms vary by arm only while that takes no more coefficients than this.
 const MOST_BY_ARM: usize = 400;
 
@@ -27,7 +28,7 @@ pub struct Tile<'a> {
     pub rows: &'a [u32],
     /// The place of the first of them among all the rows that were asked for.
     pub first: usize,
-    values: &'a [f32],
+    pub strips: &'a [Strip],
 }
 
 impl<'a> Design<'a> {
@@ -43,7 +44,7 @@ impl<'a> Design<'a> {
         }
         let mut coefficients: Vec<_> =
             (0..basis.terms.len()).map(|term| Coefficient { term, contrast: 0 }).collect();
-        for kind in [Kind::Intercept, Kind::GroupShare, Kind::Plain, Kind::Hinge, Kind::GroupMean] {
+        for kind in Kind::BY_ARM {
             let terms = (0..basis.terms.len()).filter(|&term| basis.terms[term].kind == kind);
             let products =
                 terms.flat_map(|term| (1..arms).map(move |contrast| Coefficient { term, contrast }));
@@ -72,14 +73,11 @@ impl<'a> Design<'a> {
     }
 
     pub fn each_tile(&self, rows: &[u32], job: &Job, mut visit: impl FnMut(&Tile)) -> Result<()> {
-        let mut values = vec![0.0; self.basis.terms.len() * TILE_ROWS.min(rows.len())];
+        let mut strips = vec![[0.0; TILE_ROWS]; self.basis.terms.len()];
         for (at, rows) in rows.chunks(TILE_ROWS).enumerate() {
             job.check()?;
-            let values = &mut values[..self.basis.terms.len() * rows.len()];
-            for (term, values) in values.chunks_exact_mut(rows.len()).enumerate() {
-                self.basis.fill(term, rows, values);
-            }
-            visit(&Tile { rows, first: at * TILE_ROWS, values });
+            self.basis.fill(rows, &mut strips);
+            visit(&Tile { rows, first: at * TILE_ROWS, strips: &strips });
         }
         Ok(())
     }
@@ -103,17 +101,21 @@ impl<'a> Design<'a> {
         Ok(all)
     }
 
-    /// The lower triangle of the square matrix Σ weight·term·term over some rows.
-    pub fn products(&self, rows: &[u32], weight: impl Fn(usize) -> f64, job: &Job) -> Result<Vec<f64>> {
+    /// The lower triangle of the square matrix Σ weight·term·term over some rows. `weight` is told each row's
+    /// place among them, and its number.
+    pub fn products(
+        &self,
+        rows: &[u32],
+        weight: impl Fn(usize, usize) -> f64,
+        job: &Job,
+    ) -> Result<Vec<f64>> {
         let terms = self.basis.terms.len();
-        let (mut matrix, mut scaled) = (vec![0.0; terms * terms], Vec::new());
+        let mut matrix = vec![0.0; terms * terms];
         self.each_tile(rows, job, |tile| {
-            let weights: Vec<f32> = tile.rows.iter().map(|&row| weight(row as usize) as f32).collect();
-            for (term, values) in tile.columns().enumerate() {
-                scaled.clear();
-                scaled.extend(values.iter().zip(&weights).map(|(value, weight)| value * weight));
-                tile.add_totals(&scaled, &mut matrix[term * terms..][..=term]);
-            }
+            let mut weights = [0.0; TILE_ROWS];
+            let each = weights.iter_mut().zip(tile.rows).zip(tile.first..);
+            each.for_each(|((own, &row), place)| *own = weight(place, row as usize) as f32);
+            add_gram(tile.strips, &weights, tile.rows.len(), &mut matrix)
         })?;
         Ok(matrix)
     }
@@ -137,37 +139,22 @@ impl<'a> Design<'a> {
 }
 
 impl Tile<'_> {
-    fn columns(&self) -> impl Iterator<Item = &[f32]> {
-        self.values.chunks_exact(self.rows.len())
+    /// A value for each of its rows.
+    pub fn strip(&self, value: impl Fn(usize) -> f64) -> Strip {
+        let mut strip = [0.0; TILE_ROWS];
+        strip.iter_mut().zip(self.rows).for_each(|(own, &row)| *own = value(row as usize) as f32);
+        strip
     }
 
     /// Σ slope·term, for each row.
     pub fn predict(&self, slopes: &[f32]) -> Vec<f32> {
-        let mut sums = vec![0.0; self.rows.len()];
-        for (values, slope) in self.columns().zip(slopes) {
-            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += slope * value);
-        }
-        sums
+        combine(self.strips, slopes, self.rows.len())
     }
 
-    /// Adds Σ factor·term over the rows, for as many terms as there are `totals`.
+    /// Adds Σ factor·term over the rows to each term's total.
     pub fn add_totals(&self, factors: &[f32], totals: &mut [f64]) {
-        self.columns()
-            .zip(totals)
-            .for_each(|(values, total)| *total += f64::from(single_dot(values, factors)));
+        let mut strip = [0.0; TILE_ROWS];
+        strip[..factors.len()].copy_from_slice(factors);
+        add_totals(self.strips, &strip, self.rows.len(), totals);
     }
-}
-
-/// Sixteen sums side by side fill the vector registers.
-#[inline]
-fn single_dot(left: &[f32], right: &[f32]) -> f32 {
-    let (left, right) = (left.chunks_exact(16), right.chunks_exact(16));
-    let rest: f32 = left.remainder().iter().zip(right.remainder()).map(|(l, r)| l * r).sum();
-    let mut sums = [0.0; 16];
-    for (left, right) in left.zip(right) {
-        (0..16).for_each(|at| sums[at] += left[at] * right[at]);
-    }
-    let quarters: [f32; 4] =
-        std::array::from_fn(|at| (sums[at] + sums[at + 4]) + (sums[at + 8] + sums[at + 12]));
-    quarters.iter().sum::<f32>() + rest
 }

@@ -93,7 +93,7 @@ impl<L: Likelihood> Objective for Penalised<'_, L> {
         }
         own.dispersion = point.dispersion;
         if steps > 0 {
-            let Tuned { df, change } = own.penalty.tune(&own.factor, beta);
+            let Tuned { df, change } = own.penalty.tune(&own.factor, beta, point.dispersion);
             own.dispersion /= (1.0 - df / self.likelihood.rows_for_dispersion()).max(LEAST_LEFT);
             self.moved = change;
         }

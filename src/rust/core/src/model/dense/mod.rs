@@ -2,6 +2,8 @@
 
 pub mod basis;
 pub mod design;
+pub mod entropy;
 pub mod likelihood;
 pub mod penalty;
 pub mod ridge;
+pub mod term;

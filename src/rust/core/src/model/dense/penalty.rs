@@ -1,12 +1,12 @@
 //! A penalty for each kind of term, found by repeating λ ← φ·df / ‖β‖² (MacKay, 1992), where df is the kind's
 //! effective number of coefficients and φ the dispersion of the score.
 
-use super::basis::Kind;
 use super::design::Design;
+use super::term::Kind;
 use crate::math::Factor;
 
 /// Each kind starts with coefficients of this variance, and keeps a little faith in it: as if it had
-/// `PRIOR_DF` more coefficients of that size. No kind can then be shrunk away by chance.
+/// `PRIOR_DF` more coefficients of that size, or less where the noise is less. No kind can then be shrunk away by chance.
 const PRIOR_VARIANCE: f64 = 0.04;
 const PRIOR_DF: f64 = 0.2;
 /// Keeps an intercept finite in an arm that has no events.
@@ -63,12 +63,13 @@ impl Penalty {
     }
 
     /// Sets each kind's variance to ‖β‖² / df.
-    pub fn tune(&mut self, factor: &Factor, beta: &[f64]) -> Tuned {
+    pub fn tune(&mut self, factor: &Factor, beta: &[f64], dispersion: f64) -> Tuned {
         let (inverse, mut df, mut change) = (factor.inverse_diagonal(), 0.0, 0.0);
         for (members, variance) in &mut self.kinds {
             let shares = || members.iter().map(|&at| (1.0 - self.each[at] * inverse[at]).clamp(0.0, 1.0));
             let squares: f64 = members.iter().map(|&at| beta[at].powi(2)).sum();
-            let next = (squares + PRIOR_DF * PRIOR_VARIANCE) / (shares().sum::<f64>() + PRIOR_DF);
+            let next = (squares + PRIOR_DF * PRIOR_VARIANCE * dispersion.min(1.0))
+                / (shares().sum::<f64>() + PRIOR_DF);
             df += shares().sum::<f64>();
             change +=
                 (next / *variance).ln().abs() * shares().map(|share| share * (1.0 - share)).sum::<f64>();

@@ -6,8 +6,10 @@ use super::likelihood::{maximise, Likelihood, Point, Tuning};
 use super::penalty::Penalty;
 use crate::math::conjugate::{solve, System};
 use crate::math::{add_scaled, dot, Factor};
+use crate::model::merit::Contribution;
 use crate::model::{Link, Share, Task};
 use crate::runtime::{Job, Result};
+use std::collections::BTreeMap;
 
 const LEAST_DISPERSION: f64 = 1e-6;
 /// How nearly a fold's coefficients are solved for, and in how many products at most.
@@ -64,7 +66,7 @@ impl Likelihood for Regression<'_> {
     }
 
     fn gram(&self, fitted: &[f64]) -> Result<Vec<f64>> {
-        let weight = |row: usize| self.task.link.slope(fitted[row], self.task.mass(row));
+        let weight = |_, row: usize| self.task.link.slope(fitted[row], self.task.mass(row));
         self.design.gram(|arm| self.design.products(&self.by_arm[arm], weight, self.job))
     }
 
@@ -82,9 +84,13 @@ impl Likelihood for Regression<'_> {
 
 impl<'a> Ridge<'a> {
     pub fn fit(basis: Basis<'a>, task: &Task, job: &Job) -> Result<Self> {
-        let (mut by_arm, mut masses, mut total) = (vec![Vec::new(); task.arms], vec![0.0; task.arms], 0.0);
+        Ridge::fit_from(basis, task, None, job)
+    }
+
+    /// It begins at any coefficients that are given.
+    pub fn fit_from(basis: Basis<'a>, task: &Task, near: Option<Vec<f64>>, job: &Job) -> Result<Self> {
+        let (by_arm, mut masses, mut total) = (rows_by_arm(task), vec![0.0; task.arms], 0.0);
         for (row, &arm) in task.arm.iter().enumerate() {
-            by_arm[arm as usize].push(row as u32);
             masses[arm as usize] += task.mass(row);
             total += task.mass(row) * task.y[row];
         }
@@ -94,7 +100,17 @@ impl<'a> Ridge<'a> {
         let binary = task.link == Link::Logit && task.y.iter().all(|&y| y == 0.0 || y == 1.0);
         let regression = Regression { design: &design, by_arm: &by_arm, task, binary, job };
         let (beta, fitted, Tuning { penalty, dispersion, gram, factor, converged }) =
-            maximise(&regression, &design, start)?;
+            maximise(&regression, &design, near.unwrap_or(start))?;
+        Ok(Ridge { design, beta, penalty, dispersion, converged, fitted, factor, gram, by_arm })
+    }
+
+    /// At coefficients and penalties that another fit has found to be the task's.
+    pub fn at(design: Design<'a>, task: &Task, beta: Vec<f64>, tuning: Tuning, job: &Job) -> Result<Self> {
+        let (by_arm, Tuning { penalty, dispersion, converged, .. }) = (rows_by_arm(task), tuning);
+        let regression = Regression { design: &design, by_arm: &by_arm, task, binary: false, job };
+        let fitted = regression.at(&beta)?.fitted;
+        let gram = regression.gram(&fitted)?;
+        let factor = penalty.factor(&gram, beta.len());
         Ok(Ridge { design, beta, penalty, dispersion, converged, fitted, factor, gram, by_arm })
     }
 
@@ -146,21 +162,50 @@ impl<'a> Ridge<'a> {
         Ok(all)
     }
 
-    /// H⁻¹·G for each arm, where G = Σ z·gradient(row, arm) over all the rows, as if they were in that arm.
+    /// H⁻¹·G for each of some sums, where G = Σ z·gradient(row, sum) over all the rows, as if they were in that sum's arm.
     pub fn solve_gradients(
         &self,
+        arms: &[usize],
         gradient: impl Fn(usize, usize) -> f64,
         job: &Job,
     ) -> Result<Vec<Vec<f64>>> {
         let rows: Vec<u32> = (0..self.fitted.len() as u32).collect();
-        let totals = self.design.totals(&rows, self.by_arm.len(), gradient, job)?;
-        let solve = |(arm, totals): (usize, &Vec<f64>)| {
+        let totals = self.design.totals(&rows, arms.len(), gradient, job)?;
+        let solve = |(totals, &arm): (&Vec<f64>, &usize)| {
             let mut sums = vec![0.0; self.beta.len()];
             self.design.spread(totals, arm, &mut sums);
             self.factor.solve(&sums)
         };
-        Ok(totals.iter().enumerate().map(solve).collect())
+        Ok(totals.iter().zip(arms).map(solve).collect())
     }
+
+    /// The covariance of two such sums that the penalty hides: φ·G′H⁻¹ΛH⁻¹G.
+    pub fn hidden(&self, left: &[f64], right: &[f64]) -> f64 {
+        let each = left.iter().zip(right).zip(&self.penalty.each);
+        self.dispersion * each.map(|((left, right), penalty)| left * penalty * right).sum::<f64>()
+    }
+
+    /// For each thing that its terms describe, Σ W·(their part of the linear predictor, centred)².
+    pub fn contributions(&self) -> Vec<Contribution> {
+        let (size, mut groups) = (self.beta.len(), BTreeMap::<_, Vec<usize>>::new());
+        for (at, own) in self.design.coefficients.iter().enumerate().filter(|(_, own)| own.term > 0) {
+            groups.entry(self.design.basis.terms[own.term].subjects()).or_default().push(at);
+        }
+        let of_group = |(subjects, members): (_, Vec<usize>)| {
+            let with = |a: usize| -> f64 {
+                members.iter().map(|&b| self.gram[a.max(b) * size + a.min(b)] * self.beta[b]).sum()
+            };
+            let squares: f64 = members.iter().map(|&a| self.beta[a] * with(a)).sum();
+            Contribution { subjects, squares: squares - with(0).powi(2) / self.gram[0] }
+        };
+        groups.into_iter().map(of_group).collect()
+    }
+}
+
+fn rows_by_arm(task: &Task) -> Vec<Vec<u32>> {
+    let mut by_arm = vec![Vec::new(); task.arms];
+    task.arm.iter().zip(0..).for_each(|(&arm, row)| by_arm[arm as usize].push(row));
+    by_arm
 }
 
 /// The Hessian without some people. The whole one is near it, and so preconditions it.

@@ -62,7 +62,7 @@ pub struct Joint<'a> {
 }
 
 impl<'a> Joint<'a> {
-    /// `betas` are each fold's dense fit, from which it starts.
+    /// `betas` are each fold's dense fit, from which it starts. The task may have only the first rows of the terms.
     pub fn new(
         ridge: &'a Ridge,
         task: &'a Task,
@@ -75,7 +75,7 @@ impl<'a> Joint<'a> {
         let mass = |row: usize, lane: usize| (task.counts[row] - split.held(row, lane)) * task.weights[row];
         let masses = |row: usize| from_fn(|lane| if lane < FOLDS { mass(row, lane) as f32 } else { 0.0 });
         let (mut curvatures, mut whole) = (vec![0.0; terms.people.len()], 0.0);
-        for (row, own) in terms.rows.iter().enumerate() {
+        for (row, own) in terms.rows.iter().enumerate().take(task.y.len()) {
             let slope = task.link.slope(ridge.fitted[row], task.mass(row)) * (1.0 - 1.0 / FOLDS as f64);
             own.iter().for_each(|&term| curvatures[term as usize] += slope);
             whole += slope;
@@ -168,7 +168,7 @@ impl<'a> Joint<'a> {
     fn score(&self, stiffness: &[ByFold], slopes: &mut [ByFold], job: &Job) -> Result<Vector> {
         let (mut errors, mut total) = (vec![[0.0; 8]; slopes.len()], [0.0; FOLDS]);
         let mut sparse = vec![[0.0_f32; 8]; self.moments.len()];
-        for (row, terms) in self.terms.rows.iter().enumerate() {
+        for (row, terms) in self.terms.rows.iter().enumerate().take(slopes.len()) {
             job.poll(row)?;
             let (mut error, y) = ([0.0; 8], self.task.y[row]);
             for fold in (0..FOLDS).filter(|&fold| self.masses[row][fold] > 0.0) {
@@ -253,7 +253,14 @@ impl<'a> Joint<'a> {
                 .map(|&term| &gammas[term as usize])
                 .fold(start, |sum, own| from_fn(|at| sum[at] + own[at])))
         };
-        let mut sums = self.terms.rows.iter().enumerate().map(of_row).collect::<Result<Vec<ByFold>>>()?;
+        let mut sums = self
+            .terms
+            .rows
+            .iter()
+            .enumerate()
+            .take(self.task.y.len())
+            .map(of_row)
+            .collect::<Result<Vec<ByFold>>>()?;
         for (gamma, z) in gammas[self.terms.people.len()..].iter().zip(&self.terms.measured) {
             job.check()?;
             sums.iter_mut().zip(z).for_each(|(sum, z)| *sum = from_fn(|at| sum[at] + z * gamma[at]));

@@ -2,7 +2,7 @@
 //! borrows from its family. Pairs and triples of the commonest codes are terms too.
 
 use crate::coding::{Lists, Sets};
-use crate::model::features::Feature;
+use crate::model::features::{Feature, Subject};
 use crate::runtime::{ensure_memory, Job, Result};
 
 /// A term needs this many people.
@@ -166,6 +166,8 @@ impl Terms {
         for (row, terms) in self.rows.iter().enumerate() {
             terms.iter().filter_map(|&term| places[term as usize]).for_each(|at| bins[at as usize][row] = 1);
         }
-        bins.into_iter().map(|bins| Feature::of_bins(bins, counts, 2)).collect()
+        bins.into_iter()
+            .map(|bins| Feature { subject: Subject::Codes, ..Feature::of_bins(bins, counts, 2) })
+            .collect()
     }
 }

@@ -1,4 +1,4 @@
-//! Boosts the folds of a split side by side, for as long as the people held out gain by it.
+//! Boosts one fold's trees. Side by side, the folds of a split show for how long the people held out gain by it.
 
 use super::tree::{Binned, Grower, Sums, Tree, NODES};
 use crate::model::{Link, Share, Task};
@@ -9,8 +9,10 @@ use std::ops::Range;
 /// No leaf moves the linear predictor of a risk or of a log-linear mean by more than this times the rate.
 const MOST_STEP: f32 = 2.0;
 const MOST_ROUNDS: usize = 1000;
+/// The folds grow this many trees each before their gains are added up. If the first lot gain nothing, no more follow.
+const BATCH: usize = 4;
 /// Boosting stops after this many rounds that add under this share to the gain.
-const PATIENCE: (usize, f64) = (15, 0.001);
+const PATIENCE: (usize, f64) = (12, 0.001);
 /// The share of a leaf's step that is taken: with several arms, and with one, as in a model of the treatment.
 const RATES: [f32; 2] = [0.3, 0.2];
 /// A tree is grown, and judged, on this many rows at most.
@@ -42,6 +44,7 @@ pub struct Booster {
     stream: Stream,
     /// Their steps are those that were taken.
     pub trees: Vec<Tree>,
+    scratch: Scratch,
 }
 
 #[derive(Default)]
@@ -52,24 +55,30 @@ struct Scratch {
     leaves: Vec<u8>,
 }
 
-/// Leaves each booster with the trees up to the best round. The first `always` columns are offered to
-/// every tree. The rows must be in a random order.
-pub fn boost(boosters: &mut [Booster], columns: &[Binned], always: usize, job: &Job) -> Result<()> {
-    let rows = columns.first().map_or(0, |column| column.bins.len());
-    let mut scratch = Scratch { sums: vec![[0.0; 4]; rows], leaves: vec![0; rows], ..Scratch::default() };
-    let (mut gain, mut most, mut best) = (0.0, 0.0, 0);
-    for round in (1..=MOST_ROUNDS).take_while(|_| rows > 0) {
-        for booster in boosters.iter_mut() {
-            job.check()?;
-            gain += booster.round(columns, always, &mut scratch);
-        }
-        if gain > most * (1.0 + PATIENCE.1) {
-            (most, best) = (gain, round);
-        } else if round >= best + PATIENCE.0 {
-            break;
+/// What the trees are grown on. The first `always` columns are offered to every tree. The rows must be in a random order.
+pub struct Columns<'a> {
+    pub each: Vec<Binned<'a>>,
+    pub always: usize,
+}
+
+/// Leaves each booster with the trees up to the best round, or with none if they lower the held-out loss by under `least`.
+pub fn boost(boosters: &mut [Booster], columns: &Columns, least: f64, job: &Job) -> Result<()> {
+    let (mut gain, mut most, mut best, mut round) = (0.0, 0.0, 0, 0);
+    while !columns.each.is_empty()
+        && round < MOST_ROUNDS
+        && round < best + if best == 0 { BATCH } else { PATIENCE.0 }
+    {
+        let gains = job.map_parts(boosters.iter_mut(), |_, booster| {
+            (0..BATCH).map(|_| job.check().map(|()| booster.round(columns))).collect::<Result<Vec<f64>>>()
+        })?;
+        for at in 0..BATCH {
+            (gain, round) = (gain + gains.iter().map(|own| own[at]).sum::<f64>(), round + 1);
+            if gain > most * (1.0 + PATIENCE.1) {
+                (most, best) = (gain, round);
+            }
         }
     }
-    boosters.iter_mut().for_each(|booster| booster.trees.truncate(best));
+    boosters.iter_mut().for_each(|booster| booster.trees.truncate(if most > least { best } else { 0 }));
     Ok(())
 }
 
@@ -90,12 +99,18 @@ impl Booster {
             share.rows.iter().zip(&share.counts).map(entry).collect()
         };
         if task.link != Link::Identity {
-            linear.iter_mut().for_each(|value| *value = value.clamp(-30.0, 15.0).exp());
+            let [least, most] = if task.link == Link::Log { [-60.0, 60.0] } else { [-30.0, 15.0] };
+            linear.iter_mut().for_each(|value| *value = value.clamp(least, most).exp());
         }
         Booster {
             link: task.link,
             training: entries(training),
             held_out: entries(held_out),
+            scratch: Scratch {
+                sums: vec![[0.0; 4]; linear.len()],
+                leaves: vec![0; linear.len()],
+                ..Scratch::default()
+            },
             state: linear,
             credit: Vec::new(),
             stream,
@@ -104,9 +119,9 @@ impl Booster {
     }
 
     /// Adds a tree, and gives the fall in the loss of those held out, to second order.
-    fn round(&mut self, columns: &[Binned], always: usize, scratch: &mut Scratch) -> f64 {
-        let offered = self.offer(columns.len(), always);
-        let spans = window(self.training.len(), &mut self.stream);
+    pub fn round(&mut self, &Columns { each: ref columns, always }: &Columns) -> f64 {
+        let (offered, mut scratch) = (self.offer(columns.len(), always), std::mem::take(&mut self.scratch));
+        let spans = window(self.training.len(), self.trees.len());
         scratch.rows.clear();
         for span in spans {
             scratch.rows.extend(self.training[span.clone()].iter().map(|entry| entry.row));
@@ -119,7 +134,7 @@ impl Booster {
         tree.leaves(columns, &mut scratch.leaves);
 
         let mut gain = 0.0;
-        for span in window(self.held_out.len(), &mut self.stream) {
+        for span in window(self.held_out.len(), self.trees.len()) {
             self.each_gradient(&self.held_out[span], |row, [gradient, curvature, ..]| {
                 let step = tree.steps[scratch.leaves[row] as usize % NODES];
                 gain += f64::from(step * (gradient - step * curvature / 2.0));
@@ -135,6 +150,7 @@ impl Booster {
         self.credit.iter_mut().for_each(|credit| *credit *= CREDIT[1]);
         tree.cuts.iter().flatten().for_each(|cut| self.credit[cut.column] += 1.0);
         self.trees.push(tree);
+        self.scratch = scratch;
         gain
     }
 
@@ -168,8 +184,9 @@ impl Booster {
     }
 }
 
-/// Up to `MOST_ROWS` places in a row among `count`, from a random one and round the end.
-fn window(count: usize, stream: &mut Stream) -> [Range<usize>; 2] {
-    let (start, length) = (stream.random_range(0..count.max(1) as u64) as usize, count.min(MOST_ROWS));
+/// Up to `MOST_ROWS` places in a row among `count`. Each round goes on where the last stopped, and round the end.
+fn window(count: usize, round: usize) -> [Range<usize>; 2] {
+    let length = count.min(MOST_ROWS);
+    let start = round * length % count.max(1);
     [start..count.min(start + length), 0..(start + length).saturating_sub(count)]
 }
