@@ -9,6 +9,7 @@ reference:
       - strata_codes
       - strata_followup
       - manystrata-survival
+      - strata_hazard
       - strata_rate
       - strata_odds
   - title: Ask how far it can be trusted

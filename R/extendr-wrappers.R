@@ -83,3 +83,7 @@ rs_survival_ate <- function(source, options, context) .Call(wrap__rs_survival_at
 rs_survival_bounds <- function(source, options, context) .Call(wrap__rs_survival_bounds, source, options, context)
 
 rs_attendance <- function(source, options, context) .Call(wrap__rs_attendance, source, options, context)
+
+rs_hazard <- function(source, options, context) .Call(wrap__rs_hazard, source, options, context)
+
+rs_last_followed <- function(source, options, context) .Call(wrap__rs_last_followed, source, options, context)

@@ -5,7 +5,7 @@ outcome_parts <- function(outcome, env) {
   event_terms(outcome) %||% survival_terms(outcome, env) %||% list(outcome = outcome)
 }
 
-# The two expressions of `Surv(time, status)`, or NULL for any other outcome. They are read
+# The expressions of `Surv(time, status)` or `Surv(start, stop, status)`, or else NULL. They are read
 # directly, since `Surv()` costs more than the fit, and makes NA of a status that it cannot read.
 survival_terms <- function(outcome, env) {
   outcome <- strip_brackets(outcome)
@@ -17,7 +17,8 @@ survival_terms <- function(outcome, env) {
   given <- rlang::names2(outcome)[-1L]
   takes <- function(...) all(own, length(given) == ...length(), given %in% c("", ...))
   if (takes("time", "time2", "event")) {
-    check_censoring_type("counting", term_name(outcome))
+    matched <- match.call(function(time, time2, event) NULL, outcome)
+    return(list(entry = matched$time, duration = matched$time2, status = matched$event))
   }
   if (takes("time", "event")) {
     matched <- match.call(function(time, event) NULL, outcome)
@@ -26,15 +27,7 @@ survival_terms <- function(outcome, env) {
 }
 
 check_censoring_type <- function(type, name) {
-  if (type %in% c("counting", "mcounting")) {
-    refuse(
-      "{show_names(name)} has a start and a stop, and delayed entry is not supported.",
-      i = "If time may be counted from entry, write {.code Surv(stop - start, status)} with one
-           row for each person. For episodes of person-time, use {.fn strata_rate}.",
-      kind = "outcome"
-    )
-  }
-  if (!type %in% c("right", "mright")) {
+  if (!type %in% c("right", "mright", "counting", "mcounting")) {
     refuse(
       "{show_names(name)} has {type} censoring, and only right censoring is supported.",
       i = "Write {.code Surv(time, status)}.",

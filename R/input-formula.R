@@ -39,8 +39,9 @@ check_roles <- function(parts, others, scope) {
   censoring <- others$censoring
   places <- list(`a confounder` = parts$confounders, "`by`" = as.list(c(others$by)))
   places[["`adjust`"]] <- parts$adjust
-  # A time and its status are each part of the outcome.
-  for (outcome in survival_terms(parts$outcome, scope$env) %||% parts["outcome"]) {
+  # A time and its status are each part of the outcome. The time of entry may be a confounder.
+  outcomes <- survival_terms(parts$outcome, scope$env) %||% parts["outcome"]
+  for (outcome in outcomes[names(outcomes) != "entry"]) {
     check_apart(outcome, "outcome", c(places, list("`censoring`" = as.list(c(censoring)))), columns)
   }
   for (count in event_terms(parts$outcome)) {

@@ -179,8 +179,8 @@ warn_marked <- function(name, labels) {
 warn_continuous <- function(name, count, remedy = NULL) {
   caution(
     "{show_names(name)} has {show_count(count)} distinct values, some of them fractional.",
-    i = "Each makes strata of its own. A measurement belongs in the {.arg adjust} of
-         {.fn strata_ate}. Elsewhere, band it with {.fn cut}.",
+    i = "Each makes strata of its own. A measurement belongs in {.arg adjust}. Where there is
+         none, band it with {.fn cut}.",
     remedy,
     kind = "continuous"
   )

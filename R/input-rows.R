@@ -94,10 +94,11 @@ read_rows <- function(values, missing) {
   }
   by_name <- function(columns) stats::setNames(columns, unlist(shown[names(columns)]))
   people <- if (!is.null(shown$events)) as.double(numbers$events) + numbers$non_events
+  needed <- function(columns) columns[!(kind$keeps_unseen & rlang::names2(columns) == "outcome")]
   selected <- select_rows(
-    c(by_name(read$roles), read$by, read$censoring, read$confounders, read$adjust),
-    c(by_name(numbers), gapped),
-    c(read$scans, rep(list(list(missing = TRUE)), length(gapped))),
+    c(by_name(needed(read$roles)), read$by, read$censoring, read$confounders, read$adjust),
+    c(by_name(needed(numbers)), gapped),
+    c(needed(read$scans), rep(list(list(missing = TRUE)), length(gapped))),
     missing,
     multiply(numbers$counts, people),
     numbers$weights,

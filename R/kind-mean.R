@@ -5,6 +5,7 @@ mean_kind <- function(x) {
   binary <- !is.null(extent) && is_binary(extent)
   new_kind(
     "mean",
+    problem = if (is_standardised(x$about) && is_adjusted(x$about)) "observed" else "means",
     measures = if (binary) risk_measures else kind_fields$measures,
     figure = if (binary) "risk" else "mean",
     crude = TRUE,
@@ -81,17 +82,28 @@ with_horizon.default <- function(kind, source, options, frame) {
     at = !is.null(frame$at),
     measure = !identical(frame$measure, c("risk", "rmst")),
     censoring = !is.null(source$arguments$columns$censoring),
-    censoring_model = !is.null(frame$censoring_model)
+    # Only strata_ate() has a use for it then.
+    censoring_model = !is.null(frame$censoring_model) && !options$method %in% methods_of("strata_ate")
   )
   for (name in names(given)[given]) {
     refuse_unused(name, "an outcome such as Surv(time, status)")
+  }
+  if (check_flag(frame$censoring_model %||% FALSE, "censoring_model")) {
+    check_support(options$method, "data", "unseen")
+    if (is.null(source$about$unseen)) {
+      refuse(
+        "A model of missing outcomes needs each person's row, which a database or a table has summed away.",
+        i = "Give a formula and a data frame. For a database, use {.code dplyr::collect()}.",
+        kind = "unsupported"
+      )
+    }
   }
   source
 }
 
 #' @export
 fit_kind.default <- function(kind, source, options, call, work) {
-  result <- if (is_adjusted(source$about)) {
+  result <- if (is_doubly_robust(source$about)) {
     solve_problem(source, options)
   } else {
     core(rs_ate, source, options, work = work)

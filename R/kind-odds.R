@@ -3,7 +3,7 @@
 odds_kind <- function(x) {
   new_kind(
     "odds",
-    row_name = "Mantel-Haenszel",
+    row_name = if (is_adjusted(x$about)) "doubly robust" else "Mantel-Haenszel",
     left_out = FALSE,
     # The share of cases was set by the design, and is no risk.
     crude = FALSE,
@@ -50,7 +50,10 @@ explain_caution.odds_kind <- function(kind, cause, value, x) {
         "One side of the odds ratio rests on {show_count(value, 'separate discordant pair')}, so
          the interval is rough."
       ),
-      paste("It needs 5 pairs each way that share no case and no control.", exact_odds_remedy)
+      paste(
+        "It needs 5 pairs each way that share no case and no control.",
+        if (!is_adjusted(x$about)) exact_odds_remedy else "Only more data can mend that."
+      )
     ),
     NextMethod()
   )
@@ -92,7 +95,7 @@ print_lines.odds_kind <- function(kind, fit, estimates, show) {
     "with one exposure"
   }
   c(
-    heading_lines(fit$about, "Common odds ratio within strata, Mantel-Haenszel"),
+    heading_lines(fit$about, paste("Common odds ratio within strata,", kind$row_name)),
     "",
     estimates,
     "",
@@ -101,11 +104,8 @@ print_lines.odds_kind <- function(kind, fit, estimates, show) {
     sets("Add nothing", "concordant", paste0(" ", alike)),
     sets("Add nothing", "one_outcome", " with no case or no control"),
     data_notes(fit$about),
-    wrap(
-      "Assumes no unmeasured confounding, and one odds ratio in all strata",
-      if (has_subgroups(fit$about)) " of a subgroup",
-      "."
-    ),
+    adjustment_lines(fit),
+    common_assumption(fit, "odds ratio", "status"),
     caution_lines(fit)
   )
 }

@@ -7,7 +7,8 @@ print_lines.rate_kind <- function(kind, fit, estimates, show) {
   subtitle <- paste0(
     estimand_words[[fit$estimand]],
     if (common) ", Mantel-Haenszel",
-    if (cells) ", from cells" else ", from people's rates"
+    if (cells) ", from cells" else ", from people's rates",
+    if (is_adjusted(fit$about)) ", doubly robust"
   )
   timeless <- fit$about$person_time$timeless
   c(
@@ -18,7 +19,9 @@ print_lines.rate_kind <- function(kind, fit, estimates, show) {
     if (cells) cell_lines(fit) else people_lines(fit, "Left out"),
     if (timeless > 0) paste0("No person-time: ", show_count(timeless, "row"), "."),
     person_time_line(fit),
-    if (isTRUE(fit$settings$joined)) {
+    adjustment_lines(fit),
+    if (all(is.na(fit$arms$estimate))) "In strata this small only the ratio holds, and no arm's own rate.",
+    if (isTRUE(fit$settings$joined) && !is_adjusted(fit$about)) {
       say(
         "In the estimate, the rows of one {show_text(fit$about$cluster, 20L)} in a stratum and arm
          are one person."

@@ -13,16 +13,19 @@ rate_kind <- function(x) {
     log_arms = TRUE,
     arm_columns = "time",
     evalue = "ratio",
-    matching = if (!cells) "homogeneous"
+    matching = if (!cells && !is_adjusted(x$about)) "homogeneous"
   )
 }
 
 new_rate_fit <- function(result, source, options, call) {
   time <- new_frame(result$time)
+  biased <- result$fit$cautions$value[result$fit$cautions$kind == "switchers_small_strata"]
+  if (is_adjusted(source$about) && length(biased) > 0L) {
+    text <- explain_caution(kind_of(source), "switchers_small_strata", biased[[1L]], source)
+    refuse("{text[[1L]]} No model can mend it.", i = "{text[[2L]]}", kind = "switchers_small_strata")
+  }
   # The core's means are of the events in a row, which say nothing without the row's time.
-  overlap <- result$fit$overlap
-  overlap$counts[grepl("^(mean|bias)_", names(overlap$counts))] <- list(NA * overlap$counts$strata)
-  overlap$arms[c("mean_left_out", "mean_compared")] <- list(NA * time$events)
+  overlap <- without_means(result$fit$overlap)
   overlap$arms[c("events", "mean")] <- time[c("events", "crude")]
   result$fit$overlap <- overlap
   fit <- new_fit(result$fit, source, options, call, "strata_rate", result["joined"][result$joined])
@@ -39,7 +42,26 @@ has_same_figures.rate_kind <- function(kind, fit, source) {
     is_near(fit$person_time$crude, events$mean / time$mean)
 }
 
-cox_remedy <- "`survival::coxph()` with `Surv(start, stop, event)` and `strata()`."
+cox_remedy <- "`strata_hazard()` with `Surv(start, stop, event)`."
+
+#' @export
+explain_failure.rate_kind <- function(kind, cause, value, about) {
+  switch(
+    cause,
+    ratio_only = c(
+      sentence(
+        "Strata of up to 20 people carry {show_share(value)} of the weight. The long-lived count for too
+         much in those, which biases each arm's rate and so their difference."
+      ),
+      "Use {.code scale = \"ratio\"}, which holds."
+    ),
+    needs_few_strata = c(
+      "In over 40 strata, or small ones, a rate with `adjust` takes neither the ATO nor more than two arms.",
+      "Use the ATE, and keep two arms with {.arg subset}. {.fn strata_hazard} takes any number."
+    ),
+    NextMethod()
+  )
+}
 
 #' @export
 explain_caution.rate_kind <- function(kind, cause, value, x) {
@@ -64,8 +86,9 @@ explain_caution.rate_kind <- function(kind, cause, value, x) {
     switchers_untimed = c(
       sentence(
         "{show_people(value)} change arm, if each {show_text(x$about$cluster, 20L)} is a person,
-         and most keep their confounders. Late follow-up is then set against early, which biases
-         the result unless the rate is constant."
+         and most keep their {if (is_adjusted(x$about)) 'stratum' else 'confounders'}. Late
+         follow-up is then set against early, which biases the result unless the rate is
+         constant{if (is_adjusted(x$about)) ', or `adjust` holds the time since entry'}."
       ),
       sentence(
         "Split follow-up by time since entry, as `survival::survSplit()` does, and add the band to

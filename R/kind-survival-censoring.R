@@ -1,5 +1,13 @@
 # The columns of `censoring`, as terms of the model of censoring.
 
+# They then make no groups.
+with_censoring_model <- function(source) {
+  survival <- replace(source$about$survival, c("modelled", "groups"), list(TRUE, source$about$by))
+  changed <- list(within = source$by, predictors = censoring_terms(source))
+  source <- revise_source(source, follow_up = replace(source$follow_up, names(changed), changed))
+  describe_source(source, survival = survival)
+}
+
 # They were coded as categories, which is what they are without a model.
 censoring_terms <- function(source) {
   columns <- source$follow_up$predictors

@@ -15,14 +15,11 @@ with_horizon.survival_kind <- function(kind, source, options, frame) {
   measure <- check_choice(frame$measure, "measure", c("risk", "rmst"))
   most <- if (measure == "risk") 1 else max(at)
   if (check_flag(frame$censoring_model %||% is_adjusted(source$about), "censoring_model")) {
-    # The columns of `censoring` are then terms of the models, and make no groups.
-    survival[c("modelled", "groups")] <- list(TRUE, source$about$by)
-    changed <- list(within = source$by, predictors = censoring_terms(source))
-    source <- revise_source(source, follow_up = replace(source$follow_up, names(changed), changed))
+    source <- with_censoring_model(source)
   }
   source <- describe_source(
     source,
-    survival = c(survival, list(at = at, measure = measure)),
+    survival = c(source$about$survival, list(at = at, measure = measure)),
     support = c(0, most),
     extent = list(least = 0, most = most, whole = FALSE),
     event = if (measure == "risk") survival$causes[2L]
@@ -143,7 +140,7 @@ is_mean_time <- function(about) identical(about$survival$measure, "rmst")
 
 # The user's own call, with a model of censoring.
 modelled_call <- function(kept = NULL) {
-  call <- entry_call(c("strata_ate", "strata_bounds")) %||% kept
+  call <- entry_call(c("strata_ate", "strata_bounds", "strata_hazard")) %||% kept
   call$censoring_model <- TRUE
   show_call(call)
 }

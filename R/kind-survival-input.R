@@ -26,8 +26,8 @@
 #' so there is a warning where those rows may hold all the survivors.
 #'
 #' @section Time:
-#' Time counts from the start of treatment, for everyone. Delayed entry, and left or interval
-#' censoring, are refused. Times that agree to about ten digits are tied, and at a tie events
+#' Time counts from the start of treatment, for everyone. Delayed entry needs [strata_hazard()], and
+#' left or interval censoring is refused. Times that agree to about ten digits are tied, and at a tie events
 #' come before censoring. Each person has one row, and rows that look like start-stop episodes get
 #' a warning. A time whose value label reads like "Unknown" is an error. A pile of events at time
 #' 0, which may be prevalent cases, gets a warning. So does a date such as 9999-12-31 in a
@@ -85,7 +85,8 @@
 #' @param censoring A column, without quotes, or several joined by `+`: what censoring depends
 #'   on. These are categories, or with `censoring_model` also measurements.
 #' @param censoring_model A logical: whether to model how censoring depends on the confounders. The
-#'   default is `TRUE` with `adjust`, and otherwise `FALSE`.
+#'   default is `TRUE` with `adjust`, and otherwise `FALSE`. For an outcome of [strata_ate()] that is no
+#'   `Surv()`, `TRUE` models a missing outcome in place of dropping its row, and the default is `FALSE`.
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' deaths <- subset(survival::colon, etype == 2 & rx != "Lev")
 #' formula <- Surv(time, status) ~ rx | sex + obstruct + adhere + extent + surg + node4
@@ -118,12 +119,14 @@ gather_roles.survival_kind <- function(kind, values) {
       split_survival(roles$outcome, values$shown$outcome),
       roles[names(roles) != "outcome"]
     )
-    values$shown[c("duration", "status")] <- paste0(
-      values$shown$outcome,
-      c("[, \"time\"]", "[, \"status\"]")
-    )
+    columns <- if (is.null(roles$entry)) c(duration = "time") else c(entry = "start", duration = "stop")
+    columns <- c(columns, status = "status")
+    values$shown[names(columns)] <- paste0(values$shown$outcome, "[, \"", columns, "\"]")
   }
-  own <- c("duration", "status")
+  own <- intersect(c("entry", "duration", "status"), names(roles))
+  if (!all(own %in% names(kind$numbers))) {
+    refuse_entry(values$shown$outcome, "A risk or a restricted mean")
+  }
   roles[own] <- Map(check_column, roles[own], values$shown[own], values$rows)
   roles$duration <- with_trusted_unit(roles$duration, role_term(values, "duration"))
   status <- read_status(roles$status, values$shown$status)
@@ -136,14 +139,26 @@ split_survival <- function(outcome, name) {
   check_censoring_type(attr(outcome, "type"), name)
   given <- attr(outcome, "inputAttributes")
   columns <- unclass(outcome)
-  status <- columns[, 2L]
+  status <- columns[, ncol(columns)]
   if (!is.null(attr(outcome, "states"))) {
     levels <- c(given$event$levels[1L] %||% "censored", attr(outcome, "states"))
     status <- structure(as.integer(status) + 1L, levels = levels, class = "factor")
   }
-  duration <- columns[, 1L]
+  duration <- columns[, ncol(columns) - 1L]
   attr(duration, "units") <- given$time$units
-  list(duration = duration, status = status)
+  c(if (ncol(columns) == 3L) list(entry = columns[, 1L]), list(duration = duration, status = status))
+}
+
+refuse_entry <- function(name, measure) {
+  refuse(
+    "{show_names(name)} has a start and a stop. {measure} cannot take delayed entry, since the people
+     at risk are then no sample of any one cohort.",
+    i = "{.fn strata_hazard} gives the hazard ratio among those at risk at the same time.",
+    i = "If time may be counted from entry, write {.code Surv(stop - start, status)} with one row for
+         each person, and put the start in {.arg adjust}.",
+    i = "For a treatment that starts and stops, use {.fn strata_sustained}.",
+    kind = "outcome"
+  )
 }
 
 # Adds what the core needs for pseudo-values, and what a result keeps of the follow-up.
@@ -168,13 +183,15 @@ finish_source.survival_kind <- function(kind, source, values, read) {
   source <- revise_source(
     source,
     follow_up = c(
-      read$numbers[c("duration", "status")],
+      read$numbers[intersect(c("duration", "status", "entry"), names(read$numbers))],
       list(within = within, predictors = lapply(read$censoring, sort_levels))
     )
   )
   time <- role_term(values, "duration")
   check_time_codes(time, read$selection$keep)
-  warn_episodes(source, time, values$data)
+  if (is.null(read$numbers$entry)) {
+    warn_episodes(source, time, values$data)
+  }
   if (extent$least == 0) {
     warn_prevalent(source, values$shown$duration)
   }
@@ -225,10 +242,10 @@ warn_episodes <- function(source, origin, data) {
   if (ended || has_episodes(source, origin, source$follow_up$duration, data)) {
     caution(
       "The rows look like episodes of follow-up, several for one person. Each is read as a person
-       followed for {show_names(term_name(origin$term))} from the start, so the risk would be
+       followed for {show_names(term_name(origin$term))} from the start, so the result would be
        wrong, even with {.arg cluster}.",
-      i = "Give one row for each person, with the whole time and the last status. For episodes of
-           person-time, use {.fn strata_rate}.",
+      i = "Give one row for each person, with the whole time and the last status. For episodes, give
+           {.code Surv(start, stop, status)} to {.fn strata_hazard}, or use {.fn strata_rate}.",
       kind = "episodes"
     )
   }

@@ -56,7 +56,7 @@
 #'   a model removes only part of the confounding by levels of under 10 people. A fit warns where
 #'   such a category goes with both treatment and outcome. Put it after the bar.
 #' * Each subgroup of `by` has its own models, and needs 20 people.
-#' * The rows must be in memory. There are no bounds, no bootstrap and no `population`.
+#' * The rows must be in memory. There are no bounds and no bootstrap.
 #'
 #' @section What to check and report:
 #' `strata_diagnose(fit)` gives the balance, the effective sample size and the overlap, and says how

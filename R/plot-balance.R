@@ -37,7 +37,7 @@ plot_balance <- function(x) {
 
 plot_scores <- function(x) {
   rows <- adjustment_part(x, "scores")
-  about <- x$about
+  about <- revise_about(x$about, arms = modelled_arms(x$about))
   rows$share <- rows$people /
     stats::ave(rows$people, rows$term, rows$chance_of, rows$arm, FUN = sum)
   rows$arm <- factor(rows$arm, about$arms, make.unique(show_text(about$arms, 24L)))

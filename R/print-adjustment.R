@@ -24,6 +24,9 @@ balance_line <- function(x) {
   if (is.null(rows)) {
     return(NULL)
   }
+  if (isTRUE(x$adjustment$within_sets)) {
+    return("The models weigh people within each comparison: strata_diagnose() shows the overlap.")
+  }
   if (has_small_strata(x)) {
     return("Weights can do little in strata this small, so the outcome model adjusts.")
   }
@@ -67,31 +70,56 @@ unbalanced_line <- function(rows, about) {
 }
 
 # Weights cannot make two siblings alike, so in small strata the outcome model works alone.
-has_small_strata <- function(x) {
+has_small_strata <- function(x, share = 1 / 4) {
   sizes <- x$overlap$sizes
-  sum(sizes$both_arms[sizes$up_to <= 16]) > sum(sizes$both_arms) / 4
+  sum(sizes$both_arms[sizes$up_to <= 16]) > share * sum(sizes$both_arms)
 }
 
 adjusted_assumption <- function(fit) {
-  small <- has_small_strata(fit)
+  small <- has_small_strata(fit) && !isTRUE(fit$adjustment$within_sets)
   some_left <- target_left_out(fit) > 0 && fit$estimand != "ATO"
+  weighting <- c(
+    "treatment",
+    if (isTRUE(fit$about$unseen > 0)) "being seen",
+    if (is_standardised(fit$about)) "being in the study"
+  )
   paste0(
     if (small || (some_left && is_assisted(fit))) {
       ", and that the model of the outcome is about right"
+    } else if (length(weighting) > 1L) {
+      sentence(", and that the model of the outcome, or those of {show_list(weighting)}, are about right")
     } else {
       ", and that the model of the outcome or that of the treatment is about right"
     },
     if (some_left && is_assisted(fit)) ", also for those that it predicts",
     if (some_left && !is_assisted(fit)) {
       ". Those left out must have the average effect of those compared"
+    },
+    if (is_standardised(fit$about)) {
+      ". People with the same confounders must have the same effect in the study and the population"
     }
+  )
+}
+
+# For a ratio that is taken to be the same for everyone. `modelled` is what the other model predicts.
+common_assumption <- function(fit, ratio, modelled) {
+  about <- fit$about
+  wrap(
+    "Assumes no unmeasured confounding, ",
+    if (is_adjusted(about)) {
+      sentence("that the model of the {modelled} or that of the treatment is about right, ")
+    },
+    paste("and one", ratio, "in all strata"),
+    if (has_subgroups(about)) " of a subgroup",
+    if (is_adjusted(about)) ", whatever the confounders",
+    "."
   )
 }
 
 band_line <- function(x) {
   banded <- x$about$banded
   if (length(banded) > 0L) {
-    remedy <- if (identical(x$estimator, "strata_ate")) ": `adjust` takes measurements"
+    remedy <- if (isTRUE(x$estimator %in% c("strata_ate", "strata_hazard"))) ": `adjust` takes measurements"
     wrap("Bands of ", show_list(show_text(banded, 16L), 2L), " leave some confounding", remedy, ".")
   }
 }
@@ -124,7 +152,9 @@ balance_lines <- function(x) {
     },
     "",
     unbalanced_line(rows, x$about),
-    if (has_small_strata(x)) {
+    if (isTRUE(adjustment$within_sets)) {
+      wrap("These weights only show how far the arms overlap. The estimate has its own, within each comparison.")
+    } else if (has_small_strata(x)) {
       wrap("Weights can do little within strata this small, so the outcome model does the rest.")
     },
     effective_line(x),
@@ -149,7 +179,7 @@ balance_names <- function(rows, about, width = 30L) {
   paste0(
     show_text(name, width %/% 2L),
     ifelse(is.na(rows$level), "", paste0(": ", show_text(rows$level, width %/% 2L + 2L))),
-    if (has_many_arms(about)) paste0(", ", show_text(rows$arm, 13L))
+    if (length(modelled_arms(about)) > 2L) paste0(", ", show_text(rows$arm, 13L))
   )
 }
 

@@ -55,7 +55,7 @@ target_words <- function(fit) {
 }
 
 ate_words <- function(fit) {
-  if (is_adjusted(fit$about)) {
+  if (is_doubly_robust(fit$about)) {
     return(paste0("doubly robust", if (length(fit$about$confounders) > 0L) " within strata"))
   }
   if (fit$estimand == "ATO") {
@@ -161,7 +161,7 @@ assumption_words <- function(fit) {
 }
 
 left_out_assumption <- function(fit) {
-  if (is_adjusted(fit$about)) {
+  if (is_doubly_robust(fit$about)) {
     return(adjusted_assumption(fit))
   }
   if (fit$estimand == "ATO") {

@@ -62,7 +62,8 @@ people_columns <- function(x) {
 
 # A person may have several rows of person-time, and a fit then knows the rows but not who is who.
 counts_rows <- function(about) {
-  !is.null(about$person_time) && !is.null(about$cluster %||% about$episodes)
+  episodes <- !is.null(about$person_time) && !is.null(about$cluster %||% about$episodes)
+  episodes || !is.null(about$survival$entry)
 }
 
 show_heads <- function(count, about) {
@@ -79,7 +80,7 @@ people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
     if (!many) paste0(" (", show_count(totals$n.treated), " treated)")
   )
   if (is_adjusted(x$about) && length(x$about$confounders) == 0L && totals$nobs.one.arm == 0) {
-    return(c(paste0(everyone, "."), data_notes(x$about)))
+    return(c(paste0(everyone, "."), other_people_line(x$about), data_notes(x$about)))
   }
   c(
     strata_sentence(everyone, x, short_names(x$about$confounders)),
@@ -97,6 +98,7 @@ people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
     } else {
       one_arm_line(x, totals, if (standardised) "Not compared" else fate)
     },
+    other_people_line(x$about),
     population_line(x),
     data_notes(x$about)
   )
@@ -114,6 +116,15 @@ one_arm_line <- function(x, totals, fate) {
 
 short_names <- function(names) {
   replace(show_text(names, 16L), startsWith(show_text(names), "strata_codes("), "codes")
+}
+
+other_people_line <- function(about) {
+  given <- about$population$given
+  if (isTRUE(about$population$census)) {
+    say("Population: {show_count(given, 'row')} with weights, taken as exact.")
+  } else if (!is.null(given)) {
+    say("Population: a sample of {show_people(given)}, whose noise the interval counts.")
+  }
 }
 
 population_line <- function(x) {

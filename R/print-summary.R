@@ -34,9 +34,11 @@ arm_lines.default <- function(kind, fit, digits) {
     return(NULL)
   }
   show <- number_shower(
-    c(max(abs(arms$estimate), na.rm = TRUE), 10 * (arms$conf.high - arms$conf.low)),
+    c(max(0, abs(arms$estimate), na.rm = TRUE), 10 * (arms$conf.high - arms$conf.low)),
     digits
   )
+  adjusted <- !all(is.na(arms$estimate))
+  show <- if (adjusted) show else number_shower(arms$crude, digits)
   order <- stored_arm_order(fit$about, nrow(arms))
   arms <- arms[order, ]
   columns <- list(
@@ -44,15 +46,18 @@ arm_lines.default <- function(kind, fit, digits) {
     People = if (!kind$cells) show_count(arms$nobs),
     Events = if (!anyNA(arms$events)) show_count(arms$events),
     Crude = if (kind$crude) show(arms$crude),
-    Adjusted = show(arms$estimate),
-    CI = if (fit$interval != "none") show_span(arms$conf.low, arms$conf.high, show)
+    Adjusted = if (adjusted) show(arms$estimate),
+    CI = if (adjusted && fit$interval != "none") show_span(arms$conf.low, arms$conf.high, show)
   )
   names(columns)[[6L]] <- paste(show_level(fit$level), "CI")
   names(columns)[[2L]] <- if (counts_rows(fit$about)) "Rows" else "People"
   c(
     "",
     table_lines(Filter(Negate(is.null), columns)),
-    if (kind$crude) paste("The crude", kind$figure, "counts everyone in the arm, compared or not.")
+    if (kind$crude) {
+      who <- if (isTRUE(fit$about$unseen > 0)) "everyone seen" else "everyone"
+      paste("The crude", kind$figure, "counts", who, "in the arm, compared or not.")
+    }
   )
 }
 

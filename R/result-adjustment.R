@@ -8,7 +8,7 @@ new_adjustment <- function(figures, source) {
   about <- source$about
   keyed <- function(columns) {
     arms <- intersect(c("chance_of", "arm"), names(columns))
-    columns[arms] <- lapply(columns[arms], function(arm) about$arms[arm])
+    columns[arms] <- lapply(columns[arms], function(arm) modelled_arms(about)[arm])
     new_frame(c(list(term = term_labels(about)[columns$group]), columns[names(columns) != "group"]))
   }
   culprits <- function(rows, codes) {
@@ -19,9 +19,9 @@ new_adjustment <- function(figures, source) {
     ))
   }
   models <- model_columns(figures, source)
-  list(
+  tables <- list(
     balance = keyed(balance_columns(figures$differences, figures$codes, source)),
-    effective = keyed(figures$effective),
+    effective = keyed(lapply(figures$effective, `[`, figures$effective$arm <= length(about$arms))),
     scores = keyed(figures$scores),
     models = keyed(c(figures$models, list(link = figures$links))),
     errors = keyed(figures$errors),
@@ -32,6 +32,7 @@ new_adjustment <- function(figures, source) {
     performance = keyed(models$performance),
     terms = keyed(models$terms)
   )
+  c(tables, if (figures$within_sets) list(within_sets = TRUE))
 }
 
 # In the order of the user's call, with the confounders of the strata last.

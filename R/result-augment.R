@@ -15,7 +15,8 @@
 #'
 #' Another tool's standard errors take the weights as given, and need to be robust ones.
 #'
-#' @param x A fit from [strata_ate()], or from [strata_rate()] with `rows = "people"`. The assisted
+#' @param x A fit from [strata_ate()], a marginal one from [strata_hazard()], or one from
+#'   [strata_rate()] with `rows = "people"` and no `adjust`. The assisted
 #'   method has no such weights without `adjust`, nor has the plug-in where it fills an empty arm.
 #' @param data The fit's own data frame or survey design. By default, it is sought under the
 #'   name that it has in the fit's call.
@@ -50,7 +51,7 @@ augment.manystrata_fit <- function(x, data = NULL, ...) {
   rows <- rows_of(read$data)
   rows <- if (is.data.frame(rows)) rows else as.data.frame(rows)
   source <- read$source
-  if (is_adjusted(fit$about)) {
+  if (is_doubly_robust(fit$about)) {
     return(add_scores(rows, fit, source))
   }
   options <- list(method = kind_of(fit)$matching, estimand = fit$estimand)
@@ -61,7 +62,7 @@ augment.manystrata_fit <- function(x, data = NULL, ...) {
 check_matching <- function(fit) {
   problem <- if (is.null(kind_of(fit)$matching)) {
     "This fit is not a weighted comparison of people"
-  } else if (is_assisted(fit) && needs_model(fit) && !is_adjusted(fit$about)) {
+  } else if (is_assisted(fit) && needs_model(fit) && !is_doubly_robust(fit$about)) {
     "The assisted method predicts the outcomes of those left out"
   } else if (fills_with_zero(fit) && any(fit$left_out > 0, na.rm = TRUE)) {
     "The plug-in fills empty arms with 0"
@@ -126,10 +127,11 @@ recorded_call <- function(fit, columns, env) {
     if (length(names) > 0L) sum_of(lapply(names, as_term))
   })
   recorded <- list(
-    at = about$survival$at,
+    at = if (!isTRUE(about$survival$chosen)) about$survival$at,
     measure = about$survival$measure,
     adjust = adjust_formula(about$terms$adjust, env),
-    censoring_model = if (!is.null(about$survival)) isTRUE(about$survival$modelled)
+    censoring_model = models_censoring(about),
+    type = fit$method
   )
   if ("reference" %in% variables) {
     recorded["reference"] <- list(if (about$arms_rule == "reference") about$arms[[1L]])
@@ -170,8 +172,16 @@ fold_matching <- function(matched, rows) {
 
 add_scores <- function(rows, fit, source) {
   options <- problem_options(NULL, fit$scale, fit$level, fit$estimand, "none")
-  options$method <- fit$method
-  found <- core(rs_scores, with_sorted_confounders(source), c(options, kind_of(source)$options))
+  options$method <- kind_of(fit)$matching
+  found <- call_problem(rs_scores, with_sorted_confounders(source), options)
+  # Another population's rows come last, and so does its arm.
+  own <- seq_len(source$n - sum(fit$about$population$rows))
+  found$matching <- lapply(found$matching, `[`, own)
+  by_arm <- function(columns) lapply(columns[seq_along(fit$about$arms)], `[`, own)
+  found[c("scores", "predictions")] <- lapply(found[c("scores", "predictions")], by_arm)
+  if (is_standardised(fit$about)) {
+    found$scores <- lapply(found$scores, `/`, Reduce(`+`, found$scores))
+  }
   many <- has_many_arms(fit$about)
   arms <- if (many) fit$about$arms else c("control", "treated")
   added <- c(

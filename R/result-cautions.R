@@ -78,9 +78,11 @@ explain_caution.default <- function(kind, cause, value, x) {
       "Leave out every column and code that was recorded after treatment began."
     ),
     giveaway = c(
-      paste(
+      paste0(
         culprit_words(x$adjustment$giveaways, value),
-        "all but gave the treatment away, for many people or all."
+        " all but gave the treatment away,",
+        if (is_standardised(x$about)) " or who is in `population`,",
+        " for many people or all."
       ),
       paste0(
         "If it records the treatment or follows from it, leave it out. If it came before, keep ",
@@ -210,7 +212,7 @@ grouped_remedy <- function(about) {
 }
 
 bounds_remedy <- function(about) {
-  if (is_adjusted(about)) {
+  if (is_doubly_robust(about)) {
     return("Only more data can mend that.")
   }
   if (is_standardised(about)) {
@@ -258,7 +260,9 @@ poor_overlap_text <- function(share, x) {
   rows <- rows[rows$term == term & rows$people > 0, ]
   target <- switch(x$estimand, ATT = "the treated", ATC = "the controls", "those")
   # A fit of an earlier release kept only the share.
-  who <- if (is.null(rows)) {
+  who <- if (is_standardised(x$about)) {
+    paste(show_share(share), "of the population is unlike nearly everyone in an arm of the study")
+  } else if (is.null(rows)) {
     paste(show_share(share), "of", target, "compared had hardly any chance of another arm")
   } else {
     paste0(
@@ -274,7 +278,11 @@ poor_overlap_text <- function(share, x) {
   c(
     paste0("Overlap is poor: ", who, ", so the result rests on the outcome model."),
     paste0(
-      overlap_estimand(rows$answerable[1L] %||% "ATO", x$about),
+      if (is_standardised(x$about)) {
+        "Leave out of `population` the people who are unlike anyone in the study."
+      } else {
+        overlap_estimand(rows$answerable[1L] %||% "ATO", x$about)
+      },
       if ("codes" %in% names(x$about$adjust)) {
         " But first check that no codes record the treatment."
       },

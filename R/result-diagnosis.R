@@ -27,7 +27,8 @@ new_diagnosis <- function(about, overlap, epsilon, confounders = NULL, fit = NUL
     arms = new_frame(c(arm_keys(about), overlap$arms))
   )
   if (!is.null(fit$adjustment)) {
-    fields$adjustment <- c(fit$adjustment, fit["estimand"])
+    estimand <- if (fit$estimand == "common") "ATO" else fit$estimand
+    fields$adjustment <- c(fit$adjustment, list(estimand = estimand))
   }
   new_object(fields, "manystrata_diagnosis")
 }
@@ -37,7 +38,8 @@ diagnosis_of_fit <- function(fit, epsilon, given) {
     refuse_unused(name, "a formula in place of the fit")
   }
   fit <- open_object(fit)
-  if (!kind_of(fit)$diagnosable) {
+  means <- kind_of(fit)$diagnosable
+  if (!means && !is_adjusted(fit$about)) {
     refuse(
       "A fit from {.fn {fit$estimator}} keeps no means, which a diagnosis needs.",
       i = "Its print says what was left out. If the rows are people, {.fn strata_diagnose} also
@@ -45,7 +47,7 @@ diagnosis_of_fit <- function(fit, epsilon, given) {
       kind = "unsupported"
     )
   }
-  new_diagnosis(fit$about, fit$overlap, epsilon, fit = fit)
+  new_diagnosis(fit$about, if (means) fit$overlap else without_means(fit$overlap), epsilon, fit = fit)
 }
 
 warn_no_overlap <- function(diagnosis, source) {

@@ -7,7 +7,7 @@ work_for_hashing <- 2e5
 # What that pass gives is its fingerprint: see `has_same_estimates()`.
 new_fingerprint <- function(source, options) {
   about <- source$about
-  modelled <- about$adjust %||% about$survival$modelled %||% about$responses
+  modelled <- about$adjust %||% about$survival$modelled %||% about$responses %||% about$unseen
   slow <- !is.null(modelled) || is_standardised(about) || identical(options$interval, "bootstrap")
   part <- if (is_in_database(source)) {
     "pools"
@@ -47,7 +47,7 @@ hash_rows <- function(source) {
       if (!is.null(strata)) survey$scales[strata],
       if (!is.null(replicates)) c(replicates %*% sqrt(seq_along(survey$scales) + survey$scales))
     ),
-    source$responses,
+    c(source$responses, list(source$follow_up$entry)),
     lapply(terms, `[[`, "numbers")
   )
   categories <- c(
@@ -104,7 +104,7 @@ has_same_estimates <- function(fit, call, env) {
   earlier <- package_version(fit$made_by %||% "0.0.0") < "0.4.0"
   corrected <- !is.null(about$survival) || identical(fit$method, "people")
   unmarked <- is.null(fit$made_by)
-  modelled <- is_adjusted(about) || isTRUE(about$survival$modelled)
+  modelled <- is_modelled(about)
   if (any(modelled, earlier && corrected, unmarked && identical(fit$method, "assisted"))) {
     return(TRUE)
   }
@@ -196,6 +196,7 @@ described <- c(
   survival = "the follow-up, `at`, `measure` or `censoring`",
   person_time = "`time`",
   responses = "the further columns",
+  unseen = "the missing outcomes",
   treatment = "the treatment",
   arms = "the arms",
   confounders = "the confounders",

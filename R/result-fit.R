@@ -6,9 +6,31 @@ fit_problem <- function(source, options, call, name) {
   new_fit(solve_problem(source, options), source, options, call, name)
 }
 
+# For a binding whose result has a `fit`. Plain strata take so many `passes` over the rows.
+fit_in_core <- function(binding, source, options, passes) {
+  work <- if (is_modelled(source$about)) Inf else passes * source_work(source)
+  result <- core(binding, source, options, work = work)
+  replace(result, "fit", list(with_giveaways(result$fit)))
+}
+
 solve_problem <- function(source, options) {
+  with_giveaways(call_problem(rs_problem, source, options))
+}
+
+call_problem <- function(binding, source, options) {
   kind <- kind_of(source)
-  with_giveaways(core(rs_problem, source, c(options, problem = kind$problem, kind$options)))
+  about <- source$about
+  if (!is.null(about$population$rows)) {
+    options$added <- list(arm = length(about$arms) + 1, census = about$population$census)
+    source <- describe_source(source, arms = modelled_arms(about))
+  }
+  core(binding, source, c(options, problem = kind$problem, kind$options))
+}
+
+# The `overlap` of a fit whose outcome has no mean to speak of.
+without_means <- function(overlap) {
+  blank <- function(table) replace(table, grepl("^(mean|bias)", names(table)), list(NA * table[[1L]]))
+  replace(overlap, c("counts", "arms"), lapply(overlap[c("counts", "arms")], blank))
 }
 
 new_fit <- function(result, source, options, call, name, settings = list()) {
@@ -92,7 +114,7 @@ measure_name <- function(x) {
 
 # With `adjust`, the default method is more than the exact matching that its argument names.
 method_name <- function(x) {
-  if (is_adjusted(x$about) && x$method == "homogeneous") "doubly robust" else x$method
+  if (is_doubly_robust(x$about) && x$method == "homogeneous") "doubly robust" else x$method
 }
 
 # From the stored scale to the one that people read.

@@ -72,10 +72,9 @@ option_difference <- function(fit, frame, given) {
     unclass(fit)[c("method", "estimand", "scale", "interval", "level", "range", "within")],
     settings
   )
-  stored$rows <- fit$method
-  survival <- fit$about$survival
-  stored$measure <- survival$measure
-  stored$censoring_model <- if (!is.null(survival)) isTRUE(survival$modelled)
+  stored[c("rows", "type")] <- fit$method
+  stored$measure <- fit$about$survival$measure
+  stored$censoring_model <- isTRUE(models_censoring(fit$about))
   stored$method <- fit$method_asked %||% fit$method
   if (all(identical(fit$interval, "bootstrap"), fit$cautions$kind != "failed_replicates")) {
     stored$replicates <- max(lengths(fit$replicates))
@@ -111,7 +110,7 @@ reading_difference <- function(fit, frame, call, data, changed) {
   given <- setdiff(names(call), changed)
   if ("at" %in% given && !is.object(frame$at)) {
     at <- if (!is.null(frame$at)) sort(unique(as.double(frame$at)))
-    if (!is_near(at, about$survival$at)) {
+    if (!is_near(at, if (!isTRUE(about$survival$chosen)) about$survival$at)) {
       return("`at`")
     }
   }

@@ -4,7 +4,7 @@
 #' `tidy()`, unless `exponentiate = TRUE`. `print()`, `summary()` and `plot()` show the ratio
 #' itself. There is one term for each subgroup of `by`, and for each arm but the reference.
 #'
-#' @param x,object A fit from [strata_ate()], [strata_rate()], [strata_odds()],
+#' @param x,object A fit from [strata_ate()], [strata_hazard()], [strata_rate()], [strata_odds()],
 #'   [strata_crossfit()], [strata_fused()] or [strata_second_order()].
 #' @param parm A character or numeric vector: the terms wanted. The default is all.
 #' @param level,conf.level A number between 0 and 1. The default is the fit's own level.
@@ -168,7 +168,7 @@ exponentiate_columns <- function(rows, scale, exponentiate) {
   if (scale == "difference") {
     check_not_exponentiated(exponentiate)
   } else if (check_flag(exponentiate, "exponentiate")) {
-    logs <- intersect(c("estimate", "lower", "upper", "conf.low", "conf.high"), names(rows))
+    logs <- intersect(c("estimate", "crude", "lower", "upper", "conf.low", "conf.high"), names(rows))
     rows[logs] <- exp(rows[logs])
   }
   rows

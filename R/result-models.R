@@ -8,8 +8,8 @@ model_columns <- function(figures, source) {
   rows <- figures$performance
   about <- source$about
   model <- figures$roles
-  treats <- model == "treatment" & has_many_arms(about)
-  model[treats] <- paste0("treatment: ", about$arms[rows$of[treats]])
+  treats <- model == "treatment" & length(modelled_arms(about)) > 2L
+  model[treats] <- paste0("treatment: ", modelled_arms(about)[rows$of[treats]])
   second <- model == "outcome" & rows$of > 1
   model[second] <- about$responses[rows$of[second] - 1L]
   names <- c(names(source$adjust), names(source$confounders))

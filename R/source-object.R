@@ -49,6 +49,10 @@ is_in_database <- function(source) !is.null(source$pools)
 # What was to be done with missing values, when the data or its table was read.
 missing_rule <- function(source) source$about$missing %||% source$arguments$missing
 
+ready_for_models <- function(source) {
+  if (is_modelled(source$about)) with_sorted_confounders(source) else source
+}
+
 # A model tells strata apart by their levels, so it gives the same digits only if the
 # codes follow neither the order of the rows nor that of the formula.
 with_sorted_confounders <- function(source) {

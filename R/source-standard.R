@@ -5,15 +5,6 @@ read_standard <- function(population, source, options) {
   if (is.null(population)) {
     return(NULL)
   }
-  if (is_adjusted(source$about)) {
-    refuse(
-      "{.arg population} gives the shares of strata, and cannot say how the columns of
-       {.arg adjust} are spread.",
-      i = "Weight the cohort to that population, and give {.arg weights}. Or leave out
-           {.arg adjust}.",
-      kind = "unsupported"
-    )
-  }
   check_standard(options, source)
   if (!is.data.frame(population) && (length(population) != 1L || is.array(population))) {
     refuse(
@@ -22,6 +13,9 @@ read_standard <- function(population, source, options) {
            {.var .weight}. For a table, use {.code as.data.frame(x, responseName = \".weight\")}.",
       kind = "population"
     )
+  }
+  if (is_doubly_robust(source$about)) {
+    return(read_other_people(population, source))
   }
   if (is.numeric(population)) {
     return(equal_strata(population, source, options$method))
@@ -35,23 +29,27 @@ read_standard <- function(population, source, options) {
   standard <- list(labels = strata$labels[own], weights = weights / sum(weights))
   if (length(by) > 0L) {
     selection <- list(n = strata$count)
-    groups <- cross_subgroups(code_columns(strata$labels[-own], selection), selection)
-    known <- list(source$about$subgroups, value_labels(groups))
-    known <- lapply(known, function(labels) show_text(labels, 1000L))
-    standard$subgroup <- match(known[[2L]], known[[1L]])[rs_codes(groups)]
-    for (lacking in setdiff(seq_along(known[[1L]]), standard$subgroup)) {
-      refuse(
-        "{.arg population} has nobody in the subgroup {show_values(known[[1L]][lacking])}.",
-        i = if (!all(known[[2L]] %in% known[[1L]])) {
-          "Only it has {show_values(setdiff(known[[2L]], known[[1L]]))}. Subgroups are matched by
-           label, so recode any that mean the same."
-        },
-        i = "To give every subgroup the same population, leave {show_names(names(by))} out of it.",
-        kind = "population"
-      )
-    }
+    standard$subgroup <- own_subgroups(code_columns(strata$labels[-own], selection), selection, source)
   }
   standard
+}
+
+# The data's subgroup for each row of the population's `columns` of `by`, or NA.
+own_subgroups <- function(columns, selection, source) {
+  groups <- cross_subgroups(columns, selection)
+  known <- lapply(list(source$about$subgroups, value_labels(groups)), show_text, 1000L)
+  for (lacking in setdiff(known[[1L]], known[[2L]])) {
+    refuse(
+      "{.arg population} has nobody in the subgroup {show_values(lacking)}.",
+      i = if (!all(known[[2L]] %in% known[[1L]])) {
+        "Only it has {show_values(setdiff(known[[2L]], known[[1L]]))}. Subgroups are matched by
+         label, so recode any that mean the same."
+      },
+      i = "To give every subgroup the same population, leave {show_names(names(columns))} out of it.",
+      kind = "population"
+    )
+  }
+  match(known[[2L]], known[[1L]])[rs_codes(groups)]
 }
 
 check_standard <- function(options, source) {
@@ -65,7 +63,7 @@ check_standard <- function(options, source) {
     c("the influence interval", "Use `interval = \"analytic\"`.")
   } else if (is_in_database(source)) {
     c("a database", "Count the rows with `dplyr::count()`, collect them, and use `counts`.")
-  } else if (length(source$confounders) == 0L) {
+  } else if (length(c(source$confounders, source$adjust)) == 0L) {
     c("a formula without confounders", "Name the columns to standardise by after the bar.")
   }
   if (!is.null(problem)) {
@@ -108,6 +106,9 @@ equal_strata <- function(d, source, method) {
 with_standard <- function(source, standard) {
   if (is.null(standard)) {
     return(source)
+  }
+  if (!is.null(standard$columns)) {
+    return(with_other_people(source, standard))
   }
   weights <- c(standard$weights, standard$unseen)
   strata <- seq_along(weights)

@@ -79,7 +79,13 @@ strata_bounds <- function(
   adjust = NULL
 ) {
   call <- match.call()
-  refuse_adjust(check_adjust(adjust), "strata_bounds")
+  if (!is.null(check_adjust(adjust))) {
+    refuse(
+      "{.fn strata_bounds} cannot use {.arg adjust}.",
+      i = "Bounds use no model. Put the confounders after the bar, in bands if need be.",
+      kind = "unsupported"
+    )
+  }
   options <- bounds_options(method, level, estimand, scale, within)
   source <- read_data(formula, data, c(options, list(range = range)), call)
   bound_kind(kind_of(source), source, check_bounds(options, range, source$about), call)

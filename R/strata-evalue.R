@@ -5,11 +5,11 @@
 #' the bias from one-arm strata: for that, see [strata_bounds()].
 #'
 #' A common odds ratio stands for a risk ratio only if the outcome is rare in the population. So
-#' does a ratio of rates at which people have a first event. A ratio of rates of repeated events
+#' does a hazard ratio, and a ratio of rates at which people have a first event. A ratio of rates of repeated events
 #' needs no such condition.
 #'
 #' @param fit A fit of a risk ratio from [strata_ate()], of a rate ratio from [strata_rate()], or
-#'   from [strata_odds()].
+#'   from [strata_odds()] or [strata_hazard()].
 #' @return A data frame with a row for each `term`: the risk ratio `estimate`, `conf.low` and
 #'   `conf.high`; its `evalue`; and `evalue.conf`, that of the interval's end nearer to 1.
 #'   That is 1 if the interval holds 1.
@@ -29,6 +29,8 @@ strata_evalue <- function(fit) {
   }
   if (fit$scale == "odds") {
     notify("This E-value takes the odds ratio as a risk ratio, which needs a rare outcome.", "rare")
+  } else if (fit$estimator == "strata_hazard") {
+    notify("This E-value takes the hazard ratio as a risk ratio, which needs a rare event.", "rare")
   }
   columns <- c("estimate", "conf.low", "conf.high")
   evalues <- apply(as.matrix(fit$estimates[columns]), 1L, rs_evalues)

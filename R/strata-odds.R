@@ -9,6 +9,11 @@
 #' unless it has a case and a control who differ in exposure, and `print()` counts those that do
 #' not. This odds ratio is conditional on the strata, unlike that of [strata_ate()].
 #'
+#' With `adjust`, it is the odds ratio between people of one stratum who are alike in those columns,
+#' as in a conditional logistic regression. Both the status and the exposure are modelled, within the
+#' strata, and it is right if either model is. Give `| 1` for an unmatched study, and the bands for a
+#' frequency-matched one, with the measurement itself in `adjust`.
+#'
 #' With more than two exposures, each is compared with `reference` in the strata that hold both.
 #' With `cluster`, as where one control serves in several sets, the interval is the
 #' delete-one-cluster jackknife. `weights` are refused.
@@ -19,7 +24,7 @@
 #'   stand in place of `formula` and `data`.
 #' @param data A data frame or a list. If absent, the columns are sought in the formula's
 #'   environment.
-#' @param adjust It must be `NULL`. Only [strata_ate()] models confounders.
+#' @inheritParams manystrata-adjust
 #' @param level A number between 0 and 1: the interval's confidence level.
 #' @return A fit of class `manystrata_fit`: see [manystrata-fit]. `tidy(fit, what = "arms")` gives
 #'   the people and the cases (`events`) of each exposure, and no risks. `glance()` adds
@@ -30,6 +35,9 @@
 #' fit <- strata_odds(case ~ spontaneous > 0 | stratum, infert)
 #' fit
 #' tidy(fit, exponentiate = TRUE)
+#'
+#' # Adjusted for earlier induced abortions
+#' update(fit, adjust = ~induced)
 #'
 #' # Each number of earlier miscarriages against none
 #' strata_odds(case ~ spontaneous | stratum, infert, reference = 0)
@@ -48,11 +56,11 @@ strata_odds <- function(
   adjust = NULL
 ) {
   call <- match.call()
-  refuse_adjust(check_adjust(adjust), "strata_odds")
   options <- odds_options(level)
   source <- read_data(formula, data, options, call)
   check_odds(source$about)
-  result <- core(rs_odds, source, options$level, work = 2 * source_work(source))
+  source <- ready_for_models(source)
+  result <- fit_in_core(rs_odds, source, options$level, passes = 2)
   fit <- new_fit(result$fit, source, options, call, "strata_odds")
   fit$sets <- new_frame(result$sets)
   fit

@@ -24,10 +24,17 @@
 #' one, and at least half lie in a single stratum and arm. If most people change stratum, as with
 #' current age, add up each person's rows within stratum and arm yourself.
 #'
+#' Rows of people take `adjust`. The rate and the treatment are then both modelled, and the result is
+#' right if either model is. In over 40 strata the models learn only from differences within strata,
+#' and need two arms and an estimand other than the ATO. Where strata of up to 20 people carry over
+#' half of the weight, the long-lived count for too much, so only the ratio is given. With `adjust`, put
+#' each person's rows in the order of time.
+#'
 #' A rate assumes that it does not change with time since entry. If it may, split follow-up into
-#' bands of that time, and add the band to the confounders. That matters most where people change
-#' arm, since their treated time comes late. In strata of under 10 people, such changes bias the
-#' result even if the rate is constant. With `cluster`, there is a warning for each.
+#' bands of that time and add the band to the confounders, or use [strata_hazard()]. That matters most
+#' where people change arm, since their treated time comes late. In strata of under 10 people, such
+#' changes bias the result even if the rate is constant. With `cluster`, there is a warning for each,
+#' and with `adjust` the second is an error.
 #'
 #' A row with no person-time and no events is left out, with a message. Events without
 #' person-time are an error. Rates are per unit of `time`: for rates per 1,000 person-years,
@@ -45,7 +52,7 @@
 #' @param estimand A string: whose person-time is the standard. That is everyone's (`"ATE"`), that
 #'   of the treated (`"ATT"`) or of the controls (`"ATC"`), or strata weighted by overlap (`"ATO"`).
 #' @param scale A string: the `"ratio"` of the standardised rates, or their `"difference"`.
-#' @param adjust It must be `NULL`. Only [strata_ate()] models confounders.
+#' @inheritParams manystrata-adjust
 #' @param level A number between 0 and 1: the interval's confidence level.
 #' @return A fit of class `manystrata_fit`: see [manystrata-fit]. `tidy(fit, what = "arms")` adds
 #'   each arm's person-`time`, and takes a rate's interval on the log scale. For cells, what
@@ -59,6 +66,7 @@
 #' fit <- strata_rate(status ~ rx | sex + extent + node4, deaths, time / 365250, rows = "people")
 #' fit
 #' tidy(fit, what = "arms")
+#' tidy(update(fit, adjust = ~ age + obstruct), exponentiate = TRUE)
 #'
 #' # Coronary deaths of British doctors, from the published table
 #' strata_rate(y ~ smoke | age, boot::breslow, time = n, rows = "cells", estimand = "ATO")
@@ -81,10 +89,9 @@ strata_rate <- function(
   adjust = NULL
 ) {
   call <- match.call()
-  refuse_adjust(check_adjust(adjust), "strata_rate")
   options <- rate_options(if (!base::missing(rows)) rows, estimand, scale, level)
   source <- read_data(formula, data, options, call)
   check_rate(options, source)
-  result <- core(rs_rate, source, options, work = 3 * source_work(source))
-  new_rate_fit(result, source, options, call)
+  source <- ready_for_models(source)
+  new_rate_fit(fit_in_core(rs_rate, source, options, passes = 3), source, options, call)
 }

@@ -49,6 +49,8 @@ about_fields <- list(
   kind = "character",
   responses = "character",
   survival = "list",
+  # Where missing outcomes are modelled, the people who have one.
+  unseen = "double",
   person_time = "list"
 )
 
@@ -96,7 +98,20 @@ is_standardised <- function(about) !is.null(about$population)
 
 is_adjusted <- function(about) !is.null(about$adjust)
 
+# Whether models correct each stratum's comparison.
+is_doubly_robust <- function(about) is_adjusted(about) || !is.null(about$unseen)
+
+is_modelled <- function(about) is_doubly_robust(about) || isTRUE(about$survival$modelled)
+
+# Another population's people are one more arm to the models.
+modelled_arms <- function(about) c(about$arms, if (!is.null(about$population$rows)) "(population)")
+
 has_many_arms <- function(about) length(about$arms) > 2L
+
+# The value of `censoring_model`, or NULL where it has no meaning.
+models_censoring <- function(about) {
+  if (!is.null(about$survival)) isTRUE(about$survival$modelled) else if (!is.null(about$unseen)) TRUE
+}
 
 has_times <- function(about) length(about$survival$at) > 1L
 

@@ -14,6 +14,8 @@ kind_fields <- list(
   outcome = NULL,
   # Its column in the table of what each method supports.
   feature = NULL,
+  # Whether a row whose outcome is missing stays.
+  keeps_unseen = FALSE,
 
   # What is estimated on each scale, what an arm's figure is called, and what follows the outcome's
   # name in a heading.

@@ -34,10 +34,10 @@ problem_options <- function(
 # The checks that need the data.
 check_ate <- function(options, about) {
   check_survey_interval(options$interval, about)
-  if (is_adjusted(about) && options$interval %in% c("bootstrap", "influence")) {
+  if (is_doubly_robust(about) && options$interval %in% c("bootstrap", "influence")) {
     refuse(
       "{.code interval = \"{options$interval}\"} would miss the noise in the models of
-       {.arg adjust}.",
+       {.arg {if (is_adjusted(about)) 'adjust' else 'censoring_model'}}.",
       i = "Use {.code interval = \"analytic\"}, which counts it.",
       kind = "unsupported"
     )

@@ -20,7 +20,7 @@ rate_supports <- function(data) {
 all_scales <- c("difference", "ratio", "odds")
 all_intervals <- c("analytic", "bootstrap", "influence", "none")
 exact_data <- c("weights", "cluster", "by", "database", "arms", "Surv", "survey", "population")
-all_data <- c(exact_data, "adjust")
+all_data <- c(exact_data, "adjust", "unseen")
 
 support <- list(
   homogeneous = weighted_supports(all_intervals, all_data),
@@ -29,15 +29,23 @@ support <- list(
   assisted = weighted_supports(c("analytic", "bootstrap", "none"), setdiff(all_data, "database")),
   moment = bounds_supports(c("by", "database", "arms", "Surv")),
   manski = bounds_supports(setdiff(exact_data, "population")),
-  people = rate_supports(setdiff(exact_data, c("database", "Surv", "population"))),
+  people = rate_supports(c("weights", "cluster", "by", "arms", "survey", "adjust")),
   cells = rate_supports(c("by", "arms")),
   mantel_haenszel = supports(
     "strata_odds",
     "analytic",
-    c("cluster", "by", "arms"),
+    c("cluster", "by", "arms", "adjust"),
     "common",
     "odds"
   ),
+  marginal = supports(
+    "strata_hazard",
+    "analytic",
+    c("weights", "cluster", "by", "arms", "Surv", "survey", "adjust"),
+    c("ATE", "ATT", "ATC", "ATO"),
+    "ratio"
+  ),
+  conditional = supports("strata_hazard", "analytic", c("cluster", "by", "arms", "Surv", "adjust"), "common", "ratio"),
   dr = supports("strata_crossfit", all_intervals),
   ipw = supports("strata_crossfit", c("bootstrap", "none")),
   regression = supports("strata_crossfit", c("bootstrap", "none")),
@@ -50,7 +58,7 @@ support <- list(
   diagnose = supports(
     "strata_diagnose",
     NULL,
-    setdiff(all_data, c("cluster", "Surv", "population")),
+    setdiff(all_data, c("cluster", "Surv", "population", "unseen")),
     NULL,
     NULL
   ),
@@ -71,7 +79,8 @@ check_support <- function(method, aspect, used) {
   fun <- support[[method]]$fun
   siblings <- methods_of(fun)
   able <- Filter(function(other) feature %in% support[[other]][[aspect]], siblings)
-  chosen <- sprintf(if (fun == "strata_rate") "`rows = \"%s\"`" else "The method \"%s\"", method)
+  form <- switch(fun, strata_rate = "`rows = \"%s\"`", strata_hazard = "The %s ratio", "The method \"%s\"")
+  chosen <- sprintf(form, method)
   who <- if (length(siblings) > 1L) chosen else paste0(fun, "()")
   what <- if (aspect == "interval") {
     paste0("`interval = \"", feature, "\"`")
@@ -84,7 +93,7 @@ check_support <- function(method, aspect, used) {
     event_remedy(method, feature)
   } else if (feature == "arms") {
     "It is defined for two. Keep two with `subset`, or use the default method of `strata_ate()`."
-  } else if (feature == "adjust") {
+  } else if (feature %in% c("adjust", "unseen")) {
     "It rests on the strata alone. Use `method = \"assisted\"`, or the default."
   } else if (feature == "population") {
     "Its correction holds only for the sample's own strata. Use `method = \"assisted\"`."
@@ -106,25 +115,10 @@ check_support <- function(method, aspect, used) {
     arms = "compare more than two arms",
     Surv = "take a `Surv()` outcome",
     survey = "use a survey design",
+    unseen = "model a missing outcome",
     paste("use", what)
   )
   refuse(paste0(who, " cannot ", verb, "."), i = remedy, kind = "unsupported")
-}
-
-# For the functions that have no models.
-refuse_adjust <- function(adjust, fun) {
-  if (is.null(adjust)) {
-    return(invisible())
-  }
-  remedy <- switch(
-    fun,
-    strata_bounds = "Bounds use no model. Put the confounders after the bar, in bands if need be.",
-    strata_rate = "For a first event, give `strata_ate()` a `Surv()` outcome. For repeated ones,
-                   put bands after the bar, or use a Poisson regression.",
-    strata_odds = "Put bands after the bar, or use `survival::clogit()`. If you know the sampling
-                   fractions, give `strata_ate()` their inverses as `weights`."
-  )
-  refuse("{.fn {fun}} cannot use {.arg adjust}.", i = remedy, kind = "unsupported")
 }
 
 # Why a rate, an odds ratio or a time to an event rules a feature out. NULL for a common reason.
@@ -142,6 +136,10 @@ event_remedy <- function(method, feature) {
   }
   switch(
     method,
+    conditional = paste(
+      "Sampling weights bias it in small risk sets. Use `counts` only where a row is several people.",
+      "For weights or a survey, use `type = \"marginal\"`."
+    ),
     cells = "Its variances are Poisson. Give one row for each person, and `rows = \"people\"`.",
     mantel_haenszel = paste(
       "Sampling weights bias it on small strata. Use `counts` only where a row is several people.",
@@ -177,7 +175,8 @@ support_markdown <- function() {
 #' * "population" means standardising to another one, in memory and for the ATE. The second-order
 #'   estimators have an argument of that name, which describes the data's own population.
 #' * "adjust" means [modelled confounders][manystrata-adjust]. They need rows in memory, and
-#'   take the analytic interval and no `population`.
+#'   take the analytic interval. For a rate in over 40 strata, they need two arms and rule out the ATO.
+#' * "unseen" means `censoring_model = TRUE` for a missing outcome, which needs the same.
 #' * The ATO does not depend on the method.
 #' * The bootstrap and `cluster` need rows, so a database refuses them.
 #' * A table from [strata_table()] serves the bootstrap, and the cross-fitted, fused and

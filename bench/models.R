@@ -38,17 +38,53 @@ acic_race <- function() {
 }
 
 # Ten measurements and ten flags, with a bend and an interaction.
-cohort_race <- function(n) {
+twenty_confounders <- function(n) {
   set.seed(1)
   data <- data.frame(m = matrix(stats::rnorm(10L * n), n), f = matrix(flip(rep(0.2, 10L * n)), n))
   score <- 0.15 * rowSums(data) + 0.3 * pmax(data$m.1, 0) + 0.4 * data$m.2 * data$f.1
   data[c("z", "y")] <- list(flip(expit(score - 1)), flip(expit(score - 2)))
+  structure(data, score = score)
+}
+
+cohort_race <- function(n) {
+  data <- twenty_confounders(n)
   race(
     "20 confounders",
     n,
     cost(by_manystrata(data, "ATE")),
     "glm",
     cost(stats::glm(y ~ ., stats::binomial, data))
+  )
+}
+
+# Times are in days, and hospitals have about 100 patients.
+hazard_race <- function(n) {
+  data <- twenty_confounders(n)
+  terms <- stats::reformulate(setdiff(names(data), c("y", "z")))
+  event <- stats::rexp(n, 2e-4 * exp(attr(data, "score") - 1))
+  end <- stats::runif(n, 365, 3650)
+  data[c("time", "status", "hospital")] <- list(ceiling(pmin(event, end)), event <= end, sample.int(n / 100, n, TRUE))
+  stratified <- stats::as.formula("Surv(time, status) ~ z + strata(hospital)", asNamespace("survival"))
+  weighted_cox <- function() {
+    score <- stats::fitted(stats::glm(stats::update(terms, z ~ .), stats::binomial, data))
+    data$weight <- 1 / ifelse(data$z == 1L, score, 1 - score)
+    survival::coxph(survival::Surv(time, status) ~ z, data, weights = weight, robust = TRUE)
+  }
+  rbind(
+    race(
+      "Hazard ratio within strata",
+      n,
+      cost(strata_hazard(Surv(time, status) ~ z | hospital, data, type = "conditional")),
+      "coxph",
+      cost(survival::coxph(stratified, data))
+    ),
+    race(
+      "Marginal hazard ratio",
+      n,
+      cost(strata_hazard(Surv(time, status) ~ z | 1, data, adjust = terms)),
+      "glm and robust coxph",
+      cost(weighted_cox())
+    )
   )
 }
 
@@ -116,6 +152,7 @@ parts <- alist(
   cohort = rbind(cohort_race(1e5L), cohort_race(1e6L)),
   codes = rbind(codes_race(2e5L), codes_race(2e6L, FALSE)),
   curve = rbind(curve_race(2e3L), curve_race(1e5L)),
+  hazard = rbind(hazard_race(1e5L), hazard_race(1e6L)),
   censoring = censoring_race(1e4L)
 )
 writeLines(machine())

@@ -92,3 +92,18 @@ as_result <- function(estimate, error) {
     )
   )
 }
+
+# A cell whose truth differs from draw to draw. Each of `fits` is named for its truth, or else has the first.
+own_truth_cell <- function(design, draw, fits, holds = names(fits), times = 400L) {
+  centred <- function(fit, name) {
+    function(data) {
+      result <- fit(data)
+      truth <- attr(data, "truth")
+      truth <- truth[[match(sub(",.*", "", name), names(truth), 1L)]]
+      ends <- c("estimate", "conf.low", "conf.high")
+      result$estimates[ends] <- lapply(result$estimates[ends], `-`, truth)
+      result
+    }
+  }
+  cell(list(design = design), draw, Map(centred, fits, sub("; ", ",", names(fits))), 0, holds, times)
+}

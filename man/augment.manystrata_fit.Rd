@@ -7,7 +7,8 @@
 \method{augment}{manystrata_fit}(x, data = NULL, ...)
 }
 \arguments{
-\item{x}{A fit from \code{\link[=strata_ate]{strata_ate()}}, or from \code{\link[=strata_rate]{strata_rate()}} with \code{rows = "people"}. The assisted
+\item{x}{A fit from \code{\link[=strata_ate]{strata_ate()}}, a marginal one from \code{\link[=strata_hazard]{strata_hazard()}}, or one from
+\code{\link[=strata_rate]{strata_rate()}} with \code{rows = "people"} and no \code{adjust}. The assisted
 method has no such weights without \code{adjust}, nor has the plug-in where it fills an empty arm.}
 
 \item{data}{The fit's own data frame or survey design. By default, it is sought under the

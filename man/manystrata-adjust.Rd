@@ -24,10 +24,12 @@ are then compared within each stratum, weighted by the inverse of the propensity
 correct the prediction. With \verb{| 1} this is augmented inverse probability weighting. The default
 method describes the strata that hold both arms, and \code{method = "assisted"} describes everyone.
 
-Each model is a ridge regression with splines and interactions with the treatment, and then
-boosted trees on what that left. Each person is predicted by models fitted to the four fifths of
-the data that they are not in. Everyone, though, helps to choose the penalties, the terms and the
-number of trees, and each ridge is one step from the fit to all. Such splits are averaged until
+Each model is a ridge regression with splines and interactions with the treatment. A search adds
+the products, steps and bends that the data clearly show, and boosted trees take up what is left.
+The weights are then tuned until the arms have nearly the same mean of every column, which removes
+what many weak confounders would leave. Each person is predicted by models fitted to the four
+fifths of the data that they are not in. Everyone, though, helps to choose the penalties, the terms
+and the number of trees, and each ridge is one step from the fit to all. Such splits are averaged until
 their noise is under a fifth of the standard error, or there are 40, and the interval counts that
 noise. They follow from the data's content, so the digits depend on no seed, and on neither the
 threads nor the order of the rows. Renaming a column or a level can move them by that noise.
@@ -57,8 +59,9 @@ under about a tenth of that arm's share of the stratum. A fit warns once 5\% of 
 describes lie where the arm is all but never seen, or 10\% have such a score. The warning counts
 them, and names an estimand that does without them. A smaller region gets no warning, nor
 does one in which under about 12 people of the arm would be expected.
-\item \strong{Strong confounding} can beat both models, and leave even the ATT's interval too narrow: see
-\code{vignette("comparison", "manystrata")}. So can confounders that act only as a product.
+\item \strong{Strong and tangled confounding} can beat both models, and leave the interval too narrow with
+no warning: see \code{vignette("coverage", "manystrata")}. The search finds products of up to three
+columns, in at most 131,072 of the rows, and misses those that are faint.
 \item \strong{Treatment by group.} If whole wards or classes were treated alike, name them in \code{cluster}.
 Otherwise the interval is too narrow, and the models can learn each group's treatment from
 its traits, which misplaces the weights.
@@ -68,14 +71,14 @@ explain, count as one person, whether they come from \code{counts}, a merge or a
 a model removes only part of the confounding by levels of under 10 people. A fit warns where
 such a category goes with both treatment and outcome. Put it after the bar.
 \item Each subgroup of \code{by} has its own models, and needs 20 people.
-\item The rows must be in memory. There are no bounds, no bootstrap and no \code{population}.
+\item The rows must be in memory. There are no bounds and no bootstrap.
 }
 }
 
 \section{What to check and report}{
 
-\code{strata_diagnose(fit)} gives the balance, the effective sample size and the overlap, as tables
-and plots. \link[=augment.manystrata_fit]{augment()} gives each person's weight, score and predictions.
+\code{strata_diagnose(fit)} gives the balance, the effective sample size and the overlap, and says how
+well each model predicts and from what, as tables and plots. \link[=augment.manystrata_fit]{augment()} gives each person's weight, score and predictions.
 \code{fit$adjustment$models} has the number of splits and the outcome model's link, and
 \code{fit$adjustment$errors} the standard error with the predictions taken as given (\code{plain}) and that
 of the \code{splits}. \code{fit$adjustment$lacking} counts the people with hardly any chance of each arm.

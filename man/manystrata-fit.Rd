@@ -46,7 +46,7 @@
 \method{update}{manystrata_fit}(object, formula. = NULL, ..., evaluate = TRUE)
 }
 \arguments{
-\item{x, object}{A fit from \code{\link[=strata_ate]{strata_ate()}}, \code{\link[=strata_rate]{strata_rate()}}, \code{\link[=strata_odds]{strata_odds()}},
+\item{x, object}{A fit from \code{\link[=strata_ate]{strata_ate()}}, \code{\link[=strata_hazard]{strata_hazard()}}, \code{\link[=strata_rate]{strata_rate()}}, \code{\link[=strata_odds]{strata_odds()}},
 \code{\link[=strata_crossfit]{strata_crossfit()}}, \code{\link[=strata_fused]{strata_fused()}} or \code{\link[=strata_second_order]{strata_second_order()}}.}
 
 \item{...}{For \code{update()}, arguments to change. \code{tidy()} and \code{glance()} pass over arguments

@@ -8,24 +8,26 @@ An option is either honoured or refused with an error. Every method takes \code{
 \code{missing} and \code{counts}.
 }
 \details{
-\tabular{lllllllllllll}{
-   Method \tab Estimands \tab Scales \tab Intervals \tab weights \tab cluster \tab by \tab database \tab arms \tab Surv \tab survey \tab population \tab adjust \cr
-   \code{\link[=strata_ate]{strata_ate()}}, "homogeneous" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, influence, none \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
-   \code{\link[=strata_ate]{strata_ate()}}, "plugin" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, influence, none \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \cr
-   \code{\link[=strata_ate]{strata_ate()}}, "polynomial" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, none \tab no \tab no \tab yes \tab yes \tab no \tab yes \tab no \tab no \tab no \cr
-   \code{\link[=strata_ate]{strata_ate()}}, "assisted" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, none \tab yes \tab yes \tab yes \tab no \tab yes \tab yes \tab yes \tab yes \tab yes \cr
-   \code{\link[=strata_bounds]{strata_bounds()}}, "moment" \tab ATE, ATT, ATC \tab difference, ratio, odds \tab analytic \tab no \tab no \tab yes \tab yes \tab yes \tab yes \tab no \tab no \tab no \cr
-   \code{\link[=strata_bounds]{strata_bounds()}}, "manski" \tab ATE, ATT, ATC \tab difference, ratio, odds \tab analytic \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
-   \code{\link[=strata_rate]{strata_rate()}}, "people" \tab ATE, ATT, ATC, ATO \tab ratio, difference \tab analytic \tab yes \tab yes \tab yes \tab no \tab yes \tab no \tab yes \tab no \tab no \cr
-   \code{\link[=strata_rate]{strata_rate()}}, "cells" \tab ATE, ATT, ATC, ATO \tab ratio, difference \tab analytic \tab no \tab no \tab yes \tab no \tab yes \tab no \tab no \tab no \tab no \cr
-   \code{\link[=strata_odds]{strata_odds()}} \tab common \tab odds \tab analytic \tab no \tab yes \tab yes \tab no \tab yes \tab no \tab no \tab no \tab no \cr
-   \code{\link[=strata_crossfit]{strata_crossfit()}}, "dr" \tab ATE \tab difference \tab analytic, bootstrap, influence, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
-   \code{\link[=strata_crossfit]{strata_crossfit()}}, "ipw" \tab ATE \tab difference \tab bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
-   \code{\link[=strata_crossfit]{strata_crossfit()}}, "regression" \tab ATE \tab difference \tab bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
-   \code{\link[=strata_fused]{strata_fused()}} \tab ATE \tab difference \tab bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
-   \code{\link[=strata_second_order]{strata_second_order()}} \tab WATE, ATE, covariance, variance \tab difference \tab analytic, bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
-   \code{\link[=strata_diagnose]{strata_diagnose()}} \tab  \tab  \tab  \tab yes \tab no \tab yes \tab yes \tab yes \tab no \tab yes \tab no \tab yes \cr
-   \code{\link[=strata_table]{strata_table()}} \tab  \tab  \tab  \tab no \tab no \tab yes \tab no \tab yes \tab no \tab no \tab no \tab no \cr
+\tabular{llllllllllllll}{
+   Method \tab Estimands \tab Scales \tab Intervals \tab weights \tab cluster \tab by \tab database \tab arms \tab Surv \tab survey \tab population \tab adjust \tab unseen \cr
+   \code{\link[=strata_ate]{strata_ate()}}, "homogeneous" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, influence, none \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   \code{\link[=strata_ate]{strata_ate()}}, "plugin" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, influence, none \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
+   \code{\link[=strata_ate]{strata_ate()}}, "polynomial" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, none \tab no \tab no \tab yes \tab yes \tab no \tab yes \tab no \tab no \tab no \tab no \cr
+   \code{\link[=strata_ate]{strata_ate()}}, "assisted" \tab ATE, ATT, ATC, ATO \tab difference, ratio, odds \tab analytic, bootstrap, none \tab yes \tab yes \tab yes \tab no \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   \code{\link[=strata_bounds]{strata_bounds()}}, "moment" \tab ATE, ATT, ATC \tab difference, ratio, odds \tab analytic \tab no \tab no \tab yes \tab yes \tab yes \tab yes \tab no \tab no \tab no \tab no \cr
+   \code{\link[=strata_bounds]{strata_bounds()}}, "manski" \tab ATE, ATT, ATC \tab difference, ratio, odds \tab analytic \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \tab no \cr
+   \code{\link[=strata_rate]{strata_rate()}}, "people" \tab ATE, ATT, ATC, ATO \tab ratio, difference \tab analytic \tab yes \tab yes \tab yes \tab no \tab yes \tab no \tab yes \tab no \tab yes \tab no \cr
+   \code{\link[=strata_rate]{strata_rate()}}, "cells" \tab ATE, ATT, ATC, ATO \tab ratio, difference \tab analytic \tab no \tab no \tab yes \tab no \tab yes \tab no \tab no \tab no \tab no \tab no \cr
+   \code{\link[=strata_odds]{strata_odds()}} \tab common \tab odds \tab analytic \tab no \tab yes \tab yes \tab no \tab yes \tab no \tab no \tab no \tab yes \tab no \cr
+   \code{\link[=strata_hazard]{strata_hazard()}}, "marginal" \tab ATE, ATT, ATC, ATO \tab ratio \tab analytic \tab yes \tab yes \tab yes \tab no \tab yes \tab yes \tab yes \tab no \tab yes \tab no \cr
+   \code{\link[=strata_hazard]{strata_hazard()}}, "conditional" \tab common \tab ratio \tab analytic \tab no \tab yes \tab yes \tab no \tab yes \tab yes \tab no \tab no \tab yes \tab no \cr
+   \code{\link[=strata_crossfit]{strata_crossfit()}}, "dr" \tab ATE \tab difference \tab analytic, bootstrap, influence, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
+   \code{\link[=strata_crossfit]{strata_crossfit()}}, "ipw" \tab ATE \tab difference \tab bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
+   \code{\link[=strata_crossfit]{strata_crossfit()}}, "regression" \tab ATE \tab difference \tab bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
+   \code{\link[=strata_fused]{strata_fused()}} \tab ATE \tab difference \tab bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
+   \code{\link[=strata_second_order]{strata_second_order()}} \tab WATE, ATE, covariance, variance \tab difference \tab analytic, bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
+   \code{\link[=strata_diagnose]{strata_diagnose()}} \tab  \tab  \tab  \tab yes \tab no \tab yes \tab yes \tab yes \tab no \tab yes \tab no \tab yes \tab no \cr
+   \code{\link[=strata_table]{strata_table()}} \tab  \tab  \tab  \tab no \tab no \tab yes \tab no \tab yes \tab no \tab no \tab no \tab no \tab no \cr
 }
 
 \itemize{
@@ -37,7 +39,8 @@ An option is either honoured or refused with an error. Every method takes \code{
 \item "population" means standardising to another one, in memory and for the ATE. The second-order
 estimators have an argument of that name, which describes the data's own population.
 \item "adjust" means \link[=manystrata-adjust]{modelled confounders}. They need rows in memory, and
-take the analytic interval and no \code{population}.
+take the analytic interval. For a rate in over 40 strata, they need two arms and rule out the ATO.
+\item "unseen" means \code{censoring_model = TRUE} for a missing outcome, which needs the same.
 \item The ATO does not depend on the method.
 \item The bootstrap and \code{cluster} need rows, so a database refuses them.
 \item A table from \code{\link[=strata_table]{strata_table()}} serves the bootstrap, and the cross-fitted, fused and

@@ -13,7 +13,8 @@ it (\code{"rmst"}).}
 on. These are categories, or with \code{censoring_model} also measurements.}
 
 \item{censoring_model}{A logical: whether to model how censoring depends on the confounders. The
-default is \code{TRUE} with \code{adjust}, and otherwise \code{FALSE}.}
+default is \code{TRUE} with \code{adjust}, and otherwise \code{FALSE}. For an outcome of \code{\link[=strata_ate]{strata_ate()}} that is no
+\code{Surv()}, \code{TRUE} models a missing outcome in place of dropping its row, and the default is \code{FALSE}.}
 }
 \description{
 \code{\link[=strata_ate]{strata_ate()}} and \code{\link[=strata_bounds]{strata_bounds()}} take \code{Surv(time, status)} as the outcome, and compare the
@@ -45,8 +46,8 @@ so there is a warning where those rows may hold all the survivors.
 
 \section{Time}{
 
-Time counts from the start of treatment, for everyone. Delayed entry, and left or interval
-censoring, are refused. Times that agree to about ten digits are tied, and at a tie events
+Time counts from the start of treatment, for everyone. Delayed entry needs \code{\link[=strata_hazard]{strata_hazard()}}, and
+left or interval censoring is refused. Times that agree to about ten digits are tied, and at a tie events
 come before censoring. Each person has one row, and rows that look like start-stop episodes get
 a warning. A time whose value label reads like "Unknown" is an error. A pile of events at time
 0, which may be prevalent cases, gets a warning. So does a date such as 9999-12-31 in a
@@ -66,7 +67,8 @@ model of that moves the effect, or an arm's risk, by over half a standard error.
 
 \code{censoring_model = TRUE} assumes only that censoring is unrelated to the outcome \emph{among people
 with the same confounders}. It is the default with \code{adjust}. Proportional hazards are fitted for
-each kind of event and for censoring, on all the confounders, with a baseline for each arm. Each
+each kind of event and for censoring, on all the confounders, with a baseline for each arm. With
+\code{adjust} they are cross-fitted, and their slopes change with time where the data show that. Each
 person's outcome then becomes a doubly robust number, whose mean is right if either the events'
 or the censoring's model is. Every method and option works on that as on a pseudo-value. It
 allows for the models' noise, so the bootstrap does not fit them again. With nobody censored
@@ -97,8 +99,9 @@ people \code{censored} and people \code{at_risk}.
 With several times, \code{plot()} draws each arm's adjusted risk, joined by straight lines, above
 the numbers at risk. Each interval holds for its own time, not for the whole curve. \code{vcov()} is
 \code{NA} between times, and tests of subgroups or arms have one value for each time in
-\code{fit$heterogeneity} and \code{fit$joint}. With \code{adjust}, the times share their folds and their model
-of the treatment, so an earlier time's estimate differs a little from that of a fit to it alone.
+\code{fit$heterogeneity} and \code{fit$joint}. With \code{adjust} or a model of censoring, one set of models
+serves every time, so more times cost little. It is fitted up to the last, and so a time's
+estimate differs a little from that of a fit to it alone.
 }
 
 \examples{

@@ -111,7 +111,8 @@ it (\code{"rmst"}).}
 on. These are categories, or with \code{censoring_model} also measurements.}
 
 \item{censoring_model}{A logical: whether to model how censoring depends on the confounders. The
-default is \code{TRUE} with \code{adjust}, and otherwise \code{FALSE}.}
+default is \code{TRUE} with \code{adjust}, and otherwise \code{FALSE}. For an outcome of \code{\link[=strata_ate]{strata_ate()}} that is no
+\code{Surv()}, \code{TRUE} models a missing outcome in place of dropping its row, and the default is \code{FALSE}.}
 
 \item{adjust}{It must be \code{NULL}. Only \code{\link[=strata_ate]{strata_ate()}} models confounders.}
 }

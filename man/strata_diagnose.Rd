@@ -8,7 +8,7 @@
 \alias{strata_diagnose}
 \title{Who cannot be compared, and how much it could matter}
 \usage{
-\method{plot}{manystrata_diagnosis}(x, what = c("strata", "balance", "scores"), ...)
+\method{plot}{manystrata_diagnosis}(x, what = c("strata", "balance", "scores", "terms"), ...)
 
 \method{print}{manystrata_diagnosis}(x, ...)
 
@@ -17,7 +17,7 @@
   conf.int = FALSE,
   conf.level = 0.95,
   exponentiate = FALSE,
-  what = c("strata", "balance", "effective", "scores"),
+  what = c("strata", "balance", "effective", "scores", "models", "terms"),
   ...
 )
 
@@ -137,6 +137,28 @@ the usual aim. The outcome model corrects for what is left, if it is right.
 bins.
 \item \code{plot(x, what = "balance")} and \code{plot(x, what = "scores")} draw the first and the last.
 }
+}
+
+\section{The models}{
+
+\itemize{
+\item \code{tidy(x, what = "models")} has a row for each \code{model}: of the outcome and the treatment, or for
+a time to an event, of the event, any competing one, censoring and the treatment. It judges each
+on people whom it was not fitted to, and a model of an outcome within the arms. \code{explained} is
+the share of the variation that it predicts, which is near 0 or below it for a model that has
+found nothing. \code{c.statistic} is the chance that it ranks someone who had the event above someone
+who did not, or not yet. \code{eras} counts the stretches of follow-up that have slopes of their own,
+and \code{trees} those that improved on the regression.
+\item \code{tidy(x, what = "terms")} says what each model rests on. A \code{confounder} is a column with all its
+slopes and bends, a product such as \verb{age x bmi}, or a part in brackets, such as the trees or the
+propensity score, which stands for the columns that predict the treatment. Its \code{share} is the variance of its part of
+the prediction, on the scale of the link, over the sum of those variances. Correlated columns
+share their credit by chance, and no share is a causal effect. \code{plot(x, what = "terms")} draws
+them.
+}
+
+Do not choose confounders by these figures. A treatment that is predicted very well means poor
+overlap, and an outcome that is may mean a column from after the treatment.
 }
 
 \examples{

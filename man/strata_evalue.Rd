@@ -8,7 +8,7 @@ strata_evalue(fit)
 }
 \arguments{
 \item{fit}{A fit of a risk ratio from \code{\link[=strata_ate]{strata_ate()}}, of a rate ratio from \code{\link[=strata_rate]{strata_rate()}}, or
-from \code{\link[=strata_odds]{strata_odds()}}.}
+from \code{\link[=strata_odds]{strata_odds()}} or \code{\link[=strata_hazard]{strata_hazard()}}.}
 }
 \value{
 A data frame with a row for each \code{term}: the risk ratio \code{estimate}, \code{conf.low} and
@@ -22,7 +22,7 @@ the bias from one-arm strata: for that, see \code{\link[=strata_bounds]{strata_b
 }
 \details{
 A common odds ratio stands for a risk ratio only if the outcome is rare in the population. So
-does a ratio of rates at which people have a first event. A ratio of rates of repeated events
+does a hazard ratio, and a ratio of rates at which people have a first event. A ratio of rates of repeated events
 needs no such condition.
 }
 \examples{

@@ -46,7 +46,9 @@ values, is analysed as a subgroup.}
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
 
-\item{adjust}{It must be \code{NULL}. Only \code{\link[=strata_ate]{strata_ate()}} models confounders.}
+\item{adjust}{A one-sided formula, such as \code{~ age + egfr + sex}: confounders that are modelled
+and make no strata. \code{.} stands for every column that has no other use, and a message lists
+them. In \code{update()} it is the fit's own terms. See \link{manystrata-adjust}.}
 }
 \value{
 A fit of class \code{manystrata_fit}: see \link{manystrata-fit}. \code{tidy(fit, what = "arms")} gives
@@ -64,6 +66,11 @@ It assumes no unmeasured confounding, and one odds ratio in all strata. A stratu
 unless it has a case and a control who differ in exposure, and \code{print()} counts those that do
 not. This odds ratio is conditional on the strata, unlike that of \code{\link[=strata_ate]{strata_ate()}}.
 
+With \code{adjust}, it is the odds ratio between people of one stratum who are alike in those columns,
+as in a conditional logistic regression. Both the status and the exposure are modelled, within the
+strata, and it is right if either model is. Give \verb{| 1} for an unmatched study, and the bands for a
+frequency-matched one, with the measurement itself in \code{adjust}.
+
 With more than two exposures, each is compared with \code{reference} in the strata that hold both.
 With \code{cluster}, as where one control serves in several sets, the interval is the
 delete-one-cluster jackknife. \code{weights} are refused.
@@ -72,6 +79,9 @@ delete-one-cluster jackknife. \code{weights} are refused.
 fit <- strata_odds(case ~ spontaneous > 0 | stratum, infert)
 fit
 tidy(fit, exponentiate = TRUE)
+
+# Adjusted for earlier induced abortions
+update(fit, adjust = ~induced)
 
 # Each number of earlier miscarriages against none
 strata_odds(case ~ spontaneous | stratum, infert, reference = 0)

@@ -59,7 +59,9 @@ values, is analysed as a subgroup.}
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
 
-\item{adjust}{It must be \code{NULL}. Only \code{\link[=strata_ate]{strata_ate()}} models confounders.}
+\item{adjust}{A one-sided formula, such as \code{~ age + egfr + sex}: confounders that are modelled
+and make no strata. \code{.} stands for every column that has no other use, and a message lists
+them. In \code{update()} it is the fit's own terms. See \link{manystrata-adjust}.}
 }
 \value{
 A fit of class \code{manystrata_fit}: see \link{manystrata-fit}. \code{tidy(fit, what = "arms")} adds
@@ -93,10 +95,17 @@ and the print says so. Clusters are taken as people where they outnumber the row
 one, and at least half lie in a single stratum and arm. If most people change stratum, as with
 current age, add up each person's rows within stratum and arm yourself.
 
+Rows of people take \code{adjust}. The rate and the treatment are then both modelled, and the result is
+right if either model is. In over 40 strata the models learn only from differences within strata,
+and need two arms and an estimand other than the ATO. Where strata of up to 20 people carry over
+half of the weight, the long-lived count for too much, so only the ratio is given. With \code{adjust}, put
+each person's rows in the order of time.
+
 A rate assumes that it does not change with time since entry. If it may, split follow-up into
-bands of that time, and add the band to the confounders. That matters most where people change
-arm, since their treated time comes late. In strata of under 10 people, such changes bias the
-result even if the rate is constant. With \code{cluster}, there is a warning for each.
+bands of that time and add the band to the confounders, or use \code{\link[=strata_hazard]{strata_hazard()}}. That matters most
+where people change arm, since their treated time comes late. In strata of under 10 people, such
+changes bias the result even if the rate is constant. With \code{cluster}, there is a warning for each,
+and with \code{adjust} the second is an error.
 
 A row with no person-time and no events is left out, with a message. Events without
 person-time are an error. Rates are per unit of \code{time}: for rates per 1,000 person-years,
@@ -109,6 +118,7 @@ deaths <- subset(survival::colon, etype == 2 & rx != "Lev")
 fit <- strata_rate(status ~ rx | sex + extent + node4, deaths, time / 365250, rows = "people")
 fit
 tidy(fit, what = "arms")
+tidy(update(fit, adjust = ~ age + obstruct), exponentiate = TRUE)
 
 # Coronary deaths of British doctors, from the published table
 strata_rate(y ~ smoke | age, boot::breslow, time = n, rows = "cells", estimand = "ATO")

@@ -3,6 +3,7 @@ test_that("the exports are those of the design", {
     "ate",
     "rate",
     "odds",
+    "hazard",
     "bounds",
     "diagnose",
     "table",

@@ -49,3 +49,24 @@ test_that("with clusters, the error is the jackknife's", {
 test_that("strata_ate() points here where every stratum has one case", {
   expect_caution(strata_ate(case ~ spontaneous > 0 | stratum, infert), "strata_odds")
 })
+
+test_that("with `adjust` it is near the conditional logistic regression, matched or not", {
+  skip_if_not_installed("survival")
+  data <- measured(3000)
+  peer <- stats::glm(y ~ a + age + log(crp) + ward, stats::binomial, data)
+  fit <- quietly(strata_odds(y ~ a | 1, data, adjust = markers))
+  expect_lt(abs(coef(fit) - coef(peer)[["a"]]), 0.04)
+  expect_equal(tidy(fit)$std.error, sqrt(vcov(peer)[["a", "a"]]), tolerance = 0.05)
+  expect_gt(coef(update(fit, adjust = NULL)), 0.4)
+  expect_same(quietly(update(fit, data = data[3000:1, ])), fit)
+  expect_match(printed(fit), "doubly robust.*the model of the status or that of the treatment")
+  expect_match(printed(strata_diagnose(fit)), "only show how far the arms overlap")
+
+  sets <- quietly(strata_odds(y ~ a | id %/% 4, data, adjust = markers))
+  formula <- Surv(rep(1, 3000), y) ~ a + age + log(crp) + ward + strata(id %/% 4)
+  environment(formula) <- asNamespace("survival")
+  peer <- survival::coxph(formula, data, ties = "exact")
+  expect_lt(abs(coef(sets) - coef(peer)[["a"]]), 0.06)
+  expect_equal(tidy(sets)$std.error, sqrt(vcov(peer)[["a", "a"]]), tolerance = 0.1)
+  expect_between(coef(quietly(strata_odds(case ~ spontaneous > 0 | stratum, infert, adjust = ~induced))), 1.6, 2.3)
+})

@@ -171,3 +171,30 @@ test_that("a thin arm that changes the standard of person-time says by how much"
   control <- function(fit) tidy(fit, what = "arms")$estimate[[1L]]
   expect_equal(fit$cautions$value, control(direct) / control(fit), tolerance = 0.03)
 })
+
+test_that("with `adjust` it is near the Poisson regression, in few strata and in many", {
+  data <- measured(3000)
+  withr::local_seed(3)
+  data$t <- stats::runif(3000, 0.5, 3) / (1 + data$a * (data$age < 60))
+  data$y <- stats::rpois(3000, data$t * 0.4 * 1.5^data$a * exp((data$age - 60) / 15))
+  peer <- stats::glm(y ~ a + age + offset(log(t)), stats::poisson, data)
+  for (formula in c(y ~ a | site, y ~ a | id %/% 50, y ~ a | id %/% 4)) {
+    fit <- quietly(strata_rate(formula, data, t, "people", adjust = markers))
+    expect_lt(abs(coef(fit) - coef(peer)[["a"]]), 1.5 * tidy(fit)$std.error)
+    expect_lt(tidy(fit)$std.error, 2 * sqrt(vcov(peer)[["a", "a"]]))
+    expect_gt(coef(quietly(update(fit, adjust = NULL))) - log(1.5), 0.3)
+    expect_same(quietly(update(fit, data = data[3000:1, ])), fit)
+    expect_equal(coef(quietly(update(fit, time = 1000 * t))), coef(fit), tolerance = 0.02)
+  }
+  expect_true(all(is.na(tidy(fit, what = "arms")$estimate)))
+  expect_match(printed(summary(fit)), "only the ratio holds")
+  expect_refusal(update(fit, scale = "difference"), "long-lived")
+  expect_refusal(update(fit, estimand = "ATO"), "neither the ATO")
+  expect_refusal(update(fit, rows = "cells"), "cannot use `adjust`")
+  expect_refusal(augment(fit), "no matching weights")
+  switching <- transform(data, person = id %/% 2)
+  expect_refusal(
+    strata_rate(y ~ a | id %/% 4, switching, t, "people", cluster = person, adjust = markers),
+    "change arm in strata of under 10.*strata_hazard"
+  )
+})

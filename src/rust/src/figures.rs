@@ -20,6 +20,7 @@ fn role(role: Role) -> (&'static str, f64) {
     match role {
         Role::Response(at) => ("outcome", position(at)),
         Role::Treatment(arm) => ("treatment", position(arm)),
+        Role::Seen => ("outcome seen", f64::NAN),
         Role::Event => ("event", f64::NAN),
         Role::Competing => ("competing event", f64::NAN),
         Role::Censoring => ("censoring", f64::NAN),
@@ -92,6 +93,7 @@ pub fn adjustment(groups: &[Group<Report>]) -> Option<Robj> {
         ),
         terms = columns!(terms(), |(at, term)| "model" = position(at), "share" = term.squares),
         subjects = list(terms().map(|(_, term)| doubles(term.subjects.iter().map(|&own| subject(own))))),
+        within_sets = whole.iter().any(|(_, own)| own.within_sets),
         links = whole.iter().map(|(_, own)| name_of(&LINKS, own.link)).collect::<Vec<_>>(),
         models = columns!(
             &whole,

@@ -57,7 +57,13 @@ impl FromR for Spec {
         let Wanted { interval, level } = Wanted::from_r(options);
         Spec {
             method: options.field("method").choice(&methods()),
-            estimand: options.field("estimand").choice(&ESTIMANDS),
+            estimand: options.optional("added").map_or_else(
+                || options.field("estimand").choice(&ESTIMANDS),
+                |added| Estimand::Added {
+                    arm: added.field("arm").number() as usize - 1,
+                    is_census: added.field("census").number() != 0.0,
+                },
+            ),
             scale: options.field("scale").choice(&SCALES),
             interval,
             level,

@@ -14,7 +14,7 @@ use manystrata_core::cohort::Scores;
 use manystrata_core::data::Rows;
 use manystrata_core::inference::Spec;
 use manystrata_core::problem::PROBLEMS;
-use manystrata_core::report::problem::Posed;
+use manystrata_core::report::problem::{Posed, Shows};
 use manystrata_core::runtime::error::Result as CoreResult;
 use manystrata_core::runtime::Job;
 
@@ -34,9 +34,16 @@ fn pose<T: Send>(
     let whole = |job: &Job| {
         covariates.with(job, |covariates| {
             let rows = coded.rows();
+            let given = |(&own, &name): (_, &&str)| {
+                Ok(Given { marks_seen: name == "seen", ..Given::new(own, &rows, job)? })
+            };
             let responses =
-                &responses.iter().map(|&own| Given::new(own, &rows, job)).collect::<CoreResult<Vec<_>>>()?;
-            work(Posed { kind, spec, responses, covariates, status: None, horizons: &[] }, rows, job)
+                &responses.iter().zip(kind.responses).map(given).collect::<CoreResult<Vec<_>>>()?;
+            work(
+                Posed { kind, spec, responses, covariates, status: None, horizons: &[], shows: Shows::Means },
+                rows,
+                job,
+            )
         })
     };
     run(context, whole, |found| convert(found, &spec))

@@ -1,6 +1,7 @@
 //! Rates, and the common odds ratio.
 
 use crate::argument::Argument;
+use crate::covariates::Covariates;
 use crate::options::{ESTIMANDS, SCALES};
 use crate::output::ToR;
 use crate::results::Analysed;
@@ -26,7 +27,8 @@ fn rs_rate(source: Robj, options: Robj, context: Robj) -> Robj {
     };
     let (coded, time) = (Coded::new(&source), source.field("person_time").numbers());
     let rows = coded.rows();
-    let work = |job: &Job| analyse_rates(&rows, time, kind, &spec, job);
+    let adjust = Covariates::default().and(source.optional("adjust"));
+    let work = |job: &Job| adjust.with(job, |adjust| analyse_rates(&rows, time, kind, adjust, &spec, job));
     run(&context, work, |Rates { analysis, counts, joined }| {
         record!(
             fit = Analysed(analysis, spec.level).to_r(),
@@ -48,7 +50,10 @@ fn rs_rate(source: Robj, options: Robj, context: Robj) -> Robj {
 fn rs_odds(source: Robj, level: f64, context: Robj) -> Robj {
     let coded = Coded::new(&Argument::new(&source));
     let rows = coded.rows();
-    let work = |job: &Job| analyse_odds(&tabulate(&rows, Detail::Full, job)?, level, job);
+    let adjust = Covariates::default().and(Argument::new(&source).optional("adjust"));
+    let work = |job: &Job| {
+        adjust.with(job, |adjust| analyse_odds(&tabulate(&rows, Detail::Full, job)?, adjust, level, job))
+    };
     run(&context, work, |Odds { analysis, counts }| {
         record!(
             fit = Analysed(analysis, level).to_r(),

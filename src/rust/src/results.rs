@@ -105,7 +105,7 @@ pub fn overlap<T>(groups: &[Group<T>]) -> Robj {
 }
 
 /// NULL if no test could be made. `df` holds each test's first degrees of freedom, then each one's second.
-fn tests(tests: &[Option<Test>]) -> Robj {
+pub fn tests(tests: &[Option<Test>]) -> Robj {
     let each = |value: fn(&Test) -> f64| tests.iter().map(move |test| test.as_ref().map_or(f64::NAN, value));
     or_null(tests.iter().any(Option::is_some).then(|| {
         record!(

@@ -1,18 +1,21 @@
-//! Effects and bounds for a time to an event, and the numbers at risk.
+//! Effects, hazard ratios and bounds for a time to an event, and the numbers at risk.
 
 use crate::argument::Argument;
 use crate::covariates::Covariates;
 use crate::options::FromR;
-use crate::output::{list, or_null, positions, ToR};
-use crate::results::{Analysed, Bounded};
+use crate::output::{double, doubles, list, or_null, positions, ToR};
+use crate::results::{tests, Analysed, Bounded};
 use crate::source::{column, Coded};
 use crate::worker::run;
 use extendr_api::prelude::*;
 use manystrata_core::coding::{Column, Numbers};
+use manystrata_core::inference::hazards::Crude;
 use manystrata_core::inference::{BoundsSpec, Spec};
+use manystrata_core::outcome::grid::last_followed;
 use manystrata_core::outcome::pseudo::{Horizon, Measure, CENSORED, COMPETING, EVENT};
 use manystrata_core::outcome::standing::{attendance, Attendance};
 use manystrata_core::outcome::timeline::FollowUp;
+use manystrata_core::report::hazard::{Hazards, Study};
 use manystrata_core::report::survival::Followed;
 use manystrata_core::runtime::error::Result as CoreResult;
 use manystrata_core::runtime::Job;
@@ -94,6 +97,34 @@ fn rs_attendance(source: Robj, options: Robj, context: Robj) -> Robj {
     )
 }
 
+// `crude` has a row for each subgroup and contrast, and `time` for each subgroup and arm.
+#[extendr]
+fn rs_hazard(source: Robj, options: Robj, context: Robj) -> Robj {
+    let (source, options) = (Argument::new(&source), Argument::new(&options));
+    let (timed, spec) = (Timed::new(&source, &options), Spec::from_r(&options));
+    let entry = source.field("follow_up").optional("entry").map(|own| own.numbers());
+    let is_marginal = options.field("type").choice(&[("marginal", true), ("conditional", false)]);
+    let work =
+        |job: &Job| timed.with(job, |followed| Study { followed, entry, is_marginal }.analyse(&spec, job));
+    run(&context, work, |Hazards { analysis, crude, tests: found, compared }| {
+        let ratios = |own: &Crude| own.ratios.clone().unwrap_or(vec![f64::NAN; own.arms.len() - 1]);
+        record!(
+            fit = Analysed(analysis, spec.level).to_r(),
+            crude = doubles(crude.iter().flat_map(ratios)),
+            time = columns!(crude.iter().flat_map(|own| &own.arms), |arm| "events" = arm[0], "time" = arm[1]),
+            proportional = tests(&found),
+            compared = doubles(compared),
+        )
+    })
+}
+
+// The last time with 10 at risk in every arm of every subgroup, or NA.
+#[extendr]
+fn rs_last_followed(source: Robj, options: Robj, context: Robj) -> Robj {
+    let timed = Timed::new(&Argument::new(&source), &Argument::new(&options));
+    run(&context, |job: &Job| last_followed(&timed.follow_up(), job), double)
+}
+
 impl ToR for Attendance {
     fn to_r(&self) -> Robj {
         record!(
@@ -116,4 +147,6 @@ extendr_module! {
     fn rs_survival_ate;
     fn rs_survival_bounds;
     fn rs_attendance;
+    fn rs_hazard;
+    fn rs_last_followed;
 }

@@ -32,7 +32,7 @@ struct Arm<'a> {
 
 pub fn balance(weighting: &mut Weighting, cohort: &Cohort, job: &Job) -> Result<()> {
     let compared: Vec<u32> =
-        cohort.entries().filter(|&at| weighting.parts[at] > 0.0).map(|at| at as u32).collect();
+        cohort.entries().filter(|&at| weighting.is_compared[at]).map(|at| at as u32).collect();
     let shares: Vec<f64> =
         cohort.entries().map(|at| cohort.mass(at) * weighting.target[at] / weighting.whole).collect();
     let design = &Design::new(Basis::new(cohort.features.iter().filter(|own| !own.exact)).plain(), &[1.0]);
@@ -67,8 +67,9 @@ fn reweigh(
 ) -> Result<()> {
     let weight = |&at: &u32| cohort.mass(at as usize) * weighting.parts[at as usize];
     let factors = job.map(cohort.arms, |arm| {
-        let rows: Vec<u32> =
-            compared.iter().copied().filter(|&at| cohort.arm[at as usize] as usize == arm).collect();
+        let counts =
+            |&at: &u32| cohort.arm[at as usize] as usize == arm && weighting.parts[at as usize] > 0.0;
+        let rows: Vec<u32> = compared.iter().copied().filter(counts).collect();
         let weights: &[f64] = &Vec::from_iter(rows.iter().map(weight));
         // One over the arm's effective people.
         let squares = |weights: &[f64]| -> f64 {

@@ -4,9 +4,10 @@
 use super::setting::Sight;
 use super::{Cohort, Setting};
 use crate::estimate::outcome::Outcome;
-use crate::model::dense::term::{Kind, Term};
+use crate::model::dense::basis::Basis;
+use crate::model::dense::term::{Kind, Part, Shape, Term};
 use crate::model::merit::{area, explained, shares, Contribution};
-use crate::model::{Domain, FoldAssignment, Learner, Split, Subject, Task};
+use crate::model::{Domain, Feature, FoldAssignment, Learner, Split, Subject, Task};
 use crate::runtime::{ensure_memory, Caution, Error, Job, Result, Stage};
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -36,7 +37,7 @@ pub struct Noise {
     pub unit: f64,
     /// The square matrix of the arms' covariances that the penalties hide.
     pub hidden: Vec<f64>,
-    pub unfollowed: Option<Caution>,
+    pub caution: Option<Caution>,
 }
 
 /// What a model predicts.
@@ -49,6 +50,8 @@ pub enum Role {
     Event,
     Competing,
     Censoring,
+    /// That the outcome is seen.
+    Seen,
 }
 
 #[derive(Clone, Debug)]
@@ -145,24 +148,54 @@ impl<'a> CrossFit<'a> {
     /// Fits a regression of each of the cohort's `responses`.
     pub fn regress(&mut self, responses: &[usize], job: &Job) -> Result<Vec<Regression<'a>>> {
         let cohort = self.cohort;
-        let kinds: Vec<_> = responses.iter().map(|&response| scale_of(cohort, response)).collect();
-        let task = |at: usize| {
-            let (kind, origin, unit) = kinds[at];
-            let y = cohort.responses[responses[at]].values.iter().map(|y| (y - origin) / unit);
-            cohort.task(kind.domain.link(), y.collect(), &cohort.arm, cohort.arms)
-        };
+        let scales: Vec<_> = responses.iter().map(|&response| scale_of(cohort, response)).collect();
+        let task = |at: usize| Regression::task(cohort, responses[at], scales[at]);
         let learners =
             self.learn(responses.len(), task, |_, task, found, sight, job| sight.fit(task, found, job), job)?;
-        let each = responses.iter().zip(kinds).zip(learners);
-        let regression = |((&response, (kind, origin, unit)), learner)| Regression {
-            cohort,
-            response,
-            kind,
-            origin,
-            unit,
-            learner,
+        let each = responses.iter().zip(scales).zip(learners);
+        Ok(each
+            .map(|((&response, scale), learner)| Regression::new(cohort, response, scale, learner))
+            .collect())
+    }
+
+    /// The terms of the pair ridges: the covariates', and those found for a `task` of the outcome or for the treatment.
+    /// Sparse terms enter by what the first split's learners make of them.
+    pub fn terms_for_pairs(&mut self, task: impl Fn() -> Task<'a> + Sync, job: &Job) -> Result<Basis<'a>> {
+        let (cohort, setting) = (self.cohort, self.setting);
+        let fit = |_, task, found: &[Term<'a>], sight: &Sight<'_, 'a>, job: &Job| {
+            let learner = cohort.terms.as_ref().map(|_| sight.fit(task, found, job)).transpose()?;
+            Ok((Basis::default().with(&[found, sight.borrowed].concat(), &[]).terms.split_off(1), learner))
         };
-        Ok(each.map(regression).collect())
+        let (found, outcome) = self.learn(1, |_| task(), fit, job)?.remove(0);
+        let score = |learner: &Learner| {
+            let Task { link, arms, .. } = learner.task;
+            let linear = learner
+                .preview()
+                .into_iter()
+                .step_by(arms)
+                .map(|mean| link.linear(mean.into()).clamp(-30.0, 30.0));
+            Ok(Feature {
+                subject: Subject::Codes,
+                ..Feature::of_measurement(&Vec::from_iter(linear), &cohort.counts, job)?
+            })
+        };
+        let learners = outcome.iter().chain(self.propensity.learners.iter().filter(|_| outcome.is_some()));
+        let scores = learners.map(score).collect::<Result<Vec<_>>>()?;
+        let scores = setting.code_scores.get_or_init(|| scores);
+        let slopes =
+            scores.iter().map(|feature| Term::new(Kind::Found, [Part { feature, shape: Shape::Slope }]));
+        let found =
+            Vec::from_iter(found.into_iter().map(|term| Term { kind: Kind::Found, ..term }).chain(slopes));
+        Ok(Basis::new(cohort.features.iter().filter(|own| !own.exact).chain(scores)).with(&found, &[]))
+    }
+
+    /// Whether the strata are too many, or too small, for the models to name them.
+    pub fn has_many_strata(&self) -> bool {
+        self.setting.by_means
+    }
+
+    pub fn split(&self, number: usize, job: &Job) -> Result<Split<'a>> {
+        self.folds.assign(number, job)
     }
 
     /// For each of these splits, the predictions of each of `nuisances`, and then the propensity scores.
@@ -202,12 +235,30 @@ pub struct Regression<'a> {
     pub learner: Learner<'a>,
 }
 
-impl Regression<'_> {
-    /// Y − m̂ in an entry's own arm.
+impl<'a> Regression<'a> {
+    pub fn new(
+        cohort: &'a Cohort,
+        response: usize,
+        (kind, origin, unit): Scale,
+        learner: Learner<'a>,
+    ) -> Self {
+        Regression { cohort, response, kind, origin, unit, learner }
+    }
+
+    /// It learns from those who were seen.
+    pub fn task(cohort: &'a Cohort, response: usize, (kind, origin, unit): Scale) -> Task<'a> {
+        let y = cohort.responses[response].values.iter().map(|y| (y - origin) / unit);
+        let mut task = cohort.task(kind.domain.link(), y.collect(), &cohort.arm, cohort.arms);
+        cohort.entries().filter(|&at| !cohort.is_seen(at)).for_each(|at| task.weights.to_mut()[at] = 0.0);
+        task
+    }
+
+    /// Y − m̂ in an entry's own arm, or 0 if it was not seen.
     #[inline]
     pub fn residual(&self, predictions: &[f64], entry: usize) -> f64 {
         let Cohort { responses, arms, arm, .. } = self.cohort;
-        responses[self.response].values[entry] - predictions[entry * arms + arm[entry] as usize]
+        let gap = responses[self.response].values[entry] - predictions[entry * arms + arm[entry] as usize];
+        f64::from(self.cohort.is_seen(entry)) * gap
     }
 }
 
@@ -216,7 +267,8 @@ impl Nuisance for Regression<'_> {
         let response = &self.cohort.responses[self.response];
         // An arm that has only one value, as where it has no events, predicts that. A link cannot reach it.
         let mut ends = vec![[f64::INFINITY, f64::NEG_INFINITY]; self.cohort.arms];
-        for (&arm, &y) in self.cohort.arm.iter().zip(&response.values) {
+        for at in self.cohort.entries().filter(|&at| self.cohort.is_seen(at)) {
+            let (arm, y) = (self.cohort.arm[at], response.values[at]);
             ends[arm as usize] = [ends[arm as usize][0].min(y), ends[arm as usize][1].max(y)];
         }
         let range = response.frame.range().map(|end| end - response.frame.origin);
@@ -281,14 +333,19 @@ fn scores(means: &[Vec<f32>]) -> Vec<f64> {
 }
 
 pub fn kind_of(cohort: &Cohort, response: usize) -> Outcome {
-    let response = &cohort.responses[response];
-    Outcome::of_people(&response.frame, cohort.counts.iter().copied().zip(response.values.iter().copied()))
+    let (response, seen) = (&cohort.responses[response], cohort.entries().filter(|&at| cohort.is_seen(at)));
+    Outcome::of_people(&response.frame, seen.map(|at| (cohort.counts[at], response.values[at])))
 }
 
 /// A response's kind, and the origin and unit that put it on the scale of its link.
-fn scale_of(cohort: &Cohort, response: usize) -> (Outcome, f64, f64) {
+pub type Scale = (Outcome, f64, f64);
+
+pub fn scale_of(cohort: &Cohort, response: usize) -> Scale {
     let (kind, values) = (kind_of(cohort, response), &cohort.responses[response].values);
-    let mean = cohort.entries().map(|at| cohort.mass(at) * values[at]).sum::<f64>() / cohort.people();
+    let total = |value: &dyn Fn(usize) -> f64| -> f64 {
+        cohort.entries().filter(|&at| cohort.is_seen(at)).map(|at| cohort.mass(at) * value(at)).sum()
+    };
+    let mean = total(&|at| values[at]) / total(&|_| 1.0);
     match kind.domain {
         Domain::Between([low, high]) => (kind, low, high - low),
         Domain::Above { zero, .. } => (kind, zero, mean - zero),

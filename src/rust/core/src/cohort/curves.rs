@@ -3,12 +3,14 @@
 use super::censoring::{risk_sets, MANY_UNFOLLOWED};
 use super::crossfit::{Assessment, CrossFit, Noise, Nuisance, Role};
 use super::{Cohort, Weighting};
-use crate::math::{add_to, square};
+use crate::estimate::cox::Curve;
+use crate::math::{add_to, dot, square};
 use crate::model::eras::{eras, Era, Predicted};
 use crate::model::merit::{pairs, shares};
 use crate::model::risk_sets::Gradients;
 use crate::model::Split;
 use crate::outcome::course::{Course, CAUSES};
+use crate::outcome::grid;
 use crate::outcome::pseudo::{Horizon, CENSORED};
 use crate::outcome::steps::{Exit, Steps, COMPLETE};
 use crate::outcome::timeline::key;
@@ -25,6 +27,8 @@ const ROLES: [Role; COMPLETE] = [Role::Censoring, Role::Event, Role::Competing];
 pub struct Curves<'a> {
     pub cohort: &'a Cohort,
     pub steps: Steps,
+    /// If there are any, the sums of the horizons that take their place: for each sum and arm, each horizon's factor.
+    pub factors: Vec<Vec<Vec<f64>>>,
     exits: Vec<Exit>,
     /// For each status. One that nobody has needs none, and nor does censoring if pseudo-values are given.
     eras: [Vec<Era<'a>>; COMPLETE],
@@ -52,7 +56,72 @@ impl<'a> Curves<'a> {
         )?;
         let mut eras: [Vec<Era>; COMPLETE] = Default::default();
         needed.into_iter().zip(fitted).for_each(|(status, own)| eras[status] = own);
-        Ok(Curves { cohort, steps, exits, eras })
+        Ok(Curves { cohort, steps, factors: Vec::new(), exits, eras })
+    }
+
+    /// The horizons of a marginal hazard ratio up to `at`.
+    pub fn deciles(cohort: &Cohort, at: f64, job: &Job) -> Result<Vec<Horizon>> {
+        let row = |entry: usize| {
+            (key(cohort.seen(TIME, entry), cohort.seen(STATUS, entry) as usize), cohort.counts[entry])
+        };
+        grid::horizons(cohort.entries().map(row), at, job)
+    }
+
+    /// Each arm's doubly robust curve at those, from the first split.
+    pub fn pilot(&self, weighting: &Weighting, job: &Job) -> Result<Vec<Curve>> {
+        let (cohort, horizons) = (self.cohort, &self.steps.horizons);
+        let hazards = &self
+            .eras
+            .each_ref()
+            .map(|eras| Vec::from_iter(eras.iter().map(|era| era.with(era.learner.preview()))));
+        let target = |entry: usize| {
+            f64::from(weighting.is_compared[entry]) * weighting.target[entry] / weighting.whole
+        };
+        let shares = cohort.shares();
+        job.map(cohort.arms, |arm| {
+            let (mut person, zeros, whole) =
+                (Person::new(self, hazards), vec![0.0; horizons.len()], shares[arm] * cohort.people());
+            let mut curve = Curve {
+                standardised: zeros.clone(),
+                crude: zeros,
+                person_time: vec![0.0; horizons.len() / 2],
+            };
+            for (entry, mass) in cohort.entries().map(|entry| (entry, cohort.mass(entry))) {
+                job.poll(entry)?;
+                let part = f64::from(cohort.arm[entry] as usize == arm) * weighting.parts[entry];
+                person.expect(entry, arm);
+                person
+                    .course
+                    .values(0.0, |at, mean| curve.standardised[at] += mass * (target(entry) - part) * mean);
+                if cohort.arm[entry] as usize == arm {
+                    person.follow(entry);
+                    person.course.values(1.0, |at, y| {
+                        curve.standardised[at] += mass * part * y;
+                        curve.crude[at] += mass * y / whole;
+                    });
+                    grid::add_time(&mut curve.person_time, horizons, cohort.seen(TIME, entry), mass);
+                }
+            }
+            Ok(curve)
+        })
+    }
+
+    /// The horizons, or their sums.
+    pub fn outputs(&self) -> usize {
+        if self.factors.is_empty() {
+            self.steps.horizons.len()
+        } else {
+            self.factors.len()
+        }
+    }
+
+    /// Gives `take` each output to which a `value` at a horizon adds in an arm, and what it adds.
+    #[inline]
+    fn spread(&self, arm: usize, horizon: usize, value: f64, mut take: impl FnMut(usize, f64)) {
+        if self.factors.is_empty() {
+            return take(horizon, value);
+        }
+        self.factors.iter().enumerate().for_each(|(at, own)| take(at, own[arm][horizon] * value));
     }
 
     /// An entry's mean in each arm, and then its pseudo-outcome, from the `predictions`.
@@ -69,8 +138,7 @@ impl<'a> Curves<'a> {
     /// Each status's hazards, from the end of the `predictions`.
     fn hazards(&self, predictions: &[f64]) -> [Vec<Predicted<'_>>; COMPLETE] {
         let (entries, arms) = (self.exits.len(), self.cohort.arms);
-        let mut each =
-            predictions[self.steps.horizons.len() * entries * (arms + 1)..].chunks_exact(entries * arms);
+        let mut each = predictions[self.outputs() * entries * (arms + 1)..].chunks_exact(entries * arms);
         let mut relative = || each.next().into_iter().flatten().map(|&own| own as f32).collect();
         self.eras.each_ref().map(|eras| eras.iter().map(|era| era.with(relative())).collect())
     }
@@ -83,14 +151,14 @@ impl<'a> Curves<'a> {
         weights: impl Fn(usize, usize) -> f64 + Sync,
         job: &Job,
     ) -> Result<Vec<Noise>> {
-        let (cohort, count, hazards) = (self.cohort, self.steps.horizons.len(), &self.hazards(predictions));
+        let (cohort, count, hazards) = (self.cohort, self.outputs(), &self.hazards(predictions));
         let of_events: Vec<&Predicted> = CAUSES.iter().flat_map(|&status| &hazards[status]).collect();
         ensure_memory(self.exits.len() * count * cohort.arms, 4 * (of_events.len() + 2))?;
         let by_arm = job.map(cohort.arms, |arm| {
             let (mut person, job) = (Person::new(self, hazards), &job.inner());
             let new = |own: &Predicted| Gradients::new(self.exits.len(), own.era.steps.len(), count);
             let mut gradients = CAUSES.map(|status| Vec::from_iter(hazards[status].iter().map(new)));
-            let mut unfollowed = vec![0.0; self.steps.times.len() + 1];
+            let (mut unfollowed, mut summed) = (vec![0.0; self.steps.times.len() + 1], Vec::new());
             for entry in cohort.entries() {
                 job.poll(entry)?;
                 let is_seen = self.is_modelled() && cohort.arm[entry] as usize == arm;
@@ -103,6 +171,10 @@ impl<'a> Curves<'a> {
                     let each =
                         hazards[CAUSES[cause]].iter().map(|own| &own.era.steps).zip(&mut gradients[cause]);
                     if let Some((steps, own)) = each.filter(|(steps, _)| steps.start <= step).last() {
+                        summed.clear();
+                        summed.extend(self.factors.iter().map(|own| dot(&own[arm][first..], slopes)));
+                        let (first, slopes) =
+                            if summed.is_empty() { (first, slopes) } else { (0, &summed[..]) };
                         own.add(entry, step - steps.start, first, slopes);
                     }
                 });
@@ -113,16 +185,17 @@ impl<'a> Curves<'a> {
                 each.map(|(own, gradients)| own.add_influences(arm, &gradients, &mut influences, job));
             Ok((solved.collect::<Result<Vec<_>>>()?, influences, unfollowed))
         })?;
-        let of_horizon = |(at, &end): (usize, &usize)| {
+        let of_horizon = |at: usize| {
+            let end = if self.factors.is_empty() { self.steps.ends[at] } else { self.steps.times.len() };
             let hidden = |a: usize, b: usize| -> f64 {
                 let each = of_events.iter().zip(by_arm[a].0.iter().zip(&by_arm[b].0));
                 each.map(|(own, (a, b))| own.era.learner.ridge.hidden(&a[at], &b[at])).sum()
             };
             let share = by_arm.iter().map(|own| own.2[..end].iter().sum()).fold(0.0, f64::max);
-            let unfollowed = (share >= MANY_UNFOLLOWED).then_some(Caution::Unfollowed(share));
-            Noise { hidden: square(cohort.arms, hidden), unit: 1.0, unfollowed, influences: Vec::new() }
+            let caution = (share >= MANY_UNFOLLOWED).then_some(Caution::Unfollowed(share));
+            Noise { hidden: square(cohort.arms, hidden), unit: 1.0, caution, influences: Vec::new() }
         };
-        let mut all: Vec<Noise> = self.steps.ends.iter().enumerate().map(of_horizon).collect();
+        let mut all: Vec<Noise> = (0..count).map(of_horizon).collect();
         for (_, influences, _) in by_arm {
             all.iter_mut().zip(influences).for_each(|(noise, own)| noise.influences.push(own));
         }
@@ -166,14 +239,17 @@ impl Nuisance for Curves<'_> {
         let (cohort, eras) = (self.cohort, Vec::from_iter(self.eras.iter().flatten()));
         let mut each = job.map(eras.len(), |at| eras[at].predict(split, job))?.into_iter();
         let hazards = self.eras.each_ref().map(|eras| Vec::from_iter(each.by_ref().take(eras.len())));
-        let (entries, width, count) = (self.exits.len(), cohort.arms + 1, self.steps.horizons.len());
+        let (entries, width, count) = (self.exits.len(), cohort.arms + 1, self.outputs());
         let mut all = Vec::with_capacity(entries * (count * width + eras.len() * cohort.arms));
         all.resize(entries * count * width, 0.0);
         let mut person = Person::new(self, &hazards);
         for (entry, arm) in cohort.entries().flat_map(|entry| (0..cohort.arms).map(move |arm| (entry, arm))) {
             job.poll(entry)?;
-            let mut set =
-                |place: usize, at: usize, value: f64| all[(at * entries + entry) * width + place] = value;
+            let mut set = |place: usize, horizon: usize, value: f64| {
+                self.spread(arm, horizon, value, |at, value| {
+                    all[(at * entries + entry) * width + place] += value
+                })
+            };
             person.expect(entry, arm);
             person.course.values(0.0, |at, mean| set(arm, at, mean));
             if arm == cohort.arm[entry] as usize && self.is_modelled() {

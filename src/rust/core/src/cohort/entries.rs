@@ -22,12 +22,14 @@ const SHUFFLER: Seed = Seed(2);
 pub struct Given<'a> {
     pub values: Numbers<'a>,
     pub frame: Frame<'static>,
+    /// Whether it says whose outcome was seen.
+    pub marks_seen: bool,
 }
 
 impl<'a> Given<'a> {
     pub fn new(values: Numbers<'a>, rows: &Rows, job: &Job) -> Result<Self> {
         let extent = values.scan(rows.own(), job)?.0;
-        Ok(Given { values, frame: Frame::new(rows.arms, extent, extent.origin()) })
+        Ok(Given { values, frame: Frame::new(rows.arms, extent, extent.origin()), marks_seen: false })
     }
 
     /// One that is measured from 0, so that no digit of it is lost.
@@ -83,6 +85,7 @@ impl Cohort {
             let values = firsts.iter().map(|&first| given.of(&records[first as usize])).collect();
             cohort.responses.push(Response { frame: given.frame, values });
         }
+        cohort.marks_seen = responses.iter().position(|given| given.marks_seen).map(|at| at + 1);
         for (column, feature) in features.iter_mut().enumerate() {
             job.check()?;
             feature.subject = Subject::Column(column);

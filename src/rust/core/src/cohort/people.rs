@@ -4,6 +4,7 @@
 use crate::coding::Lists;
 use crate::data::units::NO_UNIT;
 use crate::data::{Frame, Record, Table};
+use crate::math::add_to;
 use crate::math::agreement::agreement;
 use crate::model::sets::terms::Terms;
 use crate::model::{Feature, Link, Task, Tie};
@@ -29,6 +30,8 @@ pub struct Cohort {
     pub arm: Vec<u8>,
     /// The table's outcome, which guides the choice of terms and folds, and then those that the problem names.
     pub responses: Vec<Response>,
+    /// Where some outcomes were not seen, the response that is 1 for those that were. Any value stands in for the others.
+    pub marks_seen: Option<usize>,
     pub counts: Vec<f64>,
     /// Each person's sampling weight, on a scale that makes their mean 1.
     pub weights: Vec<f64>,
@@ -83,6 +86,12 @@ impl Cohort {
         self.responses[response].frame.origin + self.responses[response].values[entry]
     }
 
+    /// Whether an entry's outcome is known.
+    #[inline]
+    pub fn is_seen(&self, entry: usize) -> bool {
+        self.marks_seen.map_or(true, |response| self.seen(response, entry) > 0.0)
+    }
+
     pub fn entries(&self) -> std::ops::Range<usize> {
         0..self.counts.len()
     }
@@ -104,14 +113,14 @@ impl Cohort {
         shares
     }
 
-    /// Each entry's value of a response, less the mean of its arm.
+    /// Each entry's value of a response, less the mean of its arm, or 0 if it was not seen.
     pub fn deviations(&self, response: usize) -> Vec<f64> {
-        let values = &self.responses[response].values;
-        let (shares, people, mut means) = (self.shares(), self.people(), vec![0.0; self.arms]);
-        for (at, arm) in self.arm.iter().map(|&arm| arm as usize).enumerate() {
-            means[arm] += self.mass(at) * values[at] / (people * shares[arm]);
+        let (values, mut sums) = (&self.responses[response].values, vec![[0.0; 2]; self.arms]);
+        for at in self.entries().filter(|&at| self.is_seen(at)) {
+            add_to(&mut sums[self.arm[at] as usize], &[self.mass(at), self.mass(at) * values[at]]);
         }
-        values.iter().zip(&self.arm).map(|(y, &arm)| y - means[arm as usize]).collect()
+        let mean = |at: usize| sums[self.arm[at] as usize][1] / sums[self.arm[at] as usize][0];
+        self.entries().map(|at| if self.is_seen(at) { values[at] - mean(at) } else { 0.0 }).collect()
     }
 
     /// Each stratum's entries, by unit.

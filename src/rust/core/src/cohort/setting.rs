@@ -24,7 +24,7 @@ const MANY_TERMS: usize = 8 * LEADING_CODES;
 pub struct Setting<'a> {
     pub cohort: &'a Cohort,
     /// Whether the strata are described by their means, as they are too many or too small to be named.
-    by_means: bool,
+    pub by_means: bool,
     /// Each entry's stratum, if they are named. Otherwise its stratum's mean of each measurement.
     strata: Vec<Feature>,
     /// Its stratum's share of each arm but the first. They would give the treatment away to its own model.
@@ -37,6 +37,8 @@ pub struct Setting<'a> {
     arm: Feature,
     /// Each entry's rough propensity scores, for the search in the models of outcomes.
     scores: OnceLock<Vec<Feature>>,
+    /// What the sparse terms predict of the outcome and of the treatment, for the pair ridges.
+    pub(super) code_scores: OnceLock<Vec<Feature>>,
 }
 
 impl<'a> Setting<'a> {
@@ -77,8 +79,19 @@ impl<'a> Setting<'a> {
             subject: Subject::Arm,
             ..Feature::of_bins(cohort.arm.clone(), &cohort.counts, cohort.arms)
         };
-        let scores = OnceLock::new();
-        Ok(Setting { cohort, by_means, strata, shares, codes, ties: cohort.ties(), one_arm, arm, scores })
+        let (scores, code_scores) = Default::default();
+        Ok(Setting {
+            cohort,
+            by_means,
+            strata,
+            shares,
+            codes,
+            ties: cohort.ties(),
+            one_arm,
+            arm,
+            scores,
+            code_scores,
+        })
     }
 
     /// The terms that describe a person, and not their stratum's other people.

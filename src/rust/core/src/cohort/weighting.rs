@@ -20,6 +20,9 @@ pub struct Weighting {
     pub inverse: Vec<f64>,
     /// Their part in their own arm's mean: (ω/W)·v / Σ v, where ω is Σ t in a stratum that holds every arm.
     pub parts: Vec<f64>,
+    /// Whether their stratum has people of every arm, and whether it has weight in every arm.
+    pub is_complete: Vec<bool>,
+    pub is_compared: Vec<bool>,
     /// W = Σ ω.
     pub(super) whole: f64,
 }
@@ -32,11 +35,18 @@ pub fn floor(share: f64, people: f64) -> f64 {
 impl Weighting {
     /// v = (score of the target's arms) / (score of one's own). For the ATO, v = h / (score of one's own) with
     /// 1/h = Σ 1/score (Li and Li, 2019), and t = v², whose error does not move with that of the scores.
-    pub fn new(cohort: &Cohort, mut scores: Vec<f64>, estimand: Estimand, job: &Job) -> Result<Weighting> {
+    /// Any factors that are `kept` multiply v.
+    pub fn new(
+        cohort: &Cohort,
+        mut scores: Vec<f64>,
+        kept: Option<Vec<f64>>,
+        estimand: Estimand,
+        job: &Job,
+    ) -> Result<Weighting> {
         let arms = cohort.arms;
         let mut target: Vec<f64> =
             cohort.arm.iter().map(|&arm| f64::from(estimand.includes(arm.into()))).collect();
-        let mut inverse = vec![0.0; target.len()];
+        let (mut inverse, mut is_complete) = (vec![0.0; target.len()], vec![false; target.len()]);
         let (mut masses, mut floors) = (vec![0.0; arms], vec![0.0; arms]);
         for members in cohort.strata() {
             job.check()?;
@@ -54,6 +64,7 @@ impl Weighting {
             let whole: f64 = masses.iter().sum();
             floors.iter_mut().zip(&masses).for_each(|(own, mass)| *own = floor(mass / whole, *own));
             for entry in entries() {
+                is_complete[entry] = true;
                 let (own, scores) = (cohort.arm[entry] as usize, &scores[entry * arms..][..arms]);
                 if estimand == Estimand::Ato {
                     inverse[entry] = 1.0 / scores.iter().map(|score| scores[own] / score).sum::<f64>();
@@ -65,9 +76,21 @@ impl Weighting {
                 }
             }
         }
-        let mut weighting = Weighting { scores, parts: vec![0.0; target.len()], target, inverse, whole: 0.0 };
+        inverse.iter_mut().zip(kept.into_iter().flatten()).for_each(|(own, factor)| *own *= factor);
+        let (parts, is_compared) = (vec![0.0; target.len()], vec![false; target.len()]);
+        let mut weighting =
+            Weighting { scores, parts, target, inverse, is_complete, is_compared, whole: 0.0 };
         weighting.set_parts(cohort);
         Ok(weighting)
+    }
+
+    /// The share of the target group that lies in strata which lack an arm.
+    pub fn share_left_out(&self, cohort: &Cohort) -> f64 {
+        let mut sums = [0.0; 2];
+        cohort
+            .entries()
+            .for_each(|at| sums[usize::from(self.is_complete[at])] += cohort.mass(at) * self.target[at]);
+        sums[0] / (sums[0] + sums[1])
     }
 
     pub(super) fn set_parts(&mut self, cohort: &Cohort) {
@@ -81,12 +104,13 @@ impl Weighting {
             }
             if !totals.contains(&0.0) {
                 entries.for_each(|at| {
+                    self.is_compared[at] = true;
                     self.parts[at] = omega * self.inverse[at] / totals[cohort.arm[at] as usize]
                 });
                 whole += omega;
             }
         }
-        self.parts.iter_mut().for_each(|part| *part /= whole);
+        self.parts.iter_mut().for_each(|part| *part /= whole.max(f64::MIN_POSITIVE));
         self.whole = whole;
     }
 }

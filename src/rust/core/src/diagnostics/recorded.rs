@@ -31,7 +31,9 @@ pub fn recorded(
     for (column, covariate) in covariates.iter().enumerate() {
         if let Some(sets) = covariate.sets().filter(|_| status.is_some() || outcome.frame.extent.is_binary())
         {
-            let codes = recording_codes(&cohort.rows, sets, has_event, job)?;
+            let seen =
+                Vec::from_iter(cohort.rows.iter().copied().filter(|row| cohort.is_seen(row.entry as usize)));
+            let codes = recording_codes(&seen, sets, has_event, job)?;
             found.extend(codes.into_iter().map(|code| (column, Aspect::Code(sets.codes[code].to_vec()))));
         }
     }

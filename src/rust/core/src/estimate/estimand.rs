@@ -11,6 +11,11 @@ pub enum Estimand {
     Ato,
     /// The average effect in another population.
     Population,
+    /// The same with models, where that population's rows are this arm. A census adds no noise.
+    Added {
+        arm: usize,
+        is_census: bool,
+    },
 }
 
 impl Estimand {
@@ -29,6 +34,7 @@ impl Estimand {
             Estimand::Ate => true,
             Estimand::Att => arm != CONTROL,
             Estimand::Atc => arm == CONTROL,
+            Estimand::Added { arm: own, .. } => arm == own,
             Estimand::Ato | Estimand::Population => false,
         }
     }
@@ -44,6 +50,7 @@ impl Estimand {
             Estimand::Ato if stratum.is_complete() => weights.reduce(|a, b| a * b / (a + b)).unwrap_or(0.0),
             Estimand::Ato => 0.0,
             Estimand::Population => stratum.target,
+            Estimand::Added { arm, .. } => stratum.cells[arm].weight,
         }
     }
 }

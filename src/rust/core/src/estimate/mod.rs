@@ -6,6 +6,7 @@ pub mod bounds;
 pub mod cell_rates;
 pub mod common_odds;
 pub mod counts;
+pub mod cox;
 pub mod crossfit;
 pub mod estimand;
 pub mod estimator;

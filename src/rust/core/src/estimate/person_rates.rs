@@ -17,6 +17,11 @@ const HALFWAY_PEOPLE: f64 = 20.0;
 /// From this many people, a stratum's person-time hardly depends on its own events.
 const LARGE: f64 = 25.0;
 
+/// n² / (n² + 20²).
+pub fn trust(people: f64) -> f64 {
+    people.powi(2) / (people.powi(2) + HALFWAY_PEOPLE.powi(2))
+}
+
 /// For a table whose outcome is each person's rate, and whose weight is their time.
 pub struct PersonRates {
     estimand: Estimand,
@@ -36,7 +41,7 @@ impl PersonRates {
         let (mut totals, mut masses, mut trusts) = (vec![[0.0; 2]; arms], Vec::new(), Vec::new());
         table.each(job, |stratum| {
             for (arm, cell) in stratum.cells.iter().enumerate() {
-                trusts.push(cell.people.powi(2) / (cell.people.powi(2) + HALFWAY_PEOPLE.powi(2)));
+                trusts.push(trust(cell.people));
                 let mut mass = cell.people;
                 if person_time.is_weighted() {
                     let own = || stratum.records.iter().filter(|record| record.arm() == arm);

@@ -12,15 +12,22 @@ use crate::CONTROL;
 /// A Wald interval needs this many pairs of a case and a control that speak for each direction.
 const FEW_PAIRS: f64 = 5.0;
 
+pub fn has_odds(odds: &CommonOdds) -> Result<()> {
+    let lacking = (1..).zip(&odds.sums).find(|(_, sums)| sums.contains(&0.0));
+    lacking.map_or(Ok(()), |(arm, sums)| Err(Error::NoOddsRatio { arm, ratio: sums[0] / sums[1] }))
+}
+
+pub fn few_discordant(odds: &CommonOdds) -> Option<Caution> {
+    let fewest = odds.pairs.as_flattened().iter().copied().fold(f64::INFINITY, f64::min);
+    (fewest < FEW_PAIRS).then_some(Caution::FewDiscordant(fewest))
+}
+
 pub fn odds_fit(table: &Table, odds: &CommonOdds, level: f64, job: &Job) -> Result<Fit> {
-    if let Some(at) = odds.sums.iter().position(|sums| sums.contains(&0.0)) {
-        return Err(Error::NoOddsRatio { arm: at + 1, ratio: odds.sums[at][0] / odds.sums[at][1] });
-    }
+    has_odds(odds)?;
     let mut fit =
         if table.is_clustered() { by_clusters(table, level, job)? } else { by_formula(odds, level) };
     fit.arms = vec![Inference::point(f64::NAN); table.frame.arms];
-    let fewest = odds.pairs.as_flattened().iter().copied().fold(f64::INFINITY, f64::min);
-    fit.cautions.extend((fewest < FEW_PAIRS).then_some(Caution::FewDiscordant(fewest)));
+    fit.cautions.extend(few_discordant(odds));
     Ok(fit)
 }
 

@@ -53,7 +53,7 @@ impl Fit {
         basis: Basis,
         support: Option<[f64; 2]>,
     ) -> Result<Fit> {
-        let (contrasts, wald) = (table.frame.arms - 1, analytic.inferences(spec.level)?);
+        let (contrasts, wald) = (analytic.targets.len() / 2, analytic.inferences(spec.level)?);
         let (chosen, mut arms) = match &basis {
             Basis::Influence(influence) => (influence, influence.inferences(spec.level)?),
             _ => (&analytic, wald.clone()),

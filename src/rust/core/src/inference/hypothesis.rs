@@ -89,9 +89,8 @@ pub struct Comparison {
 }
 
 /// A subgroup may have no fit.
-pub fn compare(tables: &[Table], fits: &[Option<&Fit>], job: &Job) -> Result<Comparison> {
+pub fn compare(tables: &[Table], fits: &[Option<&Fit>], contrasts: usize, job: &Job) -> Result<Comparison> {
     let [first, _, ..] = tables else { return Ok(Comparison::default()) };
-    let contrasts = first.frame.arms - 1;
     let one = |group: usize, contrast: usize| subgroup(&tables[group], fits[group], contrast);
     let all =
         || (0..fits.len() * contrasts).map(|at| one(at / contrasts, at % contrasts)).collect::<Vec<_>>();

@@ -82,6 +82,11 @@ impl Split<'_> {
         self.share(|row| self.counts[row] - self.held(row, fold))
     }
 
+    /// That of a row's first person.
+    pub fn fold_of(&self, row: usize) -> usize {
+        self.first[row].into()
+    }
+
     #[inline]
     pub fn held(&self, row: usize, fold: usize) -> f64 {
         let (count, wait) = (self.counts[row], (fold + FOLDS - self.first[row] as usize) % FOLDS);

@@ -81,6 +81,11 @@ impl<'a> Learner<'a> {
         Ok(learner)
     }
 
+    /// The first split's predictions, before `predict` is asked for them.
+    pub fn preview(&self) -> Vec<f32> {
+        self.first.lock().ok().and_then(|own| own.clone()).expect("a preview before any split")
+    }
+
     pub fn contributions(&self) -> Vec<Contribution> {
         let others = [vec![Subject::Codes], Vec::new()].into_iter().zip(self.squares);
         let others = others.map(|(subjects, squares)| Contribution { subjects, squares });

@@ -33,7 +33,9 @@ pub fn explained(task: &Task, mean: impl Fn(usize) -> f64) -> f64 {
     rows.clone().for_each(|row| {
         add_to(&mut sums[task.arm[row] as usize], &[task.mass(row), task.mass(row) * task.y[row]])
     });
-    for (row, [mass, total]) in rows.map(|row| (row, sums[task.arm[row] as usize])) {
+    for (row, [mass, total]) in
+        rows.filter(|&row| task.mass(row) > 0.0).map(|row| (row, sums[task.arm[row] as usize]))
+    {
         add_to(
             &mut squares,
             &[mean(row), total / mass].map(|own| task.mass(row) * (task.y[row] - own).powi(2)),
@@ -48,7 +50,7 @@ pub fn explained(task: &Task, mean: impl Fn(usize) -> f64) -> f64 {
 
 /// The area under the ROC curve within the arms, or NaN unless y is 0 or 1.
 pub fn area(task: &Task, mean: impl Fn(usize) -> f64, job: &Job) -> Result<f64> {
-    if task.y.iter().any(|&y| y != 0.0 && y != 1.0) {
+    if task.y.iter().zip(&*task.weights).any(|(&y, &weight)| weight > 0.0 && y != 0.0 && y != 1.0) {
         return Ok(f64::NAN);
     }
     let times =

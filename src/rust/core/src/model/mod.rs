@@ -9,6 +9,7 @@ pub mod learner;
 pub mod link;
 pub mod merit;
 pub mod overflow;
+pub mod pairs;
 pub mod risk_sets;
 pub mod search;
 pub mod sets;

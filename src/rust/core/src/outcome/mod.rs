@@ -2,10 +2,12 @@
 
 pub mod course;
 pub mod dropout;
+pub mod grid;
 pub mod kinds;
 pub mod person_time;
 pub mod pseudo;
 pub mod rates;
+pub mod spells;
 pub mod standing;
 pub mod steps;
 pub mod timeline;

@@ -22,9 +22,17 @@ pub struct PersonTime<'a> {
 
 impl<'a> PersonTime<'a> {
     pub fn new(rows: &Rows<'a>, data: EventsAndTime, job: &Job) -> Result<Self> {
+        PersonTime::of_spells(rows, data, first_rows(rows, job)?, job)
+    }
+
+    /// With each row as a spell of its own.
+    pub fn of_rows(rows: &Rows<'a>, data: EventsAndTime, job: &Job) -> Result<Self> {
+        PersonTime::of_spells(rows, data, Vec::new(), job)
+    }
+
+    fn of_spells(rows: &Rows<'a>, data: EventsAndTime, first: Vec<u32>, job: &Job) -> Result<Self> {
         let own = rows.own();
         ensure_memory(own.rows, 32)?;
-        let first = first_rows(rows, job)?;
         let (rates, times) = (job.filled(0.0, own.rows)?, job.filled(0.0, own.rows)?);
         let leads = |row: usize| i32::from(own.has(row) && first[row] as usize == row);
         let keep = (0..first.len()).map(leads).collect();
@@ -71,6 +79,23 @@ impl<'a> PersonTime<'a> {
     /// The weighted time of the spell that a row lies in, over all the people that it counts.
     pub fn total_time(&self, row: usize) -> f64 {
         self.times[self.first_row(row)] * if self.are_joined() { 1.0 } else { self.rows.count(row) }
+    }
+
+    /// For each row: its share of its spell's time, and 1 if it is the spell's first. Copies of a row are one spell.
+    pub fn parts(&self, time: Numbers) -> [Vec<f64>; 2] {
+        let (own, copies) =
+            (self.rows.own(), |row: usize| if self.are_joined() { self.rows.count(row) } else { 1.0 });
+        let each = |value: &dyn Fn(usize) -> f64| {
+            (0..own.rows).map(|row| if own.has(row) { value(row) } else { 0.0 }).collect()
+        };
+        let part = |row: usize| {
+            if self.are_joined() {
+                self.weight(row) * time.get(row) / self.times[self.first_row(row)]
+            } else {
+                1.0
+            }
+        };
+        [each(&part), each(&|row| f64::from(self.first_row(row) == row) / copies(row))]
     }
 
     /// Gives `work` a row for each spell.

@@ -17,17 +17,24 @@ struct AtHorizon<'a> {
     /// That of every horizon, once the first has asked.
     noise: Arc<Mutex<Vec<Noise>>>,
     at: usize,
-    most: f64,
+    /// The most that a mean can be. A sum of horizons has no known range.
+    most: Option<f64>,
 }
 
 fn pose<'a>(study: &mut Study<'a>, job: &Job) -> Result<Problems<'a>> {
-    let (curves, noise) = (Arc::new(Curves::new(&mut study.models, study.horizons, job)?), Arc::default());
+    let curves = Curves::new(&mut study.models, study.horizons, job)?;
+    Ok(outputs(study, curves))
+}
+
+/// A problem for each of the curves' outputs.
+pub fn outputs<'a>(study: &Study<'a>, curves: Curves<'a>) -> Problems<'a> {
+    let (curves, noise) = (Arc::new(curves), Arc::default());
     let problem = |at: usize| {
-        let most = study.horizons[at].support()[1];
+        let most = curves.factors.is_empty().then(|| curves.steps.horizons[at].support()[1]);
         let model = AtHorizon { curves: Arc::clone(&curves), noise: Arc::clone(&noise), at, most };
         Box::new(Means::new(study, model)) as Box<dyn Problem>
     };
-    Ok((0..study.horizons.len()).map(problem).collect())
+    (0..curves.outputs()).map(problem).collect()
 }
 
 impl Model for AtHorizon<'_> {
@@ -42,11 +49,15 @@ impl Model for AtHorizon<'_> {
     }
 
     fn units(&self) -> Units {
-        Units { origin: 0.0, support: Some([0.0, self.most]), tolerance: 1e-6 * self.most }
+        Units {
+            origin: 0.0,
+            support: self.most.map(|most| [0.0, most]),
+            tolerance: 1e-6 * self.most.unwrap_or(1.0),
+        }
     }
 
     fn spread(&self, mean: f64) -> f64 {
-        mean * (self.most - mean)
+        self.most.map_or(0.0, |most| mean * (most - mean))
     }
 
     fn nearest(&self, mean: f64) -> f64 {
@@ -54,7 +65,7 @@ impl Model for AtHorizon<'_> {
     }
 
     fn is_binary(&self) -> bool {
-        self.curves.steps.horizons[self.at].measure == Measure::Risk
+        self.most.is_some() && self.curves.steps.horizons[self.at].measure == Measure::Risk
     }
 
     fn is_derived(&self) -> bool {

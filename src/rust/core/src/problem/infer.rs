@@ -1,17 +1,11 @@
 //! Solves any problem: adds splits until their noise is small, and finds the covariance with the predictions held fixed.
 
 use super::seam::{Fitted, Kind, Problem, Problems, Study};
+use super::tallies::Tallies;
 use crate::cohort::balancing::balance;
 use crate::cohort::crossfit::{Assessment, MOST_SPLITS};
 use crate::cohort::Weighting;
-use crate::data::{Record, Stratum};
-use crate::estimate::statistic::Statistic;
-use crate::estimate::{check, Target, USABLE, WEIGHT};
-use crate::inference::concentration::concentration;
-use crate::inference::jackknife::Replicates;
-use crate::inference::satterthwaite::df_of_weights;
-use crate::inference::{Answer, Basis, Component, Fit, Linear, Products, Scratch};
-use crate::math::{add_scaled, add_to};
+use crate::inference::{Answer, Basis, Component, Fit, Inference};
 use crate::runtime::{unless_interrupted, Caution, Job, Result, Stage};
 
 /// Splits are added until their noise is under this share of the standard error. A quarter is the
@@ -41,7 +35,9 @@ pub fn infer<'a>(kind: &Kind, study: &mut Study<'a>, job: &Job) -> Result<Soluti
     let mut problems = (kind.pose)(study, &job.stage(Stage::Modelling, 0.5))?;
     let Settled { fitted, scores, splits, answers } = Settled::new(&problems, study, job)?;
     let mut nuisances = problems[0].nuisances();
-    nuisances.push(&study.models.propensity);
+    if !problems[0].is_within_sets() {
+        nuisances.push(&study.models.propensity);
+    }
     let converged = nuisances.iter().all(|own| own.converged());
     let assess =
         |at: usize| nuisances[at].assess(fitted.predictions.get(at).unwrap_or(&scores), &job.inner());
@@ -56,7 +52,7 @@ pub fn infer<'a>(kind: &Kind, study: &mut Study<'a>, job: &Job) -> Result<Soluti
     let solved = job.map_parts(answers.into_iter().zip(hidden), |at, (answer, hidden)| {
         let tallies = Tallies { problem: &*problems[at], fitted: &fitted, study };
         let mut solved = unless_interrupted(
-            answer.and_then(|own| tallies.finish(own.1, hidden, &splits[at], &job.nested())),
+            answer.and_then(|own| finish(tallies, own.1, hidden, &splits[at], &job.nested())),
         )?;
         solved
             .iter_mut()
@@ -88,11 +84,17 @@ impl Settled {
             let each = study.models.predict(&problems[0].nuisances(), next, stage)?;
             let each = job.map_parts(each.into_iter(), |_, mut predictions| {
                 let scores = predictions.pop().unwrap_or_default();
-                let weighting = Weighting::new(cohort, scores.clone(), study.spec.estimand, &job.inner())?;
+                let weighting = Weighting::new(
+                    cohort,
+                    scores.clone(),
+                    problems[0].kept(&predictions),
+                    study.spec.estimand,
+                    &job.inner(),
+                )?;
                 let fitted = Fitted { weighting, predictions };
                 let estimates = |problem: &dyn Problem| {
-                    let sums = Tallies { problem, fitted: &fitted, study }.sums(&job.inner())?;
-                    Ok(Vec::from_iter((0..cohort.arms).map(|arm| problem.estimate(&sums, arm))))
+                    let sums = Tallies { problem, fitted: &fitted, study }.checked(&job.inner())?;
+                    Ok(Vec::from_iter((0..study.arms()).map(|arm| problem.estimate(&sums, arm))))
                 };
                 let estimates = problems.iter().map(|own| estimates(&**own)).collect::<Result<Vec<_>>>()?;
                 Ok((estimates, Vec::from_iter(fitted.predictions.into_iter().chain([scores]))))
@@ -108,14 +110,17 @@ impl Settled {
                 continue;
             }
             let scores = means.pop().unwrap_or_default();
-            let mut weighting = Weighting::new(cohort, scores.clone(), study.spec.estimand, job)?;
+            let mut weighting =
+                Weighting::new(cohort, scores.clone(), problems[0].kept(&means), study.spec.estimand, job)?;
             balance(&mut weighting, cohort, job)?;
             let fitted = Fitted { weighting, predictions: means };
             let answers = job.map(problems.len(), |at| {
                 let (tallies, job) =
                     (Tallies { problem: &*problems[at], fitted: &fitted, study }, &job.nested());
                 unless_interrupted(
-                    tallies.sums(job).and_then(|sums| Ok((sums.clone(), tallies.answer(&sums, None, job)?))),
+                    tallies
+                        .checked(job)
+                        .and_then(|sums| Ok((sums.clone(), tallies.answer(&sums, None, job)?))),
                 )
             })?;
             let is_noisy = |at: usize| {
@@ -153,118 +158,31 @@ impl Splits {
     }
 }
 
-/// A problem as the jackknife sees it. A tally has each arm's people, and then the problem's own numbers.
-#[derive(Clone, Copy)]
-struct Tallies<'a> {
-    problem: &'a dyn Problem,
-    fitted: &'a Fitted,
-    study: &'a Study<'a>,
-}
-
-impl Tallies<'_> {
-    fn sums(&self, job: &Job) -> Result<Vec<f64>> {
-        let sums = self.study.strata.sum(self.width(), job, |sums, stratum| {
-            self.add_terms(stratum, self.tally(stratum, &mut Vec::new()), 1.0, sums)
-        })?;
-        check(&sums).map(|()| sums)
+/// Each standard error is the larger of those without the models' noise and, if that has been counted and some is
+/// `hidden`, with it. What large weights hide is added, and so is the noise of the splits.
+fn finish(
+    tallies: Tallies,
+    mut answer: Answer,
+    hidden: Option<Vec<f64>>,
+    splits: &Splits,
+    job: &Job,
+) -> Result<Solved> {
+    let Tallies { problem, fitted, study } = tallies;
+    let mut errors: Vec<[f64; 2]> = (1..answer.means.len()).map(|arm| [answer.se(arm - 1), 0.0]).collect();
+    if let Some(hidden) = hidden {
+        let mut wider = tallies.answer(&tallies.checked(job)?, Some(&answer.means), job)?;
+        wider.add(Component::Model, wider.of_means(&hidden));
+        answer.widen(&wider);
     }
-
-    /// Each standard error is the larger of those without the models' noise and, if that has been counted and some is
-    /// `hidden`, with it. What large weights hide is added, and so is the noise of the splits.
-    fn finish(
-        self,
-        mut answer: Answer,
-        hidden: Option<Vec<f64>>,
-        splits: &Splits,
-        job: &Job,
-    ) -> Result<Solved> {
-        let Tallies { problem, fitted, study } = self;
-        let mut errors: Vec<[f64; 2]> =
-            (1..answer.means.len()).map(|arm| [answer.se(arm - 1), 0.0]).collect();
-        if let Some(hidden) = hidden {
-            let mut wider = self.answer(&self.sums(job)?, Some(&answer.means), job)?;
-            wider.add(Component::Model, wider.of_means(&hidden));
-            answer.widen(&wider);
-        }
-        let hidden = problem.hidden_variances(fitted, &study.strata, job)?;
-        let diagonal = |a: usize, b: usize| *hidden.get(a).filter(|_| a == b).unwrap_or(&0.0);
-        answer.add(Component::LargeWeights, answer.delta(diagonal));
-        answer.add(Component::Splits, answer.delta(|a, b| splits.covariance(a, b)));
-        errors.iter_mut().enumerate().for_each(|(at, own)| own[1] = answer.se_from(Component::Splits, at));
-        let mut fit = Fit::new(study.sampled, &study.spec, answer, Basis::Analytic, problem.units().support)?;
-        fit.cautions.extend(problem.cautions(fitted));
-        Ok(Solved { fit, errors })
+    let hidden = problem.hidden_variances(fitted, &study.strata, job)?;
+    let diagonal = |a: usize, b: usize| *hidden.get(a).filter(|_| a == b).unwrap_or(&0.0);
+    answer.add(Component::LargeWeights, answer.delta(diagonal));
+    answer.add(Component::Splits, answer.delta(|a, b| splits.covariance(a, b)));
+    errors.iter_mut().enumerate().for_each(|(at, own)| own[1] = answer.se_from(Component::Splits, at));
+    let mut fit = Fit::new(study.sampled, &study.spec, answer, Basis::Analytic, problem.units().support)?;
+    if !problem.has_arm_means() {
+        fit.arms.fill(Inference::point(f64::NAN));
     }
-
-    /// The arms' estimates are moved to any `known` ones, or to the nearest possible. Their noise stays as it is.
-    fn answer(self, sums: &[f64], known: Option<&[f64]>, job: &Job) -> Result<Answer> {
-        let Tallies { problem, fitted: Fitted { weighting, .. }, study } = self;
-        let (strata, arms, scale) = (&study.strata, study.strata.frame.arms, study.spec.scale);
-        let own: Vec<f64> = (0..arms).map(|arm| problem.estimate(sums, arm)).collect();
-        let mean = |arm: usize| known.map_or(problem.nearest(own[arm]), |means| means[arm]);
-        let df = df_of_weights(strata, |record| record.weight * weighting.parts[record.row as usize], job)?;
-        let (means, targets) = ((0..arms).map(mean).collect(), Target::of_fit(arms, scale));
-        let mut answer = Answer::new(means, targets, problem.units().origin, df);
-        if study.sampled.is_clustered() {
-            let replicates = Replicates::new(study.sampled, strata, &self, sums, job)?;
-            let few = concentration(study.sampled, study.spec.estimand, replicates.df, job)?;
-            let moved = |sums: &[f64], arm: usize| problem.estimate(sums, arm) + (mean(arm) - own[arm]);
-            answer.set_replicated(&replicates, 0, few, moved);
-            return Ok(answer);
-        }
-        let slopes = answer.slopes(sums, |arm, factor, all| problem.add_slopes(sums, arm, factor, all));
-        let linear = &Linear { statistic: self, slopes, weight: sums[WEIGHT], zone: 1.0, modelled: true };
-        let products = strata.sum_blocks(answer.targets.len().pow(2), job, |matrix, block| {
-            let (scratch, mut spare) = (&mut Scratch::default(), Vec::new());
-            scratch.listed.0.resize(block.count() * sums.len(), 0.0);
-            for (stratum, terms) in block.strata().zip(scratch.listed.0.chunks_exact_mut(sums.len())) {
-                self.add_terms(&stratum, self.tally(&stratum, &mut spare), 1.0, terms);
-            }
-            Products { linear, matrix, scratch }.add_block(block, Products::add_each_deleted);
-        })?;
-        answer.set_products(&products);
-        Ok(answer)
-    }
-}
-
-impl Statistic for Tallies<'_> {
-    type Tally = f64;
-
-    fn width(&self) -> usize {
-        self.problem.widths()[1]
-    }
-
-    fn fill(&self, stratum: &Stratum, tally: &mut Vec<f64>, amount: impl Fn(&Record) -> (f64, f64)) {
-        tally.clear();
-        tally.resize(self.study.strata.frame.arms + self.problem.widths()[0], 0.0);
-        for (record, (people, weight)) in stratum.records.iter().map(|record| (record, amount(record))) {
-            self.shift(tally, record, people, weight);
-        }
-    }
-
-    fn shift(&self, tally: &mut [f64], record: &Record, people: f64, weight: f64) {
-        tally[record.arm()] += people;
-        let own = &mut tally[self.study.strata.frame.arms..];
-        self.problem.tally(self.fitted, record.row as usize, weight, own);
-    }
-
-    fn add_terms(&self, _: &Stratum, tallies: &[f64], factor: f64, rows: &mut [f64]) {
-        let (arms, [size, width]) = (self.study.strata.frame.arms, self.problem.widths());
-        let mut terms = vec![0.0; width];
-        for (tally, row) in tallies.chunks_exact(arms + size).zip(rows.chunks_exact_mut(width)) {
-            terms.fill(0.0);
-            let complete = tally[..arms].iter().all(|&people| people > 0.0);
-            let omega = self.problem.terms(&tally[arms..], complete, &mut terms);
-            (terms[WEIGHT], terms[USABLE]) = (omega, f64::from(omega > 0.0));
-            add_scaled(row, factor, &terms);
-        }
-    }
-
-    fn reweigh(&self, record: &Record, weights: &[f64]) -> (f64, f64) {
-        let (cohort, entry, mut sums) = (self.study.models.cohort, record.row as usize, [0.0; 2]);
-        for (row, weight) in cohort.rows_of(entry).iter().map(|row| (row, weights[row.row as usize])) {
-            add_to(&mut sums, &[row.count * f64::from(weight != 0.0), row.count * weight]);
-        }
-        (sums[0], sums[1] * cohort.per_weight * cohort.copies[entry])
-    }
+    fit.cautions.extend(problem.cautions(fitted));
+    Ok(Solved { fit, errors })
 }

@@ -43,7 +43,14 @@ pub trait Model: Send + Sync {
     fn is_binary(&self) -> bool;
 
     /// Whether the model works out the outcome too.
-    fn is_derived(&self) -> bool;
+    fn is_derived(&self) -> bool {
+        false
+    }
+
+    /// As for a problem.
+    fn kept(&self, _predictions: &[f64]) -> Option<Vec<f64>> {
+        None
+    }
 
     /// The model's noise in each arm's mean, which has the derivative `gap` in an entry's prediction in that arm.
     fn noise(&self, fitted: &Fitted, gap: &(dyn Fn(usize, usize) -> f64 + Sync), job: &Job) -> Result<Noise>;
@@ -99,10 +106,6 @@ impl Model for Regression<'_> {
         self.cohort.responses[self.response].frame.extent.is_binary()
     }
 
-    fn is_derived(&self) -> bool {
-        false
-    }
-
     /// A person's influence is z′H⁻¹G·e, where G is the mean's gradient in the ridge's coefficients.
     fn noise(&self, fitted: &Fitted, gap: &(dyn Fn(usize, usize) -> f64 + Sync), job: &Job) -> Result<Noise> {
         let (Regression { cohort, learner, origin, unit, .. }, predictions) = (self, &fitted.predictions[0]);
@@ -116,7 +119,7 @@ impl Model for Regression<'_> {
             *kappa *= (self.residual(predictions, entry) / unit) as f32;
         }
         let hidden = square(cohort.arms, |a, b| unit * unit * learner.ridge.hidden(&solved[a], &solved[b]));
-        Ok(Noise { influences, unit: *unit, hidden, unfollowed: None })
+        Ok(Noise { influences, unit: *unit, hidden, caution: None })
     }
 }
 
@@ -134,7 +137,8 @@ impl<M: Model> Problem for Means<'_, M> {
         let (target, inverse) = (weight * weighting.target[entry], weight * weighting.inverse[entry]);
         let (means, y) = self.model.entry(&predictions[0], entry);
         tally[0] += target;
-        tally[1 + PER_ARM * own + RESIDUAL] += inverse * (y - means[own]);
+        tally[1 + PER_ARM * own + RESIDUAL] +=
+            f64::from(self.cohort.is_seen(entry)) * inverse * (y - means[own]);
         tally[1 + PER_ARM * own + INVERSE] += inverse;
         for (arm, (sums, mean)) in tally[1..].chunks_exact_mut(PER_ARM).zip(means).enumerate() {
             sums[MODELLED] += target * mean;
@@ -148,8 +152,10 @@ impl<M: Model> Problem for Means<'_, M> {
 
     fn terms(&self, tally: &[f64], complete: bool, terms: &mut [f64]) -> f64 {
         let (size, arms) = (tally[0], tally[1..].chunks_exact(PER_ARM));
-        let complete = complete && arms.clone().all(|sums| sums[INVERSE] > 0.0);
         let reached = f64::from(complete || self.assisted);
+        // Deleting the last person who was seen leaves rounding.
+        let least = if self.cohort.marks_seen.is_some() { 1e-11 * size } else { 0.0 };
+        let complete = complete && arms.clone().all(|sums| sums[INVERSE] > least);
         terms[SIZE] = reached * size;
         for (arm, sums) in arms.enumerate() {
             terms[slot(arm, MODELLED)] = reached * sums[MODELLED];
@@ -171,6 +177,10 @@ impl<M: Model> Problem for Means<'_, M> {
         self.model.units().origin + self.model.entry(&fitted.predictions[0], entry).0[arm]
     }
 
+    fn kept(&self, predictions: &[Vec<f64>]) -> Option<Vec<f64>> {
+        self.model.kept(&predictions[0])
+    }
+
     fn pseudo_outcomes(&self, fitted: &Fitted) -> Option<Vec<f64>> {
         let outcome = |entry: usize| self.model.entry(&fitted.predictions[0], entry).1;
         self.model.is_derived().then(|| self.cohort.entries().map(outcome).collect())
@@ -188,7 +198,7 @@ impl<M: Model> Problem for Means<'_, M> {
     fn count_model_noise(&mut self, fitted: &Fitted, sums: &[f64], job: &Job) -> Result<Option<Vec<f64>>> {
         let (cohort, weighting, assisted) = (self.cohort, &fitted.weighting, self.assisted);
         let gap = |entry: usize, arm: usize| {
-            let reached = f64::from(assisted || weighting.parts[entry] > 0.0);
+            let reached = f64::from(assisted || weighting.is_complete[entry]);
             let own = f64::from(cohort.arm[entry] as usize == arm) * weighting.parts[entry];
             cohort.mass(entry) * (reached * weighting.target[entry] / sums[SIZE] - own)
         };
@@ -201,7 +211,8 @@ impl<M: Model> Problem for Means<'_, M> {
         strata.each(job, |stratum| {
             // What the people of a small stratum share is in their residuals, and cancels in their contrast.
             let records = if stratum.people() > SMALL_STRATUM { stratum.records } else { &[] };
-            for (record, entry) in records.iter().map(|record| (record, record.row as usize)) {
+            let each = records.iter().map(|record| (record, record.row as usize));
+            for (record, entry) in each.filter(|own| self.cohort.is_seen(own.1)) {
                 let (means, y) = self.model.entry(&fitted.predictions[0], entry);
                 let (squared, mean) = (record.count * record.weight * record.weight, means[record.arm()]);
                 let [seen, expected] = [(y - mean).powi(2), self.model.spread(mean)].map(|own| squared * own);
@@ -215,7 +226,7 @@ impl<M: Model> Problem for Means<'_, M> {
     fn cautions(&self, fitted: &Fitted) -> Vec<Caution> {
         let (cohort, mut missed, mut arms) = (self.cohort, 0.0, vec![[0.0; 2]; self.cohort.arms]);
         let each = || {
-            cohort.entries().map(|at| {
+            cohort.entries().filter(|&at| cohort.is_seen(at)).map(|at| {
                 (cohort.mass(at), cohort.arm[at] as usize, self.model.entry(&fitted.predictions[0], at))
             })
         };
@@ -227,10 +238,6 @@ impl<M: Model> Problem for Means<'_, M> {
             each().map(|(mass, arm, (_, y))| mass * (y - arms[arm][1] / arms[arm][0]).powi(2)).sum();
         let explained = 1.0 - missed / whole;
         let is_given = explained >= OUTCOME_GIVEN[usize::from(!self.model.is_binary())];
-        is_given
-            .then_some(Caution::OutcomeGiven(explained))
-            .into_iter()
-            .chain(self.noise.unfollowed)
-            .collect()
+        is_given.then_some(Caution::OutcomeGiven(explained)).into_iter().chain(self.noise.caution).collect()
     }
 }

@@ -4,6 +4,7 @@
 use crate::cohort::{Cohort, CrossFit, Nuisance, Setting, Weighting};
 use crate::data::Table;
 use crate::estimate::estimator::WEIGHT;
+use crate::estimate::Estimand;
 use crate::inference::Spec;
 use crate::outcome::Horizon;
 use crate::runtime::{Caution, Job, Result};
@@ -28,6 +29,14 @@ impl<'a> Study<'a> {
         horizons: &'a [Horizon],
     ) -> Result<Self> {
         Ok(Study { models: CrossFit::new(setting)?, sampled, strata: setting.cohort.table(), spec, horizons })
+    }
+
+    /// Those that have an estimate, which another population has not.
+    pub fn arms(&self) -> usize {
+        match self.spec.estimand {
+            Estimand::Added { arm, .. } => arm,
+            _ => self.models.cohort.arms,
+        }
     }
 }
 
@@ -65,6 +74,11 @@ pub trait Problem: Send + Sync {
     /// The terms start as zeros.
     fn terms(&self, tally: &[f64], complete: bool, terms: &mut [f64]) -> f64;
 
+    /// Why sums that have some weight still give no estimate.
+    fn check(&self, _sums: &[f64]) -> Result<()> {
+        Ok(())
+    }
+
     /// An arm's estimate, which is a smooth function of the sums.
     fn estimate(&self, sums: &[f64], arm: usize) -> f64;
 
@@ -90,6 +104,22 @@ pub trait Problem: Send + Sync {
     /// Each entry's outcome, if the models work that out too.
     fn pseudo_outcomes(&self, _: &Fitted) -> Option<Vec<f64>> {
         None
+    }
+
+    /// Where some outcomes were not seen, what multiplies each entry's weight v, given the nuisances' `predictions`.
+    fn kept(&self, _predictions: &[Vec<f64>]) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// Whether an arm's estimate means anything alone, or only beside the reference's.
+    fn has_arm_means(&self) -> bool {
+        true
+    }
+
+    /// Whether it weighs the people of each set by models of its own. The weights of `Fitted` then serve only to show how
+    /// far the arms overlap.
+    fn is_within_sets(&self) -> bool {
+        false
     }
 
     fn units(&self) -> Units {

@@ -40,6 +40,8 @@ impl From<Fit> for Report {
 pub struct Figures {
     pub splits: usize,
     pub link: Link,
+    /// Whether the estimate has weights of its own, and not those of the balance.
+    pub within_sets: bool,
     pub models: Vec<Assessment>,
     pub overlap: Overlap,
     /// The codes that record the outcome, each with its column.
@@ -59,7 +61,7 @@ pub struct Analysis {
 impl Analysis {
     pub fn new(tables: &[Table], groups: Vec<Group<Report>>, job: &Job) -> Result<Analysis> {
         let fits: Vec<_> = groups.iter().map(|group| Some(&group.result.as_ref().ok()?.fit)).collect();
-        Ok(Analysis { comparison: compare(tables, &fits, job)?, groups })
+        Ok(Analysis { comparison: compare(tables, &fits, groups[0].diagnosis.arms.len() - 1, job)?, groups })
     }
 }
 

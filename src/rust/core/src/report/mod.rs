@@ -3,6 +3,7 @@
 pub mod analysis;
 pub mod events;
 pub mod fit;
+pub mod hazard;
 pub mod listing;
 pub mod paper;
 pub mod problem;

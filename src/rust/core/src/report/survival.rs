@@ -2,7 +2,7 @@
 
 use super::analysis::{Analysis, Group};
 use super::fit::{analyse, analyse_bounds};
-use super::problem::Posed;
+use super::problem::{Posed, Shows};
 use crate::coding::{Extent, Numbers};
 use crate::cohort::censoring::pseudo_outcomes;
 use crate::cohort::entries::Given;
@@ -76,32 +76,41 @@ impl<'a> Followed<'a> {
     /// Those of the last time.
     pub fn scores(&self, spec: &Spec, job: &Job) -> Result<Scores> {
         let given = self.given(spec.estimand, &job.part(4))?.0;
-        self.pose(spec, &given, job, |posed, rows| posed.scores(rows, job))
+        self.pose(spec, &Vec::from_iter(given.iter().map(|own| Numbers::Doubles(own))), job, |posed, rows| {
+            posed.scores(rows, job)
+        })
     }
 
     fn adjusted(&self, spec: &Spec, job: &Job) -> ByTime<Analysis> {
         let (given, cautions) = self.given(spec.estimand, &job.part(4))?;
-        let analyses = self.pose(spec, &given, job, |posed, rows| {
-            let sampled = tabulate(rows, Detail::Full, &job.stage(Stage::Tabulating, 0.02))?;
-            let drafts = posed.solve(&sampled, &job.stage(Stage::Modelling, 0.95))?;
-            // A subgroup with no fit still shows its crude figures.
-            let unsolved = given.is_empty() && drafts.iter().any(Result::is_err);
-            let spare = if unsolved { self.values(spec.estimand, job)?.0 } else { Vec::new() };
-            let has_fit = |&at: &usize| drafts.iter().flatten().any(|draft| draft.has_fit(at));
-            let shown = (0..self.horizons.len()).rfind(has_fit);
-            job.map(self.horizons.len(), |at| {
-                let (job, known) = (&job.nested(), given.get(at).or(spare.get(at)));
-                let mut values = known.cloned().unwrap_or_else(|| vec![0.0; rows.own().rows]);
-                for (draft, own) in
-                    drafts.iter().flatten().filter_map(|draft| Some((draft, draft.pseudo_outcomes.get(at)?)))
-                {
-                    draft.rows.iter().for_each(|row| values[row.row as usize] = own[row.entry as usize]);
-                }
-                let rows = self.with_outcome(&values, self.horizons[at], job)?;
-                let crude = tabulate(&rows, Detail::Pooled, job)?;
-                posed.report(&sampled, &crude, &drafts, (at, Some(at) == shown), job)
-            })
-        })?;
+        let analyses = self.pose(
+            spec,
+            &Vec::from_iter(given.iter().map(|own| Numbers::Doubles(own))),
+            job,
+            |posed, rows| {
+                let sampled = tabulate(rows, Detail::Full, &job.stage(Stage::Tabulating, 0.02))?;
+                let drafts = posed.solve(&sampled, |_| Ok(()), &job.stage(Stage::Modelling, 0.95))?;
+                // A subgroup with no fit still shows its crude figures.
+                let unsolved = given.is_empty() && drafts.iter().any(Result::is_err);
+                let spare = if unsolved { self.values(spec.estimand, job)?.0 } else { Vec::new() };
+                let has_fit = |&at: &usize| drafts.iter().flatten().any(|draft| draft.has_fit(at));
+                let shown = (0..self.horizons.len()).rfind(has_fit);
+                job.map(self.horizons.len(), |at| {
+                    let (job, known) = (&job.nested(), given.get(at).or(spare.get(at)));
+                    let mut values = known.cloned().unwrap_or_else(|| vec![0.0; rows.own().rows]);
+                    for (draft, own) in drafts
+                        .iter()
+                        .flatten()
+                        .filter_map(|draft| Some((draft, draft.pseudo_outcomes.get(at)?)))
+                    {
+                        draft.rows.iter().for_each(|row| values[row.row as usize] = own[row.entry as usize]);
+                    }
+                    let rows = self.with_outcome(&values, self.horizons[at], job)?;
+                    let crude = tabulate(&rows, Detail::Pooled, job)?;
+                    Analysis::new(&sampled, posed.report(&crude, &drafts, (at, Some(at) == shown), job)?, job)
+                })
+            },
+        )?;
         Ok((analyses, cautions))
     }
 
@@ -114,28 +123,36 @@ impl<'a> Followed<'a> {
         self.values(estimand, job)
     }
 
-    fn values(&self, estimand: Estimand, job: &Job) -> ByTime<Vec<f64>> {
+    pub(super) fn values(&self, estimand: Estimand, job: &Job) -> ByTime<Vec<f64>> {
         let keep = |rows: &Rows, _, _: &Job| {
             Ok(Vec::from_iter((0..rows.own().rows).map(|row| rows.outcome.get(row))))
         };
         self.each(false, estimand, job, keep)
     }
 
-    /// Does `work` on the problem of the curve, with any `given` pseudo-outcomes, and on rows whose outcome is the event.
-    fn pose<T>(
+    /// Does `work` on the problem of the curve, with any further responses that are `given`, and on rows whose outcome is the event.
+    pub(super) fn pose<T>(
         &self,
         &spec: &Spec,
-        given: &[Vec<f64>],
+        given: &[Numbers],
         job: &Job,
         work: impl FnOnce(&Posed, &Rows) -> Result<T>,
     ) -> Result<T> {
         let last = self.horizons[self.horizons.len() - 1];
         let Truncated { times, statuses, events } = self.follow_up.truncated(last.at, job)?;
         let numbers = [Numbers::Doubles(&times), Numbers::Integers(&statuses)].into_iter();
-        let each = numbers.chain(given.iter().map(|own| Numbers::Doubles(own)));
+        let each = numbers.chain(given.iter().copied());
         let responses = &each.map(|own| Given::exact(own, &self.rows, job)).collect::<Result<Vec<_>>>()?;
         let (status, horizons) = (Some(self.follow_up.status), self.horizons);
-        let posed = Posed { kind: &curve::KIND, spec, responses, covariates: self.adjust, status, horizons };
+        let posed = Posed {
+            kind: &curve::KIND,
+            spec,
+            responses,
+            covariates: self.adjust,
+            status,
+            horizons,
+            shows: Shows::Means,
+        };
         work(
             &posed,
             &Rows { outcome: Numbers::Integers(&events), extent: Extent::BINARY, support: None, ..self.rows },

@@ -56,6 +56,14 @@ pub enum Caution {
     Unfollowed(f64),
     /// A model of censoring moves a contrast, or an arm's mean, by this many standard errors.
     CensoringBias(f64),
+    /// This share of an arm has next to no chance that its outcome is seen.
+    Unseen(f64),
+    /// A hazard ratio rests on about this many events of an arm.
+    FewHazardEvents(f64),
+    /// The test of proportional hazards has this p-value.
+    NotProportional(f64),
+    /// Events are tied with this share of their risk sets, on average.
+    ManyTied(f64),
     /// A model was stopped before it converged.
     NotConverged,
     /// The standard error is zero.

@@ -21,6 +21,16 @@ pub enum Error {
         arm: usize,
         ratio: f64,
     },
+    /// This arm has no events.
+    NoEvents(usize),
+    /// Cox's equation has no root.
+    NoHazardRatio,
+    /// Some arm has nobody at risk in an interval.
+    NobodyAtRisk,
+    /// Small strata carry this share of a rate's weight, so that only a ratio holds.
+    RatioOnly(f64),
+    /// In many strata, rates with models have two arms and no ATO.
+    NeedsFewStrata,
     /// The people who train the nuisance estimates lack an arm.
     NoTraining,
     /// The estimate of E Var(A | X), given here, is not positive.

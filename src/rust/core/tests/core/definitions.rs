@@ -87,7 +87,7 @@ pub fn omega(method: Method, estimand: Estimand, all: &[Vec<Person>], stratum: &
         Estimand::Att => treated,
         Estimand::Atc => control,
         Estimand::Ato => weight(stratum, 0) * weight(stratum, 1) / (weight(stratum, 0) + weight(stratum, 1)),
-        Estimand::Population => unreachable!(),
+        Estimand::Population | Estimand::Added { .. } => unreachable!(),
     }
 }
 

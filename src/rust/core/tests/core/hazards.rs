@@ -102,7 +102,9 @@ fn follow_up_is_halved_only_where_a_slope_changes() {
         };
         Hazard::fit(Basis::new([&feature].into_iter()), sets, job).unwrap().turning_point(job).unwrap()
     };
-    assert!((0..20).all(|seed| turning_point(seed, 0.7).is_some_and(|step| (2..=3).contains(&step))));
+    // The halves' log ratios differ by about four standard errors, so the power is about 0.97.
+    let found = Vec::from_iter((0..20).filter_map(|seed| turning_point(seed, 0.7)));
+    assert!(found.len() >= 18 && found.iter().all(|step| (2..=3).contains(step)), "{found:?}");
     // With one term, the test has a level of about 0.05.
     assert!((0..20).filter(|&seed| turning_point(seed, 2.0).is_some()).count() <= 3);
 }

@@ -72,9 +72,9 @@ impl<'a> Basis<'a> {
 
     /// Each of `found` takes the place of any term like it. Each of `borrowed` is added only if there is none.
     pub fn with(&self, found: &[Term<'a>], borrowed: &[Term<'a>]) -> Self {
-        let mut terms = found.to_vec();
+        let mut terms: Vec<Term> = Vec::new();
         let lent = borrowed.iter().map(|term| Term { kind: Kind::Borrowed, ..term.clone() });
-        for term in self.terms[1..].iter().cloned().chain(lent) {
+        for term in found.iter().chain(self.terms.iter().skip(1)).cloned().chain(lent) {
             if !terms.iter().any(|own| own.is_like(&term)) {
                 terms.push(term);
             }

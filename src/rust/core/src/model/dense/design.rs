@@ -4,7 +4,9 @@
 use super::basis::Basis;
 use super::term::Kind;
 use crate::math::kernels::{add_gram, add_totals, combine, Strip, TILE_ROWS};
+use crate::model::merit::Contribution;
 use crate::runtime::{ensure_memory, Job, Result};
+use std::collections::BTreeMap;
 
 /// Terms vary by arm only while that takes no more coefficients than this.
 const MOST_BY_ARM: usize = 400;
@@ -120,7 +122,23 @@ impl<'a> Design<'a> {
         Ok(matrix)
     }
 
-    /// The same for the coefficients, from each arm's `products`.
+    /// For each thing that the terms describe, Σ W·(their part of the linear predictor, centred)², from the `gram` Z′WZ.
+    pub fn contributions(&self, gram: &[f64], beta: &[f64]) -> Vec<Contribution> {
+        let (size, mut groups) = (beta.len(), BTreeMap::<_, Vec<usize>>::new());
+        for (at, own) in self.coefficients.iter().enumerate().filter(|(_, own)| own.term > 0) {
+            groups.entry(self.basis.terms[own.term].subjects()).or_default().push(at);
+        }
+        let of_group = |(subjects, members): (_, Vec<usize>)| {
+            let with = |a: usize| -> f64 {
+                members.iter().map(|&b| gram[a.max(b) * size + a.min(b)] * beta[b]).sum()
+            };
+            let squares: f64 = members.iter().map(|&a| beta[a] * with(a)).sum();
+            Contribution { subjects, squares: squares - with(0).powi(2) / gram[0].max(f64::MIN_POSITIVE) }
+        };
+        groups.into_iter().map(of_group).collect()
+    }
+
+    /// Z′WZ for the coefficients, from each arm's `products`.
     pub fn gram(&self, products: impl Fn(usize) -> Result<Vec<f64>>) -> Result<Vec<f64>> {
         let (terms, size) = (self.basis.terms.len(), self.coefficients.len());
         ensure_memory(size * size, 4 * size_of::<f64>())?;

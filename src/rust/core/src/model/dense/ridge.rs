@@ -9,7 +9,6 @@ use crate::math::{add_scaled, dot, Factor};
 use crate::model::merit::Contribution;
 use crate::model::{Link, Share, Task};
 use crate::runtime::{Job, Result};
-use std::collections::BTreeMap;
 
 const LEAST_DISPERSION: f64 = 1e-6;
 /// How nearly a fold's coefficients are solved for, and in how many products at most.
@@ -185,20 +184,8 @@ impl<'a> Ridge<'a> {
         self.dispersion * each.map(|((left, right), penalty)| left * penalty * right).sum::<f64>()
     }
 
-    /// For each thing that its terms describe, Σ W·(their part of the linear predictor, centred)².
     pub fn contributions(&self) -> Vec<Contribution> {
-        let (size, mut groups) = (self.beta.len(), BTreeMap::<_, Vec<usize>>::new());
-        for (at, own) in self.design.coefficients.iter().enumerate().filter(|(_, own)| own.term > 0) {
-            groups.entry(self.design.basis.terms[own.term].subjects()).or_default().push(at);
-        }
-        let of_group = |(subjects, members): (_, Vec<usize>)| {
-            let with = |a: usize| -> f64 {
-                members.iter().map(|&b| self.gram[a.max(b) * size + a.min(b)] * self.beta[b]).sum()
-            };
-            let squares: f64 = members.iter().map(|&a| self.beta[a] * with(a)).sum();
-            Contribution { subjects, squares: squares - with(0).powi(2) / self.gram[0] }
-        };
-        groups.into_iter().map(of_group).collect()
+        self.design.contributions(&self.gram, &self.beta)
     }
 }
 
