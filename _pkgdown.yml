@@ -12,14 +12,19 @@ reference:
       - strata_hazard
       - strata_rate
       - strata_odds
+      - strata_sustained
+      - strata_instrument
+      - strata_benefit
   - title: Ask how far it can be trusted
     contents:
       - strata_diagnose
       - strata_bounds
       - strata_sensitivity
       - strata_evalue
+      - strata_hidden
   - title: Report it
     contents:
+      - strata_report
       - manystrata-fit
       - augment.manystrata_fit
       - manystrata-reporting

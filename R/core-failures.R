@@ -20,7 +20,13 @@ raise_failure <- function(failure, source) {
 no_overlap_text <- function(about) {
   paste0(
     if (is_standardised(about)) "No stratum of `population` holds " else "No stratum holds ",
-    if (has_many_arms(about)) "every arm" else "both a treated person and a control",
+    if (!is.null(about$taken)) {
+      "both values of the instrument"
+    } else if (has_many_arms(about)) {
+      "every arm"
+    } else {
+      "both a treated person and a control"
+    },
     ", so none can be compared."
   )
 }
@@ -50,6 +56,17 @@ explain_failure.default <- function(kind, cause, value, about) {
         "A ratio needs means above 0, and odds need them below 1 too."
       ),
       "Use {.code scale = \"difference\"}."
+    ),
+    thin_modifier = c(
+      sentence(
+        "The modifier {show_names(about$modifiers[[value]])} is constant, or has a level with under 10
+         people compared in an arm."
+      ),
+      "Merge its rare levels, or leave it out."
+    ),
+    collinear = c(
+      "Some modifiers follow from the others, among the people compared, so their slopes cannot be told apart.",
+      "Leave one out."
     ),
     no_training = c(
       "The people who train the estimates for the others do not include both arms.",

@@ -42,6 +42,18 @@ rs_problem <- function(source, options, context) .Call(wrap__rs_problem, source,
 
 rs_scores <- function(source, options, context) .Call(wrap__rs_scores, source, options, context)
 
+rs_hidden <- function(source, benchmarks, options, context) .Call(wrap__rs_hidden, source, benchmarks, options, context)
+
+rs_hidden_bounds <- function(effect, scale, strengths) .Call(wrap__rs_hidden_bounds, effect, scale, strengths)
+
+rs_hidden_contour <- function(scale, distance, treatment) .Call(wrap__rs_hidden_contour, scale, distance, treatment)
+
+rs_benefit <- function(source, modifiers, options, context) .Call(wrap__rs_benefit, source, modifiers, options, context)
+
+rs_instrument <- function(source, options, context) .Call(wrap__rs_instrument, source, options, context)
+
+rs_fieller <- function(stages, level, effects) .Call(wrap__rs_fieller, stages, level, effects)
+
 rs_rate <- function(source, options, context) .Call(wrap__rs_rate, source, options, context)
 
 rs_odds <- function(source, level, context) .Call(wrap__rs_odds, source, level, context)
@@ -64,7 +76,7 @@ rs_study <- function(design, options, context) .Call(wrap__rs_study, design, opt
 
 rs_interval <- function(stored, level) .Call(wrap__rs_interval, stored, level)
 
-rs_arm_intervals <- function(arms, on_log, level) .Call(wrap__rs_arm_intervals, arms, on_log, level)
+rs_arm_intervals <- function(arms, link, level) .Call(wrap__rs_arm_intervals, arms, link, level)
 
 rs_covariances <- function(errors, correlations, size) .Call(wrap__rs_covariances, errors, correlations, size)
 
@@ -87,3 +99,7 @@ rs_attendance <- function(source, options, context) .Call(wrap__rs_attendance, s
 rs_hazard <- function(source, options, context) .Call(wrap__rs_hazard, source, options, context)
 
 rs_last_followed <- function(source, options, context) .Call(wrap__rs_last_followed, source, options, context)
+
+rs_followers <- function(rows) .Call(wrap__rs_followers, rows)
+
+rs_sustained <- function(source, options, context) .Call(wrap__rs_sustained, source, options, context)

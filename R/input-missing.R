@@ -68,7 +68,7 @@ report_missing <- function(by_column, dropped, missing, any_left) {
       kind = "empty"
     )
   }
-  if (dropped > 0) {
+  if (dropped > 0 && missing != "silent") {
     notify(
       "Dropped {show_count(dropped, 'row')} with a missing value.",
       i = where,

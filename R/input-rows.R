@@ -99,7 +99,7 @@ read_rows <- function(values, missing) {
     c(by_name(needed(read$roles)), read$by, read$censoring, read$confounders, read$adjust),
     c(by_name(needed(numbers)), gapped),
     c(needed(read$scans), rep(list(list(missing = TRUE)), length(gapped))),
-    missing,
+    if (kind$needs_every_row) "silent" else missing,
     multiply(numbers$counts, people),
     numbers$weights,
     values$chosen

@@ -70,7 +70,7 @@ outcome_lines.observed_kind <- function(kind, x, brief = FALSE) {
     return(if (!brief) "No outcome is missing.")
   }
   sums <- rowsum(cbind(x$arms$missing, x$arms$nobs), match(x$arms$label, x$about$arms))
-  arms <- if (has_many_arms(x$about)) paste("in", show_text(x$about$arms, 12L)) else c("controls", "treated")
+  arms <- arm_nouns(x$about)
   each <- sentence(
     "{show_count(sums[, 1L])} of {show_count(sums[, 2L])} {arms} ({show_share(sums[, 1L] / sums[, 2L])})"
   )

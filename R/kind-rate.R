@@ -10,7 +10,7 @@ rate_kind <- function(x) {
     row_name = paste("rates of", x[["method"]]),
     cells = cells,
     crude = TRUE,
-    log_arms = TRUE,
+    arm_link = "log",
     arm_columns = "time",
     evalue = "ratio",
     matching = if (!cells && !is_adjusted(x$about)) "homogeneous"

@@ -16,6 +16,7 @@ fit_kind.survival_kind <- function(kind, source, options, call, work) {
   for (field in c("heterogeneity", "joint")) {
     fit[field] <- list(stack_tests(lapply(results, `[[`, field)))
   }
+  fit$time_correlations <- course$correlations
   with_course(fit, course)
 }
 
@@ -37,7 +38,8 @@ bound_kind.survival_kind <- function(kind, source, options, call) {
 follow_course <- function(binding, source, options, work) {
   survival <- source$about$survival
   attendance <- read_attendance(source)
-  results <- core(binding, source, options, work = work * length(survival$at))
+  all <- core(binding, source, options, work = work * length(survival$at))
+  results <- all$results
   found <- vapply(results, function(result) is.null(result$failure), NA)
   final <- if (any(found)) max(which(found)) else length(results)
   # Overlap and copies do not change with time, and the fit keeps the figures of only one.
@@ -50,6 +52,7 @@ follow_course <- function(binding, source, options, work) {
   list(
     results = results,
     last = last,
+    correlations = all$correlations,
     counts = attendance$counts,
     cautions = course_cautions(results, attendance$thinnest$at_risk, survival$at)
   )
@@ -68,11 +71,16 @@ course_cautions <- function(results, thinnest, at) {
 }
 
 with_course <- function(x, course) {
-  about <- x$about
-  keys <- c(arm_keys(about), list(at = rep(about$survival$at, each = nrow(x$overlap$arms))))
-  x$follow_up <- new_frame(c(lapply(keys, rep_len, length(keys$at)), course$counts))
+  x$follow_up <- follow_up_frame(x$about, course$counts)
   x$cautions <- course$cautions
   raise_cautions(x)
+}
+
+# `counts` run by time, then subgroup, then arm.
+follow_up_frame <- function(about, counts) {
+  keys <- arm_keys(about)
+  keys$at <- rep(about$survival$at, each = length(keys$arm))
+  new_frame(c(lapply(keys, rep_len, length(keys$at)), counts))
 }
 
 # With several times each term names its own, so that terms stay unique.

@@ -73,8 +73,8 @@
 #' people `censored` and people `at_risk`.
 #'
 #' With several times, `plot()` draws each arm's adjusted risk, joined by straight lines, above
-#' the numbers at risk. Each interval holds for its own time, not for the whole curve. `vcov()` is
-#' `NA` between times, and tests of subgroups or arms have one value for each time in
+#' the numbers at risk. Each interval holds for its own time, not for the whole curve. `vcov()` has
+#' the covariance between times, and tests of subgroups or arms have one value for each time in
 #' `fit$heterogeneity` and `fit$joint`. With `adjust` or a model of censoring, one set of models
 #' serves every time, so more times cost little. It is fitted up to the last, and so a time's
 #' estimate differs a little from that of a fit to it alone.

@@ -58,8 +58,8 @@ at_risk_rows <- function(fit, labels, ends) {
   rows
 }
 
-at_risk_layers <- function(table) {
-  first <- table[table$at == 0 & as.integer(table$arm) == 1L, ]
+at_risk_layers <- function(table, heading = "At risk") {
+  first <- table[table$at == min(table$at) & as.integer(table$arm) == 1L, ]
   list(
     ggplot2::geom_text(
       ggplot2::aes(label = show_count(.data$at_risk)),
@@ -70,7 +70,7 @@ at_risk_layers <- function(table) {
     ggplot2::geom_text(
       ggplot2::aes(y = .data$heading),
       first,
-      label = "At risk",
+      label = heading,
       colour = "grey30",
       size = 3.2
     )

@@ -216,11 +216,7 @@ effective_line <- function(x) {
   fitted <- rep(term_labels(about) %in% effective$term, each = length(about$arms))
   sizes <- cbind(x$overlap$arms$people[fitted], effective$after)
   sums <- rowsum(sizes, effective$arm, reorder = FALSE)
-  arms <- if (has_many_arms(about)) {
-    paste("in", show_text(rownames(sums), 12L))
-  } else {
-    c("controls", "treated")
-  }
+  arms <- arm_nouns(about)
   wrap(
     "Effective sample size after weighting: ",
     show_list(paste(show_count(sums[, 2L]), "of", show_count(sums[, 1L]), arms), 4L),

@@ -77,7 +77,7 @@ people_lines <- function(x, fate, compared = "Compared", spare = "Not needed") {
   standardised <- is_standardised(x$about)
   everyone <- paste0(
     show_heads(totals$nobs, x$about),
-    if (!many) paste0(" (", show_count(totals$n.treated), " treated)")
+    if (!many) paste0(" (", show_count(totals$n.treated), " ", arm_nouns(x$about)[[2L]], ")")
   )
   if (is_adjusted(x$about) && length(x$about$confounders) == 0L && totals$nobs.one.arm == 0) {
     return(c(paste0(everyone, "."), other_people_line(x$about), data_notes(x$about)))
@@ -205,7 +205,7 @@ survey_note <- function(survey) {
 }
 
 caution_lines <- function(x) {
-  if (!has_parts(x$about) || nrow(x$cautions) <= 1L) {
+  if (!(has_subgroups(x$about) || has_timed_cautions(x)) || nrow(x$cautions) <= 1L) {
     lines <- lapply(caution_sentences(x), function(text) wrap("! ", text[[1L]]))
     return(unlist(lines, use.names = FALSE))
   }

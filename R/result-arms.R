@@ -35,5 +35,5 @@ arm_intervals <- function(fit, arms, level) {
   kind <- kind_of(fit)
   ends <- lapply(kind$ends, rep_len, length(df))
   stored <- list(estimate = arms$estimate, se = arms$std.error, df = df)
-  rs_arm_intervals(c(stored, list(least = ends[[1L]], most = ends[[2L]])), kind$log_arms, level)
+  rs_arm_intervals(c(stored, list(least = ends[[1L]], most = ends[[2L]])), kind$arm_link, level)
 }

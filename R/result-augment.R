@@ -121,20 +121,23 @@ recorded_call <- function(fit, columns, env) {
     cluster = if (!is_survey_study(about)) about$cluster,
     by = about$by,
     time = about$person_time$name,
+    instrument = about$treatment,
+    id = about$sustained$id,
+    period = about$sustained$period,
     censoring = about$survival$censoring
   )
   terms <- lapply(terms[names(terms) %in% variables], function(names) {
     if (length(names) > 0L) sum_of(lapply(names, as_term))
   })
   recorded <- list(
-    at = if (!isTRUE(about$survival$chosen)) about$survival$at,
+    at = given_times(about),
     measure = about$survival$measure,
     adjust = adjust_formula(about$terms$adjust, env),
     censoring_model = models_censoring(about),
     type = fit$method
   )
   if ("reference" %in% variables) {
-    recorded["reference"] <- list(if (about$arms_rule == "reference") about$arms[[1L]])
+    recorded["reference"] <- list(if (as_taken(about)$arms_rule == "reference") as_taken(about)$arms[[1L]])
   }
   recorded <- c(recorded, terms)
   given <- intersect(names(recorded), names(call))
@@ -150,7 +153,7 @@ refuse_other_data <- function(problem, parent = NULL, hint = NULL) {
   refuse(
     "{problem}",
     i = if (!is.null(hint)) "{hint}",
-    i = "Give {.fn augment} the data that the fit was made from, where the other names in its
+    i = "Give {.arg data} the data that the fit was made from, where the other names in its
          call still mean the same. For other data, make a new fit.",
     kind = "augment",
     parent = parent

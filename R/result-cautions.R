@@ -222,10 +222,12 @@ bounds_remedy <- function(about) {
   paste0("`strata_bounds(", if (!simple) "method = \"manski\"", ")` allows for fewer.")
 }
 
+has_timed_cautions <- function(x) has_times(x$about) && !is.null(x$cautions$at)
+
 caution_places <- function(x) {
   places <- list(
     if (has_subgroups(x$about)) term_labels(x$about)[x$cautions$group],
-    if (has_times(x$about)) paste0("at=", show_text(x$cautions$at))
+    if (has_timed_cautions(x)) paste0("at=", show_text(x$cautions$at))
   )
   do.call(paste, c(Filter(Negate(is.null), places), sep = ", "))
 }
@@ -235,7 +237,7 @@ caution_sentences <- function(x) {
   sentences <- function(cause) {
     rows <- which(x$cautions$kind == cause)
     text <- explain_caution(kind_of(x), cause, x$cautions$value[[rows[[1L]]]], x)
-    if (has_parts(x$about)) {
+    if (has_subgroups(x$about) || has_timed_cautions(x)) {
       terms <- show_text(caution_places(x)[rows])
       others <- if (length(terms) > 1L) paste0(" Likewise ", show_list(terms[-1L], 4L), ".")
       text[[1L]] <- paste0(terms[[1L]], ": ", text[[1L]], others)
@@ -281,7 +283,7 @@ poor_overlap_text <- function(share, x) {
       if (is_standardised(x$about)) {
         "Leave out of `population` the people who are unlike anyone in the study."
       } else {
-        overlap_estimand(rows$answerable[1L] %||% "ATO", x$about)
+        overlap_estimand((if (is.null(x$about$taken)) rows$answerable[1L]) %||% "ATO", x$about)
       },
       if ("codes" %in% names(x$about$adjust)) {
         " But first check that no codes record the treatment."
@@ -293,7 +295,7 @@ poor_overlap_text <- function(share, x) {
 
 lacking_words <- function(rows, about) {
   arms <- named_arms(show_text(rows$chance_of, 20L), about)
-  if (!has_many_arms(about)) {
+  if (!has_many_arms(about) && is.null(about$taken)) {
     roles <- ifelse(rows$chance_of == about$arms[[2L]], "being treated", "being a control")
     arms <- paste0(roles, " (", arms, ")")
   }

@@ -39,9 +39,10 @@ diagnosis_of_fit <- function(fit, epsilon, given) {
   }
   fit <- open_object(fit)
   means <- kind_of(fit)$diagnosable
-  if (!means && !is_adjusted(fit$about)) {
+  if (!means && is.null(fit$adjustment)) {
     refuse(
       "A fit from {.fn {fit$estimator}} keeps no means, which a diagnosis needs.",
+      i = "For strategies, see {.code summary(fit)} and {.code tidy(fit, what = \"balance\")}."[!is.null(fit$periods)],
       i = "Its print says what was left out. If the rows are people, {.fn strata_diagnose} also
            takes their formula and data.",
       kind = "unsupported"

@@ -7,7 +7,7 @@ work_for_hashing <- 2e5
 # What that pass gives is its fingerprint: see `has_same_estimates()`.
 new_fingerprint <- function(source, options) {
   about <- source$about
-  modelled <- about$adjust %||% about$survival$modelled %||% about$responses %||% about$unseen
+  modelled <- about$adjust %||% about$survival$modelled %||% about$responses %||% about$unseen %||% about$taken
   slow <- !is.null(modelled) || is_standardised(about) || identical(options$interval, "bootstrap")
   part <- if (is_in_database(source)) {
     "pools"
@@ -53,7 +53,7 @@ hash_rows <- function(source) {
   categories <- c(
     source$confounders[source$about$confounders],
     terms[lengths(lapply(terms, `[[`, "codes")) > 0L],
-    list(source$follow_up$within, if (!is.null(strata)) numbered_column(strata), source$cluster)
+    list(source$follow_up$within, if (!is.null(strata)) numbered_column(strata), source$cluster, source$person)
   )
   sets <- lapply(terms, `[[`, "sets")
   rows <- list(
@@ -196,6 +196,8 @@ described <- c(
   survival = "the follow-up, `at`, `measure` or `censoring`",
   person_time = "`time`",
   responses = "the further columns",
+  sustained = "`id`, `every`, `at` or the strategies",
+  taken = "the treatment",
   unseen = "the missing outcomes",
   treatment = "the treatment",
   arms = "the arms",

@@ -9,7 +9,7 @@ fit_problem <- function(source, options, call, name) {
 # For a binding whose result has a `fit`. Plain strata take so many `passes` over the rows.
 fit_in_core <- function(binding, source, options, passes) {
   work <- if (is_modelled(source$about)) Inf else passes * source_work(source)
-  result <- core(binding, source, options, work = work)
+  result <- core(binding, source, options, source = source, work = work)
   replace(result, "fit", list(with_giveaways(result$fit)))
 }
 

@@ -110,7 +110,7 @@ reading_difference <- function(fit, frame, call, data, changed) {
   given <- setdiff(names(call), changed)
   if ("at" %in% given && !is.object(frame$at)) {
     at <- if (!is.null(frame$at)) sort(unique(as.double(frame$at)))
-    if (!is_near(at, if (!isTRUE(about$survival$chosen)) about$survival$at)) {
+    if (!is_near(at, given_times(about))) {
       return("`at`")
     }
   }

@@ -5,13 +5,14 @@
 #' itself. There is one term for each subgroup of `by`, and for each arm but the reference.
 #'
 #' @param x,object A fit from [strata_ate()], [strata_hazard()], [strata_rate()], [strata_odds()],
-#'   [strata_crossfit()], [strata_fused()] or [strata_second_order()].
+#'   [strata_sustained()], [strata_instrument()], [strata_crossfit()], [strata_fused()] or [strata_second_order()].
 #' @param parm A character or numeric vector: the terms wanted. The default is all.
 #' @param level,conf.level A number between 0 and 1. The default is the fit's own level.
 #' @param conf.int A logical: whether to include the interval.
 #' @param exponentiate A logical: whether to give a ratio and its interval in place of their
 #'   logarithms. The standard error stays on the log scale.
-#' @param what A string: a row for each of the `"effects"`, or for each of the `"arms"`.
+#' @param what A string: a row for each of the `"effects"`, or for each of the `"arms"`. A fit from
+#'   [strata_sustained()] has further tables.
 #' @param formula. A formula in which `.` stands for the old outcome, treatment or
 #'   confounders, as in `. ~ . | . - ftv`.
 #' @param evaluate A logical: whether to refit, or else return the call.
@@ -34,6 +35,10 @@
 #'   of equal effects. That test allows for clusters that span subgroups. With more than two
 #'   arms it adds `statistic` and `p.value`, the F test that no arm differs. With both there are
 #'   several tests of each kind: `summary()` shows them, and `glance()` has `NA`.
+#' * `vcov()`: the covariance of every term, across arms, subgroups and times. So
+#'   `marginaleffects::hypotheses()` can give a trend, an interaction or the effect between two times.
+#'   Across times, the correlations are those of the default method's analytic interval. They are `NA`
+#'   past 100 terms in a subgroup, or 2,000 in all.
 #' * `nobs()`: the people in the data, including those in one-arm strata.
 #' * `df.residual()`: the degrees of freedom of the interval, which `mice::pool()` asks for. It is
 #'   the least of any subgroup, and `Inf` where no t distribution is used.
@@ -74,10 +79,12 @@ vcov.manystrata_fit <- function(object, ...) {
   check_no_dots(..., allowed = "complete")
   fit <- open_object(object)
   rows <- fit$estimates
-  # Estimates at different times share their people, and their covariance is not estimated.
   covariance <- matrix(0, nrow(rows), nrow(rows))
   if (has_times(fit$about)) {
-    covariance[outer(rows$at, rows$at, `!=`)] <- NA
+    # A fit of an earlier release, or with very many times, has none.
+    across <- fit$time_correlations %||% (NA_real_ * covariance)
+    covariance[] <- rs_covariances(rows$std.error, across, nrow(rows))
+    covariance[outer(rows$at, rows$at, `==`)] <- 0
   }
   # A fit keeps a square of correlations for each run of rows: a time's, or else a subgroup's.
   correlations <- fit$correlations %||% fit$arm_correlations %||% rep(1, nrow(rows))
@@ -106,7 +113,11 @@ confint.manystrata_fit <- function(object, parm = NULL, level = object$level, ..
     rs_interval(list(estimate = estimate, se = se, df = df, replicates = replicates), level)
   }
   rows <- object$estimates
-  ends <- mapply(one, rows$estimate, rows$std.error, rows$df, object$replicates)
+  ends <- if (is.null(object$stages)) {
+    mapply(one, rows$estimate, rows$std.error, rows$df, object$replicates)
+  } else {
+    cbind(unlist(rs_fieller(object$stages, level, numeric())$ratio[c("conf.low", "conf.high")]))
+  }
   interval_matrix(t(ends), rows$term, parm, level)
 }
 
@@ -152,8 +163,16 @@ tidy.manystrata_fit <- function(
   x <- open_object(x)
   level <- check_level(conf.level, "conf.level")
   ends <- c("conf.low", "conf.high")
-  if (check_choice(what, "what", c("effects", "arms")) == "arms") {
+  usual <- c("effects", "arms")
+  what <- check_choice(if (identical(what, usual)) usual[[1L]] else what, "what", c(usual, kind_of(x)$tables))
+  if (what == "arms") {
     rows <- tidy_arms(x, level, exponentiate)
+  } else if (what != "effects") {
+    check_not_exponentiated(exponentiate)
+    rows <- x[[what]]
+    if (level != x$level) {
+      refuse_unused("conf.level", "what = \"effects\" or \"arms\"")
+    }
   } else {
     rows <- x$estimates
     if (level != x$level) {
@@ -187,8 +206,7 @@ glance.manystrata_fit <- function(x, ...) {
     stats::setNames(list(one(test$statistic), one(test$p)), names)
   }
   new_frame(c(
-    overlap_totals(x),
-    kind_of(x)$totals,
+    utils::modifyList(overlap_totals(x), as.list(kind_of(x)$totals)),
     list(df.residual = if (all(is.na(df))) NA_real_ else min(df, na.rm = TRUE)),
     list(method = method_name(x)),
     unclass(x)[c("estimand", "scale")],

@@ -10,8 +10,9 @@ model_columns <- function(figures, source) {
   model <- figures$roles
   treats <- model == "treatment" & length(modelled_arms(about)) > 2L
   model[treats] <- paste0("treatment: ", modelled_arms(about)[rows$of[treats]])
+  model[model == "treatment" & !is.null(about$taken)] <- "instrument"
   second <- model == "outcome" & rows$of > 1
-  model[second] <- about$responses[rows$of[second] - 1L]
+  model[second] <- c(about$responses, "treatment taken")[rows$of[second] - 1L]
   names <- c(names(source$adjust), names(source$confounders))
   subject <- function(at) {
     if (length(at) == 0L) {

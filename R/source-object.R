@@ -10,6 +10,8 @@ source_fields <- list(
   confounders = "list",
   treatment = "list",
   cluster = "list",
+  instrument = "list",
+  person = "list",
   by = "list",
   # The modelled confounders. Each is a coded column, or holds `numbers` or `sets`.
   adjust = "list",
@@ -25,6 +27,7 @@ source_fields <- list(
   # What a kind of outcome adds.
   responses = "list",
   follow_up = "list",
+  periods = "list",
   person_time = c("double", "integer", "logical"),
   # A database's sums in place of rows, and the point that they are measured from.
   pools = "list",

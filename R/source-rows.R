@@ -38,6 +38,7 @@ rows_source <- function(terms, env, data, arguments, method, kind, many = FALSE)
     confounders = read$confounders,
     treatment = treatment,
     cluster = cluster,
+    instrument = if (!is.null(shown$instrument)) c(sort_levels(read$roles$instrument), name = shown$instrument),
     by = by,
     outcome = outcome$values,
     extent = outcome$extent,

@@ -23,7 +23,7 @@ strata_evalue <- function(fit) {
     refuse(
       "An E-value needs a fit of a risk ratio, a rate ratio or a common odds ratio.",
       i = "Refit with {.code scale = \"ratio\"}, on a 0/1 outcome or the risk by a given time.",
-      i = "A numeric outcome has none here, but a threshold does, as in {.code (gain > 5) ~ ...}.",
+      i = "For a difference, or a numeric outcome, use {.fn strata_hidden}.",
       kind = "unsupported"
     )
   }

@@ -15,6 +15,8 @@ about_fields <- list(
   banded = "character",
   # For each term of codes from a long table, three totals by which to know that table again.
   code_marks = "list",
+  # The columns along which its effect is being looked at.
+  modifiers = "character",
   # The formula's expressions. A table has none.
   terms = "list",
   # The label of the event, the outcome's `least`, `most` and whether it is `whole`, and the ends
@@ -49,6 +51,9 @@ about_fields <- list(
   kind = "character",
   responses = "character",
   survival = "list",
+  sustained = "list",
+  # Where the arms are an instrument's or strategies: the `treatment` taken, with its `arms` and `arms_rule`.
+  taken = "list",
   # Where missing outcomes are modelled, the people who have one.
   unseen = "double",
   person_time = "list"
@@ -106,6 +111,22 @@ is_modelled <- function(about) is_doubly_robust(about) || isTRUE(about$survival$
 # Another population's people are one more arm to the models.
 modelled_arms <- function(about) c(about$arms, if (!is.null(about$population$rows)) "(population)")
 
+# The study as it was read, whose arms are those of the treatment taken.
+as_taken <- function(about) {
+  revise(about, as.list(about$taken)[intersect(c("treatment", "arms", "arms_rule"), names(about$taken))], about_fields)
+}
+
+# What a count of each arm's people calls them.
+arm_nouns <- function(about) {
+  if (has_many_arms(about)) {
+    paste("in", show_text(about$arms, 12L))
+  } else if (is.null(about$taken)) {
+    c("controls", "treated")
+  } else {
+    paste("with", named_arms(show_text(about$arms, 12L), about))
+  }
+}
+
 has_many_arms <- function(about) length(about$arms) > 2L
 
 # The value of `censoring_model`, or NULL where it has no meaning.
@@ -113,12 +134,15 @@ models_censoring <- function(about) {
   if (!is.null(about$survival)) isTRUE(about$survival$modelled) else if (!is.null(about$unseen)) TRUE
 }
 
+# The value of `at`, which is NULL if the fit chose it.
+given_times <- function(about) {
+  times <- about$sustained %||% about$survival
+  if (!isTRUE(times$chosen)) times$at
+}
+
 has_times <- function(about) length(about$survival$at) > 1L
 
-# Whether a caution may concern only a part of a result: a subgroup or a time.
-has_parts <- function(about) !is.null(about$by) || has_times(about)
-
-has_one_row <- function(about) !has_parts(about) && !has_many_arms(about)
+has_one_row <- function(about) !has_subgroups(about) && !has_times(about) && !has_many_arms(about)
 
 # An extent says what `least` and `most` a column holds, and whether all is `whole`.
 is_binary <- function(extent) extent$whole && extent$least >= 0 && extent$most <= 1

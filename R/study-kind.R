@@ -16,6 +16,8 @@ kind_fields <- list(
   feature = NULL,
   # Whether a row whose outcome is missing stays.
   keeps_unseen = FALSE,
+  # Whether any other missing value is an error, which it words itself.
+  needs_every_row = FALSE,
 
   # What is estimated on each scale, what an arm's figure is called, and what follows the outcome's
   # name in a heading.
@@ -30,12 +32,14 @@ kind_fields <- list(
 
   # Whether the core's crude figure for an arm is the like of the adjusted one.
   crude = FALSE,
-  # Where an arm's figure must lie, and whether its interval is built on the log scale.
+  # Where an arm's figure must lie, and the scale on which its interval is built.
   ends = c(-Inf, Inf),
-  log_arms = FALSE,
+  arm_link = "identity",
   # The further columns of `tidy(what = "arms")` by name, and those of `glance()`.
   arm_columns = NULL,
   totals = NULL,
+  # The further tables of a fit that `tidy(what = )` gives.
+  tables = NULL,
   # Whether a fit keeps the means that a diagnosis needs, the scales that have an E-value, and the
   # method whose matching weights give the estimate, if any do.
   diagnosable = FALSE,

@@ -46,6 +46,8 @@ support <- list(
     "ratio"
   ),
   conditional = supports("strata_hazard", "analytic", c("cluster", "by", "arms", "Surv", "adjust"), "common", "ratio"),
+  sustained = supports("strata_sustained", "analytic", c("cluster", "Surv", "adjust", "unseen"), scale = c("difference", "ratio")),
+  instrument = supports("strata_instrument", "analytic", c("weights", "cluster", "Surv", "survey", "adjust"), c("ATE", "ATO")),
   dr = supports("strata_crossfit", all_intervals),
   ipw = supports("strata_crossfit", c("bootstrap", "none")),
   regression = supports("strata_crossfit", c("bootstrap", "none")),
@@ -132,10 +134,20 @@ event_remedy <- function(method, feature) {
     ))
   }
   if (feature == "database") {
-    return(NULL)
+    return(if (method == "sustained") "Fetch the rows with `dplyr::collect()`.")
   }
   switch(
     method,
+    sustained = if (feature == "arms") {
+      "A strategy says whether to treat. Make the treatment two values."
+    } else {
+      "No form of it has been tested for that. For a subgroup, use `subset`."
+    },
+    instrument = if (feature == "arms") {
+      "One instrument can tell only two treatments apart. Make the treatment two values."
+    } else {
+      "A test of subgroups would fail with a weak instrument. Fit each with `subset`."
+    },
     conditional = paste(
       "Sampling weights bias it in small risk sets. Use `counts` only where a row is several people.",
       "For weights or a survey, use `type = \"marginal\"`."

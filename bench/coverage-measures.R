@@ -20,6 +20,7 @@ odds <- list(odds = function(data) strata_odds(y ~ a | s, data, adjust = terms))
 seen <- list(ATE = modelled(censoring_model = TRUE), `ATE; rows dropped` = modelled())
 carried <- list(ATE = function(data) modelled(population = attr(data, "population"))(data))
 banded <- list(ratio = rate(adjust = ~ x + b + band, cluster = id))
+changing <- list(conditional = conditional(spells, cluster = id, adjust = ~ x + b + worse))
 in_bank <- function(type) {
   function(data) {
     strata_hazard(Surv(time, status) ~ a | size, data, 5, type, adjust = ~ year + age + grade + nodes + pgr + er)
@@ -55,8 +56,8 @@ parts <- alist(
     one("yearly visits; ratio 2", \() yearly_visits(1000L, 2), ratios[2L], character())
   ),
   attacks = rbind(
-    one("worsening", \() worsening(1500L), list(conditional = conditional(spells, cluster = id))),
-    one("worsening in families", \() worsening(2000L, 2:4), list(conditional = conditional(spells, cluster = id))),
+    one("worsening", \() worsening(1500L), changing),
+    one("worsening in families", \() worsening(2000L, 2:4), changing),
     one("tumour bank", \() tumour_bank(1500L), sapply(names(ratios), in_bank))
   ),
   rates = rbind(

@@ -113,8 +113,8 @@ worsening <- function(n, size = NULL) {
   start <- at_rate(0.1 * exp(data$illness + data$common), 4)
   end <- pmin(event, stats::runif(n, 2, 8))
   cuts <- cbind(0, pmin(worse, start, end), pmin(pmax(worse, start), end), end)
-  rows <- data.frame(data[rep(seq_len(n), 3L), c("id", "s", "x")], entry = c(cuts[, -4L]), exit = c(cuts[, -1L]))
-  rows[c("a", "b", "status")] <- list(rows$entry >= start, rows$entry >= worse, rows$exit == event)
+  rows <- data.frame(data[rep(seq_len(n), 3L), c("id", "s", "x", "b")], entry = c(cuts[, -4L]), exit = c(cuts[, -1L]))
+  rows[c("a", "worse", "status")] <- list(rows$entry >= start, rows$entry >= worse, rows$exit == event)
   structure(rows[rows$exit > rows$entry + 1e-6, ], truth = c(conditional = 0))
 }
 

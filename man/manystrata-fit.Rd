@@ -47,7 +47,7 @@
 }
 \arguments{
 \item{x, object}{A fit from \code{\link[=strata_ate]{strata_ate()}}, \code{\link[=strata_hazard]{strata_hazard()}}, \code{\link[=strata_rate]{strata_rate()}}, \code{\link[=strata_odds]{strata_odds()}},
-\code{\link[=strata_crossfit]{strata_crossfit()}}, \code{\link[=strata_fused]{strata_fused()}} or \code{\link[=strata_second_order]{strata_second_order()}}.}
+\code{\link[=strata_sustained]{strata_sustained()}}, \code{\link[=strata_instrument]{strata_instrument()}}, \code{\link[=strata_crossfit]{strata_crossfit()}}, \code{\link[=strata_fused]{strata_fused()}} or \code{\link[=strata_second_order]{strata_second_order()}}.}
 
 \item{...}{For \code{update()}, arguments to change. \code{tidy()} and \code{glance()} pass over arguments
 that are meant for other models. Otherwise unused.}
@@ -63,7 +63,8 @@ that are meant for other models. Otherwise unused.}
 \item{exponentiate}{A logical: whether to give a ratio and its interval in place of their
 logarithms. The standard error stays on the log scale.}
 
-\item{what}{A string: a row for each of the \code{"effects"}, or for each of the \code{"arms"}.}
+\item{what}{A string: a row for each of the \code{"effects"}, or for each of the \code{"arms"}. A fit from
+\code{\link[=strata_sustained]{strata_sustained()}} has further tables.}
 
 \item{formula.}{A formula in which \code{.} stands for the old outcome, treatment or
 confounders, as in \code{. ~ . | . - ftv}.}
@@ -87,6 +88,10 @@ With \code{by} it adds \code{statistic.by} and \code{p.value.by}, Welch's test
 of equal effects. That test allows for clusters that span subgroups. With more than two
 arms it adds \code{statistic} and \code{p.value}, the F test that no arm differs. With both there are
 several tests of each kind: \code{summary()} shows them, and \code{glance()} has \code{NA}.
+\item \code{vcov()}: the covariance of every term, across arms, subgroups and times. So
+\code{marginaleffects::hypotheses()} can give a trend, an interaction or the effect between two times.
+Across times, the correlations are those of the default method's analytic interval. They are \code{NA}
+past 100 terms in a subgroup, or 2,000 in all.
 \item \code{nobs()}: the people in the data, including those in one-arm strata.
 \item \code{df.residual()}: the degrees of freedom of the interval, which \code{mice::pool()} asks for. It is
 the least of any subgroup, and \code{Inf} where no t distribution is used.

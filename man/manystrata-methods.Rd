@@ -21,6 +21,8 @@ An option is either honoured or refused with an error. Every method takes \code{
    \code{\link[=strata_odds]{strata_odds()}} \tab common \tab odds \tab analytic \tab no \tab yes \tab yes \tab no \tab yes \tab no \tab no \tab no \tab yes \tab no \cr
    \code{\link[=strata_hazard]{strata_hazard()}}, "marginal" \tab ATE, ATT, ATC, ATO \tab ratio \tab analytic \tab yes \tab yes \tab yes \tab no \tab yes \tab yes \tab yes \tab no \tab yes \tab no \cr
    \code{\link[=strata_hazard]{strata_hazard()}}, "conditional" \tab common \tab ratio \tab analytic \tab no \tab yes \tab yes \tab no \tab yes \tab yes \tab no \tab no \tab yes \tab no \cr
+   \code{\link[=strata_sustained]{strata_sustained()}} \tab ATE \tab difference, ratio \tab analytic \tab no \tab yes \tab no \tab no \tab no \tab yes \tab no \tab no \tab yes \tab yes \cr
+   \code{\link[=strata_instrument]{strata_instrument()}} \tab ATE, ATO \tab difference \tab analytic \tab yes \tab yes \tab no \tab no \tab no \tab yes \tab yes \tab no \tab yes \tab no \cr
    \code{\link[=strata_crossfit]{strata_crossfit()}}, "dr" \tab ATE \tab difference \tab analytic, bootstrap, influence, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
    \code{\link[=strata_crossfit]{strata_crossfit()}}, "ipw" \tab ATE \tab difference \tab bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
    \code{\link[=strata_crossfit]{strata_crossfit()}}, "regression" \tab ATE \tab difference \tab bootstrap, none \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr

@@ -97,8 +97,8 @@ model, and without \code{censoring}. \code{fit$follow_up} counts each arm's \cod
 people \code{censored} and people \code{at_risk}.
 
 With several times, \code{plot()} draws each arm's adjusted risk, joined by straight lines, above
-the numbers at risk. Each interval holds for its own time, not for the whole curve. \code{vcov()} is
-\code{NA} between times, and tests of subgroups or arms have one value for each time in
+the numbers at risk. Each interval holds for its own time, not for the whole curve. \code{vcov()} has
+the covariance between times, and tests of subgroups or arms have one value for each time in
 \code{fit$heterogeneity} and \code{fit$joint}. With \code{adjust} or a model of censoring, one set of models
 serves every time, so more times cost little. It is fitted up to the last, and so a time's
 estimate differs a little from that of a fit to it alone.

@@ -97,7 +97,7 @@ report the risks, from \code{\link[=strata_ate]{strata_ate()}} with several time
 \section{Start-stop rows}{
 
 A row is at risk after its start, up to and including its stop. Name the person in \code{cluster} if
-anyone can have two events. Where a treatment changes and also moves the confounders, the ratio
+anyone can have two events. The interval is then somewhat wider than Cox's robust one. Where a treatment changes and also moves the confounders, the ratio
 is no effect of staying on it. \code{\link[=strata_sustained]{strata_sustained()}} answers that.
 }
 

@@ -44,13 +44,13 @@ test_that("a prefix uses only those before it", {
   expect_equal(unlist(Map(upward, all, layer)), character())
 })
 
-test_that("only a kind's own files use its code", {
+test_that("only a kind's own files use its code, but for the two that others build on", {
   all <- definitions()
   kind <- sub("^kind-([a-z]+).*|.*", "\\1", vapply(all, `[[`, "", "file"))
   names <- vapply(all, `[[`, "", "name")
   borrowed <- function(one, own) {
     used <- codetools::findGlobals(rlang::new_function(NULL, one$code))
-    sprintf("%s uses %s", one$name, intersect(used, names[!kind %in% c("", "mean", own)]))
+    sprintf("%s uses %s", one$name, intersect(used, names[!kind %in% c("", "mean", "survival", own)]))
   }
   expect_equal(unlist(Map(borrowed, all[nzchar(kind)], kind[nzchar(kind)])), character())
 })

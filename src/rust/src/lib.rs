@@ -16,6 +16,7 @@ mod options;
 mod paper;
 mod pools;
 mod problem;
+mod questions;
 mod rates;
 mod results;
 mod sets;
@@ -23,6 +24,7 @@ mod simulation;
 mod source;
 mod stored;
 mod survival;
+mod sustained;
 mod worker;
 
 extendr_module! {
@@ -31,9 +33,11 @@ extendr_module! {
     use effects;
     use paper;
     use problem;
+    use questions;
     use rates;
     use sets;
     use simulation;
     use stored;
     use survival;
+    use sustained;
 }

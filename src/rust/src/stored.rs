@@ -28,11 +28,13 @@ fn rs_interval(stored: Robj, level: f64) -> Robj {
 
 // The arms' intervals at another level, each between its `least` and `most`.
 #[extendr]
-fn rs_arm_intervals(arms: Robj, on_log: bool, level: f64) -> Robj {
+fn rs_arm_intervals(arms: Robj, link: Robj, level: f64) -> Robj {
     let arms = Argument::new(&arms);
     let [estimate, se, df, least, most] =
         ["estimate", "se", "df", "least", "most"].map(|name| arms.field(name).doubles());
-    let wald = if on_log { Inference::wald_on_log } else { Inference::wald };
+    let links: [(&str, fn(_, _, _, _) -> _); 3] =
+        [("identity", Inference::wald), ("log", Inference::wald_on_log), ("logit", Inference::wald_on_logit)];
+    let wald = Argument::new(&link).choice(&links);
     let one = |at: usize| wald(estimate[at], se[at], df[at], level).within([least[at], most[at]]);
     let found: Vec<Inference> = (0..estimate.len()).map(one).collect();
     columns!(&found, |arm| "conf.low" = arm.low, "conf.high" = arm.high)

@@ -73,7 +73,12 @@ fn rs_survival_ate(source: Robj, options: Robj, context: Robj) -> Robj {
     let options = Argument::new(&options);
     let (timed, spec) = (Timed::new(&Argument::new(&source), &options), Spec::from_r(&options));
     let work = |job: &Job| timed.with(job, |followed| followed.fits(&spec, job));
-    run(&context, work, |all| list(all.into_iter().map(|analysis| Analysed(analysis, spec.level).to_r())))
+    run(&context, work, |(all, correlations)| {
+        record!(
+            results = list(all.into_iter().map(|analysis| Analysed(analysis, spec.level).to_r())),
+            correlations = or_null(correlations.map(doubles)),
+        )
+    })
 }
 
 // A result of `rs_bounds()` for each time.
@@ -83,7 +88,7 @@ fn rs_survival_bounds(source: Robj, options: Robj, context: Robj) -> Robj {
     let (timed, spec) = (Timed::new(&Argument::new(&source), &options), BoundsSpec::from_r(&options));
     let level = options.field("level").number();
     let work = |job: &Job| timed.with(job, |followed| followed.bounds(&spec, job));
-    run(&context, work, |all| list(all.into_iter().map(|groups| Bounded(groups, level).to_r())))
+    run(&context, work, |all| record!(results = list(all.into_iter().map(|groups| Bounded(groups, level).to_r()))))
 }
 
 #[extendr]

@@ -20,6 +20,7 @@ pub mod math;
 pub mod model;
 pub mod outcome;
 pub mod problem;
+pub mod question;
 pub mod report;
 pub mod runtime;
 pub mod simulation;

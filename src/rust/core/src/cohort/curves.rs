@@ -4,12 +4,12 @@ use super::censoring::{risk_sets, MANY_UNFOLLOWED};
 use super::crossfit::{Assessment, CrossFit, Noise, Nuisance, Role};
 use super::{Cohort, Weighting};
 use crate::estimate::cox::Curve;
-use crate::math::{add_to, dot, square};
+use crate::math::{add_to, square};
 use crate::model::eras::{eras, Era, Predicted};
 use crate::model::merit::{pairs, shares};
 use crate::model::risk_sets::Gradients;
 use crate::model::Split;
-use crate::outcome::course::{Course, CAUSES};
+use crate::outcome::course::{Course, SummedPayoffs, CAUSES};
 use crate::outcome::grid;
 use crate::outcome::pseudo::{Horizon, CENSORED};
 use crate::outcome::steps::{Exit, Steps, COMPLETE};
@@ -158,7 +158,8 @@ impl<'a> Curves<'a> {
             let (mut person, job) = (Person::new(self, hazards), &job.inner());
             let new = |own: &Predicted| Gradients::new(self.exits.len(), own.era.steps.len(), count);
             let mut gradients = CAUSES.map(|status| Vec::from_iter(hazards[status].iter().map(new)));
-            let (mut unfollowed, mut summed) = (vec![0.0; self.steps.times.len() + 1], Vec::new());
+            let mut unfollowed = vec![0.0; self.steps.times.len() + 1];
+            let sums = SummedPayoffs::new(&self.steps, &Vec::from_iter(self.factors.iter().map(|own| &own[arm][..])));
             for entry in cohort.entries() {
                 job.poll(entry)?;
                 let is_seen = self.is_modelled() && cohort.arm[entry] as usize == arm;
@@ -167,17 +168,18 @@ impl<'a> Curves<'a> {
                 if is_seen {
                     unfollowed[person.follow(entry)] += seen;
                 }
-                person.course.slopes(weights(entry, arm) + seen, seen, |cause, step, first, slopes| {
-                    let each =
-                        hazards[CAUSES[cause]].iter().map(|own| &own.era.steps).zip(&mut gradients[cause]);
+                let mut add = |cause: usize, step: usize, first: usize, slopes: &[f64]| {
+                    let each = hazards[CAUSES[cause]].iter().map(|own| &own.era.steps).zip(&mut gradients[cause]);
                     if let Some((steps, own)) = each.filter(|(steps, _)| steps.start <= step).last() {
-                        summed.clear();
-                        summed.extend(self.factors.iter().map(|own| dot(&own[arm][first..], slopes)));
-                        let (first, slopes) =
-                            if summed.is_empty() { (first, slopes) } else { (0, &summed[..]) };
                         own.add(entry, step - steps.start, first, slopes);
                     }
-                });
+                };
+                let whole = weights(entry, arm) + seen;
+                if self.factors.is_empty() {
+                    person.course.slopes(whole, seen, add);
+                } else {
+                    person.course.summed_slopes(whole, seen, &sums, |cause, step, slopes| add(cause, step, 0, slopes));
+                }
             }
             let mut influences = vec![vec![0.0; self.exits.len()]; count];
             let each = of_events.iter().zip(gradients.into_iter().flatten());
@@ -186,7 +188,7 @@ impl<'a> Curves<'a> {
             Ok((solved.collect::<Result<Vec<_>>>()?, influences, unfollowed))
         })?;
         let of_horizon = |at: usize| {
-            let end = if self.factors.is_empty() { self.steps.ends[at] } else { self.steps.times.len() };
+            let end = self.steps.ends[if self.factors.is_empty() { at } else { grid::last_decile(&self.steps.horizons) }];
             let hidden = |a: usize, b: usize| -> f64 {
                 let each = of_events.iter().zip(by_arm[a].0.iter().zip(&by_arm[b].0));
                 each.map(|(own, (a, b))| own.era.learner.ridge.hidden(&a[at], &b[at])).sum()

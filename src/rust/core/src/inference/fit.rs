@@ -30,6 +30,8 @@ pub struct Fit {
     pub left_out: f64,
     /// With clusters, each contrast's deviation for each.
     pub deviations: Vec<Vec<f64>>,
+    /// Where independent people have several outcomes, the square matrix of all their contrasts' covariances.
+    pub across: Option<Vec<f64>>,
     /// Each contrast's standard error: the one reported, or else the analytic one.
     pub errors: Vec<f64>,
     /// Those of the effects, and those of the whole fit.

@@ -106,7 +106,7 @@ pub fn compare(tables: &[Table], fits: &[Option<&Fit>], contrasts: usize, job: &
     Ok(Comparison { heterogeneity: (0..contrasts).map(test).collect(), correlations: matrix })
 }
 
-fn subgroup(table: &Table, fit: Option<&Fit>, contrast: usize) -> Subgroup {
+pub(super) fn subgroup(table: &Table, fit: Option<&Fit>, contrast: usize) -> Subgroup {
     let Some(fit) = fit else {
         return Subgroup { inference: Inference::point(f64::NAN), deviations: Vec::new() };
     };

@@ -1,6 +1,7 @@
 //! What every estimator returns.
 
 use crate::math::distribution::{critical_value, two_sided_tail};
+use crate::model::Link;
 use crate::runtime::{Caution, Seed};
 
 /// Below this many degrees of freedom an interval is not to be trusted.
@@ -44,6 +45,16 @@ impl Inference {
     pub fn wald_on_log(estimate: f64, se: f64, df: f64, level: f64) -> Self {
         let log = Self::wald(estimate.ln(), se / estimate, df, level);
         Inference { estimate, se, df, low: log.low.exp(), high: log.high.exp() }
+    }
+
+    /// The same for the logit of a share. One at an end, or past it, has the plain interval, cut to where a share can lie.
+    pub fn wald_on_logit(estimate: f64, se: f64, df: f64, level: f64) -> Self {
+        let spread = estimate * (1.0 - estimate);
+        if spread <= 0.0 {
+            return Self::wald(estimate, se, df, level).within([0.0, 1.0]);
+        }
+        let logit = Self::wald(Link::Logit.linear(estimate), se / spread, df, level);
+        Inference { estimate, se, df, low: Link::Logit.mean(logit.low), high: Link::Logit.mean(logit.high) }
     }
 
     /// With the interval cut to where the truth is known to lie.

@@ -1,5 +1,6 @@
 //! Variances, intervals and tests.
 
+pub mod across;
 pub mod answer;
 pub mod bootstrap;
 pub mod bounds;
@@ -7,6 +8,7 @@ pub mod concentration;
 pub mod curve;
 pub mod evalue;
 pub mod events;
+pub mod fieller;
 pub mod fit;
 pub mod hazards;
 pub mod heavy;

@@ -55,6 +55,14 @@ pub fn add_scaled(y: &mut [f64], a: f64, x: &[f64]) {
     y.iter_mut().zip(x).for_each(|(y, x)| *y += a * x);
 }
 
+/// Adds a·x·x′ to the lower triangle of a square matrix.
+#[inline]
+pub fn add_outer(matrix: &mut [f64], a: f64, x: &[f64]) {
+    for (at, line) in matrix.chunks_exact_mut(x.len()).enumerate() {
+        add_scaled(&mut line[..=at], a * x[at], x);
+    }
+}
+
 #[inline]
 pub fn add_to<T: Copy + AddAssign>(totals: &mut [T], part: &[T]) {
     totals.iter_mut().zip(part).for_each(|(total, &part)| *total += part);
@@ -90,6 +98,11 @@ impl Factor {
     /// Only the lower triangle of `matrix` is read.
     pub fn new(size: usize, matrix: impl Fn(usize, usize) -> f64) -> Factor {
         Factor(cholesky(size, matrix, 1e-12))
+    }
+
+    /// Whether a direction is in the solutions.
+    pub fn keeps(&self, at: usize) -> bool {
+        self.0[at][at] > 0.0
     }
 
     /// (L·L′)⁻¹·b.

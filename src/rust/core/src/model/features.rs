@@ -1,5 +1,6 @@
 //! Columns as the models see them: a bin for the trees, and for a measurement also a z-score.
 
+use super::trees::tree::Binned;
 use crate::coding::{Column, Sets};
 use crate::runtime::{Job, Result};
 
@@ -110,23 +111,11 @@ impl Feature {
 
     /// Rows that stand for their people give the same bits as a row for each person, in any order.
     pub fn of_measurement(values: &[f64], counts: &[f64], job: &Job) -> Result<Feature> {
-        let seen = values.iter().zip(counts).filter(|(value, _)| value.is_finite());
-        // Adding 0 turns −0 into 0.
-        let mut sorted: Vec<(f64, f64)> = seen.map(|(value, &count)| (value + 0.0, count)).collect();
-        job.sort(&mut sorted, &|a, b| a.0.total_cmp(&b.0))?;
-        sorted.dedup_by(|next, kept| {
-            kept.1 += if next.0 == kept.0 { next.1 } else { 0.0 };
-            next.0 == kept.0
-        });
-        let (tops, standard) = (tops(&sorted, QUANTILES), standardiser(&sorted));
-        let bin = |&value: &f64| {
-            (if value.is_finite() { tops.partition_point(|&top| top < value) } else { tops.len() }) as u8
-        };
-        let z = values.iter().map(|&value| if value.is_finite() { standard(value) } else { 0.0 }).collect();
-        let mut knots: Vec<f32> = inner_quartiles(&sorted).into_iter().map(&standard).map(clip).collect();
-        knots.dedup();
-        let binned = Feature::of_bins(values.iter().map(bin).collect(), counts, tops.len());
-        Ok(Feature { ordered: true, z, knots, ..binned })
+        Ok(Cuts::new(values, counts, job)?.feature(values, counts))
+    }
+
+    pub fn binned(&self) -> Binned<'_> {
+        Binned { bins: &self.bins, levels: self.people.len(), ordered: self.ordered }
     }
 
     /// The bin after the first `proper` ones is the rest.
@@ -183,6 +172,62 @@ impl Feature {
     }
 }
 
+/// A measurement's bins, scale and knots, as some of its values show them.
+pub struct Cuts {
+    tops: Vec<f64>,
+    /// The range is in halves, and the mean and the sd are of shares of it, so that nothing can overflow.
+    range: [f64; 2],
+    mean: f64,
+    per_sd: f64,
+    knots: Vec<f32>,
+}
+
+impl Cuts {
+    pub fn new(values: &[f64], counts: &[f64], job: &Job) -> Result<Cuts> {
+        let seen = values.iter().zip(counts).filter(|(value, _)| value.is_finite());
+        // Adding 0 turns −0 into 0.
+        let mut sorted: Vec<(f64, f64)> = seen.map(|(value, &count)| (value + 0.0, count)).collect();
+        job.sort(&mut sorted, &|a, b| a.0.total_cmp(&b.0))?;
+        sorted.dedup_by(|next, kept| {
+            kept.1 += if next.0 == kept.0 { next.1 } else { 0.0 };
+            next.0 == kept.0
+        });
+        let range = [sorted.first(), sorted.last()].map(|end| end.map_or(0.0, |end| end.0 / 2.0));
+        let mut cuts = Cuts { tops: tops(&sorted, QUANTILES), range, mean: 0.0, per_sd: 0.0, knots: Vec::new() };
+        let total: f64 = sorted.iter().map(|each| each.1).sum();
+        cuts.mean = sorted.iter().map(|&(value, people)| people * cuts.share(value)).sum::<f64>() / total;
+        let squares: f64 = sorted.iter().map(|&(value, people)| people * (cuts.share(value) - cuts.mean).powi(2)).sum();
+        cuts.per_sd = if squares > 0.0 { (total / squares).sqrt() } else { 0.0 };
+        cuts.knots = inner_quartiles(&sorted).into_iter().map(|value| clip(cuts.z(value))).collect();
+        cuts.knots.dedup();
+        Ok(cuts)
+    }
+
+    #[inline]
+    fn share(&self, value: f64) -> f64 {
+        let [low, high] = self.range;
+        if high > low {
+            (value / 2.0 - low) / (high - low)
+        } else {
+            0.0
+        }
+    }
+
+    #[inline]
+    pub fn z(&self, value: f64) -> f32 {
+        ((self.share(value) - self.mean) * self.per_sd) as f32
+    }
+
+    /// A value past those that it saw goes in the last bin.
+    pub fn feature(&self, values: &[f64], counts: &[f64]) -> Feature {
+        let inner = &self.tops[..self.tops.len().saturating_sub(1)];
+        let bin = |&value: &f64| (if value.is_finite() { inner.partition_point(|&top| top < value) } else { self.tops.len() }) as u8;
+        let z = values.iter().map(|&value| if value.is_finite() { self.z(value) } else { 0.0 }).collect();
+        let binned = Feature::of_bins(values.iter().map(bin).collect(), counts, self.tops.len());
+        Feature { ordered: true, z, knots: self.knots.clone(), ..binned }
+    }
+}
+
 #[inline(always)]
 pub fn clip(z: f32) -> f32 {
     z.clamp(-MOST_Z, MOST_Z)
@@ -206,17 +251,6 @@ fn tops(sorted: &[(f64, f64)], quantiles: f64) -> Vec<f64> {
     } else {
         found
     }
-}
-
-fn standardiser(sorted: &[(f64, f64)]) -> impl Fn(f64) -> f32 {
-    // Measured in halves and within the range, so that nothing can overflow.
-    let [low, high] = [sorted.first(), sorted.last()].map(|end| end.map_or(0.0, |end| end.0 / 2.0));
-    let share = move |value: f64| if high > low { (value / 2.0 - low) / (high - low) } else { 0.0 };
-    let total: f64 = sorted.iter().map(|each| each.1).sum();
-    let mean = sorted.iter().map(|&(value, people)| people * share(value)).sum::<f64>() / total;
-    let squares: f64 = sorted.iter().map(|&(value, people)| people * (share(value) - mean).powi(2)).sum();
-    let per_sd = if squares > 0.0 { (total / squares).sqrt() } else { 0.0 };
-    move |value| ((share(value) - mean) * per_sd) as f32
 }
 
 fn inner_quartiles(sorted: &[(f64, f64)]) -> Vec<f64> {

@@ -22,7 +22,7 @@ const LEAST_LOG: f64 = -60.0;
 struct Profile<'a> {
     design: Design<'a>,
     risk_sets: RiskSets<'a>,
-    /// Each arm's rows, by the length of their time at risk.
+    /// Each arm's rows, in order, since reading the features at random costs more than all else.
     by_arm: Vec<Vec<u32>>,
     /// For each arm and step.
     events: Vec<Vec<f64>>,
@@ -71,11 +71,21 @@ impl Profile<'_> {
         let mut matrix =
             self.design.products(rows, |_, row| risk(row) * risk_sets.exposed(row, &before), job)?;
         let mut means = vec![vec![0.0; terms]; risk_sets.steps];
-        let time = |row: &u32| {
-            (risk_sets.times[*row as usize].steps as usize, risk_sets.times[*row as usize].failed)
-        };
-        for alike in rows.chunk_by(|a, b| time(a) == time(b)) {
-            let (totals, (steps, failed)) = (self.totals(alike, risk, job)?, time(&alike[0]));
+        // The totals of the rows that have the same time at risk: two kinds for each number of steps.
+        let (kinds, mut by_time) = (2 * (risk_sets.steps + 1), Vec::new());
+        let mut sums = vec![0.0; terms * kinds];
+        self.design.each_tile(rows, job, |tile| {
+            by_time.clear();
+            by_time.extend(tile.rows.iter().map(|&row| {
+                let time = risk_sets.times[row as usize];
+                (2 * time.steps as usize + usize::from(time.failed), risk(row as usize))
+            }));
+            for (strip, sums) in tile.strips.iter().zip(sums.chunks_exact_mut(kinds)) {
+                by_time.iter().zip(strip).for_each(|(&(kind, risk), &own)| sums[kind] += risk * f64::from(own));
+            }
+        })?;
+        for (kind, steps, failed) in (0..kinds).map(|kind| (kind, kind / 2, kind % 2 == 1)) {
+            let totals = Vec::from_iter(sums.iter().skip(kind).step_by(kinds).copied());
             for (step, sums) in means.iter_mut().enumerate().take(steps + usize::from(failed)) {
                 add_scaled(sums, if step < steps { 1.0 } else { 0.5 }, &totals);
             }
@@ -143,9 +153,6 @@ impl<'a> Hazard<'a> {
             by_arm[arm as usize].push(row as u32);
             masses[arm as usize] += risk_sets.mass(row);
         }
-        let length =
-            |row: &u32| (risk_sets.times[*row as usize].steps, risk_sets.times[*row as usize].failed);
-        by_arm.iter_mut().for_each(|rows| rows.sort_by_key(length));
         let profile =
             Profile { design: Design::new(basis, &masses), events: risk_sets.events(), risk_sets, by_arm };
         let (beta, relative, tuning) =

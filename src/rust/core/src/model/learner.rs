@@ -1,11 +1,12 @@
 //! A ridge, with any sets of codes, and then trees on what it left. Each person is predicted from the folds that they are not in.
 
 use super::dense::ridge::Ridge;
+use super::frozen::Frozen;
 use super::merit::Contribution;
 use super::sets::joint::{ByFold, Joint};
 use super::sets::terms::Terms;
 use super::trees::boost::{boost, Booster, Columns};
-use super::trees::tree::{Binned, Tree, NODES};
+use super::trees::tree::{add_trees, Binned, Tree};
 use super::{Feature, FoldAssignment, Share, Split, Subject, Task, FOLDS};
 use crate::math::add_to;
 use crate::runtime::{ensure_memory, Job, Result, Seed};
@@ -54,9 +55,7 @@ impl<'a> Learner<'a> {
         job: &Job,
     ) -> Result<Self> {
         let arm = (task.arms > 1).then_some(Binned { bins: task.arm, levels: task.arms, ordered: false });
-        let binned =
-            |own: &'a Feature| Binned { bins: &own.bins, levels: own.people.len(), ordered: own.ordered };
-        let each = arm.into_iter().chain(features.filter(|feature| feature.varies()).map(binned)).collect();
+        let each = arm.into_iter().chain(features.filter(|feature| feature.varies()).map(Feature::binned)).collect();
         let (columns, split) = (Columns { each, always: usize::from(task.arms > 1) }, &folds.assign(0, job)?);
         let with_scale = |terms| {
             let head = &task.head(ROWS_FOR_SCALE);
@@ -126,13 +125,30 @@ impl<'a> Learner<'a> {
             return Ok(means);
         }
         let regressed = self.regress(split, job)?;
+        Ok(self.means(&regressed, &self.grow(&regressed, job)?, job)?.0)
+    }
+
+    /// Each fold's trees.
+    fn grow(&self, regressed: &Regressed, job: &Job) -> Result<Vec<Vec<Tree>>> {
         let grow = |fold: usize| {
-            let mut booster = self.booster(&regressed, fold, false, job)?;
+            let mut booster = self.booster(regressed, fold, false, job)?;
             (0..self.rounds).try_for_each(|_| job.check().map(|()| _ = booster.round(&self.columns)))?;
             Ok(booster.trees)
         };
-        let trees = if self.rounds > 0 { job.map(FOLDS, grow)? } else { vec![Vec::new(); FOLDS] };
-        Ok(self.means(&regressed, &trees, job)?.0)
+        if self.rounds > 0 {
+            job.map(FOLDS, grow)
+        } else {
+            Ok(vec![Vec::new(); FOLDS])
+        }
+    }
+
+    /// For a learner with no sparse terms. `features` are those that it was given, all of which vary.
+    pub fn freeze(&self, split: &Split, features: &[&Feature], job: &Job) -> Result<Frozen> {
+        let (regressed, design) = (self.regress(split, job)?, &self.ridge.design);
+        let slopes = |beta: &Vec<f64>| (0..self.task.arms).map(|arm| design.slopes(beta, arm)).collect();
+        let mut frozen = Frozen::new(&design.basis, features);
+        frozen.folds = regressed.betas.iter().map(slopes).zip(self.grow(&regressed, job)?).collect();
+        Ok(frozen)
     }
 
     /// With the sums of squares of the sparse terms and of the trees.
@@ -147,9 +163,7 @@ impl<'a> Learner<'a> {
                 linear.iter_mut().zip(&slopes).for_each(|(own, slopes)| own.extend(tile.predict(slopes)))
             })?;
             let mut added = vec![vec![0.0; share.rows.len()]; task.arms];
-            if !trees.is_empty() {
-                self.add_trees(trees, &share.rows, &mut added, job)?;
-            }
+            add_trees(trees, &self.columns.each[self.columns.always..], &share.rows, &mut added, job)?;
             for (arm, (linear, added)) in linear.iter().zip(&added).enumerate() {
                 for (at, row) in share.rows.iter().map(|&row| row as usize).enumerate() {
                     let (count, more) =
@@ -166,28 +180,5 @@ impl<'a> Learner<'a> {
             }
         }
         Ok((means, moments.map(|[weight, sum, squares]| squares - sum * sum / weight)))
-    }
-
-    /// Adds the trees to each arm's predictors for `rows`.
-    fn add_trees(&self, trees: &[Tree], rows: &[u32], linear: &mut [Vec<f32>], job: &Job) -> Result<()> {
-        let gather = |column: &Binned| rows.iter().map(|&row| column.bins[row as usize]).collect();
-        let (mut gathered, mut leaves): (Vec<Vec<u8>>, _) =
-            (self.columns.each.iter().map(gather).collect(), vec![0; rows.len()]);
-        for (arm, linear) in linear.iter_mut().enumerate() {
-            if self.task.arms > 1 {
-                gathered[0].fill(arm as u8);
-            }
-            let columns: Vec<Binned> =
-                self.columns.each.iter().zip(&gathered).map(|(&all, bins)| Binned { bins, ..all }).collect();
-            for tree in trees {
-                job.check()?;
-                tree.leaves(&columns, &mut leaves);
-                linear
-                    .iter_mut()
-                    .zip(&leaves)
-                    .for_each(|(sum, &leaf)| *sum += tree.steps[leaf as usize % NODES]);
-            }
-        }
-        Ok(())
     }
 }

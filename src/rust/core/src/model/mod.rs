@@ -4,6 +4,7 @@ pub mod dense;
 pub mod eras;
 pub mod features;
 pub mod folds;
+pub mod frozen;
 pub mod hazard;
 pub mod learner;
 pub mod link;

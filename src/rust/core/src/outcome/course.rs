@@ -6,6 +6,7 @@
 //! step k, and otherwise Q_{k+1}. The mean of y is right if either model is, and without censoring y is the payoff.
 //! It is linear in the payoffs, so it is worked out as a mass that moves from being event-free to each way of failing.
 
+use crate::math::add_scaled;
 use super::pseudo::{Measure, COMPETING, EVENT};
 use super::steps::{Exit, Steps};
 
@@ -75,16 +76,26 @@ impl<'a> Course<'a> {
             let first = ends.partition_point(|&end| end <= step);
             let [of_event, of_other] = &mut self.slopes;
             for at in first..horizons.len() {
-                let (payoffs, later) = (horizons[at].payoffs(times[step]), self.later[at]);
-                let gains = [risks[0] * (payoffs[0] - later), risks[1] * (payoffs[1] - later)];
-                let both = gains[0] + gains[1];
-                of_event[at] = unseen * (gains[0] - risks[0] * both / 2.0);
-                of_other[at] = unseen * (gains[1] - risks[1] * both / 2.0);
-                self.later[at] += both;
+                [of_event[at], of_other[at]] = step_back(risks, horizons[at].payoffs(times[step]), unseen, &mut self.later[at]);
             }
             (0..2)
                 .filter(|&at| risks[at] > 0.0)
                 .for_each(|at| take(at, step, first, &self.slopes[at][first..]));
+        }
+    }
+
+    /// `slopes`, for some `sums` of the horizons. Gives `take` a cause, a step, and each sum's derivative.
+    pub fn summed_slopes(&mut self, whole: f64, seen: f64, sums: &SummedPayoffs, mut take: impl FnMut(usize, usize, &[f64])) {
+        self.forward(whole, seen, |_, _| ());
+        self.later.clear();
+        self.later.resize(sums.count, 0.0);
+        self.slopes.iter_mut().for_each(|own| own.resize(sums.count, 0.0));
+        for (step, (&risks, &unseen)) in self.risks.iter().zip(&self.unseen).enumerate().rev() {
+            for (at, &[event, other, entering]) in sums.each[step * sums.count..][..sums.count].iter().enumerate() {
+                self.later[at] += entering;
+                [self.slopes[0][at], self.slopes[1][at]] = step_back(risks, [event, other], unseen, &mut self.later[at]);
+            }
+            (0..2).filter(|&at| risks[at] > 0.0).for_each(|at| take(at, step, &self.slopes[at]));
         }
     }
 
@@ -107,5 +118,37 @@ impl<'a> Course<'a> {
             }
             take(at, if horizon.measure == Measure::Risk { events } else { failed_at + free * horizon.at });
         }
+    }
+}
+
+/// The derivative in each cause's log hazard in a step. `later` is Q after the step, and becomes Q before it.
+#[inline]
+fn step_back(risks: [f64; 2], payoffs: [f64; 2], unseen: f64, later: &mut f64) -> [f64; 2] {
+    let gains = [risks[0] * (payoffs[0] - *later), risks[1] * (payoffs[1] - *later)];
+    let both = gains[0] + gains[1];
+    *later += both;
+    [0, 1].map(|at| unseen * (gains[at] - risks[at] * both / 2.0))
+}
+
+/// The payoffs of some sums of the horizons.
+pub struct SummedPayoffs {
+    count: usize,
+    /// For each step and sum: that of each cause, and that of being event-free at the horizons that the step ends at.
+    each: Vec<[f64; 3]>,
+}
+
+impl SummedPayoffs {
+    /// Each sum has a factor for each horizon.
+    pub fn new(steps: &Steps, sums: &[&[f64]]) -> Self {
+        let payoffs = |step: usize, factors: &[f64]| {
+            let mut total = [0.0; 3];
+            for ((horizon, &end), &factor) in steps.horizons.iter().zip(&steps.ends).zip(factors).filter(|own| *own.0 .1 > step) {
+                let [event, other] = horizon.payoffs(steps.times[step]);
+                add_scaled(&mut total, factor, &[event, other, f64::from(end == step + 1) * horizon.event_free_payoff()]);
+            }
+            total
+        };
+        let each = (0..steps.times.len()).flat_map(|step| sums.iter().map(move |own| payoffs(step, own)));
+        SummedPayoffs { count: sums.len(), each: each.collect() }
     }
 }

@@ -30,6 +30,12 @@ pub fn horizons(rows: impl Iterator<Item = (u64, f64)>, at: f64, job: &Job) -> R
         .collect())
 }
 
+/// The place of the last horizon but for the final interval's. That interval ends where few are followed, and counts only by
+/// its events, so it is no reason to doubt the models.
+pub fn last_decile(horizons: &[Horizon]) -> usize {
+    horizons.len().saturating_sub(3).max(1)
+}
+
 /// Adds someone's `time`, times their `weight`, to the intervals that end at those `horizons`.
 pub fn add_time(totals: &mut [f64], horizons: &[Horizon], time: f64, weight: f64) {
     let mut start = 0.0;

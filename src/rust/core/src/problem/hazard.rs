@@ -6,7 +6,8 @@ use super::seam::{Fitted, Kind, Problem, Problems, Study, Units};
 use crate::cohort::curves::Curves;
 use crate::cohort::{Nuisance, Weighting};
 use crate::estimate::cox::Marginal;
-use crate::estimate::WEIGHT;
+use super::stacked::Stacked;
+use std::ops::Range;
 use crate::math::square;
 use crate::runtime::{Caution, Job, Result};
 
@@ -17,8 +18,17 @@ pub const KIND: Kind = Kind { name: "marginal", responses: &["time", "status"], 
 struct Corrected<'a> {
     starts: Vec<f64>,
     parts: Problems<'a>,
-    /// Those of one part.
-    widths: [usize; 2],
+}
+
+impl<'a> Corrected<'a> {
+    fn stacked(&self) -> Stacked<'_, 'a> {
+        Stacked { parts: &self.parts, arms: self.parts.len() + 1 }
+    }
+
+    /// The stacked estimates that correct an arm's start.
+    fn corrections(&self, arm: usize) -> Range<usize> {
+        arm.saturating_sub(1) * (self.parts.len() + 1)..arm * (self.parts.len() + 1)
+    }
 }
 
 fn pose<'a>(study: &mut Study<'a>, job: &Job) -> Result<Problems<'a>> {
@@ -30,9 +40,8 @@ fn pose<'a>(study: &mut Study<'a>, job: &Job) -> Result<Problems<'a>> {
     let Marginal { beta, factors } = Marginal::new(&curves.pilot(&weighting, job)?)?;
     curves.factors = factors;
     let mut ratios = outputs(study, curves);
-    let (trends, widths) = (ratios.split_off(beta.len()), ratios[0].widths());
-    let trend = Corrected { starts: vec![0.0; beta.len()], parts: trends, widths };
-    Ok(vec![Box::new(Corrected { starts: beta, parts: ratios, widths }), Box::new(trend)])
+    let trend = Corrected { starts: vec![0.0; beta.len()], parts: ratios.split_off(beta.len()) };
+    Ok(vec![Box::new(Corrected { starts: beta, parts: ratios }), Box::new(trend)])
 }
 
 impl Problem for Corrected<'_> {
@@ -41,35 +50,24 @@ impl Problem for Corrected<'_> {
     }
 
     fn widths(&self) -> [usize; 2] {
-        self.widths.map(|width| width * self.parts.len())
+        self.stacked().widths()
     }
 
     fn tally(&self, fitted: &Fitted, entry: usize, weight: f64, tally: &mut [f64]) {
-        let each = self.parts.iter().zip(tally.chunks_exact_mut(self.widths[0]));
-        each.for_each(|(part, own)| part.tally(fitted, entry, weight, own));
+        self.stacked().tally(fitted, entry, weight, tally);
     }
 
     fn terms(&self, tally: &[f64], complete: bool, terms: &mut [f64]) -> f64 {
-        let each = tally.chunks_exact(self.widths[0]).zip(terms.chunks_exact_mut(self.widths[1]));
-        self.parts
-            .iter()
-            .zip(each)
-            .for_each(|(part, (tally, own))| own[WEIGHT] = part.terms(tally, complete, own));
-        terms[WEIGHT]
+        self.stacked().terms(tally, complete, terms)
     }
 
     fn estimate(&self, sums: &[f64], arm: usize) -> f64 {
-        let Some(at) = arm.checked_sub(1) else { return 0.0 };
-        let each =
-            (0..=self.parts.len()).map(|arm| self.parts[at].estimate(&sums[at * self.widths[1]..], arm));
-        self.starts[at] + each.sum::<f64>()
+        let start = arm.checked_sub(1).map_or(0.0, |at| self.starts[at]);
+        start + self.corrections(arm).map(|at| self.stacked().estimate(sums, at)).sum::<f64>()
     }
 
     fn add_slopes(&self, sums: &[f64], arm: usize, factor: f64, slopes: &mut [f64]) {
-        let Some(at) = arm.checked_sub(1) else { return };
-        let start = at * self.widths[1];
-        (0..=self.parts.len())
-            .for_each(|arm| self.parts[at].add_slopes(&sums[start..], arm, factor, &mut slopes[start..]));
+        self.corrections(arm).for_each(|at| self.stacked().add_slopes(sums, at, factor, slopes));
     }
 
     fn units(&self) -> Units {
@@ -81,8 +79,8 @@ impl Problem for Corrected<'_> {
     }
 
     fn count_model_noise(&mut self, fitted: &Fitted, sums: &[f64], job: &Job) -> Result<Option<Vec<f64>>> {
-        let mut hidden = vec![0.0];
-        for (part, sums) in self.parts.iter_mut().zip(sums.chunks_exact(self.widths[1])) {
+        let (mut hidden, width) = (vec![0.0], self.parts[0].widths()[1]);
+        for (part, sums) in self.parts.iter_mut().zip(sums.chunks_exact(width)) {
             hidden.push(part.count_model_noise(fitted, sums, job)?.into_iter().flatten().sum());
         }
         Ok(Some(square(hidden.len(), |a, b| f64::from(a == b) * hidden[a])))

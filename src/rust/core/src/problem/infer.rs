@@ -1,7 +1,10 @@
 //! Solves any problem: adds splits until their noise is small, and finds the covariance with the predictions held fixed.
 
 use super::seam::{Fitted, Kind, Problem, Problems, Study};
+use super::stacked::Stacked;
 use super::tallies::Tallies;
+use crate::inference::across::{is_affordable, targets};
+use crate::inference::several::Estimates;
 use crate::cohort::balancing::balance;
 use crate::cohort::crossfit::{Assessment, MOST_SPLITS};
 use crate::cohort::Weighting;
@@ -30,6 +33,13 @@ pub struct Solved {
     pub errors: Vec<[f64; 2]>,
 }
 
+/// A kind's problems and what their models say, as `infer` would have them.
+pub fn settle<'a>(kind: &Kind, study: &mut Study<'a>, job: &Job) -> Result<(Problems<'a>, Fitted)> {
+    let problems = (kind.pose)(study, &job.stage(Stage::Modelling, 0.5))?;
+    let fitted = Settled::new(&problems, study, job)?.fitted;
+    Ok((problems, fitted))
+}
+
 /// Poses a kind's problems, and solves each.
 pub fn infer<'a>(kind: &Kind, study: &mut Study<'a>, job: &Job) -> Result<Solution<'a>> {
     let mut problems = (kind.pose)(study, &job.stage(Stage::Modelling, 0.5))?;
@@ -43,6 +53,7 @@ pub fn infer<'a>(kind: &Kind, study: &mut Study<'a>, job: &Job) -> Result<Soluti
         |at: usize| nuisances[at].assess(fitted.predictions.get(at).unwrap_or(&scores), &job.inner());
     let models = job.stage(Stage::Modelling, 0.1).map(nuisances.len(), assess)?.concat();
     drop(scores);
+    let across = covariances(&problems, &fitted, study, job)?;
     // What the problems share is worked out by the first, with all the threads.
     let mut hidden = Vec::new();
     for (problem, answer) in problems.iter_mut().zip(&answers) {
@@ -54,12 +65,28 @@ pub fn infer<'a>(kind: &Kind, study: &mut Study<'a>, job: &Job) -> Result<Soluti
         let mut solved = unless_interrupted(
             answer.and_then(|own| finish(tallies, own.1, hidden, &splits[at], &job.nested())),
         )?;
-        solved
-            .iter_mut()
-            .for_each(|own| own.fit.cautions.extend((!converged).then_some(Caution::NotConverged)));
+        if let Ok(Solved { fit, .. }) = &mut solved {
+            fit.cautions.extend((!converged).then_some(Caution::NotConverged));
+            fit.across.clone_from(&across);
+        }
         Ok(solved)
     })?;
     Ok(Solution { problems, solved, fitted, splits: splits[0].0.len(), models })
+}
+
+/// Those of all the problems' contrasts, with the predictions held fixed. Clusters have their deviations instead.
+fn covariances(problems: &Problems, fitted: &Fitted, study: &Study, job: &Job) -> Result<Option<Vec<f64>>> {
+    let (count, arms) = (problems.len(), study.arms());
+    if !problems[0].can_stack() || !is_affordable(count, arms, 1) || study.sampled.is_clustered() {
+        return Ok(None);
+    }
+    let problem = &Stacked { parts: problems, arms };
+    let tallies = Tallies { problem, fitted, study };
+    let sums = tallies.checked(job)?;
+    let means = (0..count * arms).map(|at| problem.estimate(&sums, at)).collect();
+    let mut answer = Answer::new(means, targets(count, arms, &study.spec), problems[0].units().origin, f64::NAN);
+    tallies.cover(&mut answer, &sums, [study.sampled, &study.strata], study.spec.estimand, job)?;
+    Ok(Some(answer.covariance))
 }
 
 /// The average of enough splits for their noise to be small.

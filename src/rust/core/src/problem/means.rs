@@ -106,9 +106,14 @@ impl Model for Regression<'_> {
         self.cohort.responses[self.response].frame.extent.is_binary()
     }
 
-    /// A person's influence is z′H⁻¹G·e, where G is the mean's gradient in the ridge's coefficients.
     fn noise(&self, fitted: &Fitted, gap: &(dyn Fn(usize, usize) -> f64 + Sync), job: &Job) -> Result<Noise> {
-        let (Regression { cohort, learner, origin, unit, .. }, predictions) = (self, &fitted.predictions[0]);
+        regression_noise(self, &fitted.predictions[0], gap, job)
+    }
+}
+
+/// A person's influence is z′H⁻¹G·e, where G is the mean's gradient in the ridge's coefficients.
+pub fn regression_noise(regression: &Regression, predictions: &[f64], gap: &(dyn Fn(usize, usize) -> f64 + Sync), job: &Job) -> Result<Noise> {
+    let Regression { cohort, learner, origin, unit, .. } = regression;
         ensure_memory(cohort.counts.len() * cohort.arms, size_of::<f32>())?;
         let gradient = |entry: usize, arm: usize| {
             learner.task.link.slope((predictions[entry * cohort.arms + arm] - origin) / unit, gap(entry, arm))
@@ -116,11 +121,10 @@ impl Model for Regression<'_> {
         let solved = learner.ridge.solve_gradients(&Vec::from_iter(0..cohort.arms), gradient, job)?;
         let mut influences = learner.ridge.linear(&solved, job)?;
         for (entry, kappa) in influences.iter_mut().flat_map(|own| own.iter_mut().enumerate()) {
-            *kappa *= (self.residual(predictions, entry) / unit) as f32;
+            *kappa *= (regression.residual(predictions, entry) / unit) as f32;
         }
         let hidden = square(cohort.arms, |a, b| unit * unit * learner.ridge.hidden(&solved[a], &solved[b]));
         Ok(Noise { influences, unit: *unit, hidden, caution: None })
-    }
 }
 
 impl<M: Model> Problem for Means<'_, M> {
@@ -188,6 +192,10 @@ impl<M: Model> Problem for Means<'_, M> {
 
     fn units(&self) -> Units {
         self.model.units()
+    }
+
+    fn can_stack(&self) -> bool {
+        true
     }
 
     fn nearest(&self, estimate: f64) -> f64 {

@@ -6,11 +6,14 @@ pub mod conditional;
 pub mod curve;
 pub mod hazard;
 pub mod infer;
+pub mod instrument;
 pub mod means;
 pub mod observed;
 pub mod odds;
 pub mod rates;
 pub mod seam;
+pub mod stacked;
+pub mod sustained;
 pub mod tallies;
 
 /// The problems that R can ask for by name.

@@ -122,6 +122,11 @@ pub trait Problem: Send + Sync {
         false
     }
 
+    /// Whether the covariance with the other problems of its kind is wanted. They then have one shape.
+    fn can_stack(&self) -> bool {
+        false
+    }
+
     fn units(&self) -> Units {
         Units::default()
     }

@@ -60,8 +60,14 @@ pub struct Analysis {
 
 impl Analysis {
     pub fn new(tables: &[Table], groups: Vec<Group<Report>>, job: &Job) -> Result<Analysis> {
-        let fits: Vec<_> = groups.iter().map(|group| Some(&group.result.as_ref().ok()?.fit)).collect();
-        Ok(Analysis { comparison: compare(tables, &fits, groups[0].diagnosis.arms.len() - 1, job)?, groups })
+        let analysis = Analysis { groups, comparison: Comparison::default() };
+        let comparison = compare(tables, &analysis.fits(), analysis.groups[0].diagnosis.arms.len() - 1, job)?;
+        Ok(Analysis { comparison, ..analysis })
+    }
+
+    /// Each subgroup's, if it has one.
+    pub fn fits(&self) -> Vec<Option<&Fit>> {
+        self.groups.iter().map(|group| Some(&group.result.as_ref().ok()?.fit)).collect()
     }
 }
 

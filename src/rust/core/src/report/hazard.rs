@@ -116,7 +116,7 @@ impl Study<'_> {
             let (values, cautions) = Followed { rows, follow_up, horizons, modelled, ..*self.followed }
                 .values(spec.estimand, job)?;
             let mut tested = marginal_fit(table, &follow_up, (horizons, &values), spec, job)?;
-            tested.0.cautions.extend(cautions[horizons.len() - 1].iter().flatten());
+            tested.0.cautions.extend(cautions[grid::last_decile(horizons)].iter().flatten());
             Ok(tested)
         };
         let mut tested = fit(modelled)?;

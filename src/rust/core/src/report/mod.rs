@@ -4,6 +4,7 @@ pub mod analysis;
 pub mod events;
 pub mod fit;
 pub mod hazard;
+pub mod instrument;
 pub mod listing;
 pub mod paper;
 pub mod problem;

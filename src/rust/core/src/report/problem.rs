@@ -15,7 +15,9 @@ use crate::estimate::{Estimand, OverlapCounts};
 use crate::inference::Spec;
 use crate::model::{Covariate, Link};
 use crate::outcome::Horizon;
-use crate::problem::infer::{infer, Solution, Solved};
+use crate::problem::means;
+use crate::question::Compared;
+use crate::problem::infer::{infer, settle, Solution, Solved};
 use crate::problem::seam::{Kind, Study};
 use crate::runtime::{Caution, Error, Job, Result, Stage};
 use std::sync::{Mutex, PoisonError};
@@ -124,8 +126,7 @@ impl<'a> Posed<'a> {
         for (at, table) in tables.iter().enumerate() {
             let job = &job.part(tables.len() - at);
             let found = self.study(table, &OverlapCounts::new(table, &job.inner())?, job, |study| {
-                let (Solution { problems, fitted, .. }, cohort) =
-                    (infer(self.kind, study, job)?, study.models.cohort);
+                let ((problems, fitted), cohort) = (settle(self.kind, study, job)?, study.models.cohort);
                 let last = &problems[problems.len() - 1];
                 scores.fill(cohort, &fitted.weighting, |entry, arm| {
                     last.predicted(cohort, &fitted, entry, arm)
@@ -137,6 +138,18 @@ impl<'a> Posed<'a> {
             }
         }
         Ok(scores)
+    }
+
+    /// The people of the one subgroup, as its last problem has them.
+    pub fn compared(&self, rows: &Rows, job: &Job) -> Result<Compared> {
+        let table = &tabulate(rows, Detail::Full, &job.stage(Stage::Tabulating, 0.02))?[0];
+        if self.covariates.is_empty() {
+            return Compared::of_plain_strata(&Cohort::new(table, &[], &[], job)?, self.spec.estimand, job);
+        }
+        self.study(table, &OverlapCounts::new(table, &job.inner())?, job, |study| {
+            let (problems, fitted) = settle(self.kind, study, job)?;
+            Ok(Compared::of_problem(study.models.cohort, &*problems[problems.len() - 1], &fitted))
+        })
     }
 
     fn study<T>(
@@ -187,6 +200,11 @@ impl<'a> Posed<'a> {
             pseudo_outcomes,
         })
     }
+}
+
+/// The people whom a fit of means compares.
+pub fn compared(rows: &Rows, covariates: &[Covariate], &spec: &Spec, job: &Job) -> Result<Compared> {
+    Posed { kind: &means::KIND, spec, responses: &[], covariates, status: None, horizons: &[], shows: Shows::Means }.compared(rows, job)
 }
 
 impl Draft {

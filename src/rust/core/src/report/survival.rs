@@ -1,8 +1,14 @@
 //! A time to an event: any analysis of each person's pseudo-value or modelled outcome, at each of several times.
 
-use super::analysis::{Analysis, Group};
+use super::analysis::{Analysis, Group, Report};
+use super::instrument::analyse_instrument;
+use crate::inference::across::{all_correlations, is_affordable, of_plain_strata};
+use crate::inference::fieller::Stages;
+use crate::question::Compared;
+use crate::runtime::{ensure_memory, unless_interrupted};
+use std::sync::{Mutex, PoisonError};
 use super::fit::{analyse, analyse_bounds};
-use super::problem::{Posed, Shows};
+use super::problem::{compared, Posed, Shows};
 use crate::coding::{Extent, Numbers};
 use crate::cohort::censoring::pseudo_outcomes;
 use crate::cohort::entries::Given;
@@ -11,7 +17,7 @@ use crate::data::{tabulate, Detail, Estimated, Rows};
 use crate::diagnostics::doubts::censoring_bias;
 use crate::estimate::{homogeneous, Estimand};
 use crate::inference::curve::straighten;
-use crate::inference::{Bounds, BoundsSpec, Spec};
+use crate::inference::{Bounds, BoundsSpec, Interval, Spec};
 use crate::model::Covariate;
 use crate::outcome::dropout::follows_confounders;
 use crate::outcome::kinds::Kinds;
@@ -42,12 +48,19 @@ type Cautions = Vec<Vec<Caution>>;
 type ByTime<T> = Result<(Vec<T>, Vec<Cautions>)>;
 
 impl<'a> Followed<'a> {
-    pub fn fits(&self, spec: &Spec, job: &Job) -> Result<Vec<Analysis>> {
+    /// With the correlations of every contrast, if there are several times and not too many.
+    pub fn fits(&self, spec: &Spec, job: &Job) -> Result<(Vec<Analysis>, Option<Vec<f64>>)> {
         let spec = &Spec { panel: spec.panel && self.horizons.len() == 1, ..*spec };
+        let Rows { arms, cluster, survey, selection, .. } = self.rows;
+        let is_wanted = !matches!(spec.interval, Interval::None) && is_affordable(self.horizons.len(), arms, self.rows.subgroups());
+        let are_kept = is_wanted && cluster.is_none() && survey.is_none() && ensure_memory(selection.rows * self.horizons.len(), size_of::<f64>()).is_ok();
+        let outcomes = Mutex::new(Vec::new());
         let (mut all, cautions) = self.checked(spec.estimand, job, |job| {
             if self.adjust.is_empty() {
-                let work =
-                    |rows: &Rows, _, job: &Job| analyse(&tabulate(rows, spec.detail(), job)?, spec, job);
+                let work = |rows: &Rows, _, job: &Job| {
+                    outcomes.lock().unwrap_or_else(PoisonError::into_inner).extend(are_kept.then(|| listed(rows)));
+                    analyse(&tabulate(rows, spec.detail(), job)?, spec, job)
+                };
                 return self.each(spec.is_resampled(), spec.estimand, job, work);
             }
             self.adjusted(spec, job)
@@ -56,7 +69,40 @@ impl<'a> Followed<'a> {
             add_cautions(&mut analysis.groups, cautions, |report| &mut report.fit.cautions);
         }
         (0..all[0].groups.len()).for_each(|group| self.join_curve(&mut all, group, spec));
-        Ok(all)
+        let outcomes = outcomes.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let correlations = is_wanted.then(|| self.correlations(&mut all, &outcomes, spec, job)).transpose()?;
+        Ok((all, correlations))
+    }
+
+    /// `outcomes` are each time's, unless the fits have what is needed.
+    fn correlations(&self, all: &mut [Analysis], outcomes: &[Vec<f64>], spec: &Spec, job: &Job) -> Result<Vec<f64>> {
+        let tables = tabulate(&self.rows, Detail::Full, job)?;
+        for (group, table) in tables.iter().enumerate().filter(|_| !outcomes.is_empty()) {
+            if let Some(report) = all.iter_mut().find_map(|own| own.groups[group].result.as_mut().ok()) {
+                report.fit.across = unless_interrupted(of_plain_strata(table, outcomes, spec, job))?.ok();
+            }
+        }
+        all_correlations(&tables, &Vec::from_iter(all.iter().map(Analysis::fits)), job)
+    }
+
+    /// For one time and no subgroups.
+    pub fn compared(&self, spec: &Spec, job: &Job) -> Result<Compared> {
+        if self.adjust.is_empty() {
+            let work = |rows: &Rows, _, job: &Job| compared(rows, &[], spec, job);
+            return Ok(self.each(false, spec.estimand, job, work)?.0.remove(0));
+        }
+        let given = self.given(spec.estimand, &job.part(4))?.0;
+        self.pose(spec, &Vec::from_iter(given.iter().map(|own| Numbers::Doubles(own))), job, |posed, rows| posed.compared(rows, job))
+    }
+
+    /// For one time and no subgroups. The arms are an instrument's.
+    pub fn instrument(&self, taken: Numbers, spec: &Spec, job: &Job) -> Result<(Analysis, Stages)> {
+        let work = |rows: &Rows, _, job: &Job| analyse_instrument(rows, taken, self.adjust, spec, job);
+        let (mut found, mut cautions) = self.checked(spec.estimand, job, |job| self.each(false, spec.estimand, job, work))?;
+        let (mut analysis, stages) = found.remove(0);
+        add_cautions(&mut analysis.groups, cautions.remove(0), |report| &mut report.fit.cautions);
+        reword(analysis.groups.iter_mut().flat_map(|group| &mut group.result));
+        Ok((analysis, stages))
     }
 
     /// Each horizon's support takes the place of the range in `spec`.
@@ -124,10 +170,7 @@ impl<'a> Followed<'a> {
     }
 
     pub(super) fn values(&self, estimand: Estimand, job: &Job) -> ByTime<Vec<f64>> {
-        let keep = |rows: &Rows, _, _: &Job| {
-            Ok(Vec::from_iter((0..rows.own().rows).map(|row| rows.outcome.get(row))))
-        };
-        self.each(false, estimand, job, keep)
+        self.each(false, estimand, job, |rows, _, _| Ok(listed(rows)))
     }
 
     /// Does `work` on the problem of the curve, with any further responses that are `given`, and on rows whose outcome is the event.
@@ -231,7 +274,7 @@ impl<'a> Followed<'a> {
         Ok(Rows { outcome, extent, support: Some(horizon.support()), ..self.rows })
     }
 
-    /// Makes one curve of a subgroup's fits, and words their cautions for a time to an event.
+    /// Makes one curve of a subgroup's fits.
     fn join_curve(&self, analyses: &mut [Analysis], group: usize, spec: &Spec) {
         let each = analyses.iter_mut().zip(self.horizons);
         let mut reports: Vec<_> = each
@@ -241,15 +284,24 @@ impl<'a> Followed<'a> {
             &mut Vec::from_iter(reports.iter_mut().map(|(own, support)| (&mut own.fit, *support))),
             spec,
         );
-        for (report, _) in reports {
+        for (report, _) in &mut reports {
             if let Some(panel) = &mut report.panel {
                 panel.follow(spec.method, report.fit.effects[0].inference.estimate, spec.level);
             }
-            for caution in &mut report.fit.cautions {
-                if let Caution::PiledOutcome(count) = *caution {
-                    *caution = Caution::FewCensoredEvents(count);
-                }
-            }
+        }
+        reword(reports.into_iter().map(|own| own.0));
+    }
+}
+
+fn listed(rows: &Rows) -> Vec<f64> {
+    (0..rows.own().rows).map(|row| rows.outcome.get(row)).collect()
+}
+
+/// Words their cautions for a time to an event.
+fn reword<'r>(reports: impl Iterator<Item = &'r mut Report>) {
+    for caution in reports.flat_map(|report| &mut report.fit.cautions) {
+        if let Caution::PiledOutcome(count) = *caution {
+            *caution = Caution::FewCensoredEvents(count);
         }
     }
 }

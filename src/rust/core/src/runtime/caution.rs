@@ -64,6 +64,20 @@ pub enum Caution {
     NotProportional(f64),
     /// Events are tied with this share of their risk sets, on average.
     ManyTied(f64),
+    /// An instrument's first stage has only this F statistic.
+    WeakInstrument(f64),
+    /// This share of a strategy's weight fell in cells in which nobody was kept.
+    Unmatched(f64),
+    /// This share of it had hardly any chance of following, or of staying.
+    UnlikelyToFollow(f64),
+    /// From this period on, its followers' effective size is small.
+    FewFollowers(f64),
+    /// They have only this many events.
+    FewFollowersEvents(f64),
+    /// Inside this period, more of them are censored than of another strategy's.
+    LossInsidePeriod(f64),
+    /// Many of them change treatment inside this period.
+    ChangesInsidePeriod(f64),
     /// A model was stopped before it converged.
     NotConverged,
     /// The standard error is zero.

@@ -31,6 +31,18 @@ pub enum Error {
     RatioOnly(f64),
     /// In many strata, rates with models have two arms and no ATO.
     NeedsFewStrata,
+    /// An instrument makes no difference at all to the treatment.
+    NobodyMoved,
+    /// This modifier is constant, or has a level with few people in an arm.
+    ThinModifier(usize),
+    /// The effect cannot be told apart along some modifiers.
+    Collinear,
+    /// Nobody follows some strategy, and is seen, through this period.
+    NobodyFollows(f64),
+    /// This share of a strategy's weight fell in cells in which nobody was kept.
+    Unmatched(f64),
+    /// The confounders and their history make this many terms.
+    TooManyTerms(f64),
     /// The people who train the nuisance estimates lack an arm.
     NoTraining,
     /// The estimate of E Var(A | X), given here, is not positive.

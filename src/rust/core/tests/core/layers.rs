@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{read_dir, read_to_string};
 use std::path::Path;
 
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 14] = [
     "runtime",
     "math",
     "coding",
@@ -16,6 +16,7 @@ const LAYERS: [&str; 13] = [
     "inference",
     "diagnostics",
     "problem",
+    "question",
     "report",
     "simulation",
 ];
