@@ -115,7 +115,7 @@ grid: install
 
 coverage: setup-test
 	Rscript bench/coverage.R
-	for study in cases assisted events survey cohorts adjust censoring curves traps learner measures; do Rscript bench/coverage-$$study.R || exit 1; done
+	for study in cases assisted events survey cohorts adjust censoring curves traps learner measures questions sustained; do Rscript bench/coverage-$$study.R || exit 1; done
 
 # Without that threshold, malloc would serve a fit from what was freed before it, and hide its memory.
 rivals:

@@ -58,6 +58,18 @@ rs_rate <- function(source, options, context) .Call(wrap__rs_rate, source, optio
 
 rs_odds <- function(source, level, context) .Call(wrap__rs_odds, source, level, context)
 
+rs_pool <- function(tables, level) .Call(wrap__rs_pool, tables, level)
+
+rs_pool_covariance <- function(fits) .Call(wrap__rs_pool_covariance, fits)
+
+rs_pool_tests <- function(fits, sets) .Call(wrap__rs_pool_tests, fits, sets)
+
+rs_pool_p <- function(values, df) .Call(wrap__rs_pool_p, values, df)
+
+rs_rescale <- function(tables, scales, level) .Call(wrap__rs_rescale, tables, scales, level)
+
+rs_describe <- function(columns, rows, context) .Call(wrap__rs_describe, columns, rows, context)
+
 rs_join_sets <- function(pairs, context) .Call(wrap__rs_join_sets, pairs, context)
 
 rs_distinct_sets <- function(sets) .Call(wrap__rs_distinct_sets, sets)

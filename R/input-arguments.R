@@ -1,7 +1,18 @@
 # The data arguments of a front function: what they name, before any data is read.
 
 # The arguments that name a column or an expression, without quotes.
-column_arguments <- c("counts", "weights", "cluster", "by", "subset", "censoring", "time", "instrument", "id", "period")
+column_arguments <- c(
+  "counts",
+  "weights",
+  "cluster",
+  "by",
+  "subset",
+  "censoring",
+  "time",
+  "instrument",
+  "id",
+  "period"
+)
 
 # `columns` are quosures of those arguments.
 data_arguments <- function(reference, missing, columns, adjust = NULL) {

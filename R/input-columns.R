@@ -22,8 +22,8 @@ check_data <- function(data, name = "data") {
   if (inherits(data, "mids")) {
     refuse(
       "{.arg {name}} holds several imputed data sets.",
-      i = "Use {.code mice::pool(lapply(mice::complete(data, \"all\"), strata_ate,
-           formula = formula))}.",
+      i = "{.fn strata_ate} and the other fits of a study pool them. Here, give one, from
+           {.code mice::complete(data, 1)}.",
       kind = "data"
     )
   }

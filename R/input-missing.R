@@ -9,7 +9,7 @@ select_rows <- function(coded, numbers, scans, missing, counts, weights, chosen 
     numbers[vapply(scans, `[[`, NA, "missing")]
   )
   if (length(gaps) == 0L && is.null(counts %||% weights %||% chosen)) {
-    return(list(keep = NULL, dropped = 0L, weightless = 0))
+    return(list(keep = NULL, dropped = 0L, weightless = 0, gaps = numeric()))
   }
   gaps <- gaps[!duplicated(names(gaps))]
   # A row that stands for nobody is no loss, whatever it holds.
@@ -35,7 +35,12 @@ select_rows <- function(coded, numbers, scans, missing, counts, weights, chosen 
   by_column <- c(stats::setNames(by_column, names(gaps)), chosen$undecided)
   report_missing(by_column, dropped, missing, any(keep))
   report_weightless(weightless)
-  list(keep = if (!all(keep)) as.vector(keep), dropped = dropped, weightless = weightless)
+  list(
+    keep = if (!all(keep)) as.vector(keep),
+    dropped = dropped,
+    weightless = weightless,
+    gaps = by_column
+  )
 }
 
 report_weightless <- function(rows) {

@@ -110,7 +110,7 @@ read_rows <- function(values, missing) {
     # Levels and values in the dropped rows must have no say.
     read <- code_rows(groups, numbers, list(n = values$rows, keep = keep), missing)
   }
-  c(read, selected[c("dropped", "weightless")], list(unusable = unusable))
+  c(read, selected[c("dropped", "weightless", "gaps")], list(unusable = unusable))
 }
 
 # `groups` are lists of categorical columns, which come back coded under the same names.

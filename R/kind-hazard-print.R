@@ -26,7 +26,12 @@ hazard_words <- function(fit) {
     return(paste("Conditional hazard ratio,", if (adjusted) "doubly robust" else "Mantel-Haenszel"))
   }
   plain <- fit$estimand == "ATO" && !adjusted
-  target <- c(ATE = "in everyone", ATT = "in the treated", ATC = "in the controls", ATO = "by overlap")
+  target <- c(
+    ATE = "in everyone",
+    ATT = "in the treated",
+    ATC = "in the controls",
+    ATO = "by overlap"
+  )
   method <- if (plain) "by exact matching" else ate_words(replace(fit, "method", "homogeneous"))
   sentence("Marginal hazard ratio {target[[fit$estimand]]} ({fit$estimand}), {method}")
 }
@@ -77,7 +82,9 @@ outcome_lines.hazard_kind <- function(kind, x, brief = FALSE) {
       )
     },
     if (sum(survival$status$people[-(1:2)]) > 0) {
-      wrap("It is cause-specific: a competing event ends the time at risk. For what that does to the risk, use strata_ate().")
+      wrap(
+        "It is cause-specific: a competing event ends the time at risk. For what that does to the risk, use strata_ate()."
+      )
     }
   )
 }
@@ -89,27 +96,38 @@ marginal_lines <- function(fit) {
       if (has_small_strata(fit, 1 / 2)) " In strata this small, prefer type = \"conditional\"."
     ),
     censoring_line(fit$about$survival),
-    wrap("Assumes no unmeasured confounding", assumption_words(replace(fit, "method", "homogeneous")), ".")
+    wrap(
+      "Assumes no unmeasured confounding",
+      assumption_words(replace(fit, "method", "homogeneous")),
+      "."
+    )
   )
 }
 
 conditional_lines <- function(fit) {
   about <- fit$about
   entry <- about$survival$entry
-  alike <- c(if (length(about$confounders) > 0L) "in one stratum", if (is_adjusted(about)) "alike in `adjust`")
+  alike <- c(
+    if (length(about$confounders) > 0L) "in one stratum",
+    if (is_adjusted(about)) "alike in `adjust`"
+  )
   c(
     wrap(
       "This is the ratio between people who are ",
       show_list(c(alike, "at risk at the same time")),
       ", as in Cox's model.",
       if (!is.null(entry)) " It compares only those who lived to enter.",
-      if (!is.null(entry) && is.null(about$cluster)) " With no `cluster`, it assumes that nobody has two events.",
+      if (!is.null(entry) && is.null(about$cluster)) {
+        " With no `cluster`, it assumes that nobody has two events."
+      },
       if (isTRUE(entry$changes)) {
         " If a treatment that changes also moves the confounders, this is no effect of staying on it: see strata_sustained()."
       }
     ),
     common_assumption(fit, "hazard ratio", "event"),
-    wrap("Assumes censoring is unrelated to the outcome among people with the same arm and confounders.")
+    wrap(
+      "Assumes censoring is unrelated to the outcome among people with the same arm and confounders."
+    )
   )
 }
 
@@ -122,7 +140,12 @@ arm_lines.hazard_kind <- function(kind, fit, digits) {
     show_count(arms$events),
     number_shower(arms$time, digits)(arms$time)
   )
-  names(columns) <- c("Arm", if (counts_rows(fit$about)) "Rows" else "People", "Events", "Time at risk")
+  names(columns) <- c(
+    "Arm",
+    if (counts_rows(fit$about)) "Rows" else "People",
+    "Events",
+    "Time at risk"
+  )
   c("", table_lines(columns))
 }
 
@@ -131,11 +154,15 @@ explain_caution.hazard_kind <- function(kind, cause, value, x) {
   switch(
     cause,
     few_hazard_events = c(
-      sentence("An arm's hazard rests on about {show_count(value, 'event')}, so the interval is rough."),
+      sentence(
+        "An arm's hazard rests on about {show_count(value, 'event')}, so the interval is rough."
+      ),
       "It needs 10 that can be compared with another arm. Use coarser confounders, or more follow-up."
     ),
     not_proportional = c(
-      sentence("The hazards are not proportional ({show_p(value)}), so this ratio is an average that depends on the length of follow-up."),
+      sentence(
+        "The hazards are not proportional ({show_p(value)}), so this ratio is an average that depends on the length of follow-up."
+      ),
       if (is.null(x$about$survival$entry)) {
         "Report the risks by several times, from `strata_ate()` with `at`."
       } else {
@@ -143,7 +170,9 @@ explain_caution.hazard_kind <- function(kind, cause, value, x) {
       }
     ),
     many_tied = c(
-      sentence("Events share their time with {show_share(value)} of those at risk, which pulls the ratio towards 1."),
+      sentence(
+        "Events share their time with {show_share(value)} of those at risk, which pulls the ratio towards 1."
+      ),
       "Use finer times, or the risks of `strata_ate()`, which ties do not bias."
     ),
     censoring_bias = c(
@@ -168,11 +197,20 @@ explain_failure.hazard_kind <- function(kind, cause, value, about) {
   coarser <- "Use coarser confounders, or more data."
   switch(
     cause,
-    no_events = c(sentence("The arm {arm(value)} has no event, so there is no hazard ratio."), risks),
+    no_events = c(
+      sentence("The arm {arm(value)} has no event, so there is no hazard ratio."),
+      risks
+    ),
     zero_odds = c(paste0(unmatched(value, 1L), ", so the ratio is 0, with no interval."), coarser),
     infinite_odds = c(paste0(unmatched(1L, value), ", so the ratio is infinite."), coarser),
-    no_discordance = c(paste0(unmatched(value, 1L), ", or the reverse, so there is no ratio."), coarser),
-    no_hazard_ratio = c("No hazard ratio fits the standardised curves, as where an arm's few events are all left out.", coarser),
+    no_discordance = c(
+      paste0(unmatched(value, 1L), ", or the reverse, so there is no ratio."),
+      coarser
+    ),
+    no_hazard_ratio = c(
+      "No hazard ratio fits the standardised curves, as where an arm's few events are all left out.",
+      coarser
+    ),
     nobody_at_risk = c(
       "An arm's standardised curve leaves nobody at risk before the end of follow-up.",
       "Use an earlier {.arg at}, or {.code type = \"conditional\"}."

@@ -10,7 +10,9 @@ hazard_kind <- function(x) {
     numbers = c(entry = "start", parent$numbers),
     measures = c(ratio = "Hazard ratio"),
     figure = "hazard",
-    qualifier = if (!whole && !is.null(survival$at)) paste(", up to", show_time(survival$at, survival$unit)),
+    qualifier = if (!whole && !is.null(survival$at)) {
+      paste(", up to", show_time(survival$at, survival$unit))
+    },
     row_name = survival$type,
     left_out = marginal,
     crude = FALSE,
@@ -107,10 +109,16 @@ with_horizon.hazard_kind <- function(kind, source, options, frame) {
   about <- source$about
   type <- frame$type %||% if (is.null(about$survival$entry)) "marginal" else "conditional"
   type <- check_choice(type, "type", methods_of("strata_hazard"))
-  modelled <- check_flag(frame$censoring_model %||% (is_adjusted(about) && type == "marginal"), "censoring_model")
+  modelled <- check_flag(
+    frame$censoring_model %||% (is_adjusted(about) && type == "marginal"),
+    "censoring_model"
+  )
   check_hazard(type, modelled, about, frame$estimand)
   source <- if (modelled) with_censoring_model(source) else source
-  survival <- c(source$about$survival, list(measure = "risk", type = type, chosen = is.null(frame$at)))
+  survival <- c(
+    source$about$survival,
+    list(measure = "risk", type = type, chosen = is.null(frame$at))
+  )
   survival$at <- if (survival$chosen) {
     last_time(source, survival)
   } else {
@@ -140,7 +148,11 @@ check_hazard <- function(type, modelled, about, estimand) {
     }
     return()
   }
-  check_support(type, "data", c("survey"[is_survey_study(about)], "weights"[!is.null(about$weights)]))
+  check_support(
+    type,
+    "data",
+    c("survey"[is_survey_study(about)], "weights"[!is.null(about$weights)])
+  )
   if (modelled) {
     refuse(
       "The conditional ratio needs no model of censoring, which may already follow the arm and the confounders.",
@@ -149,13 +161,19 @@ check_hazard <- function(type, modelled, about, estimand) {
     )
   }
   if (!identical(estimand, support$marginal$estimand)) {
-    refuse_unused("estimand", "type = \"marginal\", since the conditional ratio is one for everyone")
+    refuse_unused(
+      "estimand",
+      "type = \"marginal\", since the conditional ratio is one for everyone"
+    )
   }
 }
 
 last_time <- function(source, survival) {
   if (survival$type == "conditional") {
-    last <- scan_numbers(source$follow_up$duration, source[intersect(c("n", "keep"), names(source))])$most
+    last <- scan_numbers(
+      source$follow_up$duration,
+      source[intersect(c("n", "keep"), names(source))]
+    )$most
     return(max(last, .Machine$double.xmin))
   }
   last <- core(rs_last_followed, source, c(survival, at = 1), work = source_work(source))
@@ -180,8 +198,16 @@ fit_hazard <- function(source, options, call) {
   }
   check_subgroup_limit(about)
   # The core's figure is the log ratio itself. Overlap weights show the conditional ratio's balance.
-  asked <- problem_options(level = options$level, estimand = if (marginal) options$estimand else "ATO")
-  result <- fit_in_core(rs_hazard, source, c(asked, type = options$method, kind_of(source)$options), 10)
+  asked <- problem_options(
+    level = options$level,
+    estimand = if (marginal) options$estimand else "ATO"
+  )
+  result <- fit_in_core(
+    rs_hazard,
+    source,
+    c(asked, type = options$method, kind_of(source)$options),
+    10
+  )
   options$estimand <- if (marginal) options$estimand else "common"
   result$fit$overlap$arms$events <- result$time$events
   result$fit$estimates$crude <- result$crude
@@ -193,4 +219,6 @@ fit_hazard <- function(source, options, call) {
 }
 
 #' @export
-has_same_figures.hazard_kind <- function(kind, fit, source) has_same_overlap(fit, source, means = FALSE)
+has_same_figures.hazard_kind <- function(kind, fit, source) {
+  has_same_overlap(fit, source, means = FALSE)
+}

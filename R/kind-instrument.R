@@ -24,8 +24,7 @@ fit_instrument <- function(source, options, call) {
   asked <- problem_options(level = options$level, estimand = options$estimand)
   result <- fit_in_core(rs_instrument, source, c(asked, kind_of(source)$options), 10)
   stages <- result[c("outcome", "treatment", "covariance")]
-  set <- rs_fieller(stages, options$level, numeric())
-  result$fit$estimates <- utils::modifyList(set$ratio, set$test[c("statistic", "p.value")])
+  result$fit$estimates <- instrument_row(stages, options$level)
   if (!is.null(attendance)) {
     result$fit$overlap$arms$events <- attendance$counts$events
     thinnest <- attendance$thinnest$at_risk
@@ -45,7 +44,10 @@ print_lines.instrument_kind <- function(kind, fit, estimates, show) {
   method <- if (is_adjusted(about)) "doubly robust" else "by exact matching"
   overlap <- if (fit$estimand == "ATO") ", weighted by overlap"
   c(
-    heading_lines(as_taken(about), sentence("Effect in those whom the instrument {name} moves{overlap}, {method}")),
+    heading_lines(
+      as_taken(about),
+      sentence("Effect in those whom the instrument {name} moves{overlap}, {method}")
+    ),
     "",
     set_lines(fit, estimates, show),
     stage_lines(fit),
@@ -63,7 +65,9 @@ print_lines.instrument_kind <- function(kind, fit, estimates, show) {
 
 instrument_assumption <- function(fit) {
   paste0(
-    if (is_adjusted(fit$about)) ". The models of the outcome and the treatment, or that of the instrument, must be about right",
+    if (is_adjusted(fit$about)) {
+      ". The models of the outcome and the treatment, or that of the instrument, must be about right"
+    },
     if (target_left_out(fit) > 0) ". It describes only the strata that are compared"
   )
 }
@@ -75,7 +79,11 @@ set_lines <- function(fit, estimates, show) {
   }
   row <- fit$estimates
   ends <- number_shower(set$ends)(set$ends)
-  held <- if (set$shape == "outside") sentence("every value except {ends[[1L]]} to {ends[[2L]]}") else "every value"
+  held <- if (set$shape == "outside") {
+    sentence("every value except {ends[[1L]]} to {ends[[2L]]}")
+  } else {
+    "every value"
+  }
   text <- sentence(
     "{measure_name(fit)}: {show(row$estimate)}, {show_p(row$p.value)}. Its {show_level(fit$level)}
      interval is unbounded, and holds {held}."
@@ -86,12 +94,18 @@ set_lines <- function(fit, estimates, show) {
 stage_lines <- function(fit) {
   about <- fit$about
   with_interval <- function(row) {
-    show <- number_shower(c(max(abs(c(row$conf.low, row$conf.high, row$estimate)), na.rm = TRUE), 10 * (row$conf.high - row$conf.low)))
+    show <- rows_shower(row)
     sentence("{show(row$estimate)} ({show_span(row$conf.low, row$conf.high, show)})")
   }
   first <- confidence_set(fit)$first
   c(
-    paste0("  With ", named_arms(show_text(about$arms[[2L]], 20L), about), ", against ", show_text(about$arms[[1L]], 20L), ":"),
+    paste0(
+      "  With ",
+      named_arms(show_text(about$arms[[2L]], 20L), about),
+      ", against ",
+      show_text(about$arms[[1L]], 20L),
+      ":"
+    ),
     paste0("    the outcome differs by ", with_interval(fit$stages$outcome), ";"),
     paste0(
       "    the share treated by ",
@@ -111,8 +125,17 @@ arm_lines.instrument_kind <- function(kind, fit, digits) {
 #' @export
 plot_kind.instrument_kind <- function(kind, fit) {
   row <- fit$estimates
-  ends <- range(0, row$estimate + c(-4, 4) * row$std.error, confidence_set(fit)$ends, row$estimate, finite = TRUE)
-  effects <- sort(c(row$estimate, seq(ends[[1L]] - diff(ends) / 4, ends[[2L]] + diff(ends) / 4, length.out = 400L)))
+  ends <- range(
+    0,
+    row$estimate + c(-4, 4) * row$std.error,
+    confidence_set(fit)$ends,
+    row$estimate,
+    finite = TRUE
+  )
+  effects <- sort(c(
+    row$estimate,
+    seq(ends[[1L]] - diff(ends) / 4, ends[[2L]] + diff(ends) / 4, length.out = 400L)
+  ))
   rows <- data.frame(effect = effects, p = confidence_set(fit, effects)$p)
   new_plot(rows, ggplot2::aes(.data$effect, .data$p)) +
     ggplot2::geom_vline(xintercept = 0, linetype = "dashed", colour = "grey50") +
@@ -122,7 +145,11 @@ plot_kind.instrument_kind <- function(kind, fit) {
       x = paste(measure_name(fit), "in those whom the instrument moves"),
       y = "p-value of that effect",
       title = effect_title(as_taken(fit$about)),
-      subtitle = paste("The", show_level(fit$level), "interval is where the curve is above the line")
+      subtitle = paste(
+        "The",
+        show_level(fit$level),
+        "interval is where the curve is above the line"
+      )
     )
 }
 
@@ -132,18 +159,30 @@ explain_caution.instrument_kind <- function(kind, cause, value, x) {
   switch(
     cause,
     weak_instrument = c(
-      sentence("The instrument is weak (F = {format(value, digits = 2L)}), so the estimate and its standard error are unreliable."),
+      sentence(
+        "The instrument is weak (F = {format(value, digits = 2L)}), so the estimate and its standard error are unreliable."
+      ),
       "Report the interval, which stays valid. A slight direct effect of the instrument would bias it much."
     ),
     giveaway = c(
-      paste(culprit_words(x$adjustment$giveaways, value), "all but gave", name, "away, for many people or all."),
+      paste(
+        culprit_words(x$adjustment$giveaways, value),
+        "all but gave",
+        name,
+        "away, for many people or all."
+      ),
       paste0("Those people's instrument cannot vary.", grouped_remedy(x$about))
     ),
     thin_overlap = c(
-      sentence("The confounders all but decide {name}, so the result rests on a few unusual people."),
+      sentence(
+        "The confounders all but decide {name}, so the result rests on a few unusual people."
+      ),
       paste0("Leave out of `adjust` what only predicts the instrument.", grouped_remedy(x$about))
     ),
-    few_events = c(NextMethod()[[1L]], "It needs 10 events and 10 non-events with each value of the instrument."),
+    few_events = c(
+      NextMethod()[[1L]],
+      "It needs 10 events and 10 non-events with each value of the instrument."
+    ),
     NextMethod()
   )
 }

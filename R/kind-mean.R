@@ -83,7 +83,8 @@ with_horizon.default <- function(kind, source, options, frame) {
     measure = !identical(frame$measure, c("risk", "rmst")),
     censoring = !is.null(source$arguments$columns$censoring),
     # Only strata_ate() has a use for it then.
-    censoring_model = !is.null(frame$censoring_model) && !options$method %in% methods_of("strata_ate")
+    censoring_model = !is.null(frame$censoring_model) &&
+      !options$method %in% methods_of("strata_ate")
   )
   for (name in names(given)[given]) {
     refuse_unused(name, "an outcome such as Surv(time, status)")

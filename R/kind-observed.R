@@ -44,7 +44,10 @@ finish_source.observed_kind <- function(kind, source, values, read) {
     outcome = replace(outcome, unseen, source$extent$least),
     responses = list(seen = as.double(!unseen))
   )
-  describe_source(source, unseen = sum(unseen[rows] * as.double(.subset(source$counts, rows) %||% 1)))
+  describe_source(
+    source,
+    unseen = sum(unseen[rows] * as.double(.subset(source$counts, rows) %||% 1))
+  )
 }
 
 # The core counts those who were seen. Its means stay theirs, and the head counts become everyone's.
@@ -85,7 +88,9 @@ explain_caution.observed_kind <- function(kind, cause, value, x) {
   switch(
     cause,
     unseen = c(
-      sentence("{show_share(value)} of an arm had next to no chance of being seen, so the model extrapolates."),
+      sentence(
+        "{show_share(value)} of an arm had next to no chance of being seen, so the model extrapolates."
+      ),
       "Their outcomes are guessed from others'. If they are a group of their own, leave it out."
     ),
     NextMethod()

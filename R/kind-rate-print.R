@@ -20,7 +20,9 @@ print_lines.rate_kind <- function(kind, fit, estimates, show) {
     if (timeless > 0) paste0("No person-time: ", show_count(timeless, "row"), "."),
     person_time_line(fit),
     adjustment_lines(fit),
-    if (all(is.na(fit$arms$estimate))) "In strata this small only the ratio holds, and no arm's own rate.",
+    if (all(is.na(fit$arms$estimate))) {
+      "In strata this small only the ratio holds, and no arm's own rate."
+    },
     if (isTRUE(fit$settings$joined) && !is_adjusted(fit$about)) {
       say(
         "In the estimate, the rows of one {show_text(fit$about$cluster, 20L)} in a stratum and arm

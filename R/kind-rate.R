@@ -22,7 +22,11 @@ new_rate_fit <- function(result, source, options, call) {
   biased <- result$fit$cautions$value[result$fit$cautions$kind == "switchers_small_strata"]
   if (is_adjusted(source$about) && length(biased) > 0L) {
     text <- explain_caution(kind_of(source), "switchers_small_strata", biased[[1L]], source)
-    refuse("{text[[1L]]} No model can mend it.", i = "{text[[2L]]}", kind = "switchers_small_strata")
+    refuse(
+      "{text[[1L]]} No model can mend it.",
+      i = "{text[[2L]]}",
+      kind = "switchers_small_strata"
+    )
   }
   # The core's means are of the events in a row, which say nothing without the row's time.
   overlap <- without_means(result$fit$overlap)

@@ -140,7 +140,8 @@ is_mean_time <- function(about) identical(about$survival$measure, "rmst")
 
 # The user's own call, with a model of censoring.
 modelled_call <- function(kept = NULL) {
-  call <- entry_call(c("strata_ate", "strata_bounds", "strata_hazard", "strata_instrument")) %||% kept
+  call <- entry_call(c("strata_ate", "strata_bounds", "strata_hazard", "strata_instrument")) %||%
+    kept
   call$censoring_model <- TRUE
   show_call(call)
 }

@@ -119,7 +119,11 @@ gather_roles.survival_kind <- function(kind, values) {
       split_survival(roles$outcome, values$shown$outcome),
       roles[names(roles) != "outcome"]
     )
-    columns <- if (is.null(roles$entry)) c(duration = "time") else c(entry = "start", duration = "stop")
+    columns <- if (is.null(roles$entry)) {
+      c(duration = "time")
+    } else {
+      c(entry = "start", duration = "stop")
+    }
     columns <- c(columns, status = "status")
     values$shown[names(columns)] <- paste0(values$shown$outcome, "[, \"", columns, "\"]")
   }
@@ -146,7 +150,10 @@ split_survival <- function(outcome, name) {
   }
   duration <- columns[, ncol(columns) - 1L]
   attr(duration, "units") <- given$time$units
-  c(if (ncol(columns) == 3L) list(entry = columns[, 1L]), list(duration = duration, status = status))
+  c(
+    if (ncol(columns) == 3L) list(entry = columns[, 1L]),
+    list(duration = duration, status = status)
+  )
 }
 
 refuse_entry <- function(name, measure) {

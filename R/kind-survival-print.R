@@ -87,7 +87,6 @@ effect_table.survival_kind <- function(kind, x, columns) {
   at <- about$survival$at
   rows <- length(columns[[1L]])
   contrasts <- length(about$arms) - 1L
-  at_risk <- colSums(matrix(x$follow_up$at_risk, length(about$arms)))
   keys <- list(
     sub("^time ", "", show_time(x$estimates$at)),
     if (has_subgroups(about)) rep_len(rep(show_text(about$subgroups, 12L), each = contrasts), rows),
@@ -95,7 +94,8 @@ effect_table.survival_kind <- function(kind, x, columns) {
   )
   names(keys) <- c(time_title(about), show_text(about$by %||% "", 12L), "Arm")
   columns <- c(Filter(Negate(is.null), keys), columns)
-  if (length(columns) < 5L) {
+  if (length(columns) < 5L && !is.null(x$follow_up)) {
+    at_risk <- colSums(matrix(x$follow_up$at_risk, length(about$arms)))
     columns$`At risk` <- rep(show_count(at_risk), each = contrasts)
   }
   times <- spread(at, max(1L, most_rows %/% (rows / length(at))))

@@ -8,14 +8,18 @@ read_periods <- function(source, every) {
   times <- source$follow_up
   time <- as.double(unclass(times$duration %||% source$responses$period))
   row <- kept_rows(source)
-  person <- rs_codes(source$person)[row]
+  person <- rs_codes(source$id)[row]
   order <- order(person, (times$entry %||% time)[row], method = "radix")
   row <- row[order]
   rows <- list(
     row = row,
     first = c(TRUE, diff(person[order]) != 0L),
     treated = rs_codes(source$treatment)[row] - 1L,
-    status = if (is.null(times)) integer(length(row)) else pmin(as.integer(.subset(times$status, row)), 2L)
+    status = if (is.null(times)) {
+      integer(length(row))
+    } else {
+      pmin(as.integer(.subset(times$status, row)), 2L)
+    }
   )
   refuse_row <- row_refuser(source, row)
   periods <- if (is.null(every)) {
@@ -23,10 +27,18 @@ read_periods <- function(source, every) {
   } else {
     cut_periods(rows, as.double(.subset(times$entry, row)), time[row], every, refuse_row)
   }
-  refuse_row(c(FALSE, rows$status[-length(row)] > 0L) & !rows$first, function(at) "has a row after their event", "Keep the rows up to the first event.")
+  refuse_row(
+    c(FALSE, rows$status[-length(row)] > 0L) & !rows$first,
+    function(at) "has a row after their event",
+    "Keep the rows up to the first event."
+  )
   if (!is.null(source$cluster)) {
     moves <- c(FALSE, diff(rs_codes(source$cluster)[row]) != 0L) & !rows$first
-    refuse_row(moves, function(at) "is in two clusters", "Give each person the cluster that they started in.")
+    refuse_row(
+      moves,
+      function(at) "is in two clusters",
+      "Give each person the cluster that they started in."
+    )
   }
   periods
 }
@@ -36,7 +48,7 @@ row_refuser <- function(source, row) {
   function(wrong, fault, remedy) {
     at <- which(wrong)
     if (length(at) > 0L) {
-      who <- source$person$labels[codes_at(source$person, row[[at[[1L]]]])]
+      who <- source$id$labels[codes_at(source$id, row[[at[[1L]]]])]
       refuse(
         "The person {show_values(who)} {fault(at[[1L]])}, in row {row[[at[[1L]]]]} of the data.",
         x = if (length(at) > 1L) "There are {show_count(length(at))} such rows.",
@@ -50,12 +62,28 @@ row_refuser <- function(source, row) {
 late_entry_remedy <- "Count time from the start of each person's own follow-up, and put earlier treatment after the bar."
 
 counted_periods <- function(rows, period, refuse_row) {
-  refuse_row(period != trunc(period), function(at) paste("has the period", show_values(period[[at]])), "Periods are whole numbers. For times, write `Surv(start, stop, status)` and give `every`.")
-  refuse_row(rows$first & period != 1, function(at) sentence("starts in period {show_values(period[[at]])}, not 1"), late_entry_remedy)
+  refuse_row(
+    period != trunc(period),
+    function(at) paste("has the period", show_values(period[[at]])),
+    "Periods are whole numbers. For times, write `Surv(start, stop, status)` and give `every`."
+  )
+  refuse_row(
+    rows$first & period != 1,
+    function(at) sentence("starts in period {show_values(period[[at]])}, not 1"),
+    late_entry_remedy
+  )
   step <- c(1, diff(period))
   step[rows$first] <- 1
-  refuse_row(step == 0, function(at) sentence("has period {period[[at]]} twice"), "Keep one row for each person and period.")
-  refuse_row(step > 1, function(at) sentence("has a gap between periods {period[[at - 1L]]} and {period[[at]]}"), gap_remedy)
+  refuse_row(
+    step == 0,
+    function(at) sentence("has period {period[[at]]} twice"),
+    "Keep one row for each person and period."
+  )
+  refuse_row(
+    step > 1,
+    function(at) sentence("has a gap between periods {period[[at - 1L]]} and {period[[at]]}"),
+    gap_remedy
+  )
   c(rows[c("row", "treated", "status")], list(period = as.integer(period)))
 }
 
@@ -68,10 +96,28 @@ cut_periods <- function(rows, start, stop, every, refuse_row) {
   before <- c(0, stop[-length(stop)])
   tolerance <- 1e-9 * every
   span <- function(from, to) paste(show_values(from), "to", show_values(to))
-  refuse_row(stop <= start, function(at) paste("has a row from", span(start[[at]], stop[[at]])), "A row must start before it stops.")
-  refuse_row(first & start != 0, function(at) sentence("starts at {show_values(start[[at]])}, not 0"), late_entry_remedy)
-  refuse_row(!first & start < before - tolerance, function(at) paste("has rows that overlap from", span(start[[at]], min(before[[at]], stop[[at]]))), "Each row must start where the last one stopped.")
-  refuse_row(!first & start > before + tolerance, function(at) paste("has a gap from", span(before[[at]], start[[at]])), gap_remedy)
+  refuse_row(
+    stop <= start,
+    function(at) paste("has a row from", span(start[[at]], stop[[at]])),
+    "A row must start before it stops."
+  )
+  refuse_row(
+    first & start != 0,
+    function(at) sentence("starts at {show_values(start[[at]])}, not 0"),
+    late_entry_remedy
+  )
+  refuse_row(
+    !first & start < before - tolerance,
+    function(at) {
+      paste("has rows that overlap from", span(start[[at]], min(before[[at]], stop[[at]])))
+    },
+    "Each row must start where the last one stopped."
+  )
+  refuse_row(
+    !first & start > before + tolerance,
+    function(at) paste("has a gap from", span(before[[at]], start[[at]])),
+    gap_remedy
+  )
   person <- cumsum(first)
   last <- c(first[-1L], TRUE)
   ending <- rows$status[last]
@@ -90,15 +136,29 @@ cut_periods <- function(rows, start, stop, every, refuse_row) {
   is_inside <- function(time) abs(time - round(time)) > 1e-9
   lost <- which(ending == 0L & is_inside(end))
   inside[(offset + count)[lost]] <- 1L + (end[lost] > count[lost])
-  changes <- changes[is_inside(start[changes] / every) & opened(start[changes]) <= count[person[changes]]]
+  changes <- changes[
+    is_inside(start[changes] / every) & opened(start[changes]) <= count[person[changes]]
+  ]
   changed <- unique(offset[person[changes]] + opened(start[changes]))
   inside[changed] <- inside[changed] + 4L
-  list(row = rows$row[from], treated = rows$treated[from], status = status, period = sequence(count), inside = inside)
+  list(
+    row = rows$row[from],
+    treated = rows$treated[from],
+    status = status,
+    period = sequence(count),
+    inside = inside
+  )
 }
 
 check_strategies <- function(strategies, source) {
-  named <- is.list(strategies) && all(nzchar(rlang::names2(strategies))) && !anyDuplicated(names(strategies))
-  if (!named || length(strategies) < 2L || !all(vapply(strategies, rlang::is_formula, NA, lhs = FALSE))) {
+  named <- is.list(strategies) &&
+    all(nzchar(rlang::names2(strategies))) &&
+    !anyDuplicated(names(strategies))
+  if (
+    !named ||
+      length(strategies) < 2L ||
+      !all(vapply(strategies, rlang::is_formula, NA, lhs = FALSE))
+  ) {
     refuse(
       "{.arg strategies} must be a list of two or more one-sided formulas, each with a name of its own.",
       i = "The first is the reference, as in {.code list(never = ~0, always = ~1)}.",
@@ -128,8 +188,14 @@ read_strategy <- function(rule, name, data, periods, source) {
   inputs <- term_inputs(rule[[2L]], data, environment(rule))
   columns <- lapply(inputs[lengths(inputs) == source$data_rows], `[`, periods$row)
   for (column in names(columns)) {
-    fault <- function(at) sentence("has no {show_names(column)}, which the strategy {show_names(name)} reads")
-    refuse_row(is.na(rs_codes(code_whole(columns[[column]]))), fault, "Carry the last value forward.")
+    fault <- function(at) {
+      sentence("has no {show_names(column)}, which the strategy {show_names(name)} reads")
+    }
+    refuse_row(
+      is.na(rs_codes(code_whole(columns[[column]]))),
+      fault,
+      "Carry the last value forward."
+    )
   }
   if (".last" %in% used) {
     columns$.last <- c(0L, periods$treated[-length(periods$row)]) * (periods$period > 1L)

@@ -13,6 +13,7 @@ sustained_kind <- function(x, final = isTRUE(x$about$sustained$final)) {
     crude = FALSE,
     arm_link = if (is_share) "logit" else "identity",
     totals = list(n.periods = x$about$sustained$rows),
+    arm_columns = "following",
     tables = c("curves", "periods", "balance"),
     diagnosable = FALSE,
     matching = NULL,
@@ -50,11 +51,15 @@ finish_source.sustained_kind <- function(kind, source, values, read) {
   warn_lookalikes(values$shown$id, read$roles$id$twins)
   final <- is.null(read$numbers$status)
   sustained <- list(id = values$shown$id, period = values$shown$period, final = final)
-  source <- revise_source(describe_source(source, sustained = sustained), person = read$roles$id)
+  source <- revise_source(describe_source(source, sustained = sustained), id = read$roles$id)
   if (final) {
     outcome <- as.double(unclass(source$outcome))
     responses <- list(period = read$numbers$period, seen = !is.na(outcome))
-    return(revise_source(source, outcome = replace(outcome, is.na(outcome), source$extent$least), responses = responses))
+    return(revise_source(
+      source,
+      outcome = replace(outcome, is.na(outcome), source$extent$least),
+      responses = responses
+    ))
   }
   times <- read$numbers[intersect(c("duration", "status", "entry"), names(read$numbers))]
   survival <- list(
@@ -63,7 +68,11 @@ finish_source.sustained_kind <- function(kind, source, values, read) {
     status = list(labels = values$status$labels),
     measure = "risk"
   )
-  describe_source(revise_source(source, follow_up = times), survival = survival, event = survival$causes[2L])
+  describe_source(
+    revise_source(source, follow_up = times),
+    survival = survival,
+    event = survival$causes[2L]
+  )
 }
 
 # A row that was dropped would look like a gap, or like the end of follow-up.
@@ -73,7 +82,11 @@ check_complete_rows <- function(values, read) {
   }
   row <- which(!read$selection$keep & (values$chosen$keep %||% TRUE))[1L]
   roles <- values$roles[names(values$roles) != "outcome"]
-  columns <- c(stats::setNames(roles, unlist(values$shown[names(roles)])), values$confounders, values$adjust)
+  columns <- c(
+    stats::setNames(roles, unlist(values$shown[names(roles)])),
+    values$confounders,
+    values$adjust
+  )
   lacking <- Filter(function(column) anyNA(code_column(column, row)$codes), columns[!is.na(row)])
   refuse(
     if (length(lacking) == 0L) {
@@ -95,7 +108,14 @@ with_horizon.sustained_kind <- function(kind, source, options, frame) {
   periods <- read_periods(source, every)
   strategies <- check_strategies(frame$strategies, source)
   data <- if (!eval(quote(base::missing(data)), frame)) read_foreign(frame$data)
-  periods$told <- Map(read_strategy, strategies, names(strategies), list(data), list(periods), list(source))
+  periods$told <- Map(
+    read_strategy,
+    strategies,
+    names(strategies),
+    list(data),
+    list(periods),
+    list(source)
+  )
   followers <- rs_followers(periods)
   at <- read_ends(frame$at, every, followers$last, source$about)
   last <- round(max(at) / (every %||% 1))
@@ -105,7 +125,10 @@ with_horizon.sustained_kind <- function(kind, source, options, frame) {
     periods <- rapply(periods, function(values) values[within], how = "list")
   }
   if (anyDuplicated(periods$told) > 0L) {
-    refuse("The strategy {show_names(names(strategies)[anyDuplicated(periods$told)])} is the same as an earlier one in every row.", "argument")
+    refuse(
+      "The strategy {show_names(names(strategies)[anyDuplicated(periods$told)])} is the same as an earlier one in every row.",
+      "argument"
+    )
   }
   about <- source$about
   periods$outcome <- if (about$sustained$final) replace(source$outcome, !source$responses$seen, NA)
@@ -145,7 +168,9 @@ check_modelled_terms <- function(source) {
 
 read_every <- function(every, source) {
   if (is.null(source$follow_up$entry)) {
-    if (!is.null(every)) refuse_unused("every", "rows of Surv(start, stop, status)")
+    if (!is.null(every)) {
+      refuse_unused("every", "rows of Surv(start, stop, status)")
+    }
     return(NULL)
   }
   if (is.null(every)) {
@@ -156,7 +181,11 @@ read_every <- function(every, source) {
     )
   }
   unit <- source$about$survival$unit
-  every <- if (inherits(every, "difftime") && is_difftime_unit(unit)) as.double(every, units = unit) else every
+  every <- if (inherits(every, "difftime") && is_difftime_unit(unit)) {
+    as.double(every, units = unit)
+  } else {
+    every
+  }
   check_number(every, "every", 0, 1e100, open = TRUE)
 }
 
@@ -192,7 +221,11 @@ check_followed <- function(followers, last, names) {
     refuse(
       "Nobody follows the strategy {show_names(names[[at]])} through period {reached[[at]] + 1}, and {.arg at}
        asks for period {last}.",
-      i = if (reached[[at]] > 0) "Use an earlier {.arg at}, or a looser strategy." else "Use a strategy that people follow, such as one with a grace period.",
+      i = if (reached[[at]] > 0) {
+        "Use an earlier {.arg at}, or a looser strategy."
+      } else {
+        "Use a strategy that people follow, such as one with a grace period."
+      },
       kind = "followers"
     )
   }
@@ -203,16 +236,37 @@ fit_sustained <- function(source, options, call) {
   at <- about$sustained$at
   step <- about$sustained$every %||% 1
   work <- if (is_adjusted(about)) Inf else 20 * about$sustained$rows
-  found <- core(rs_sustained, source, c(options, list(periods = round(at / step))), source = source, work = work)
+  found <- core(
+    rs_sustained,
+    source,
+    c(options, list(periods = round(at / step))),
+    source = source,
+    work = work
+  )
   count <- length(found$periods$following) / length(about$arms)
-  keys <- list(strategy = rep(about$arms, each = count), period = rep_len(seq_len(count), length(found$periods$following)))
+  keys <- list(
+    strategy = rep(about$arms, each = count),
+    period = rep_len(seq_len(count), length(found$periods$following))
+  )
   periods <- new_frame(c(keys, found$periods))
-  curves <- new_frame(c(list(strategy = rep_len(about$arms, length(found$curves$period)), at = step * found$curves$period), found$curves[-1L]))
-  result <- list(overlap = first_overlap(source), cautions = found$cautions, estimates = found$estimates)
+  curves <- new_frame(c(
+    list(
+      strategy = rep_len(about$arms, length(found$curves$period)),
+      at = step * found$curves$period
+    ),
+    found$curves[-1L]
+  ))
+  result <- list(
+    overlap = first_overlap(source),
+    cautions = found$cautions,
+    estimates = found$estimates
+  )
   terms <- effect_labels(about)
   keys <- list(term = rep(terms, length(at)), at = rep(at, each = length(terms)))
   keys$term <- paste0(keys$term, if (length(at) > 1L) paste(" at", show_text(keys$at)))
-  arms <- lapply(round(at / step), function(period) strategy_arms(curves[found$curves$period == period, ], periods, period, about))
+  arms <- lapply(round(at / step), function(period) {
+    strategy_arms(curves[found$curves$period == period, ], periods, period, about)
+  })
   fields <- list(
     estimator = "strata_sustained",
     settings = list(),
@@ -228,7 +282,10 @@ fit_sustained <- function(source, options, call) {
     balance = shift_frame(found, periods, source)
   )
   shared <- shared_fields(result, source, options, call, "strata_sustained")
-  raise_cautions(new_object(c(shared, options[c("method", "estimand", "scale", "interval", "level")], fields), "manystrata_fit"))
+  raise_cautions(new_object(
+    c(shared, options[c("method", "estimand", "scale", "interval", "level")], fields),
+    "manystrata_fit"
+  ))
 }
 
 # The people as they start.
@@ -241,19 +298,35 @@ first_overlap <- function(source) {
 
 strategy_arms <- function(points, periods, period, about) {
   so_far <- periods[periods$period <= period, ]
+  following <- so_far$following[so_far$period == period][stored_arm_order(
+    about,
+    length(about$arms)
+  )]
   seen <- list(
-    people = so_far$following[so_far$period == period],
-    events = if (about$sustained$final) NA_real_ * points$at else as.vector(rowsum(so_far$events, so_far$strategy, reorder = FALSE)),
+    people = so_far$following[so_far$period == 1L],
+    events = if (about$sustained$final) {
+      NA_real_ * points$at
+    } else {
+      as.vector(rowsum(so_far$events, so_far$strategy, reorder = FALSE))
+    },
     mean = NA_real_ * points$at
   )
-  c(arms_frame(points[c("estimate", "std.error", "conf.low", "conf.high")], seen, about), points["at"])
+  c(
+    arms_frame(points[c("estimate", "std.error", "conf.low", "conf.high")], seen, about),
+    points["at"],
+    list(following = following)
+  )
 }
 
 # How far the weights have moved each confounder, by the end of each period.
 shift_frame <- function(found, periods, source) {
   shown <- which(!is.na(found$terms$column))
   level <- function(column, level) {
-    if (is.na(level)) NA_character_ else show_text(value_labels(source$adjust[[column]])[level], 1000L)
+    if (is.na(level)) {
+      NA_character_
+    } else {
+      show_text(value_labels(source$adjust[[column]])[level], 1000L)
+    }
   }
   columns <- found$terms$column[shown]
   shifts <- matrix(found$shifts, ncol = nrow(periods))[shown, ]

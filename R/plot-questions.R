@@ -19,10 +19,22 @@ plot.manystrata_hidden <- function(x, ...) {
   }
   lines <- do.call(rbind, lapply(c(1L, which(distances[-1L] > 0) + 1L), contour))
   new_plot(lines, ggplot2::aes(.data$treatment, .data$outcome)) +
-    ggplot2::geom_line(ggplot2::aes(group = .data$at, colour = .data$meaning), linewidth = 0.8, na.rm = TRUE) +
+    ggplot2::geom_line(
+      ggplot2::aes(group = .data$at, colour = .data$meaning),
+      linewidth = 0.8,
+      na.rm = TRUE
+    ) +
     ggplot2::geom_point(data = points, size = 2.5) +
-    ggplot2::geom_text(ggplot2::aes(label = show_text(.data$term, 20L)), points, hjust = -0.2, vjust = -0.4, size = 3.5) +
-    ggplot2::scale_colour_manual(values = stats::setNames(c(plot_colours[2:1], "grey75"), meanings)) +
+    ggplot2::geom_text(
+      ggplot2::aes(label = show_text(.data$term, 20L)),
+      points,
+      hjust = -0.2,
+      vjust = -0.4,
+      size = 3.5
+    ) +
+    ggplot2::scale_colour_manual(
+      values = stats::setNames(c(plot_colours[2:1], "grey75"), meanings)
+    ) +
     ggplot2::scale_x_continuous(labels = show_strength) +
     ggplot2::scale_y_continuous(labels = show_strength) +
     ggplot2::coord_cartesian(c(0, most), c(0, most)) +
@@ -42,28 +54,51 @@ plot.manystrata_benefit <- function(x, ...) {
   check_installed("ggplot2", "for plots")
   x <- open_object(x)
   rows <- x$curves
-  rows$panel <- factor(rows$modifier, unique(rows$modifier), make.unique(show_text(unique(rows$modifier), 30L)))
+  rows$panel <- factor(
+    rows$modifier,
+    unique(rows$modifier),
+    make.unique(show_text(unique(rows$modifier), 30L))
+  )
   is_level <- !is.na(rows$level)
   # One scale must serve every panel, so levels stand at whole numbers with their names beside them.
   rows$value[is_level] <- stats::ave(rows$value, rows$panel, FUN = seq_along)[is_level]
   is_curve <- !is_level & stats::ave(rows$value, rows$panel, FUN = length) > 5
-  margins <- rbind(transform(rows[is_level, ], value = rows$value[is_level] - 0.5), transform(rows[is_level, ], value = rows$value[is_level] + 0.5))
-  new_plot(rows, ggplot2::aes(.data$value, .data$estimate, ymin = .data$conf.low, ymax = .data$conf.high)) +
+  margins <- rbind(
+    transform(rows[is_level, ], value = rows$value[is_level] - 0.5),
+    transform(rows[is_level, ], value = rows$value[is_level] + 0.5)
+  )
+  new_plot(
+    rows,
+    ggplot2::aes(.data$value, .data$estimate, ymin = .data$conf.low, ymax = .data$conf.high)
+  ) +
     ggplot2::geom_hline(yintercept = 0, linetype = "dashed", colour = "grey50") +
     ggplot2::geom_hline(yintercept = x$effect$estimate, colour = plot_colours[[2L]]) +
     ggplot2::geom_ribbon(data = rows[is_curve, ], fill = plot_colours[[1L]], alpha = 0.2) +
     ggplot2::geom_line(data = rows[is_curve, ], colour = plot_colours[[1L]], linewidth = 0.8) +
     ggplot2::geom_pointrange(data = rows[!is_curve, ], colour = plot_colours[[1L]]) +
-    ggplot2::geom_text(ggplot2::aes(label = show_text(.data$level, 16L)), rows[is_level, ], angle = 90, vjust = -0.9, size = 3.2) +
+    ggplot2::geom_text(
+      ggplot2::aes(label = show_text(.data$level, 16L)),
+      rows[is_level, ],
+      angle = 90,
+      vjust = -0.9,
+      size = 3.2
+    ) +
     ggplot2::geom_blank(data = margins) +
-    ggplot2::scale_x_continuous(breaks = function(ends) if (!is_level_axis(ends)) pretty(ends, 3L), expand = ggplot2::expansion(0)) +
+    ggplot2::scale_x_continuous(
+      breaks = function(ends) if (!is_level_axis(ends)) pretty(ends, 3L),
+      expand = ggplot2::expansion(0)
+    ) +
     ggplot2::facet_wrap("panel", scales = "free_x") +
     ggplot2::theme(panel.spacing = ggplot2::unit(2, "lines")) +
     ggplot2::labs(
       x = "Each modifier alone",
       y = measure_name(x),
       title = effect_title(x$about),
-      subtitle = paste("With", show_level(x$level), "intervals at each point. The orange line is the average effect")
+      subtitle = paste(
+        "With",
+        show_level(x$level),
+        "intervals at each point. The orange line is the average effect"
+      )
     )
 }
 

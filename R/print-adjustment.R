@@ -87,7 +87,9 @@ adjusted_assumption <- function(fit) {
     if (small || (some_left && is_assisted(fit))) {
       ", and that the model of the outcome is about right"
     } else if (length(weighting) > 1L) {
-      sentence(", and that the model of the outcome, or those of {show_list(weighting)}, are about right")
+      sentence(
+        ", and that the model of the outcome, or those of {show_list(weighting)}, are about right"
+      )
     } else {
       ", and that the model of the outcome or that of the treatment is about right"
     },
@@ -119,7 +121,9 @@ common_assumption <- function(fit, ratio, modelled) {
 band_line <- function(x) {
   banded <- x$about$banded
   if (length(banded) > 0L) {
-    remedy <- if (isTRUE(x$estimator %in% c("strata_ate", "strata_hazard"))) ": `adjust` takes measurements"
+    remedy <- if (isTRUE(x$estimator %in% c("strata_ate", "strata_hazard"))) {
+      ": `adjust` takes measurements"
+    }
     wrap("Bands of ", show_list(show_text(banded, 16L), 2L), " leave some confounding", remedy, ".")
   }
 }
@@ -153,7 +157,9 @@ balance_lines <- function(x) {
     "",
     unbalanced_line(rows, x$about),
     if (isTRUE(adjustment$within_sets)) {
-      wrap("These weights only show how far the arms overlap. The estimate has its own, within each comparison.")
+      wrap(
+        "These weights only show how far the arms overlap. The estimate has its own, within each comparison."
+      )
     } else if (has_small_strata(x)) {
       wrap("Weights can do little within strata this small, so the outcome model does the rest.")
     },

@@ -2,6 +2,12 @@
 
 check_digits <- function(digits) check_number(digits %||% 3, "digits", 1, 22, whole = TRUE)
 
+# Shows numbers with the digits that some rows' estimates and intervals need.
+rows_shower <- function(rows, digits = 3L) {
+  ends <- abs(c(rows$estimate, rows$conf.low, rows$conf.high))
+  number_shower(c(max(0, ends[is.finite(ends)]), 10 * (rows$conf.high - rows$conf.low)), digits)
+}
+
 heading_lines <- function(about, subtitle) {
   event <- if (!is.null(about$event) && !is.na(about$event)) {
     paste(" =", show_text(about$event, 20L))
@@ -162,6 +168,9 @@ one_sided_lines <- function(x, fate, spare) {
 
 data_notes <- function(about) {
   notes <- c(
+    if (!is.null(about$imputations)) {
+      say("Pooled over {about$imputations} imputations, whose counts are averaged.")
+    },
     dropped_note(about),
     kept_note(about$kept_missing),
     if (about$weightless > 0) paste0("Weight of 0: ", show_count(about$weightless, "row"), "."),

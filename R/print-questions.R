@@ -1,13 +1,7 @@
 # A hidden confounder, and who benefits, in plain words.
 
-# Shows numbers as the fit's own effect needs.
-effect_shower <- function(row) {
-  ends <- c(row$estimate, row$conf.low, row$conf.high)
-  number_shower(c(max(0, abs(ends), na.rm = TRUE), 10 * (row$conf.high - row$conf.low)))
-}
-
 question_heading <- function(x, subtitle) {
-  show <- effect_shower(x$effect)
+  show <- rows_shower(x$effect)
   effect <- sentence(
     "  {measure_name(x)} ({x$estimand}): {show(x$effect$estimate)} ({show_level(x$level)} CI
      {show_span(x$effect$conf.low, x$effect$conf.high, show)})"
@@ -53,7 +47,7 @@ robustness_words <- function(x) {
 
 hidden_table <- function(x) {
   rows <- x$cases
-  show <- effect_shower(x$effect)
+  show <- rows_shower(x$effect)
   short_table(list(
     `As strong as` = show_text(rows$term, 18L),
     Outcome = show_strength(rows$outcome),
@@ -70,7 +64,7 @@ print.manystrata_benefit <- function(x, ...) {
   p <- function(value) if (is.na(value)) "not available" else show_p(value)
   estimates <- function(rows, title) {
     each <- function(at) {
-      show <- effect_shower(rows[at, ])
+      show <- rows_shower(rows[at, ])
       c(show(rows$estimate[[at]]), show_span(rows$conf.low[[at]], rows$conf.high[[at]], show))
     }
     shown <- vapply(seq_len(nrow(rows)), each, character(2L))
@@ -79,7 +73,10 @@ print.manystrata_benefit <- function(x, ...) {
   writeLines(c(
     question_heading(x, "How the effect varies"),
     "Its change with each modifier, holding the others fixed:",
-    short_table(c(list(Modifier = show_text(slope_names(x$slopes), 32L)), estimates(x$slopes, "Change"))),
+    short_table(c(
+      list(Modifier = show_text(slope_names(x$slopes), 32L)),
+      estimates(x$slopes, "Change")
+    )),
     paste("  Test that all are 0:", p(x$tests$p.value.slopes)),
     "",
     sentence("By thirds of predicted benefit, where a {x$better} outcome is better:"),
@@ -96,5 +93,9 @@ print.manystrata_benefit <- function(x, ...) {
 }
 
 slope_names <- function(rows) {
-  ifelse(is.na(rows$level), paste0(rows$modifier, ", per unit"), paste0(rows$modifier, ": ", rows$level, " v ", rows$reference))
+  ifelse(
+    is.na(rows$level),
+    paste0(rows$modifier, ", per unit"),
+    paste0(rows$modifier, ": ", rows$level, " v ", rows$reference)
+  )
 }

@@ -22,7 +22,7 @@ tidy_arms <- function(fit, level, exponentiate) {
   new_frame(unclass(arms)[c(keys, figures)])
 }
 
-arm_intervals <- function(fit, arms, level) {
+arm_intervals <- function(fit, arms, level, df = NULL) {
   if (fit$interval %in% c("bootstrap", "none")) {
     refuse(
       "This fit keeps too little to give the arms' intervals at another {.arg conf.level}.",
@@ -31,7 +31,10 @@ arm_intervals <- function(fit, arms, level) {
     )
   }
   count <- length(fit$about$arms)
-  df <- rep(fit$estimates$df[seq(1L, nrow(fit$estimates), count - 1L)], each = count)
+  df <- rep_len(
+    df %||% rep(fit$estimates$df[seq(1L, nrow(fit$estimates), count - 1L)], each = count),
+    nrow(arms)
+  )
   kind <- kind_of(fit)
   ends <- lapply(kind$ends, rep_len, length(df))
   stored <- list(estimate = arms$estimate, se = arms$std.error, df = df)

@@ -44,7 +44,7 @@
 #' @export
 augment.manystrata_fit <- function(x, data = NULL, ...) {
   check_no_dots(...)
-  fit <- open_object(x)
+  fit <- overall_fit(open_object(x))
   check_matching(fit)
   env <- rlang::env(parent.frame())
   read <- reread(fit, data, env)
@@ -62,6 +62,8 @@ augment.manystrata_fit <- function(x, data = NULL, ...) {
 check_matching <- function(fit) {
   problem <- if (is.null(kind_of(fit)$matching)) {
     "This fit is not a weighted comparison of people"
+  } else if (!is.null(fit$about$imputations)) {
+    "This fit was pooled over imputations, each with weights of its own"
   } else if (is_assisted(fit) && needs_model(fit) && !is_doubly_robust(fit$about)) {
     "The assisted method predicts the outcomes of those left out"
   } else if (fills_with_zero(fit) && any(fit$left_out > 0, na.rm = TRUE)) {
@@ -137,7 +139,9 @@ recorded_call <- function(fit, columns, env) {
     type = fit$method
   )
   if ("reference" %in% variables) {
-    recorded["reference"] <- list(if (as_taken(about)$arms_rule == "reference") as_taken(about)$arms[[1L]])
+    recorded["reference"] <- list(
+      if (as_taken(about)$arms_rule == "reference") as_taken(about)$arms[[1L]]
+    )
   }
   recorded <- c(recorded, terms)
   given <- intersect(names(recorded), names(call))

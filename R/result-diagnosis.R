@@ -42,13 +42,20 @@ diagnosis_of_fit <- function(fit, epsilon, given) {
   if (!means && is.null(fit$adjustment)) {
     refuse(
       "A fit from {.fn {fit$estimator}} keeps no means, which a diagnosis needs.",
-      i = "For strategies, see {.code summary(fit)} and {.code tidy(fit, what = \"balance\")}."[!is.null(fit$periods)],
+      i = "For strategies, see {.code summary(fit)} and {.code tidy(fit, what = \"balance\")}."[
+        !is.null(fit$periods)
+      ],
       i = "Its print says what was left out. If the rows are people, {.fn strata_diagnose} also
            takes their formula and data.",
       kind = "unsupported"
     )
   }
-  new_diagnosis(fit$about, if (means) fit$overlap else without_means(fit$overlap), epsilon, fit = fit)
+  new_diagnosis(
+    fit$about,
+    if (means) fit$overlap else without_means(fit$overlap),
+    epsilon,
+    fit = fit
+  )
 }
 
 warn_no_overlap <- function(diagnosis, source) {

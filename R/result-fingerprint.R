@@ -7,7 +7,11 @@ work_for_hashing <- 2e5
 # What that pass gives is its fingerprint: see `has_same_estimates()`.
 new_fingerprint <- function(source, options) {
   about <- source$about
-  modelled <- about$adjust %||% about$survival$modelled %||% about$responses %||% about$unseen %||% about$taken
+  modelled <- about$adjust %||%
+    about$survival$modelled %||%
+    about$responses %||%
+    about$unseen %||%
+    about$taken
   slow <- !is.null(modelled) || is_standardised(about) || identical(options$interval, "bootstrap")
   part <- if (is_in_database(source)) {
     "pools"
@@ -53,7 +57,12 @@ hash_rows <- function(source) {
   categories <- c(
     source$confounders[source$about$confounders],
     terms[lengths(lapply(terms, `[[`, "codes")) > 0L],
-    list(source$follow_up$within, if (!is.null(strata)) numbered_column(strata), source$cluster, source$person)
+    list(
+      source$follow_up$within,
+      if (!is.null(strata)) numbered_column(strata),
+      source$cluster,
+      source$id
+    )
   )
   sets <- lapply(terms, `[[`, "sets")
   rows <- list(

@@ -29,7 +29,9 @@ call_problem <- function(binding, source, options) {
 
 # The `overlap` of a fit whose outcome has no mean to speak of.
 without_means <- function(overlap) {
-  blank <- function(table) replace(table, grepl("^(mean|bias)", names(table)), list(NA * table[[1L]]))
+  blank <- function(table) {
+    replace(table, grepl("^(mean|bias)", names(table)), list(NA * table[[1L]]))
+  }
   replace(overlap, c("counts", "arms"), lapply(overlap[c("counts", "arms")], blank))
 }
 

@@ -97,7 +97,7 @@ option_difference <- function(fit, frame, given) {
 # With new data, only what the call holds by name can be checked: the formula, the columns of the
 # data arguments, and the times.
 reading_difference <- function(fit, frame, call, data, changed) {
-  rows <- rows_of(data)
+  rows <- rows_of(first_imputation(data))
   columns <- if (inherits(rows, "tbl_lazy")) database_columns(rows) else names(rows)
   about <- fit$about
   if (!rlang::is_formula(call$formula) && !is.null(about$terms)) {

@@ -4,6 +4,19 @@
 #' `tidy()`, unless `exponentiate = TRUE`. `print()`, `summary()` and `plot()` show the ratio
 #' itself. There is one term for each subgroup of `by`, and for each arm but the reference.
 #'
+#' @section Subgroups in turn:
+#' With `by = list(sex, race)`, the result holds the overall fit and one for each column, as the list `fits`. A
+#' column may be in `adjust` too. `tidy()` has all their rows, with a column `by`, and `glance()` each test of
+#' interaction. `plot()` is a forest plot with those tests, and each arm's events. `vcov()` is `NA` between two of the
+#' fits. Anything else that takes the result uses the overall fit.
+#'
+#' @section Imputations:
+#' Given a `mids` of the mice package as `data`, each imputation is fitted, and the fits are pooled by Rubin's rules:
+#' the effects, arms, curves, covariances and tests. Each subgroup keeps its own degrees of freedom. Counts and
+#' balance are averaged, and a warning of any imputation is one of the whole. An instrument's two effects are
+#' pooled before they are divided. There is no bootstrap, and no bounds. Put the outcome and the treatment in the
+#' model that imputes, and for a time to an event the status and `mice::nelsonaalen()`.
+#'
 #' @param x,object A fit from [strata_ate()], [strata_hazard()], [strata_rate()], [strata_odds()],
 #'   [strata_sustained()], [strata_instrument()], [strata_crossfit()], [strata_fused()] or [strata_second_order()].
 #' @param parm A character or numeric vector: the terms wanted. The default is all.
@@ -79,6 +92,9 @@ vcov.manystrata_fit <- function(object, ...) {
   check_no_dots(..., allowed = "complete")
   fit <- open_object(object)
   rows <- fit$estimates
+  if (!is.null(fit$covariance)) {
+    return(`dimnames<-`(fit$covariance, list(rows$term, rows$term)))
+  }
   covariance <- matrix(0, nrow(rows), nrow(rows))
   if (has_times(fit$about)) {
     # A fit of an earlier release, or with very many times, has none.
@@ -164,7 +180,11 @@ tidy.manystrata_fit <- function(
   level <- check_level(conf.level, "conf.level")
   ends <- c("conf.low", "conf.high")
   usual <- c("effects", "arms")
-  what <- check_choice(if (identical(what, usual)) usual[[1L]] else what, "what", c(usual, kind_of(x)$tables))
+  what <- check_choice(
+    if (identical(what, usual)) usual[[1L]] else what,
+    "what",
+    c(usual, kind_of(x)$tables)
+  )
   if (what == "arms") {
     rows <- tidy_arms(x, level, exponentiate)
   } else if (what != "effects") {
@@ -187,7 +207,10 @@ exponentiate_columns <- function(rows, scale, exponentiate) {
   if (scale == "difference") {
     check_not_exponentiated(exponentiate)
   } else if (check_flag(exponentiate, "exponentiate")) {
-    logs <- intersect(c("estimate", "crude", "lower", "upper", "conf.low", "conf.high"), names(rows))
+    logs <- intersect(
+      c("estimate", "crude", "lower", "upper", "conf.low", "conf.high"),
+      names(rows)
+    )
     rows[logs] <- exp(rows[logs])
   }
   rows

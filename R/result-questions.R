@@ -15,7 +15,9 @@ check_question <- function(fit, fun) {
   if (!inherits(fit, "manystrata_fit") || !identical(fit$estimator, "strata_ate")) {
     refuse(
       "{.fn {fun}} needs a fit from {.fn strata_ate}.",
-      i = "For a ratio of rates, hazards or odds, {.fn strata_evalue} says what hidden confounding could do."[fun == "strata_hidden"],
+      i = "For a ratio of rates, hazards or odds, {.fn strata_evalue} says what hidden confounding could do."[
+        fun == "strata_hidden"
+      ],
       kind = "unsupported"
     )
   }
@@ -23,7 +25,16 @@ check_question <- function(fit, fun) {
   problems <- list(
     list(fit$scale != "difference", "a ratio", "Refit with `scale = \"difference\"`."),
     list(has_many_arms(about), "more than two arms", "Keep two with `subset`."),
-    list(has_subgroups(about), "subgroups", "Leave out `by`, or choose one subgroup with `subset`."),
+    list(
+      has_subgroups(about),
+      "subgroups",
+      "Leave out `by`, or choose one subgroup with `subset`."
+    ),
+    list(
+      !is.null(about$imputations),
+      "imputations",
+      "Ask it of the fit to each of `mice::complete(data, \"all\")`."
+    ),
     list(has_times(about), "several times", "Give one time in `at`."),
     list(is.null(about$terms) || fit$database, "a table or a database", "Fit the rows, in memory."),
     list(
@@ -38,7 +49,11 @@ check_question <- function(fit, fun) {
     )
   )
   for (problem in Filter(function(problem) isTRUE(problem[[1L]]), problems)) {
-    refuse("{.fn {fun}} cannot take a fit with {problem[[2L]]}.", i = "{problem[[3L]]}", kind = "unsupported")
+    refuse(
+      "{.fn {fun}} cannot take a fit with {problem[[2L]]}.",
+      i = "{problem[[3L]]}",
+      kind = "unsupported"
+    )
   }
 }
 

@@ -45,7 +45,8 @@ update.manystrata_fit <- function(
   if (length(lost) > 0L) {
     refuse("A fit keeps no data, so give {show_names(lost)} to {.fn update} again.", "argument")
   }
-  check_same_call(object, old, call, changed, env)
+  single <- single_fit(object, old)
+  check_same_call(single, single$call, call, changed, env)
   eval(call, env)
 }
 

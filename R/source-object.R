@@ -6,12 +6,16 @@ source_fields <- list(
   n = c("double", "integer"),
   keep = "logical",
   data_rows = c("double", "integer"),
+  # The rows that `subset` left `unchosen`, how many `copies` it made of each, and the `gaps` in each column.
+  flow = "list",
+  # The source as it was before another population's rows were added.
+  study = "list",
   # Coded columns. The treatment's codes are its arms.
   confounders = "list",
   treatment = "list",
   cluster = "list",
   instrument = "list",
-  person = "list",
+  id = "list",
   by = "list",
   # The modelled confounders. Each is a coded column, or holds `numbers` or `sets`.
   adjust = "list",

@@ -33,13 +33,18 @@ read_other_people <- function(population, source) {
     columns = columns,
     selection = selection,
     weights = weights,
-    subgroup = if (!is.null(by)) own_subgroups(code_columns(columns$by, selection), selection, source)
+    subgroup = if (!is.null(by)) {
+      own_subgroups(code_columns(columns$by, selection), selection, source)
+    }
   )
 }
 
 check_other_people <- function(population, source) {
   problem <- if (!is.data.frame(population)) {
-    c("needs a data frame", "Give it the confounders of each person, or of each cell with a `.weight`.")
+    c(
+      "needs a data frame",
+      "Give it the confounders of each person, or of each cell with a `.weight`."
+    )
   } else if (!is.null(source$follow_up) || is_survey_study(source$about)) {
     c(
       "takes neither a `Surv()` outcome nor a survey design",
@@ -52,7 +57,11 @@ check_other_people <- function(population, source) {
     )
   }
   if (!is.null(problem)) {
-    refuse("With models, {.arg population} {problem[[1L]]}.", i = "{problem[[2L]]}", kind = "unsupported")
+    refuse(
+      "With models, {.arg population} {problem[[1L]]}.",
+      i = "{problem[[2L]]}",
+      kind = "unsupported"
+    )
   }
 }
 
@@ -91,7 +100,12 @@ with_other_people <- function(source, other) {
   numbered <- function(column, codes) {
     if (!is.null(column)) numbered_column(c(rs_codes(column), as.integer(codes)), selection$keep)
   }
-  amounts <- other_amounts(source, other$weights[rows], subgroup, has_cells(source, other) && is.null(source$cluster))
+  amounts <- other_amounts(
+    source,
+    other$weights[rows],
+    subgroup,
+    has_cells(source, other) && is.null(source$cluster)
+  )
   extended <- function(values, more) {
     if (!is.null(values) || any(more != 1)) c(as.double(values %||% rep(1, source$n)), more)
   }

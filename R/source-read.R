@@ -13,7 +13,11 @@ read_data <- function(formula, data, options, call, needs_rows = NULL) {
     frame$adjust
   )
   source <- read_source(formula, data, arguments, options, needs_rows)
-  source <- if ("at" %in% names(frame)) with_horizon(kind_of(source), source, options, frame) else source
+  source <- if ("at" %in% names(frame)) {
+    with_horizon(kind_of(source), source, options, frame)
+  } else {
+    source
+  }
   if (identical(options$kind, "instrument")) with_instrument(source) else source
 }
 

@@ -35,10 +35,17 @@ rows_source <- function(terms, env, data, arguments, method, kind, many = FALSE)
     n = values$rows,
     keep = read$selection$keep,
     data_rows = values$rows,
+    flow = list(
+      unchosen = sum(!(values$chosen$keep %||% TRUE)) - sum(values$chosen$undecided),
+      copies = values$chosen$copies,
+      gaps = read$gaps
+    ),
     confounders = read$confounders,
     treatment = treatment,
     cluster = cluster,
-    instrument = if (!is.null(shown$instrument)) c(sort_levels(read$roles$instrument), name = shown$instrument),
+    instrument = if (!is.null(shown$instrument)) {
+      c(sort_levels(read$roles$instrument), name = shown$instrument)
+    },
     by = by,
     outcome = outcome$values,
     extent = outcome$extent,

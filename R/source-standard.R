@@ -29,7 +29,11 @@ read_standard <- function(population, source, options) {
   standard <- list(labels = strata$labels[own], weights = weights / sum(weights))
   if (length(by) > 0L) {
     selection <- list(n = strata$count)
-    standard$subgroup <- own_subgroups(code_columns(strata$labels[-own], selection), selection, source)
+    standard$subgroup <- own_subgroups(
+      code_columns(strata$labels[-own], selection),
+      selection,
+      source
+    )
   }
   standard
 }
@@ -107,6 +111,7 @@ with_standard <- function(source, standard) {
   if (is.null(standard)) {
     return(source)
   }
+  source <- revise_source(source, study = source)
   if (!is.null(standard$columns)) {
     return(with_other_people(source, standard))
   }

@@ -129,6 +129,10 @@ strata_ate <- function(
   censoring_model = NULL
 ) {
   call <- match.call()
+  several <- fit_several(call, "strata_ate")
+  if (!is.null(several)) {
+    return(several)
+  }
   options <- ate_options(method, estimand, scale, interval, level, replicates, names(call))
   options$kind <- if (isTRUE(censoring_model)) "observed"
   bootstrap <- options$interval == "bootstrap"

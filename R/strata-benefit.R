@@ -36,9 +36,12 @@
 #' strata_benefit(fit, ~ I(age / 10) + nodes + sex, better = "lower")
 #' @export
 strata_benefit <- function(fit, modifiers, better, data = NULL) {
-  fit <- if (inherits(fit, "manystrata_fit")) open_object(fit) else fit
+  fit <- if (inherits(fit, "manystrata_fit")) overall_fit(open_object(fit)) else fit
   if (missing(better) || !rlang::is_string(better, c("lower", "higher"))) {
-    refuse("{.arg better} must say whether a \"lower\" outcome is better, or a \"higher\" one.", "argument")
+    refuse(
+      "{.arg better} must say whether a \"lower\" outcome is better, or a \"higher\" one.",
+      "argument"
+    )
   }
   read <- question_source(fit, data, parent.frame(), "strata_benefit")
   terms <- question_terms(modifiers, "modifiers", fit$about)
@@ -46,15 +49,31 @@ strata_benefit <- function(fit, modifiers, better, data = NULL) {
   named <- describe_source(read$source, modifiers = names(columns))
   found <- core(rs_benefit, named, columns, c(read$options, better = better), source = named)
   slopes <- modifier_rows(found$slopes, columns)
-  first <- vapply(split(modifier_rows(found$curves, columns)$level, factor(found$curves$modifier, seq_along(columns))), `[`, "", 1L)
+  first <- vapply(
+    split(
+      modifier_rows(found$curves, columns)$level,
+      factor(found$curves$modifier, seq_along(columns))
+    ),
+    `[`,
+    "",
+    1L
+  )
   slopes$reference <- unname(first[found$slopes$modifier])
   term <- ifelse(is.na(slopes$level), slopes$modifier, paste0(slopes$modifier, "=", slopes$level))
   fields <- list(
     better = better,
-    slopes = new_frame(c(list(term = term), slopes[c("modifier", "level", "reference")], found$slopes$rows)),
+    slopes = new_frame(c(
+      list(term = term),
+      slopes[c("modifier", "level", "reference")],
+      found$slopes$rows
+    )),
     groups = new_frame(c(list(term = c("least", "middle", "most")), found$groups)),
     curves = new_frame(c(modifier_rows(found$curves, columns), found$curves$rows)),
-    tests = list(statistic.slopes = found$joint$statistic %||% NA_real_, p.value.slopes = found$joint$p %||% NA_real_, p.value.varies = found$varies)
+    tests = list(
+      statistic.slopes = found$joint$statistic %||% NA_real_,
+      p.value.slopes = found$joint$p %||% NA_real_,
+      p.value.varies = found$varies
+    )
   )
   new_question(fit, fields, "manystrata_benefit")
 }
@@ -69,9 +88,16 @@ modifier_column <- function(term, name, read, env) {
     if (length(made_from) == 0L || !all(made_from %in% names(own))) {
       refuse_stranger(name, "modifiers", source$about)
     }
-    values <- adjust_values(evaluate_columns(stats::setNames(list(term), name), read$data, env)[[1L]], name, source$data_rows)
+    values <- adjust_values(
+      evaluate_columns(stats::setNames(list(term), name), read$data, env)[[1L]],
+      name,
+      source$data_rows
+    )
     values <- stats::setNames(list(values[rep_len(seq_along(values), source$n)]), name)
-    column <- adjust_source(values, lapply(code_columns(values, list(n = source$n, keep = source$keep)), keep_missing))[[1L]]
+    column <- adjust_source(
+      values,
+      lapply(code_columns(values, list(n = source$n, keep = source$keep)), keep_missing)
+    )[[1L]]
   }
   if (!is.null(column$sets) || !all(is.finite(column$numbers[kept_rows(source)]))) {
     refuse(
@@ -94,7 +120,11 @@ modifier_rows <- function(points, columns) {
     if (is.na(label)) "(missing)" else show_text(label, 1000L)
   }
   levels <- as.character(Map(level, points$modifier, points$value) |> unlist())
-  list(modifier = show_text(names(columns), 1000L)[points$modifier], level = levels, value = replace(points$value, !is.na(levels), NA))
+  list(
+    modifier = show_text(names(columns), 1000L)[points$modifier],
+    level = levels,
+    value = replace(points$value, !is.na(levels), NA)
+  )
 }
 
 #' @rdname strata_benefit

@@ -82,6 +82,10 @@ strata_hazard <- function(
   subset = NULL
 ) {
   call <- match.call()
+  several <- fit_several(call, "strata_hazard")
+  if (!is.null(several)) {
+    return(several)
+  }
   options <- hazard_options(type, estimand, level)
   source <- read_data(formula, data, options, call)
   fit_hazard(ready_for_models(source), options, call)

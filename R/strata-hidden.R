@@ -40,7 +40,7 @@
 #' strata_hidden(fit, benchmark = ~ race + lwt + ui, strength = c(0.04, 0.03))
 #' @export
 strata_hidden <- function(fit, benchmark = NULL, strength = NULL, data = NULL) {
-  fit <- if (inherits(fit, "manystrata_fit")) open_object(fit) else fit
+  fit <- if (inherits(fit, "manystrata_fit")) overall_fit(open_object(fit)) else fit
   given <- read_strengths(strength)
   read <- question_source(fit, data, parent.frame(), "strata_hidden")
   asked <- !is.null(tryCatch(benchmark, error = identity))
@@ -50,8 +50,16 @@ strata_hidden <- function(fit, benchmark = NULL, strength = NULL, data = NULL) {
   strengths <- Map(c, found$strengths, given)
   bounds <- rs_hidden_bounds(fit$estimates, found$scale, strengths)
   terms <- c(show_text(names, 1000L), sprintf("strength %d", seq_along(given$shift)))
-  cases <- c(list(term = terms, measured = seq_along(terms) <= length(names)), strengths[1:2], bounds$rows)
-  new_question(fit, list(spread = found$scale, robustness = bounds$robustness, cases = new_frame(cases)), "manystrata_hidden")
+  cases <- c(
+    list(term = terms, measured = seq_along(terms) <= length(names)),
+    strengths[1:2],
+    bounds$rows
+  )
+  new_question(
+    fit,
+    list(spread = found$scale, robustness = bounds$robustness, cases = new_frame(cases)),
+    "manystrata_hidden"
+  )
 }
 
 read_strengths <- function(strength) {
@@ -68,7 +76,8 @@ most_benchmark_levels <- 50L
 
 # The `short` source, without the confounder `name`, and the `long` one unless that is the fit's own.
 benchmark_sources <- function(name, source) {
-  column <- c(source$adjust, source$confounders)[[name]] %||% refuse_stranger(name, "benchmark", source$about)
+  column <- c(source$adjust, source$confounders)[[name]] %||%
+    refuse_stranger(name, "benchmark", source$about)
   if (length(column$labels) > most_benchmark_levels) {
     refuse(
       "The benchmark {show_names(name)} has {show_count(length(column$labels))} levels, and the limit is
@@ -78,9 +87,16 @@ benchmark_sources <- function(name, source) {
     )
   }
   without <- function(columns) columns[names(columns) != name]
-  short <- revise_source(source, confounders = without(source$confounders), adjust = without(source$adjust))
+  short <- revise_source(
+    source,
+    confounders = without(source$confounders),
+    adjust = without(source$adjust)
+  )
   moved <- !name %in% names(source$adjust)
-  list(short = short, long = if (moved) revise_source(short, adjust = c(short$adjust, list(column))))
+  list(
+    short = short,
+    long = if (moved) revise_source(short, adjust = c(short$adjust, list(column)))
+  )
 }
 
 #' @rdname strata_hidden

@@ -64,8 +64,16 @@ strata_instrument <- function(
   censoring_model = NULL
 ) {
   call <- match.call()
+  several <- fit_several(call, "strata_instrument")
+  if (!is.null(several)) {
+    return(several)
+  }
   estimand <- check_choice(estimand, "estimand", support$instrument$estimand)
-  options <- replace(problem_options("instrument", level = level, estimand = estimand), "method", "instrument")
+  options <- replace(
+    problem_options("instrument", level = level, estimand = estimand),
+    "method",
+    "instrument"
+  )
   source <- read_data(formula, data, options, call)
   fit_instrument(ready_for_models(source), options, call)
 }

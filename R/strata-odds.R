@@ -56,6 +56,10 @@ strata_odds <- function(
   adjust = NULL
 ) {
   call <- match.call()
+  several <- fit_several(call, "strata_odds")
+  if (!is.null(several)) {
+    return(several)
+  }
   options <- odds_options(level)
   source <- read_data(formula, data, options, call)
   check_odds(source$about)

@@ -89,6 +89,10 @@ strata_rate <- function(
   adjust = NULL
 ) {
   call <- match.call()
+  several <- fit_several(call, "strata_rate")
+  if (!is.null(several)) {
+    return(several)
+  }
   options <- rate_options(if (!base::missing(rows)) rows, estimand, scale, level)
   source <- read_data(formula, data, options, call)
   check_rate(options, source)

@@ -27,7 +27,7 @@
 #' strata_sensitivity(fit, delta = c(0, 500, 1000))
 #' @export
 strata_sensitivity <- function(fit, delta = NULL) {
-  fit <- check_sensitivity(fit)
+  fit <- check_sensitivity(overall_fit(fit))
   tipping <- tipping_points(fit)
   delta <- if (is.null(delta)) {
     default_deltas(tipping, fit$about)

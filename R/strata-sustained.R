@@ -59,7 +59,8 @@
 #' @return A fit of class `manystrata_fit`: see [manystrata-fit]. `plot()` draws the risk curves, and `tidy()` has these
 #'   tables beside the effects:
 #'
-#' * `what = "arms"`: each strategy's own risk at `at`, with those still following (`nobs`) and its followers' `events`.
+#' * `what = "arms"`: each strategy's own risk at `at`, with those who start on it (`nobs`), their `events` while on it,
+#'   and those still `following`.
 #' * `what = "curves"`: that risk at up to 24 more times, and what the `weights.alone` and the `models.alone` give. The three
 #'   should be near each other.
 #' * `what = "periods"`: in each period, those `following` and `leaving`, the followers' `events`, those `lost` after it,
@@ -96,6 +97,10 @@ strata_sustained <- function(
   subset = NULL
 ) {
   call <- match.call()
+  several <- fit_several(call, "strata_sustained")
+  if (!is.null(several)) {
+    return(several)
+  }
   scale <- check_choice(scale, "scale", support$sustained$scale)
   options <- replace(problem_options("sustained", scale, level), "method", "sustained")
   source <- read_data(formula, data, options, call)

@@ -41,6 +41,8 @@ about_fields <- list(
   kept_missing = "double",
   # For a rate, a column other than the cluster that seems to name people with several rows, or "".
   episodes = "character",
+  # The imputations over which a fit was pooled.
+  imputations = "double",
   # What a table was told to do with missing values.
   missing = "character",
   # What a survey, another population, and a second-order estimator's knowledge leave of themselves.
@@ -113,7 +115,11 @@ modelled_arms <- function(about) c(about$arms, if (!is.null(about$population$row
 
 # The study as it was read, whose arms are those of the treatment taken.
 as_taken <- function(about) {
-  revise(about, as.list(about$taken)[intersect(c("treatment", "arms", "arms_rule"), names(about$taken))], about_fields)
+  revise(
+    about,
+    as.list(about$taken)[intersect(c("treatment", "arms", "arms_rule"), names(about$taken))],
+    about_fields
+  )
 }
 
 # What a count of each arm's people calls them.
@@ -131,7 +137,11 @@ has_many_arms <- function(about) length(about$arms) > 2L
 
 # The value of `censoring_model`, or NULL where it has no meaning.
 models_censoring <- function(about) {
-  if (!is.null(about$survival)) isTRUE(about$survival$modelled) else if (!is.null(about$unseen)) TRUE
+  if (!is.null(about$survival)) {
+    isTRUE(about$survival$modelled)
+  } else if (!is.null(about$unseen)) {
+    TRUE
+  }
 }
 
 # The value of `at`, which is NULL if the fit chose it.

@@ -45,9 +45,25 @@ support <- list(
     c("ATE", "ATT", "ATC", "ATO"),
     "ratio"
   ),
-  conditional = supports("strata_hazard", "analytic", c("cluster", "by", "arms", "Surv", "adjust"), "common", "ratio"),
-  sustained = supports("strata_sustained", "analytic", c("cluster", "Surv", "adjust", "unseen"), scale = c("difference", "ratio")),
-  instrument = supports("strata_instrument", "analytic", c("weights", "cluster", "Surv", "survey", "adjust"), c("ATE", "ATO")),
+  conditional = supports(
+    "strata_hazard",
+    "analytic",
+    c("cluster", "by", "arms", "Surv", "adjust"),
+    "common",
+    "ratio"
+  ),
+  sustained = supports(
+    "strata_sustained",
+    "analytic",
+    c("cluster", "Surv", "adjust", "unseen"),
+    scale = c("difference", "ratio")
+  ),
+  instrument = supports(
+    "strata_instrument",
+    "analytic",
+    c("weights", "cluster", "Surv", "survey", "adjust"),
+    c("ATE", "ATO")
+  ),
   dr = supports("strata_crossfit", all_intervals),
   ipw = supports("strata_crossfit", c("bootstrap", "none")),
   regression = supports("strata_crossfit", c("bootstrap", "none")),
@@ -81,7 +97,12 @@ check_support <- function(method, aspect, used) {
   fun <- support[[method]]$fun
   siblings <- methods_of(fun)
   able <- Filter(function(other) feature %in% support[[other]][[aspect]], siblings)
-  form <- switch(fun, strata_rate = "`rows = \"%s\"`", strata_hazard = "The %s ratio", "The method \"%s\"")
+  form <- switch(
+    fun,
+    strata_rate = "`rows = \"%s\"`",
+    strata_hazard = "The %s ratio",
+    "The method \"%s\""
+  )
   chosen <- sprintf(form, method)
   who <- if (length(siblings) > 1L) chosen else paste0(fun, "()")
   what <- if (aspect == "interval") {

@@ -8,12 +8,18 @@ terms <- ~ x + b
 timed <- Surv(time, status) ~ a | s
 spells <- Surv(entry, exit, status) ~ a | s
 
-marginal <- function(..., adjust = terms) function(data) strata_hazard(timed, data, at = 5, adjust = adjust, ...)
+marginal <- function(..., adjust = terms) {
+  function(data) strata_hazard(timed, data, at = 5, adjust = adjust, ...)
+}
 conditional <- function(formula = timed, ..., adjust = terms) {
   function(data) strata_hazard(formula, data, type = "conditional", adjust = adjust, ...)
 }
-rate <- function(..., adjust = terms) function(data) strata_rate(y ~ a | s, data, t, "people", adjust = adjust, ...)
-modelled <- function(..., adjust = terms) function(data) strata_ate(y ~ a | s, data, adjust = adjust, ...)
+rate <- function(..., adjust = terms) {
+  function(data) strata_rate(y ~ a | s, data, t, "people", adjust = adjust, ...)
+}
+modelled <- function(..., adjust = terms) {
+  function(data) strata_ate(y ~ a | s, data, adjust = adjust, ...)
+}
 
 ratios <- list(marginal = marginal(), conditional = conditional())
 odds <- list(odds = function(data) strata_odds(y ~ a | s, data, adjust = terms))
@@ -23,14 +29,28 @@ banded <- list(ratio = rate(adjust = ~ x + b + band, cluster = id))
 changing <- list(conditional = conditional(spells, cluster = id, adjust = ~ x + b + worse))
 in_bank <- function(type) {
   function(data) {
-    strata_hazard(Surv(time, status) ~ a | size, data, 5, type, adjust = ~ year + age + grade + nodes + pgr + er)
+    strata_hazard(
+      Surv(time, status) ~ a | size,
+      data,
+      5,
+      type,
+      adjust = ~ year + age + grade + nodes + pgr + er
+    )
   }
 }
 one <- own_truth_cell
 
 parts <- alist(
   marginal = rbind(
-    one("null", \() followed(2000L), c(ratios, `marginal; ATT` = marginal(estimand = "ATT"), `marginal; ATO` = marginal(estimand = "ATO"))),
+    one(
+      "null",
+      \() followed(2000L),
+      c(
+        ratios,
+        `marginal; ATT` = marginal(estimand = "ATT"),
+        `marginal; ATO` = marginal(estimand = "ATO")
+      )
+    ),
     one("ratio 0.5", \() followed(2000L, hr = 0.5), ratios),
     one("strong channel; ratio 0.5", \() followed(2000L, hr = 0.5, channel = 3), ratios),
     one("crossing; competing", \() followed(2000L, hr = 0.5, late = 2, other = 0.08), ratios[1L]),
@@ -38,21 +58,40 @@ parts <- alist(
     one(
       "lost by severity",
       \() lost_by_severity(2000L),
-      list(marginal = marginal(adjust = NULL, censoring_model = TRUE), `marginal; no model` = marginal(adjust = NULL)),
+      list(
+        marginal = marginal(adjust = NULL, censoring_model = TRUE),
+        `marginal; no model` = marginal(adjust = NULL)
+      ),
       "marginal"
     )
   ),
   families = rbind(
     one("families", \() followed(2000L, 2:4), ratios),
-    one("families; ratio 0.5; strong channel", \() followed(2000L, 2:4, 0.5, channel = 2.5), ratios),
+    one(
+      "families; ratio 0.5; strong channel",
+      \() followed(2000L, 2:4, 0.5, channel = 2.5),
+      ratios
+    ),
     one("families lost together", \() followed(2000L, 2:4, family_lost = 1.5), ratios),
     one("10 to 20; competing", \() followed(2000L, 10:20, 0.5, other = 0.08), ratios[2L])
   ),
   conditional = rbind(
-    one("late entry; ratio 1.5", \() entering_late(1500L, hr = 1.5), list(conditional = conditional(spells))),
-    one("late entry; hospitals", \() entering_late(2000L, 60L, 0.6), list(conditional = conditional(spells))),
+    one(
+      "late entry; ratio 1.5",
+      \() entering_late(1500L, hr = 1.5),
+      list(conditional = conditional(spells))
+    ),
+    one(
+      "late entry; hospitals",
+      \() entering_late(2000L, 60L, 0.6),
+      list(conditional = conditional(spells))
+    ),
     one("late entry; null", \() entering_late(1500L), list(conditional = conditional(spells))),
-    one("readmissions", \() readmissions(300L), list(conditional = conditional(spells, cluster = id, adjust = NULL))),
+    one(
+      "readmissions",
+      \() readmissions(300L),
+      list(conditional = conditional(spells, cluster = id, adjust = NULL))
+    ),
     one("yearly visits; ratio 2", \() yearly_visits(1000L, 2), ratios[2L], character())
   ),
   attacks = rbind(
@@ -67,13 +106,33 @@ parts <- alist(
       \() person_years(2500L, 500L, 2, 0.5),
       list(ratio = rate(), difference = rate(scale = "difference"), ATT = rate(estimand = "ATT"))
     ),
-    one("hospitals of 60", \() person_years(2500L, 60L, 0.6), list(ratio = rate(), difference = rate(scale = "difference"))),
+    one(
+      "hospitals of 60",
+      \() person_years(2500L, 60L, 0.6),
+      list(ratio = rate(), difference = rate(scale = "difference"))
+    ),
     one("recurrent", \() person_years(2500L, 60L, 0.6, recur = TRUE), list(ratio = rate())),
-    one("families", \() person_years(2500L, 2:4, base = 0.2), list(ratio = rate(), ATT = rate(estimand = "ATT"))),
-    one("families; modified", \() person_years(2500L, 2:4, 2, 0.5, base = 0.2), list(ratio = rate())),
+    one(
+      "families",
+      \() person_years(2500L, 2:4, base = 0.2),
+      list(ratio = rate(), ATT = rate(estimand = "ATT"))
+    ),
+    one(
+      "families; modified",
+      \() person_years(2500L, 2:4, 2, 0.5, base = 0.2),
+      list(ratio = rate())
+    ),
     one("pairs", \() person_years(4000L, 2L, 0.5, base = 0.3, shared = 1.8), list(ratio = rate())),
-    one("falling hazard; in bands", \() in_bands(person_years(2000L, base = 0.2, shape = 0.6)), banded),
-    one("falling hazard; families; in bands", \() in_bands(person_years(2000L, 2:4, 2, base = 0.2, shape = 0.6)), banded)
+    one(
+      "falling hazard; in bands",
+      \() in_bands(person_years(2000L, base = 0.2, shape = 0.6)),
+      banded
+    ),
+    one(
+      "falling hazard; families; in bands",
+      \() in_bands(person_years(2000L, 2:4, 2, base = 0.2, shape = 0.6)),
+      banded
+    )
   ),
   odds = rbind(
     one("pairs", \() matched_cases(600L), odds),

@@ -5,7 +5,11 @@ source("bench/cohort-designs.R")
 
 # Strata whose sizes are drawn from `size`, or a single one.
 stratum_numbers <- function(n, size) {
-  if (is.null(size)) rep(1L, n) else rep(seq_len(n), size[sample.int(length(size), n, TRUE)])[seq_len(n)]
+  if (is.null(size)) {
+    rep(1L, n)
+  } else {
+    rep(seq_len(n), size[sample.int(length(size), n, TRUE)])[seq_len(n)]
+  }
 }
 
 # `illness` is measured, with a bend that the models must find. What a stratum has in `common` is not.
@@ -23,7 +27,17 @@ in_both_arms <- function(data) !stats::ave(data$a, data$s) %in% 0:1
 
 # Hazards are constant in time^0.7, and the ratio turns from `hr` to `late` at time 1.5. The treated
 # who are ill are lost sooner. `other` is a competing hazard, which treatment doubles.
-followed <- function(n, size = NULL, hr = 1, late = hr, other = 0, lost = 1, family_lost = 0, base = 0.12, channel = 1) {
+followed <- function(
+  n,
+  size = NULL,
+  hr = 1,
+  late = hr,
+  other = 0,
+  lost = 1,
+  family_lost = 0,
+  base = 0.12,
+  channel = 1
+) {
   data <- relatives(n, size, channel)
   power <- 0.7
   turn <- 1.5^power
@@ -48,15 +62,23 @@ followed <- function(n, size = NULL, hr = 1, late = hr, other = 0, lost = 1, fam
     free <- exp(-outer(hazard, cumsum(steps) - steps / 2) - outer(rival * 2^arm, middles))
     own <- data$a == arm
     staying <- exp(-outer(loss[own], middles))
-    size <- colSums(free[own, ] * staying) / colMeans(free[own, ]) * pmin((5.5 - middles^(1 / power)) / 3.5, 1)
-    list(events = size * steps * colMeans(hazard[target] * free[target, ]), at_risk = size * colMeans(free[target, ]))
+    size <- colSums(free[own, ] * staying) /
+      colMeans(free[own, ]) *
+      pmin((5.5 - middles^(1 / power)) / 3.5, 1)
+    list(
+      events = size * steps * colMeans(hazard[target] * free[target, ]),
+      at_risk = size * colMeans(free[target, ])
+    )
   }
   arms <- lapply(0:1, curves)
   score <- function(log_ratio) {
     share <- expit(log_ratio + log(arms[[2L]]$at_risk / arms[[1L]]$at_risk))
     sum(arms[[2L]]$events * (1 - share) - arms[[1L]]$events * share)
   }
-  structure(data, truth = c(marginal = stats::uniroot(score, c(-4, 4), tol = 1e-7)$root, conditional = log(hr)))
+  structure(
+    data,
+    truth = c(marginal = stats::uniroot(score, c(-4, 4), tol = 1e-7)$root, conditional = log(hr))
+  )
 }
 
 # Strata of severity, in which the treated who are ill are lost sooner.
@@ -65,7 +87,10 @@ lost_by_severity <- function(n) {
   a <- flip(expit(s / 2))
   event <- stats::rexp(n, 0.12 * exp(0.9 * s))
   end <- pmin(stats::rexp(n, 0.1 * exp(a * (0.7 + s))), 5)
-  structure(data.frame(s, a, time = pmin(event, end), status = event <= end), truth = c(marginal = 0))
+  structure(
+    data.frame(s, a, time = pmin(event, end), status = event <= end),
+    truth = c(marginal = 0)
+  )
 }
 
 # Age is the time scale. The ill and the treated enter older, and only if they are alive.
@@ -88,7 +113,10 @@ readmissions <- function(n) {
   exit <- end[id] * ifelse(status, stats::runif(length(id)), 1)
   exit <- exit[order(id, exit)]
   entry <- duplicated(id) * c(0, exit[-length(exit)])
-  structure(data.frame(id, s = 1L, a = flip(rep(0.4, n))[id], entry, exit, status), truth = c(conditional = 0))
+  structure(
+    data.frame(id, s = 1L, a = flip(rep(0.4, n))[id], entry, exit, status),
+    truth = c(conditional = 0)
+  )
 }
 
 # Events are dated to a yearly visit.
@@ -97,7 +125,14 @@ yearly_visits <- function(n, hr = 1) {
   a <- flip(expit(0.8 * x - 0.5))
   event <- ceiling(stats::rexp(n, 0.25 * exp(0.6 * x) * hr^a))
   end <- pmin(ceiling(stats::rexp(n, 0.08 * exp(a * (1 + x / 2)))), 5)
-  data <- data.frame(s = 1L, x, b = flip(rep(0.4, n)), a, time = pmin(event, end), status = event <= end)
+  data <- data.frame(
+    s = 1L,
+    x,
+    b = flip(rep(0.4, n)),
+    a,
+    time = pmin(event, end),
+    status = event <= end
+  )
   structure(data, truth = c(conditional = log(hr)))
 }
 
@@ -113,26 +148,52 @@ worsening <- function(n, size = NULL) {
   start <- at_rate(0.1 * exp(data$illness + data$common), 4)
   end <- pmin(event, stats::runif(n, 2, 8))
   cuts <- cbind(0, pmin(worse, start, end), pmin(pmax(worse, start), end), end)
-  rows <- data.frame(data[rep(seq_len(n), 3L), c("id", "s", "x", "b")], entry = c(cuts[, -4L]), exit = c(cuts[, -1L]))
-  rows[c("a", "worse", "status")] <- list(rows$entry >= start, rows$entry >= worse, rows$exit == event)
+  rows <- data.frame(
+    data[rep(seq_len(n), 3L), c("id", "s", "x", "b")],
+    entry = c(cuts[, -4L]),
+    exit = c(cuts[, -1L])
+  )
+  rows[c("a", "worse", "status")] <- list(
+    rows$entry >= start,
+    rows$entry >= worse,
+    rows$exit == event
+  )
   structure(rows[rows$exit > rows$entry + 1e-6, ], truth = c(conditional = 0))
 }
 
 # The real covariates of the Rotterdam cohort. Late entrants are treated more, do better, and are
 # followed for less long. Nothing has an effect.
 tumour_bank <- function(n) {
-  data <- survival::rotterdam[sample.int(2982L, n), c("year", "age", "size", "grade", "nodes", "pgr", "er")]
+  data <- survival::rotterdam[
+    sample.int(2982L, n),
+    c("year", "age", "size", "grade", "nodes", "pgr", "er")
+  ]
   late <- (data$year - 1988) / 3
-  illness <- 0.5 * log1p(data$nodes) + 0.3 * (data$size != "<=20") + 0.3 * pmax(data$age - 60, 0) / 10
+  illness <- 0.5 *
+    log1p(data$nodes) +
+    0.3 * (data$size != "<=20") +
+    0.3 * pmax(data$age - 60, 0) / 10
   data$a <- flip(expit(illness + 0.4 * late - 1.3))
   event <- stats::rweibull(n, 1.3, 9 * exp(0.15 * late - 0.7 * illness))
-  end <- pmin(pmax(7 - 1.2 * late + stats::runif(n, -2, 2), 0.5), stats::rexp(n, 0.03 * exp(data$a * (1 + illness))))
+  end <- pmin(
+    pmax(7 - 1.2 * late + stats::runif(n, -2, 2), 0.5),
+    stats::rexp(n, 0.03 * exp(data$a * (1 + illness)))
+  )
   data[c("time", "status")] <- list(pmin(event, end), event <= end)
   structure(data, truth = c(marginal = 0, conditional = 0))
 }
 
 # The treated stop sooner, above all the healthy. A first event ends follow-up, unless it can `recur`.
-person_years <- function(n, size = NULL, rr = 1, modify = 0, recur = FALSE, base = 0.1, shape = 1, shared = 1) {
+person_years <- function(
+  n,
+  size = NULL,
+  rr = 1,
+  modify = 0,
+  recur = FALSE,
+  base = 0.1,
+  shape = 1,
+  shared = 1
+) {
   data <- relatives(n, size)
   rates <- base * exp(data$illness + shared * data$common) * cbind(1, rr * exp(modify * data$x))
   own <- rates[cbind(seq_len(n), data$a + 1L)]
@@ -140,15 +201,28 @@ person_years <- function(n, size = NULL, rr = 1, modify = 0, recur = FALSE, base
   event <- if (recur) Inf else stats::rexp(n, own)^(1 / shape)
   data$t <- pmin(event, end)
   data$y <- if (recur) stats::rnbinom(n, 1, mu = own * end) else as.integer(event <= end)
-  means <- function(time) colSums(time * in_both_arms(data) * rates) / sum(time * in_both_arms(data))
+  means <- function(time) {
+    colSums(time * in_both_arms(data) * rates) / sum(time * in_both_arms(data))
+  }
   structure(
     data,
-    truth = c(ratio = diff(log(means(data$t))), difference = diff(means(data$t)), ATT = diff(log(means(data$t * data$a))))
+    truth = c(
+      ratio = diff(log(means(data$t))),
+      difference = diff(means(data$t)),
+      ATT = diff(log(means(data$t * data$a)))
+    )
   )
 }
 
 in_bands <- function(data, cuts = c(0.25, 0.5, 1, 2, 3)) {
-  rows <- survival::survSplit(data = data, cut = cuts, end = "t", event = "y", start = "from", episode = "band")
+  rows <- survival::survSplit(
+    data = data,
+    cut = cuts,
+    end = "t",
+    event = "y",
+    start = "from",
+    episode = "band"
+  )
   rows$t <- rows$t - rows$from
   structure(rows, truth = attr(data, "truth"))
 }
@@ -162,9 +236,15 @@ matched_cases <- function(sets, controls = 1L, log_odds = 0, strength = 1) {
   b <- flip(rep(0.4, length(s)))
   illness <- strength * (0.4 * x + 0.4 * (b - 0.4) + 0.7 * (abs(x) - 0.8))
   exposure <- illness + 0.8 * common - 0.5
-  race <- stats::rexp(length(s), exp(illness) * (1 + exp(exposure + log_odds)) / (1 + exp(exposure)))
+  race <- stats::rexp(
+    length(s),
+    exp(illness) * (1 + exp(exposure + log_odds)) / (1 + exp(exposure))
+  )
   y <- as.integer(race == stats::ave(race, s, FUN = min))
-  structure(data.frame(s, x, b, y, a = flip(expit(exposure + log_odds * y))), truth = c(odds = log_odds))
+  structure(
+    data.frame(s, x, b, y, a = flip(expit(exposure + log_odds * y))),
+    truth = c(odds = log_odds)
+  )
 }
 
 # All the cases of a cohort, and controls matched in frequency on `bands`. The `eager` take part more.
@@ -174,7 +254,10 @@ sampled_controls <- function(n, log_odds = 0, bands = 1L, eager = 0) {
   data$s <- ceiling(bands * stats::pnorm(data$x))
   risk <- stats::ave(data$y, data$s)
   chance <- ifelse(data$y == 1L, 1, 1.5 * risk / (1 - risk) * (1 + eager * data$b))
-  structure(data[flip(chance * (1 - 0.3 * eager * (1 - data$a))) == 1L, ], truth = c(odds = log_odds))
+  structure(
+    data[flip(chance * (1 - 0.3 * eager * (1 - data$a))) == 1L, ],
+    truth = c(odds = log_odds)
+  )
 }
 
 # The treated who are ill go missing, and so may whole families. The effect grows with x.
@@ -205,5 +288,9 @@ study_and_others <- function(n, effect = 0, shift = 1, regions = 1L, census = FA
   if (census) {
     others <- stats::aggregate(list(.weight = rep(1, nrow(others))), others, sum)
   }
-  structure(data[enrolled, ], population = others, truth = c(ATE = diff(colMeans(risks[!enrolled, ]))))
+  structure(
+    data[enrolled, ],
+    population = others,
+    truth = c(ATE = diff(colMeans(risks[!enrolled, ])))
+  )
 }

@@ -63,8 +63,15 @@ hazard_race <- function(n) {
   terms <- stats::reformulate(setdiff(names(data), c("y", "z")))
   event <- stats::rexp(n, 2e-4 * exp(attr(data, "score") - 1))
   end <- stats::runif(n, 365, 3650)
-  data[c("time", "status", "hospital")] <- list(ceiling(pmin(event, end)), event <= end, sample.int(n / 100, n, TRUE))
-  stratified <- stats::as.formula("Surv(time, status) ~ z + strata(hospital)", asNamespace("survival"))
+  data[c("time", "status", "hospital")] <- list(
+    ceiling(pmin(event, end)),
+    event <= end,
+    sample.int(n / 100, n, TRUE)
+  )
+  stratified <- stats::as.formula(
+    "Surv(time, status) ~ z + strata(hospital)",
+    asNamespace("survival")
+  )
   weighted_cox <- function() {
     score <- stats::fitted(stats::glm(stats::update(terms, z ~ .), stats::binomial, data))
     data$weight <- 1 / ifelse(data$z == 1L, score, 1 - score)

@@ -42,7 +42,7 @@ score <- function(draw, fits, truth, runs) {
     c(
       bias = mean(own[1L, ]) - truth[[at]],
       coverage = mean(covers),
-      length = stats::median(own[3L, ] - own[2L, ]),
+      length = stats::median(own[3L, ] - own[2L, ], na.rm = TRUE),
       warned = mean(own[4L, ]),
       silent_miss = mean(!covers & !own[4L, ]),
       refused = 1 - ncol(own) / runs
@@ -105,5 +105,12 @@ own_truth_cell <- function(design, draw, fits, holds = names(fits), times = 400L
       result
     }
   }
-  cell(list(design = design), draw, Map(centred, fits, sub("; ", ",", names(fits))), 0, holds, times)
+  cell(
+    list(design = design),
+    draw,
+    Map(centred, fits, sub("; ", ",", names(fits))),
+    0,
+    holds,
+    times
+  )
 }

@@ -116,6 +116,23 @@ As with \code{\link[=glm]{glm()}}, a ratio is on the log scale in \code{coef()},
 \code{tidy()}, unless \code{exponentiate = TRUE}. \code{print()}, \code{summary()} and \code{plot()} show the ratio
 itself. There is one term for each subgroup of \code{by}, and for each arm but the reference.
 }
+\section{Subgroups in turn}{
+
+With \code{by = list(sex, race)}, the result holds the overall fit and one for each column, as the list \code{fits}. A
+column may be in \code{adjust} too. \code{tidy()} has all their rows, with a column \code{by}, and \code{glance()} each test of
+interaction. \code{plot()} is a forest plot with those tests, and each arm's events. \code{vcov()} is \code{NA} between two of the
+fits. Anything else that takes the result uses the overall fit.
+}
+
+\section{Imputations}{
+
+Given a \code{mids} of the mice package as \code{data}, each imputation is fitted, and the fits are pooled by Rubin's rules:
+the effects, arms, curves, covariances and tests. Each subgroup keeps its own degrees of freedom. Counts and
+balance are averaged, and a warning of any imputation is one of the whole. An instrument's two effects are
+pooled before they are divided. There is no bootstrap, and no bounds. Put the outcome and the treatment in the
+model that imputes, and for a time to an event the status and \code{mice::nelsonaalen()}.
+}
+
 \examples{
 \dontshow{if (requireNamespace("MASS", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 fit <- strata_ate(low ~ smoke | race + ht + ui, MASS::birthwt, scale = "ratio")

@@ -35,7 +35,8 @@ for all but \code{id}, and \code{1} for no confounder. A table from \code{\link[
 in place of \code{formula} and \code{data}. The outcome may be \code{cbind(events, non_events)}.}
 
 \item{data}{A data frame, a list, a lazy dbplyr table, or a \link[=manystrata-surveys]{survey design}.
-If absent, the columns are sought in the formula's environment.}
+If absent, the columns are sought in the formula's environment. The fits of a study also take the
+imputations of \code{mice::mice()}: see \link{manystrata-fit}.}
 
 \item{method}{A string: \code{"homogeneous"}, \code{"plugin"}, \code{"polynomial"} or \code{"assisted"}.}
 
@@ -65,7 +66,8 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 \item{cluster}{A column, without quotes. Rows that share a value may be dependent.}
 
 \item{by}{A column, without quotes, or several joined by \code{+}. Each value, or combination of
-values, is analysed as a subgroup.}
+values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in turn,
+beside the overall effect: see \link{manystrata-fit}.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}

@@ -49,7 +49,8 @@ strata_diagnose(
 no data, so its diagnosis has no advice.}
 
 \item{data}{A data frame, a list, a lazy dbplyr table, or a \link[=manystrata-surveys]{survey design}.
-If absent, the columns are sought in the formula's environment.}
+If absent, the columns are sought in the formula's environment. The fits of a study also take the
+imputations of \code{mice::mice()}: see \link{manystrata-fit}.}
 
 \item{epsilon}{A number above 0 and up to 0.5. The worst case assumes that every
 stratum's chance of treatment lies between \code{epsilon} and \code{1 - epsilon}.}
@@ -67,7 +68,8 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 \item{cluster}{Refused, since clusters change no diagnostic.}
 
 \item{by}{A column, without quotes, or several joined by \code{+}. Each value, or combination of
-values, is analysed as a subgroup.}
+values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in turn,
+beside the overall effect: see \link{manystrata-fit}.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}

@@ -54,7 +54,8 @@ them. In \code{update()} it is the fit's own terms. See \link{manystrata-adjust}
 A fit of class \code{manystrata_fit}: see \link{manystrata-fit}. \code{plot()} draws the risk curves, and \code{tidy()} has these
 tables beside the effects:
 \itemize{
-\item \code{what = "arms"}: each strategy's own risk at \code{at}, with those still following (\code{nobs}) and its followers' \code{events}.
+\item \code{what = "arms"}: each strategy's own risk at \code{at}, with those who start on it (\code{nobs}), their \code{events} while on it,
+and those still \code{following}.
 \item \code{what = "curves"}: that risk at up to 24 more times, and what the \code{weights.alone} and the \code{models.alone} give. The three
 should be near each other.
 \item \code{what = "periods"}: in each period, those \code{following} and \code{leaving}, the followers' \code{events}, those \code{lost} after it,

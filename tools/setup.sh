@@ -97,6 +97,7 @@ test)
     knitr lubridate MatchIt metafor mice nnet openxlsx parameters readr readxl rmarkdown RPostgreSQL \
     RSQLite survey survival testthat tibble withr
   need_command python3 python3 "Python 3"
+  need_command pandoc pandoc "pandoc"
   ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || need_command initdb postgresql "PostgreSQL, with initdb on the PATH"
   install
   ;;

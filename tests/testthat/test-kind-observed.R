@@ -20,8 +20,14 @@ test_that("a modelled outcome describes everyone, and dropping rows describes th
   expect_equal(arms$nobs, as.vector(table(data$a)))
   expect_equal(arms$missing, as.vector(tapply(is.na(data$v), data$a, sum)))
   expect_equal(arms$crude, as.vector(tapply(data$v, data$a, mean, na.rm = TRUE)))
-  expect_equal(glance(fit)[c("nobs", "n.dropped", "n.missing")], data.frame(nobs = 3000, n.dropped = 0, n.missing = sum(arms$missing)))
-  expect_match(printed(fit), paste(show_count(arms$missing[[2L]]), "of", show_count(arms$nobs[[2L]]), "treated"))
+  expect_equal(
+    glance(fit)[c("nobs", "n.dropped", "n.missing")],
+    data.frame(nobs = 3000, n.dropped = 0, n.missing = sum(arms$missing))
+  )
+  expect_match(
+    printed(fit),
+    paste(show_count(arms$missing[[2L]]), "of", show_count(arms$nobs[[2L]]), "treated")
+  )
   expect_true("outcome seen" %in% tidy(strata_diagnose(fit), what = "models")$model)
   expect_equal(augment(fit)$.weight == 0, is.na(data$v))
   expect_same(quietly(update(fit, data = data[3000:1, ])), fit)
@@ -32,7 +38,10 @@ test_that("in large plain strata it is the means of those seen, weighted by ever
   data$y[data$w > 2 & data$z == "p" | data$w > 2.8] <- NA
   means <- tapply(data$y, data[c("z", "a")], mean, na.rm = TRUE)
   fit <- strata_ate(y ~ a | z, data, censoring_model = TRUE)
-  expect_lt(abs(coef(fit) - weighted.mean(means[, 2L] - means[, 1L], table(data$z))), 0.1 * tidy(fit)$std.error)
+  expect_lt(
+    abs(coef(fit) - weighted.mean(means[, 2L] - means[, 1L], table(data$z))),
+    0.1 * tidy(fit)$std.error
+  )
   worded <- transform(data, y = ifelse(is.na(y), "", c("no", "yes")[y + 1]))
   expect_same(update(fit, data = worded), fit)
   each <- lapply(split(data, data$g), function(rows) coef(update(fit, data = rows)))
@@ -48,7 +57,12 @@ test_that("with nothing missing it is the ordinary fit", {
 test_that("a group that is never seen gets a warning", {
   data <- measured(2000)
   data$v[data$ward == "east" & data$a == 1] <- NA
-  warnings <- capture_warnings(strata_ate(v ~ a | 1, data, adjust = markers, censoring_model = TRUE))
+  warnings <- capture_warnings(strata_ate(
+    v ~ a | 1,
+    data,
+    adjust = markers,
+    censoring_model = TRUE
+  ))
   expect_match(warnings, "next to no chance of being seen", all = FALSE)
 })
 

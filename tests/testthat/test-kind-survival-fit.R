@@ -285,3 +285,31 @@ test_that("a group that ends early is shown the model, which says that it extrap
   expect_caution(modelled <- fit(censoring_model = TRUE), "extrapolates")
   expect_covers(modelled, 0)
 })
+
+test_that("the covariance across times gives the variance of the effect between two times", {
+  data <- cohort()
+  pseudo <- lapply(c(4, 9), function(at) {
+    peer_pseudo(data$t, data$status, interaction(data$a, data$g), at)
+  })
+  data$between <- pseudo[[2L]] - pseudo[[1L]]
+  for (cluster in list(NULL, quote(id))) {
+    curve <- quietly(strata_ate(timed, data, at = c(4, 9), by = g, cluster = !!cluster))
+    later <- cbind(-diag(2L), diag(2L))
+    direct <- quietly(strata_ate(between ~ a | x + z, data, by = g, cluster = !!cluster))
+    expect_equal(later %*% vcov(curve) %*% t(later), vcov(direct), ignore_attr = TRUE)
+  }
+  plain <- quietly(strata_ate(
+    Surv(t, status) ~ z | g,
+    data,
+    at = c(4, 9),
+    reference = "p",
+    scale = "ratio"
+  ))
+  modelled <- quietly(update(plain, adjust = ~w))
+  expect_lt(max(abs(stats::cov2cor(vcov(modelled)) - stats::cov2cor(vcov(plain)))), 0.03)
+  expect_gt(min(eigen(vcov(modelled))$values), 0)
+
+  skip_if_not_installed("marginaleffects")
+  test <- suppressWarnings(marginaleffects::hypotheses(curve, "b3 - b1 = 0"))
+  expect_equal(test$std.error, tidy(direct)$std.error[[1L]], tolerance = 1e-5)
+})

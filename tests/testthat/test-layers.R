@@ -12,6 +12,7 @@ layers <- c(
   "print",
   "plot",
   "kind",
+  "report",
   "strata"
 )
 
@@ -50,7 +51,11 @@ test_that("only a kind's own files use its code, but for the two that others bui
   names <- vapply(all, `[[`, "", "name")
   borrowed <- function(one, own) {
     used <- codetools::findGlobals(rlang::new_function(NULL, one$code))
-    sprintf("%s uses %s", one$name, intersect(used, names[!kind %in% c("", "mean", "survival", own)]))
+    sprintf(
+      "%s uses %s",
+      one$name,
+      intersect(used, names[!kind %in% c("", "mean", "survival", own)])
+    )
   }
   expect_equal(unlist(Map(borrowed, all[nzchar(kind)], kind[nzchar(kind)])), character())
 })

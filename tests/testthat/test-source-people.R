@@ -1,7 +1,9 @@
 # The effect is 1 at age 60, and grows by 0.1 a year.
 ageing <- function() transform(measured(2000), v = v + a * (age - 60) / 10)
 
-elders <- function(n = 1000) transform(measured(n, 7)[c("age", "crp", "ward", "site")], age = 65 + (age - 60) / 2)
+elders <- function(n = 1000) {
+  transform(measured(n, 7)[c("age", "crp", "ward", "site")], age = 65 + (age - 60) / 2)
+}
 
 carried <- function(population, ..., formula = v ~ a | site, adjust = markers) {
   quietly(strata_ate(formula, ageing(), adjust = adjust, population = population, ...))
@@ -15,7 +17,10 @@ test_that("the effect is carried to another sample, whose rows are not counted a
   expect_equal(tidy(fit, what = "arms")$crude, as.vector(tapply(ageing()$v, ageing()$a, mean)))
   expect_match(printed(fit), "a sample of 1,000 people")
   expect_same(carried(elders()[1000:1, ]), fit)
-  balance <- subset(tidy(strata_diagnose(fit), what = "balance"), confounder == "age" & arm == "(population)")
+  balance <- subset(
+    tidy(strata_diagnose(fit), what = "balance"),
+    confounder == "age" & arm == "(population)"
+  )
   expect_equal(balance$mean_before, mean(elders()$age))
   expect_lt(abs(balance$smd_after), 0.1)
   expect_draws(plot(strata_diagnose(fit), what = "scores"))
@@ -33,9 +38,17 @@ test_that("augment() weighs the study's rows to the population, and update() kno
 
 test_that("a census adds no noise, and a small sample does", {
   few <- elders(25)[c("age", "crp", "ward")]
-  errors <- vapply(list(few, cbind(few, .weight = 1)), function(own) tidy(carried(own, formula = v ~ a | 1))$std.error, 0)
+  errors <- vapply(
+    list(few, cbind(few, .weight = 1)),
+    function(own) tidy(carried(own, formula = v ~ a | 1))$std.error,
+    0
+  )
   expect_gt(errors[[1L]]^2 - errors[[2L]]^2, 0)
-  cells <- expand.grid(ward = c("east", "west", "north"), old = c(FALSE, TRUE), stringsAsFactors = FALSE)
+  cells <- expand.grid(
+    ward = c("east", "west", "north"),
+    old = c(FALSE, TRUE),
+    stringsAsFactors = FALSE
+  )
   cells$.weight <- c(1, 2, 1, 5, 3, 4)
   data <- transform(ageing(), old = age > 60)
   exact <- strata_ate(v ~ a | ward + old, data, population = cells)
@@ -47,7 +60,11 @@ test_that("a census adds no noise, and a small sample does", {
 test_that("subgroups share the population or have their own parts, and clusters are kept", {
   shared <- carried(elders()[-4L], by = site > 2, formula = v ~ a | 1)
   expect_covers(shared, 1.5)
-  own <- carried(transform(elders(), age = age - 10 * (site > 2)), by = site > 2, formula = v ~ a | 1)
+  own <- carried(
+    transform(elders(), age = age - 10 * (site > 2)),
+    by = site > 2,
+    formula = v ~ a | 1
+  )
   expect_covers(own, c(1.5, 0.5))
   expect_within_noise(carried(elders(), cluster = id), carried(elders()), 0.5)
 })

@@ -35,19 +35,41 @@ test_that("the conditional ratio has its known values, and is Cox's in pairs", {
 
   hearts <- quietly(strata_hazard(Surv(start, stop, event) ~ transplant | surgery, survival::heart))
   expect_known(hearts, 0.143803, 0.298646)
-  expect_equal(tidy(hearts)$crude, cox(Surv(start, stop, event) ~ transplant, survival::heart), tolerance = 1e-7)
+  expect_equal(
+    tidy(hearts)$crude,
+    cox(Surv(start, stop, event) ~ transplant, survival::heart),
+    tolerance = 1e-7
+  )
   expect_equal(glance(hearts)$method, "conditional")
   stored <- transform(survival::heart, spell = survival::Surv(start, stop, event))
   expect_same(quietly(strata_hazard(spell ~ transplant | surgery, stored)), hearts)
 })
 
 test_that("with `adjust` the conditional ratio is near Cox's with those covariates", {
-  hearts <- quietly(strata_hazard(Surv(start, stop, event) ~ transplant | 1, survival::heart, adjust = ~ age + surgery))
-  expect_covers(hearts, cox(Surv(start, stop, event) ~ transplant + age + surgery, survival::heart)[[1L]])
+  hearts <- quietly(strata_hazard(
+    Surv(start, stop, event) ~ transplant | 1,
+    survival::heart,
+    adjust = ~ age + surgery
+  ))
+  expect_covers(
+    hearts,
+    cox(Surv(start, stop, event) ~ transplant + age + surgery, survival::heart)[[1L]]
+  )
   expect_between(tidy(hearts)$std.error, 0.29, 0.37)
-  people <- transform(subset(survival::flchain, futime > 0), top = flc.grp == 10, exit = age + futime / 365.25)
-  fit <- quietly(strata_hazard(Surv(age, exit, death) ~ top | 1, people, adjust = ~ sex + sample.yr))
-  expect_lt(abs(coef(fit) - cox(Surv(age, exit, death) ~ top + sex + sample.yr, people)[[1L]]), 0.03)
+  people <- transform(
+    subset(survival::flchain, futime > 0),
+    top = flc.grp == 10,
+    exit = age + futime / 365.25
+  )
+  fit <- quietly(strata_hazard(
+    Surv(age, exit, death) ~ top | 1,
+    people,
+    adjust = ~ sex + sample.yr
+  ))
+  expect_lt(
+    abs(coef(fit) - cox(Surv(age, exit, death) ~ top + sex + sample.yr, people)[[1L]]),
+    0.03
+  )
 })
 
 test_that("both ratios remove confounding that the crude one keeps", {
@@ -74,10 +96,19 @@ test_that("counts, subgroups and further arms are what their definitions say", {
       quietly(strata_hazard(formula, data, at = 12, type = type, ...))
     }
     expect_same(fit(data, counts = k), fit(data[rep(seq_len(900), data$k), ]))
-    each <- lapply(split(data, data$g), function(rows) figures(fit(rows), c("estimate", "std.error", "crude")))
-    expect_equal(figures(fit(data, by = g), c("estimate", "std.error", "crude")), c(do.call(rbind, each)))
+    each <- lapply(split(data, data$g), function(rows) {
+      figures(fit(rows), c("estimate", "std.error", "crude"))
+    })
+    expect_equal(
+      figures(fit(data, by = g), c("estimate", "std.error", "crude")),
+      c(do.call(rbind, each))
+    )
     three <- fit(data, formula = Surv(t, status) ~ z | g, reference = "p")
-    expect_equal(tidy(three)$crude, cox(Surv(pmin(t, 12), status & t <= 12) ~ z, data), tolerance = 1e-7)
+    expect_equal(
+      tidy(three)$crude,
+      cox(Surv(pmin(t, 12), status & t <= 12) ~ z, data),
+      tolerance = 1e-7
+    )
     expect_between(stats::cov2cor(vcov(three))[1L, 2L], 0.3, 0.7)
     arms <- tidy(three, what = "arms")
     expect_equal(arms$time, as.vector(tapply(pmin(data$t, 12), data$z, sum)))
@@ -94,15 +125,27 @@ test_that("whole weights give the marginal ratio of repeated rows, and a survey 
   skip_if_not_installed("survey")
   design <- survey::svydesign(~id, weights = ~w, data = data)
   columns <- c("estimate", "std.error")
-  expect_equal(figures(fit(design), columns), figures(fit(data, weights = w, cluster = id), columns))
+  expect_equal(
+    figures(fit(design), columns),
+    figures(fit(data, weights = w, cluster = id), columns)
+  )
 })
 
 test_that("splitting follow-up changes nothing, and a row is at risk after its start up to its stop", {
   data <- transform(cohort(), person = seq_len(600))
-  rows <- survival::survSplit(data = data, cut = c(3, 7.5), end = "t", event = "status", start = "from")
+  rows <- survival::survSplit(
+    data = data,
+    cut = c(3, 7.5),
+    end = "t",
+    event = "status",
+    start = "from"
+  )
   whole <- within_strata(Surv(t, status) ~ a | z, data)
   split <- quietly(strata_hazard(Surv(from, t, status) ~ a | z, rows))
-  expect_equal(figures(split, c("estimate", "std.error", "crude")), figures(whole, c("estimate", "std.error", "crude")))
+  expect_equal(
+    figures(split, c("estimate", "std.error", "crude")),
+    figures(whole, c("estimate", "std.error", "crude"))
+  )
   # At time 2 the late entrant is not yet at risk: R = 1/2, and at time 3, S = 1/2.
   rows <- data.frame(from = c(0, 0, 2), to = c(2, 3, 4), status = c(1, 1, 0), a = c(1, 0, 1))
   expect_equal(unname(coef(quietly(strata_hazard(Surv(from, to, status) ~ a | 1, rows)))), 0)
@@ -124,7 +167,10 @@ test_that("hazards that cross get a warning that points to the risks", {
   data <- data.frame(a = rep(0:1, 500), status = 1)
   data$t <- stats::rweibull(1000, 0.7 + data$a)
   for (type in c("marginal", "conditional")) {
-    expect_caution(fit <- strata_hazard(Surv(t, status) ~ a | 1, data, type = type), "not proportional.*strata_ate")
+    expect_caution(
+      fit <- strata_hazard(Surv(t, status) ~ a | 1, data, type = type),
+      "not proportional.*strata_ate"
+    )
     expect_lt(glance(fit)$p.value.proportional, 1e-6)
   }
 })
@@ -132,7 +178,10 @@ test_that("hazards that cross get a warning that points to the risks", {
 test_that("what has no hazard ratio is refused with the cause", {
   data <- cohort()
   for (type in c("marginal", "conditional")) {
-    expect_refusal(strata_hazard(Surv(t, status * (1 - a)) ~ a | z, data, type = type), "\"1\" has no event")
+    expect_refusal(
+      strata_hazard(Surv(t, status * (1 - a)) ~ a | z, data, type = type),
+      "\"1\" has no event"
+    )
   }
   expect_refusal(strata_hazard(y ~ a | z, data), "needs a time and a status")
   expect_refusal(strata_hazard(timed, data, at = 3:4), "one end of follow-up")
@@ -145,7 +194,10 @@ test_that("what has no hazard ratio is refused with the cause", {
   data$from <- replace(numeric(600), 7L, data$t[[7L]])
   expect_refusal(strata_hazard(Surv(from, t, status) ~ a | z, data), "Row 7 has `from`")
   expect_refusal(strata_hazard(Surv(t - 99, t, status) ~ a | z, data), "not before 0")
-  expect_refusal(quietly(strata_hazard(Surv(t / 2, t, status) ~ a | z, data, type = "marginal")), "delayed entry")
+  expect_refusal(
+    quietly(strata_hazard(Surv(t / 2, t, status) ~ a | z, data, type = "marginal")),
+    "delayed entry"
+  )
   apart <- data.frame(t = 1:4, status = c(1, 0, 1, 0), a = c(1, 1, 0, 0), s = c(1, 1, 2, 2))
   expect_refusal(within_strata(Surv(t, status) ~ a | s, apart), "or the reverse")
 })
@@ -162,7 +214,11 @@ test_that("repeated events need the person, and the print says what is assumed",
   expect_caution(alone <- strata_hazard(formula, survival::cgd), "several events")
   expect_match(printed(alone), "nobody has two events")
   fit <- quietly(strata_hazard(formula, survival::cgd, cluster = id))
-  peer <- survival::coxph(survival::Surv(tstart, tstop, status) ~ treat, survival::cgd, cluster = id)
+  peer <- survival::coxph(
+    survival::Surv(tstart, tstop, status) ~ treat,
+    survival::cgd,
+    cluster = id
+  )
   expect_between(tidy(fit)$std.error / sqrt(c(stats::vcov(peer))), 1, 1.25)
   expect_no_match(printed(fit), "two events")
 })

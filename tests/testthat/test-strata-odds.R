@@ -68,5 +68,9 @@ test_that("with `adjust` it is near the conditional logistic regression, matched
   peer <- survival::coxph(formula, data, ties = "exact")
   expect_lt(abs(coef(sets) - coef(peer)[["a"]]), 0.06)
   expect_equal(tidy(sets)$std.error, sqrt(vcov(peer)[["a", "a"]]), tolerance = 0.1)
-  expect_between(coef(quietly(strata_odds(case ~ spontaneous > 0 | stratum, infert, adjust = ~induced))), 1.6, 2.3)
+  expect_between(
+    coef(quietly(strata_odds(case ~ spontaneous > 0 | stratum, infert, adjust = ~induced))),
+    1.6,
+    2.3
+  )
 })

@@ -189,7 +189,9 @@ in_third <- list(
   correction(
     "The weights balance the means, so no difference after them grows by half the usual aim, 0.1",
     "^model diagnose \\w+/balance/smd_after$",
-    function(old, new, ...) still_there(old, new) && all(close_to(old, new) | abs(new) < abs(old) + 0.05)
+    function(old, new, ...) {
+      still_there(old, new) && all(close_to(old, new) | abs(new) < abs(old) + 0.05)
+    }
   ),
   correction(
     "Copies of a row count as one person, so they give about what the same weights gave",

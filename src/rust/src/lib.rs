@@ -18,6 +18,7 @@ mod pools;
 mod problem;
 mod questions;
 mod rates;
+mod reporting;
 mod results;
 mod sets;
 mod simulation;
@@ -35,6 +36,7 @@ extendr_module! {
     use problem;
     use questions;
     use rates;
+    use reporting;
     use sets;
     use simulation;
     use stored;

@@ -29,14 +29,19 @@ impl<'a> Study<'a> {
     fn new(source: &Argument<'a>, options: &Argument) -> Self {
         match source.optional("follow_up") {
             Some(_) => Study::Times(Box::new(Timed::new(source, options))),
-            None => Study::Numbers(Box::new(Coded::new(source)), Covariates::default().and(source.optional("adjust"))),
+            None => Study::Numbers(
+                Box::new(Coded::new(source)),
+                Covariates::default().and(source.optional("adjust")),
+            ),
         }
     }
 
     fn compared(&self, spec: &Spec, job: &Job) -> CoreResult<Compared> {
         match self {
             Study::Times(timed) => timed.with(job, |followed| followed.compared(spec, job)),
-            Study::Numbers(coded, adjust) => adjust.with(job, |adjust| compared(&coded.rows(), adjust, spec, job)),
+            Study::Numbers(coded, adjust) => {
+                adjust.with(job, |adjust| compared(&coded.rows(), adjust, spec, job))
+            }
         }
     }
 }
@@ -61,7 +66,12 @@ fn rs_hidden(source: Robj, benchmarks: Robj, options: Robj, context: Robj) -> Ro
     run(&context, work, |(scale, found)| {
         record!(
             scale = double(scale),
-            strengths = columns!(&found, |own| "outcome" = own.outcome, "treatment" = own.treatment, "shift" = own.shift),
+            strengths = columns!(
+                &found,
+                |own| "outcome" = own.outcome,
+                "treatment" = own.treatment,
+                "shift" = own.shift
+            ),
         )
     })
 }
@@ -76,9 +86,11 @@ fn inference(row: &Argument) -> Inference {
 #[extendr]
 fn rs_hidden_bounds(effect: Robj, scale: f64, strengths: Robj) -> Robj {
     let (effect, strengths) = (inference(&Argument::new(&effect)), Argument::new(&strengths));
-    let [outcome, treatment, shift] = ["outcome", "treatment", "shift"].map(|name| strengths.field(name).doubles());
+    let [outcome, treatment, shift] =
+        ["outcome", "treatment", "shift"].map(|name| strengths.field(name).doubles());
     let strength = |at: usize| Strength { outcome: outcome[at], treatment: treatment[at], shift: shift[at] };
-    let found: Vec<_> = (0..outcome.len()).map(strength).map(|own| (own.bound(scale), own.widen(scale, &effect))).collect();
+    let found: Vec<_> =
+        (0..outcome.len()).map(strength).map(|own| (own.bound(scale), own.widen(scale, &effect))).collect();
     record!(
         robustness = doubles(robustness(scale, &effect)),
         rows = columns!(
@@ -134,7 +146,9 @@ fn rs_instrument(source: Robj, options: Robj, context: Robj) -> Robj {
     let taken = source.field("responses").field("taken").numbers();
     let work = |job: &Job| match &study {
         Study::Times(timed) => timed.with(job, |followed| followed.instrument(taken, &spec, job)),
-        Study::Numbers(coded, adjust) => adjust.with(job, |own| analyse_instrument(&coded.rows(), taken, own, &spec, job)),
+        Study::Numbers(coded, adjust) => {
+            adjust.with(job, |own| analyse_instrument(&coded.rows(), taken, own, &spec, job))
+        }
     };
     run(&context, work, |(analysis, stages)| {
         record!(

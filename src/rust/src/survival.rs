@@ -88,7 +88,9 @@ fn rs_survival_bounds(source: Robj, options: Robj, context: Robj) -> Robj {
     let (timed, spec) = (Timed::new(&Argument::new(&source), &options), BoundsSpec::from_r(&options));
     let level = options.field("level").number();
     let work = |job: &Job| timed.with(job, |followed| followed.bounds(&spec, job));
-    run(&context, work, |all| record!(results = list(all.into_iter().map(|groups| Bounded(groups, level).to_r()))))
+    run(&context, work, |all| {
+        record!(results = list(all.into_iter().map(|groups| Bounded(groups, level).to_r())))
+    })
 }
 
 #[extendr]

@@ -18,8 +18,16 @@ fn told<'a>(rows: &Argument<'a>) -> Vec<&'a [i32]> {
 }
 
 fn periods<'a>(rows: &Argument<'a>, told: &'a [&'a [i32]]) -> Periods<'a> {
-    let [period, treated, status, source] = ["period", "treated", "status", "row"].map(|name| rows.field(name).integers());
-    Periods { period, treated, status, told, inside: rows.optional("inside").map(|own| own.integers()), source }
+    let [period, treated, status, source] =
+        ["period", "treated", "status", "row"].map(|name| rows.field(name).integers());
+    Periods {
+        period,
+        treated,
+        status,
+        told,
+        inside: rows.optional("inside").map(|own| own.integers()),
+        source,
+    }
 }
 
 // `counts` has each strategy's periods in turn.
@@ -41,7 +49,8 @@ fn rs_sustained(source: Robj, options: Robj, context: Robj) -> Robj {
     let work = |job: &Job| {
         adjust.with(job, |adjust| {
             let (rows, stratum) = (coded.rows(), &coded.rows().strata(job)?.of_row);
-            let measured = Measured { stratum, confounders: rows.confounders, adjust, cluster: rows.cluster, outcome };
+            let measured =
+                Measured { stratum, confounders: rows.confounders, adjust, cluster: rows.cluster, outcome };
             sustain(&Panel::new(periods, measured, at[at.len() - 1], job)?, &at, wanted, job)
         })
     };
@@ -51,7 +60,12 @@ fn rs_sustained(source: Robj, options: Robj, context: Robj) -> Robj {
 /// `curves` run by period and then by strategy, and `periods` the other way. `shifts` has each of those rows' terms.
 impl ToR for Sustained {
     fn to_r(&self) -> Robj {
-        let points = || self.horizons.iter().zip(&self.curves).flat_map(|(&at, own)| own.iter().map(move |point| (at, point)));
+        let points = || {
+            self.horizons
+                .iter()
+                .zip(&self.curves)
+                .flat_map(|(&at, own)| own.iter().map(move |point| (at, point)))
+        };
         let effects = Vec::from_iter(self.fits.iter().flat_map(|own| &own.effects).map(|own| own.inference));
         let position = |at: Option<usize>| at.map_or(f64::NAN, |at| at as f64 + 1.0);
         record!(
@@ -82,7 +96,11 @@ impl ToR for Sustained {
                 "unlikely" = own.thin,
             ),
             shifts = doubles(self.figures.iter().flatten().flat_map(|own| &own.shifts).copied()),
-            terms = columns!(&self.terms, |own| "column" = position(own.map(|own| own.0)), "level" = position(own.and_then(|own| own.1))),
+            terms = columns!(
+                &self.terms,
+                |own| "column" = position(own.map(|own| own.0)),
+                "level" = position(own.and_then(|own| own.1))
+            ),
         )
     }
 }

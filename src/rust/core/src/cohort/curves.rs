@@ -159,7 +159,10 @@ impl<'a> Curves<'a> {
             let new = |own: &Predicted| Gradients::new(self.exits.len(), own.era.steps.len(), count);
             let mut gradients = CAUSES.map(|status| Vec::from_iter(hazards[status].iter().map(new)));
             let mut unfollowed = vec![0.0; self.steps.times.len() + 1];
-            let sums = SummedPayoffs::new(&self.steps, &Vec::from_iter(self.factors.iter().map(|own| &own[arm][..])));
+            let sums = SummedPayoffs::new(
+                &self.steps,
+                &Vec::from_iter(self.factors.iter().map(|own| &own[arm][..])),
+            );
             for entry in cohort.entries() {
                 job.poll(entry)?;
                 let is_seen = self.is_modelled() && cohort.arm[entry] as usize == arm;
@@ -169,7 +172,8 @@ impl<'a> Curves<'a> {
                     unfollowed[person.follow(entry)] += seen;
                 }
                 let mut add = |cause: usize, step: usize, first: usize, slopes: &[f64]| {
-                    let each = hazards[CAUSES[cause]].iter().map(|own| &own.era.steps).zip(&mut gradients[cause]);
+                    let each =
+                        hazards[CAUSES[cause]].iter().map(|own| &own.era.steps).zip(&mut gradients[cause]);
                     if let Some((steps, own)) = each.filter(|(steps, _)| steps.start <= step).last() {
                         own.add(entry, step - steps.start, first, slopes);
                     }
@@ -178,7 +182,9 @@ impl<'a> Curves<'a> {
                 if self.factors.is_empty() {
                     person.course.slopes(whole, seen, add);
                 } else {
-                    person.course.summed_slopes(whole, seen, &sums, |cause, step, slopes| add(cause, step, 0, slopes));
+                    person
+                        .course
+                        .summed_slopes(whole, seen, &sums, |cause, step, slopes| add(cause, step, 0, slopes));
                 }
             }
             let mut influences = vec![vec![0.0; self.exits.len()]; count];
@@ -188,7 +194,8 @@ impl<'a> Curves<'a> {
             Ok((solved.collect::<Result<Vec<_>>>()?, influences, unfollowed))
         })?;
         let of_horizon = |at: usize| {
-            let end = self.steps.ends[if self.factors.is_empty() { at } else { grid::last_decile(&self.steps.horizons) }];
+            let end = self.steps.ends
+                [if self.factors.is_empty() { at } else { grid::last_decile(&self.steps.horizons) }];
             let hidden = |a: usize, b: usize| -> f64 {
                 let each = of_events.iter().zip(by_arm[a].0.iter().zip(&by_arm[b].0));
                 each.map(|(own, (a, b))| own.era.learner.ridge.hidden(&a[at], &b[at])).sum()

@@ -4,6 +4,7 @@ pub mod advice;
 pub mod aspect;
 pub mod balance;
 pub mod codes;
+pub mod describe;
 pub mod diagnosis;
 pub mod doubts;
 pub mod overlap;

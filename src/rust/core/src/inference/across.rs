@@ -21,7 +21,11 @@ pub fn is_affordable(outcomes: usize, arms: usize, subgroups: usize) -> bool {
 /// Each outcome's contrasts, where the estimates are each outcome's arms in turn.
 pub fn targets(outcomes: usize, arms: usize, spec: &Spec) -> Vec<Target> {
     let of_outcome = |at: usize| {
-        (1..arms).map(move |arm| Target::Contrast { scale: spec.scale, of: at * arms + arm, against: at * arms })
+        (1..arms).map(move |arm| Target::Contrast {
+            scale: spec.scale,
+            of: at * arms + arm,
+            against: at * arms,
+        })
     };
     (0..outcomes).flat_map(of_outcome).collect()
 }
@@ -50,13 +54,18 @@ pub fn all_correlations(tables: &[Table], fits: &[Vec<Option<&Fit>>], job: &Job)
     let place = |at: usize| (at / contrasts / groups, at / contrasts % groups, at % contrasts);
     let count = fits.len() * groups * contrasts;
     if tables[0].is_clustered() {
-        let each = (0..count).map(place).map(|(outcome, group, at)| subgroup(&tables[group], fits[outcome][group], at));
+        let each = (0..count)
+            .map(place)
+            .map(|(outcome, group, at)| subgroup(&tables[group], fits[outcome][group], at));
         return Ok(correlations(&each.collect::<Vec<_>>(), job)?.concat());
     }
-    let matrices = Vec::from_iter((0..groups).map(|group| fits.iter().find_map(|own| own[group]?.across.as_ref())));
+    let matrices =
+        Vec::from_iter((0..groups).map(|group| fits.iter().find_map(|own| own[group]?.across.as_ref())));
     Ok(square(count, |a, b| {
-        let [(group, a), (other, b)] = [a, b].map(place).map(|(outcome, group, at)| (group, outcome * contrasts + at));
-        let entry = |a: usize, b: usize| matrices[group].map_or(f64::NAN, |own| own[a * fits.len() * contrasts + b]);
+        let [(group, a), (other, b)] =
+            [a, b].map(place).map(|(outcome, group, at)| (group, outcome * contrasts + at));
+        let entry =
+            |a: usize, b: usize| matrices[group].map_or(f64::NAN, |own| own[a * fits.len() * contrasts + b]);
         let scale = (entry(a, a) * entry(b, b)).sqrt();
         if group != other || scale == 0.0 {
             0.0

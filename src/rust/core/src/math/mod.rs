@@ -10,4 +10,6 @@ pub mod matrix;
 pub mod newton;
 
 pub use distribution::{binomial_tail, critical_value, f_tail, mean_and_sd};
-pub use matrix::{add_outer, add_scaled, add_to, cholesky, dot, group_totals, pieces, push_copies, square, Factor};
+pub use matrix::{
+    add_outer, add_scaled, add_to, cholesky, dot, group_totals, pieces, push_copies, square, Factor,
+};

@@ -193,10 +193,12 @@ impl Cuts {
             next.0 == kept.0
         });
         let range = [sorted.first(), sorted.last()].map(|end| end.map_or(0.0, |end| end.0 / 2.0));
-        let mut cuts = Cuts { tops: tops(&sorted, QUANTILES), range, mean: 0.0, per_sd: 0.0, knots: Vec::new() };
+        let mut cuts =
+            Cuts { tops: tops(&sorted, QUANTILES), range, mean: 0.0, per_sd: 0.0, knots: Vec::new() };
         let total: f64 = sorted.iter().map(|each| each.1).sum();
         cuts.mean = sorted.iter().map(|&(value, people)| people * cuts.share(value)).sum::<f64>() / total;
-        let squares: f64 = sorted.iter().map(|&(value, people)| people * (cuts.share(value) - cuts.mean).powi(2)).sum();
+        let squares: f64 =
+            sorted.iter().map(|&(value, people)| people * (cuts.share(value) - cuts.mean).powi(2)).sum();
         cuts.per_sd = if squares > 0.0 { (total / squares).sqrt() } else { 0.0 };
         cuts.knots = inner_quartiles(&sorted).into_iter().map(|value| clip(cuts.z(value))).collect();
         cuts.knots.dedup();
@@ -221,7 +223,10 @@ impl Cuts {
     /// A value past those that it saw goes in the last bin.
     pub fn feature(&self, values: &[f64], counts: &[f64]) -> Feature {
         let inner = &self.tops[..self.tops.len().saturating_sub(1)];
-        let bin = |&value: &f64| (if value.is_finite() { inner.partition_point(|&top| top < value) } else { self.tops.len() }) as u8;
+        let bin = |&value: &f64| {
+            (if value.is_finite() { inner.partition_point(|&top| top < value) } else { self.tops.len() })
+                as u8
+        };
         let z = values.iter().map(|&value| if value.is_finite() { self.z(value) } else { 0.0 }).collect();
         let binned = Feature::of_bins(values.iter().map(bin).collect(), counts, self.tops.len());
         Feature { ordered: true, z, knots: self.knots.clone(), ..binned }

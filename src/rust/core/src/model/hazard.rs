@@ -81,7 +81,10 @@ impl Profile<'_> {
                 (2 * time.steps as usize + usize::from(time.failed), risk(row as usize))
             }));
             for (strip, sums) in tile.strips.iter().zip(sums.chunks_exact_mut(kinds)) {
-                by_time.iter().zip(strip).for_each(|(&(kind, risk), &own)| sums[kind] += risk * f64::from(own));
+                by_time
+                    .iter()
+                    .zip(strip)
+                    .for_each(|(&(kind, risk), &own)| sums[kind] += risk * f64::from(own));
             }
         })?;
         for (kind, steps, failed) in (0..kinds).map(|kind| (kind, kind / 2, kind % 2 == 1)) {

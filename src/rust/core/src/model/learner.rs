@@ -55,7 +55,8 @@ impl<'a> Learner<'a> {
         job: &Job,
     ) -> Result<Self> {
         let arm = (task.arms > 1).then_some(Binned { bins: task.arm, levels: task.arms, ordered: false });
-        let each = arm.into_iter().chain(features.filter(|feature| feature.varies()).map(Feature::binned)).collect();
+        let each =
+            arm.into_iter().chain(features.filter(|feature| feature.varies()).map(Feature::binned)).collect();
         let (columns, split) = (Columns { each, always: usize::from(task.arms > 1) }, &folds.assign(0, job)?);
         let with_scale = |terms| {
             let head = &task.head(ROWS_FOR_SCALE);

@@ -6,9 +6,9 @@
 //! step k, and otherwise Q_{k+1}. The mean of y is right if either model is, and without censoring y is the payoff.
 //! It is linear in the payoffs, so it is worked out as a mass that moves from being event-free to each way of failing.
 
-use crate::math::add_scaled;
 use super::pseudo::{Measure, COMPETING, EVENT};
 use super::steps::{Exit, Steps};
+use crate::math::add_scaled;
 
 /// No chance of being followed counts as less than this. Past it, the events' model speaks alone.
 const LEAST_FOLLOWED: f64 = 0.05;
@@ -76,7 +76,8 @@ impl<'a> Course<'a> {
             let first = ends.partition_point(|&end| end <= step);
             let [of_event, of_other] = &mut self.slopes;
             for at in first..horizons.len() {
-                [of_event[at], of_other[at]] = step_back(risks, horizons[at].payoffs(times[step]), unseen, &mut self.later[at]);
+                [of_event[at], of_other[at]] =
+                    step_back(risks, horizons[at].payoffs(times[step]), unseen, &mut self.later[at]);
             }
             (0..2)
                 .filter(|&at| risks[at] > 0.0)
@@ -85,15 +86,24 @@ impl<'a> Course<'a> {
     }
 
     /// `slopes`, for some `sums` of the horizons. Gives `take` a cause, a step, and each sum's derivative.
-    pub fn summed_slopes(&mut self, whole: f64, seen: f64, sums: &SummedPayoffs, mut take: impl FnMut(usize, usize, &[f64])) {
+    pub fn summed_slopes(
+        &mut self,
+        whole: f64,
+        seen: f64,
+        sums: &SummedPayoffs,
+        mut take: impl FnMut(usize, usize, &[f64]),
+    ) {
         self.forward(whole, seen, |_, _| ());
         self.later.clear();
         self.later.resize(sums.count, 0.0);
         self.slopes.iter_mut().for_each(|own| own.resize(sums.count, 0.0));
         for (step, (&risks, &unseen)) in self.risks.iter().zip(&self.unseen).enumerate().rev() {
-            for (at, &[event, other, entering]) in sums.each[step * sums.count..][..sums.count].iter().enumerate() {
+            for (at, &[event, other, entering]) in
+                sums.each[step * sums.count..][..sums.count].iter().enumerate()
+            {
                 self.later[at] += entering;
-                [self.slopes[0][at], self.slopes[1][at]] = step_back(risks, [event, other], unseen, &mut self.later[at]);
+                [self.slopes[0][at], self.slopes[1][at]] =
+                    step_back(risks, [event, other], unseen, &mut self.later[at]);
             }
             (0..2).filter(|&at| risks[at] > 0.0).for_each(|at| take(at, step, &self.slopes[at]));
         }
@@ -142,9 +152,15 @@ impl SummedPayoffs {
     pub fn new(steps: &Steps, sums: &[&[f64]]) -> Self {
         let payoffs = |step: usize, factors: &[f64]| {
             let mut total = [0.0; 3];
-            for ((horizon, &end), &factor) in steps.horizons.iter().zip(&steps.ends).zip(factors).filter(|own| *own.0 .1 > step) {
+            for ((horizon, &end), &factor) in
+                steps.horizons.iter().zip(&steps.ends).zip(factors).filter(|own| *own.0 .1 > step)
+            {
                 let [event, other] = horizon.payoffs(steps.times[step]);
-                add_scaled(&mut total, factor, &[event, other, f64::from(end == step + 1) * horizon.event_free_payoff()]);
+                add_scaled(
+                    &mut total,
+                    factor,
+                    &[event, other, f64::from(end == step + 1) * horizon.event_free_payoff()],
+                );
             }
             total
         };

@@ -3,13 +3,13 @@
 
 use super::curve::outputs;
 use super::seam::{Fitted, Kind, Problem, Problems, Study, Units};
+use super::stacked::Stacked;
 use crate::cohort::curves::Curves;
 use crate::cohort::{Nuisance, Weighting};
 use crate::estimate::cox::Marginal;
-use super::stacked::Stacked;
-use std::ops::Range;
 use crate::math::square;
 use crate::runtime::{Caution, Job, Result};
+use std::ops::Range;
 
 /// It poses the ratio, and then its trend with time.
 pub const KIND: Kind = Kind { name: "marginal", responses: &["time", "status"], pose };

@@ -3,11 +3,11 @@
 use super::seam::{Fitted, Kind, Problem, Problems, Study};
 use super::stacked::Stacked;
 use super::tallies::Tallies;
-use crate::inference::across::{is_affordable, targets};
-use crate::inference::several::Estimates;
 use crate::cohort::balancing::balance;
 use crate::cohort::crossfit::{Assessment, MOST_SPLITS};
 use crate::cohort::Weighting;
+use crate::inference::across::{is_affordable, targets};
+use crate::inference::several::Estimates;
 use crate::inference::{Answer, Basis, Component, Fit, Inference};
 use crate::runtime::{unless_interrupted, Caution, Job, Result, Stage};
 
@@ -84,7 +84,8 @@ fn covariances(problems: &Problems, fitted: &Fitted, study: &Study, job: &Job) -
     let tallies = Tallies { problem, fitted, study };
     let sums = tallies.checked(job)?;
     let means = (0..count * arms).map(|at| problem.estimate(&sums, at)).collect();
-    let mut answer = Answer::new(means, targets(count, arms, &study.spec), problems[0].units().origin, f64::NAN);
+    let mut answer =
+        Answer::new(means, targets(count, arms, &study.spec), problems[0].units().origin, f64::NAN);
     tallies.cover(&mut answer, &sums, [study.sampled, &study.strata], study.spec.estimand, job)?;
     Ok(Some(answer.covariance))
 }

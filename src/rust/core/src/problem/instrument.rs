@@ -19,7 +19,8 @@ struct Stage<'a> {
 
 fn pose<'a>(study: &mut Study<'a>, job: &Job) -> Result<Problems<'a>> {
     let both = Arc::new(study.models.regress(&[0, 1], job)?);
-    let stage = |at: usize| Box::new(Means::new(study, Stage { both: Arc::clone(&both), at })) as Box<dyn Problem>;
+    let stage =
+        |at: usize| Box::new(Means::new(study, Stage { both: Arc::clone(&both), at })) as Box<dyn Problem>;
     Ok(vec![stage(0), stage(1)])
 }
 

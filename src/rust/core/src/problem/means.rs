@@ -112,19 +112,24 @@ impl Model for Regression<'_> {
 }
 
 /// A person's influence is z′H⁻¹G·e, where G is the mean's gradient in the ridge's coefficients.
-pub fn regression_noise(regression: &Regression, predictions: &[f64], gap: &(dyn Fn(usize, usize) -> f64 + Sync), job: &Job) -> Result<Noise> {
+pub fn regression_noise(
+    regression: &Regression,
+    predictions: &[f64],
+    gap: &(dyn Fn(usize, usize) -> f64 + Sync),
+    job: &Job,
+) -> Result<Noise> {
     let Regression { cohort, learner, origin, unit, .. } = regression;
-        ensure_memory(cohort.counts.len() * cohort.arms, size_of::<f32>())?;
-        let gradient = |entry: usize, arm: usize| {
-            learner.task.link.slope((predictions[entry * cohort.arms + arm] - origin) / unit, gap(entry, arm))
-        };
-        let solved = learner.ridge.solve_gradients(&Vec::from_iter(0..cohort.arms), gradient, job)?;
-        let mut influences = learner.ridge.linear(&solved, job)?;
-        for (entry, kappa) in influences.iter_mut().flat_map(|own| own.iter_mut().enumerate()) {
-            *kappa *= (regression.residual(predictions, entry) / unit) as f32;
-        }
-        let hidden = square(cohort.arms, |a, b| unit * unit * learner.ridge.hidden(&solved[a], &solved[b]));
-        Ok(Noise { influences, unit: *unit, hidden, caution: None })
+    ensure_memory(cohort.counts.len() * cohort.arms, size_of::<f32>())?;
+    let gradient = |entry: usize, arm: usize| {
+        learner.task.link.slope((predictions[entry * cohort.arms + arm] - origin) / unit, gap(entry, arm))
+    };
+    let solved = learner.ridge.solve_gradients(&Vec::from_iter(0..cohort.arms), gradient, job)?;
+    let mut influences = learner.ridge.linear(&solved, job)?;
+    for (entry, kappa) in influences.iter_mut().flat_map(|own| own.iter_mut().enumerate()) {
+        *kappa *= (regression.residual(predictions, entry) / unit) as f32;
+    }
+    let hidden = square(cohort.arms, |a, b| unit * unit * learner.ridge.hidden(&solved[a], &solved[b]));
+    Ok(Noise { influences, unit: *unit, hidden, caution: None })
 }
 
 impl<M: Model> Problem for Means<'_, M> {

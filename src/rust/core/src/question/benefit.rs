@@ -28,30 +28,41 @@ pub struct Benefit {
 }
 
 /// `sign` is 1 if a higher outcome is better, and −1 if a lower is.
-pub fn benefit(compared: &Compared, columns: &[Covariate], sign: f64, level: f64, job: &Job) -> Result<Benefit> {
+pub fn benefit(
+    compared: &Compared,
+    columns: &[Covariate],
+    sign: f64,
+    level: f64,
+    job: &Job,
+) -> Result<Benefit> {
     let people = &compared.people[..];
-    let modifiers = job.part(10).map(columns.len(), |at| Modifier::new(&columns[at], at, people, &job.inner()))?;
+    let modifiers =
+        job.part(10).map(columns.len(), |at| Modifier::new(&columns[at], at, people, &job.inner()))?;
     let with_interval = |own: &Inference| Inference::wald(own.estimate, own.se, own.df, level);
 
     let points = Vec::from_iter(modifiers.iter().enumerate().flat_map(|(at, own)| {
         own.indicated().chain((!own.is_category).then_some(f64::NAN)).map(move |value| (at, value))
     }));
-    let row = |at: usize| [1.0].into_iter().chain(modifiers.iter().flat_map(move |own| own.plain_terms(own.values[at])));
+    let row = |at: usize| {
+        [1.0].into_iter().chain(modifiers.iter().flat_map(move |own| own.plain_terms(own.values[at])))
+    };
     let mut per_unit = each_alone(points.len() + 1).split_off(1);
     for (factors, &(at, _)) in per_unit.iter_mut().zip(&points).filter(|(_, point)| point.1.is_nan()) {
         factors.iter_mut().for_each(|factor| *factor /= modifiers[at].sd);
     }
     let linear = project(people, &Vec::from_iter((0..people.len()).flat_map(row)), &per_unit, &job.part(5))?;
     let (count, mut slopes) = (points.len(), linear.coefficients[1..].to_vec());
-    let joint = Factor::whiten(|a, b| linear.covariance[(a + 1) * (count + 1) + b + 1], &mut [&mut slopes]).map(|()| {
-        let df = [count as f64, linear.estimates.iter().map(|own| own.df).fold(f64::INFINITY, f64::min)];
-        let statistic = dot(&slopes, &slopes) / df[0];
-        Test { statistic, df, p_value: f_tail(statistic, df[0], df[1]), parts: count }
-    });
+    let joint = Factor::whiten(|a, b| linear.covariance[(a + 1) * (count + 1) + b + 1], &mut [&mut slopes])
+        .map(|()| {
+            let df = [count as f64, linear.estimates.iter().map(|own| own.df).fold(f64::INFINITY, f64::min)];
+            let statistic = dot(&slopes, &slopes) / df[0];
+            Test { statistic, df, p_value: f_tail(statistic, df[0], df[1]), parts: count }
+        });
 
     let curves = job.part(3).map(modifiers.len(), |at| {
         let along = modifiers[at].along();
-        let found = match unless_interrupted(project(people, &along.columns, &along.at_points, &job.inner()))? {
+        let found = match unless_interrupted(project(people, &along.columns, &along.at_points, &job.inner()))?
+        {
             Err(Error::Collinear) => Vec::new(),
             found => found?.estimates,
         };

@@ -2,10 +2,11 @@
 
 use crate::cohort::people::Row;
 use crate::cohort::{Cohort, Weighting};
-use crate::data::units::NO_UNIT;
-use crate::math::add_to;
+use crate::data::Table;
+use crate::estimate::Estimand;
+use crate::math::{add_scaled, add_to};
 use crate::model::Tie;
-use crate::problem::seam::{Fitted, Problem};
+use crate::problem::seam::{Fitted, Problem, Study};
 use crate::runtime::{Job, Result};
 use crate::TREATED;
 
@@ -56,25 +57,36 @@ pub struct Compared {
 
 impl Compared {
     /// Plain strata predict nothing, and give everyone their stratum's share treated.
-    pub fn of_plain_strata(cohort: &Cohort, estimand: crate::estimate::Estimand, job: &Job) -> Result<Compared> {
+    pub fn of_plain_strata(table: &Table, estimand: Estimand, job: &Job) -> Result<Compared> {
+        let cohort = &Cohort::new(table, &[], &[], job)?;
         let weighting = Weighting::new(cohort, vec![0.5; 2 * cohort.counts.len()], None, estimand, job)?;
-        Ok(Compared::new(cohort, &weighting, |entry| (cohort.responses[0].values[entry], [0.0; 2])))
+        Ok(Compared::new(table, cohort, &weighting, |entry| (cohort.responses[0].values[entry], [0.0; 2])))
     }
 
-    pub fn of_problem(cohort: &Cohort, problem: &dyn Problem, fitted: &Fitted) -> Compared {
-        let outcomes = problem.pseudo_outcomes(fitted);
+    pub fn of_problem(study: &Study, problem: &dyn Problem, fitted: &Fitted) -> Compared {
+        let (cohort, outcomes) = (study.models.cohort, problem.pseudo_outcomes(fitted));
         // A curve's given pseudo-values are its last response.
-        let outcome = |entry: usize| outcomes.as_ref().map_or(cohort.seen(cohort.responses.len() - 1, entry), |own| own[entry]);
-        let found = |entry: usize| (outcome(entry), [0, 1].map(|arm| problem.predicted(cohort, fitted, entry, arm)));
-        Compared::new(cohort, &fitted.weighting, found)
+        let outcome = |entry: usize| {
+            outcomes.as_ref().map_or(cohort.seen(cohort.responses.len() - 1, entry), |own| own[entry])
+        };
+        let found =
+            |entry: usize| (outcome(entry), [0, 1].map(|arm| problem.predicted(cohort, fitted, entry, arm)));
+        Compared::new(study.sampled, cohort, &fitted.weighting, found)
     }
 
     /// `found` gives an entry's outcome and predictions.
-    fn new(cohort: &Cohort, weighting: &Weighting, found: impl Fn(usize) -> (f64, [f64; 2])) -> Compared {
+    fn new(
+        sampled: &Table,
+        cohort: &Cohort,
+        weighting: &Weighting,
+        found: impl Fn(usize) -> (f64, [f64; 2]),
+    ) -> Compared {
         let (ties, mut people, mut rows) = (cohort.ties(), Vec::new(), Vec::new());
         for members in cohort.strata().filter(|members| weighting.is_compared[members[0] as usize]) {
             let mut sizes = [0.0; 2];
-            members.iter().for_each(|&at| sizes[cohort.arm[at as usize] as usize] += cohort.counts[at as usize]);
+            members
+                .iter()
+                .for_each(|&at| sizes[cohort.arm[at as usize] as usize] += cohort.counts[at as usize]);
             let is_one_draw = sizes[0] + sizes[1] <= ONE_DRAW || sizes.contains(&1.0);
             for at in members.iter().map(|&at| at as usize) {
                 let ((outcome, predictions), stratum) = (found(at), cohort.stratum[at]);
@@ -83,7 +95,10 @@ impl Compared {
                     count: cohort.counts[at],
                     is_treated: cohort.arm[at] as usize == TREATED,
                     stratum,
-                    unit: Some(cohort.unit[at]).filter(|&unit| unit != NO_UNIT).or(is_one_draw.then_some(stratum)),
+                    unit: sampled
+                        .is_clustered()
+                        .then_some(cohort.unit[at])
+                        .or(is_one_draw.then_some(stratum)),
                     tie: ties[at],
                     target: cohort.weights[at] * weighting.target[at],
                     part: cohort.weights[at] * weighting.parts[at],
@@ -100,7 +115,8 @@ impl Compared {
     }
 
     pub fn estimate(&self) -> f64 {
-        let term = |own: &Person| own.target * own.predicted_effect() + own.sign() * own.part * own.residual();
+        let term =
+            |own: &Person| own.target * own.predicted_effect() + own.sign() * own.part * own.residual();
         self.people.iter().map(|own| own.count * term(own)).sum()
     }
 }
@@ -119,7 +135,7 @@ pub fn centre_within_strata(people: &[Person], values: &mut [f64]) {
         let whole: f64 = members.iter().map(|person| person.count * person.part).sum();
         means.fill(0.0);
         for (person, row) in members.iter().zip(own.chunks_exact(width)) {
-            crate::math::add_scaled(&mut means, -person.count * person.part / whole, row);
+            add_scaled(&mut means, -person.count * person.part / whole, row);
         }
         own.chunks_exact_mut(width).for_each(|row| add_to(row, &means));
     }

@@ -78,7 +78,8 @@ impl Strength {
 pub fn robustness(scale: f64, effect: &Inference) -> [f64; 2] {
     let nearer = if effect.low.is_nan() { f64::NAN } else { effect.low.max(-effect.high).max(0.0) };
     // This form of (√(f⁴ + 4f²) − f²) / 2 keeps its digits for a large f.
-    [effect.estimate.abs(), nearer].map(|distance| 2.0 / (1.0 + (1.0 + 4.0 * (scale / distance).powi(2)).sqrt()))
+    [effect.estimate.abs(), nearer]
+        .map(|distance| 2.0 / (1.0 + (1.0 + 4.0 * (scale / distance).powi(2)).sqrt()))
 }
 
 /// The outcome's share at which, beside the `treatment`'s, the bound is this `distance`.

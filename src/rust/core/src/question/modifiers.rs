@@ -52,7 +52,9 @@ impl Modifier {
         if distinct.len() < 2 || (is_thin && (is_category || distinct.len() == 2)) {
             return Err(Error::ThinModifier(place));
         }
-        let total = |of: &dyn Fn(f64) -> f64| distinct.iter().map(|own| (own.1[0] + own.1[1]) * of(own.0)).sum::<f64>();
+        let total = |of: &dyn Fn(f64) -> f64| {
+            distinct.iter().map(|own| (own.1[0] + own.1[1]) * of(own.0)).sum::<f64>()
+        };
         let mean = total(&|value| value) / total(&|_| 1.0);
         let sd = (total(&|value| (value - mean).powi(2)) / total(&|_| 1.0)).sqrt();
         Ok(Modifier { values, is_category, distinct, mean, sd })

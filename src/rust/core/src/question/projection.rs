@@ -27,7 +27,12 @@ pub fn each_alone(count: usize) -> Vec<Vec<f64>> {
 }
 
 /// `columns` has a row of b for each person.
-pub fn project(people: &[Person], columns: &[f64], combinations: &[Vec<f64>], job: &Job) -> Result<Projection> {
+pub fn project(
+    people: &[Person],
+    columns: &[f64],
+    combinations: &[Vec<f64>],
+    job: &Job,
+) -> Result<Projection> {
     let (q, asked) = (columns.len() / people.len(), combinations.len());
     let m = if q > 1 { 2 * q } else { q };
     let (width, size) = (m + q + 1, m + q);
@@ -38,7 +43,10 @@ pub fn project(people: &[Person], columns: &[f64], combinations: &[Vec<f64>], jo
         job.poll(step)?;
         rows.extend(b.iter().copied().chain(b.iter().take(m - q).map(|b| own.score * b)));
         rows.extend(b.iter().map(|b| own.sign() / 2.0 * b).chain([own.residual()]));
-        uncentred.iter_mut().zip(&rows[step * width..]).for_each(|(sum, x)| *sum += own.count * own.part * x * x);
+        uncentred
+            .iter_mut()
+            .zip(&rows[step * width..])
+            .for_each(|(sum, x)| *sum += own.count * own.part * x * x);
         add_outer(&mut of_target, own.count * own.target, b);
         add_scaled(&mut predicted, own.count * own.target * own.predicted_effect(), b);
     }
@@ -57,7 +65,8 @@ pub fn project(people: &[Person], columns: &[f64], combinations: &[Vec<f64>], jo
         return Err(Error::Collinear);
     }
     let (slopes, plug_in) = (whole.solve(&gram[size * width..][..size]), target.solve(&predicted));
-    let inverse = |factor: &Factor, size: usize| Vec::from_iter(each_alone(size).iter().map(|unit| factor.solve(unit)));
+    let inverse =
+        |factor: &Factor, size: usize| Vec::from_iter(each_alone(size).iter().map(|unit| factor.solve(unit)));
     let (of_whole, of_target) = (inverse(&whole, size), inverse(&target, q));
 
     // For each unit: the influence on each coefficient, the leverage, and Σ L² for each combination.
@@ -75,7 +84,8 @@ pub fn project(people: &[Person], columns: &[f64], combinations: &[Vec<f64>], jo
         for (own, (step, (row, b))) in members.iter().zip(&mut each) {
             job.poll(step)?;
             solved.iter_mut().zip(&of_whole).for_each(|(value, line)| *value = own.part * dot(line, row));
-            let (residual, gap) = (row[size] - dot(&slopes, row), own.target * (own.predicted_effect() - dot(&plug_in, b)));
+            let (residual, gap) =
+                (row[size] - dot(&slopes, row), own.target * (own.predicted_effect() - dot(&plug_in, b)));
             (0..q).for_each(|at| own_sums[at] = solved[m + at] * residual + gap * dot(&of_target[at], b));
             own_sums[q] = dot(&solved, row) + f64::from(own.unit.is_none()) * own.part / weight;
             let each = own_sums[q + 1..].iter_mut().zip(combinations);
@@ -90,8 +100,17 @@ pub fn project(people: &[Person], columns: &[f64], combinations: &[Vec<f64>], jo
     let covariance = square(q, |a, b| covariance[a.max(b) * q + a.min(b)]);
     let coefficients = Vec::from_iter(plug_in.iter().zip(&slopes[m..]).map(|(a, b)| a + b));
     let estimate = |(own, [sum, squares]): (&Vec<f64>, [f64; 2])| {
-        let variance: f64 = covariance.chunks_exact(q).zip(own).map(|(line, factor)| factor * dot(line, own)).sum();
-        Inference { se: variance.max(0.0).sqrt(), df: sum * sum / squares, ..Inference::point(dot(own, &coefficients)) }
+        let variance: f64 =
+            covariance.chunks_exact(q).zip(own).map(|(line, factor)| factor * dot(line, own)).sum();
+        Inference {
+            se: variance.max(0.0).sqrt(),
+            df: sum * sum / squares,
+            ..Inference::point(dot(own, &coefficients))
+        }
     };
-    Ok(Projection { estimates: combinations.iter().zip(moments).map(estimate).collect(), covariance, coefficients })
+    Ok(Projection {
+        estimates: combinations.iter().zip(moments).map(estimate).collect(),
+        covariance,
+        coefficients,
+    })
 }

@@ -58,26 +58,33 @@ impl<'a> Learner<'a> {
             knots.dedup();
             knots.split_off(if own.can_bend() { 0 } else { knots.len() })
         }));
-        let plain = |at: usize| modifiers.iter().flat_map(move |own| own.plain_terms(own.values[at]).map(clip));
+        let plain =
+            |at: usize| modifiers.iter().flat_map(move |own| own.plain_terms(own.values[at]).map(clip));
         let (count, head_count) = (plain(0).count(), people.iter().map(|own| own.count).sum::<f64>());
         let mut moments = vec![[0.0; 2]; count];
         for (at, own) in people.iter().enumerate() {
-            moments.iter_mut().zip(plain(at)).for_each(|(sums, x)| add_scaled(sums, own.count / head_count, &[x, x * x]));
+            moments
+                .iter_mut()
+                .zip(plain(at))
+                .for_each(|(sums, x)| add_scaled(sums, own.count / head_count, &[x, x * x]));
         }
         let products = if count <= TERMS_FOR_PRODUCTS { count * (count - 1) / 2 } else { 0 };
         let width = 1 + count + hinges.iter().map(Vec::len).sum::<usize>() + products;
         ensure_memory(people.len() * (width + 1), 2 * size_of::<f64>())?;
-        let (mut terms, mut means, mut z) = (Vec::with_capacity(people.len() * width), vec![0.0; width], Vec::new());
+        let (mut terms, mut means, mut z) =
+            (Vec::with_capacity(people.len() * width), vec![0.0; width], Vec::new());
         for (at, own) in people.iter().enumerate() {
             job.poll(at)?;
             terms.extend([1.0].into_iter().chain(plain(at)));
             for (modifier, knots) in modifiers.iter().zip(&hinges) {
-                terms.extend(knots.iter().map(|knot| (clip(modifier.z(modifier.values[at])) - knot).max(0.0)));
+                terms
+                    .extend(knots.iter().map(|knot| (clip(modifier.z(modifier.values[at])) - knot).max(0.0)));
             }
             z.clear();
             let each = terms[at * width + 1..].iter().zip(&moments).take_while(|_| products > 0);
             z.extend(each.map(|(x, [mean, squares])| clip((x - mean) / (squares - mean * mean).sqrt())));
-            (0..z.len()).for_each(|first| terms.extend(z[..first].iter().map(|other| z[first] * other / 2.0)));
+            (0..z.len())
+                .for_each(|first| terms.extend(z[..first].iter().map(|other| z[first] * other / 2.0)));
             add_scaled(&mut means[1..], -own.count * own.target, &terms[at * width + 1..]);
         }
         let mut centred = Vec::with_capacity(people.len() * (width + 1));
@@ -103,10 +110,14 @@ impl<'a> Learner<'a> {
                 let slopes = Factor::new(width, |a, b| gram[a * (width + 1) + b] + penalty(a, b))
                     .solve(&gram[width * (width + 1)..][..width]);
                 // Single precision lets equal predictions tie, whatever their rounding.
-                let predict = |(at, count): (usize, f64)| (dot(&slopes[1..], &self.terms[at * width + 1..]) as f32, at, count);
+                let predict = |(at, count): (usize, f64)| {
+                    (dot(&slopes[1..], &self.terms[at * width + 1..]) as f32, at, count)
+                };
                 let mut sorted = Vec::from_iter(each().map(predict));
                 job.sort(&mut sorted, &|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))?;
-                let mass = |some: &[(f32, usize, f64)]| some.iter().map(|own| own.2 * self.people[own.1].target).sum::<f64>();
+                let mass = |some: &[(f32, usize, f64)]| {
+                    some.iter().map(|own| own.2 * self.people[own.1].target).sum::<f64>()
+                };
                 let (whole, mut below) = (mass(&sorted), 0.0);
                 for equal in sorted.chunk_by(|a, b| a.0 == b.0) {
                     let rank = if whole > 0.0 { (below + mass(equal) / 2.0) / whole } else { 0.5 };
@@ -132,14 +143,23 @@ fn judge(people: &[Person], ranks: &[f64], sign: f64, job: &Job) -> Result<Vec<I
     if let Ok(own) = unless_interrupted(project(people, &columns, &[vec![0.0, sign]], job))? {
         found[0] = own.estimates[0];
     }
-    let (group, mut sizes) = (|rank: f64| ((GROUPS as f64 * rank) as usize).min(GROUPS - 1), [[0.0; 2]; GROUPS]);
-    people.iter().zip(ranks).for_each(|(own, &rank)| sizes[group(rank)][usize::from(own.is_treated)] += own.count);
-    let kept = Vec::from_iter((0..GROUPS).filter(|&at| sizes[at].iter().all(|&size| size >= PEOPLE_FOR_GROUP)));
+    let (group, mut sizes) =
+        (|rank: f64| ((GROUPS as f64 * rank) as usize).min(GROUPS - 1), [[0.0; 2]; GROUPS]);
+    people
+        .iter()
+        .zip(ranks)
+        .for_each(|(own, &rank)| sizes[group(rank)][usize::from(own.is_treated)] += own.count);
+    let kept =
+        Vec::from_iter((0..GROUPS).filter(|&at| sizes[at].iter().all(|&size| size >= PEOPLE_FOR_GROUP)));
     let place = |rank: f64| kept.iter().position(|&own| own == group(rank)).unwrap_or(0);
-    let columns = Vec::from_iter(ranks.iter().flat_map(|&rank| (0..kept.len()).map(move |at| f64::from(at == place(rank)))));
+    let columns = Vec::from_iter(
+        ranks.iter().flat_map(|&rank| (0..kept.len()).map(move |at| f64::from(at == place(rank)))),
+    );
     if !kept.is_empty() {
         let own = unless_interrupted(project(people, &columns, &each_alone(kept.len()), job))?;
-        kept.iter().zip(own.iter().flat_map(|own| &own.estimates)).for_each(|(&at, &own)| found[1 + at] = own);
+        kept.iter()
+            .zip(own.iter().flat_map(|own| &own.estimates))
+            .for_each(|(&at, &own)| found[1 + at] = own);
     }
     Ok(found)
 }

@@ -4,8 +4,8 @@ use super::analysis::{Analysis, Group, Report};
 use super::fit::analyse;
 use super::problem::{Posed, Shows};
 use crate::coding::Extent;
-use crate::cohort::entries::Given;
 use crate::coding::Numbers;
+use crate::cohort::entries::Given;
 use crate::data::{tabulate, Detail, Rows};
 use crate::inference::across::of_plain_strata;
 use crate::inference::fieller::{check_moved, Stages};
@@ -33,12 +33,21 @@ pub fn analyse_instrument(
         let mut analysis = analyse(tables, &spec, job)?;
         if let (Ok(report), false) = (&mut analysis.groups[0].result, tables[0].is_clustered()) {
             let listed = |own: Numbers| Vec::from_iter((0..rows.own().rows).map(|row| own.get(row)));
-            report.fit.across = Some(of_plain_strata(&tables[0], &[rows.outcome, taken].map(listed), &spec, job)?);
+            report.fit.across =
+                Some(of_plain_strata(&tables[0], &[rows.outcome, taken].map(listed), &spec, job)?);
         }
         analysis
     } else {
         let responses = &[Given::new(taken, rows, job)?];
-        let posed = Posed { kind: &KIND, spec, responses, covariates, status: None, horizons: &[], shows: Shows::Means };
+        let posed = Posed {
+            kind: &KIND,
+            spec,
+            responses,
+            covariates,
+            status: None,
+            horizons: &[],
+            shows: Shows::Means,
+        };
         let drafts = posed.solve(tables, |_| Ok(()), job)?;
         first = fit_of(posed.report(tables, &drafts, (1, false), job)?)?;
         Analysis::new(tables, posed.report(tables, &drafts, (0, true), job)?, job)?

@@ -15,10 +15,10 @@ use crate::estimate::{Estimand, OverlapCounts};
 use crate::inference::Spec;
 use crate::model::{Covariate, Link};
 use crate::outcome::Horizon;
-use crate::problem::means;
-use crate::question::Compared;
 use crate::problem::infer::{infer, settle, Solution, Solved};
+use crate::problem::means;
 use crate::problem::seam::{Kind, Study};
+use crate::question::Compared;
 use crate::runtime::{Caution, Error, Job, Result, Stage};
 use std::sync::{Mutex, PoisonError};
 
@@ -144,11 +144,11 @@ impl<'a> Posed<'a> {
     pub fn compared(&self, rows: &Rows, job: &Job) -> Result<Compared> {
         let table = &tabulate(rows, Detail::Full, &job.stage(Stage::Tabulating, 0.02))?[0];
         if self.covariates.is_empty() {
-            return Compared::of_plain_strata(&Cohort::new(table, &[], &[], job)?, self.spec.estimand, job);
+            return Compared::of_plain_strata(table, self.spec.estimand, job);
         }
         self.study(table, &OverlapCounts::new(table, &job.inner())?, job, |study| {
             let (problems, fitted) = settle(self.kind, study, job)?;
-            Ok(Compared::of_problem(study.models.cohort, &*problems[problems.len() - 1], &fitted))
+            Ok(Compared::of_problem(study, &*problems[problems.len() - 1], &fitted))
         })
     }
 
@@ -204,7 +204,16 @@ impl<'a> Posed<'a> {
 
 /// The people whom a fit of means compares.
 pub fn compared(rows: &Rows, covariates: &[Covariate], &spec: &Spec, job: &Job) -> Result<Compared> {
-    Posed { kind: &means::KIND, spec, responses: &[], covariates, status: None, horizons: &[], shows: Shows::Means }.compared(rows, job)
+    Posed {
+        kind: &means::KIND,
+        spec,
+        responses: &[],
+        covariates,
+        status: None,
+        horizons: &[],
+        shows: Shows::Means,
+    }
+    .compared(rows, job)
 }
 
 impl Draft {

@@ -1,13 +1,8 @@
 //! A time to an event: any analysis of each person's pseudo-value or modelled outcome, at each of several times.
 
 use super::analysis::{Analysis, Group, Report};
-use super::instrument::analyse_instrument;
-use crate::inference::across::{all_correlations, is_affordable, of_plain_strata};
-use crate::inference::fieller::Stages;
-use crate::question::Compared;
-use crate::runtime::{ensure_memory, unless_interrupted};
-use std::sync::{Mutex, PoisonError};
 use super::fit::{analyse, analyse_bounds};
+use super::instrument::analyse_instrument;
 use super::problem::{compared, Posed, Shows};
 use crate::coding::{Extent, Numbers};
 use crate::cohort::censoring::pseudo_outcomes;
@@ -16,7 +11,9 @@ use crate::cohort::Scores;
 use crate::data::{tabulate, Detail, Estimated, Rows};
 use crate::diagnostics::doubts::censoring_bias;
 use crate::estimate::{homogeneous, Estimand};
+use crate::inference::across::{all_correlations, is_affordable, of_plain_strata};
 use crate::inference::curve::straighten;
+use crate::inference::fieller::Stages;
 use crate::inference::{Bounds, BoundsSpec, Interval, Spec};
 use crate::model::Covariate;
 use crate::outcome::dropout::follows_confounders;
@@ -24,7 +21,10 @@ use crate::outcome::kinds::Kinds;
 use crate::outcome::timeline::Truncated;
 use crate::outcome::{FollowUp, Horizon, Timeline};
 use crate::problem::curve;
+use crate::question::Compared;
+use crate::runtime::{ensure_memory, unless_interrupted};
 use crate::runtime::{Caution, Error, Job, Result, Stage};
+use std::sync::{Mutex, PoisonError};
 
 #[derive(Clone, Copy)]
 pub struct Followed<'a> {
@@ -52,13 +52,20 @@ impl<'a> Followed<'a> {
     pub fn fits(&self, spec: &Spec, job: &Job) -> Result<(Vec<Analysis>, Option<Vec<f64>>)> {
         let spec = &Spec { panel: spec.panel && self.horizons.len() == 1, ..*spec };
         let Rows { arms, cluster, survey, selection, .. } = self.rows;
-        let is_wanted = !matches!(spec.interval, Interval::None) && is_affordable(self.horizons.len(), arms, self.rows.subgroups());
-        let are_kept = is_wanted && cluster.is_none() && survey.is_none() && ensure_memory(selection.rows * self.horizons.len(), size_of::<f64>()).is_ok();
+        let is_wanted = !matches!(spec.interval, Interval::None)
+            && is_affordable(self.horizons.len(), arms, self.rows.subgroups());
+        let are_kept = is_wanted
+            && cluster.is_none()
+            && survey.is_none()
+            && ensure_memory(selection.rows * self.horizons.len(), size_of::<f64>()).is_ok();
         let outcomes = Mutex::new(Vec::new());
         let (mut all, cautions) = self.checked(spec.estimand, job, |job| {
             if self.adjust.is_empty() {
                 let work = |rows: &Rows, _, job: &Job| {
-                    outcomes.lock().unwrap_or_else(PoisonError::into_inner).extend(are_kept.then(|| listed(rows)));
+                    outcomes
+                        .lock()
+                        .unwrap_or_else(PoisonError::into_inner)
+                        .extend(are_kept.then(|| listed(rows)));
                     analyse(&tabulate(rows, spec.detail(), job)?, spec, job)
                 };
                 return self.each(spec.is_resampled(), spec.estimand, job, work);
@@ -70,12 +77,19 @@ impl<'a> Followed<'a> {
         }
         (0..all[0].groups.len()).for_each(|group| self.join_curve(&mut all, group, spec));
         let outcomes = outcomes.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let correlations = is_wanted.then(|| self.correlations(&mut all, &outcomes, spec, job)).transpose()?;
+        let correlations =
+            is_wanted.then(|| self.correlations(&mut all, &outcomes, spec, job)).transpose()?;
         Ok((all, correlations))
     }
 
     /// `outcomes` are each time's, unless the fits have what is needed.
-    fn correlations(&self, all: &mut [Analysis], outcomes: &[Vec<f64>], spec: &Spec, job: &Job) -> Result<Vec<f64>> {
+    fn correlations(
+        &self,
+        all: &mut [Analysis],
+        outcomes: &[Vec<f64>],
+        spec: &Spec,
+        job: &Job,
+    ) -> Result<Vec<f64>> {
         let tables = tabulate(&self.rows, Detail::Full, job)?;
         for (group, table) in tables.iter().enumerate().filter(|_| !outcomes.is_empty()) {
             if let Some(report) = all.iter_mut().find_map(|own| own.groups[group].result.as_mut().ok()) {
@@ -92,13 +106,16 @@ impl<'a> Followed<'a> {
             return Ok(self.each(false, spec.estimand, job, work)?.0.remove(0));
         }
         let given = self.given(spec.estimand, &job.part(4))?.0;
-        self.pose(spec, &Vec::from_iter(given.iter().map(|own| Numbers::Doubles(own))), job, |posed, rows| posed.compared(rows, job))
+        self.pose(spec, &Vec::from_iter(given.iter().map(|own| Numbers::Doubles(own))), job, |posed, rows| {
+            posed.compared(rows, job)
+        })
     }
 
     /// For one time and no subgroups. The arms are an instrument's.
     pub fn instrument(&self, taken: Numbers, spec: &Spec, job: &Job) -> Result<(Analysis, Stages)> {
         let work = |rows: &Rows, _, job: &Job| analyse_instrument(rows, taken, self.adjust, spec, job);
-        let (mut found, mut cautions) = self.checked(spec.estimand, job, |job| self.each(false, spec.estimand, job, work))?;
+        let (mut found, mut cautions) =
+            self.checked(spec.estimand, job, |job| self.each(false, spec.estimand, job, work))?;
         let (mut analysis, stages) = found.remove(0);
         add_cautions(&mut analysis.groups, cautions.remove(0), |report| &mut report.fit.cautions);
         reword(analysis.groups.iter_mut().flat_map(|group| &mut group.result));

@@ -60,16 +60,25 @@ impl Tree {
 }
 
 /// Adds the trees to each arm's predictors for `rows`. With several arms, the trees see the arm before the `columns`.
-pub fn add_trees(trees: &[Tree], columns: &[Binned], rows: &[u32], linear: &mut [Vec<f32>], job: &Job) -> Result<()> {
+pub fn add_trees(
+    trees: &[Tree],
+    columns: &[Binned],
+    rows: &[u32],
+    linear: &mut [Vec<f32>],
+    job: &Job,
+) -> Result<()> {
     if trees.is_empty() {
         return Ok(());
     }
     let gather = |column: &Binned| rows.iter().map(|&row| column.bins[row as usize]).collect();
-    let (gathered, mut leaves, arms): (Vec<Vec<u8>>, _, _) = (columns.iter().map(gather).collect(), vec![0; rows.len()], linear.len());
+    let (gathered, mut leaves, arms): (Vec<Vec<u8>>, _, _) =
+        (columns.iter().map(gather).collect(), vec![0; rows.len()], linear.len());
     for (arm, linear) in linear.iter_mut().enumerate() {
         let bins = &vec![arm as u8; rows.len()];
         let others = columns.iter().zip(&gathered).map(|(&all, bins)| Binned { bins, ..all });
-        let columns = Vec::from_iter((arms > 1).then_some(Binned { bins, levels: arms, ordered: false }).into_iter().chain(others));
+        let columns = Vec::from_iter(
+            (arms > 1).then_some(Binned { bins, levels: arms, ordered: false }).into_iter().chain(others),
+        );
         for tree in trees {
             job.check()?;
             tree.leaves(&columns, &mut leaves);

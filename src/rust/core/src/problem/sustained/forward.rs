@@ -39,7 +39,8 @@ impl Step {
     /// `candidate` gives someone's cell, whether they are kept, and their chance of that. `numbers` is `NO_CELL` for every cell.
     fn new(weights: &[f64], candidate: impl Fn(usize) -> (usize, bool, f64), numbers: &mut [u32]) -> Step {
         // For each cell: Σ w, Σ w·kept, those kept, and everyone.
-        let (mut totals, mut opened, mut each) = (Vec::<[f64; 4]>::new(), Vec::new(), Vec::with_capacity(weights.len()));
+        let (mut totals, mut opened, mut each) =
+            (Vec::<[f64; 4]>::new(), Vec::new(), Vec::with_capacity(weights.len()));
         for (at, &weight) in weights.iter().enumerate() {
             let (cell, is_kept, chance) = candidate(at);
             if numbers[cell] == NO_CELL {
@@ -62,7 +63,8 @@ impl Step {
             }
             let step = |cell: usize| {
                 let [whole, kept, ..] = totals[cell];
-                Some(kept / (whole - kept) * (whole - sums[cell]) / sums[cell]).filter(|own| is_mixed(cell) && own.is_normal() && *own > 0.0)
+                Some(kept / (whole - kept) * (whole - sums[cell]) / sums[cell])
+                    .filter(|own| is_mixed(cell) && own.is_normal() && *own > 0.0)
             };
             if (0..totals.len()).filter_map(step).all(|own| (own - 1.0).abs() < 1e-6) {
                 break;
@@ -83,8 +85,15 @@ impl Step {
             own.share /= sums[own.cell as usize];
             own.gain = own.share * totals[own.cell as usize][0] / weight;
         }
-        let (whole, unmatched) = (weights.iter().sum::<f64>(), totals.iter().filter(|own| own[2] == 0.0).map(|own| own[0]).sum());
-        Step { people, cells: totals.iter().map(|own| [own[0], own[2]]).collect(), boost: whole / (whole - unmatched), unmatched, thin }
+        let (whole, unmatched) =
+            (weights.iter().sum::<f64>(), totals.iter().filter(|own| own[2] == 0.0).map(|own| own[0]).sum());
+        Step {
+            people,
+            cells: totals.iter().map(|own| [own[0], own[2]]).collect(),
+            boost: whole / (whole - unmatched),
+            unmatched,
+            thin,
+        }
     }
 
     pub fn keeps(&self, at: usize) -> bool {
@@ -132,50 +141,91 @@ pub struct Figures {
 }
 
 /// `models` are the history and each row's predictions, if there are any.
-pub fn forward(panel: &Panel, strategy: usize, models: Option<(&History, &[Predicted])>, job: &Job) -> Result<(Vec<Period>, Vec<Figures>)> {
+pub fn forward(
+    panel: &Panel,
+    strategy: usize,
+    models: Option<(&History, &[Predicted])>,
+    job: &Job,
+) -> Result<(Vec<Period>, Vec<Figures>)> {
     let (periods, people) = (&panel.periods, panel.people.len() as f64);
     let predicted = |row: usize| models.map_or(Predicted::BLIND, |own| own.1[row]);
     let stratum = |row: usize| panel.measured.stratum[periods.data_row(row)] as usize;
-    let mut numbers = vec![NO_CELL; CELLS * panel.measured.stratum.iter().max().map_or(0, |&last| last as usize + 1)];
+    let mut numbers =
+        vec![NO_CELL; CELLS * panel.measured.stratum.iter().max().map_or(0, |&last| last as usize + 1)];
     let mut rows = Vec::from_iter(panel.people.iter().map(|own| own.start as u32));
-    let (mut weights, mut all, mut figures, mut terms) = (vec![1.0; rows.len()], Vec::new(), Vec::<Figures>::new(), Vec::new());
+    let (mut weights, mut all, mut figures, mut terms) =
+        (vec![1.0; rows.len()], Vec::new(), Vec::<Figures>::new(), Vec::new());
     for period in 1..=panel.end {
         job.check()?;
         ensure_memory(rows.len(), 128)?;
         let following = |at: usize| {
             let (row, (given, is_free)) = (rows[at] as usize, periods.given(strategy, rows[at] as usize));
-            let cell = CELLS * stratum(row) + 3 * periods.last(row) as usize + if is_free { 2 } else { given };
-            (cell, periods.follows(strategy, row), (f64::from(predicted(row).treated) + given as f64 - 1.0).abs())
+            let cell =
+                CELLS * stratum(row) + 3 * periods.last(row) as usize + if is_free { 2 } else { given };
+            (
+                cell,
+                periods.follows(strategy, row),
+                (f64::from(predicted(row).treated) + given as f64 - 1.0).abs(),
+            )
         };
         let follow = Step::new(&weights, following, &mut numbers);
-        let survivors = Vec::from_iter((0..rows.len() as u32).filter(|&at| follow.keeps(at as usize) && periods.survives(rows[at as usize] as usize)));
+        let survivors = Vec::from_iter(
+            (0..rows.len() as u32)
+                .filter(|&at| follow.keeps(at as usize) && periods.survives(rows[at as usize] as usize)),
+        );
         let carried = Vec::from_iter(survivors.iter().map(|&at| follow.weight(at as usize)));
         let staying = |at: usize| {
             let row = rows[survivors[at] as usize] as usize;
-            (CELLS * stratum(row) + periods.treated[row] as usize, panel.stays(row), predicted(row).stays.into())
+            (
+                CELLS * stratum(row) + periods.treated[row] as usize,
+                panel.stays(row),
+                predicted(row).stays.into(),
+            )
         };
         let stay = panel.can_lose(period).then(|| Step::new(&carried, staying, &mut numbers));
-        if [Some(&follow), stay.as_ref()].into_iter().flatten().any(|step| !(0..step.people.len()).any(|at| step.keeps(at))) {
+        if [Some(&follow), stay.as_ref()]
+            .into_iter()
+            .flatten()
+            .any(|step| !(0..step.people.len()).any(|at| step.keeps(at)))
+        {
             return Err(Error::NobodyFollows(period as f64));
         }
 
         let before = figures.last().cloned().unwrap_or_default();
-        let mut own = Figures { weights_alone: before.weights_alone, unmatched: before.unmatched, thin: before.thin, shifts: before.shifts, ..Figures::default() };
+        let mut own = Figures {
+            weights_alone: before.weights_alone,
+            unmatched: before.unmatched,
+            thin: before.thin,
+            shifts: before.shifts,
+            ..Figures::default()
+        };
         let (whole, mut squares) = (weights.iter().sum::<f64>(), 0.0);
-        let mut moved = Vec::from_iter(weights.iter().enumerate().map(|(at, weight)| (follow.weight(at) - weight) / whole));
+        let mut moved = Vec::from_iter(
+            weights.iter().enumerate().map(|(at, weight)| (follow.weight(at) - weight) / whole),
+        );
         for (at, row) in rows.iter().map(|&row| row as usize).enumerate().filter(|own| follow.keeps(own.0)) {
             let (weight, event) = (follow.weight(at), f64::from(periods.status[row] as usize == EVENT));
-            (own.following, own.events, squares) = (own.following + 1.0, own.events + event, squares + weight * weight);
-            (own.weights_alone, own.heaviest) = (own.weights_alone + weight * event / people, own.heaviest.max(weight));
-            let flags = [LOST_INSIDE[0], LOST_INSIDE[1], CHANGES_INSIDE].map(|flag| periods.inside.is_some_and(|all| all[row] & flag != 0));
+            (own.following, own.events, squares) =
+                (own.following + 1.0, own.events + event, squares + weight * weight);
+            (own.weights_alone, own.heaviest) =
+                (own.weights_alone + weight * event / people, own.heaviest.max(weight));
+            let flags = [LOST_INSIDE[0], LOST_INSIDE[1], CHANGES_INSIDE]
+                .map(|flag| periods.inside.is_some_and(|all| all[row] & flag != 0));
             add_to(&mut own.inside, &flags.map(f64::from));
         }
-        (own.leaving, own.effective, own.heaviest) = (rows.len() as f64 - own.following, whole * whole / squares, own.heaviest * own.following / whole);
+        (own.leaving, own.effective, own.heaviest) = (
+            rows.len() as f64 - own.following,
+            whole * whole / squares,
+            own.heaviest * own.following / whole,
+        );
         for step in [Some(&follow), stay.as_ref()].into_iter().flatten() {
-            (own.unmatched, own.thin) = (own.unmatched + step.unmatched / people, own.thin + step.thin / people);
+            (own.unmatched, own.thin) =
+                (own.unmatched + step.unmatched / people, own.thin + step.thin / people);
         }
         let (mut next, surviving) = ((Vec::new(), Vec::new()), carried.iter().sum::<f64>());
-        for (step, (at, &place)) in stay.iter().flat_map(|step| survivors.iter().enumerate().map(move |own| (step, own))) {
+        for (step, (at, &place)) in
+            stay.iter().flat_map(|step| survivors.iter().enumerate().map(move |own| (step, own)))
+        {
             let row = rows[place as usize];
             moved[place as usize] += (step.weight(at) - carried[at]) / surviving;
             if !step.keeps(at) {

@@ -55,7 +55,9 @@ impl Source<'_> {
             Source::Period => period.into(),
             Source::LogPeriod => f64::from(period).ln(),
             Source::LastTreatment => panel.periods.last(row).into(),
-            Source::Covariate(own, back) => value_of(own, panel.periods.data_row(row - back.min(&(period as usize - 1)))),
+            Source::Covariate(own, back) => {
+                value_of(own, panel.periods.data_row(row - back.min(&(period as usize - 1))))
+            }
             Source::Listed(values) => values[row].into(),
         }
     }
@@ -79,7 +81,11 @@ impl<'a> History<'a> {
         let past_mean = |value: &dyn Fn(usize) -> f64, first: &dyn Fn(usize) -> f64| {
             let next = |row: usize, sum: &mut f64| {
                 let before = std::mem::replace(sum, *sum + value(row));
-                if periods.period[row] > 1 { before / f64::from(periods.period[row] - 1) } else { first(row) }
+                if periods.period[row] > 1 {
+                    before / f64::from(periods.period[row] - 1)
+                } else {
+                    first(row)
+                }
             };
             running(panel, next, job)
         };
@@ -89,7 +95,8 @@ impl<'a> History<'a> {
             run.ln()
         };
         let share = past_mean(&|row| periods.treated[row].into(), &|_| 0.0)?;
-        let own = [Source::Period, Source::LogPeriod, Source::LastTreatment, share, running(panel, log_run, job)?];
+        let own =
+            [Source::Period, Source::LogPeriod, Source::LastTreatment, share, running(panel, log_run, job)?];
         let mut sources = Vec::from_iter(own.map(|source| (source, None)));
         for (at, &covariate) in measured.adjust.iter().enumerate() {
             sources.push((Source::Covariate(covariate, 0), Some(at)));
@@ -106,7 +113,9 @@ impl<'a> History<'a> {
         let named = measured.confounders.iter().filter(|own: &&Column| own.levels <= NAMED_LEVELS);
         sources.extend(named.map(|own| (Source::Covariate(Covariate::Category(own), 0), None)));
 
-        let sample = Vec::from_iter(panel.order.iter().flat_map(|&at| panel.people[at as usize].clone()).take(ROWS_FOR_SCALES));
+        let sample = Vec::from_iter(
+            panel.order.iter().flat_map(|&at| panel.people[at as usize].clone()).take(ROWS_FOR_SCALES),
+        );
         let mut history = History { panel, columns: Vec::new(), terms: Vec::new() };
         for (source, covariate) in sources {
             let values = Vec::from_iter(sample.iter().map(|&row| source.value(panel, row)));
@@ -114,10 +123,15 @@ impl<'a> History<'a> {
                 let mut shares = vec![0.0; column.levels as usize];
                 values.iter().for_each(|&code| shares[code as usize] += 1.0 / values.len() as f64);
                 history.terms.extend((1..shares.len()).map(|level| Some((covariate?, Some(level)))));
-                let z = |share: f64| [-share, 1.0 - share].map(|gap| clip((gap / (share * (1.0 - share)).max(1e-9).sqrt()) as f32));
+                let z = |share: f64| {
+                    [-share, 1.0 - share]
+                        .map(|gap| clip((gap / (share * (1.0 - share)).max(1e-9).sqrt()) as f32))
+                };
                 Scale::Category(shares.into_iter().map(z).collect())
             } else {
-                history.terms.extend((history.columns.len() >= OF_TIME).then_some(covariate.map(|at| (at, None))));
+                history
+                    .terms
+                    .extend((history.columns.len() >= OF_TIME).then_some(covariate.map(|at| (at, None))));
                 Scale::Measurement(Cuts::new(&values, &vec![1.0; values.len()], job)?)
             };
             history.columns.push((source, scale));
@@ -136,7 +150,9 @@ impl<'a> History<'a> {
             values.extend(rows.iter().map(|&row| source.value(self.panel, row as usize)));
             let own = match scale {
                 Scale::Measurement(cuts) => cuts.feature(&values, &ones),
-                Scale::Category(levels) => Feature::of_bins(values.iter().map(|&code| code as u8).collect(), &ones, levels.len()),
+                Scale::Category(levels) => {
+                    Feature::of_bins(values.iter().map(|&code| code as u8).collect(), &ones, levels.len())
+                }
             };
             Feature { subject: Subject::Column(at), ..own }
         };
@@ -150,9 +166,10 @@ impl<'a> History<'a> {
             let value = source.value(self.panel, row);
             match scale {
                 Scale::Measurement(cuts) => terms.push(clip(cuts.z(value)).into()),
-                Scale::Category(levels) => {
-                    terms.extend((1..levels.len()).map(|level| f64::from(levels[level][usize::from(level == value as usize)])))
-                }
+                Scale::Category(levels) => terms.extend(
+                    (1..levels.len())
+                        .map(|level| f64::from(levels[level][usize::from(level == value as usize)])),
+                ),
             }
         }
     }

@@ -79,7 +79,9 @@ impl Periods<'_> {
 
     /// Each person's rows.
     pub fn people(&self) -> Vec<Range<usize>> {
-        let starts = Vec::from_iter((0..self.period.len()).filter(|&row| self.period[row] == 1).chain([self.period.len()]));
+        let starts = Vec::from_iter(
+            (0..self.period.len()).filter(|&row| self.period[row] == 1).chain([self.period.len()]),
+        );
         starts.windows(2).map(|pair| pair[0]..pair[1]).collect()
     }
 
@@ -89,7 +91,10 @@ impl Periods<'_> {
         let of_strategy = |strategy: usize| {
             let mut counts = vec![0.0; last];
             for rows in &people {
-                rows.clone().take_while(|&row| self.follows(strategy, row)).zip(&mut counts).for_each(|(_, count)| *count += 1.0);
+                rows.clone()
+                    .take_while(|&row| self.follows(strategy, row))
+                    .zip(&mut counts)
+                    .for_each(|(_, count)| *count += 1.0);
             }
             counts
         };
@@ -121,7 +126,8 @@ impl<'a> Panel<'a> {
         let people = periods.people();
         let course = |rows: &Range<usize>| {
             let stir = |hash: u64, row: usize| {
-                (hash.rotate_left(23) ^ (1 + periods.treated[row] + 2 * periods.status[row]) as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+                (hash.rotate_left(23) ^ (1 + periods.treated[row] + 2 * periods.status[row]) as u64)
+                    .wrapping_mul(0x9E37_79B9_7F4A_7C15)
             };
             rows.clone().fold(0, stir)
         };
@@ -137,7 +143,8 @@ impl<'a> Panel<'a> {
         let (mut unit, mut units) = (vec![0; people.len()], 0..);
         let mut numbers = vec![None; measured.cluster.map_or(people.len(), |own| own.levels as usize)];
         for person in order.iter().map(|&person| person as usize) {
-            let code = measured.cluster.map_or(person, |own| own.code(periods.data_row(people[person].start)));
+            let code =
+                measured.cluster.map_or(person, |own| own.code(periods.data_row(people[person].start)));
             unit[person] = *numbers[code].get_or_insert_with(|| units.next().unwrap_or(0));
         }
         Ok(Panel { periods, measured, end, people, order, unit, units: units.start as usize })
@@ -158,7 +165,8 @@ impl<'a> Panel<'a> {
 
     /// Whether someone is seen after this row: in the next period, or by their final outcome.
     pub fn stays(&self, row: usize) -> bool {
-        self.periods.goes_on(row) || (self.periods.period[row] as usize == self.end && !self.outcome(row).is_nan())
+        self.periods.goes_on(row)
+            || (self.periods.period[row] as usize == self.end && !self.outcome(row).is_nan())
     }
 }
 
@@ -172,7 +180,12 @@ impl Measured<'_> {
             Covariate::Sets(_) => Ordering::Equal,
         };
         let by_outcome = self.outcome.map(|own| own.get(a).total_cmp(&own.get(b)));
-        let mut orders = self.adjust.iter().map(by_value).chain(self.confounders.iter().chain(self.cluster).map(by_code)).chain(by_outcome);
+        let mut orders = self
+            .adjust
+            .iter()
+            .map(by_value)
+            .chain(self.confounders.iter().chain(self.cluster).map(by_code))
+            .chain(by_outcome);
         orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
     }
 }

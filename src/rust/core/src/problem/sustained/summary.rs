@@ -48,7 +48,8 @@ pub struct Sustained {
 /// `at` are periods in rising order, and the last is the panel's end.
 pub fn sustain(panel: &Panel, at: &[usize], (scale, level): (Scale, f64), job: &Job) -> Result<Sustained> {
     let history = (!panel.measured.adjust.is_empty()).then(|| History::new(panel, job)).transpose()?;
-    let predicted = history.as_ref().map(|own| predict(panel, own, &job.stage(Stage::Modelling, 0.7))).transpose()?;
+    let predicted =
+        history.as_ref().map(|own| predict(panel, own, &job.stage(Stage::Modelling, 0.7))).transpose()?;
     let models = history.as_ref().zip(predicted.as_ref().map(|own| &own.0[..]));
     let points = (1..=POINTS).map(|point| (point * panel.end).div_ceil(POINTS)).filter(|_| !panel.is_final());
     let mut horizons = Vec::from_iter(points.chain(at.iter().copied()));
@@ -67,13 +68,21 @@ pub fn sustain(panel: &Panel, at: &[usize], (scale, level): (Scale, f64), job: &
         own.estimates.iter_mut().rev().for_each(|risk| (*risk, least) = [least.min(risk.max(0.0)); 2].into());
     }
     let joint = Joint::new(panel, &values, scale, job)?;
-    let is_share = !panel.is_final() || (0..panel.periods.period.len()).all(|row| !(panel.outcome(row) * (panel.outcome(row) - 1.0)).is_normal());
+    let is_share = !panel.is_final()
+        || (0..panel.periods.period.len())
+            .all(|row| !(panel.outcome(row) * (panel.outcome(row) - 1.0)).is_normal());
     let curve = |(at, answer): (usize, &Answer)| {
         let point = |(strategy, own): (usize, &Values)| {
             let (estimate, se) = (own.estimates[at], answer.se(values.len() - 1 + strategy));
-            let inference = if is_share { Inference::wald_on_logit } else { Inference::wald }(estimate, se, answer.df, level);
+            let inference = if is_share { Inference::wald_on_logit } else { Inference::wald }(
+                estimate, se, answer.df, level,
+            );
             let models_alone = if models.is_some() { own.models_alone[at] } else { f64::NAN };
-            Point { inference, weights_alone: figures[strategy][horizons[at] - 1].weights_alone, models_alone }
+            Point {
+                inference,
+                weights_alone: figures[strategy][horizons[at] - 1].weights_alone,
+                models_alone,
+            }
         };
         values.iter().enumerate().map(point).collect()
     };
@@ -81,7 +90,10 @@ pub fn sustain(panel: &Panel, at: &[usize], (scale, level): (Scale, f64), job: &
     joint.answers[horizons.len() - 1].values.iter().try_for_each(|value| value.map(drop))?;
     let fit = |&place: &usize| {
         let own = &joint.answers[place];
-        let contrast = |at: usize| own.values[at].map_or(Inference::point(f64::NAN), |value| Inference::wald(value, own.se(at), own.df, level));
+        let contrast = |at: usize| {
+            own.values[at]
+                .map_or(Inference::point(f64::NAN), |value| Inference::wald(value, own.se(at), own.df, level))
+        };
         Fit::of_contrasts((0..values.len() - 1).map(contrast).collect(), |a, b| own.correlation(a, b))
     };
     let mut cautions = Vec::from_iter((0..values.len()).map(|strategy| doubts(panel, &figures, strategy)));
@@ -114,12 +126,17 @@ impl Joint {
         for (strategy, own) in values.iter().enumerate() {
             job.check()?;
             for (row, &unit) in own.influences.chunks_exact(horizons).zip(&panel.unit) {
-                let sums = influences[unit as usize * strategies * horizons + strategy..].iter_mut().step_by(strategies);
+                let sums = influences[unit as usize * strategies * horizons + strategy..]
+                    .iter_mut()
+                    .step_by(strategies);
                 sums.zip(row).for_each(|(sum, own)| *sum += own);
             }
         }
         let mut products = vec![vec![0.0; strategies * strategies]; horizons];
-        influences.chunks_exact(strategies).zip((0..horizons).cycle()).for_each(|(own, at)| add_outer(&mut products[at], 1.0, own));
+        influences
+            .chunks_exact(strategies)
+            .zip((0..horizons).cycle())
+            .for_each(|(own, at)| add_outer(&mut products[at], 1.0, own));
         let df = if panel.measured.cluster.is_some() { panel.units as f64 - 1.0 } else { f64::INFINITY };
         let answer = |(at, products): (usize, &Vec<f64>)| {
             let means = values.iter().map(|own| own.estimates[at]).collect();
@@ -138,14 +155,20 @@ impl Joint {
         let strategies = self.answers[0].means.len();
         let slopes = places.iter().flat_map(|&place| {
             let own = &self.answers[place];
-            own.targets[..strategies - 1].iter().map(move |target| (place * strategies, target.gradient(&own.means, 0.0)))
+            own.targets[..strategies - 1]
+                .iter()
+                .map(move |target| (place * strategies, target.gradient(&own.means, 0.0)))
         });
         let slopes: Vec<_> = slopes.collect();
         let (count, mut row) = (slopes.len(), Vec::new());
         let mut products = vec![0.0; count * count];
         for unit in self.influences.chunks_exact(strategies * self.answers.len()) {
             row.clear();
-            row.extend(slopes.iter().map(|(start, own)| own.iter().map(|(at, slope)| slope * unit[start + at]).sum::<f64>()));
+            row.extend(
+                slopes
+                    .iter()
+                    .map(|(start, own)| own.iter().map(|(at, slope)| slope * unit[start + at]).sum::<f64>()),
+            );
             add_outer(&mut products, 1.0, &row);
         }
         let entry = |a: usize, b: usize| products[a.max(b) * count + a.min(b)];
@@ -155,18 +178,26 @@ impl Joint {
 
 fn doubts(panel: &Panel, all: &[Vec<Figures>], strategy: usize) -> Vec<Caution> {
     let (figures, last) = (&all[strategy], &all[strategy][panel.end - 1]);
-    let first_period = |holds: &dyn Fn(usize) -> bool| (0..panel.end).find(|&at| holds(at)).map(|at| at as f64 + 1.0);
+    let first_period =
+        |holds: &dyn Fn(usize) -> bool| (0..panel.end).find(|&at| holds(at)).map(|at| at as f64 + 1.0);
     // The share of a strategy's followers who are censored inside a period, and its variance.
     let loss = |figures: &[Figures], at: usize| {
         let early = at.checked_sub(1).map_or(0.0, |before| figures[before].inside[1]);
-        let (share, people) = ((figures[at].inside[0] + early) / (figures[at].following + early), figures[at].following + early);
+        let (share, people) = (
+            (figures[at].inside[0] + early) / (figures[at].following + early),
+            figures[at].following + early,
+        );
         (share, share * (1.0 - share) / people)
     };
     let loses_more = |at: usize| {
         let (own, variance) = loss(figures, at);
-        all.iter().map(|other| loss(other, at)).any(|other| own - other.0 > LOSS_GAP[0].max(LOSS_GAP[1] * (variance + other.1).sqrt()))
+        all.iter()
+            .map(|other| loss(other, at))
+            .any(|other| own - other.0 > LOSS_GAP[0].max(LOSS_GAP[1] * (variance + other.1).sqrt()))
     };
-    let changes = |at: usize| figures[at].following >= FEW_EFFECTIVE && figures[at].inside[2] > MANY_CHANGES * figures[at].following;
+    let changes = |at: usize| {
+        figures[at].following >= FEW_EFFECTIVE && figures[at].inside[2] > MANY_CHANGES * figures[at].following
+    };
     let events: f64 = figures.iter().map(|own| own.events).sum();
     let found = [
         (last.unmatched > UNMATCHED[0]).then_some(Caution::Unmatched(last.unmatched)),

@@ -1,0 +1,297 @@
+# A paragraph of methods that is true of some fits.
+
+references <- c(
+  package = "Zeng, Balakrishnan, Han and Kennedy (2024). Causal inference with high-dimensional discrete covariates. arXiv:2405.00118.",
+  models = "Chernozhukov and others (2018). Double/debiased machine learning for treatment and structural parameters. Econometrics Journal 21, C1-C68.",
+  pseudo = "Andersen and Pohar Perme (2010). Pseudo-observations in survival analysis. Statistical Methods in Medical Research 19, 71-99.",
+  common = "Mantel and Haenszel (1959). Statistical aspects of the analysis of data from retrospective studies of disease. Journal of the National Cancer Institute 22, 719-748.",
+  sustained = "Bang and Robins (2005). Doubly robust estimation in missing data and causal inference models. Biometrics 61, 962-973.",
+  instrument = "Anderson and Rubin (1949). Estimation of the parameters of a single equation in a complete system of stochastic equations. Annals of Mathematical Statistics 20, 46-63.",
+  imputations = "Rubin (1987). Multiple Imputation for Nonresponse in Surveys. Wiley.",
+  hidden = "Chernozhukov, Cinelli, Newey, Sharma and Syrgkanis (2022). Long story short: omitted variable bias in causal machine learning. NBER working paper 30302.",
+  benefit = "Chernozhukov, Demirer, Duflo and Fern\u00e1ndez-Val (2018). Generic machine learning inference on heterogeneous treatment effects in randomized experiments. NBER working paper 24678."
+)
+
+# What all the fits share is said once. The rest is said of each by its name.
+methods_text <- function(studies, questions, rename) {
+  each <- lapply(studies, fit_sentences)
+  shared <- Reduce(intersect, each)
+  own <- Filter(length, lapply(each, setdiff, shared))
+  if (length(own) > 0L && !identical(each[[1L]][1L], shared[1L])) {
+    body <- c(
+      sprintf("%s: %s", names(own), vapply(own, paste, "", collapse = " ")),
+      if (length(shared) > 0L) c("In every analysis:", shared)
+    )
+  } else {
+    body <- c(shared, sprintf("%s: %s", names(own), vapply(own, paste, "", collapse = " ")))
+  }
+  fits <- lapply(studies, `[[`, "fit")
+  versions <- unique(vapply(c(fits, questions), function(x) x$made_by %||% "0.3.0 or earlier", ""))
+  cited <- c(
+    "package",
+    unlist(lapply(fits, cited_by)),
+    sub("manystrata_", "", vapply(questions, function(x) class(x)[[1L]], ""))
+  )
+  paste(
+    c(
+      body,
+      unlist(lapply(questions, question_sentences, rename)),
+      sentence("We used the R package manystrata, version {show_list(versions)}."),
+      "References:",
+      references[names(references) %in% cited]
+    ),
+    collapse = " "
+  )
+}
+
+cited_by <- function(fit) {
+  about <- fit$about
+  c(
+    if (is_doubly_robust(about)) "models",
+    if (fit$estimand == "common") "common",
+    if (
+      !is.null(about$survival) &&
+        !is_modelled(about) &&
+        !fit$method %in% c("conditional", "sustained")
+    ) {
+      "pseudo"
+    },
+    intersect(fit$method, c("sustained", "instrument")),
+    if (!is.null(about$imputations)) "imputations"
+  )
+}
+
+fit_sentences <- function(study) {
+  fit <- study$fit
+  name <- function(names) show_list(show_text(study$rename(names), 200L), 200L)
+  c(
+    aim_sentence(fit, name),
+    followup_sentence(attr(study$data, "followup", exact = TRUE)),
+    confounder_sentences(fit, name),
+    subgroup_sentence(study$whole, name),
+    missing_sentence(fit$about),
+    interval_sentence(fit, name),
+    assumed_sentences(fit),
+    limitation_sentences(study$whole)
+  )
+}
+
+aim_sentence <- function(fit, name) {
+  about <- fit$about
+  taken <- as_taken(about)
+  event <- if (!is.null(about$event) && !is.na(about$event)) {
+    paste0(" (", show_text(about$event), ")")
+  }
+  outcome <- paste0(name(about$outcome), event, kind_of(fit)$qualifier)
+  at <- about$survival$at
+  times <- if (has_times(about)) {
+    paste0(
+      ", at ",
+      show_count(length(at), "time"),
+      " up to ",
+      show_time(max(at), about$survival$unit)
+    )
+  }
+  arms <- if (is.null(about$sustained)) {
+    sentence(
+      "{name(taken$treatment)} ({show_list(show_text(taken$arms[-1L]), 100L)} against {show_text(taken$arms[[1L]])})"
+    )
+  } else {
+    rules <- paste0(show_text(about$arms), " (", about$sustained$rules, ")")
+    sentence(
+      "the strategies of {name(taken$treatment)} {show_list(rules[-1L], 100L)} against {rules[[1L]]}"
+    )
+  }
+  sentence(
+    "We estimated the effect of {arms} on {outcome}{times}, as a {measure_words(fit)} {target_phrase(fit, name)}."
+  )
+}
+
+measure_words <- function(fit) {
+  marginal <- fit$method == "marginal" || (fit$scale == "odds" && fit$estimand != "common")
+  specific <- fit$estimator == "strata_hazard" && sum(fit$about$survival$status$people[-(1:2)]) > 0
+  words <- c(
+    "marginal"[marginal],
+    "conditional"[fit$estimand == "common"],
+    "cause-specific"[specific],
+    "restricted"[is_mean_time(fit$about)]
+  )
+  paste(c(words, tolower(measure_name(fit))), collapse = " ")
+}
+
+target_phrase <- function(fit, name) {
+  about <- fit$about
+  if (!is.null(fit$stages)) {
+    return(sentence(
+      "in those whose treatment the instrument {name(about$treatment)} changes{if (fit$estimand == 'ATO') ', with overlap weights'}"
+    ))
+  }
+  if (!is.null(about$sustained)) {
+    return("had everyone kept to each strategy and nobody been lost")
+  }
+  if (is_standardised(about)) {
+    return("standardised to another population")
+  }
+  switch(
+    fit$estimand,
+    common = "taken to be the same for everyone",
+    ATE = "in everyone (the ATE)",
+    ATT = "in the treated (the ATT)",
+    ATC = "in the controls (the ATC)",
+    ATO = "in those who might have had either arm (overlap weights)",
+    paste0("(", estimand_words[[fit$estimand]], ")")
+  )
+}
+
+followup_sentence <- function(followup) {
+  if (!is.null(followup)) {
+    sentence(
+      "Follow-up began {if (followup$lag > 0) paste(show_count(followup$lag, 'day'), 'after') else 'on'} the index day, and
+       those with a record of the outcome{if (is.finite(followup$washout)) paste(' from', show_count(followup$washout, 'day'), 'before that day')} up to
+       its start were left out."
+    )
+  }
+}
+
+confounder_sentences <- function(fit, name) {
+  about <- fit$about
+  paper <- fit$estimator %in% c("strata_crossfit", "strata_fused", "strata_second_order")
+  apart <- uncompared(fit)[[2L]]
+  fate <- if (is_assisted(fit)) {
+    "were predicted by a model"
+  } else if (paper || fills_with_zero(fit) || fit$method == "polynomial") {
+    "had no direct comparison"
+  } else {
+    "added nothing to the estimate"
+  }
+  c(
+    if (length(about$confounders) > 0L) {
+      sentence(
+        "People were compared within strata of {name(about$confounders)}{if (!is.null(about$sustained)) ', in each period'}."
+      )
+    },
+    if (apart > 0) {
+      sentence(
+        "Of {show_heads(nobs(fit), about)}, {show_count(apart)} were in strata that allowed no comparison, and {fate}."
+      )
+    },
+    if (is_adjusted(about)) {
+      sentence(
+        "We adjusted for {name(unname(about$adjust))}{if (!is.null(about$sustained)) ' and their history'} with a cross-fitted doubly
+         robust estimator, whose models were penalised regressions with splines and selected products{if (!isTRUE(fit$adjustment$within_sets)) ', followed by boosted trees'}."
+      )
+    } else if (length(about$confounders) == 0L) {
+      "We adjusted for no confounder."
+    },
+    if (paper || fit$method %in% c("plugin", "polynomial")) {
+      sentence("The estimator was: {method_words(fit)}.")
+    },
+    if (!is_adjusted(about) && fit$estimand == "common") {
+      "The strata were combined by Mantel and Haenszel's method."
+    },
+    if ("pseudo" %in% cited_by(fit)) "Censoring was allowed for by pseudo-values.",
+    if (isTRUE(about$survival$modelled)) "Censoring was modelled on the confounders.",
+    if (length(about$survival$causes) > 2L && fit$estimator != "strata_hazard") {
+      sentence("Competing events were {show_values(about$survival$causes[-(1:2)])}.")
+    }
+  )
+}
+
+subgroup_sentence <- function(whole, name) {
+  by <- names(whole[["fits"]])[-1L] %||% whole$about$by
+  if (!is.null(by)) {
+    sentence(
+      "The effect was estimated apart in the subgroups of {name(by)}, with a test of interaction on the same scale."
+    )
+  }
+}
+
+missing_sentence <- function(about) {
+  c(
+    if (!is.null(about$imputations)) {
+      sentence(
+        "Results from {show_count(about$imputations, 'imputation')} were pooled by Rubin's rules."
+      )
+    },
+    if (about$dropped > 0) {
+      sentence("We left out {show_count(about$dropped, 'row')} with a missing value.")
+    },
+    if (length(about$kept_missing) > 0L) "Missing confounders were kept as a level of their own.",
+    if (isTRUE(about$unseen > 0)) {
+      sentence("The outcome was missing for {show_people(about$unseen)}, and was modelled.")
+    }
+  )
+}
+
+interval_sentence <- function(fit, name) {
+  about <- fit$about
+  drawn <- c(
+    if (is_survey_study(about)) "the survey's design",
+    if (!is.null(about$weights) && !is_survey_study(about)) {
+      sentence("the sampling weights {name(about$weights)}")
+    },
+    if (!is.null(about$cluster)) sentence("clusters of {name(about$cluster)}")
+  )
+  how <- switch(
+    fit$interval,
+    none = return(NULL),
+    bootstrap = sentence("from {show_count(max(lengths(fit$replicates)))} bootstrap replicates"),
+    influence = "from the influence function",
+    if (is.null(fit$stages)) {
+      "analytic"
+    } else {
+      "Anderson and Rubin's, which stay valid with a weak instrument"
+    }
+  )
+  sentence(
+    "The {show_level(fit$level)} intervals are {how}{if (length(drawn) > 0L) paste(', and allow for', show_list(drawn))}."
+  )
+}
+
+# What the print says that the fit assumes, so that the two can never disagree.
+assumed_sentences <- function(fit) {
+  text <- gsub("\n +", " ", paste(fit_lines(fit, 3L), collapse = "\n"))
+  paragraphs <- grep("^[^!]*Assumes ", strsplit(text, "\n", fixed = TRUE)[[1L]], value = TRUE)
+  gsub(
+    "Assumes ",
+    "The analysis assumes ",
+    sub(
+      "^.*?Assumes (it is)",
+      "Assumes that censoring is",
+      sub("^(?!Censoring).*?(Assumes )", "\\1", paragraphs, perl = TRUE),
+      perl = TRUE
+    ),
+    fixed = TRUE
+  )
+}
+
+limitation_sentences <- function(whole) {
+  warnings <- unlist(
+    lapply(whole[["fits"]] %||% list(whole), function(fit) {
+      vapply(caution_sentences(fit), `[[`, "", 1L)
+    }),
+    use.names = FALSE
+  )
+  sprintf("Limitation: %s", unique(warnings))
+}
+
+question_sentences <- function(x, rename) {
+  outcome <- show_text(rename(x$about$outcome))
+  if (inherits(x, "manystrata_hidden")) {
+    measured <- rename(x$cases$term[x$cases$measured])
+    return(c(
+      sentence(
+        "We bounded the bias that an unmeasured confounder could cause in the effect on {outcome}, by the shares of variation that it explains."
+      ),
+      if (length(measured) > 0L) {
+        sentence(
+          "Its strength was set beside that of {show_list(measured, 100L)}, which is a yardstick and no proof."
+        )
+      }
+    ))
+  }
+  sentence(
+    "We estimated how the effect on {outcome} varies with {show_list(rename(unique(x$slopes$modifier)), 100L)}, by its best linear
+     projection, and in thirds of predicted benefit that were judged on people whom the prediction had not learnt from."
+  )
+}
