@@ -14,7 +14,7 @@ RELEASES := 0.1.0 0.2.0 0.3.0
 
 .PHONY: demo install quick test thorough latest duckdb spark robustness platforms releases compatible unchanged
 .PHONY: lint format document current tarball check
-.PHONY: bench interrupt grid coverage rivals scale README pension diabetes
+.PHONY: bench interrupt grid coverage rivals scale README pension questions diabetes
 .PHONY: setup setup-test setup-develop
 
 demo: install
@@ -126,5 +126,5 @@ rivals:
 scale:
 	tools/conda/run.sh spark Rscript bench/scale.R
 
-README pension diabetes: setup-test
+README pension questions diabetes: setup-test
 	Rscript tools/articles.R $@ $(FILE)

@@ -51,7 +51,7 @@ reference:
 articles:
   - title: Your study
     navbar: ~
-    contents: [manystrata, claims, recipes, methods, scale, diabetes]
+    contents: [manystrata, claims, recipes, sustained, questions, methods, scale, diabetes]
   - title: The methods
     navbar: The methods
     contents: [comparison, mathematics, coverage, simulations, pension]

@@ -1,7 +1,7 @@
 #' manystrata: causal effects with many confounders
 #'
-#' Start with [strata_ate()], and read `vignette("manystrata")`, which follows one cohort from the
-#' file to the paper. `vignette("recipes", "manystrata")` has the other kinds of study, and
+#' Start with [strata_ate()], and read `vignette("manystrata")`, which follows one study from raw
+#' tables to the report. `vignette("recipes", "manystrata")` has the other kinds of study, and
 #' `vignette("methods", "manystrata")` says which method to report. [manystrata-data] says what
 #' data the functions take, [manystrata-adjust] how measurements and codes are modelled, and
 #' [manystrata-methods] what each method supports.
@@ -45,7 +45,8 @@
 #' Results saved with an earlier version open unchanged. A new fit with `adjust` or a model of
 #' censoring differs a little from that of version 0.3.0, since the models are better. Its weights
 #' balance the means more closely, `glance()` calls its default method `"doubly robust"`, and for a
-#' time to an event its `link` is that of the hazards. Refit these, which version 0.3.0 got wrong, as
+#' time to an event its `link` is that of the hazards. A saved fit at several times has `NA` in `vcov()` across
+#' them, and a new one has not. Refit these, which version 0.3.0 got wrong, as
 #' did any earlier one that had them:
 #'
 #' * `adjust` or a model of censoring where confounders act as a product, have a heavy tail, are many

@@ -79,13 +79,14 @@ plot.manystrata_benefit <- function(x, ...) {
     ggplot2::geom_text(
       ggplot2::aes(label = show_text(.data$level, 16L)),
       rows[is_level, ],
-      angle = 90,
-      vjust = -0.9,
+      angle = if (max(0L, nchar(rows$level[is_level])) > 2L) 90 else 0,
+      nudge_x = -0.2,
       size = 3.2
     ) +
     ggplot2::geom_blank(data = margins) +
     ggplot2::scale_x_continuous(
       breaks = function(ends) if (!is_level_axis(ends)) pretty(ends, 3L),
+      labels = function(values) format(values, big.mark = ",", scientific = FALSE, trim = TRUE),
       expand = ggplot2::expansion(0)
     ) +
     ggplot2::facet_wrap("panel", scales = "free_x") +

@@ -20,7 +20,7 @@ print.manystrata_hidden <- function(x, ...) {
   writeLines(c(
     question_heading(x, "How strong a hidden confounder would have to be"),
     wrap(robustness_words(x)),
-    if (nrow(x$cases) > 0L) c("", hidden_table(x), ""),
+    if (nrow(x$cases) > 0L) c("", strength_table(x), ""),
     if (any(x$cases$measured)) {
       wrap(
         "A benchmark is a yardstick, and no proof: a hidden confounder may be stronger than any that was ",
@@ -45,7 +45,7 @@ robustness_words <- function(x) {
   )
 }
 
-hidden_table <- function(x) {
+strength_table <- function(x) {
   rows <- x$cases
   show <- rows_shower(x$effect)
   short_table(list(

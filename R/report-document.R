@@ -39,7 +39,7 @@ write_report <- function(report, file, format) {
   draft <- tempfile(".manystrata-", normalizePath(dirname(file)), paste0(".", format))
   page <- if (format == "html") draft else tempfile(fileext = ".html")
   on.exit(unlink(c(draft, page)))
-  html <- c("<!DOCTYPE html>", as.character(htmltools::doRenderTags(report_page(report))))
+  html <- c("<!DOCTYPE html>", as.character(htmltools::doRenderTags(report_page(report, format))))
   fail <- function(condition) {
     refuse("The report could not be written to {show_values(file)}.", "file", parent = condition)
   }
@@ -47,7 +47,9 @@ write_report <- function(report, file, format) {
     {
       writeLines(enc2utf8(html), page, useBytes = TRUE)
       if (format == "docx") {
-        rmarkdown::pandoc_convert(page, "docx", "html", draft)
+        filter <- system.file("small-tables.lua", package = "manystrata")
+        options <- rmarkdown::pandoc_lua_filter_args(filter)
+        rmarkdown::pandoc_convert(page, "docx", "html", draft, options = options)
       }
       if (!file.rename(draft, file)) stop("It may be open in another program.", call. = FALSE)
     },
@@ -66,7 +68,7 @@ img { max-width: 100%; height: auto; }
 "
 
 # htmltools escapes all text, so users' labels stay text.
-report_page <- function(report) {
+report_page <- function(report, format) {
   tags <- htmltools::tags
   section <- function(title, table, shape, note = NULL) {
     if (NROW(table) > 0L) {
@@ -77,7 +79,8 @@ report_page <- function(report) {
       list(
         tags$h2(title),
         lapply(alike_parts(parts), function(part) {
-          list(if (length(parts) > 1L) tags$h3(attr(part, "names_of")), html_table(shape(part)))
+          heading <- if (length(parts) > 1L) tags$h3(attr(part, "names_of"))
+          list(heading, html_table(shape(part), fixed = format == "docx"))
         }),
         if (!is.null(note)) tags$p(class = "note", note)
       )
@@ -90,7 +93,7 @@ report_page <- function(report) {
     section("A hidden confounder", report$hidden, shape_hidden, hidden_note),
     section("How the effect varies", report$benefit, shape_benefit),
     tags$h2("Methods"),
-    lapply(strsplit(report$methods, " (?=References: )", perl = TRUE)[[1L]], tags$p),
+    lapply(strsplit(report$methods, "\n\n", fixed = TRUE)[[1L]], tags$p),
     if (length(report$plots) > 0L) {
       list(tags$h2("Figures"), unname(Map(html_figure, report$plots, names(report$plots))))
     }
@@ -126,7 +129,8 @@ second_note <- paste(
 hidden_note <- "The shares are of the variation that is left. A benchmark is a yardstick, and no proof."
 
 # Columns of text, less those that are empty. The first `left` are aligned left.
-html_table <- function(columns) {
+# Word makes columns equally wide, unless their widths are `fixed`.
+html_table <- function(columns, fixed) {
   left <- attr(columns, "left") %||% 1L
   sides <- ifelse(seq_along(columns) <= left, "left", "right")
   used <- vapply(columns, function(column) any(nzchar(column)), NA)
@@ -140,7 +144,12 @@ html_table <- function(columns) {
   rows <- lapply(seq_along(columns[[1L]]), function(at) {
     row(vapply(columns[used], `[[`, "", at), htmltools::tags$td)
   })
+  longest_word <- vapply(strsplit(names(columns), " "), function(words) max(1L, nchar(words)), 0L)
+  longest <- vapply(columns, function(column) min(max(nchar(column)), 15L), 0L)
+  widths <- (pmax(longest, longest_word) + 5)[used]
+  styles <- sprintf("width: %.0f%%", 100 * widths / max(sum(widths), 100))
   htmltools::tags$table(
+    if (fixed) htmltools::tags$colgroup(lapply(styles, \(x) htmltools::tags$col(style = x))),
     htmltools::tags$thead(row(names(columns)[used], htmltools::tags$th)),
     htmltools::tags$tbody(rows)
   )

@@ -17,13 +17,12 @@ methods_text <- function(studies, questions, rename) {
   each <- lapply(studies, fit_sentences)
   shared <- Reduce(intersect, each)
   own <- Filter(length, lapply(each, setdiff, shared))
-  if (length(own) > 0L && !identical(each[[1L]][1L], shared[1L])) {
-    body <- c(
-      sprintf("%s: %s", names(own), vapply(own, paste, "", collapse = " ")),
-      if (length(shared) > 0L) c("In every analysis:", shared)
-    )
+  joined <- function(...) paste(c(...), collapse = " ")
+  body <- sprintf("%s: %s", names(own), vapply(own, joined, ""))
+  body <- if (length(own) > 0L && !identical(each[[1L]][1L], shared[1L])) {
+    c(body, if (length(shared) > 0L) joined("In every analysis:", shared))
   } else {
-    body <- c(shared, sprintf("%s: %s", names(own), vapply(own, paste, "", collapse = " ")))
+    c(joined(shared), body)
   }
   fits <- lapply(studies, `[[`, "fit")
   versions <- unique(vapply(c(fits, questions), function(x) x$made_by %||% "0.3.0 or earlier", ""))
@@ -32,16 +31,15 @@ methods_text <- function(studies, questions, rename) {
     unlist(lapply(fits, cited_by)),
     sub("manystrata_", "", vapply(questions, function(x) class(x)[[1L]], ""))
   )
-  paste(
-    c(
-      body,
-      unlist(lapply(questions, question_sentences, rename)),
-      sentence("We used the R package manystrata, version {show_list(versions)}."),
-      "References:",
-      references[names(references) %in% cited]
-    ),
-    collapse = " "
+  last <- joined(
+    unlist(lapply(questions, question_sentences, rename)),
+    sentence("We used the R package manystrata, version {show_list(versions)}.")
   )
+  paragraphs <- c(
+    if (length(body) == 1L) joined(body, last) else c(body, last),
+    joined("References:", references[names(references) %in% cited])
+  )
+  paste(paragraphs, collapse = "\n\n")
 }
 
 cited_by <- function(fit) {
@@ -79,7 +77,7 @@ fit_sentences <- function(study) {
 aim_sentence <- function(fit, name) {
   about <- fit$about
   taken <- as_taken(about)
-  event <- if (!is.null(about$event) && !is.na(about$event)) {
+  event <- if (!is.null(about$event) && !about$event %in% c(NA, "event")) {
     paste0(" (", show_text(about$event), ")")
   }
   outcome <- paste0(name(about$outcome), event, kind_of(fit)$qualifier)

@@ -213,7 +213,7 @@ table_lines_of <- function(lines, column, name, study) {
     study$source$about$kept_missing[names(study$source$about$kept_missing) == name],
     imputed_rows(name, study) & study$keep
   )
-  list(
+  own <- list(
     variable = show_text(study$rename(name), 1000L),
     level = level,
     summary = c(
@@ -228,6 +228,14 @@ table_lines_of <- function(lines, column, name, study) {
     smd.before = lines$smd,
     smd.after = differences_after(study$fit, name, level)
   )
+  if (list(level) %in% list(c("FALSE", "TRUE"), c("0", "1"))) as_flag_line(own) else own
+}
+
+# The line of those who lack a flag would only repeat the other.
+as_flag_line <- function(lines) {
+  halves <- c("cells", "smd.before", "smd.after")
+  lines[halves] <- lapply(lines[halves], function(x) utils::tail(x, ceiling(length(x) / 2)))
+  replace(lines, "level", "")
 }
 
 # The largest that the weights leave in any arm and subgroup. Plain strata leave none among those compared.

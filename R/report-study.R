@@ -35,7 +35,9 @@ renamer <- function(labels, data) {
     unlist(Filter(function(label) rlang::is_string(label) && nzchar(label), attached))
   )
   function(names) {
-    at <- match(names, names(known))
+    # A time to an event is called after its status.
+    status <- sub("^(survival::)?Surv[(].*, ([[:alnum:]._]+)[)]$", "\\2", names)
+    at <- match(ifelse(names %in% names(known), names, status), names(known))
     as.character(ifelse(is.na(at), names, show_text(in_utf8(as.character(known)), 1000L)[at]))
   }
 }

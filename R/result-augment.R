@@ -148,7 +148,9 @@ recorded_call <- function(fit, columns, env) {
   call[given] <- recorded[given]
   # Of these the fit has no record, but a wrapper often passes on only their defaults.
   unrecorded <- intersect(c("counts", "subset", "missing", "population"), variables)
-  is_gone <- function(expr) is.function(get0(all.vars(expr), env, ifnotfound = c))
+  is_gone <- function(expr) {
+    is.function(get0(sub("^[.][.][0-9]+$", "...", all.vars(expr)), env, ifnotfound = c))
+  }
   gone <- names(Filter(is_gone, call[unrecorded]))
   as.call(Filter(Negate(is.null), call[!names(call) %in% gone]))
 }

@@ -59,7 +59,7 @@ check_question <- function(fit, fun) {
 
 # The terms of the one-sided formula in the argument `name`. A dot is all the fit's confounders.
 question_terms <- function(formula, name, about) {
-  formula <- tryCatch(formula, error = function(error) NULL)
+  formula <- tryCatch(suppressWarnings(formula), error = function(error) NULL)
   if (!rlang::is_formula(formula, lhs = FALSE)) {
     refuse("{.arg {name}} must be a one-sided formula, such as {.code ~ age + sex}.", "argument")
   }

@@ -44,8 +44,8 @@ check_instrument <- function(instrument, source) {
   }
   terms <- source$terms
   places <- list(
-    `the outcome` = terms["outcome"],
-    `the treatment` = terms["treatment"],
+    `the outcome` = list(terms$outcome),
+    `the treatment` = list(terms$treatment),
     `the confounders` = terms$confounders,
     "`adjust`" = terms$adjust
   )

@@ -13,7 +13,7 @@
 #' **A benchmark is a yardstick, and no proof.** The widened interval is no confidence interval. Even
 #' for a hidden confounder just like the benchmark, it fell short in simulations where the benchmark went with
 #' another confounder, where strata were sparse, and where both acted only in people who were rarely
-#' treated. In that last case it fell short given the true shares too. See `vignette("coverage", "manystrata")`.
+#' treated. The weights of such people are capped, so there even the true shares may give too small a bound. See `vignette("coverage", "manystrata")`.
 #'
 #' The fit must be a difference between two arms from [strata_ate()], with one time, and no subgroups, sampling
 #' weights or `population`. For a ratio, see [strata_evalue()].

@@ -26,7 +26,7 @@
 #' @param file A string that ends in `.html` or `.docx`: where to write the report. Either holds its own figures. The first
 #'   needs the package htmltools, and the second also rmarkdown and pandoc. An existing file is replaced only by a whole one.
 #' @param labels A named character vector or list: what to call each column, as in `c(egfr = "Kidney function")`. By default
-#'   a column has the label that haven gave it, or else its name.
+#'   a column has the label that haven gave it, or else its name. A `Surv()` outcome takes the label of its status.
 #' @param data The fits' own data, or a list of it with the names of `fits`. By default, it is sought under the name that it has
 #'   in each fit's call. Data that has changed since the fit is an error.
 #' @param x A result of `strata_report()`.

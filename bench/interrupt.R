@@ -6,7 +6,8 @@ invisible(session$run(function() {
   set.seed(1)
   large <- strata_simulate(strata_design(d = 5e6), 1e7)
   large$other <- large$stratum %% 1000
-  large$home <- seq_len(1e7) %/% 4L
+  large$home <- (seq_len(1e7) + 3L) %/% 4L
+  large$visit <- rep_len(1:4, 1e7)
   list2env(
     list(large = large, small = large[large$stratum < 5e4, ], f = outcome ~ treatment | stratum),
     globalenv()
@@ -21,6 +22,8 @@ jobs <- alist(
   strata_diagnose(outcome ~ treatment | stratum + other, large),
   strata_ate(outcome ~ treatment | stratum + other, large, "assisted"),
   strata_ate(Surv(home, outcome) ~ treatment | stratum, large, at = 1e5 * 1:20),
+  strata_hazard(Surv(home, outcome) ~ treatment | stratum, large),
+  strata_sustained(Surv(visit, 0 * outcome) ~ treatment | 1, large, home, adjust = ~other),
   strata_table(f, large),
   strata_crossfit(f, large, "ipw"),
   strata_fused(f, small),

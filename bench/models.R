@@ -7,6 +7,7 @@ source("bench/public-rivals.R")
 source("bench/codes-rivals.R")
 source("bench/censoring-designs.R")
 source("bench/learner-designs.R")
+source("bench/sustained-designs.R")
 
 # The seconds of one call, and the bytes that it takes at its peak.
 cost <- function(code) {
@@ -154,13 +155,105 @@ curve_race <- function(n) {
   race("A curve at 20 times", n, c(seconds[["many"]], NA), "one time", seconds[["one"]])
 }
 
+# Each step after a fit, against that fit. The rival of the instrument has grf's 500 trees of the other pages.
+after_race <- function(n) {
+  data <- twenty_confounders(n)
+  terms <- stats::reformulate(setdiff(names(data), c("y", "z")))
+  data$took <- flip(expit(2 * data$z - 1 + data$m.1))
+  own <- cost(fit <- strata_ate(y ~ z | 1, data, adjust = terms))
+  steps <- list(
+    `A hidden confounder with one benchmark` = cost(strata_hidden(fit, ~m.1, data = data)),
+    `An instrument` = cost(strata_instrument(y ~ took | 1, data, "z", adjust = terms)),
+    `Who benefits` = cost(strata_benefit(fit, ~ m.1 + m.2 + f.1, "lower", data)),
+    `A report` = cost(strata_report(fit, data = data))
+  )
+  do.call(rbind, Map(race, names(steps), n, steps, "its fit", list(own)))
+}
+
+instrument_race <- function(n) {
+  data <- twenty_confounders(n)
+  x <- as.matrix(data[1:20])
+  data$took <- flip(expit(2 * data$z - 1 + data$m.1))
+  forest <- function() {
+    grf::average_treatment_effect(
+      grf::instrumental_forest(x, data$y, data$took, data$z, num.trees = 500L, num.threads = 2L)
+    )
+  }
+  fit <- function() strata_instrument(y ~ took | 1, data, "z", adjust = ~.)
+  race("An instrument", n, cost(fit()), "grf", cost(forest()))
+}
+
+fit_strategies <- function(data) {
+  last <- max(data$period)
+  strata_sustained(
+    Surv(period, status) ~ a | 1,
+    data,
+    "id",
+    at = last,
+    adjust = ~ age + sex + marker
+  )
+}
+
+# lmtp takes a row for each person, and here has `glm()` as its one learner.
+by_lmtp <- function(data) {
+  periods <- seq_len(max(data$period))
+  last <- data[!duplicated(data$id, fromLast = TRUE), ]
+  last <- last[order(last$id), ]
+  wide <- last[c("age", "sex")]
+  named <- function(letter) paste0(letter, periods)
+  for (period in periods) {
+    rows <- data[data$period == period, ]
+    own <- match(last$id, rows$id)
+    wide[paste0(c("L", "A", "C", "Y"), period)] <- list(
+      rows$marker[own],
+      rows$a[own],
+      as.integer(!is.na(own)),
+      as.integer(last$status == "event" & last$period <= period)
+    )
+  }
+  under <- function(shift) {
+    lmtp::lmtp_sdr(
+      wide,
+      named("A"),
+      named("Y"),
+      c("age", "sex"),
+      as.list(named("L")),
+      named("C"),
+      shift = shift,
+      mtp = FALSE,
+      outcome_type = "survival",
+      folds = 5L,
+      learners_outcome = "SL.glm",
+      learners_trt = "SL.glm"
+    )
+  }
+  # Its estimates are of survival, so the order gives the difference in risk.
+  lmtp::lmtp_contrast(under(lmtp::static_binary_off), ref = under(lmtp::static_binary_on))$estimates
+}
+
+lmtp_race <- function() {
+  set.seed(1)
+  data <- run_world(feedback(), 2000L, 12L)
+  print(tidy(suppressWarnings(fit_strategies(data))))
+  ours <- cost(fit_strategies(data))
+  race("Strategies over 12 periods", 2000L, ours, "lmtp", cost(print(by_lmtp(data))))
+}
+
+periods_race <- function(n) {
+  set.seed(1)
+  data <- run_world(feedback(60L, stop = 0.01, start = 0.01), n, 60L)
+  race("Strategies over 60 periods", n, cost(fit_strategies(data)))
+}
+
 parts <- alist(
   acic = acic_race(),
   cohort = rbind(cohort_race(1e5L), cohort_race(1e6L)),
   codes = rbind(codes_race(2e5L), codes_race(2e6L, FALSE)),
   curve = rbind(curve_race(2e3L), curve_race(1e5L)),
   hazard = rbind(hazard_race(1e5L), hazard_race(1e6L)),
-  censoring = censoring_race(1e4L)
+  censoring = censoring_race(1e4L),
+  after = rbind(after_race(1e6L), instrument_race(1e4L)),
+  sustained = rbind(lmtp_race(), periods_race(1e4L), periods_race(1e5L))
 )
 writeLines(machine())
 run_study(parts, "speed.csv")

@@ -6,8 +6,8 @@
 \alias{manystrata-package}
 \title{manystrata: causal effects with many confounders}
 \description{
-Start with \code{\link[=strata_ate]{strata_ate()}}, and read \code{vignette("manystrata")}, which follows one cohort from the
-file to the paper. \code{vignette("recipes", "manystrata")} has the other kinds of study, and
+Start with \code{\link[=strata_ate]{strata_ate()}}, and read \code{vignette("manystrata")}, which follows one study from raw
+tables to the report. \code{vignette("recipes", "manystrata")} has the other kinds of study, and
 \code{vignette("methods", "manystrata")} says which method to report. \link{manystrata-data} says what
 data the functions take, \link{manystrata-adjust} how measurements and codes are modelled, and
 \link{manystrata-methods} what each method supports.
@@ -58,7 +58,8 @@ a format version. Later releases open them; an earlier release refuses a newer f
 Results saved with an earlier version open unchanged. A new fit with \code{adjust} or a model of
 censoring differs a little from that of version 0.3.0, since the models are better. Its weights
 balance the means more closely, \code{glance()} calls its default method \code{"doubly robust"}, and for a
-time to an event its \code{link} is that of the hazards. Refit these, which version 0.3.0 got wrong, as
+time to an event its \code{link} is that of the hazards. A saved fit at several times has \code{NA} in \code{vcov()} across
+them, and a new one has not. Refit these, which version 0.3.0 got wrong, as
 did any earlier one that had them:
 \itemize{
 \item \code{adjust} or a model of censoring where confounders act as a product, have a heavy tail, are many

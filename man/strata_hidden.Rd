@@ -56,7 +56,7 @@ after the bar is first moved to \code{adjust}, so that both fits compare the sam
 \strong{A benchmark is a yardstick, and no proof.} The widened interval is no confidence interval. Even
 for a hidden confounder just like the benchmark, it fell short in simulations where the benchmark went with
 another confounder, where strata were sparse, and where both acted only in people who were rarely
-treated. In that last case it fell short given the true shares too. See \code{vignette("coverage", "manystrata")}.
+treated. The weights of such people are capped, so there even the true shares may give too small a bound. See \code{vignette("coverage", "manystrata")}.
 
 The fit must be a difference between two arms from \code{\link[=strata_ate]{strata_ate()}}, with one time, and no subgroups, sampling
 weights or \code{population}. For a ratio, see \code{\link[=strata_evalue]{strata_evalue()}}.

@@ -17,7 +17,7 @@ strata_report(fits, file = NULL, labels = NULL, data = NULL)
 needs the package htmltools, and the second also rmarkdown and pandoc. An existing file is replaced only by a whole one.}
 
 \item{labels}{A named character vector or list: what to call each column, as in \code{c(egfr = "Kidney function")}. By default
-a column has the label that haven gave it, or else its name.}
+a column has the label that haven gave it, or else its name. A \code{Surv()} outcome takes the label of its status.}
 
 \item{data}{The fits' own data, or a list of it with the names of \code{fits}. By default, it is sought under the name that it has
 in each fit's call. Data that has changed since the fit is an error.}

@@ -2,14 +2,14 @@
 # Takes the page's name and, for a vignette, the file of its data.
 
 arguments <- commandArgs(trailingOnly = TRUE)
-name <- match.arg(arguments[[1L]], c("README", "pension", "diabetes"))
+name <- match.arg(arguments[[1L]], c("README", "pension", "questions", "diabetes"))
 input <- normalizePath(file.path("tools/articles", paste0(name, ".Rmd")))
 data_file <- if (length(arguments) > 1L) {
   normalizePath(arguments[[2L]], mustWork = TRUE)
 } else {
   file.path(
     Sys.getenv("MANYSTRATA_DATA"),
-    c(pension = "pension401k.csv", diabetes = "diabetes130.csv.gz")[name]
+    if (name == "diabetes") "diabetes130.csv.gz" else "pension401k.csv"
   )
 }
 

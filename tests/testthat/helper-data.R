@@ -141,15 +141,22 @@ expect_draws <- function(plot) {
 run_method <- function(method, ..., data = people()) {
   withr::local_seed(1)
   fun <- support[[method]]$fun
-  base <- c(
-    list(y ~ a | x + z, data),
-    if (fun == "strata_rate") {
-      list(time = quote(v), rows = method)
-    } else if (length(methods_of(fun)) > 1) {
-      list(method = method)
-    },
-    if (method == "second_order") list(population = 200)
+  own <- switch(
+    fun,
+    strata_rate = list(time = quote(v), rows = method),
+    strata_hazard = list(type = method),
+    strata_instrument = list(instrument = quote(xor(a, k == 3 & w > 2))),
+    strata_sustained = list(id = quote(seq_along(a)), adjust = ~w),
+    strata_second_order = list(population = 200),
+    if (length(methods_of(fun)) > 1) list(method = method)
   )
+  formula <- switch(
+    fun,
+    strata_hazard = Surv(v, y) ~ a | x + z,
+    strata_sustained = Surv(k^0, y) ~ a | z,
+    y ~ a | x + z
+  )
+  base <- c(list(formula, data), own)
   result <- quietly(do.call(fun, c(base, list(...))))
   if (method == "table") as.data.frame(result) else tidy(result)
 }

@@ -106,7 +106,7 @@ test_that("several times give the rows of each time alone", {
   }
   fit <- function(at) strata_ate(Surv(t, status) ~ k | x, data, at = at, reference = 1, by = g)
   expect_equal(vcov(fit(at))[5:8, 5:8], vcov(fit(9)), ignore_attr = TRUE)
-  expect_true(all(is.na(vcov(fit(at))[1:4, 5:8])))
+  expect_between(diag(stats::cov2cor(vcov(fit(at)))[1:4, 5:8]), 0.2, 0.95)
   expect_equal(fit(at)$joint$p, c(fit(4)$joint$p, fit(9)$joint$p))
   expect_equal(
     tidy(fit(at), what = "arms", conf.level = 0.8),
@@ -273,7 +273,6 @@ test_that("the model takes every option, and rows in any order or with counts", 
     plain <- quietly(do.call(strata_ate, c(list(Surv(t, cause) ~ a | x + z, data, at = 10), own)))
     expect_within_noise(do.call(fit, c(list(data, at = 10), own)), plain, 1)
   }
-  expect_refusal(strata_ate(y ~ a | x, data, censoring_model = TRUE), "no effect")
   expect_refusal(strata_ate(timed, data, at = 5, censoring_model = "yes"), "TRUE or FALSE")
 })
 

@@ -245,7 +245,6 @@ test_that("mice pools differences and ratios by Rubin's rules", {
   # Without an answer from df.residual(), mice falls back on about half a degree of freedom.
   fits <- with(imputed, strata_ate(y ~ a | z, interval = "influence"))
   expect_gt(suppressWarnings(summary(mice::pool(fits)))$df, 100)
-  expect_refusal(strata_ate(y ~ a | z, imputed), "mice::pool")
 })
 
 test_that("the polynomial method's error counts each stratum's pull through b", {

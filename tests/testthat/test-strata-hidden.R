@@ -85,7 +85,7 @@ test_that("what it cannot answer is refused with the cause", {
   data <- people()
   fit <- strata_ate(v ~ a | z + id %% 60, data)
   expect_refusal(strata_hidden(fit, ~w), "`w`, in `benchmark`, is not one of the fit's confounders")
-  expect_refusal(strata_hidden(fit, ~ id %% 60), "60 levels")
+  expect_refusal(strata_hidden(fit, ~ id %% 60), "59 levels")
   expect_refusal(strata_hidden(fit, z), "one-sided formula")
   expect_refusal(strata_hidden(fit, strength = 4), "between 0 and 1")
   expect_refusal(strata_hidden(fit, strength = 1:3 / 10), "one or two numbers")

@@ -63,7 +63,7 @@ test_that("`adjust` removes the instrument's confounding, and nothing else matte
 })
 
 test_that("a weak instrument warns, and its set is unbounded", {
-  data <- offered(400, push = 0)
+  data <- offered(500, push = 0)
   expect_caution(fit <- strata_instrument(v ~ a | site, data, z), "weak")
   expect_equal(c(confint(fit)), c(-Inf, Inf))
   expect_match(printed(fit), "unbounded, and holds every value except")

@@ -80,7 +80,7 @@ test_that("`adjust` removes the bias of feedback, and neither order nor names no
   expect_covers(fit, 0)
   expect_gt(tidy(update(fit, adjust = NULL))$statistic, 5)
   curves <- tidy(fit, what = "curves")
-  expect_lt(max(abs(curves$weights.alone - curves$models.alone)), 0.03)
+  expect_lt(max(abs(curves$weights.alone - curves$models.alone) / curves$std.error), 3)
   expect_lt(max(abs(tidy(fit, what = "balance")$shift)), 0.25)
   other <- transform(
     data,

@@ -9,6 +9,11 @@ test_that("every option either changes the result or is refused", {
     for (option in intersect(names(options), accepted)) {
       run <- function(value) do.call(run_method, c(method, setNames(list(value), option)))
       allowed <- support[[method]][[option]]
+      # A common ratio has no estimand to choose.
+      if (identical(allowed, "common")) {
+        expect_refusal(run("ATT"), "estimand")
+        next
+      }
       distinct <- length(allowed) - (method == "dr" && option == "interval")
       expect_length(unique(lapply(allowed, run)), distinct)
       for (value in setdiff(options[[option]], allowed)) {
