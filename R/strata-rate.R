@@ -25,7 +25,7 @@
 #' current age, add up each person's rows within stratum and arm yourself.
 #'
 #' Rows of people take `adjust`. The rate and the treatment are then both modelled, and the result is
-#' right if either model is. In over 40 strata the models learn only from differences within strata,
+#' right if either model is. In over 40 strata the models mostly learn only from differences within strata,
 #' and need two arms and an estimand other than the ATO. Where strata of up to 20 people carry over
 #' half of the weight, the long-lived count for too much, so only the ratio is given. With `adjust`, put
 #' each person's rows in the order of time.

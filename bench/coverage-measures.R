@@ -111,6 +111,11 @@ parts <- alist(
       \() person_years(2500L, 60L, 0.6),
       list(ratio = rate(), difference = rate(scale = "difference"))
     ),
+    one(
+      "hospitals of 40; common events",
+      \() person_years(4000L, 40L, 0.6, base = 0.4),
+      list(ratio = rate(), difference = rate(scale = "difference"))
+    ),
     one("recurrent", \() person_years(2500L, 60L, 0.6, recur = TRUE), list(ratio = rate())),
     one(
       "families",

@@ -25,11 +25,14 @@ pub const KIND: Kind = Kind { name: "rates", responses: &["time", "part", "first
 const TIME: usize = 1;
 const PART: usize = 2;
 const FIRST: usize = 3;
+const LARGE_STRATUM: f64 = 40.0;
 const MOST_WEIGHT: f64 = 10.0;
 /// Each entry's m̂ in both arms, and its v.
 const PREDICTIONS: usize = 3;
-/// A tally has, for each arm, Σ v·D, Σ v·t·m̂, Σ u and Σ q·m̂. After those come Σ q and the target group's Σ u.
+/// A tally has, for each arm, Σ v·D, Σ v·t·m̂, Σ u and Σ q·m̂. After those come Σ q and the target group's Σ u, D and t.
 const PER_ARM: usize = 4;
+/// After the arms' terms come the target group's D and t, and ω times its rate.
+const LEVEL: usize = OWN + 2;
 
 /// What does not depend on the models.
 struct Spells<'a> {
@@ -60,6 +63,9 @@ fn pose<'a>(study: &mut Study<'a>, job: &Job) -> Result<Problems<'a>> {
     if cohort.arms > 2 || estimand == Estimand::Ato {
         return Err(Error::NeedsFewStrata);
     }
+    if recurs_in_large_strata(cohort) {
+        return (means::KIND.pose)(study, job);
+    }
     let spells = Spells::new(cohort, estimand);
     if spells.small_share > 0.5 && study.spec.scale == Scale::Difference {
         return Err(Error::RatioOnly(spells.small_share));
@@ -79,6 +85,23 @@ fn pose<'a>(study: &mut Study<'a>, job: &Job) -> Result<Problems<'a>> {
         )
     })?;
     Ok(vec![Box::new(Rates { spells, ridges })])
+}
+
+/// Whether events do not end follow-up, and nearly all the time lies in large strata. Then `means` has no bias from
+/// the strata's own time, and its interval allows for a few people with very many events.
+fn recurs_in_large_strata(cohort: &Cohort) -> bool {
+    let (mut small, mut events) = (0.0, [0.0; 2]);
+    for members in cohort.strata() {
+        let each = || members.iter().map(|&at| at as usize);
+        if each().map(|at| cohort.counts[at] * cohort.seen(FIRST, at)).sum::<f64>() < LARGE_STRATUM {
+            small += each().map(|at| cohort.mass(at)).sum::<f64>();
+        }
+        for at in each() {
+            let own = cohort.seen(0, at) * cohort.seen(TIME, at);
+            events[usize::from(own > 1.5)] += cohort.counts[at] * own;
+        }
+    }
+    small <= 0.05 * cohort.people() && events[1] > 0.1 * events[0]
 }
 
 impl<'a> Spells<'a> {
@@ -223,7 +246,7 @@ impl Problem for Rates<'_> {
     }
 
     fn widths(&self) -> [usize; 2] {
-        [2 * PER_ARM + 2, OWN + 2]
+        [2 * PER_ARM + 4, LEVEL + 3]
     }
 
     fn tally(&self, fitted: &Fitted, entry: usize, time: f64, tally: &mut [f64]) {
@@ -236,7 +259,9 @@ impl Problem for Rates<'_> {
             &[weighted * cohort.seen(0, entry), weighted * found[own], time * sizes[entry]],
         );
         ARMS.into_iter().for_each(|arm| tally[PER_ARM * arm + 3] += standard * found[arm]);
-        add_to(&mut tally[2 * PER_ARM..], &[standard, time * sizes[entry] * f64::from(is_target)]);
+        let target = time * f64::from(is_target);
+        let totals = [standard, target * sizes[entry], target * cohort.seen(0, entry), target];
+        add_to(&mut tally[2 * PER_ARM..], &totals);
     }
 
     fn terms(&self, tally: &[f64], complete: bool, terms: &mut [f64]) -> f64 {
@@ -247,11 +272,15 @@ impl Problem for Rates<'_> {
             return 0.0;
         }
         ARMS.into_iter().for_each(|arm| terms[OWN + arm] = omega * of_arm(arm)[0] / times[arm]);
+        let (events, time) = (tally[2 * PER_ARM + 2], tally[2 * PER_ARM + 3]);
+        terms[LEVEL..].copy_from_slice(&[events, time, omega * events / time]);
         omega
     }
 
+    /// ω favours strata where people live long. So both arms are scaled alike, until ω gives the target group its own rate.
     fn estimate(&self, sums: &[f64], arm: usize) -> f64 {
-        sums[OWN + arm] / sums[WEIGHT]
+        let scale = sums[LEVEL] / sums[LEVEL + 1] / sums[LEVEL + 2];
+        sums[OWN + arm] * if scale.is_normal() { scale } else { 1.0 / sums[WEIGHT] }
     }
 
     /// In small strata, the long-lived weigh most, so only the ratio holds.
