@@ -59,13 +59,16 @@ explain_failure.default <- function(kind, cause, value, about) {
     ),
     thin_modifier = c(
       sentence(
-        "The modifier {show_names(about$modifiers[[value]])} is constant, or has a level with under 10
-         people compared in an arm."
+        "The modifier {show_names(about$modifiers[[value]])} is constant, or has a level with
+         under 10 people compared in an arm."
       ),
       "Merge its rare levels, or leave it out."
     ),
     collinear = c(
-      "Some modifiers follow from the others, among the people compared, so their slopes cannot be told apart.",
+      paste(
+        "Some modifiers follow from the others, among the people compared, so their slopes",
+        "cannot be told apart."
+      ),
       "Leave one out."
     ),
     no_training = c(

@@ -5,8 +5,9 @@ outcome_parts <- function(outcome, env) {
   event_terms(outcome) %||% survival_terms(outcome, env) %||% list(outcome = outcome)
 }
 
-# The expressions of `Surv(time, status)` or `Surv(start, stop, status)`, or else NULL. They are read
-# directly, since `Surv()` costs more than the fit, and makes NA of a status that it cannot read.
+# The expressions of `Surv(time, status)` or `Surv(start, stop, status)`, or else NULL. They are
+# read directly, since `Surv()` costs more than the fit, and makes NA of a status that it cannot
+# read.
 survival_terms <- function(outcome, env) {
   outcome <- strip_brackets(outcome)
   if (!rlang::is_call(outcome, "Surv", ns = c("", "survival"))) {

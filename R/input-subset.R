@@ -50,7 +50,8 @@ warn_stacked <- function(data, selection, by) {
       caution(
         "The data stacks {show_count(copies)} imputations, in {show_names(name)}, so people are
          counted several times and the interval is too narrow.",
-        i = "Give {.code mice::as.mids(data)} as the data, or fit each alone and use {.code mice::pool()}.",
+        i = "Give {.code mice::as.mids(data)} as the data, or fit each alone and use {.code
+             mice::pool()}.",
         kind = "imputations"
       )
     }

@@ -60,8 +60,9 @@ risk_set_lines <- function(fit) {
   c(
     if (length(about$confounders) > 0L) strata_sentence(everyone, fit) else paste0(everyone, "."),
     say(
-      "Compared: {show_count(sum(fit$events_compared))} of {show_count(sum(fit$arms$events), 'event')}, at
-       which another arm was at risk{if (length(about$confounders) > 0L) ' in the stratum'}."
+      "Compared: {show_count(sum(fit$events_compared))} of {show_count(sum(fit$arms$events),
+       'event')}, at which another arm was at risk{if (length(about$confounders) > 0L) ' in the
+       stratum'}."
     ),
     data_notes(about)
   )
@@ -77,13 +78,16 @@ outcome_lines.hazard_kind <- function(kind, x, brief = FALSE) {
     status_line(survival),
     if (survival$type == "marginal") {
       say(
-        "Up to {show_time(survival$at, survival$unit)}{if (survival$chosen) ', the last with 10 at risk in every arm'}:
-         {show_count(sum(x$arms$events), 'event')}."
+        "Up to {show_time(survival$at, survival$unit)}{if (survival$chosen) ', the last with 10
+         at risk in every arm'}: {show_count(sum(x$arms$events), 'event')}."
       )
     },
     if (sum(survival$status$people[-(1:2)]) > 0) {
       wrap(
-        "It is cause-specific: a competing event ends the time at risk. For what that does to the risk, use strata_ate()."
+        paste(
+          "It is cause-specific: a competing event ends the time at risk. For what that does",
+          "to the risk, use strata_ate()."
+        )
       )
     }
   )
@@ -121,12 +125,18 @@ conditional_lines <- function(fit) {
         " With no `cluster`, it assumes that nobody has two events."
       },
       if (isTRUE(entry$changes)) {
-        " If a treatment that changes also moves the confounders, this is no effect of staying on it: see strata_sustained()."
+        paste(
+          " If a treatment that changes also moves the confounders, this is no effect of",
+          "staying on it: see strata_sustained()."
+        )
       }
     ),
     common_assumption(fit, "hazard ratio", "event"),
     wrap(
-      "Assumes censoring is unrelated to the outcome among people with the same arm and confounders."
+      paste(
+        "Assumes censoring is unrelated to the outcome among people with the same arm and",
+        "confounders."
+      )
     )
   )
 }
@@ -157,28 +167,36 @@ explain_caution.hazard_kind <- function(kind, cause, value, x) {
       sentence(
         "An arm's hazard rests on about {show_count(value, 'event')}, so the interval is rough."
       ),
-      "It needs 10 that can be compared with another arm. Use coarser confounders, or more follow-up."
+      paste(
+        "It needs 10 that can be compared with another arm. Use coarser confounders, or more",
+        "follow-up."
+      )
     ),
     not_proportional = c(
       sentence(
-        "The hazards are not proportional ({show_p(value)}), so this ratio is an average that depends on the length of follow-up."
+        "The hazards are not proportional ({show_p(value)}), so this ratio is an average that
+         depends on the length of follow-up."
       ),
       if (is.null(x$about$survival$entry)) {
         "Report the risks by several times, from `strata_ate()` with `at`."
       } else {
-        "Report a ratio for each stretch: split follow-up with `survival::survSplit()`, and give it to `by`."
+        paste(
+          "Report a ratio for each stretch: split follow-up with `survival::survSplit()`, and",
+          "give it to `by`."
+        )
       }
     ),
     many_tied = c(
       sentence(
-        "Events share their time with {show_share(value)} of those at risk, which pulls the ratio towards 1."
+        "Events share their time with {show_share(value)} of those at risk, which pulls the ratio
+         towards 1."
       ),
       "Use finer times, or the risks of `strata_ate()`, which ties do not bias."
     ),
     censoring_bias = c(
       sentence(
-        "Censoring follows the confounders. Allowing for that moves the ratio by {format(value, digits = 2L)}
-         standard errors, so use `censoring_model = TRUE`."
+        "Censoring follows the confounders. Allowing for that moves the ratio by {format(value,
+         digits = 2L)} standard errors, so use `censoring_model = TRUE`."
       ),
       modelled_call(x$call)
     ),
@@ -193,7 +211,10 @@ explain_failure.hazard_kind <- function(kind, cause, value, about) {
   unmatched <- function(own, other) {
     paste("No event in the arm", arm(own), "had anyone of", arm(other), "at risk in its stratum")
   }
-  risks <- "{.fn strata_ate} gives the difference in risk, and {.fn strata_bounds} allows for few events."
+  risks <- paste(
+    "{.fn strata_ate} gives the difference in risk, and {.fn strata_bounds} allows for few",
+    "events."
+  )
   coarser <- "Use coarser confounders, or more data."
   switch(
     cause,
@@ -208,7 +229,10 @@ explain_failure.hazard_kind <- function(kind, cause, value, about) {
       coarser
     ),
     no_hazard_ratio = c(
-      "No hazard ratio fits the standardised curves, as where an arm's few events are all left out.",
+      paste(
+        "No hazard ratio fits the standardised curves, as where an arm's few events are all",
+        "left out."
+      ),
       coarser
     ),
     nobody_at_risk = c(

@@ -45,7 +45,8 @@ hazard_options <- function(type, estimand, level) {
 gather_roles.hazard_kind <- function(kind, values) {
   if (is.null(values$roles$status) && !inherits(values$roles$outcome, "Surv")) {
     refuse(
-      "A hazard ratio needs a time and a status, but the outcome is {show_names(values$shown$outcome)}.",
+      "A hazard ratio needs a time and a status, but the outcome is
+       {show_names(values$shown$outcome)}.",
       i = "Write {.code Surv(time, status)}, or {.code Surv(start, stop, status)}.",
       kind = "outcome"
     )
@@ -126,7 +127,8 @@ with_horizon.hazard_kind <- function(kind, source, options, frame) {
   }
   if (length(survival$at) > 1L) {
     refuse(
-      "{.arg at} holds {show_count(length(survival$at))} times, but a hazard ratio has one end of follow-up.",
+      "{.arg at} holds {show_count(length(survival$at))} times, but a hazard ratio has one end of
+       follow-up.",
       i = "Give one. For the risks by several times, use {.fn strata_ate}.",
       kind = "argument"
     )
@@ -155,7 +157,8 @@ check_hazard <- function(type, modelled, about, estimand) {
   )
   if (modelled) {
     refuse(
-      "The conditional ratio needs no model of censoring, which may already follow the arm and the confounders.",
+      "The conditional ratio needs no model of censoring, which may already follow the arm and
+       the confounders.",
       i = "Leave out {.arg censoring_model}.",
       kind = "unsupported"
     )
@@ -179,8 +182,8 @@ last_time <- function(source, survival) {
   last <- core(rs_last_followed, source, c(survival, at = 1), work = source_work(source))
   if (!isTRUE(last > 0)) {
     refuse(
-      "An arm{if (has_subgroups(source$about)) ' of a subgroup' else ''} never has 10 people at risk,
-       which the marginal ratio needs.",
+      "An arm{if (has_subgroups(source$about)) ' of a subgroup' else ''} never has 10 people at
+       risk, which the marginal ratio needs.",
       i = "Use {.code type = \"conditional\"}, or say in {.arg at} how far to go.",
       kind = "follow_up"
     )

@@ -4,7 +4,14 @@ instrument_kind <- function(x) {
   new_kind(
     "instrument",
     totals = if (!is.null(x[["stages"]])) {
-      list(n.treated = x$about$taken$treated, statistic.first = confidence_set(x)$first)
+      set <- confidence_set(x)
+      gap <- if (set$shape == "outside") set$ends else c(NA_real_, NA_real_)
+      list(
+        n.treated = x$about$taken$treated,
+        statistic.first = set$first,
+        gap.low = gap[[1L]],
+        gap.high = gap[[2L]]
+      )
     },
     diagnosable = TRUE,
     evalue = NULL,
@@ -66,7 +73,10 @@ print_lines.instrument_kind <- function(kind, fit, estimates, show) {
 instrument_assumption <- function(fit) {
   paste0(
     if (is_adjusted(fit$about)) {
-      ". The models of the outcome and the treatment, or that of the instrument, must be about right"
+      paste(
+        ". The models of the outcome and the treatment, or that of the instrument, must be",
+        "about right"
+      )
     },
     if (target_left_out(fit) > 0) ". It describes only the strata that are compared"
   )
@@ -132,8 +142,12 @@ plot_kind.instrument_kind <- function(kind, fit) {
     row$estimate,
     finite = TRUE
   )
+  # What the set leaves out can be far narrower than the plot.
+  near <- range(0, confidence_set(fit)$ends, finite = TRUE)
   effects <- sort(c(
     row$estimate,
+    0,
+    seq(near[[1L]], near[[2L]], length.out = 100L),
     seq(ends[[1L]] - diff(ends) / 4, ends[[2L]] + diff(ends) / 4, length.out = 400L)
   ))
   rows <- data.frame(effect = effects, p = confidence_set(fit, effects)$p)
@@ -160,9 +174,13 @@ explain_caution.instrument_kind <- function(kind, cause, value, x) {
     cause,
     weak_instrument = c(
       sentence(
-        "The instrument is weak (F = {format(value, digits = 2L)}), so the estimate and its standard error are unreliable."
+        "The instrument is weak (F = {format(value, digits = 2L)}), so the estimate and its
+         standard error are unreliable."
       ),
-      "Report the interval, which stays valid. A slight direct effect of the instrument would bias it much."
+      paste(
+        "Report the interval, which stays valid. A slight direct effect of the instrument",
+        "would bias it much."
+      )
     ),
     giveaway = c(
       paste(
@@ -193,10 +211,13 @@ explain_failure.instrument_kind <- function(kind, cause, value, about) {
     cause,
     nobody_moved = c(
       sentence(
-        "The instrument {show_names(about$treatment)} moves nobody: within the strata, the same share
-         is treated with either of its values."
+        "The instrument {show_names(about$treatment)} moves nobody: within the strata, the same
+         share is treated with either of its values."
       ),
-      "It can say nothing of the treatment's effect. Check that no confounder decides the treatment."
+      paste(
+        "It can say nothing of the treatment's effect. Check that no confounder decides the",
+        "treatment."
+      )
     ),
     NextMethod()
   )

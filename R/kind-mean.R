@@ -93,7 +93,8 @@ with_horizon.default <- function(kind, source, options, frame) {
     check_support(options$method, "data", "unseen")
     if (is.null(source$about$unseen)) {
       refuse(
-        "A model of missing outcomes needs each person's row, which a database or a table has summed away.",
+        "A model of missing outcomes needs each person's row, which a database or a table has
+         summed away.",
         i = "Give a formula and a data frame. For a database, use {.code dplyr::collect()}.",
         kind = "unsupported"
       )

@@ -75,11 +75,12 @@ outcome_lines.observed_kind <- function(kind, x, brief = FALSE) {
   sums <- rowsum(cbind(x$arms$missing, x$arms$nobs), match(x$arms$label, x$about$arms))
   arms <- arm_nouns(x$about)
   each <- sentence(
-    "{show_count(sums[, 1L])} of {show_count(sums[, 2L])} {arms} ({show_share(sums[, 1L] / sums[, 2L])})"
+    "{show_count(sums[, 1L])} of {show_count(sums[, 2L])} {arms} ({show_share(sums[, 1L] / sums[,
+     2L])})"
   )
   say(
-    "Outcome missing, and modelled: {show_list(each, 4L)}. Assumes that being seen is unrelated to the
-     outcome among people with the same arm and confounders."
+    "Outcome missing, and modelled: {show_list(each, 4L)}. Assumes that being seen is unrelated
+     to the outcome among people with the same arm and confounders."
   )
 }
 
@@ -89,7 +90,8 @@ explain_caution.observed_kind <- function(kind, cause, value, x) {
     cause,
     unseen = c(
       sentence(
-        "{show_share(value)} of an arm had next to no chance of being seen, so the model extrapolates."
+        "{show_share(value)} of an arm had next to no chance of being seen, so the model
+         extrapolates."
       ),
       "Their outcomes are guessed from others'. If they are a group of their own, leave it out."
     ),

@@ -54,13 +54,16 @@ explain_failure.rate_kind <- function(kind, cause, value, about) {
     cause,
     ratio_only = c(
       sentence(
-        "Strata of up to 20 people carry {show_share(value)} of the weight. The long-lived count for too
-         much in those, which biases each arm's rate and so their difference."
+        "Strata of up to 20 people carry {show_share(value)} of the weight. The long-lived count
+         for too much in those, which biases each arm's rate and so their difference."
       ),
       "Use {.code scale = \"ratio\"}, which holds."
     ),
     needs_few_strata = c(
-      "In over 40 strata, or small ones, a rate with `adjust` takes neither the ATO nor more than two arms.",
+      paste(
+        "In over 40 strata, or small ones, a rate with `adjust` takes neither the ATO nor more",
+        "than two arms."
+      ),
       "Use the ATE, and keep two arms with {.arg subset}. {.fn strata_hazard} takes any number."
     ),
     NextMethod()

@@ -27,11 +27,11 @@
 #'
 #' @section Time:
 #' Time counts from the start of treatment, for everyone. Delayed entry needs [strata_hazard()], and
-#' left or interval censoring is refused. Times that agree to about ten digits are tied, and at a tie events
-#' come before censoring. Each person has one row, and rows that look like start-stop episodes get
-#' a warning. A time whose value label reads like "Unknown" is an error. A pile of events at time
-#' 0, which may be prevalent cases, gets a warning. So does a date such as 9999-12-31 in a
-#' difference of dates.
+#' left or interval censoring is refused. Times that agree to about ten digits are tied, and at a
+#' tie events come before censoring. Each person has one row, and rows that look like start-stop
+#' episodes get a warning. A time whose value label reads like "Unknown" is an error. A pile of
+#' events at time 0, which may be prevalent cases, gets a warning. So does a date such as 9999-12-31
+#' in a difference of dates.
 #'
 #' A `difftime` gives its unit to the print, and `at` may then be a `difftime` too. Dividing one, as
 #' in `(exit - entry) / 365.25`, leaves it with no unit, so give `at` as plain numbers. A column of
@@ -85,8 +85,9 @@
 #' @param censoring A column, without quotes, or several joined by `+`: what censoring depends
 #'   on. These are categories, or with `censoring_model` also measurements.
 #' @param censoring_model A logical: whether to model how censoring depends on the confounders. The
-#'   default is `TRUE` with `adjust`, and otherwise `FALSE`. For an outcome of [strata_ate()] that is no
-#'   `Surv()`, `TRUE` models a missing outcome in place of dropping its row, and the default is `FALSE`.
+#'   default is `TRUE` with `adjust`, and otherwise `FALSE`. For an outcome of [strata_ate()] that
+#'   is no `Surv()`, `TRUE` models a missing outcome in place of dropping its row, and the default
+#'   is `FALSE`.
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' deaths <- subset(survival::colon, etype == 2 & rx != "Lev")
 #' formula <- Surv(time, status) ~ rx | sex + obstruct + adhere + extent + surg + node4
@@ -158,11 +159,11 @@ split_survival <- function(outcome, name) {
 
 refuse_entry <- function(name, measure) {
   refuse(
-    "{show_names(name)} has a start and a stop. {measure} cannot take delayed entry, since the people
-     at risk are then no sample of any one cohort.",
+    "{show_names(name)} has a start and a stop. {measure} cannot take delayed entry, since the
+     people at risk are then no sample of any one cohort.",
     i = "{.fn strata_hazard} gives the hazard ratio among those at risk at the same time.",
-    i = "If time may be counted from entry, write {.code Surv(stop - start, status)} with one row for
-         each person, and put the start in {.arg adjust}.",
+    i = "If time may be counted from entry, write {.code Surv(stop - start, status)} with one row
+         for each person, and put the start in {.arg adjust}.",
     i = "For a treatment that starts and stops, use {.fn strata_sustained}.",
     kind = "outcome"
   )

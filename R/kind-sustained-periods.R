@@ -1,6 +1,7 @@
 # Long data as a row for each person and period, and what each strategy tells those rows.
 
-# For each such row: its `period`, whether `treated`, its `status`, and the `row` of the data that it is from.
+# For each such row: its `period`, whether `treated`, its `status`, and the `row` of the data that
+# it is from.
 read_periods <- function(source, every) {
   if (!is.null(source$counts)) {
     refuse("{.arg subset} repeats rows, so people would have a period twice.", "periods")
@@ -43,7 +44,8 @@ read_periods <- function(source, every) {
   periods
 }
 
-# Gives a function that stops at the first of the sorted rows that is `wrong`, and says what its `fault` is.
+# Gives a function that stops at the first of the sorted rows that is `wrong`, and says what its
+# `fault` is.
 row_refuser <- function(source, row) {
   function(wrong, fault, remedy) {
     at <- which(wrong)
@@ -59,7 +61,10 @@ row_refuser <- function(source, row) {
   }
 }
 
-late_entry_remedy <- "Count time from the start of each person's own follow-up, and put earlier treatment after the bar."
+late_entry_remedy <- paste(
+  "Count time from the start of each person's own follow-up, and put earlier treatment after",
+  "the bar."
+)
 
 counted_periods <- function(rows, period, refuse_row) {
   refuse_row(
@@ -89,8 +94,9 @@ counted_periods <- function(rows, period, refuse_row) {
 
 gap_remedy <- "Fill it with their last values, or end their follow-up there."
 
-# A period takes the row in force just after it opens. But if the treatment changed since the last one opened, it takes the
-# row of the first change, since later confounders are effects of that change. A censored time goes to the nearer end.
+# A period takes the row in force just after it opens. But if the treatment changed since the last
+# one opened, it takes the row of the first change, since later confounders are effects of that
+# change. A censored time goes to the nearer end.
 cut_periods <- function(rows, start, stop, every, refuse_row) {
   first <- rows$first
   before <- c(0, stop[-length(stop)])
@@ -151,16 +157,13 @@ cut_periods <- function(rows, start, stop, every, refuse_row) {
 }
 
 check_strategies <- function(strategies, source) {
-  named <- is.list(strategies) &&
-    all(nzchar(rlang::names2(strategies))) &&
-    !anyDuplicated(names(strategies))
+  named <- is.list(strategies) && rlang::is_named(strategies) && !anyDuplicated(names(strategies))
   if (
-    !named ||
-      length(strategies) < 2L ||
-      !all(vapply(strategies, rlang::is_formula, NA, lhs = FALSE))
+    !named || !all(length(strategies) > 1L, vapply(strategies, rlang::is_formula, NA, NULL, FALSE))
   ) {
     refuse(
-      "{.arg strategies} must be a list of two or more one-sided formulas, each with a name of its own.",
+      "{.arg strategies} must be a list of two or more one-sided formulas, each with a name of
+       its own.",
       i = "The first is the reference, as in {.code list(never = ~0, always = ~1)}.",
       kind = "argument"
     )
@@ -172,8 +175,10 @@ check_strategies <- function(strategies, source) {
   for (name in names(strategies)) {
     for (column in intersect(all.vars(strategies[[name]]), later)) {
       refuse(
-        "The strategy {show_names(name)} reads {show_names(column)}, which is not known until the period's treatment is given.",
-        i = "{.code .last} is the treatment in the period before, and {.code .period} is the period.",
+        "The strategy {show_names(name)} reads {show_names(column)}, which is not known until the
+         period's treatment is given.",
+        i = "{.code .last} is the treatment in the period before, and {.code .period} is the
+             period.",
         kind = "strategy"
       )
     }
@@ -207,7 +212,8 @@ read_strategy <- function(rule, name, data, periods, source) {
   shaped <- (is.numeric(told) || is.logical(told)) && length(told) %in% c(1L, length(periods$row))
   if (!shaped || any(told != 0 & told != 1, na.rm = TRUE)) {
     refuse(
-      "The strategy {show_names(name)} must give each row 1 for treatment, 0 for none, or NA for whatever was chosen.",
+      "The strategy {show_names(name)} must give each row 1 for treatment, 0 for none, or NA for
+       whatever was chosen.",
       x = "It gives {if (shaped) show_values(unique(told)) else show_argument(told)}.",
       kind = "strategy"
     )

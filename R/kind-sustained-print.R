@@ -161,7 +161,7 @@ explain_caution.sustained_kind <- function(kind, cause, value, x) {
         names[[1L]],
         ", ",
         text,
-        if (length(names) > 1L) paste0(" Likewise ", show_list(names[-1L], 3L), ".")
+        if (length(names) > 1L) sentence(" A like doubt holds for {show_list(names[-1L], 3L)}.")
       ),
       remedy
     )
@@ -171,19 +171,22 @@ explain_caution.sustained_kind <- function(kind, cause, value, x) {
     cause,
     unmatched = about_them(
       sentence(
-        "{show_share(value)} of the weight fell in strata in which nobody went on, so others stand in for it."
+        "{show_share(value)} of the weight fell in strata in which nobody went on, so others
+         stand in for it."
       ),
       "Move confounders from after the bar to `adjust`."
     ),
     unlikely_to_follow = about_them(
       sentence(
-        "{show_share(value)} of the weight had hardly any chance of going on, so the models extrapolate."
+        "{show_share(value)} of the weight had hardly any chance of going on, so the models
+         extrapolate."
       ),
       "Let the strategy excuse such people, as in `~ ifelse(egfr < 30, NA, 1)`."
     ),
     few_followers = about_them(
       sentence(
-        "the followers' effective size is under 30 from period {value} on, so the interval is rough."
+        "the followers' effective size is under 30 from period {value} on, so the interval is
+         rough."
       ),
       looser
     ),
@@ -193,13 +196,15 @@ explain_caution.sustained_kind <- function(kind, cause, value, x) {
     ),
     loss_inside_period = about_them(
       sentence(
-        "far more followers are censored inside period {value} than under another strategy, which biases the risks."
+        "far more followers are censored inside period {value} than under another strategy, which
+         biases the risks."
       ),
       "Use a shorter `every`."
     ),
     changes_inside_period = about_them(
       sentence(
-        "over a fifth of the followers change treatment inside period {value}, which pulls the effect towards 0."
+        "over a fifth of the followers change treatment inside period {value}, which pulls the
+         effect towards 0."
       ),
       "Use a shorter `every`."
     ),
@@ -217,20 +222,23 @@ explain_failure.sustained_kind <- function(kind, cause, value, about) {
     ),
     unmatched = c(
       sentence(
-        "The strata are too small: under a strategy, {show_share(value)} of the weight fell in ones in which nobody went on."
+        "The strata are too small: under a strategy, {show_share(value)} of the weight fell in
+         ones in which nobody went on."
       ),
       "Move confounders from after the bar to {.arg adjust}. Families cannot be strata here."
     ),
     too_many_terms = c(
       sentence(
-        "With their levels and history, the confounders make {show_count(value, 'term')}, and the limit is 400."
+        "With their levels and history, the confounders make {show_count(value, 'term')}, and the
+         limit is 400."
       ),
       "Merge levels, or put a hospital after the bar."
     ),
     treated_mean = ,
     control_mean = c(
       sentence(
-        "A strategy's {kind$figure} is {show_text(signif(value, 4L))}, and a ratio needs it to be above 0."
+        "A strategy's {kind$figure} is {show_text(signif(value, 4L))}, and a ratio needs it to be
+         above 0."
       ),
       "Use {.code scale = \"difference\"}."
     ),

@@ -37,8 +37,8 @@ gather_roles.sustained_kind <- function(kind, values) {
   if (is.null(roles$period) || is.null(roles$outcome)) {
     refuse(
       "The rows need their periods.",
-      i = "For an event, write {.code Surv(period, status)} or {.code Surv(start, stop, status)}. For an
-           outcome at the end, give that one column, and {.arg period}.",
+      i = "For an event, write {.code Surv(period, status)} or {.code Surv(start, stop, status)}.
+           For an outcome at the end, give that one column, and {.arg period}.",
       kind = "argument"
     )
   }
@@ -92,11 +92,14 @@ check_complete_rows <- function(values, read) {
     if (length(lacking) == 0L) {
       "{.arg subset} is missing in {show_count(read$dropped, 'row')}."
     } else {
-      "{show_names(names(lacking))} is missing in row {row}, for the person {show_values(values$roles$id[row])}."
+      paste(
+        "{show_names(names(lacking))} is missing in row {row}, for the person",
+        "{show_values(values$roles$id[row])}."
+      )
     },
     x = if (read$dropped > 1) "There are {show_count(read$dropped)} rows with a missing value.",
-    i = "Every period needs its values. Carry the last one forward, as the doctor would have seen it, or end
-         the person's follow-up there.",
+    i = "Every period needs its values. Carry the last one forward, as the doctor would have seen
+         it, or end the person's follow-up there.",
     kind = "missing"
   )
 }
@@ -126,7 +129,8 @@ with_horizon.sustained_kind <- function(kind, source, options, frame) {
   }
   if (anyDuplicated(periods$told) > 0L) {
     refuse(
-      "The strategy {show_names(names(strategies)[anyDuplicated(periods$told)])} is the same as an earlier one in every row.",
+      "The strategy {show_names(names(strategies)[anyDuplicated(periods$told)])} is the same as
+       an earlier one in every row.",
       "argument"
     )
   }
@@ -157,9 +161,10 @@ check_modelled_terms <- function(source) {
     column <- source$adjust[[name]]
     if (!is.null(column$sets) || length(column$labels) > most_sustained_levels) {
       refuse(
-        "{show_names(name)} is {if (is.null(column$sets)) 'a category of over 255 levels' else 'a set of codes'},
-         which the models of a changing treatment cannot take.",
-        i = "Put a hospital after the bar. Make codes into a few flags, or a score, for each period.",
+        "{show_names(name)} is {if (is.null(column$sets)) 'a category of over 255 levels' else 'a
+         set of codes'}, which the models of a changing treatment cannot take.",
+        i = "Put a hospital after the bar. Make codes into a few flags, or a score, for each
+             period.",
         kind = "unsupported"
       )
     }
@@ -186,6 +191,13 @@ read_every <- function(every, source) {
   } else {
     every
   }
+  if (inherits(every, "difftime")) {
+    refuse(
+      "{.arg every} is a difftime, but the rows' times have no unit.",
+      i = "Give a plain number in their unit.",
+      kind = "argument"
+    )
+  }
   check_number(every, "every", 0, 1e100, open = TRUE)
 }
 
@@ -194,7 +206,8 @@ read_ends <- function(at, every, last, about) {
   if (is.null(at) && last == 0) {
     refuse(
       "A strategy has under 10 followers in the first period.",
-      i = "Give a strategy that people follow, such as one with a grace period. Or say in {.arg at} how far to go.",
+      i = "Give a strategy that people follow, such as one with a grace period. Or say in {.arg
+           at} how far to go.",
       kind = "followers"
     )
   }
@@ -203,8 +216,8 @@ read_ends <- function(at, every, last, about) {
   odd <- at[abs(periods - round(periods)) > 1e-6 | periods < 0.5]
   if (length(odd) > 0L) {
     refuse(
-      "{.arg at} holds {show_values(odd)}, which is no
-       {if (is.null(every)) 'whole period' else paste0('multiple of `every`, ', show_values(every))}.",
+      "{.arg at} holds {show_values(odd)}, which is no {if (is.null(every)) 'whole period' else
+       paste0('multiple of `every`, ', show_values(every))}.",
       "argument"
     )
   }
@@ -219,8 +232,8 @@ check_followed <- function(followers, last, names) {
   reached <- colSums(followers > 0)
   for (at in which(reached < last)) {
     refuse(
-      "Nobody follows the strategy {show_names(names[[at]])} through period {reached[[at]] + 1}, and {.arg at}
-       asks for period {last}.",
+      "Nobody follows the strategy {show_names(names[[at]])} through period {reached[[at]] + 1},
+       and {.arg at} asks for period {last}.",
       i = if (reached[[at]] > 0) {
         "Use an earlier {.arg at}, or a looser strategy."
       } else {

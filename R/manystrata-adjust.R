@@ -16,13 +16,14 @@
 #'
 #' Each model is a ridge regression with splines and interactions with the treatment. A search adds
 #' the products, steps and bends that the data clearly show, and boosted trees take up what is left.
-#' The weights are then tuned until the arms have nearly the same mean of every column, which removes
-#' what many weak confounders would leave. Each person is predicted by models fitted to the four
-#' fifths of the data that they are not in. Everyone, though, helps to choose the penalties, the terms
-#' and the number of trees, and each ridge is one step from the fit to all. Such splits are averaged until
-#' their noise is under a fifth of the standard error, or there are 40, and the interval counts that
-#' noise. They follow from the data's content, so the digits depend on no seed, and on neither the
-#' threads nor the order of the rows. Renaming a column or a level can move them by that noise.
+#' The weights are then tuned until the arms have nearly the same mean of every column, which
+#' removes what many weak confounders would leave. Each person is predicted by models fitted to the
+#' four fifths of the data that they are not in. Everyone, though, helps to choose the penalties,
+#' the terms and the number of trees, and each ridge is one step from the fit to all. Such splits
+#' are averaged until their noise is under a fifth of the standard error, or there are 40, and the
+#' interval counts that noise. They follow from the data's content, so the digits depend on no seed,
+#' and on neither the threads nor the order of the rows. Renaming a column or a level can move them
+#' by that noise.
 #'
 #' @section What a column is taken for:
 #' Numbers and dates are measurements. Text, factors, logicals, and numbers that all have value
@@ -60,10 +61,11 @@
 #'
 #' @section What to check and report:
 #' `strata_diagnose(fit)` gives the balance, the effective sample size and the overlap, and says how
-#' well each model predicts and from what, as tables and plots. [augment()][augment.manystrata_fit] gives each person's weight, score and predictions.
-#' `fit$adjustment$models` has the number of splits and the outcome model's link, and
-#' `fit$adjustment$errors` the standard error with the predictions taken as given (`plain`) and that
-#' of the `splits`. `fit$adjustment$lacking` counts the people with hardly any chance of each arm.
+#' well each model predicts and from what, as tables and plots. [augment()][augment.manystrata_fit]
+#' gives each person's weight, score and predictions. `fit$adjustment$models` has the number of
+#' splits and the outcome model's link, and `fit$adjustment$errors` the standard error with the
+#' predictions taken as given (`plain`) and that of the `splits`. `fit$adjustment$lacking` counts
+#' the people with hardly any chance of each arm.
 #'
 #' @param adjust A one-sided formula, such as `~ age + egfr + sex`: confounders that are modelled
 #'   and make no strata. `.` stands for every column that has no other use, and a message lists

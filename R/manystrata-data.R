@@ -7,8 +7,8 @@
 #'   for all but `id`, and `1` for no confounder. A table from [strata_table()] may stand
 #'   in place of `formula` and `data`. The outcome may be `cbind(events, non_events)`.
 #' @param data A data frame, a list, a lazy dbplyr table, or a [survey design][manystrata-surveys].
-#'   If absent, the columns are sought in the formula's environment. The fits of a study also take the
-#'   imputations of `mice::mice()`: see [manystrata-fit].
+#'   If absent, the columns are sought in the formula's environment. The fits of a study also take
+#'   the imputations of `mice::mice()`: see [manystrata-fit].
 #' @param reference A single value: the treatment's value that is the control. With it, the
 #'   treatment may have more than two arms, each of which is compared with the control.
 #' @param missing A string. `"drop"` drops rows with a missing value and says so, `"error"`
@@ -17,8 +17,8 @@
 #' @param weights A column of numbers, without quotes: sampling weights.
 #' @param cluster A column, without quotes. Rows that share a value may be dependent.
 #' @param by A column, without quotes, or several joined by `+`. Each value, or combination of
-#'   values, is analysed as a subgroup. For the fits of a study, `list(sex, race)` takes each in turn,
-#'   beside the overall effect: see [manystrata-fit].
+#'   values, is analysed as a subgroup. For the fits of a study, `list(sex, race)` takes each in
+#'   turn, beside the overall effect: see [manystrata-fit].
 #' @param subset A logical condition, without quotes, or a vector of row numbers: the rows to use.
 #'   As in [lm()], a row with `NA` is missing, and terms are computed before the rows are chosen.
 #'
@@ -61,7 +61,8 @@
 #'
 #' `NA`, `NaN`, blank text and values that SPSS declares missing are missing. Codes such as
 #' `"?"` or `-99` are not: recode them first. Dropping rows can bias an estimate, and so
-#' can `missing = "level"`. For multiple imputation, see [manystrata-fit], and for a missing outcome, [strata_ate()].
+#' can `missing = "level"`. For multiple imputation, see [manystrata-fit], and for a missing
+#' outcome, [strata_ate()].
 #'
 #' With `missing = "level"`, a print counts the values kept, unless they are in a database. People
 #' who lack the label of their matched set or family would share one stratum, which gets a warning.

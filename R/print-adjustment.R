@@ -78,13 +78,14 @@ has_small_strata <- function(x, share = 1 / 4) {
 adjusted_assumption <- function(fit) {
   small <- has_small_strata(fit) && !isTRUE(fit$adjustment$within_sets)
   some_left <- target_left_out(fit) > 0 && fit$estimand != "ATO"
+  predicts <- some_left & is_assisted(fit)
   weighting <- c(
     "treatment",
     if (isTRUE(fit$about$unseen > 0)) "being seen",
     if (is_standardised(fit$about)) "being in the study"
   )
   paste0(
-    if (small || (some_left && is_assisted(fit))) {
+    if (small || predicts) {
       ", and that the model of the outcome is about right"
     } else if (length(weighting) > 1L) {
       sentence(
@@ -93,8 +94,8 @@ adjusted_assumption <- function(fit) {
     } else {
       ", and that the model of the outcome or that of the treatment is about right"
     },
-    if (some_left && is_assisted(fit)) ", also for those that it predicts",
-    if (some_left && !is_assisted(fit)) {
+    if (predicts) ", also for those that it predicts",
+    if (some_left > predicts) {
       ". Those left out must have the average effect of those compared"
     },
     if (is_standardised(fit$about)) {
@@ -103,7 +104,8 @@ adjusted_assumption <- function(fit) {
   )
 }
 
-# For a ratio that is taken to be the same for everyone. `modelled` is what the other model predicts.
+# For a ratio that is taken to be the same for everyone. `modelled` is what the other model
+# predicts.
 common_assumption <- function(fit, ratio, modelled) {
   about <- fit$about
   wrap(
@@ -158,7 +160,10 @@ balance_lines <- function(x) {
     unbalanced_line(rows, x$about),
     if (isTRUE(adjustment$within_sets)) {
       wrap(
-        "These weights only show how far the arms overlap. The estimate has its own, within each comparison."
+        paste(
+          "These weights only show how far the arms overlap. The estimate has its own, within",
+          "each comparison."
+        )
       )
     } else if (has_small_strata(x)) {
       wrap("Weights can do little within strata this small, so the outcome model does the rest.")

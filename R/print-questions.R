@@ -23,7 +23,10 @@ print.manystrata_hidden <- function(x, ...) {
     if (nrow(x$cases) > 0L) c("", strength_table(x), ""),
     if (any(x$cases$measured)) {
       wrap(
-        "A benchmark is a yardstick, and no proof: a hidden confounder may be stronger than any that was ",
+        paste(
+          "A benchmark is a yardstick, and no proof: a hidden confounder may be stronger than",
+          "any that was "
+        ),
         "measured. Confounders that go together weaken each other's benchmarks."
       )
     },
@@ -36,7 +39,10 @@ robustness_words <- function(x) {
   paste0(
     "To move the estimate to 0, a confounder would have to explain ",
     show_strength(x$robustness[[1L]]),
-    " of the variation that is left in both the outcome and the treatment, or more of one and less of the other.",
+    paste(
+      " of the variation that is left in both the outcome and the treatment, or more of one",
+      "and less of the other."
+    ),
     if (isTRUE(x$robustness[[2L]] > 0)) {
       sentence(" At {show_strength(x$robustness[[2L]])}, the interval could hold 0.")
     } else if (!is.na(x$robustness[[2L]])) {
@@ -84,7 +90,10 @@ print.manystrata_benefit <- function(x, ...) {
     paste("  Test that the benefit rises with its prediction:", p(x$tests$p.value.varies)),
     "",
     wrap(
-      "Each third is judged on people whom the prediction did not learn from. These are differences, which vary ",
+      paste(
+        "Each third is judged on people whom the prediction did not learn from. These are",
+        "differences, which vary "
+      ),
       "wherever the outcome's level does and a ratio is constant. Assumes what the fit does."
     ),
     doubt_line(x)

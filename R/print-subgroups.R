@@ -1,6 +1,7 @@
 # Subgroups in turn, as a table of text that a print and a forest plot share.
 
-# A row for each effect of a fit: its `label`, its arms' events and people, its estimate, and any test of interaction.
+# A row for each effect of a fit: its `label`, its arms' events and people, its estimate, and any
+# test of interaction.
 effect_rows <- function(fit, name) {
   about <- fit$about
   rows <- fit$estimates
@@ -84,7 +85,8 @@ print.manystrata_subgroups <- function(x, digits = 3, ...) {
     table_lines(lapply(columns, utils::head, 40L), gap = "  "),
     more_line(nrow(rows) - 40L),
     say(
-      "The effect is the {tolower(measure_name(x))}. {counted}. p tests whether a column's subgroups differ. What follows is of the overall fit."
+      "The effect is the {tolower(measure_name(x))}. {counted}. p tests whether a column's
+       subgroups differ. What follows is of the overall fit."
     )
   )
   warned <- names(Filter(function(fit) nrow(fit$cautions) > 0L, x$fits[-1L]))

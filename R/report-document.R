@@ -9,15 +9,7 @@ check_report_file <- function(file) {
       "argument"
     )
   }
-  problem <- if (!dir.exists(dirname(file))) {
-    "its folder does not exist"
-  } else if (dir.exists(file)) {
-    "it is a folder"
-  } else if (
-    file.access(dirname(file), 2L) != 0L || (file.exists(file) && file.access(file, 2L) != 0L)
-  ) {
-    "you have no right to write there"
-  }
+  problem <- why_unwritable(file)
   if (!is.null(problem)) {
     refuse("The report cannot be written to {show_values(file)}: {problem}.", "file")
   }
@@ -32,6 +24,16 @@ check_report_file <- function(file) {
     )
   }
   format
+}
+
+why_unwritable <- function(file) {
+  if (!dir.exists(dirname(file))) {
+    "its folder does not exist"
+  } else if (dir.exists(file)) {
+    "it is a folder"
+  } else if (any(file.access(c(dirname(file), file[file.exists(file)]), 2L) != 0L)) {
+    "you have no right to write there"
+  }
 }
 
 # The file is made beside its place and then moved there, so that none is ever half written.
@@ -119,14 +121,20 @@ alike_parts <- function(parts) {
 }
 
 first_note <- paste(
-  "SMD is the standardised difference from the first arm, before adjustment and in the weighted comparison. Missing counts",
-  "the rows that lacked the value, whether they were left out or kept. With sampling weights, all but the counts are weighted."
+  "SMD is the standardised difference from the first arm, before adjustment and in the",
+  "weighted comparison. Missing counts",
+  "the rows that lacked the value, whether they were left out or kept. With sampling",
+  "weights, all but the counts are weighted."
 )
 second_note <- paste(
-  "The intervals are at the {show_level(attr(report, 'level'))} level. A crude figure is from the same kind of fit to the same",
-  "rows, with no confounder. Events and time at risk count up to any time that is given, and the median is of all follow-up."
+  "The intervals are at the {show_level(attr(report, 'level'))} level. A crude figure is",
+  "from the same kind of fit to the same",
+  "rows, with no confounder. Events and time at risk count up to any time that is given, and",
+  "the median is of all follow-up."
 )
-hidden_note <- "The shares are of the variation that is left. A benchmark is a yardstick, and no proof."
+hidden_note <- paste(
+  "The shares are of the variation that is left. A benchmark is a yardstick, and no proof."
+)
 
 # Columns of text, less those that are empty. The first `left` are aligned left.
 # Word makes columns equally wide, unless their widths are `fixed`.

@@ -1,4 +1,5 @@
-# A report's second table: each arm's people, events and follow-up, with its crude and adjusted effects.
+# A report's second table: each arm's people, events and follow-up, with its crude and adjusted
+# effects.
 
 second_table <- function(study) {
   fits <- study$whole[["fits"]] %||% list(study$fit)
@@ -34,6 +35,7 @@ effect_frame <- function(fit, study) {
     } else {
       unname(kind_of(fit)$measures[scale])
     }
+    name <- if (is.null(fit$stages)) name else paste(name, "in those moved")
     adjusted <- placed(fit, "")
     c(
       stats::setNames(
@@ -66,7 +68,8 @@ effect_frame <- function(fit, study) {
   ))
 }
 
-# A fit's effects as people read them. A "ratio" is its own odds ratio, if it has one. NA where the scale has no meaning.
+# A fit's effects as people read them. A "ratio" is its own odds ratio, if it has one. NA where the
+# scale has no meaning.
 on_scale <- function(fit, scale) {
   if (is.null(fit)) {
     return(list(estimate = NA, conf.low = NA, conf.high = NA))
@@ -92,7 +95,8 @@ on_scale <- function(fit, scale) {
   lapply(rows[c("estimate", "conf.low", "conf.high")], if (scale == "difference") identity else exp)
 }
 
-# The same kind of fit to the same rows, with no confounder. NULL if there are no rows, or it has no estimate.
+# The same kind of fit to the same rows, with no confounder. NULL if there are no rows, or it has no
+# estimate.
 crude_fit <- function(fit, study) {
   if (
     is.null(study$source) ||

@@ -1,15 +1,40 @@
 # A paragraph of methods that is true of some fits.
 
 references <- c(
-  package = "Zeng, Balakrishnan, Han and Kennedy (2024). Causal inference with high-dimensional discrete covariates. arXiv:2405.00118.",
-  models = "Chernozhukov and others (2018). Double/debiased machine learning for treatment and structural parameters. Econometrics Journal 21, C1-C68.",
-  pseudo = "Andersen and Pohar Perme (2010). Pseudo-observations in survival analysis. Statistical Methods in Medical Research 19, 71-99.",
-  common = "Mantel and Haenszel (1959). Statistical aspects of the analysis of data from retrospective studies of disease. Journal of the National Cancer Institute 22, 719-748.",
-  sustained = "Bang and Robins (2005). Doubly robust estimation in missing data and causal inference models. Biometrics 61, 962-973.",
-  instrument = "Anderson and Rubin (1949). Estimation of the parameters of a single equation in a complete system of stochastic equations. Annals of Mathematical Statistics 20, 46-63.",
+  package = paste(
+    "Zeng, Balakrishnan, Han and Kennedy (2024). Causal inference with high-dimensional",
+    "discrete covariates. arXiv:2405.00118."
+  ),
+  models = paste(
+    "Chernozhukov and others (2018). Double/debiased machine learning for treatment and",
+    "structural parameters. Econometrics Journal 21, C1-C68."
+  ),
+  pseudo = paste(
+    "Andersen and Pohar Perme (2010). Pseudo-observations in survival analysis. Statistical",
+    "Methods in Medical Research 19, 71-99."
+  ),
+  common = paste(
+    "Mantel and Haenszel (1959). Statistical aspects of the analysis of data from",
+    "retrospective studies of disease. Journal of the National Cancer Institute 22, 719-748."
+  ),
+  sustained = paste(
+    "Bang and Robins (2005). Doubly robust estimation in missing data and causal inference",
+    "models. Biometrics 61, 962-973."
+  ),
+  instrument = paste(
+    "Anderson and Rubin (1949). Estimation of the parameters of a single equation in a",
+    "complete system of stochastic equations. Annals of Mathematical Statistics 20, 46-63."
+  ),
   imputations = "Rubin (1987). Multiple Imputation for Nonresponse in Surveys. Wiley.",
-  hidden = "Chernozhukov, Cinelli, Newey, Sharma and Syrgkanis (2022). Long story short: omitted variable bias in causal machine learning. NBER working paper 30302.",
-  benefit = "Chernozhukov, Demirer, Duflo and Fern\u00e1ndez-Val (2018). Generic machine learning inference on heterogeneous treatment effects in randomized experiments. NBER working paper 24678."
+  hidden = paste(
+    "Chernozhukov, Cinelli, Newey, Sharma and Syrgkanis (2022). Long story short: omitted",
+    "variable bias in causal machine learning. NBER working paper 30302."
+  ),
+  benefit = paste(
+    "Chernozhukov, Demirer, Duflo and Fern\u00e1ndez-Val (2018). Generic machine learning",
+    "inference on heterogeneous treatment effects in randomized experiments. NBER working",
+    "paper 24678."
+  )
 )
 
 # What all the fits share is said once. The rest is said of each by its name.
@@ -69,6 +94,7 @@ fit_sentences <- function(study) {
     subgroup_sentence(study$whole, name),
     missing_sentence(fit$about),
     interval_sentence(fit, name),
+    if (!is.null(fit$stages)) stage_sentences(fit),
     assumed_sentences(fit),
     limitation_sentences(study$whole)
   )
@@ -92,16 +118,19 @@ aim_sentence <- function(fit, name) {
   }
   arms <- if (is.null(about$sustained)) {
     sentence(
-      "{name(taken$treatment)} ({show_list(show_text(taken$arms[-1L]), 100L)} against {show_text(taken$arms[[1L]])})"
+      "{name(taken$treatment)} ({show_list(show_text(taken$arms[-1L]), 100L)} against
+       {show_text(taken$arms[[1L]])})"
     )
   } else {
     rules <- paste0(show_text(about$arms), " (", about$sustained$rules, ")")
     sentence(
-      "the strategies of {name(taken$treatment)} {show_list(rules[-1L], 100L)} against {rules[[1L]]}"
+      "the strategies of {name(taken$treatment)} {show_list(rules[-1L], 100L)} against
+       {rules[[1L]]}"
     )
   }
   sentence(
-    "We estimated the effect of {arms} on {outcome}{times}, as a {measure_words(fit)} {target_phrase(fit, name)}."
+    "We estimated the effect of {arms} on {outcome}{times}, as a {measure_words(fit)}
+     {target_phrase(fit, name)}."
   )
 }
 
@@ -121,7 +150,8 @@ target_phrase <- function(fit, name) {
   about <- fit$about
   if (!is.null(fit$stages)) {
     return(sentence(
-      "in those whose treatment the instrument {name(about$treatment)} changes{if (fit$estimand == 'ATO') ', with overlap weights'}"
+      "in those whose treatment the instrument {name(about$treatment)} changes{if (fit$estimand
+       == 'ATO') ', with overlap weights'}"
     ))
   }
   if (!is.null(about$sustained)) {
@@ -144,9 +174,10 @@ target_phrase <- function(fit, name) {
 followup_sentence <- function(followup) {
   if (!is.null(followup)) {
     sentence(
-      "Follow-up began {if (followup$lag > 0) paste(show_count(followup$lag, 'day'), 'after') else 'on'} the index day, and
-       those with a record of the outcome{if (is.finite(followup$washout)) paste(' from', show_count(followup$washout, 'day'), 'before that day')} up to
-       its start were left out."
+      "Follow-up began {if (followup$lag > 0) paste(show_count(followup$lag, 'day'), 'after')
+       else 'on'} the index day, and those with a record of the outcome{if
+       (is.finite(followup$washout)) paste(' from', show_count(followup$washout, 'day'), 'before
+       that day')} up to its start were left out."
     )
   }
 }
@@ -165,18 +196,29 @@ confounder_sentences <- function(fit, name) {
   c(
     if (length(about$confounders) > 0L) {
       sentence(
-        "People were compared within strata of {name(about$confounders)}{if (!is.null(about$sustained)) ', in each period'}."
+        "People were compared within strata of {name(about$confounders)}{if
+         (!is.null(about$sustained)) ', in each period'}."
       )
     },
     if (apart > 0) {
       sentence(
-        "Of {show_heads(nobs(fit), about)}, {show_count(apart)} were in strata that allowed no comparison, and {fate}."
+        "Of {show_heads(nobs(fit), about)}, {show_count(apart)} were in strata that allowed no
+         comparison, and {fate}."
       )
     },
+    estimator_sentences(fit, name, paper)
+  )
+}
+
+estimator_sentences <- function(fit, name, paper) {
+  about <- fit$about
+  c(
     if (is_adjusted(about)) {
       sentence(
-        "We adjusted for {name(unname(about$adjust))}{if (!is.null(about$sustained)) ' and their history'} with a cross-fitted doubly
-         robust estimator, whose models were penalised regressions with splines and selected products{if (!isTRUE(fit$adjustment$within_sets)) ', followed by boosted trees'}."
+        "We adjusted for {name(unname(about$adjust))}{if (!is.null(about$sustained)) ' and their
+         history'} with a cross-fitted doubly robust estimator, whose models were penalised
+         regressions with splines and selected products{if (!isTRUE(fit$adjustment$within_sets))
+         ', followed by boosted trees'}."
       )
     } else if (length(about$confounders) == 0L) {
       "We adjusted for no confounder."
@@ -199,7 +241,8 @@ subgroup_sentence <- function(whole, name) {
   by <- names(whole[["fits"]])[-1L] %||% whole$about$by
   if (!is.null(by)) {
     sentence(
-      "The effect was estimated apart in the subgroups of {name(by)}, with a test of interaction on the same scale."
+      "The effect was estimated apart in the subgroups of {name(by)}, with a test of interaction
+       on the same scale."
     )
   }
 }
@@ -242,7 +285,26 @@ interval_sentence <- function(fit, name) {
     }
   )
   sentence(
-    "The {show_level(fit$level)} intervals are {how}{if (length(drawn) > 0L) paste(', and allow for', show_list(drawn))}."
+    "The {show_level(fit$level)} intervals are {how}{if (length(drawn) > 0L) paste(', and allow
+     for', show_list(drawn))}."
+  )
+}
+
+stage_sentences <- function(fit) {
+  totals <- glance(fit)
+  gap <- c(totals$gap.low, totals$gap.high)
+  c(
+    sentence(
+      "The effect is the difference between the instrument's arms, divided by that in the share
+       treated, which was {show_number(fit$stages$treatment$estimate)} (F =
+       {show_number(totals$statistic.first)})."
+    ),
+    if (!anyNA(gap)) {
+      sentence(
+        "The interval is unbounded, but leaves out {show_span(gap[[1L]], gap[[2L]],
+                number_shower(gap))}."
+      )
+    }
   )
 }
 
@@ -279,17 +341,21 @@ question_sentences <- function(x, rename) {
     measured <- rename(x$cases$term[x$cases$measured])
     return(c(
       sentence(
-        "We bounded the bias that an unmeasured confounder could cause in the effect on {outcome}, by the shares of variation that it explains."
+        "We bounded the bias that an unmeasured confounder could cause in the effect on
+         {outcome}, by the shares of variation that it explains."
       ),
       if (length(measured) > 0L) {
         sentence(
-          "Its strength was set beside that of {show_list(measured, 100L)}, which is a yardstick and no proof."
+          "Its strength was set beside that of {show_list(measured, 100L)}, which is a yardstick
+           and no proof."
         )
       }
     ))
   }
   sentence(
-    "We estimated how the effect on {outcome} varies with {show_list(rename(unique(x$slopes$modifier)), 100L)}, by its best linear
-     projection, and in thirds of predicted benefit that were judged on people whom the prediction had not learnt from."
+    "We estimated how the effect on {outcome} varies with
+     {show_list(rename(unique(x$slopes$modifier)), 100L)}, by its best linear projection, and in
+     thirds of predicted benefit that were judged on people whom the prediction had not learnt
+     from."
   )
 }

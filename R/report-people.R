@@ -1,6 +1,7 @@
 # A report's flow of people, and its first table.
 
-# From the rows that were given to those compared. `study` has a `fit`, and its `data` and `source` if it has rows.
+# From the rows that were given to those compared. `study` has a `fit`, and its `data` and `source`
+# if it has rows.
 people_flow <- function(study) {
   fit <- study$fit
   about <- fit$about
@@ -88,7 +89,8 @@ uncompared <- function(fit) {
   )
 }
 
-# The rows that a description counts: each one's arm, or for strategies each person's first treatment.
+# The rows that a description counts: each one's arm, or for strategies each person's first
+# treatment.
 described_rows <- function(study) {
   source <- study$source
   group <- rs_codes(source$treatment)
@@ -238,7 +240,8 @@ as_flag_line <- function(lines) {
   replace(lines, "level", "")
 }
 
-# The largest that the weights leave in any arm and subgroup. Plain strata leave none among those compared.
+# The largest that the weights leave in any arm and subgroup. Plain strata leave none among those
+# compared.
 differences_after <- function(fit, name, levels) {
   rows <- fit$adjustment$balance
   if (is.null(rows) || isTRUE(fit$adjustment$within_sets)) {

@@ -1,7 +1,7 @@
 # What a report knows of each result: its data, the names of its columns, and its plots.
 
-# `whole` is the result as it was given, and `fit` that to everyone. With rows in memory there is also the `source`, the
-# data as it was `given`, and those of its rows that were `chosen`.
+# `whole` is the result as it was given, and `fit` that to everyone. With rows in memory there is
+# also the `source`, the data as it was `given`, and those of its rows that were `chosen`.
 read_study <- function(whole, data, labels, env) {
   fit <- overall_fit(whole)
   study <- list(whole = whole, fit = fit, env = env, rename = renamer(labels, NULL))

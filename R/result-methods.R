@@ -5,20 +5,23 @@
 #' itself. There is one term for each subgroup of `by`, and for each arm but the reference.
 #'
 #' @section Subgroups in turn:
-#' With `by = list(sex, race)`, the result holds the overall fit and one for each column, as the list `fits`. A
-#' column may be in `adjust` too. `tidy()` has all their rows, with a column `by`, and `glance()` each test of
-#' interaction. `plot()` is a forest plot with those tests, and each arm's events. `vcov()` is `NA` between two of the
-#' fits. Anything else that takes the result uses the overall fit.
+#' With `by = list(sex, race)`, the result holds the overall fit and one for each column, as the
+#' list `fits`. A column may be in `adjust` too. `tidy()` has all their rows, with a column `by`,
+#' and `glance()` each test of interaction. `plot()` is a forest plot with those tests, and each
+#' arm's events. `vcov()` is `NA` between two of the fits. Anything else that takes the result uses
+#' the overall fit.
 #'
 #' @section Imputations:
-#' Given a `mids` of the mice package as `data`, each imputation is fitted, and the fits are pooled by Rubin's rules:
-#' the effects, arms, curves, covariances and tests. Each subgroup keeps its own degrees of freedom. Counts and
-#' balance are averaged, and a warning of any imputation is one of the whole. An instrument's two effects are
-#' pooled before they are divided. There is no bootstrap, and no bounds. Put the outcome and the treatment in the
-#' model that imputes, and for a time to an event the status and `mice::nelsonaalen()`.
+#' Given a `mids` of the mice package as `data`, each imputation is fitted, and the fits are pooled
+#' by Rubin's rules: the effects, arms, curves, covariances and tests. Each subgroup keeps its own
+#' degrees of freedom. Counts and balance are averaged, and a warning of any imputation is one of
+#' the whole. An instrument's two effects are pooled before they are divided. There is no bootstrap,
+#' and no bounds. Put the outcome and the treatment in the model that imputes, and for a time to an
+#' event the status and `mice::nelsonaalen()`.
 #'
 #' @param x,object A fit from [strata_ate()], [strata_hazard()], [strata_rate()], [strata_odds()],
-#'   [strata_sustained()], [strata_instrument()], [strata_crossfit()], [strata_fused()] or [strata_second_order()].
+#'   [strata_sustained()], [strata_instrument()], [strata_crossfit()], [strata_fused()] or
+#'   [strata_second_order()].
 #' @param parm A character or numeric vector: the terms wanted. The default is all.
 #' @param level,conf.level A number between 0 and 1. The default is the fit's own level.
 #' @param conf.int A logical: whether to include the interval.
@@ -49,9 +52,9 @@
 #'   arms it adds `statistic` and `p.value`, the F test that no arm differs. With both there are
 #'   several tests of each kind: `summary()` shows them, and `glance()` has `NA`.
 #' * `vcov()`: the covariance of every term, across arms, subgroups and times. So
-#'   `marginaleffects::hypotheses()` can give a trend, an interaction or the effect between two times.
-#'   Across times, the correlations are those of the default method's analytic interval. They are `NA`
-#'   past 100 terms in a subgroup, or 2,000 in all.
+#'   `marginaleffects::hypotheses()` can give a trend, an interaction or the effect between two
+#'   times. Across times, the correlations are those of the default method's analytic interval. They
+#'   are `NA` past 100 terms in a subgroup, or 2,000 in all.
 #' * `nobs()`: the people in the data, including those in one-arm strata.
 #' * `df.residual()`: the degrees of freedom of the interval, which `mice::pool()` asks for. It is
 #'   the least of any subgroup, and `Inf` where no t distribution is used.

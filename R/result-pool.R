@@ -44,7 +44,8 @@ pool_fits <- function(fits) {
   })
   if (length(unique(shapes)) > 1L) {
     refuse(
-      "The imputations differ in their arms, their subgroups or their end of follow-up, so they cannot be pooled.",
+      "The imputations differ in their arms, their subgroups or their end of follow-up, so they
+       cannot be pooled.",
       i = "Merge rare levels, give {.fn cut} fixed breaks, and give {.arg at}.",
       kind = "data"
     )

@@ -15,7 +15,10 @@ check_question <- function(fit, fun) {
   if (!inherits(fit, "manystrata_fit") || !identical(fit$estimator, "strata_ate")) {
     refuse(
       "{.fn {fun}} needs a fit from {.fn strata_ate}.",
-      i = "For a ratio of rates, hazards or odds, {.fn strata_evalue} says what hidden confounding could do."[
+      i = paste(
+        "For a ratio of rates, hazards or odds, {.fn strata_evalue} says what hidden",
+        "confounding could do."
+      )[
         fun == "strata_hidden"
       ],
       kind = "unsupported"
@@ -63,6 +66,15 @@ question_terms <- function(formula, name, about) {
   if (!rlang::is_formula(formula, lhs = FALSE)) {
     refuse("{.arg {name}} must be a one-sided formula, such as {.code ~ age + sex}.", "argument")
   }
+  if (any(attr(stats::terms(formula, allowDotAsName = TRUE), "order") > 1L)) {
+    refuse(
+      "{.arg {name}} cannot hold an interaction.",
+      i = "Write a product of numbers as {.code I(age * male)}, beside its parts."[
+        name == "modifiers"
+      ],
+      kind = "argument"
+    )
+  }
   own <- c(about$terms$confounders, about$terms$adjust)
   written <- do.call(substitute, list(formula[[2L]], list(. = sum_of(unname(own)))))
   terms <- confounder_terms(written, new_scope(all.vars(written), environment(formula)), NULL)
@@ -94,4 +106,6 @@ new_question <- function(fit, fields, class) {
 }
 
 # Such a result has the intervals of its fit, and no other level.
-check_question_dots <- function(..., conf.int = TRUE) check_broom_dots(...) # nolint: object_name_linter.
+# nolint start: object_name_linter.
+check_question_dots <- function(..., conf.int = TRUE) check_broom_dots(...)
+# nolint end

@@ -42,7 +42,7 @@ listed_subgroups <- function(quosure, data) {
   if (is.null(terms)) {
     return(NULL)
   }
-  if (length(terms) == 0L || anyDuplicated(terms) > 0L || any(vapply(terms, is.null, NA))) {
+  if (any(length(terms) == 0L, duplicated(terms), vapply(terms, is.null, NA))) {
     refuse("{.code by = list()} must name at least one column, and each only once.", "argument")
   }
   lapply(unname(terms), function(term) call("!", call("!", rlang::new_quosure(term, env))))

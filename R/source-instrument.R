@@ -35,7 +35,10 @@ check_instrument <- function(instrument, source) {
       "The instrument {show_names(instrument$name)} must have two values, but has
        {show_count(length(labels))}: {show_values(labels)}.",
       i = if (length(labels) > 2L) {
-        "Cut it in two before you see any result, as with `distance > 10`, or keep two values with {.arg subset}."
+        paste(
+          "Cut it in two before you see any result, as with `distance > 10`, or keep two",
+          "values with {.arg subset}."
+        )
       } else {
         "One that is the same for everyone can move nobody."
       },

@@ -6,7 +6,8 @@ source_fields <- list(
   n = c("double", "integer"),
   keep = "logical",
   data_rows = c("double", "integer"),
-  # The rows that `subset` left `unchosen`, how many `copies` it made of each, and the `gaps` in each column.
+  # The rows that `subset` left `unchosen`, how many `copies` it made of each, and the `gaps` in
+  # each column.
   flow = "list",
   # The source as it was before another population's rows were added.
   study = "list",

@@ -52,7 +52,10 @@ check_other_people <- function(population, source) {
     )
   } else if (length(source$confounders) > 0L && is_mostly_small(source)) {
     c(
-      "needs strata that both it and the study have plenty of, and most people are in ones of up to 8",
+      paste(
+        "needs strata that both it and the study have plenty of, and most people are in ones",
+        "of up to 8"
+      ),
       "Move confounders to `adjust`. A label such as family means nothing in another population."
     )
   }
@@ -171,7 +174,8 @@ stack_column <- function(column, values, name, rows, selection, missing) {
   if (kinds[[1L]] != "category") {
     if (kinds[[1L]] != kinds[[2L]]) {
       refuse(
-        "{show_names(name)} is a {kinds[[1L]]} in {.arg data}, but a {kinds[[2L]]} in {.arg population}.",
+        "{show_names(name)} is a {kinds[[1L]]} in {.arg data}, but a {kinds[[2L]]} in {.arg
+         population}.",
         i = "Give it one type in both.",
         kind = "population"
       )

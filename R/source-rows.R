@@ -43,9 +43,7 @@ rows_source <- function(terms, env, data, arguments, method, kind, many = FALSE)
     confounders = read$confounders,
     treatment = treatment,
     cluster = cluster,
-    instrument = if (!is.null(shown$instrument)) {
-      c(sort_levels(read$roles$instrument), name = shown$instrument)
-    },
+    instrument = read_instrument(read, shown),
     by = by,
     outcome = outcome$values,
     extent = outcome$extent,
@@ -130,4 +128,8 @@ with_code_marks <- function(source, terms, values) {
 code_marks <- function(sets) {
   sizes <- as.double(nchar(unclass(sets), "bytes"))
   c(length(unique(unclass(sets))), sum(sizes), sum(sizes^2))
+}
+
+read_instrument <- function(read, shown) {
+  if (!is.null(shown$instrument)) c(sort_levels(read$roles$instrument), name = shown$instrument)
 }

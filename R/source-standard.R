@@ -49,7 +49,8 @@ own_subgroups <- function(columns, selection, source) {
         "Only it has {show_values(setdiff(known[[2L]], known[[1L]]))}. Subgroups are matched by
          label, so recode any that mean the same."
       },
-      i = "To give every subgroup the same population, leave {show_names(names(columns))} out of it.",
+      i = "To give every subgroup the same population, leave {show_names(names(columns))} out of
+           it.",
       kind = "population"
     )
   }

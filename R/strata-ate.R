@@ -46,20 +46,21 @@
 #' With `by`, every subgroup is standardised to the whole population, unless that has the columns
 #' of `by` too. Each subgroup then has its own part.
 #'
-#' With `adjust`, the population needs those columns too. The outcome model predicts each of its rows,
-#' and the study's people are weighted to resemble them. Rows of people are a sample, whose noise the
-#' interval counts. Rows with a `.weight` are a census, which has none. This assumes that the
-#' confounders hold everything that both changes the effect and differs between the two. There is a
-#' warning where over 5% of the population is unlike anyone in an arm. A `Surv()` outcome, a survey,
-#' and strata as small as families are refused.
+#' With `adjust`, the population needs those columns too. The outcome model predicts each of its
+#' rows, and the study's people are weighted to resemble them. Rows of people are a sample, whose
+#' noise the interval counts. Rows with a `.weight` are a census, which has none. This assumes that
+#' the confounders hold everything that both changes the effect and differs between the two. There
+#' is a warning where over 5% of the population is unlike anyone in an arm. A `Surv()` outcome, a
+#' survey, and strata as small as families are refused.
 #'
 #' @section Missing outcomes:
 #' A row whose outcome is missing is dropped, and the result describes those who were seen. With
-#' `censoring_model = TRUE` it describes everyone enrolled. The outcome is modelled in those seen, who
-#' are also weighted by the inverse of their chance of being seen, given the arm and the confounders.
-#' Either model suffices. This assumes that, among people alike in those, being seen is unrelated to
-#' the outcome, which the data cannot show. No chance counts as under 0.05, and there is a warning
-#' once 5% of an arm have less. `print()` and `tidy(fit, what = "arms")` show the loss by arm.
+#' `censoring_model = TRUE` it describes everyone enrolled. The outcome is modelled in those seen,
+#' who are also weighted by the inverse of their chance of being seen, given the arm and the
+#' confounders. Either model suffices. This assumes that, among people alike in those, being seen is
+#' unrelated to the outcome, which the data cannot show. No chance counts as under 0.05, and there
+#' is a warning once 5% of an arm have less. `print()` and `tidy(fit, what = "arms")` show the loss
+#' by arm.
 #'
 #' @section Intervals:
 #' * `"analytic"` is built for sparse strata, and uses a t distribution. With `cluster` it

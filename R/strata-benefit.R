@@ -3,36 +3,45 @@
 #' Says how a fit's effect varies with the `modifiers`, in three ways. Each keeps the fit's strata,
 #' weights and clusters, and assumes what the fit does.
 #'
-#' * **Slopes.** The best straight-line summary of the effect: its change for each unit of a measurement, or
-#'   from a category's first level to each other, with the other modifiers held fixed.
-#' * **Curves.** The effect along each modifier alone, as a spline with three degrees of freedom, or at each level.
-#' * **Groups.** A regression on all the modifiers, with their bends and products, predicts who benefits. People
-#'   are then sorted into thirds, each by a prediction that learnt only from others, and the effect is
-#'   estimated in each third. If it does not vary, the thirds come out alike, however many modifiers there are.
-#'   A fifth of the people only teach, so this is done five times and averaged.
+#' * **Slopes.** The best straight-line summary of the effect: its change for each unit of a
+#'   measurement, or from a category's first level to each other, with the other modifiers held
+#'   fixed.
+#' * **Curves.** The effect along each modifier alone, as a spline with three degrees of freedom, or
+#'   at each level.
+#' * **Groups.** A regression on all the modifiers, with their bends and products, predicts who
+#'   benefits. People are then sorted into thirds, each by a prediction that learnt only from
+#'   others, and the effect is estimated in each third. If it does not vary, the thirds come out
+#'   alike, however many modifiers there are. A fifth of the people only teach, so this is done five
+#'   times and averaged.
 #'
-#' The effect is a difference. Where a ratio is the same for everyone, the difference is larger in those at higher
-#' risk. Choose the modifiers before you see any result: the intervals do not allow for a search. Under poor
-#' overlap a slope can be biased, so use `estimand = "ATO"` in the fit.
+#' The effect is a difference. Where a ratio is the same for everyone, the difference is larger in
+#' those at higher risk. Choose the modifiers before you see any result: the intervals do not allow
+#' for a search. Under poor overlap a slope can be biased, so use `estimand = "ATO"` in the fit.
 #'
-#' @param fit A fit from [strata_ate()]: a difference between two arms, with one time, and no subgroups, sampling
-#'   weights or `population`.
-#' @param modifiers A one-sided formula, such as `~ age + egfr + sex`. Each term is a confounder of the fit, or
-#'   is made from those, as `I(age / 10)` is. One from after the bar is a category, unless it is written as
-#'   `as.numeric(parity)`. Each level needs 10 people compared in each arm.
-#' @param better A string: whether a `"lower"` outcome is better, or a `"higher"` one. It has no default.
-#' @param data The fit's own data. By default, it is sought under the name that it has in the fit's call.
+#' @param fit A fit from [strata_ate()]: a difference between two arms, with one time, and no
+#'   subgroups, sampling weights or `population`.
+#' @param modifiers A one-sided formula, such as `~ age + egfr + sex`. Each term is a confounder of
+#'   the fit, or is made from those, as `I(age / 10)` is. One from after the bar is a category,
+#'   unless it is written as `as.numeric(parity)`. Each level needs 10 people compared in each arm.
+#' @param better A string: whether a `"lower"` outcome is better, or a `"higher"` one. It has no
+#'   default.
+#' @param data The fit's own data. By default, it is sought under the name that it has in the fit's
+#'   call.
 #' @param x A result of `strata_benefit()`.
-#' @param what A string: a row for each of the `"slopes"`, for each of the `"groups"`, or for each point of the `"curves"`.
-#' @param ... `tidy()` and `glance()` pass over arguments that are meant for other models. Otherwise unused.
-#' @return An object of class `manystrata_benefit`. `tidy()` has the usual columns of a fit. A group with under 5
-#'   people in an arm has `NA`. `glance()` has `p.value.slopes`, the test that every slope is 0, and
-#'   `p.value.varies`, the one-sided test that the benefit rises with its prediction. `plot()` draws the curves.
-#' @references Chernozhukov, Demirer, Duflo and Fernández-Val (2018). Generic machine learning inference on
-#'   heterogeneous treatment effects in randomized experiments. NBER working paper 24678.
+#' @param what A string: a row for each of the `"slopes"`, for each of the `"groups"`, or for each
+#'   point of the `"curves"`.
+#' @param ... `tidy()` and `glance()` pass over arguments that are meant for other models. Otherwise
+#'   unused.
+#' @return An object of class `manystrata_benefit`. `tidy()` has the usual columns of a fit. A group
+#'   with under 5 people in an arm has `NA`. `glance()` has `p.value.slopes`, the test that every
+#'   slope is 0, and `p.value.varies`, the one-sided test that the benefit rises with its
+#'   prediction. `plot()` draws the curves.
+#' @references Chernozhukov, Demirer, Duflo and Fernández-Val (2018). Generic machine learning
+#'   inference on heterogeneous treatment effects in randomized experiments. NBER working paper
+#'   24678.
 #' @examplesIf rlang::is_installed("survival")
 #' deaths <- subset(survival::colon, etype == 2 & rx != "Lev" & !is.na(nodes))
-#' fit <- strata_ate(Surv(time, status) ~ rx | sex, deaths, at = 1825, adjust = ~ age + nodes + extent)
+#' fit <- strata_ate(Surv(time, status) ~ rx | sex, deaths, at = 1825, adjust = ~ age + nodes)
 #' strata_benefit(fit, ~ I(age / 10) + nodes + sex, better = "lower")
 #' @export
 strata_benefit <- function(fit, modifiers, better, data = NULL) {
@@ -101,8 +110,8 @@ modifier_column <- function(term, name, read, env) {
   }
   if (!is.null(column$sets) || !all(is.finite(column$numbers[kept_rows(source)]))) {
     refuse(
-      "The modifier {show_names(name)} {if (is.null(column$sets)) 'has missing or infinite values' else 'is a set of codes'},
-       so it has no slope.",
+      "The modifier {show_names(name)} {if (is.null(column$sets)) 'has missing or infinite
+       values' else 'is a set of codes'}, so it has no slope.",
       i = "Make it a category of a few levels, and give that to the fit too.",
       kind = "column"
     )

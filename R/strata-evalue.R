@@ -5,8 +5,8 @@
 #' the bias from one-arm strata: for that, see [strata_bounds()].
 #'
 #' A common odds ratio stands for a risk ratio only if the outcome is rare in the population. So
-#' does a hazard ratio, and a ratio of rates at which people have a first event. A ratio of rates of repeated events
-#' needs no such condition.
+#' does a hazard ratio, and a ratio of rates at which people have a first event. A ratio of rates of
+#' repeated events needs no such condition.
 #'
 #' @param fit A fit of a risk ratio from [strata_ate()], of a rate ratio from [strata_rate()], or
 #'   from [strata_odds()] or [strata_hazard()].
@@ -20,10 +20,15 @@
 #' @export
 strata_evalue <- function(fit) {
   if (!inherits(fit, "manystrata_fit") || !fit$scale %in% kind_of(open_object(fit))$evalue) {
+    estimator <- if (inherits(fit, "manystrata_fit")) fit$estimator else "strata_ate"
     refuse(
       "An E-value needs a fit of a risk ratio, a rate ratio or a common odds ratio.",
-      i = "Refit with {.code scale = \"ratio\"}, on a 0/1 outcome or the risk by a given time.",
-      i = "For a difference, or a numeric outcome, use {.fn strata_hidden}.",
+      i = if (estimator != "strata_instrument") {
+        "Refit with {.code scale = \"ratio\"}, on a 0/1 outcome or the risk by a given time."
+      },
+      i = if (estimator == "strata_ate") {
+        "For a difference, or a numeric outcome, use {.fn strata_hidden}."
+      },
       kind = "unsupported"
     )
   }

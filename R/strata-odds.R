@@ -10,9 +10,9 @@
 #' not. This odds ratio is conditional on the strata, unlike that of [strata_ate()].
 #'
 #' With `adjust`, it is the odds ratio between people of one stratum who are alike in those columns,
-#' as in a conditional logistic regression. Both the status and the exposure are modelled, within the
-#' strata, and it is right if either model is. Give `| 1` for an unmatched study, and the bands for a
-#' frequency-matched one, with the measurement itself in `adjust`.
+#' as in a conditional logistic regression. Both the status and the exposure are modelled, within
+#' the strata, and it is right if either model is. Give `| 1` for an unmatched study, and the bands
+#' for a frequency-matched one, with the measurement itself in `adjust`.
 #'
 #' With more than two exposures, each is compared with `reference` in the strata that hold both.
 #' With `cluster`, as where one control serves in several sets, the interval is the

@@ -24,17 +24,17 @@
 #' one, and at least half lie in a single stratum and arm. If most people change stratum, as with
 #' current age, add up each person's rows within stratum and arm yourself.
 #'
-#' Rows of people take `adjust`. The rate and the treatment are then both modelled, and the result is
-#' right if either model is. In over 40 strata the models mostly learn only from differences within strata,
-#' and need two arms and an estimand other than the ATO. Where strata of up to 20 people carry over
-#' half of the weight, the long-lived count for too much, so only the ratio is given. With `adjust`, put
-#' each person's rows in the order of time.
+#' Rows of people take `adjust`. The rate and the treatment are then both modelled, and the result
+#' is right if either model is. In over 40 strata the models mostly learn only from differences
+#' within strata, and need two arms and an estimand other than the ATO. Where strata of up to 20
+#' people carry over half of the weight, the long-lived count for too much, so only the ratio is
+#' given. With `adjust`, put each person's rows in the order of time.
 #'
 #' A rate assumes that it does not change with time since entry. If it may, split follow-up into
-#' bands of that time and add the band to the confounders, or use [strata_hazard()]. That matters most
-#' where people change arm, since their treated time comes late. In strata of under 10 people, such
-#' changes bias the result even if the rate is constant. With `cluster`, there is a warning for each,
-#' and with `adjust` the second is an error.
+#' bands of that time and add the band to the confounders, or use [strata_hazard()]. That matters
+#' most where people change arm, since their treated time comes late. In strata of under 10 people,
+#' such changes bias the result even if the rate is constant. With `cluster`, there is a warning for
+#' each, and with `adjust` the second is an error.
 #'
 #' A row with no person-time and no events is left out, with a message. Events without
 #' person-time are an error. Rates are per unit of `time`: for rates per 1,000 person-years,

@@ -3,35 +3,46 @@
 #' Gives what a paper needs from one fit or several, and can write it all to one file.
 #'
 #' @section What it holds:
-#' * `people` is the flow from the rows given to those compared, with each reason for leaving. It starts with the
-#'   steps of [strata_followup()] if the data came from that. Each `step` has those `left.out` and `remaining`, in its `unit`.
-#' * `table1` describes each confounder by arm, in everyone analysed: n (%), mean (SD), or for a skewed measurement median
-#'   (IQR). A category of over 20 levels has only their number. `missing` counts the rows that lacked a value, whether they were
-#'   dropped, kept or imputed. `smd.before` and `smd.after` are the standardised differences from the reference arm, and with
-#'   several arms or subgroups the largest. The second is of those compared, and is `NA` where no weights stand for the estimate.
-#'   For strategies, the table is of the first period.
-#' * `table2` has a row for each arm, in each subgroup and at each time: its `nobs`, `events`, `time` at risk and median `follow.up`,
-#'   and its `crude` and `adjusted` risk, mean or rate. Each arm but the reference has its `difference` and its `ratio`, where
-#'   they have a meaning, with `.crude` beside them and `.low` and `.high` for each interval. Ratios are not on the log scale.
-#' * `methods` is a paragraph that is true of these fits, with what they assume, each warning as a limitation, and references.
-#' * `plots` is a named list of ggplots: each fit's own, its balance and overlap, and a forest plot of a list.
-#' * `hidden` and `benefit` are there if `fits` has results of [strata_hidden()] or [strata_benefit()].
+#' * `people` is the flow from the rows given to those compared, with each reason for leaving. It
+#'   starts with the steps of [strata_followup()] if the data came from that. Each `step` has those
+#'   `left.out` and `remaining`, in its `unit`.
+#' * `table1` describes each confounder by arm, in everyone analysed: n (%), mean (SD), or for a
+#'   skewed measurement median (IQR). A category of over 20 levels has only their number. `missing`
+#'   counts the rows that lacked a value, whether they were dropped, kept or imputed. `smd.before`
+#'   and `smd.after` are the standardised differences from the reference arm, and with several arms
+#'   or subgroups the largest. The second is of those compared, and is `NA` where no weights stand
+#'   for the estimate. For strategies, the table is of the first period.
+#' * `table2` has a row for each arm, in each subgroup and at each time: its `nobs`, `events`,
+#'   `time` at risk and median `follow.up`, and its `crude` and `adjusted` risk, mean or rate. Each
+#'   arm but the reference has its `difference` and its `ratio`, where they have a meaning, with
+#'   `.crude` beside them and `.low` and `.high` for each interval. Ratios are not on the log scale.
+#' * `methods` is a paragraph that is true of these fits, with what they assume, each warning as a
+#'   limitation, and references.
+#' * `plots` is a named list of ggplots: each fit's own, its balance and overlap, and a forest plot
+#'   of a list.
+#' * `hidden` and `benefit` are there if `fits` has results of [strata_hidden()] or
+#'   [strata_benefit()].
 #'
-#' A crude figure is from the same kind of fit to the same rows, with no confounder. The scale that a fit did not ask for is
-#' worked out from its arms by the delta method, so its interval can differ a little from that of a new fit. A fit to a table or
-#' a database has no rows in memory, and so no `table1` and no crude effects.
+#' A crude figure is from the same kind of fit to the same rows, with no confounder. The scale that
+#' a fit did not ask for is worked out from its arms by the delta method, so its interval can differ
+#' a little from that of a new fit. A fit to a table or a database has no rows in memory, and so no
+#' `table1` and no crude effects.
 #'
-#' @param fits A fit, or a named list of them: other outcomes, or other analyses of one. The list may also hold results of
-#'   [strata_hidden()] and [strata_benefit()].
-#' @param file A string that ends in `.html` or `.docx`: where to write the report. Either holds its own figures. The first
-#'   needs the package htmltools, and the second also rmarkdown and pandoc. An existing file is replaced only by a whole one.
-#' @param labels A named character vector or list: what to call each column, as in `c(egfr = "Kidney function")`. By default
-#'   a column has the label that haven gave it, or else its name. A `Surv()` outcome takes the label of its status.
-#' @param data The fits' own data, or a list of it with the names of `fits`. By default, it is sought under the name that it has
-#'   in each fit's call. Data that has changed since the fit is an error.
+#' @param fits A fit, or a named list of them: other outcomes, or other analyses of one. The list
+#'   may also hold results of [strata_hidden()] and [strata_benefit()].
+#' @param file A string that ends in `.html` or `.docx`: where to write the report. Either holds its
+#'   own figures. The first needs the package htmltools, and the second also rmarkdown and pandoc.
+#'   An existing file is replaced only by a whole one.
+#' @param labels A named character vector or list: what to call each column, as in
+#'   `c(egfr = "Kidney function")`. By default a column has the label that haven gave it, or else
+#'   its name. A `Surv()` outcome takes the label of its status.
+#' @param data The fits' own data, or a list of it with the names of `fits`. By default, it is
+#'   sought under the name that it has in each fit's call. Data that has changed since the fit is an
+#'   error.
 #' @param x A result of `strata_report()`.
 #' @param ... Unused.
-#' @return A list of class `manystrata_report`, which is invisible if a `file` is written. Each table's first column is the `analysis`.
+#' @return A list of class `manystrata_report`, which is invisible if a `file` is written. Each
+#'   table's first column is the `analysis`.
 #' @examplesIf rlang::is_installed(c("survival", "ggplot2"))
 #' deaths <- subset(survival::colon, etype == 2 & rx != "Lev")
 #' fit <- strata_ate(Surv(time, status) ~ rx | sex, deaths, at = 1825, adjust = ~ age + nodes)

@@ -54,7 +54,8 @@ about_fields <- list(
   responses = "character",
   survival = "list",
   sustained = "list",
-  # Where the arms are an instrument's or strategies: the `treatment` taken, with its `arms` and `arms_rule`.
+  # Where the arms are an instrument's or strategies: the `treatment` taken, with its `arms` and
+  # `arms_rule`.
   taken = "list",
   # Where missing outcomes are modelled, the people who have one.
   unseen = "double",

@@ -170,7 +170,8 @@ event_remedy <- function(method, feature) {
       "A test of subgroups would fail with a weak instrument. Fit each with `subset`."
     },
     conditional = paste(
-      "Sampling weights bias it in small risk sets. Use `counts` only where a row is several people.",
+      "Sampling weights bias it in small risk sets. Use `counts` only where a row is several",
+      "people.",
       "For weights or a survey, use `type = \"marginal\"`."
     ),
     cells = "Its variances are Poisson. Give one row for each person, and `rows = \"people\"`.",
@@ -208,7 +209,8 @@ support_markdown <- function() {
 #' * "population" means standardising to another one, in memory and for the ATE. The second-order
 #'   estimators have an argument of that name, which describes the data's own population.
 #' * "adjust" means [modelled confounders][manystrata-adjust]. They need rows in memory, and
-#'   take the analytic interval. For a rate in over 40 strata, they need two arms and rule out the ATO.
+#'   take the analytic interval. For a rate in over 40 strata, they need two arms and rule out the
+#'   ATO.
 #' * "unseen" means `censoring_model = TRUE` for a missing outcome, which needs the same.
 #' * The ATO does not depend on the method.
 #' * The bootstrap and `cluster` need rows, so a database refuses them.

@@ -33,7 +33,7 @@ hidden <- function(design, draw, fits = widened(), holds = "true strengths") {
 # An unbounded set may have a hole, and misses if the truth lies in that.
 moved <- function(formula = y ~ a | s, ...) {
   list(instrument = function(data) {
-    fit <- strata_instrument(formula, data, z, ...)
+    fit <- strata_instrument(formula, data, "z", ...)
     if (asNamespace("manystrata")$confidence_set(fit, attr(data, "truth"))$p < 0.05) {
       fit$estimates$conf.low[fit$estimates$conf.low == -Inf] <- Inf
     }

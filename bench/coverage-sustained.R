@@ -19,7 +19,9 @@ sustained <- function(
   holds = TRUE,
   ...
 ) {
-  fit <- function(data) strata_sustained(formula, data, id, strategies, last, adjust = adjust, ...)
+  fit <- function(data) {
+    strata_sustained(formula, data, "id", strategies, last, adjust = adjust, ...)
+  }
   truth <- true_difference(world, last, strategies)
   slow_cell(
     list(design = design),
@@ -31,10 +33,12 @@ sustained <- function(
 }
 
 cut_into <- function(every) {
-  function(data) strata_sustained(Surv(from, to, status) ~ a | 1, data, id, at = 730, every = every)
+  function(data) {
+    strata_sustained(Surv(from, to, status) ~ a | 1, data, "id", at = 730, every = every)
+  }
 }
 after_bar <- function(formula) {
-  function(data) strata_sustained(formula, data, id, at = 12, adjust = three)
+  function(data) strata_sustained(formula, data, "id", at = 12, adjust = three)
 }
 
 parts <- alist(

@@ -12,7 +12,8 @@ stratum_numbers <- function(n, size) {
   }
 }
 
-# `illness` is measured, with a bend that the models must find. What a stratum has in `common` is not.
+# `illness` is measured, with a bend that the models must find. What a stratum has in `common` is
+# not.
 relatives <- function(n, size = NULL, channel = 1) {
   s <- stratum_numbers(n, size)
   common <- if (is.null(size)) numeric(n) else stats::rnorm(max(s))[s]
@@ -136,7 +137,8 @@ yearly_visits <- function(n, hr = 1) {
   structure(data, truth = c(conditional = log(hr)))
 }
 
-# People start a useless drug during follow-up, sooner as they get worse, which also raises their hazard.
+# People start a useless drug during follow-up, sooner as they get worse, which also raises their
+# hazard.
 worsening <- function(n, size = NULL) {
   data <- relatives(n, size)
   worse <- stats::rexp(n, 0.3)
@@ -183,7 +185,8 @@ tumour_bank <- function(n) {
   structure(data, truth = c(marginal = 0, conditional = 0))
 }
 
-# The treated stop sooner, above all the healthy. A first event ends follow-up, unless it can `recur`.
+# The treated stop sooner, above all the healthy. A first event ends follow-up, unless it can
+# `recur`.
 person_years <- function(
   n,
   size = NULL,
@@ -247,7 +250,8 @@ matched_cases <- function(sets, controls = 1L, log_odds = 0, strength = 1) {
   )
 }
 
-# All the cases of a cohort, and controls matched in frequency on `bands`. The `eager` take part more.
+# All the cases of a cohort, and controls matched in frequency on `bands`. The `eager` take part
+# more.
 sampled_controls <- function(n, log_odds = 0, bands = 1L, eager = 0) {
   data <- relatives(n)
   data$y <- flip(expit(data$illness + log_odds * data$a - 3.7))

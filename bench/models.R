@@ -75,7 +75,7 @@ hazard_race <- function(n) {
   )
   weighted_cox <- function() {
     score <- stats::fitted(stats::glm(stats::update(terms, z ~ .), stats::binomial, data))
-    data$weight <- 1 / ifelse(data$z == 1L, score, 1 - score)
+    weight <- 1 / ifelse(data$z == 1L, score, 1 - score)
     survival::coxph(survival::Surv(time, status) ~ z, data, weights = weight, robust = TRUE)
   }
   rbind(
@@ -155,7 +155,8 @@ curve_race <- function(n) {
   race("A curve at 20 times", n, c(seconds[["many"]], NA), "one time", seconds[["one"]])
 }
 
-# Each step after a fit, against that fit. The rival of the instrument has grf's 500 trees of the other pages.
+# Each step after a fit, against that fit. The rival of the instrument has grf's 500 trees of the
+# other pages.
 after_race <- function(n) {
   data <- twenty_confounders(n)
   terms <- stats::reformulate(setdiff(names(data), c("y", "z")))

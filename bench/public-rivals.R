@@ -63,8 +63,8 @@ by_grf <- function(data) {
   rbind(effect("all"), effect("treated"))
 }
 
-# BART of the outcome, with BART's propensity score as one more covariate (Hahn, Murray and Carvalho,
-# 2020). Its standard errors are the posterior's, for the sample's own effect.
+# BART of the outcome, with BART's propensity score as one more covariate (Hahn, Murray and
+# Carvalho, 2020). Its standard errors are the posterior's, for the sample's own effect.
 by_bart <- function(data) {
   bart <- function(...) dbarts::bart(..., nskip = 500L, ndpost = 500L, verbose = FALSE)
   x <- covariate_matrix(data)

@@ -1,5 +1,5 @@
-# Designs for a hidden confounder, an instrument, and an effect that varies, in the form of
-# bench/measure-designs.R.
+# Designs for a hidden confounder, an instrument, and an effect that varies, which have the form of
+# those in the file below.
 
 source("bench/measure-designs.R")
 
@@ -10,7 +10,8 @@ grouped <- function(n, layout) data.frame(s = stratum_numbers(n, layouts[[layout
 
 shared_in <- function(s) if (max(s) > 1L) stats::rnorm(max(s))[s] else numeric(length(s))
 
-# `level` and `gain` are on the scale of the link. The attribute `effects` has each person's true one.
+# `level` and `gain` are on the scale of the link. The attribute `effects` has each person's true
+# one.
 with_outcome <- function(data, level, gain, kind = "numeric") {
   link <- switch(kind, numeric = identity, binary = \(x) expit(x - 1), cost = \(x) exp(x / 2))
   own <- link(level + data$a * gain)
@@ -20,8 +21,8 @@ with_outcome <- function(data, level, gain, kind = "numeric") {
   structure(data, effects = effects, truth = c(ATE = mean(effects[in_both_arms(data)])))
 }
 
-# `u` is hidden, and `twin` is measured and just as strong. `proxy` is the twin's correlation with x.
-# With `in_tail`, both act only where treatment is rare.
+# `u` is hidden, and `twin` is measured and just as strong. `proxy` is the twin's correlation with
+# x. With `in_tail`, both act only where treatment is rare.
 with_twin <- function(
   n,
   layout = "dense",
@@ -75,7 +76,8 @@ hidden_in_clinics <- function(n) {
   with_outcome(data, 0.7 * data$x, data$twin + data$u)
 }
 
-# z is an offer, and the ill always take the drug. With a `slope`, x confounds the offer. Half of the draws have no effect.
+# z is an offer, and the ill always take the drug. With a `slope`, x confounds the offer. Half of
+# the draws have no effect.
 offered <- function(n, layout = "families", compliers = 0.4, kind = "numeric", slope = 0) {
   data <- grouped(n, layout)
   common <- shared_in(data$s)
@@ -112,7 +114,8 @@ preferring <- function() {
   with_taking(data, shared_in(data$s) + shared_in(doctor) / 2)
 }
 
-# Those who take the drug are lost sooner, and with `by_x` so are those with a high x. It has no effect.
+# Those who take the drug are lost sooner, and with `by_x` so are those with a high x. It has no
+# effect.
 takers_leaving <- function(n, by_x = 0) {
   data <- data.frame(s = 1L, x = stats::rnorm(n))
   ill <- stats::rnorm(n)
@@ -124,7 +127,8 @@ takers_leaving <- function(n, by_x = 0) {
   structure(data, truth = c(moved = 0))
 }
 
-# x1 drives the treatment and bends the outcome. With a `spread`, clinics of 25 have slopes of their own.
+# x1 drives the treatment and bends the outcome. With a `spread`, clinics of 25 have slopes of their
+# own.
 varying <- function(
   n,
   layout = "dense",

@@ -93,7 +93,8 @@ as_result <- function(estimate, error) {
   )
 }
 
-# A cell whose truth differs from draw to draw. Each of `fits` is named for its truth, or else has the first.
+# A cell whose truth differs from draw to draw. Each of `fits` is named for its truth, or else has
+# the first.
 own_truth_cell <- function(design, draw, fits, holds = names(fits), times = 400L) {
   centred <- function(fit, name) {
     function(data) {

@@ -2,8 +2,9 @@
 
 source("bench/cohort-designs.R")
 
-# A `world` has `enter(n)` and `move(state)`, and the chances `treat`, `event`, `death` and `lose` of a state. It may
-# have a `final` mean. Under a `rule` nobody is lost, and the result is the true risk, or mean, at the end.
+# A `world` has `enter(n)` and `move(state)`, and the chances `treat`, `event`, `death` and `lose`
+# of a state. It may have a `final` mean. Under a `rule` nobody is lost, and the result is the true
+# risk, or mean, at the end.
 run_world <- function(world, n, periods, rule = NULL) {
   state <- c(world$enter(n), list(id = seq_len(n), .last = numeric(n)))
   free <- 1
@@ -54,8 +55,9 @@ true_difference <- function(world, periods, strategies) {
   ))
 }
 
-# The drug lowers a marker, which guides who starts and stops. An unmeasured frailty raises both the marker and the risk.
-# `site` is the size of a hospital, which has its own risk and habits, and `sharing` its own size of effect.
+# The drug lowers a marker, which guides who starts and stops. An unmeasured frailty raises both the
+# marker and the risk. `site` is the size of a hospital, which has its own risk and habits, and
+# `sharing` its own size of effect.
 feedback <- function(
   periods = 12L,
   effect = -0.5,
@@ -186,8 +188,8 @@ awaiting_surgery <- list(
   lose = function(s) 0.01
 )
 
-# The real covariates of the Rotterdam cohort. A useless drug causes a symptom, which makes people stop it, drop out, and
-# which also marks the frail. Late entrants are followed for less long.
+# The real covariates of the Rotterdam cohort. A useless drug causes a symptom, which makes people
+# stop it, drop out, and which also marks the frail. Late entrants are followed for less long.
 side_effects <- list(
   seen = c("age", "nodes", "pgr", "year", "symptom"),
   enter = function(n) {
@@ -209,12 +211,13 @@ side_effects <- list(
   lose = function(s) pmin(0.01 + 0.1 * s$symptom * s$a + 0.25 * (s$year + s$period > 1998), 1)
 )
 
-# Start-stop rows in days. A useless treatment is random and never changes, and the treated are lost sooner.
+# Start-stop rows in days. A useless treatment is random and never changes, and the treated are lost
+# sooner.
 lost_early <- function(n) {
   a <- flip(rep(0.5, n))
   event <- 365 * stats::rexp(n, 0.15)^(1 / 0.6)
   end <- 365 * pmin(stats::rexp(n, 0.05 + 0.6 * a), 3)
-  data.frame(id = seq_len(n), a, from = 0, to = pmin(event, end), status = event <= end)
+  data.frame(id = seq_len(n), a = a, from = 0, to = pmin(event, end), status = event <= end)
 }
 
 # A cohort with no effect that opens in its seventh period, when many are users already.

@@ -12,6 +12,9 @@ for (file in c(
   "adjust-designs",
   "censoring-designs",
   "trap-designs",
+  "learner-designs",
+  "question-designs",
+  "sustained-designs",
   "codes-rivals",
   "public-rivals"
 )) {

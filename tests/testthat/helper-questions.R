@@ -4,7 +4,8 @@ pension <- function() {
   data
 }
 
-# `measured()` with an offer `z` that moves the treatment, and an illness that nobody measured. The effect on `v` is 1.
+# `measured()` with an offer `z` that moves the treatment, and an illness that nobody measured. The
+# effect on `v` is 1.
 offered <- function(n = 2000, push = 1) {
   data <- measured(n)
   withr::local_seed(9)
@@ -15,7 +16,8 @@ offered <- function(n = 2000, push = 1) {
   data
 }
 
-# A row for each person and period. The drug lowers a marker, which guides the drug and marks a frailty. It has no effect.
+# A row for each person and period. The drug lowers a marker, which guides the drug and marks a
+# frailty. It has no effect.
 on_and_off <- function(n = 1500, periods = 5) {
   withr::local_seed(4)
   frailty <- stats::rnorm(n)

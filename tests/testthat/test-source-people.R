@@ -2,7 +2,8 @@
 ageing <- function() transform(measured(2000), v = v + a * (age - 60) / 10)
 
 elders <- function(n = 1000) {
-  transform(measured(n, 7)[c("age", "crp", "ward", "site")], age = 65 + (age - 60) / 2)
+  data <- measured(n, 7)[c("age", "crp", "ward", "site")]
+  replace(data, "age", 65 + (data$age - 60) / 2)
 }
 
 carried <- function(population, ..., formula = v ~ a | site, adjust = markers) {

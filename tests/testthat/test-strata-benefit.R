@@ -78,6 +78,7 @@ test_that("what is no modifier is refused with the cause", {
   data <- transform(measured(), rare = id <= 12, months = 12 * age)
   fit <- quietly(strata_ate(v ~ a | site, data, adjust = ~ age + rare + months))
   benefit <- function(...) quietly(strata_benefit(fit, ...))
+  expect_refusal(benefit(~ age * site, "lower"), "interaction")
   expect_refusal(benefit(~age), "`better` must say")
   expect_refusal(
     benefit(~crp, "lower"),

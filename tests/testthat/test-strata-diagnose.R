@@ -29,3 +29,12 @@ test_that("advice on more confounders than fit one key equals recounting without
   expected <- vapply(some, function(at) compared(flags[-at]) - compared(flags), 0)
   expect_equal(advice$regained[match(names(flags)[some], advice$confounder)], expected)
 })
+
+test_that("people who are alike count as tied in a c statistic", {
+  withr::local_seed(1)
+  data <- data.frame(r = stats::rbinom(4000, 1, 0.5), a = stats::rbinom(4000, 1, 0.5))
+  data$y <- stats::rbinom(4000, 1, 0.3 + 0.3 * data$r)
+  models <- tidy(strata_diagnose(strata_ate(y ~ a | 1, data, adjust = ~r)), what = "models")
+  truth <- survival::concordance(y ~ r, data)$concordance
+  expect_equal(sort(models$concordance), c(0.5, truth), tolerance = 0.03)
+})

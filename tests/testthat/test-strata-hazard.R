@@ -118,7 +118,7 @@ test_that("counts, subgroups and further arms are what their definitions say", {
   expect_equal(coef(three)[[1L]], coef(pair)[[1L]])
 })
 
-test_that("whole weights give the marginal ratio of repeated rows, and a survey that of its clusters", {
+test_that("whole weights give the ratio of repeated rows, and a survey that of its clusters", {
   data <- cohort(900)
   fit <- function(data, ...) quietly(strata_hazard(Surv(t, status) ~ a | z, data, at = 12, ...))
   expect_lt(abs(coef(fit(data, weights = k)) - coef(fit(data, counts = k))), 0.01)
@@ -131,7 +131,7 @@ test_that("whole weights give the marginal ratio of repeated rows, and a survey 
   )
 })
 
-test_that("splitting follow-up changes nothing, and a row is at risk after its start up to its stop", {
+test_that("splitting follow-up changes nothing, and a row is at risk in (start, stop]", {
   data <- transform(cohort(), person = seq_len(600))
   rows <- survival::survSplit(
     data = data,

@@ -97,3 +97,15 @@ test_that("what it cannot answer is refused with the cause", {
   expect_refusal(strata_hidden(strata_odds(y ~ a | z, data)), "strata_evalue")
   expect_equal(tidy(strata_hidden(fit, strength = c(0.1, 1)))$bound, Inf)
 })
+
+test_that("a benchmark takes its square with it, and strengths go by their names", {
+  data <- measured()
+  bound <- function(adjust) {
+    tidy(quietly(strata_hidden(strata_ate(v ~ a | site, data, adjust = adjust), ~age)))$bound
+  }
+  expect_equal(bound(~ age + crp + I(age^2)), bound(~ age + crp), tolerance = 0.2)
+  fit <- strata_ate(v ~ a | site, data)
+  named <- tidy(strata_hidden(fit, strength = c(treatment = 0.3, outcome = 0.01)))
+  expect_equal(c(named$outcome, named$treatment), c(0.01, 0.3))
+  expect_refusal(strata_hidden(fit, strength = c(y = 0.1, a = 0.1)), "names")
+})

@@ -68,7 +68,8 @@ test_that("a weak instrument warns, and its set is unbounded", {
   expect_equal(c(confint(fit)), c(-Inf, Inf))
   expect_match(printed(fit), "unbounded, and holds every value except")
   expect_draws(plot(fit))
-  hole <- confidence_set(fit)$ends
+  hole <- c(glance(fit)$gap.low, glance(fit)$gap.high)
+  expect_match(quietly(strata_report(fit))$methods, "unbounded, but leaves out")
   expect_equal(tidy(strata_ate(I(v - hole[[1L]] * a) ~ z | site, data))$p.value, 0.05)
   expect_match(printed(quietly(update(fit, w ~ .))), "holds every value[.]")
 })

@@ -54,6 +54,20 @@ every_binding <- quote(function(run) {
     confint(strata_odds(outcome ~ treatment | stratum, data)),
     vcov(strata_ate(outcome ~ treatment | 1, survey::as.svrepdesign(homes), subset = age > 0)),
     strata_followup(data, claims, home, day, icd == "I21", index = 0, end = 40)$time,
+    confint(strata_hazard(timed, data, at = 1, adjust = ~age)),
+    confint(strata_hazard(timed, data, type = "conditional", adjust = ~age)),
+    confint(strata_sustained(
+      Surv(0 * years, years, outcome) ~ treatment | 1,
+      data,
+      I(1:60),
+      at = 1,
+      every = 0.5,
+      adjust = ~age
+    )),
+    confint(strata_instrument(outcome ~ treatment | 1, data, years > 1)),
+    tidy(strata_hidden(strata_ate(years ~ treatment | 1, data, adjust = ~age), ~age)),
+    tidy(strata_benefit(strata_ate(years ~ treatment | 1, data, adjust = ~age), ~age, "lower")),
+    strata_report(strata_ate(timed, data, at = 1))$table2,
     strata_study(strata_design(d = 5), 20, "plugin", 2),
     strata_simulate(design, 3),
     strata_bias(design, 9)

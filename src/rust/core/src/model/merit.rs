@@ -61,12 +61,22 @@ pub fn area(task: &Task, mean: impl Fn(usize) -> f64, job: &Job) -> Result<f64> 
     Ok(concordant / all)
 }
 
+/// Risks count as equal if they differ by less than this share.
+const TIED: f32 = 0.005;
+
 /// Of the pairs in one arm in which one had the event in a step that the other came through: those in which the first
 /// has the higher `risk`, with ties as halves, and all. Their ratio is Harrell's c.
 pub fn pairs(sets: &RiskSets, risk: impl Fn(usize) -> f64, job: &Job) -> Result<[f64; 2]> {
     let mut order: Vec<(f32, u32)> =
         (0..sets.times.len()).map(|row| (risk(row) as f32, row as u32)).collect();
     job.sort(&mut order, &|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))?;
+    // People who are alike differ a trifle out of fold, and always against their own outcomes. They must count as tied.
+    let mut first = f32::NAN;
+    for own in &mut order {
+        let is_tied = own.0 - first <= TIED * first.abs().min((1.0 - first).abs());
+        first = if is_tied { first } else { own.0 };
+        own.0 = first;
+    }
     // The weight of those so far, by arm and by the steps that they came through.
     let (mut lower, mut concordant) = (vec![vec![0.0; sets.steps + 1]; sets.arms], 0.0);
     let against = |lower: &[Vec<f64>], rows: &[(f32, u32)]| -> f64 {
