@@ -41,6 +41,14 @@ adjust_terms <- function(adjust, scope, used) {
       kind = "formula"
     )
   }
+  if (has_interaction(adjust)) {
+    notify(
+      "An interaction in {.arg adjust} adds only its columns. The models look for products
+       themselves.",
+      i = "To be sure of one, write it as {.code I(a * b)} or {.code interaction(a, b)}.",
+      kind = "formula"
+    )
+  }
   check_count(terms, "`adjust` has", "columns", limits$adjust)
   structure(terms, env = own$env)
 }

@@ -65,7 +65,7 @@ dotted_counts <- function(data, dotted) {
   if (!is.null(found)) names[[found]]
 }
 
-warn_unweighted_table <- function(population, terms) {
+warn_unweighted_table <- function(population, terms, remedy = "add a column `.weight = 1`") {
   if (".weight" %in% names(population)) {
     return()
   }
@@ -83,8 +83,7 @@ warn_unweighted_table <- function(population, terms) {
        {show_count(nrow(population), 'row')} counts as one person, and {show_names(named)}
        {if (length(named) == 1L) 'is' else 'are'} not used.",
       i = "If {if (length(named) == 1L) show_names(named) else 'one of them'} holds their sizes,
-           rename it {.var .weight}, as numbers. If each row is one person, add a column
-           {.code .weight = 1}.",
+           rename it {.var .weight}, as numbers. If each row is one person, {remedy}.",
       kind = "population"
     )
   }

@@ -88,7 +88,7 @@ index_values <- function(quosure, name, rows, env) {
 # Refuses `dates` that cannot be set beside the index, and warns of those that may mislead.
 check_window <- function(window, dates) {
   index <- window$index
-  names <- window$names
+  names <- window$names[c("date", "index")]
   if (is.null(dates$range)) {
     refuse("The date {show_names(names[['date']])} is missing in every claim.", "dates")
   }

@@ -76,6 +76,12 @@ outcome_lines.hazard_kind <- function(kind, x, brief = FALSE) {
   }
   c(
     status_line(survival),
+    if (isTRUE(survival$entry$late > 0)) {
+      say(
+        "Of the rows, {show_count(survival$entry$late)} start at
+         {show_time(survival$at, survival$unit)} or later, and add nothing."
+      )
+    },
     if (survival$type == "marginal") {
       say(
         "Up to {show_time(survival$at, survival$unit)}{if (survival$chosen) ', the last with 10

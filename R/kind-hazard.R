@@ -133,7 +133,21 @@ with_horizon.hazard_kind <- function(kind, source, options, frame) {
       kind = "argument"
     )
   }
+  if (!is.null(survival$entry)) {
+    survival$entry$late <- late_rows(source, survival$at)
+  }
   describe_source(source, survival = survival, event = survival$causes[2L])
+}
+
+late_rows <- function(source, at) {
+  late <- .subset(source$follow_up$entry, kept_rows(source)) >= at
+  if (all(late)) {
+    refuse(
+      "Every row starts after {.arg at}, which counts from time 0, and not from entry.",
+      "time"
+    )
+  }
+  sum(late * as.double(.subset(source$counts, kept_rows(source)) %||% 1))
 }
 
 check_hazard <- function(type, modelled, about, estimand) {

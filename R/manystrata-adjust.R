@@ -47,7 +47,9 @@
 #'   does one in which under about 12 people of the arm would be expected.
 #' * **Strong and tangled confounding** can beat both models, and leave the interval too narrow with
 #'   no warning: see `vignette("coverage", "manystrata")`. The search finds products of up to three
-#'   columns, in at most 131,072 of the rows, and misses those that are faint.
+#'   columns, in at most 131,072 of the rows, and misses those that are faint. Among over 12
+#'   measurements, it also misses a product of three whose parts show nothing. `a * b` adds only `a`
+#'   and `b`, so write `I(a * b)` for a product that you know of.
 #' * **Treatment by group.** If whole wards or classes were treated alike, name them in `cluster`.
 #'   Otherwise the interval is too narrow, and the models can learn each group's treatment from
 #'   its traits, which misplaces the weights.

@@ -53,11 +53,11 @@
 #' its declared encoding; labels that differ only in case, stray blanks, a final full stop, or the
 #' way a letter, quote or dash is written are kept apart, with a warning.
 #'
-#' `*`, `:`, `/`, `^` and `%in%` between columns all give the full crossing, so put arithmetic
-#' inside [I()]. A minus sign acts on what stands to its left within the same brackets, so
-#' `x * (. - x)` keeps `x`. It removes a column from every crossing there: unlike in [lm()],
-#' `x * z - x` leaves only `z`. Other models' terms, such as `(1 | site)` and `offset(t)`, are
-#' refused.
+#' `*`, `:`, `/`, `^` and `%in%` between columns all give the full crossing, or in `adjust` just the
+#' columns, so put arithmetic inside [I()]. A minus sign acts on what stands to its left within the
+#' same brackets, so `x * (. - x)` keeps `x`. It removes a column from every crossing there: unlike
+#' in [lm()], `x * z - x` leaves only `z`. Other models' terms, such as `(1 | site)` and
+#' `offset(t)`, are refused.
 #'
 #' `NA`, `NaN`, blank text and values that SPSS declares missing are missing. Codes such as
 #' `"?"` or `-99` are not: recode them first. Dropping rows can bias an estimate, and so

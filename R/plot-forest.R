@@ -48,7 +48,7 @@ plot_forest <- function(rows, level, title = NULL) {
     ) +
     ggplot2::labs(
       x = paste0(rows$measure[[1L]], ", with ", show_level(level), " interval"),
-      y = NULL,
+      y = "Group",
       caption = paste0("Under each name: the arm's ", events, " v the reference's"),
       title = title
     )

@@ -174,7 +174,11 @@ balance_lines <- function(x) {
         if (has_subgroups(x$about) && unsupported > 0) "up to ",
         show_share(unsupported)
       )
-      wrap("With hardly any chance of another arm: ", share, " of those compared.")
+      if (is_standardised(x$about)) {
+        wrap("Like hardly anyone in an arm: ", share, " of the population.")
+      } else {
+        wrap("With hardly any chance of another arm: ", share, " of those compared.")
+      }
     }
   )
 }

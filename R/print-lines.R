@@ -126,10 +126,16 @@ short_names <- function(names) {
 
 other_people_line <- function(about) {
   given <- about$population$given
+  dropped <- about$population$dropped
+  lost <- if (isTRUE(dropped > 0)) {
+    sentence(" A missing value left out {show_count(dropped, 'other row')} of it.")
+  } else {
+    ""
+  }
   if (isTRUE(about$population$census)) {
-    say("Population: {show_count(given, 'row')} with weights, taken as exact.")
+    say("Population: {show_count(given, 'row')} with weights, taken as exact.{lost}")
   } else if (!is.null(given)) {
-    say("Population: a sample of {show_people(given)}, whose noise the interval counts.")
+    say("Population: a sample of {show_people(given)}, whose noise the interval counts.{lost}")
   }
 }
 

@@ -130,7 +130,7 @@ second_note <- paste(
   "The intervals are at the {show_level(attr(report, 'level'))} level. A crude figure is",
   "from the same kind of fit to the same",
   "rows, with no confounder. Events and time at risk count up to any time that is given, and",
-  "the median is of all follow-up."
+  "the median is of the time to any end."
 )
 hidden_note <- paste(
   "The shares are of the variation that is left. A benchmark is a yardstick, and no proof."

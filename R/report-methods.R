@@ -89,10 +89,12 @@ fit_sentences <- function(study) {
   name <- function(names) show_list(show_text(study$rename(names), 200L), 200L)
   c(
     aim_sentence(fit, name),
-    followup_sentence(attr(study$data, "followup", exact = TRUE)),
+    subset_sentence(fit$call$subset),
+    followup_sentence(attr(study$data, "followup", exact = TRUE), fit),
     confounder_sentences(fit, name),
+    reach_sentences(fit),
     subgroup_sentence(study$whole, name),
-    missing_sentence(fit$about),
+    missing_sentence(fit$about, study, name),
     interval_sentence(fit, name),
     if (!is.null(fit$stages)) stage_sentences(fit),
     assumed_sentences(fit),
@@ -171,8 +173,30 @@ target_phrase <- function(fit, name) {
   )
 }
 
-followup_sentence <- function(followup) {
-  if (!is.null(followup)) {
+subset_sentence <- function(subset) {
+  if (!is.null(subset)) {
+    sentence("The analysis was restricted to the subset {show_text(deparse1(subset), 200L)}.")
+  }
+}
+
+reach_sentences <- function(fit) {
+  c(
+    if (!is.null(fit[["events_compared"]]) && !has_many_arms(fit$about)) {
+      sentence(
+        "Of {show_count(sum(fit$arms$events), 'event')}, {show_count(sum(fit$events_compared))} came
+         while the other arm was at risk in their stratum, and only those are compared."
+      )
+    },
+    if (any(fit$left_out > 0, na.rm = TRUE)) {
+      gsub("\\s+", " ", paste(population_line(fit), collapse = " "))[is_standardised(fit$about)]
+    }
+  )
+}
+
+followup_sentence <- function(followup, fit) {
+  if (!is.null(followup) && !uses_followup(fit)) {
+    sentence("The cohort was those who could be followed for {show_text(followup$outcome, 200L)}.")
+  } else if (!is.null(followup)) {
     sentence(
       "Follow-up began {if (followup$lag > 0) paste(show_count(followup$lag, 'day'), 'after')
        else 'on'} the index day, and those with a record of the outcome{if
@@ -224,7 +248,7 @@ estimator_sentences <- function(fit, name, paper) {
       "We adjusted for no confounder."
     },
     if (paper || fit$method %in% c("plugin", "polynomial")) {
-      sentence("The estimator was: {method_words(fit)}.")
+      sentence("The estimate was made {if (paper) 'by this method: ' else ''}{method_words(fit)}.")
     },
     if (!is_adjusted(about) && fit$estimand == "common") {
       "The strata were combined by Mantel and Haenszel's method."
@@ -247,21 +271,38 @@ subgroup_sentence <- function(whole, name) {
   }
 }
 
-missing_sentence <- function(about) {
+missing_sentence <- function(about, study, name) {
+  used <- all.vars(sum_of(c(unname(unlist(about$terms)), 1)))
+  imputed <- if (!is.null(study$imputed)) intersect(used, names(which(colSums(study$imputed) > 0)))
   c(
+    if (length(imputed) > 0L) {
+      sentence("Missing values of {name(imputed)} were imputed, as if missing at random.")
+    },
     if (!is.null(about$imputations)) {
       sentence(
         "Results from {show_count(about$imputations, 'imputation')} were pooled by Rubin's rules."
       )
     },
     if (about$dropped > 0) {
-      sentence("We left out {show_count(about$dropped, 'row')} with a missing value.")
+      sentence(
+        "We left out {show_count(about$dropped, 'row')} with a missing
+                value{stood_for(study)}."
+      )
     },
     if (length(about$kept_missing) > 0L) "Missing confounders were kept as a level of their own.",
     if (isTRUE(about$unseen > 0)) {
       sentence("The outcome was missing for {show_people(about$unseen)}, and was modelled.")
     }
   )
+}
+
+# How many people a table's dropped rows held.
+stood_for <- function(study) {
+  source <- study$source
+  if (is.null(source$counts) || !is.null(source$flow$copies) || source$flow$unchosen > 0) {
+    return("")
+  }
+  paste(", which stood for", show_people(sum(source$counts[!source$keep], na.rm = TRUE)))
 }
 
 interval_sentence <- function(fit, name) {
@@ -271,7 +312,12 @@ interval_sentence <- function(fit, name) {
     if (!is.null(about$weights) && !is_survey_study(about)) {
       sentence("the sampling weights {name(about$weights)}")
     },
-    if (!is.null(about$cluster)) sentence("clusters of {name(about$cluster)}")
+    if (!is.null(about$cluster)) {
+      sentence(
+        "{show_count(about$clusters, 'cluster')} of
+                                           {name(about$cluster)}"
+      )
+    }
   )
   how <- switch(
     fit$interval,

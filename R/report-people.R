@@ -6,7 +6,10 @@ people_flow <- function(study) {
   fit <- study$fit
   about <- fit$about
   totals <- overlap_totals(fit)
-  steps <- rbind(followup_steps(study$data), if (!is.null(study$source)) row_steps(study))
+  steps <- rbind(
+    followup_steps(study$data, study$fit),
+    if (!is.null(study$source)) row_steps(study)
+  )
   unit <- if (kind_of(fit)$cells) {
     "cells"
   } else if (counts_rows(about)) {
@@ -40,19 +43,26 @@ flow_step <- function(step, left_out, remaining, unit = "rows") {
 }
 
 # Rows may have been left out, or joined to others, since strata_followup() counted them.
-followup_steps <- function(data) {
+followup_steps <- function(data, fit) {
   flow <- attr(data, "followup", exact = TRUE)$flow
   followed <- flow$rows[length(flow$rows)]
   if (is.null(flow) || NROW(data) > followed) {
     return(NULL)
   }
+  reasons <- flow$reason
+  if (!uses_followup(fit)) {
+    reasons <- sub("the outcome", "the event of strata_followup()", reasons, fixed = TRUE)
+  }
   steps <- flow_step(
-    c(flow$reason, "Left out before the fit"),
+    c(reasons, "Left out before the fit"),
     c(flow$left_out, followed - NROW(data)),
     c(flow$rows, NROW(data))
   )
   steps[steps$left.out > 0 | seq_len(nrow(steps)) == 1L, ]
 }
+
+# The fit may have another outcome than the one that its data was followed for.
+uses_followup <- function(fit) "status" %in% all.vars(fit$about$terms$outcome)
 
 row_steps <- function(study) {
   source <- study$source
@@ -69,7 +79,9 @@ row_steps <- function(study) {
     "A count of 0"
   )
   steps <- flow_step(c("Given", reasons), c(0, left), source$data_rows - cumsum(c(0, left)))
-  steps[steps$left.out > 0 | (steps$step == "Given" & is.null(followup_steps(study$data))), ]
+  steps[
+    steps$left.out > 0 | (steps$step == "Given" & is.null(followup_steps(study$data, study$fit))),
+  ]
 }
 
 # Why some who are analysed are in no comparison, and how many.
@@ -82,9 +94,14 @@ uncompared <- function(fit) {
   }
   # Strategies compare people anew in each period.
   apart <- if (is.null(fit$about$sustained)) overlap_totals(fit)$nobs.one.arm else 0
+  used <- if (is_assisted(fit)) {
+    "predicted by a model"
+  } else if (fills_with_zero(fit) || fit$method == "polynomial") {
+    "used with no direct comparison"
+  }
   pairwise <- identical(fit$estimand, "common") && has_many_arms(fit$about)
   list(
-    paste0("In a stratum that lacks an arm", if (is_assisted(fit)) ", and so predicted by a model"),
+    paste0("In a stratum that lacks an arm", if (!is.null(used)) ", and so ", used),
     if (pairwise) 0 else apart
   )
 }
@@ -120,10 +137,17 @@ first_table <- function(study) {
   rows <- described_rows(study)
   names <- unique(unname(c(source$about$confounders, source$about$adjust)))
   columns <- c(source$adjust, lapply(source$confounders, sort_levels))[names]
-  columns <- Map(without_imputed, columns, names, list(study))
+  if (kind_of(study$fit)$cells) {
+    rows$counts <- source$person_time
+  }
   lines <- describe(c(list(list(numbers = rep(1, source$n))), columns), rows)
+  # A table describes what was measured, so it leaves out the values that were imputed.
+  for (at in which(vapply(names, function(name) any(imputed_rows(name, study)), NA))) {
+    measured <- rows$group * !rep_len(imputed_rows(names[[at]], study), source$n)
+    lines[at + 1L] <- describe(columns[at], replace(rows, "group", list(measured)))
+  }
   counted <- if (kind_of(study$fit)$cells) {
-    "Cells"
+    "Person-time"
   } else if (counts_rows(source$about) && is.null(source$periods)) {
     "Rows"
   } else {
@@ -156,21 +180,6 @@ spread_cells <- function(part, arms) {
     cells[arm, ]
   })
   lapply(c(part[1:3], by_arm, part[-(1:4)]), rep_len, ncol(cells))
-}
-
-# A table describes what was measured, so a value that was imputed is missing there.
-without_imputed <- function(column, name, study) {
-  imputed <- imputed_rows(name, study)
-  if (!any(imputed) || !is.null(column$sets)) {
-    return(column)
-  }
-  imputed <- rep_len(imputed, study$source$n)
-  if (is.null(column$labels)) {
-    return(list(numbers = replace(column$numbers, imputed, NA)))
-  }
-  labels <- value_labels(column)
-  own <- numbered_column(replace(rs_codes(column), imputed, length(labels) + 1L), study$source$keep)
-  c(own, list(labels = labels[seq_len(length(labels) + 1L)]))
 }
 
 imputed_rows <- function(name, study) {

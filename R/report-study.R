@@ -11,6 +11,7 @@ read_study <- function(whole, data, labels, env) {
   given <- data %||% tryCatch(eval(fit$call$data, env), error = function(error) NULL)
   study$env <- rlang::env(env)
   read <- reread(single_fit(fit), first_imputation(given), study$env)
+  check_same_people(fit, given)
   source <- read$source$study %||% read$source
   keep <- rowSums(matrix(rep_len(source$keep %||% TRUE, source$n), source$data_rows)) > 0
   rows <- if (inherits(given, "mids")) given$data else rows_of(read$data)
@@ -25,6 +26,18 @@ read_study <- function(whole, data, labels, env) {
     if (inherits(given, "mids")) given$where
   )
   study
+}
+
+check_same_people <- function(fit, data) {
+  imputed <- if (inherits(data, "mids")) names(which(colSums(data$where) > 0))
+  for (name in intersect(all.vars(fit$call$subset), imputed)) {
+    refuse(
+      "The fit's {.arg subset} reads {show_names(name)}, which was imputed. So each imputation has
+       other people, and there is no one flow or Table 1.",
+      i = "Use {.code by} in its place, or {.fn tidy} for the pooled figures.",
+      kind = "unsupported"
+    )
+  }
 }
 
 # Gives a function from the names of columns or terms to what the report calls them.

@@ -66,7 +66,7 @@ question_terms <- function(formula, name, about) {
   if (!rlang::is_formula(formula, lhs = FALSE)) {
     refuse("{.arg {name}} must be a one-sided formula, such as {.code ~ age + sex}.", "argument")
   }
-  if (any(attr(stats::terms(formula, allowDotAsName = TRUE), "order") > 1L)) {
+  if (has_interaction(formula)) {
     refuse(
       "{.arg {name}} cannot hold an interaction.",
       i = "Write a product of numbers as {.code I(age * male)}, beside its parts."[

@@ -20,6 +20,8 @@ source_fields <- list(
   by = "list",
   # The modelled confounders. Each is a coded column, or holds `numbers` or `sets`.
   adjust = "list",
+  # The unit of each date, time or duration that they are made from.
+  time_units = "character",
   # Numbers for each row. `squares` is the spread within a row that stands for several people.
   outcome = c("double", "integer", "logical"),
   squares = "double",

@@ -7,7 +7,8 @@ read_other_people <- function(population, source) {
   by <- standard_subgroups(population, source)
   terms <- source$terms
   check_other_data(population, "population", c(terms$confounders, terms$adjust, by))
-  warn_relative_terms(c(terms$confounders, terms$adjust))
+  warn_relative_terms(terms$confounders)
+  check_same_meaning(population, source)
   rows <- check_rows(nrow(population))
   read <- function(terms, env, check) {
     Map(check, evaluate_columns(terms, population, env), names(terms), rows)
@@ -19,7 +20,7 @@ read_other_people <- function(population, source) {
   )
   weights <- population[[".weight"]]
   if (is.null(weights)) {
-    warn_unweighted_table(population, c(terms$confounders, terms$adjust))
+    warn_unweighted_table(population, c(terms$confounders, terms$adjust), "leave out such columns")
   } else {
     weights <- as.double(as_numbers(check_column(weights, ".weight", rows), ".weight", "weights"))
     check_amounts(scan_numbers(weights, list(n = rows)), ".weight", "weights")
@@ -32,11 +33,34 @@ read_other_people <- function(population, source) {
   list(
     columns = columns,
     selection = selection,
+    dropped = sum(!keep & (weights %||% 1) > 0),
     weights = weights,
     subgroup = if (!is.null(by)) {
       own_subgroups(code_columns(columns$by, selection), selection, source)
     }
   )
+}
+
+# A model reads a measurement as a bare number, so it must mean the same in both.
+check_same_meaning <- function(population, source) {
+  terms <- source$terms$adjust
+  for (term in Filter(is_relative_term, terms)) {
+    refuse(
+      "{show_names(term_name(term))} depends on the other rows, so it would mean something else in
+       {.arg population}.",
+      i = "Give {.arg adjust} the column itself. It needs no centring or scaling.",
+      kind = "population"
+    )
+  }
+  theirs <- time_units(population, terms)
+  for (name in names(which(theirs != source$time_units[names(theirs)]))) {
+    refuse(
+      "{show_names(name)} has one class or unit of time in {.arg data}, and another in
+       {.arg population}.",
+      i = "Give it the same in both.",
+      kind = "population"
+    )
+  }
 }
 
 check_other_people <- function(population, source) {
@@ -116,6 +140,7 @@ with_other_people <- function(source, other) {
     own_subgroups = !is.null(other$subgroup),
     rows = length(rows),
     given = given,
+    dropped = other$dropped,
     census = !is.null(other$weights)
   )
   revise_source(

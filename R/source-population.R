@@ -90,10 +90,13 @@ read_population <- function(population, source, by = NULL) {
 }
 
 # Such a term is computed anew in the population, where its labels then mean something else.
-warn_relative_terms <- function(terms) {
+is_relative_term <- function(term) {
   relative <- c("median", "mean", "quantile", "ntile", "scale", "rank", "cut_number", "fct_lump")
-  is_relative <- function(term) any(setdiff(all.names(term), all.vars(term)) %in% relative)
-  for (term in Filter(is_relative, terms)) {
+  any(setdiff(all.names(term), all.vars(term)) %in% relative)
+}
+
+warn_relative_terms <- function(terms) {
+  for (term in Filter(is_relative_term, terms)) {
     caution(
       "{show_names(term_name(term))} depends on the other rows, so it may cut {.arg population}
        at other points than the data.",

@@ -53,13 +53,15 @@ rows_source <- function(terms, env, data, arguments, method, kind, many = FALSE)
   )
   if (!is.null(values$adjust)) {
     source <- with_adjust(source, terms$adjust, values, read)
+    source <- revise_source(source, time_units = time_units(values$data, terms$adjust))
   }
   source <- finish_source(kind, source, values, read)
   if (!is.null(shown$events)) {
     dotted <- c(values$confounders, values$adjust)[attr(terms, "dotted")]
     warn_dotted_totals(dotted, read$numbers)
   } else if (method != "cells") {
-    time <- read$numbers$duration %||% source$person_time
+    # Start-stop rows may rightly be cut into bands of time.
+    time <- if (is.null(read$numbers$entry)) read$numbers$duration %||% source$person_time
     warn_recorded(source, read, attr(terms, "dotted"), time)
   }
   source <- with_code_marks(source, c(terms$confounders, terms$adjust), values)
@@ -132,4 +134,13 @@ code_marks <- function(sets) {
 
 read_instrument <- function(read, shown) {
   if (!is.null(shown$instrument)) c(sort_levels(read$roles$instrument), name = shown$instrument)
+}
+
+time_units <- function(data, terms) {
+  unit <- function(values) {
+    classes <- intersect(class(values), c("Date", "POSIXt", "difftime"))
+    if (identical(classes, "difftime")) units(values) else c(classes, "")[[1L]]
+  }
+  used <- intersect(unlist(lapply(terms, all.vars)), names(data))
+  vapply(stats::setNames(nm = used), function(name) unit(data[[name]]), "")
 }

@@ -11,7 +11,8 @@
 #'
 #' With `adjust`, it is the odds ratio between people of one stratum who are alike in those columns,
 #' as in a conditional logistic regression. Both the status and the exposure are modelled, within
-#' the strata, and it is right if either model is. Give `| 1` for an unmatched study, and the bands
+#' the strata, and it is right if either model is. That has a price: with under some 200 sets, it
+#' can be half as noisy again as such a regression. Give `| 1` for an unmatched study, and the bands
 #' for a frequency-matched one, with the measurement itself in `adjust`.
 #'
 #' With more than two exposures, each is compared with `reference` in the strata that hold both.

@@ -6,16 +6,20 @@
 #' * `people` is the flow from the rows given to those compared, with each reason for leaving. It
 #'   starts with the steps of [strata_followup()] if the data came from that. Each `step` has those
 #'   `left.out` and `remaining`, in its `unit`.
+#'   `subset()` and `merge()` lose those steps, so use `[`, dplyr, or the fit's own `subset`.
 #' * `table1` describes each confounder by arm, in everyone analysed: n (%), mean (SD), or for a
 #'   skewed measurement median (IQR). A category of over 20 levels has only their number. `missing`
 #'   counts the rows that lacked a value, whether they were dropped, kept or imputed. `smd.before`
 #'   and `smd.after` are the standardised differences from the reference arm, and with several arms
 #'   or subgroups the largest. The second is of those compared, and is `NA` where no weights stand
 #'   for the estimate. For strategies, the table is of the first period.
+#'   For cells it counts person-time. With imputations it describes the measured values alone, but
+#'   `smd.after` is of all.
 #' * `table2` has a row for each arm, in each subgroup and at each time: its `nobs`, `events`,
 #'   `time` at risk and median `follow.up`, and its `crude` and `adjusted` risk, mean or rate. Each
 #'   arm but the reference has its `difference` and its `ratio`, where they have a meaning, with
 #'   `.crude` beside them and `.low` and `.high` for each interval. Ratios are not on the log scale.
+#'   The median is of the time to any end, an event included.
 #' * `methods` is a paragraph that is true of these fits, with what they assume, each warning as a
 #'   limitation, and references.
 #' * `plots` is a named list of ggplots: each fit's own, its balance and overlap, and a forest plot
@@ -92,9 +96,13 @@ check_results <- function(fits) {
       length(results) == 0L ||
       !all(vapply(results, inherits, NA, classes))
   ) {
+    odd <- if (rlang::is_bare_list(fits)) Find(\(x) !inherits(x, classes), fits)
     refuse(
-      "{.arg fits} must be a fit, or a named list of fits, not {show_argument(fits)}.",
-      "argument"
+      "{.arg fits} must be a fit, or a named list of fits, not {show_argument(odd %||% fits)}.",
+      i = if (inherits(odd %||% fits, "manystrata_bounds")) {
+        "Bounds have no estimate to report. Use {.fn tidy} for them."
+      },
+      kind = "argument"
     )
   }
   if (!rlang::is_dictionaryish(results)) {

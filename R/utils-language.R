@@ -143,3 +143,8 @@ sum_of <- function(terms) {
   }
   Reduce(function(sum, term) call("+", sum, term), terms) %||% 1
 }
+
+has_interaction <- function(formula) {
+  orders <- function() attr(stats::terms(formula, allowDotAsName = TRUE), "order")
+  any(c("*", ":", "^") %in% all.names(formula)) && any(tryCatch(orders(), error = \(error) 1L) > 1L)
+}

@@ -26,13 +26,14 @@ method describes the strata that hold both arms, and \code{method = "assisted"} 
 
 Each model is a ridge regression with splines and interactions with the treatment. A search adds
 the products, steps and bends that the data clearly show, and boosted trees take up what is left.
-The weights are then tuned until the arms have nearly the same mean of every column, which removes
-what many weak confounders would leave. Each person is predicted by models fitted to the four
-fifths of the data that they are not in. Everyone, though, helps to choose the penalties, the terms
-and the number of trees, and each ridge is one step from the fit to all. Such splits are averaged until
-their noise is under a fifth of the standard error, or there are 40, and the interval counts that
-noise. They follow from the data's content, so the digits depend on no seed, and on neither the
-threads nor the order of the rows. Renaming a column or a level can move them by that noise.
+The weights are then tuned until the arms have nearly the same mean of every column, which
+removes what many weak confounders would leave. Each person is predicted by models fitted to the
+four fifths of the data that they are not in. Everyone, though, helps to choose the penalties,
+the terms and the number of trees, and each ridge is one step from the fit to all. Such splits
+are averaged until their noise is under a fifth of the standard error, or there are 40, and the
+interval counts that noise. They follow from the data's content, so the digits depend on no seed,
+and on neither the threads nor the order of the rows. Renaming a column or a level can move them
+by that noise.
 }
 \section{What a column is taken for}{
 
@@ -61,7 +62,9 @@ them, and names an estimand that does without them. A smaller region gets no war
 does one in which under about 12 people of the arm would be expected.
 \item \strong{Strong and tangled confounding} can beat both models, and leave the interval too narrow with
 no warning: see \code{vignette("coverage", "manystrata")}. The search finds products of up to three
-columns, in at most 131,072 of the rows, and misses those that are faint.
+columns, in at most 131,072 of the rows, and misses those that are faint. Among over 12
+measurements, it also misses a product of three whose parts show nothing. \code{a * b} adds only \code{a}
+and \code{b}, so write \code{I(a * b)} for a product that you know of.
 \item \strong{Treatment by group.} If whole wards or classes were treated alike, name them in \code{cluster}.
 Otherwise the interval is too narrow, and the models can learn each group's treatment from
 its traits, which misplaces the weights.
@@ -78,10 +81,11 @@ such a category goes with both treatment and outcome. Put it after the bar.
 \section{What to check and report}{
 
 \code{strata_diagnose(fit)} gives the balance, the effective sample size and the overlap, and says how
-well each model predicts and from what, as tables and plots. \link[=augment.manystrata_fit]{augment()} gives each person's weight, score and predictions.
-\code{fit$adjustment$models} has the number of splits and the outcome model's link, and
-\code{fit$adjustment$errors} the standard error with the predictions taken as given (\code{plain}) and that
-of the \code{splits}. \code{fit$adjustment$lacking} counts the people with hardly any chance of each arm.
+well each model predicts and from what, as tables and plots. \link[=augment.manystrata_fit]{augment()}
+gives each person's weight, score and predictions. \code{fit$adjustment$models} has the number of
+splits and the outcome model's link, and \code{fit$adjustment$errors} the standard error with the
+predictions taken as given (\code{plain}) and that of the \code{splits}. \code{fit$adjustment$lacking} counts
+the people with hardly any chance of each arm.
 }
 
 \examples{

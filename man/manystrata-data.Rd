@@ -10,8 +10,8 @@ for all but \code{id}, and \code{1} for no confounder. A table from \code{\link[
 in place of \code{formula} and \code{data}. The outcome may be \code{cbind(events, non_events)}.}
 
 \item{data}{A data frame, a list, a lazy dbplyr table, or a \link[=manystrata-surveys]{survey design}.
-If absent, the columns are sought in the formula's environment. The fits of a study also take the
-imputations of \code{mice::mice()}: see \link{manystrata-fit}.}
+If absent, the columns are sought in the formula's environment. The fits of a study also take
+the imputations of \code{mice::mice()}: see \link{manystrata-fit}.}
 
 \item{reference}{A single value: the treatment's value that is the control. With it, the
 treatment may have more than two arms, each of which is compared with the control.}
@@ -26,8 +26,8 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 \item{cluster}{A column, without quotes. Rows that share a value may be dependent.}
 
 \item{by}{A column, without quotes, or several joined by \code{+}. Each value, or combination of
-values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in turn,
-beside the overall effect: see \link{manystrata-fit}.}
+values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in
+turn, beside the overall effect: see \link{manystrata-fit}.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
@@ -69,15 +69,16 @@ numbers are compared to 15 digits and whole numbers exactly. Text is compared ex
 its declared encoding; labels that differ only in case, stray blanks, a final full stop, or the
 way a letter, quote or dash is written are kept apart, with a warning.
 
-\code{*}, \code{:}, \code{/}, \code{^} and \code{\%in\%} between columns all give the full crossing, so put arithmetic
-inside \code{\link[=I]{I()}}. A minus sign acts on what stands to its left within the same brackets, so
-\code{x * (. - x)} keeps \code{x}. It removes a column from every crossing there: unlike in \code{\link[=lm]{lm()}},
-\code{x * z - x} leaves only \code{z}. Other models' terms, such as \code{(1 | site)} and \code{offset(t)}, are
-refused.
+\code{*}, \code{:}, \code{/}, \code{^} and \code{\%in\%} between columns all give the full crossing, or in \code{adjust} just the
+columns, so put arithmetic inside \code{\link[=I]{I()}}. A minus sign acts on what stands to its left within the
+same brackets, so \code{x * (. - x)} keeps \code{x}. It removes a column from every crossing there: unlike
+in \code{\link[=lm]{lm()}}, \code{x * z - x} leaves only \code{z}. Other models' terms, such as \code{(1 | site)} and
+\code{offset(t)}, are refused.
 
 \code{NA}, \code{NaN}, blank text and values that SPSS declares missing are missing. Codes such as
 \code{"?"} or \code{-99} are not: recode them first. Dropping rows can bias an estimate, and so
-can \code{missing = "level"}. For multiple imputation, see \link{manystrata-fit}, and for a missing outcome, \code{\link[=strata_ate]{strata_ate()}}.
+can \code{missing = "level"}. For multiple imputation, see \link{manystrata-fit}, and for a missing
+outcome, \code{\link[=strata_ate]{strata_ate()}}.
 
 With \code{missing = "level"}, a print counts the values kept, unless they are in a database. People
 who lack the label of their matched set or family would share one stratum, which gets a warning.

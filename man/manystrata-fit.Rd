@@ -47,7 +47,8 @@
 }
 \arguments{
 \item{x, object}{A fit from \code{\link[=strata_ate]{strata_ate()}}, \code{\link[=strata_hazard]{strata_hazard()}}, \code{\link[=strata_rate]{strata_rate()}}, \code{\link[=strata_odds]{strata_odds()}},
-\code{\link[=strata_sustained]{strata_sustained()}}, \code{\link[=strata_instrument]{strata_instrument()}}, \code{\link[=strata_crossfit]{strata_crossfit()}}, \code{\link[=strata_fused]{strata_fused()}} or \code{\link[=strata_second_order]{strata_second_order()}}.}
+\code{\link[=strata_sustained]{strata_sustained()}}, \code{\link[=strata_instrument]{strata_instrument()}}, \code{\link[=strata_crossfit]{strata_crossfit()}}, \code{\link[=strata_fused]{strata_fused()}} or
+\code{\link[=strata_second_order]{strata_second_order()}}.}
 
 \item{...}{For \code{update()}, arguments to change. \code{tidy()} and \code{glance()} pass over arguments
 that are meant for other models. Otherwise unused.}
@@ -89,9 +90,9 @@ of equal effects. That test allows for clusters that span subgroups. With more t
 arms it adds \code{statistic} and \code{p.value}, the F test that no arm differs. With both there are
 several tests of each kind: \code{summary()} shows them, and \code{glance()} has \code{NA}.
 \item \code{vcov()}: the covariance of every term, across arms, subgroups and times. So
-\code{marginaleffects::hypotheses()} can give a trend, an interaction or the effect between two times.
-Across times, the correlations are those of the default method's analytic interval. They are \code{NA}
-past 100 terms in a subgroup, or 2,000 in all.
+\code{marginaleffects::hypotheses()} can give a trend, an interaction or the effect between two
+times. Across times, the correlations are those of the default method's analytic interval. They
+are \code{NA} past 100 terms in a subgroup, or 2,000 in all.
 \item \code{nobs()}: the people in the data, including those in one-arm strata.
 \item \code{df.residual()}: the degrees of freedom of the interval, which \code{mice::pool()} asks for. It is
 the least of any subgroup, and \code{Inf} where no t distribution is used.
@@ -118,19 +119,21 @@ itself. There is one term for each subgroup of \code{by}, and for each arm but t
 }
 \section{Subgroups in turn}{
 
-With \code{by = list(sex, race)}, the result holds the overall fit and one for each column, as the list \code{fits}. A
-column may be in \code{adjust} too. \code{tidy()} has all their rows, with a column \code{by}, and \code{glance()} each test of
-interaction. \code{plot()} is a forest plot with those tests, and each arm's events. \code{vcov()} is \code{NA} between two of the
-fits. Anything else that takes the result uses the overall fit.
+With \code{by = list(sex, race)}, the result holds the overall fit and one for each column, as the
+list \code{fits}. A column may be in \code{adjust} too. \code{tidy()} has all their rows, with a column \code{by},
+and \code{glance()} each test of interaction. \code{plot()} is a forest plot with those tests, and each
+arm's events. \code{vcov()} is \code{NA} between two of the fits. Anything else that takes the result uses
+the overall fit.
 }
 
 \section{Imputations}{
 
-Given a \code{mids} of the mice package as \code{data}, each imputation is fitted, and the fits are pooled by Rubin's rules:
-the effects, arms, curves, covariances and tests. Each subgroup keeps its own degrees of freedom. Counts and
-balance are averaged, and a warning of any imputation is one of the whole. An instrument's two effects are
-pooled before they are divided. There is no bootstrap, and no bounds. Put the outcome and the treatment in the
-model that imputes, and for a time to an event the status and \code{mice::nelsonaalen()}.
+Given a \code{mids} of the mice package as \code{data}, each imputation is fitted, and the fits are pooled
+by Rubin's rules: the effects, arms, curves, covariances and tests. Each subgroup keeps its own
+degrees of freedom. Counts and balance are averaged, and a warning of any imputation is one of
+the whole. An instrument's two effects are pooled before they are divided. There is no bootstrap,
+and no bounds. Put the outcome and the treatment in the model that imputes, and for a time to an
+event the status and \code{mice::nelsonaalen()}.
 }
 
 \examples{

@@ -41,7 +41,8 @@ An option is either honoured or refused with an error. Every method takes \code{
 \item "population" means standardising to another one, in memory and for the ATE. The second-order
 estimators have an argument of that name, which describes the data's own population.
 \item "adjust" means \link[=manystrata-adjust]{modelled confounders}. They need rows in memory, and
-take the analytic interval. For a rate in over 40 strata, they need two arms and rule out the ATO.
+take the analytic interval. For a rate in over 40 strata, they need two arms and rule out the
+ATO.
 \item "unseen" means \code{censoring_model = TRUE} for a missing outcome, which needs the same.
 \item The ATO does not depend on the method.
 \item The bootstrap and \code{cluster} need rows, so a database refuses them.

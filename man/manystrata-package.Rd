@@ -58,12 +58,13 @@ a format version. Later releases open them; an earlier release refuses a newer f
 Results saved with an earlier version open unchanged. A new fit with \code{adjust} or a model of
 censoring differs a little from that of version 0.3.0, since the models are better. Its weights
 balance the means more closely, \code{glance()} calls its default method \code{"doubly robust"}, and for a
-time to an event its \code{link} is that of the hazards. A saved fit at several times has \code{NA} in \code{vcov()} across
-them, and a new one has not. Refit these, which version 0.3.0 got wrong, as
-did any earlier one that had them:
+time to an event its \code{link} is that of the hazards. A saved fit at several times has \code{NA} in
+\code{vcov()} across them, and a new one has not. Refit these, which version 0.3.0 got wrong, as did
+any earlier one that had them:
 \itemize{
-\item \code{adjust} or a model of censoring where confounders act as a product, have a heavy tail, are many
-and weak, or all but decide the treatment. Part of the confounding stayed, often with no warning.
+\item \code{adjust} or a model of censoring where confounders act as a product, have a heavy tail, are
+many and weak, or all but decide the treatment. Part of the confounding stayed, often with no
+warning.
 \item \code{adjust} with over 400 terms, which about 100 measurements make, with nearly as many terms as
 people, or with a category of many small levels. Some were left out, pooled or overfitted.
 \item \code{adjust} with \code{counts} or repeated rows beside a measurement, or with replicate weights.

@@ -13,8 +13,9 @@ it (\code{"rmst"}).}
 on. These are categories, or with \code{censoring_model} also measurements.}
 
 \item{censoring_model}{A logical: whether to model how censoring depends on the confounders. The
-default is \code{TRUE} with \code{adjust}, and otherwise \code{FALSE}. For an outcome of \code{\link[=strata_ate]{strata_ate()}} that is no
-\code{Surv()}, \code{TRUE} models a missing outcome in place of dropping its row, and the default is \code{FALSE}.}
+default is \code{TRUE} with \code{adjust}, and otherwise \code{FALSE}. For an outcome of \code{\link[=strata_ate]{strata_ate()}} that
+is no \code{Surv()}, \code{TRUE} models a missing outcome in place of dropping its row, and the default
+is \code{FALSE}.}
 }
 \description{
 \code{\link[=strata_ate]{strata_ate()}} and \code{\link[=strata_bounds]{strata_bounds()}} take \code{Surv(time, status)} as the outcome, and compare the
@@ -47,11 +48,11 @@ so there is a warning where those rows may hold all the survivors.
 \section{Time}{
 
 Time counts from the start of treatment, for everyone. Delayed entry needs \code{\link[=strata_hazard]{strata_hazard()}}, and
-left or interval censoring is refused. Times that agree to about ten digits are tied, and at a tie events
-come before censoring. Each person has one row, and rows that look like start-stop episodes get
-a warning. A time whose value label reads like "Unknown" is an error. A pile of events at time
-0, which may be prevalent cases, gets a warning. So does a date such as 9999-12-31 in a
-difference of dates.
+left or interval censoring is refused. Times that agree to about ten digits are tied, and at a
+tie events come before censoring. Each person has one row, and rows that look like start-stop
+episodes get a warning. A time whose value label reads like "Unknown" is an error. A pile of
+events at time 0, which may be prevalent cases, gets a warning. So does a date such as 9999-12-31
+in a difference of dates.
 
 A \code{difftime} gives its unit to the print, and \code{at} may then be a \code{difftime} too. Dividing one, as
 in \code{(exit - entry) / 365.25}, leaves it with no unit, so give \code{at} as plain numbers. A column of

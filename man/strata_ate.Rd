@@ -35,8 +35,8 @@ for all but \code{id}, and \code{1} for no confounder. A table from \code{\link[
 in place of \code{formula} and \code{data}. The outcome may be \code{cbind(events, non_events)}.}
 
 \item{data}{A data frame, a list, a lazy dbplyr table, or a \link[=manystrata-surveys]{survey design}.
-If absent, the columns are sought in the formula's environment. The fits of a study also take the
-imputations of \code{mice::mice()}: see \link{manystrata-fit}.}
+If absent, the columns are sought in the formula's environment. The fits of a study also take
+the imputations of \code{mice::mice()}: see \link{manystrata-fit}.}
 
 \item{method}{A string: \code{"homogeneous"}, \code{"plugin"}, \code{"polynomial"} or \code{"assisted"}.}
 
@@ -66,8 +66,8 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 \item{cluster}{A column, without quotes. Rows that share a value may be dependent.}
 
 \item{by}{A column, without quotes, or several joined by \code{+}. Each value, or combination of
-values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in turn,
-beside the overall effect: see \link{manystrata-fit}.}
+values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in
+turn, beside the overall effect: see \link{manystrata-fit}.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
@@ -89,8 +89,9 @@ and make no strata. \code{.} stands for every column that has no other use, and 
 them. In \code{update()} it is the fit's own terms. See \link{manystrata-adjust}.}
 
 \item{censoring_model}{A logical: whether to model how censoring depends on the confounders. The
-default is \code{TRUE} with \code{adjust}, and otherwise \code{FALSE}. For an outcome of \code{\link[=strata_ate]{strata_ate()}} that is no
-\code{Surv()}, \code{TRUE} models a missing outcome in place of dropping its row, and the default is \code{FALSE}.}
+default is \code{TRUE} with \code{adjust}, and otherwise \code{FALSE}. For an outcome of \code{\link[=strata_ate]{strata_ate()}} that
+is no \code{Surv()}, \code{TRUE} models a missing outcome in place of dropping its row, and the default
+is \code{FALSE}.}
 }
 \value{
 A fit of class \code{manystrata_fit}: see \link{manystrata-fit} for its methods.
@@ -147,22 +148,23 @@ default method leaves that share out, and the assisted method reaches it through
 With \code{by}, every subgroup is standardised to the whole population, unless that has the columns
 of \code{by} too. Each subgroup then has its own part.
 
-With \code{adjust}, the population needs those columns too. The outcome model predicts each of its rows,
-and the study's people are weighted to resemble them. Rows of people are a sample, whose noise the
-interval counts. Rows with a \code{.weight} are a census, which has none. This assumes that the
-confounders hold everything that both changes the effect and differs between the two. There is a
-warning where over 5\% of the population is unlike anyone in an arm. A \code{Surv()} outcome, a survey,
-and strata as small as families are refused.
+With \code{adjust}, the population needs those columns too. The outcome model predicts each of its
+rows, and the study's people are weighted to resemble them. Rows of people are a sample, whose
+noise the interval counts. Rows with a \code{.weight} are a census, which has none. This assumes that
+the confounders hold everything that both changes the effect and differs between the two. There
+is a warning where over 5\% of the population is unlike anyone in an arm. A \code{Surv()} outcome, a
+survey, and strata as small as families are refused.
 }
 
 \section{Missing outcomes}{
 
 A row whose outcome is missing is dropped, and the result describes those who were seen. With
-\code{censoring_model = TRUE} it describes everyone enrolled. The outcome is modelled in those seen, who
-are also weighted by the inverse of their chance of being seen, given the arm and the confounders.
-Either model suffices. This assumes that, among people alike in those, being seen is unrelated to
-the outcome, which the data cannot show. No chance counts as under 0.05, and there is a warning
-once 5\% of an arm have less. \code{print()} and \code{tidy(fit, what = "arms")} show the loss by arm.
+\code{censoring_model = TRUE} it describes everyone enrolled. The outcome is modelled in those seen,
+who are also weighted by the inverse of their chance of being seen, given the arm and the
+confounders. Either model suffices. This assumes that, among people alike in those, being seen is
+unrelated to the outcome, which the data cannot show. No chance counts as under 0.05, and there
+is a warning once 5\% of an arm have less. \code{print()} and \code{tidy(fit, what = "arms")} show the loss
+by arm.
 }
 
 \section{Intervals}{

@@ -22,25 +22,30 @@ strata_benefit(fit, modifiers, better, data = NULL)
 \arguments{
 \item{x}{A result of \code{strata_benefit()}.}
 
-\item{...}{\code{tidy()} and \code{glance()} pass over arguments that are meant for other models. Otherwise unused.}
+\item{...}{\code{tidy()} and \code{glance()} pass over arguments that are meant for other models. Otherwise
+unused.}
 
-\item{fit}{A fit from \code{\link[=strata_ate]{strata_ate()}}: a difference between two arms, with one time, and no subgroups, sampling
-weights or \code{population}.}
+\item{fit}{A fit from \code{\link[=strata_ate]{strata_ate()}}: a difference between two arms, with one time, and no
+subgroups, sampling weights or \code{population}.}
 
-\item{modifiers}{A one-sided formula, such as \code{~ age + egfr + sex}. Each term is a confounder of the fit, or
-is made from those, as \code{I(age / 10)} is. One from after the bar is a category, unless it is written as
-\code{as.numeric(parity)}. Each level needs 10 people compared in each arm.}
+\item{modifiers}{A one-sided formula, such as \code{~ age + egfr + sex}. Each term is a confounder of
+the fit, or is made from those, as \code{I(age / 10)} is. One from after the bar is a category,
+unless it is written as \code{as.numeric(parity)}. Each level needs 10 people compared in each arm.}
 
-\item{better}{A string: whether a \code{"lower"} outcome is better, or a \code{"higher"} one. It has no default.}
+\item{better}{A string: whether a \code{"lower"} outcome is better, or a \code{"higher"} one. It has no
+default.}
 
-\item{data}{The fit's own data. By default, it is sought under the name that it has in the fit's call.}
+\item{data}{The fit's own data. By default, it is sought under the name that it has in the fit's
+call.}
 
-\item{what}{A string: a row for each of the \code{"slopes"}, for each of the \code{"groups"}, or for each point of the \code{"curves"}.}
+\item{what}{A string: a row for each of the \code{"slopes"}, for each of the \code{"groups"}, or for each
+point of the \code{"curves"}.}
 }
 \value{
-An object of class \code{manystrata_benefit}. \code{tidy()} has the usual columns of a fit. A group with under 5
-people in an arm has \code{NA}. \code{glance()} has \code{p.value.slopes}, the test that every slope is 0, and
-\code{p.value.varies}, the one-sided test that the benefit rises with its prediction. \code{plot()} draws the curves.
+An object of class \code{manystrata_benefit}. \code{tidy()} has the usual columns of a fit. A group
+with under 5 people in an arm has \code{NA}. \code{glance()} has \code{p.value.slopes}, the test that every
+slope is 0, and \code{p.value.varies}, the one-sided test that the benefit rises with its
+prediction. \code{plot()} draws the curves.
 }
 \description{
 Says how a fit's effect varies with the \code{modifiers}, in three ways. Each keeps the fit's strata,
@@ -48,27 +53,31 @@ weights and clusters, and assumes what the fit does.
 }
 \details{
 \itemize{
-\item \strong{Slopes.} The best straight-line summary of the effect: its change for each unit of a measurement, or
-from a category's first level to each other, with the other modifiers held fixed.
-\item \strong{Curves.} The effect along each modifier alone, as a spline with three degrees of freedom, or at each level.
-\item \strong{Groups.} A regression on all the modifiers, with their bends and products, predicts who benefits. People
-are then sorted into thirds, each by a prediction that learnt only from others, and the effect is
-estimated in each third. If it does not vary, the thirds come out alike, however many modifiers there are.
-A fifth of the people only teach, so this is done five times and averaged.
+\item \strong{Slopes.} The best straight-line summary of the effect: its change for each unit of a
+measurement, or from a category's first level to each other, with the other modifiers held
+fixed.
+\item \strong{Curves.} The effect along each modifier alone, as a spline with three degrees of freedom, or
+at each level.
+\item \strong{Groups.} A regression on all the modifiers, with their bends and products, predicts who
+benefits. People are then sorted into thirds, each by a prediction that learnt only from
+others, and the effect is estimated in each third. If it does not vary, the thirds come out
+alike, however many modifiers there are. A fifth of the people only teach, so this is done five
+times and averaged.
 }
 
-The effect is a difference. Where a ratio is the same for everyone, the difference is larger in those at higher
-risk. Choose the modifiers before you see any result: the intervals do not allow for a search. Under poor
-overlap a slope can be biased, so use \code{estimand = "ATO"} in the fit.
+The effect is a difference. Where a ratio is the same for everyone, the difference is larger in
+those at higher risk. Choose the modifiers before you see any result: the intervals do not allow
+for a search. Under poor overlap a slope can be biased, so use \code{estimand = "ATO"} in the fit.
 }
 \examples{
 \dontshow{if (rlang::is_installed("survival")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 deaths <- subset(survival::colon, etype == 2 & rx != "Lev" & !is.na(nodes))
-fit <- strata_ate(Surv(time, status) ~ rx | sex, deaths, at = 1825, adjust = ~ age + nodes + extent)
+fit <- strata_ate(Surv(time, status) ~ rx | sex, deaths, at = 1825, adjust = ~ age + nodes)
 strata_benefit(fit, ~ I(age / 10) + nodes + sex, better = "lower")
 \dontshow{\}) # examplesIf}
 }
 \references{
-Chernozhukov, Demirer, Duflo and Fernández-Val (2018). Generic machine learning inference on
-heterogeneous treatment effects in randomized experiments. NBER working paper 24678.
+Chernozhukov, Demirer, Duflo and Fernández-Val (2018). Generic machine learning
+inference on heterogeneous treatment effects in randomized experiments. NBER working paper
+24678.
 }

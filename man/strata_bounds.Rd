@@ -65,8 +65,8 @@ for all but \code{id}, and \code{1} for no confounder. A table from \code{\link[
 in place of \code{formula} and \code{data}. The outcome may be \code{cbind(events, non_events)}.}
 
 \item{data}{A data frame, a list, a lazy dbplyr table, or a \link[=manystrata-surveys]{survey design}.
-If absent, the columns are sought in the formula's environment. The fits of a study also take the
-imputations of \code{mice::mice()}: see \link{manystrata-fit}.}
+If absent, the columns are sought in the formula's environment. The fits of a study also take
+the imputations of \code{mice::mice()}: see \link{manystrata-fit}.}
 
 \item{method}{A string: \code{"moment"} or \code{"manski"}. Only \code{"manski"} takes \code{weights} and
 \code{cluster}.}
@@ -87,8 +87,8 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 \item{cluster}{A column, without quotes. Rows that share a value may be dependent.}
 
 \item{by}{A column, without quotes, or several joined by \code{+}. Each value, or combination of
-values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in turn,
-beside the overall effect: see \link{manystrata-fit}.}
+values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in
+turn, beside the overall effect: see \link{manystrata-fit}.}
 
 \item{estimand}{A string: the average effect in everyone (\code{"ATE"}), in the treated (\code{"ATT"})
 or in the controls (\code{"ATC"}).}
@@ -113,8 +113,9 @@ it (\code{"rmst"}).}
 on. These are categories, or with \code{censoring_model} also measurements.}
 
 \item{censoring_model}{A logical: whether to model how censoring depends on the confounders. The
-default is \code{TRUE} with \code{adjust}, and otherwise \code{FALSE}. For an outcome of \code{\link[=strata_ate]{strata_ate()}} that is no
-\code{Surv()}, \code{TRUE} models a missing outcome in place of dropping its row, and the default is \code{FALSE}.}
+default is \code{TRUE} with \code{adjust}, and otherwise \code{FALSE}. For an outcome of \code{\link[=strata_ate]{strata_ate()}} that
+is no \code{Surv()}, \code{TRUE} models a missing outcome in place of dropping its row, and the default
+is \code{FALSE}.}
 
 \item{adjust}{It must be \code{NULL}. Only \code{\link[=strata_ate]{strata_ate()}} models confounders.}
 }

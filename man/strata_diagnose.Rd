@@ -49,8 +49,8 @@ strata_diagnose(
 no data, so its diagnosis has no advice.}
 
 \item{data}{A data frame, a list, a lazy dbplyr table, or a \link[=manystrata-surveys]{survey design}.
-If absent, the columns are sought in the formula's environment. The fits of a study also take the
-imputations of \code{mice::mice()}: see \link{manystrata-fit}.}
+If absent, the columns are sought in the formula's environment. The fits of a study also take
+the imputations of \code{mice::mice()}: see \link{manystrata-fit}.}
 
 \item{epsilon}{A number above 0 and up to 0.5. The worst case assumes that every
 stratum's chance of treatment lies between \code{epsilon} and \code{1 - epsilon}.}
@@ -68,8 +68,8 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 \item{cluster}{Refused, since clusters change no diagnostic.}
 
 \item{by}{A column, without quotes, or several joined by \code{+}. Each value, or combination of
-values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in turn,
-beside the overall effect: see \link{manystrata-fit}.}
+values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in
+turn, beside the overall effect: see \link{manystrata-fit}.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
@@ -145,18 +145,18 @@ bins.
 
 \itemize{
 \item \code{tidy(x, what = "models")} has a row for each \code{model}: of the outcome and the treatment, or for
-a time to an event, of the event, any competing one, censoring and the treatment. It judges each
-on people whom it was not fitted to, and a model of an outcome within the arms. \code{explained} is
-the share of the variation that it predicts, which is near 0 or below it for a model that has
-found nothing. \code{c.statistic} is the chance that it ranks someone who had the event above someone
-who did not, or not yet. \code{eras} counts the stretches of follow-up that have slopes of their own,
-and \code{trees} those that improved on the regression.
-\item \code{tidy(x, what = "terms")} says what each model rests on. A \code{confounder} is a column with all its
-slopes and bends, a product such as \verb{age x bmi}, or a part in brackets, such as the trees or the
-propensity score, which stands for the columns that predict the treatment. Its \code{share} is the variance of its part of
-the prediction, on the scale of the link, over the sum of those variances. Correlated columns
-share their credit by chance, and no share is a causal effect. \code{plot(x, what = "terms")} draws
-them.
+a time to an event, of the event, any competing one, censoring and the treatment. It judges
+each on people whom it was not fitted to, and a model of an outcome within the arms.
+\code{explained} is the share of the variation that it predicts, which is near 0 or below it for a
+model that has found nothing. \code{c.statistic} is the chance that it ranks someone who had the
+event above someone who did not, or not yet. \code{eras} counts the stretches of follow-up that have
+slopes of their own, and \code{trees} those that improved on the regression.
+\item \code{tidy(x, what = "terms")} says what each model rests on. A \code{confounder} is a column with all
+its slopes and bends, a product such as \verb{age x bmi}, or a part in brackets, such as the trees
+or the propensity score, which stands for the columns that predict the treatment. Its \code{share}
+is the variance of its part of the prediction, on the scale of the link, over the sum of those
+variances. Correlated columns share their credit by chance, and no share is a causal effect.
+\code{plot(x, what = "terms")} draws them.
 }
 
 Do not choose confounders by these figures. A treatment that is predicted very well means poor

@@ -22,8 +22,8 @@ the bias from one-arm strata: for that, see \code{\link[=strata_bounds]{strata_b
 }
 \details{
 A common odds ratio stands for a risk ratio only if the outcome is rare in the population. So
-does a hazard ratio, and a ratio of rates at which people have a first event. A ratio of rates of repeated events
-needs no such condition.
+does a hazard ratio, and a ratio of rates at which people have a first event. A ratio of rates of
+repeated events needs no such condition.
 }
 \examples{
 \dontshow{if (requireNamespace("MASS", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

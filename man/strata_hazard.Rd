@@ -23,16 +23,16 @@ strata_hazard(
 )
 }
 \arguments{
-\item{formula}{A formula, \code{Surv(time, status) ~ treatment | confounder1 + confounder2}, or the same
-with \code{Surv(start, stop, status)}.}
+\item{formula}{A formula, \code{Surv(time, status) ~ treatment | confounder1 + confounder2}, or the
+same with \code{Surv(start, stop, status)}.}
 
 \item{data}{A data frame or a list, or for the marginal ratio a survey design.}
 
 \item{at}{A positive number or a \code{difftime}: the time at which follow-up is cut. By default the
 conditional ratio uses all of it, and the marginal one ends when an arm last has 10 at risk.}
 
-\item{type}{A string, \code{"marginal"} or \code{"conditional"}. The default is the first, unless \code{Surv()} has
-a start.}
+\item{type}{A string, \code{"marginal"} or \code{"conditional"}. The default is the first, unless \code{Surv()}
+has a start.}
 
 \item{estimand}{A string: whom the marginal ratio describes, as in \code{\link[=strata_ate]{strata_ate()}}.}
 
@@ -58,16 +58,16 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 \item{cluster}{A column, without quotes. Rows that share a value may be dependent.}
 
 \item{by}{A column, without quotes, or several joined by \code{+}. Each value, or combination of
-values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in turn,
-beside the overall effect: see \link{manystrata-fit}.}
+values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in
+turn, beside the overall effect: see \link{manystrata-fit}.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
 }
 \value{
-A fit of class \code{manystrata_fit}: see \link{manystrata-fit}. \code{tidy()} adds \code{crude}, the ratio of
-Cox's model with no confounder, on the scale of the estimate. \code{tidy(fit, what = "arms")} has each
-arm's \code{events} and \code{time} at risk, and no adjusted figure. \code{glance()} adds \code{n.events} and
+A fit of class \code{manystrata_fit}: see \link{manystrata-fit}. \code{tidy()} adds \code{crude}, the ratio
+of Cox's model with no confounder, on the scale of the estimate. \code{tidy(fit, what = "arms")} has
+each arm's \code{events} and \code{time} at risk, and no adjusted figure. \code{glance()} adds \code{n.events} and
 \code{p.value.proportional}. With \code{by}, each subgroup's test is in \code{fit$proportional}.
 }
 \description{
@@ -75,39 +75,43 @@ There are two hazard ratios, and they differ even in a trial. The print says whi
 }
 \details{
 \itemize{
-\item The \strong{marginal} ratio is what Cox's model with no confounder would find, had the target group been
-randomised, with this study's arm sizes and follow-up. It is the one that weighting estimates.
-\item The \strong{conditional} ratio is that between people of one stratum who are alike in \code{adjust} and at
-risk at the same time. It is the one that a stratified Cox model with covariates estimates. It
-takes matched sets, siblings, delayed entry, age as the time scale, and start-stop rows in which
-the treatment or the confounders change. Prefer it wherever the strata are as small as families.
+\item The \strong{marginal} ratio is what Cox's model with no confounder would find, had the target group
+been randomised, with this study's arm sizes and follow-up. It is the one that weighting
+estimates.
+\item The \strong{conditional} ratio is that between people of one stratum who are alike in \code{adjust} and
+at risk at the same time. It is the one that a stratified Cox model with covariates estimates.
+It takes matched sets, siblings, delayed entry, age as the time scale, and start-stop rows in
+which the treatment or the confounders change. Prefer it wherever the strata are as small as
+families.
 }
 
-With \code{adjust}, both are doubly robust: see \link{manystrata-adjust}. The marginal ratio's models of the
-event and of censoring are those of \link{manystrata-survival}, which also says how a status is read.
-With competing events, both ratios are cause-specific.
+With \code{adjust}, both are doubly robust: see \link{manystrata-adjust}. The marginal ratio's models of
+the event and of censoring are those of \link{manystrata-survival}, which also says how a status is
+read. With competing events, both ratios are cause-specific.
 }
 \section{Proportional hazards}{
 
 Where the ratio changes with time, any one ratio is an average that depends on follow-up. So each
-fit tests that, and warns at p < 0.05. The marginal ratio's test is of a trend over the deciles of
-the events, and the conditional one's compares the earlier half of the events with the later. Then
-report the risks, from \code{\link[=strata_ate]{strata_ate()}} with several times in \code{at}.
+fit tests that, and warns at p < 0.05. The marginal ratio's test is of a trend over the deciles
+of the events, and the conditional one's compares the earlier half of the events with the later.
+Then report the risks, from \code{\link[=strata_ate]{strata_ate()}} with several times in \code{at}.
 }
 
 \section{Start-stop rows}{
 
 A row is at risk after its start, up to and including its stop. Name the person in \code{cluster} if
-anyone can have two events. The interval is then somewhat wider than Cox's robust one. Where a treatment changes and also moves the confounders, the ratio
-is no effect of staying on it. \code{\link[=strata_sustained]{strata_sustained()}} answers that.
+anyone can have two events. The interval is then somewhat wider than Cox's robust one. Where a
+treatment changes and also moves the confounders, the ratio is no effect of staying on it.
+\code{\link[=strata_sustained]{strata_sustained()}} answers that.
 }
 
 \section{Limits}{
 
 \itemize{
-\item The conditional ratio is Mantel and Haenszel's over the risk sets. It equals Cox's in pairs, and is
-otherwise close to it. In a stratum of over 20 people, a tied event counts as half at risk. With
-\code{adjust}, a risk set of over 30 is sampled, which makes the interval up to a tenth longer.
+\item The conditional ratio is Mantel and Haenszel's over the risk sets. It equals Cox's in pairs,
+and is otherwise close to it. In a stratum of over 20 people, a tied event counts as half at
+risk. With \code{adjust}, a risk set of over 30 is sampled, which makes the interval up to a tenth
+longer.
 \item Coarse times, such as whole years, pull either ratio towards 1. With \code{adjust}, the conditional
 ratio warns once tied events are a tenth of their risk sets.
 \item Each arm needs an event, and there is a warning under 10.
@@ -127,7 +131,8 @@ strata_hazard(
 strata_hazard(Surv(futime, status) ~ trt | id, survival::retinopathy, type = "conditional")
 
 # Start-stop rows, with a transplant during follow-up
-fit <- strata_hazard(Surv(start, stop, event) ~ transplant | surgery, survival::heart, adjust = ~age)
+waiting <- survival::heart
+fit <- strata_hazard(Surv(start, stop, event) ~ transplant | surgery, waiting, adjust = ~age)
 tidy(fit, exponentiate = TRUE)
 \dontshow{\}) # examplesIf}
 }

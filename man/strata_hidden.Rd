@@ -22,44 +22,52 @@ strata_hidden(fit, benchmark = NULL, strength = NULL, data = NULL)
 \arguments{
 \item{x}{A result of \code{strata_hidden()}.}
 
-\item{...}{\code{tidy()} and \code{glance()} pass over arguments that are meant for other models. Otherwise unused.}
+\item{...}{\code{tidy()} and \code{glance()} pass over arguments that are meant for other models. Otherwise
+unused.}
 
 \item{fit}{A fit from \code{\link[=strata_ate]{strata_ate()}}.}
 
-\item{benchmark}{A one-sided formula, such as \code{~ age + smoking}: confounders of the fit, each taken in
-turn. \code{~ .} is all of them. A category may have up to 50 levels.}
+\item{benchmark}{A one-sided formula, such as \code{~ age + smoking}: confounders of the fit, each
+taken in turn. \code{~ .} is all of them. A category may have up to 50 levels.}
 
-\item{strength}{Two numbers from 0 to 1: the shares of the outcome and of the treatment that you suppose. One
-number serves for both, and a matrix of two columns gives several cases.}
+\item{strength}{Two numbers from 0 to 1: the shares of the outcome and of the treatment that you
+suppose. One number serves for both, and a matrix of two columns gives several cases.}
 
-\item{data}{The fit's own data. By default, it is sought under the name that it has in the fit's call.}
+\item{data}{The fit's own data. By default, it is sought under the name that it has in the fit's
+call.}
 }
 \value{
-An object of class \code{manystrata_hidden}. \code{glance()} has the \code{robustness}, and \code{robustness.conf}, at
-which the interval would hold 0. \code{tidy()} has a row for each benchmark and strength: its shares of the
-\code{outcome} and the \code{treatment}, the \code{bound} on its bias, the \code{estimate} moved towards 0 by that, and the
-widened \code{conf.low} and \code{conf.high}. \code{plot()} draws the contours of the bound.
+An object of class \code{manystrata_hidden}. \code{glance()} has the \code{robustness}, and
+\code{robustness.conf}, at which the interval would hold 0. \code{tidy()} has a row for each benchmark
+and strength: its shares of the \code{outcome} and the \code{treatment}, the \code{bound} on its bias, the
+\code{estimate} moved towards 0 by that, and the widened \code{conf.low} and \code{conf.high}. \code{plot()} draws
+the contours of the bound.
 }
 \description{
-A confounder that was not measured is described by two shares. One is the share that it explains of
-the outcome's variation, after the treatment and the measured confounders. The other is the like for the
-treatment, or strictly for the weights. Together they bound its bias, whatever form it takes. The
-\emph{robustness} is the share of both that would move the estimate to 0.
+A confounder that was not measured is described by two shares. One is the share that it explains
+of the outcome's variation, after the treatment and the measured confounders. The other is the
+like for the treatment, or strictly for the weights. Together they bound its bias, whatever form
+it takes. The \emph{robustness} is the share of both that would move the estimate to 0.
 }
 \details{
-A \code{benchmark} gives those shares a meaning. The fit is made again without a measured confounder, to see
-how strong that one is. Its bound is at least the distance that the estimate then moves. A confounder from
-after the bar is first moved to \code{adjust}, so that both fits compare the same people.
+A \code{benchmark} gives those shares a meaning. The fit is made again without a measured confounder,
+to see how strong that one is. Its bound is at least the distance that the estimate then moves. A
+confounder from after the bar is first moved to \code{adjust}, so that both fits compare the same
+people.
+
+Every term that is made from the benchmark's column, such as its square, goes with it. A column
+of your own that repeats it stays, and makes it look weak.
 }
 \section{Limits}{
 
-\strong{A benchmark is a yardstick, and no proof.} The widened interval is no confidence interval. Even
-for a hidden confounder just like the benchmark, it fell short in simulations where the benchmark went with
-another confounder, where strata were sparse, and where both acted only in people who were rarely
-treated. The weights of such people are capped, so there even the true shares may give too small a bound. See \code{vignette("coverage", "manystrata")}.
+\strong{A benchmark is a yardstick, and no proof.} The widened interval is no confidence interval.
+Even for a hidden confounder just like the benchmark, it fell short in simulations where the
+benchmark went with another confounder, where strata were sparse, and where both acted only in
+people who were rarely treated. The weights of such people are capped, so there even the true
+shares may give too small a bound. See \code{vignette("coverage", "manystrata")}.
 
-The fit must be a difference between two arms from \code{\link[=strata_ate]{strata_ate()}}, with one time, and no subgroups, sampling
-weights or \code{population}. For a ratio, see \code{\link[=strata_evalue]{strata_evalue()}}.
+The fit must be a difference between two arms from \code{\link[=strata_ate]{strata_ate()}}, with one time, and no
+subgroups, sampling weights or \code{population}. For a ratio, see \code{\link[=strata_evalue]{strata_evalue()}}.
 }
 
 \examples{
@@ -69,9 +77,9 @@ strata_hidden(fit, benchmark = ~ race + lwt + ui, strength = c(0.04, 0.03))
 \dontshow{\}) # examplesIf}
 }
 \references{
-Cinelli and Hazlett (2020). Making sense of sensitivity. \emph{Journal of the Royal Statistical
-Society B} 82, 39-67.
+Cinelli and Hazlett (2020). Making sense of sensitivity. \emph{Journal of the Royal
+Statistical Society B} 82, 39-67.
 
-Chernozhukov, Cinelli, Newey, Sharma and Syrgkanis (2022). Long story short: omitted variable bias in
-causal machine learning. NBER working paper 30302.
+Chernozhukov, Cinelli, Newey, Sharma and Syrgkanis (2022). Long story short: omitted variable
+bias in causal machine learning. NBER working paper 30302.
 }

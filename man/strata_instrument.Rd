@@ -24,15 +24,15 @@ strata_instrument(
 )
 }
 \arguments{
-\item{formula}{A formula, \code{outcome ~ treatment | confounder1 + confounder2}. The treatment has two values.
-The confounders are those of the instrument and the outcome.}
+\item{formula}{A formula, \code{outcome ~ treatment | confounder1 + confounder2}. The treatment has
+two values. The confounders are those of the instrument and the outcome.}
 
 \item{data}{A data frame, a list or a survey design.}
 
 \item{instrument}{A column or an expression with two values, without quotes.}
 
-\item{estimand}{A string: \code{"ATE"} for all whom the instrument moves, or \code{"ATO"} to weigh them by the
-instrument's overlap. With exact strata the second is two-stage least squares.}
+\item{estimand}{A string: \code{"ATE"} for all whom the instrument moves, or \code{"ATO"} to weigh them by
+the instrument's overlap. With exact strata the second is two-stage least squares.}
 
 \item{adjust}{A one-sided formula, such as \code{~ age + egfr + sex}: confounders that are modelled
 and make no strata. \code{.} stands for every column that has no other use, and a message lists
@@ -57,37 +57,40 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
 
-\item{at, measure, censoring_model}{For a \code{Surv()} outcome, as in \link{manystrata-survival}, with one time.
-Censoring may depend on both the instrument and the treatment taken.}
+\item{at, measure, censoring_model}{For a \code{Surv()} outcome, as in \link{manystrata-survival}, with one
+time. Censoring may depend on both the instrument and the treatment taken.}
 }
 \value{
-A fit of class \code{manystrata_fit}: see \link{manystrata-fit}. \code{glance()} adds the first stage's F,
-\code{statistic.first}. \code{fit$stages} has the instrument's effects on the \code{outcome} and the \code{treatment}. In
-\code{tidy(fit, what = "arms")} the arms are the instrument's. \code{plot()} draws the p-value of each effect.
+A fit of class \code{manystrata_fit}: see \link{manystrata-fit}. \code{glance()} adds the first stage's
+F, \code{statistic.first}. An unbounded interval may leave out the values from \code{gap.low} to
+\code{gap.high}, which are there too. \code{fit$stages} has the instrument's effects on the \code{outcome} and
+the \code{treatment}. In \code{tidy(fit, what = "arms")} the arms are the instrument's. \code{plot()} draws
+the p-value of each effect.
 }
 \description{
-An instrument is something that changes some people's treatment, and is otherwise unrelated to their
-outcome: a random offer, eligibility, or the distance to a hospital. Its effect on the outcome,
-divided by its effect on the share treated, is the average effect in the people whose treatment it
-changes. That needs no confounder of the \emph{treatment} to be measured.
+An instrument is something that changes some people's treatment, and is otherwise unrelated to
+their outcome: a random offer, eligibility, or the distance to a hospital. Its effect on the
+outcome, divided by its effect on the share treated, is the average effect in the people whose
+treatment it changes. That needs no confounder of the \emph{treatment} to be measured.
 }
 \details{
-It does assume that the instrument is unconfounded, given the strata and \code{adjust}; that it acts on the
-outcome only through the treatment; and that it pushes nobody the opposite way. The data cannot
-confirm the last two. \code{strata_diagnose(fit)} shows the overlap and the balance by instrument.
+It does assume that the instrument is unconfounded, given the strata and \code{adjust}; that it acts
+on the outcome only through the treatment; and that it pushes nobody the opposite way. The data
+cannot confirm the last two. \code{strata_diagnose(fit)} shows the overlap and the balance by
+instrument.
 
 The interval is Anderson and Rubin's, which stays valid however weak the instrument is. It is not
-symmetric, and has infinite ends where the data cannot bound the effect. The p-value is that of the
-instrument's own effect on the outcome. The standard error holds only for a strong instrument, and
-there is a warning where the first stage's F is under 10.
+symmetric, and has infinite ends where the data cannot bound the effect. The p-value is that of
+the instrument's own effect on the outcome. The standard error holds only for a strong
+instrument, and there is a warning where the first stage's F is under 10.
 }
 \section{Two traps}{
 
 \itemize{
-\item Where the instrument belongs to a doctor or a site, as a preference does, name that in \code{cluster}.
-Without it the interval is far too narrow.
-\item The drug of a doctor's previous patient is no instrument within \verb{| doctor}. There it says only who
-came before whom, and a large F does not show otherwise.
+\item Where the instrument belongs to a doctor or a site, as a preference does, name that in
+\code{cluster}. Without it the interval is far too narrow.
+\item The drug of a doctor's previous patient is no instrument within \verb{| doctor}. There it says only
+who came before whom, and a large F does not show otherwise.
 }
 }
 

@@ -41,8 +41,8 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 \item{cluster}{A column, without quotes. Rows that share a value may be dependent.}
 
 \item{by}{A column, without quotes, or several joined by \code{+}. Each value, or combination of
-values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in turn,
-beside the overall effect: see \link{manystrata-fit}.}
+values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in
+turn, beside the overall effect: see \link{manystrata-fit}.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
@@ -68,9 +68,10 @@ unless it has a case and a control who differ in exposure, and \code{print()} co
 not. This odds ratio is conditional on the strata, unlike that of \code{\link[=strata_ate]{strata_ate()}}.
 
 With \code{adjust}, it is the odds ratio between people of one stratum who are alike in those columns,
-as in a conditional logistic regression. Both the status and the exposure are modelled, within the
-strata, and it is right if either model is. Give \verb{| 1} for an unmatched study, and the bands for a
-frequency-matched one, with the measurement itself in \code{adjust}.
+as in a conditional logistic regression. Both the status and the exposure are modelled, within
+the strata, and it is right if either model is. That has a price: with under some 200 sets, it
+can be half as noisy again as such a regression. Give \verb{| 1} for an unmatched study, and the bands
+for a frequency-matched one, with the measurement itself in \code{adjust}.
 
 With more than two exposures, each is compared with \code{reference} in the strata that hold both.
 With \code{cluster}, as where one control serves in several sets, the interval is the

@@ -54,8 +54,8 @@ with its events and time. It is not the head count of a table of totals.}
 \item{cluster}{A column, without quotes. Rows that share a value may be dependent.}
 
 \item{by}{A column, without quotes, or several joined by \code{+}. Each value, or combination of
-values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in turn,
-beside the overall effect: see \link{manystrata-fit}.}
+values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in
+turn, beside the overall effect: see \link{manystrata-fit}.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}
@@ -96,17 +96,17 @@ and the print says so. Clusters are taken as people where they outnumber the row
 one, and at least half lie in a single stratum and arm. If most people change stratum, as with
 current age, add up each person's rows within stratum and arm yourself.
 
-Rows of people take \code{adjust}. The rate and the treatment are then both modelled, and the result is
-right if either model is. In over 40 strata the models learn only from differences within strata,
-and need two arms and an estimand other than the ATO. Where strata of up to 20 people carry over
-half of the weight, the long-lived count for too much, so only the ratio is given. With \code{adjust}, put
-each person's rows in the order of time.
+Rows of people take \code{adjust}. The rate and the treatment are then both modelled, and the result
+is right if either model is. In over 40 strata the models mostly learn only from differences
+within strata, and need two arms and an estimand other than the ATO. Where strata of up to 20
+people carry over half of the weight, the long-lived count for too much, so only the ratio is
+given. With \code{adjust}, put each person's rows in the order of time.
 
 A rate assumes that it does not change with time since entry. If it may, split follow-up into
-bands of that time and add the band to the confounders, or use \code{\link[=strata_hazard]{strata_hazard()}}. That matters most
-where people change arm, since their treated time comes late. In strata of under 10 people, such
-changes bias the result even if the rate is constant. With \code{cluster}, there is a warning for each,
-and with \code{adjust} the second is an error.
+bands of that time and add the band to the confounders, or use \code{\link[=strata_hazard]{strata_hazard()}}. That matters
+most where people change arm, since their treated time comes late. In strata of under 10 people,
+such changes bias the result even if the rate is constant. With \code{cluster}, there is a warning for
+each, and with \code{adjust} the second is an error.
 
 A row with no person-time and no events is left out, with a message. Events without
 person-time are an error. Rates are per unit of \code{time}: for rates per 1,000 person-years,

@@ -10,24 +10,28 @@ strata_report(fits, file = NULL, labels = NULL, data = NULL)
 \method{print}{manystrata_report}(x, ...)
 }
 \arguments{
-\item{fits}{A fit, or a named list of them: other outcomes, or other analyses of one. The list may also hold results of
-\code{\link[=strata_hidden]{strata_hidden()}} and \code{\link[=strata_benefit]{strata_benefit()}}.}
+\item{fits}{A fit, or a named list of them: other outcomes, or other analyses of one. The list
+may also hold results of \code{\link[=strata_hidden]{strata_hidden()}} and \code{\link[=strata_benefit]{strata_benefit()}}.}
 
-\item{file}{A string that ends in \code{.html} or \code{.docx}: where to write the report. Either holds its own figures. The first
-needs the package htmltools, and the second also rmarkdown and pandoc. An existing file is replaced only by a whole one.}
+\item{file}{A string that ends in \code{.html} or \code{.docx}: where to write the report. Either holds its
+own figures. The first needs the package htmltools, and the second also rmarkdown and pandoc.
+An existing file is replaced only by a whole one.}
 
-\item{labels}{A named character vector or list: what to call each column, as in \code{c(egfr = "Kidney function")}. By default
-a column has the label that haven gave it, or else its name. A \code{Surv()} outcome takes the label of its status.}
+\item{labels}{A named character vector or list: what to call each column, as in
+\code{c(egfr = "Kidney function")}. By default a column has the label that haven gave it, or else
+its name. A \code{Surv()} outcome takes the label of its status.}
 
-\item{data}{The fits' own data, or a list of it with the names of \code{fits}. By default, it is sought under the name that it has
-in each fit's call. Data that has changed since the fit is an error.}
+\item{data}{The fits' own data, or a list of it with the names of \code{fits}. By default, it is
+sought under the name that it has in each fit's call. Data that has changed since the fit is an
+error.}
 
 \item{x}{A result of \code{strata_report()}.}
 
 \item{...}{Unused.}
 }
 \value{
-A list of class \code{manystrata_report}, which is invisible if a \code{file} is written. Each table's first column is the \code{analysis}.
+A list of class \code{manystrata_report}, which is invisible if a \code{file} is written. Each
+table's first column is the \code{analysis}.
 }
 \description{
 Gives what a paper needs from one fit or several, and can write it all to one file.
@@ -35,24 +39,35 @@ Gives what a paper needs from one fit or several, and can write it all to one fi
 \section{What it holds}{
 
 \itemize{
-\item \code{people} is the flow from the rows given to those compared, with each reason for leaving. It starts with the
-steps of \code{\link[=strata_followup]{strata_followup()}} if the data came from that. Each \code{step} has those \code{left.out} and \code{remaining}, in its \code{unit}.
-\item \code{table1} describes each confounder by arm, in everyone analysed: n (\%), mean (SD), or for a skewed measurement median
-(IQR). A category of over 20 levels has only their number. \code{missing} counts the rows that lacked a value, whether they were
-dropped, kept or imputed. \code{smd.before} and \code{smd.after} are the standardised differences from the reference arm, and with
-several arms or subgroups the largest. The second is of those compared, and is \code{NA} where no weights stand for the estimate.
-For strategies, the table is of the first period.
-\item \code{table2} has a row for each arm, in each subgroup and at each time: its \code{nobs}, \code{events}, \code{time} at risk and median \code{follow.up},
-and its \code{crude} and \code{adjusted} risk, mean or rate. Each arm but the reference has its \code{difference} and its \code{ratio}, where
-they have a meaning, with \code{.crude} beside them and \code{.low} and \code{.high} for each interval. Ratios are not on the log scale.
-\item \code{methods} is a paragraph that is true of these fits, with what they assume, each warning as a limitation, and references.
-\item \code{plots} is a named list of ggplots: each fit's own, its balance and overlap, and a forest plot of a list.
-\item \code{hidden} and \code{benefit} are there if \code{fits} has results of \code{\link[=strata_hidden]{strata_hidden()}} or \code{\link[=strata_benefit]{strata_benefit()}}.
+\item \code{people} is the flow from the rows given to those compared, with each reason for leaving. It
+starts with the steps of \code{\link[=strata_followup]{strata_followup()}} if the data came from that. Each \code{step} has those
+\code{left.out} and \code{remaining}, in its \code{unit}.
+\code{subset()} and \code{merge()} lose those steps, so use \code{[}, dplyr, or the fit's own \code{subset}.
+\item \code{table1} describes each confounder by arm, in everyone analysed: n (\%), mean (SD), or for a
+skewed measurement median (IQR). A category of over 20 levels has only their number. \code{missing}
+counts the rows that lacked a value, whether they were dropped, kept or imputed. \code{smd.before}
+and \code{smd.after} are the standardised differences from the reference arm, and with several arms
+or subgroups the largest. The second is of those compared, and is \code{NA} where no weights stand
+for the estimate. For strategies, the table is of the first period.
+For cells it counts person-time. With imputations it describes the measured values alone, but
+\code{smd.after} is of all.
+\item \code{table2} has a row for each arm, in each subgroup and at each time: its \code{nobs}, \code{events},
+\code{time} at risk and median \code{follow.up}, and its \code{crude} and \code{adjusted} risk, mean or rate. Each
+arm but the reference has its \code{difference} and its \code{ratio}, where they have a meaning, with
+\code{.crude} beside them and \code{.low} and \code{.high} for each interval. Ratios are not on the log scale.
+The median is of the time to any end, an event included.
+\item \code{methods} is a paragraph that is true of these fits, with what they assume, each warning as a
+limitation, and references.
+\item \code{plots} is a named list of ggplots: each fit's own, its balance and overlap, and a forest plot
+of a list.
+\item \code{hidden} and \code{benefit} are there if \code{fits} has results of \code{\link[=strata_hidden]{strata_hidden()}} or
+\code{\link[=strata_benefit]{strata_benefit()}}.
 }
 
-A crude figure is from the same kind of fit to the same rows, with no confounder. The scale that a fit did not ask for is
-worked out from its arms by the delta method, so its interval can differ a little from that of a new fit. A fit to a table or
-a database has no rows in memory, and so no \code{table1} and no crude effects.
+A crude figure is from the same kind of fit to the same rows, with no confounder. The scale that
+a fit did not ask for is worked out from its arms by the delta method, so its interval can differ
+a little from that of a new fit. A fit to a table or a database has no rows in memory, and so no
+\code{table1} and no crude effects.
 }
 
 \examples{

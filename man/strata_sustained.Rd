@@ -21,7 +21,8 @@ strata_sustained(
 )
 }
 \arguments{
-\item{formula}{A formula, such as \code{Surv(period, status) ~ treated | hospital}. The treatment has two values.}
+\item{formula}{A formula, such as \code{Surv(period, status) ~ treated | hospital}. The treatment has
+two values.}
 
 \item{data}{A data frame.}
 
@@ -29,8 +30,9 @@ strata_sustained(
 
 \item{strategies}{A named list of one-sided formulas. Each is compared with the first.}
 
-\item{at}{Positive numbers: the periods, or with \code{every} the times, by which the risk is taken. The default is the
-last with 10 followers of every strategy. A time's estimate moves a little with the last one.}
+\item{at}{Positive numbers: the periods, or with \code{every} the times, by which the risk is taken.
+The default is the last with 10 followers of every strategy. A time's estimate moves a little
+with the last one.}
 
 \item{period}{A column of whole numbers, without quotes. It is only for a final outcome.}
 
@@ -44,58 +46,67 @@ them. In \code{update()} it is the fit's own terms. See \link{manystrata-adjust}
 
 \item{level}{A number between 0 and 1: the interval's confidence level.}
 
-\item{reference}{A single value: the treatment's value that means no treatment, if its labels do not say.}
+\item{reference}{A single value: the treatment's value that means no treatment, if its labels do
+not say.}
 
-\item{cluster}{A column, without quotes: groups of people whose outcomes may go together. A person's own rows need none.}
+\item{cluster}{A column, without quotes: groups of people whose outcomes may go together. A
+person's own rows need none.}
 
 \item{subset}{A condition, without quotes: the rows to use. It should choose whole people.}
 }
 \value{
-A fit of class \code{manystrata_fit}: see \link{manystrata-fit}. \code{plot()} draws the risk curves, and \code{tidy()} has these
-tables beside the effects:
+A fit of class \code{manystrata_fit}: see \link{manystrata-fit}. \code{plot()} draws the risk curves,
+and \code{tidy()} has these tables beside the effects:
 \itemize{
-\item \code{what = "arms"}: each strategy's own risk at \code{at}, with those who start on it (\code{nobs}), their \code{events} while on it,
-and those still \code{following}.
-\item \code{what = "curves"}: that risk at up to 24 more times, and what the \code{weights.alone} and the \code{models.alone} give. The three
-should be near each other.
-\item \code{what = "periods"}: in each period, those \code{following} and \code{leaving}, the followers' \code{events}, those \code{lost} after it,
-their \code{effective} size, and the \code{heaviest} weight over the mean. \code{unmatched} and \code{unlikely} are the shares of the weight so
-far that found nobody to carry it, and that had hardly any chance of going on.
-\item \code{what = "balance"}: the \code{shift} that is left in each confounder's mean, in standard deviations, added up over the periods.
+\item \code{what = "arms"}: each strategy's own risk at \code{at}, with those who start on it (\code{nobs}), their
+\code{events} while on it, and those still \code{following}.
+\item \code{what = "curves"}: that risk at up to 24 more times, and what the \code{weights.alone} and the
+\code{models.alone} give. The three should be near each other.
+\item \code{what = "periods"}: in each period, those \code{following} and \code{leaving}, the followers' \code{events},
+those \code{lost} after it, their \code{effective} size, and the \code{heaviest} weight over the mean.
+\code{unmatched} and \code{unlikely} are the shares of the weight so far that found nobody to carry it,
+and that had hardly any chance of going on.
+\item \code{what = "balance"}: the \code{shift} that is left in each confounder's mean, in standard deviations,
+added up over the periods.
 }
 }
 \description{
-People start and stop a drug as their health changes, and the drug changes their health. A regression
-is then biased whether or not it adjusts for that health. This gives the risk that there would be had
-everyone kept to a strategy and nobody been lost: the per-protocol effect of a target trial.
-\code{vignette("sustained", "manystrata")} follows one from start to end.
+People start and stop a drug as their health changes, and the drug changes their health. A
+regression is then biased whether or not it adjusts for that health. This gives the risk that
+there would be had everyone kept to a strategy and nobody been lost: the per-protocol effect of a
+target trial. \code{vignette("sustained", "manystrata")} follows one from start to end.
 }
 \details{
-People count for a strategy until they leave it, and may count for several. In each period, those who
-keep to it stand in for those who do not, and those who stay for those who are lost. That is cloning,
-censoring and weighting. With \code{adjust}, models of the outcome are added, and the result is right if either
-they or the models of treatment and loss are. It assumes that nothing unmeasured drives either.
+People count for a strategy until they leave it, and may count for several. In each period, those
+who keep to it stand in for those who do not, and those who stay for those who are lost. That is
+cloning, censoring and weighting. With \code{adjust}, models of the outcome are added, and the result
+is right if either they or the models of treatment and loss are. It assumes that nothing
+unmeasured drives either.
 }
 \section{The rows}{
 
 \itemize{
-\item \code{Surv(period, status)} has a row for each person and period, from 1 on. A row holds the confounders as the
-period began, the treatment in it, and any event in it. Someone whose rows end with no event is lost. The status
-is read as in \link{manystrata-survival}, and competing events still occur under every strategy.
-\item \code{Surv(start, stop, status)} has rows of any length, from time 0 on, and \code{every} cuts them into periods. A change of
-treatment takes effect when the next period opens, with the confounders of its own row. A censored time goes to the
-nearer end of a period. There is a warning where periods are so long that either matters.
-\item Any other outcome is a final one, taken in the period \code{at}. Give \code{period} too. A missing value there is a loss.
+\item \code{Surv(period, status)} has a row for each person and period, from 1 on. A row holds the
+confounders as the period began, the treatment in it, and any event in it. Someone whose rows
+end with no event is lost. The status is read as in \link{manystrata-survival}, and competing events
+still occur under every strategy.
+\item \code{Surv(start, stop, status)} has rows of any length, from time 0 on, and \code{every} cuts them into
+periods. A change of treatment takes effect when the next period opens, with the confounders of
+its own row. A censored time goes to the nearer end of a period. There is a warning where
+periods are so long that either matters.
+\item Any other outcome is a final one, taken in the period \code{at}. Give \code{period} too. A missing value
+there is a loss.
 }
 
-Rows may come in any order. A gap, an overlap, a repeated period, a row after the event and a missing value are
-errors. Nobody is taken to be treated before the first period. If some were, put that after the bar.
+Rows may come in any order. A gap, an overlap, a repeated period, a row after the event and a
+missing value are errors. Nobody is taken to be treated before the first period. If some were,
+put that after the bar.
 }
 
 \section{Strategies}{
 
-Each is a formula that gives a row 1 for treatment, 0 for none, or \code{NA} for whatever was chosen. It can read
-the row's columns, \code{.period}, and \code{.last}, the treatment in the period before.\tabular{ll}{
+Each is a formula that gives a row 1 for treatment, 0 for none, or \code{NA} for whatever was chosen.
+It can read the row's columns, \code{.period}, and \code{.last}, the treatment in the period before.\tabular{ll}{
    Strategy \tab Formula \cr
    Never, and always \tab \code{~ 0}, \code{~ 1} \cr
    For three periods \tab \code{~ .period <= 3} \cr
@@ -108,16 +119,16 @@ the row's columns, \code{.period}, and \code{.last}, the treatment in the period
 
 \section{Confounders}{
 
-Those after the bar are compared exactly in every period, and may change. Their strata must be large enough for
-someone to go on in nearly all: there is a warning once 5\% of the weight finds nobody, and an error at 20\%. So
-families cannot be strata. The models see each column of \code{adjust}, its last value and its mean so far, and the
-treatment so far. They take no sets of codes. Each learns from at most about 260,000 rows, and first from those with
-the rarer response.
+Those after the bar are compared exactly in every period, and may change. Their strata must be
+large enough for someone to go on in nearly all: there is a warning once 5\% of the weight finds
+nobody, and an error at 20\%. So families cannot be strata. The models see each column of
+\code{adjust}, its last value and its mean so far, and the treatment so far. They take no sets of
+codes. Each learns from at most about 260,000 rows, and first from those with the rarer response.
 }
 
 \examples{
 \dontshow{if (rlang::is_installed("survival")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-# A heart transplant within three months, against none
+# A heart transplant by day 60, when the third period opens, against none
 fit <- strata_sustained(
   Surv(start, stop, event) ~ transplant | 1, survival::heart, id,
   list(never = ~0, soon = ~ ifelse(.last == 1 | .period >= 3, 1, NA)),
@@ -128,8 +139,9 @@ head(tidy(fit, what = "periods"))
 \dontshow{\}) # examplesIf}
 }
 \references{
-Hernán and Robins (2016). Using big data to emulate a target trial when a randomized trial is not
-available. \emph{American Journal of Epidemiology} 183, 758-764.
+Hernán and Robins (2016). Using big data to emulate a target trial when a randomized
+trial is not available. \emph{American Journal of Epidemiology} 183, 758-764.
 
-Bang and Robins (2005). Doubly robust estimation in missing data and causal inference models. \emph{Biometrics} 61, 962-973.
+Bang and Robins (2005). Doubly robust estimation in missing data and causal inference models.
+\emph{Biometrics} 61, 962-973.
 }

@@ -48,8 +48,8 @@ stops, and \code{"level"} keeps a missing confounder as a category of its own.}
 \item{weights, cluster}{Refused, since their standard errors need the rows.}
 
 \item{by}{A column, without quotes, or several joined by \code{+}. Each value, or combination of
-values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in turn,
-beside the overall effect: see \link{manystrata-fit}.}
+values, is analysed as a subgroup. For the fits of a study, \code{list(sex, race)} takes each in
+turn, beside the overall effect: see \link{manystrata-fit}.}
 
 \item{subset}{A logical condition, without quotes, or a vector of row numbers: the rows to use.
 As in \code{\link[=lm]{lm()}}, a row with \code{NA} is missing, and terms are computed before the rows are chosen.}

@@ -234,3 +234,17 @@ test_that("the catheterisation study gives its well-known excess of deaths", {
   expect_between(coef(fit), 0.02, 0.08)
   expect_lt(max(abs(tidy(strata_diagnose(fit), what = "balance")$smd_after)), 0.15)
 })
+
+test_that("a product of three measurements is found, though no part of it shows", {
+  withr::local_seed(1)
+  data <- data.frame(x = matrix(stats::rnorm(12000), 4000))
+  chance <- stats::plogis(0.8 * data$x.1 * data$x.2 * data$x.3)
+  data[c("a", "y")] <- list(stats::rbinom(4000, 1, chance), stats::rbinom(4000, 1, chance))
+  expect_gt(tidy(strata_odds(y ~ a | 1, data))$statistic, 4)
+  expect_message(
+    odds <- strata_odds(y ~ a | 1, data, adjust = ~ x.1 * x.2 + x.3),
+    "only its columns"
+  )
+  expect_covers(odds, 0)
+  expect_covers(quietly(strata_ate(y ~ a | 1, data, adjust = ~.)), 0)
+})

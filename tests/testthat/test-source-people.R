@@ -85,3 +85,13 @@ test_that("a population that models cannot use is refused with the cause", {
   gaps <- transform(elders(), crp = replace(crp, 1:10, NA))
   expect_same(carried(gaps), carried(gaps[-(1:10), ]))
 })
+
+test_that("a measurement must mean the same in the population", {
+  data <- transform(measured(), stay = as.difftime(age, units = "days"))
+  fit <- function(adjust, others) strata_ate(v ~ a | 1, data, adjust = adjust, population = others)
+  expect_refusal(fit(~ scale(age), elders()), "depends on the other rows")
+  weeks <- data.frame(stay = as.difftime(elders()$age / 7, units = "weeks"))
+  expect_refusal(fit(~stay, weeks), "unit of time")
+  gaps <- data.frame(age = replace(elders()$age, 1:7, NA))
+  expect_match(printed(quietly(fit(~age, gaps))), "7 other rows")
+})

@@ -36,5 +36,5 @@ test_that("people who are alike count as tied in a c statistic", {
   data$y <- stats::rbinom(4000, 1, 0.3 + 0.3 * data$r)
   models <- tidy(strata_diagnose(strata_ate(y ~ a | 1, data, adjust = ~r)), what = "models")
   truth <- survival::concordance(y ~ r, data)$concordance
-  expect_equal(sort(models$concordance), c(0.5, truth), tolerance = 0.03)
+  expect_equal(sort(models$c.statistic), c(0.5, truth), tolerance = 0.03)
 })

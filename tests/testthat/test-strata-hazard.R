@@ -232,3 +232,10 @@ test_that("each ratio prints which it is, and is saved whole", {
   expect_equal(tidy(hearts, exponentiate = TRUE)$crude, exp(tidy(hearts)$crude))
   expect_message(strata_evalue(marginal), "rare event")
 })
+
+test_that("rows that start after `at` are counted", {
+  rows <- survival::heart
+  fit <- function(...) strata_hazard(Surv(start + 5, stop + 5, event) ~ transplant | 1, rows, ...)
+  expect_match(printed(quietly(fit(at = 55))), paste(sum(rows$start >= 50), "start at time 55"))
+  expect_refusal(fit(at = 3), "Every row starts after")
+})

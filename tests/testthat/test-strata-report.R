@@ -257,3 +257,17 @@ test_that("what cannot be reported is refused, and an existing file stays whole"
   expect_equal(readLines(file), "old")
   expect_equal(list.files(folder, all.files = TRUE, no.. = TRUE), "a.html")
 })
+
+test_that("a report names its subset, counts cells by their time, and counts the people dropped", {
+  data <- people()
+  methods <- function(fit) quietly(strata_report(fit, data = data))$methods
+  expect_match(methods(strata_ate(y ~ a | z, data, subset = w > 1)), "the subset w > 1")
+  data$z[1:2] <- NA
+  dropped <- paste("2 rows with a missing value, which stood for", sum(data$k[1:2]), "people")
+  expect_match(methods(quietly(strata_ate(y ~ a | z, data, counts = k))), dropped)
+  skip_if_not_installed("boot")
+  cells <- boot::breslow
+  table <- strata_report(strata_rate(y ~ smoke | age, cells, n, "cells"))$table1
+  expect_equal(table[2L, "smoke = 0"], "18,790 (47.9%)")
+  expect_refusal(strata_report(list(A = strata_bounds(y ~ a | g, data))), "Bounds have no")
+})

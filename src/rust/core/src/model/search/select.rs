@@ -18,6 +18,8 @@ const MOST_PASSES: usize = 10;
 const MOST_FOUND: usize = 64;
 /// A pass tests so many terms exactly, of which at most the second number end in one column.
 const SHORTLIST: [usize; 2] = [48, 6];
+/// Up to so many measurements, every product of three is tried.
+const MOST_PROBED: usize = 12;
 /// A term stays while it has this share of the χ² that it needed to come in.
 const TO_STAY: f64 = 0.6;
 
@@ -36,7 +38,8 @@ pub fn search<'a>(
     let varied = features.iter().copied().chain(arm).filter(|feature| feature.varies());
     let columns: Vec<Scanned> = varied.clone().map(|feature| Scanned::new(feature, count)).collect();
     let (plain, mut model) = (centred(Basis::new(varied)), Model::default());
-    for _ in 0..MOST_PASSES {
+    let mut probes = probes(features);
+    for pass in 0..MOST_PASSES {
         let terms = model.members.iter().map(|own| own.term.clone());
         let ridge = Ridge::fit_from(Basis::of_terms(terms), task, model.beta.take(), job)?;
         let left = &residuals(&ridge, task);
@@ -47,13 +50,32 @@ pub fn search<'a>(
             Some(at) => children(blocks[at], parents.len(), &columns, left, &job.inner()),
             None => pairs(&plain, left, &job.inner()),
         })?;
-        let all = scanned.into_iter().flatten().chain(tails(&columns, left));
+        // Once without the main effects, and once with them.
+        probes.retain(|_| pass < 2);
+        let blocks: Vec<&[Term]> = probes.chunks(LANES).collect();
+        let probed =
+            job.map(blocks.len(), |at| children(blocks[at], probes.len(), &columns, left, &job.inner()))?;
+        let is_clear = |own: &Candidate| {
+            own.chi_square > 2.0 * own.bar
+                && own.term.parts.iter().all(|part| matches!(part.shape, Shape::Slope))
+        };
+        let triples = probed.into_iter().flatten().filter(is_clear);
+        let all = scanned.into_iter().flatten().chain(tails(&columns, left)).chain(triples);
         let offered = shortlist(all.collect(), &model.members);
         if offered.is_empty() || !model.revise(offered, &ridge, (task.link, left), &ties[..count], job)? {
             break;
         }
     }
     Ok(without_arm(model.members.into_iter().map(|own| own.term)))
+}
+
+/// The products of two of a few measurements. Times a third, one can matter though no part of it does.
+fn probes<'a>(features: &[&'a Feature]) -> Vec<Term<'a>> {
+    let measured = features.iter().filter(|own| own.can_bend() && own.subject != Subject::Score);
+    let slopes: Vec<Part> = measured.map(|&feature| Part { feature, shape: Shape::Slope }).collect();
+    let count = if (3..=MOST_PROBED).contains(&slopes.len()) { slopes.len() - 1 } else { 0 };
+    let pairs = (0..count).flat_map(|a| (0..a).map(move |b| (a, b)));
+    pairs.map(|(a, b)| Term::new(Kind::Found, [slopes[a], slopes[b]])).collect()
 }
 
 /// Its slopes, and its indicators less their means.
