@@ -249,6 +249,10 @@ fit_sustained <- function(source, options, call) {
   at <- about$sustained$at
   step <- about$sustained$every %||% 1
   work <- if (is_adjusted(about)) Inf else 20 * about$sustained$rows
+  # R cannot tell that the core is about to need what reading the rows has left behind.
+  if (about$sustained$rows > 1e6) {
+    gc(full = TRUE)
+  }
   found <- core(
     rs_sustained,
     source,

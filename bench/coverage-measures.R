@@ -25,6 +25,12 @@ ratios <- list(marginal = marginal(), conditional = conditional())
 odds <- list(odds = function(data) strata_odds(y ~ a | s, data, adjust = terms))
 seen <- list(ATE = modelled(censoring_model = TRUE), `ATE; rows dropped` = modelled())
 carried <- list(ATE = function(data) modelled(population = attr(data, "population"))(data))
+imputing <- list(
+  ATE = function(data) {
+    modelled()(mice::mice(data, method = "norm", maxit = 1L, printFlag = FALSE))
+  },
+  `ATE; rows dropped` = modelled()
+)
 banded <- list(ratio = rate(adjust = ~ x + b + band, cluster = id))
 changing <- list(conditional = conditional(spells, cluster = id, adjust = ~ x + b + worse))
 in_bank <- function(type) {
@@ -163,6 +169,10 @@ parts <- alist(
     one("null", \() study_and_others(3000L), carried),
     one("strong shift", \() study_and_others(3000L, 0.7, 3), carried),
     one("census", \() study_and_others(3000L, 0.7, regions = 3L, census = TRUE), carried)
+  ),
+  imputed = rbind(
+    one("null", \() with_gaps(1000L), imputing, "ATE"),
+    one("effect; hospitals", \() with_gaps(1000L, 0.5, 100L), imputing, "ATE")
   )
 )
 run_study(parts, "measures.csv")

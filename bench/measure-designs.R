@@ -298,3 +298,12 @@ study_and_others <- function(n, effect = 0, shift = 1, regions = 1L, census = FA
     truth = c(ATE = diff(colMeans(risks[!enrolled, ])))
   )
 }
+
+# The confounder x is missing at random, above all in the treated with a high outcome.
+with_gaps <- function(n, effect = 0, size = n) {
+  data <- data.frame(s = (seq_len(n) - 1L) %/% size, x = stats::rnorm(n), b = flip(rep(0.4, n)))
+  data$a <- flip(expit(0.7 * data$x + 0.5 * data$b - 0.3))
+  data$y <- effect * data$a + data$x + data$b + data$s / 10 + stats::rnorm(n)
+  data$x[flip(expit(data$a * data$y - 1.7)) == 1L] <- NA
+  structure(data, truth = c(ATE = effect))
+}

@@ -247,6 +247,9 @@ test_that("what cannot be reported is refused, and an existing file stays whole"
   expect_refusal(strata_report(fit, labels = "Age"), "with the columns' names")
   expect_refusal(strata_report(fit, data = data[-1L, ]), "not the fit's data")
   expect_refusal(strata_report(list(A = fit, B = update(fit, level = 0.9))), "different levels")
+  bare <- rlang::env(asNamespace("manystrata"), requireNamespace = function(...) FALSE)
+  bare$check_installed <- rlang::set_env(check_installed, bare)
+  expect_refusal(rlang::set_env(check_report_file, bare)("a.html"), "htmltools is needed")
   skip_if_not_installed("htmltools")
   file <- file.path(folder, "a.html")
   writeLines("old", file)
@@ -270,4 +273,14 @@ test_that("a report names its subset, counts cells by their time, and counts the
   table <- strata_report(strata_rate(y ~ smoke | age, cells, n, "cells"))$table1
   expect_equal(table[2L, "smoke = 0"], "18,790 (47.9%)")
   expect_refusal(strata_report(list(A = strata_bounds(y ~ a | g, data))), "Bounds have no")
+})
+
+test_that("the scale that an adjusted fit did not ask for is near that of a new fit", {
+  fit <- quietly(strata_ate(y ~ a | site, measured(), adjust = markers))
+  table <- quietly(strata_report(fit))$table2
+  expect_equal(
+    ends(table, "ratio", 2L),
+    exp(ends_of(quietly(update(fit, scale = "ratio")))),
+    tolerance = 0.02
+  )
 })

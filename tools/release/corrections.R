@@ -159,6 +159,14 @@ few_units <- "few shared clusters|few units of a domain"
 
 in_third <- list(
   correction(
+    "The covariances across times, which were NA, are filled in",
+    "^(survival times|curve|model (survival times|censoring terms))/vcov$",
+    function(old, new, ...) {
+      known <- replace(new, is.na(old), NA)
+      !anyNA(new) && (same_value(old, known) || small_move(old, known, ...))
+    }
+  ),
+  correction(
     "The ridge has a new dispersion, and the units of replicate weights stay in a fold",
     values_of("model [^/]+", figures),
     small_move

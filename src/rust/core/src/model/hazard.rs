@@ -4,7 +4,7 @@
 
 use super::dense::basis::Basis;
 use super::dense::design::Design;
-use super::dense::likelihood::{maximise, Likelihood, Point, Tuning};
+use super::dense::likelihood::{first_rows, maximise, rows_for_start, Likelihood, Point, Tuning};
 use super::dense::ridge::Ridge;
 use super::dense::term::Kind;
 use super::risk_sets::{cumulative, Gradients, RiskSets};
@@ -156,10 +156,19 @@ impl<'a> Hazard<'a> {
             by_arm[arm as usize].push(row as u32);
             masses[arm as usize] += risk_sets.mass(row);
         }
-        let profile =
-            Profile { design: Design::new(basis, &masses), events: risk_sets.events(), risk_sets, by_arm };
-        let (beta, relative, tuning) =
-            maximise(&(&profile, job), &profile.design, vec![0.0; profile.design.coefficients.len()])?;
+        let mut design = Design::new(basis, &masses);
+        let mut start = vec![0.0; design.coefficients.len()];
+        if let Some(count) = rows_for_start(risk_sets.times.len()) {
+            let (times, arm) = (risk_sets.times[..count].to_vec(), &risk_sets.arm[..count]);
+            let (risk_sets, by_arm) = (RiskSets { times, arm, ..risk_sets }, first_rows(&by_arm, count));
+            let part = Profile { design, events: risk_sets.events(), risk_sets, by_arm };
+            if part.events.iter().all(|own| own.iter().sum::<f64>() >= EVENTS_FOR_ERA) {
+                start = maximise(&(&part, job), &part.design, start)?.0;
+            }
+            design = part.design;
+        }
+        let profile = Profile { design, events: risk_sets.events(), risk_sets, by_arm };
+        let (beta, relative, tuning) = maximise(&(&profile, job), &profile.design, start)?;
         Ok(Hazard { baselines: profile.baselines(&relative), profile, beta, relative, tuning })
     }
 

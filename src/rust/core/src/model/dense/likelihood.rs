@@ -12,6 +12,16 @@ const NEAR: f64 = 5.0;
 /// However many coefficients there are, this share of the rows is taken as left for the dispersion.
 const LEAST_LEFT: f64 = 0.05;
 
+/// How many of so many `rows`, which are in a random order, to fit first. That saves the whole its longest steps.
+pub fn rows_for_start(rows: usize) -> Option<usize> {
+    (rows > 1 << 16).then_some(rows / 12)
+}
+
+/// Each arm's rows among the first `count`.
+pub fn first_rows(by_arm: &[Vec<u32>], count: usize) -> Vec<Vec<u32>> {
+    by_arm.iter().map(|rows| rows[..rows.partition_point(|&row| (row as usize) < count)].to_vec()).collect()
+}
+
 /// The fit at some coefficients.
 pub struct Point {
     /// A value for each row, from which the Hessian follows.

@@ -2,7 +2,7 @@
 
 use super::basis::Basis;
 use super::design::Design;
-use super::likelihood::{maximise, Likelihood, Point, Tuning};
+use super::likelihood::{first_rows, maximise, rows_for_start, Likelihood, Point, Tuning};
 use super::penalty::Penalty;
 use crate::math::conjugate::{solve, System};
 use crate::math::{add_scaled, dot, Factor};
@@ -98,6 +98,10 @@ impl<'a> Ridge<'a> {
         start[0] = task.link.linear((total.max(0.0) + 0.5) / (everyone + 1.0));
         let binary = task.link == Link::Logit && task.y.iter().all(|&y| y == 0.0 || y == 1.0);
         let regression = Regression { design: &design, by_arm: &by_arm, task, binary, job };
+        if let Some(count) = rows_for_start(task.y.len()).filter(|_| binary && near.is_none()) {
+            let (task, by_arm) = (&task.head(count), &first_rows(&by_arm, count));
+            start = maximise(&Regression { task, by_arm, ..regression }, &design, start)?.0;
+        }
         let (beta, fitted, Tuning { penalty, dispersion, gram, factor, converged }) =
             maximise(&regression, &design, near.unwrap_or(start))?;
         Ok(Ridge { design, beta, penalty, dispersion, converged, fitted, factor, gram, by_arm })
