@@ -53,10 +53,10 @@ once_each <- function(code) {
   seen <- new.env()
   muffle <- function(condition) {
     text <- rlang::hash(conditionMessage(condition))
-    if (isTRUE(seen[[text]])) {
+    if (exists(text, seen, inherits = FALSE)) {
       rlang::cnd_muffle(condition)
     }
-    seen[[text]] <- TRUE
+    assign(text, TRUE, seen)
   }
   withCallingHandlers(code, manystrata_warning = muffle, manystrata_message = muffle)
 }

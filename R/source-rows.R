@@ -60,9 +60,7 @@ rows_source <- function(terms, env, data, arguments, method, kind, many = FALSE)
     dotted <- c(values$confounders, values$adjust)[attr(terms, "dotted")]
     warn_dotted_totals(dotted, read$numbers)
   } else if (method != "cells") {
-    # Start-stop rows may rightly be cut into bands of time.
-    time <- if (is.null(read$numbers$entry)) read$numbers$duration %||% source$person_time
-    warn_recorded(source, read, attr(terms, "dotted"), time)
+    warn_recorded(source, read, attr(terms, "dotted"), telling_time(source, read))
   }
   source <- with_code_marks(source, c(terms$confounders, terms$adjust), values)
   check_totals(source, read$scans, shown, is.null(shown$events) && is.null(values$chosen$copies))
@@ -143,4 +141,9 @@ time_units <- function(data, terms) {
   }
   used <- intersect(unlist(lapply(terms, all.vars)), names(data))
   vapply(stats::setNames(nm = used), function(name) unit(data[[name]]), "")
+}
+
+# The time that no confounder should tell. Start-stop rows may rightly be cut into bands of theirs.
+telling_time <- function(source, read) {
+  if (is.null(read$numbers$entry)) read$numbers$duration %||% source$person_time
 }

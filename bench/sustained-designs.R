@@ -223,7 +223,8 @@ lost_early <- function(n) {
 # A cohort with no effect that opens in its seventh period, when many are users already.
 already_using <- function(n) {
   data <- run_world(feedback(18L, 0, risk = 0.3), n, 18L)
-  data$prior <- with(data[data$period == 6L, ], a[match(data$id, id)])
+  before <- data[data$period == 6L, ]
+  data$prior <- before$a[match(data$id, before$id)]
   data$period <- data$period - 6L
   data[data$period > 0L, ]
 }

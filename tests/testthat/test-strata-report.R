@@ -280,7 +280,7 @@ test_that("the scale that an adjusted fit did not ask for is near that of a new 
   table <- quietly(strata_report(fit))$table2
   expect_equal(
     ends(table, "ratio", 2L),
-    exp(ends_of(quietly(update(fit, scale = "ratio")))),
+    ends_of(quietly(update(fit, scale = "ratio"))),
     tolerance = 0.02
   )
 })

@@ -235,7 +235,8 @@ impl<'a> PairRidge<'a> {
         let slopes = Vec::from_iter(
             (0..levels).flat_map(|level| betas.iter().map(move |beta| self.design.slopes(beta, level))),
         );
-        let mut all = vec![vec![Vec::with_capacity(rows); FOLDS]; levels];
+        let mut all = vec![vec![Vec::new(); FOLDS]; levels];
+        all.iter_mut().flatten().for_each(|own| own.reserve_exact(rows));
         self.design.each_tile(&Vec::from_iter(0..rows as u32), job, |tile| {
             all.iter_mut().flatten().zip(&slopes).for_each(|(own, slopes)| own.extend(tile.predict(slopes)))
         })?;

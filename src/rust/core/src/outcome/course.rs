@@ -114,12 +114,12 @@ impl<'a> Course<'a> {
         // The mass that is event-free, that had the event, and the sum of the times at which any failed.
         let (mut free, mut events, mut failed_at, mut start) = (whole, 0.0, 0.0, 0);
         for (at, (horizon, &end)) in horizons.iter().zip(ends).enumerate() {
-            for step in std::mem::replace(&mut start, end)..end {
+            for (step, time) in times[..end].iter().enumerate().skip(std::mem::replace(&mut start, end)) {
                 let weight = seen * self.weights.get(step).unwrap_or(&0.0);
                 let (unseen, [first, second]) = (free - weight, self.risks[step]);
                 self.unseen[step] = unseen;
                 events += unseen * first;
-                failed_at += unseen * (first + second) * times[step];
+                failed_at += unseen * (first + second) * time;
                 free -= unseen * (first + second);
                 if let Some((cause, time)) = self.failure.filter(|_| step + 1 == self.weights.len()) {
                     events += if cause == 0 { weight } else { 0.0 };

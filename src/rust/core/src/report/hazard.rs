@@ -36,6 +36,9 @@ pub struct Study<'a> {
 /// A subgroup's fit and its test.
 type Tested = (Fit, Option<Test>);
 
+/// Each subgroup's report, and its test of proportional hazards.
+type Reports = (Vec<Group<Report>>, Vec<Option<Test>>);
+
 impl Study<'_> {
     pub fn analyse(&self, spec: &Spec, job: &Job) -> Result<Hazards> {
         let Followed { follow_up, horizons, adjust, .. } = *self.followed;
@@ -77,13 +80,7 @@ impl Study<'_> {
         })
     }
 
-    fn plain(
-        &self,
-        tables: &[Table],
-        sets: &[Sets],
-        spec: &Spec,
-        job: &Job,
-    ) -> Result<(Vec<Group<Report>>, Vec<Option<Test>>)> {
+    fn plain(&self, tables: &[Table], sets: &[Sets], spec: &Spec, job: &Job) -> Result<Reports> {
         let groups = each_group(tables, job, |table, counts, at, job| {
             if let Some(sets) = sets.get(at) {
                 return sets.fit(spec.level);
