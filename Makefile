@@ -117,10 +117,10 @@ coverage: setup-test
 	Rscript bench/coverage.R
 	for study in cases assisted events survey cohorts adjust censoring curves traps learner measures questions sustained; do Rscript bench/coverage-$$study.R || exit 1; done
 
-# Without that threshold, malloc would serve a fit from what was freed before it, and hide its memory.
+# The threshold stops malloc from hiding a fit's memory in what was freed before, but slows the fit.
 rivals:
 	tools/conda/run.sh rivals sh -c 'Rscript bench/public.R && \
-	  MALLOC_MMAP_THRESHOLD_=131072 Rscript bench/models.R && \
+	  Rscript bench/models.R && MALLOC_MMAP_THRESHOLD_=131072 Rscript bench/models.R && \
 	  Rscript bench/coverage-codes.R && Rscript bench/coverage-censoring.R rival'
 
 scale:

@@ -1,5 +1,5 @@
 # Speed and memory of the fits that have models, beside other tools, on two threads. Run: make
-# rivals. It writes vignettes/results/speed.csv.
+# rivals. It writes vignettes/results/speed.csv, or with malloc's threshold set, memory.csv.
 
 source("bench/study.R")
 source("bench/common.R")
@@ -8,6 +8,8 @@ source("bench/codes-rivals.R")
 source("bench/censoring-designs.R")
 source("bench/learner-designs.R")
 source("bench/sustained-designs.R")
+
+weighs <- nzchar(Sys.getenv("MALLOC_MMAP_THRESHOLD_"))
 
 # The seconds of one call, and the bytes that it takes at its peak.
 cost <- function(code) {
@@ -19,14 +21,10 @@ cost <- function(code) {
 }
 
 race <- function(work, people, ours, rival = NA, theirs = NA) {
-  data.frame(
-    work,
-    people,
-    seconds = ours[[1L]],
-    bytes = round(ours[[2L]] / people),
-    rival,
-    rival_seconds = theirs[[1L]]
-  )
+  if (weighs) {
+    return(data.frame(work, people, bytes = round(ours[[2L]] / people)))
+  }
+  data.frame(work, people, seconds = ours[[1L]], rival, rival_seconds = theirs[[1L]])
 }
 
 acic_race <- function() {
@@ -257,4 +255,4 @@ parts <- alist(
   sustained = rbind(lmtp_race(), periods_race(1e4L), periods_race(1e5L))
 )
 writeLines(machine())
-run_study(parts, "speed.csv")
+run_study(parts, if (weighs) "memory.csv" else "speed.csv")

@@ -10,6 +10,7 @@ use super::dense::term::Kind;
 use super::risk_sets::{cumulative, Gradients, RiskSets};
 use super::search::scan::bar;
 use super::Task;
+use crate::math::kernels::add_gram;
 use crate::math::{add_scaled, dot};
 use crate::runtime::{Job, Result};
 
@@ -68,13 +69,14 @@ impl Profile<'_> {
         let (risk_sets, rows, terms) = (&self.risk_sets, &self.by_arm[arm], self.design.basis.terms.len());
         let before = cumulative(self.baselines(relative).swap_remove(arm).into_iter());
         let risk = |row: usize| risk_sets.mass(row) * relative[row];
-        let mut matrix =
-            self.design.products(rows, |_, row| risk(row) * risk_sets.exposed(row, &before), job)?;
+        let mut matrix = vec![0.0; terms * terms];
         let mut means = vec![vec![0.0; terms]; risk_sets.steps];
         // The totals of the rows that have the same time at risk: two kinds for each number of steps.
         let (kinds, mut by_time) = (2 * (risk_sets.steps + 1), Vec::new());
         let mut sums = vec![0.0; terms * kinds];
         self.design.each_tile(rows, job, |tile| {
+            let weights = tile.strip(|row| risk(row) * risk_sets.exposed(row, &before));
+            add_gram(tile.strips, &weights, tile.rows.len(), &mut matrix);
             by_time.clear();
             by_time.extend(tile.rows.iter().map(|&row| {
                 let time = risk_sets.times[row as usize];

@@ -61,6 +61,8 @@ pub fn area(task: &Task, mean: impl Fn(usize) -> f64, job: &Job) -> Result<f64> 
     Ok(concordant / all)
 }
 
+/// Rows are in a random order, and so many tell a c statistic well enough.
+const MOST_RANKED: usize = 1 << 18;
 /// Risks count as equal if they differ by less than this share.
 const TIED: f32 = 0.005;
 
@@ -68,7 +70,7 @@ const TIED: f32 = 0.005;
 /// has the higher `risk`, with ties as halves, and all. Their ratio is Harrell's c.
 pub fn pairs(sets: &RiskSets, risk: impl Fn(usize) -> f64, job: &Job) -> Result<[f64; 2]> {
     let mut order: Vec<(f32, u32)> =
-        (0..sets.times.len()).map(|row| (risk(row) as f32, row as u32)).collect();
+        (0..sets.times.len().min(MOST_RANKED)).map(|row| (risk(row) as f32, row as u32)).collect();
     job.sort(&mut order, &|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))?;
     // People who are alike differ a trifle out of fold, and always against their own outcomes. They must count as tied.
     let mut first = f32::NAN;

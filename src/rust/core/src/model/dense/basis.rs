@@ -129,6 +129,22 @@ impl<'a> Basis<'a> {
     }
 }
 
+/// Reads one value from each cache line of some rows. A gather would wait for those lines nearly one by one.
+#[inline(always)]
+fn fetch_ahead(basis: &Basis, rows: std::ops::Range<usize>) {
+    if rows.is_empty() || rows.len() > 16 * TILE_ROWS {
+        return;
+    }
+    let (mut last, mut bits) = (None, 0);
+    for (Part { feature, shape }, _) in &basis.plan {
+        let is_large = feature.z.len() > 1 << 16 && !shape.reads_bins();
+        if is_large && last.replace(std::ptr::from_ref(*feature)) != Some(std::ptr::from_ref(*feature)) {
+            bits = feature.z[rows.clone()].iter().step_by(16).fold(bits, |bits, z| bits ^ z.to_bits());
+        }
+    }
+    std::hint::black_box(bits);
+}
+
 /// Gathering a feature's rows costs more than any shape does, so it is done once for all its terms.
 #[multiversion(targets("x86_64+avx2"))]
 fn multiply_out(basis: &Basis, rows: &[u32], strips: &mut [Strip]) {
@@ -137,6 +153,9 @@ fn multiply_out(basis: &Basis, rows: &[u32], strips: &mut [Strip]) {
     let first = rows.first().map_or(0, |&row| row as usize);
     let run =
         rows.iter().zip(first..).all(|(&row, at)| row as usize == at).then_some(first..first + rows.len());
+    if run.is_none() {
+        fetch_ahead(basis, first..rows.last().map_or(0, |&row| row as usize));
+    }
     for &(Part { feature, shape }, term) in &basis.plan {
         let source = Some((std::ptr::from_ref(feature), shape.reads_bins()));
         if std::mem::replace(&mut last, source) != source {

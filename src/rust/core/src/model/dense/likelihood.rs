@@ -107,7 +107,9 @@ impl<L: Likelihood> Objective for Penalised<'_, L> {
             own.dispersion /= (1.0 - df / self.likelihood.rows_for_dispersion()).max(LEAST_LEFT);
             self.moved = change;
         }
-        if steps == 0 || (self.distance > NEAR && !self.likelihood.is_quadratic()) {
+        // Spread over very many rows, a longer step changes each one's weight as little.
+        let near = NEAR.max(rows_for_start(point.fitted.len()).map_or(0.0, |rows| rows as f64 / 40.0));
+        if steps == 0 || (self.distance > near && !self.likelihood.is_quadratic()) {
             own.gram = self.likelihood.gram(&point.fitted)?;
         }
         own.factor = own.penalty.settle(&own.gram, own.dispersion);

@@ -144,7 +144,9 @@ impl<'a> Ridge<'a> {
         let rest = Downdated { ridge: self, task, by_arm, job };
         let score = rest.totals(None, |row, mass, _| mass * (task.y[row] - self.fitted[row]))?;
         let mut beta = self.beta.clone();
-        add_scaled(&mut beta, -1.0, &solve(&rest, &score, TOLERANCE, MOST_PRODUCTS)?.x);
+        // Among very many rows the whole step is a trifle.
+        let tolerance = if rows_for_start(task.y.len()).is_some() { 10.0 * TOLERANCE } else { TOLERANCE };
+        add_scaled(&mut beta, -1.0, &solve(&rest, &score, tolerance, MOST_PRODUCTS)?.x);
         Ok(beta)
     }
 
