@@ -94,7 +94,7 @@ reread <- function(fit, data, env) {
     refuse("{.arg data} must hold the fit's rows in memory, as a data frame.", "data")
   }
   find_code_tables(fit, data, env)
-  call <- recorded_call(fit, names(rows_of(data)), env)
+  call <- recorded_call(fit, column_names(data), env)
   call$data <- quote(.manystrata_data)
   source <- attempt(reread_source(fit, call, argument_frame(fit, call, env)))
   difference <- attempt(data_difference(fit, source, call, env))

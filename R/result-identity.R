@@ -97,8 +97,7 @@ option_difference <- function(fit, frame, given) {
 # With new data, only what the call holds by name can be checked: the formula, the columns of the
 # data arguments, and the times.
 reading_difference <- function(fit, frame, call, data, changed) {
-  rows <- rows_of(first_imputation(data))
-  columns <- if (inherits(rows, "tbl_lazy")) database_columns(rows) else names(rows)
+  columns <- column_names(data)
   about <- fit$about
   if (!rlang::is_formula(call$formula) && !is.null(about$terms)) {
     terms <- read_formula(frame$formula, new_scope(columns, environment(frame$formula)))

@@ -30,7 +30,7 @@ fit_several <- function(call, name) {
 listed_subgroups <- function(quosure, data) {
   expr <- rlang::quo_get_expr(quosure)
   env <- rlang::quo_get_env(quosure)
-  columns <- names(if (inherits(data, "mids")) data$data else rows_of(data))
+  columns <- column_names(data)
   if (is.symbol(expr) && !rlang::is_missing(expr) && !term_name(expr) %in% columns) {
     expr <- tryCatch(get0(term_name(expr), env), error = function(error) NULL)
   }

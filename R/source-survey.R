@@ -59,6 +59,11 @@ is_survey <- function(data) inherits(data, survey_classes)
 
 rows_of <- function(data) if (is_survey(data)) data$variables else data
 
+column_names <- function(data) {
+  rows <- if (inherits(data, "mids")) data$data else rows_of(data)
+  if (inherits(rows, "tbl_lazy")) database_columns(rows) else names(rows)
+}
+
 # The design's `rows` and `weights`, and what the core needs for its variance.
 read_survey <- function(design) {
   check_installed("survey", "to read a survey design")

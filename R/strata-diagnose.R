@@ -30,9 +30,9 @@
 #'   each on people whom it was not fitted to, and a model of an outcome within the arms.
 #'   `explained` is the share of the variation that it predicts, which is near 0 or below it for a
 #'   model that has found nothing. `c.statistic`, of at most 262,144 rows, is the chance that it
-#'   ranks someone who had the event above someone who did not, or not yet. `eras` counts the
-#'   stretches of follow-up that have slopes of their own, and `trees` those that improved on the
-#'   regression.
+#'   ranks someone who had the event above someone who did not, or not yet. Risks within 0.5%
+#'   of each other count as tied. `eras` counts the stretches of follow-up that have slopes of their
+#'   own, and `trees` those that improved on the regression.
 #' * `tidy(x, what = "terms")` says what each model rests on. A `confounder` is a column with all
 #'   its slopes and bends, a product such as `age x bmi`, or a part in brackets, such as the trees
 #'   or the propensity score, which stands for the columns that predict the treatment. Its `share`

@@ -40,6 +40,9 @@ estimates, intervals and degrees of freedom. modelsummary and gtsummary build th
 those. See \code{vignette("recipes", "manystrata")} for recipes.
 }
 \details{
+\code{marginaleffects::hypotheses()} tests any combination of a fit's terms. For that, loading this
+package adds its class to the option \code{marginaleffects_model_classes}.
+
 Bounds have no estimate, so each effect takes two rows, one for either bound. Both rows carry the
 same interval, which is that of the effect.
 

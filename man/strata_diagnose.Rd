@@ -149,9 +149,9 @@ a time to an event, of the event, any competing one, censoring and the treatment
 each on people whom it was not fitted to, and a model of an outcome within the arms.
 \code{explained} is the share of the variation that it predicts, which is near 0 or below it for a
 model that has found nothing. \code{c.statistic}, of at most 262,144 rows, is the chance that it
-ranks someone who had the event above someone who did not, or not yet. \code{eras} counts the
-stretches of follow-up that have slopes of their own, and \code{trees} those that improved on the
-regression.
+ranks someone who had the event above someone who did not, or not yet. Risks within 0.5\%
+of each other count as tied. \code{eras} counts the stretches of follow-up that have slopes of their
+own, and \code{trees} those that improved on the regression.
 \item \code{tidy(x, what = "terms")} says what each model rests on. A \code{confounder} is a column with all
 its slopes and bends, a product such as \verb{age x bmi}, or a part in brackets, such as the trees
 or the propensity score, which stands for the columns that predict the treatment. Its \code{share}

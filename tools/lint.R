@@ -33,7 +33,9 @@ files <- list.files(
   full.names = TRUE,
   recursive = TRUE
 )
-lints <- unlist(lapply(setdiff(files, "R/extendr-wrappers.R"), lintr::lint), recursive = FALSE)
+# extendr writes the first, and testthat the others, from tests that fail.
+files <- files[!grepl("^R/extendr-wrappers[.]R$|/_problems/", files)]
+lints <- unlist(lapply(files, lintr::lint), recursive = FALSE)
 invisible(lapply(lints, print))
 writeLines(paste(length(lints), "lints"))
 quit(status = as.integer(length(lints) > 0L))

@@ -309,6 +309,7 @@ test_that("the covariance across times gives the variance of the effect between 
   expect_gt(min(eigen(vcov(modelled))$values), 0)
 
   skip_if_not_installed("marginaleffects")
-  test <- suppressWarnings(marginaleffects::hypotheses(curve, "b3 - b1 = 0"))
+  withr::local_options(marginaleffects_safe = FALSE)
+  test <- marginaleffects::hypotheses(curve, "b3 - b1 = 0")
   expect_equal(test$std.error, tidy(direct)$std.error[[1L]], tolerance = 1e-5)
 })

@@ -37,9 +37,16 @@ test_that("each model's figures are those of its predictions", {
   explained <- 1 - sum((rows$y - own)^2) / sum((rows$y - ave(rows$y, rows$a))^2)
   pairs <- outer(rows$y, rows$y, `>`) & outer(rows$a, rows$a, `==`)
   expect_equal(models$explained[[1L]], explained, tolerance = 1e-6)
-  expect_equal(models$c.statistic[[1L]], mean(outer(own, own, `>`)[pairs]), tolerance = 1e-4)
-  higher <- outer(rows$.score, rows$.score, `>`)[outer(rows$a, rows$a, `>`)]
-  expect_equal(models$c.statistic[[2L]], mean(higher), tolerance = 1e-4)
+  # A pair whose risks are within 0.5% may count as a half, and no other may.
+  expect_concordance <- function(figure, risk, pairs) {
+    gap <- outer(risk, risk, `-`)[pairs]
+    near <- abs(gap) <= 0.005 * outer(pmin(risk, 1 - risk), pmin(risk, 1 - risk), pmax)[pairs]
+    limits <- c(mean((gap > 0) / (1 + near)), mean((gap > 0) + (near & gap <= 0) / 2))
+    expect_lt(diff(limits), 0.01)
+    expect_between(figure, limits[[1L]], limits[[2L]])
+  }
+  expect_concordance(models$c.statistic[[1L]], own, pairs)
+  expect_concordance(models$c.statistic[[2L]], rows$.score, outer(rows$a, rows$a, `>`))
   numeric <- strata_diagnose(time ~ a | 1, data, adjust = three)
   expect_equal(is.na(tidy(numeric, what = "models")$c.statistic), c(TRUE, FALSE))
 })
