@@ -4,7 +4,8 @@
 # stored value), `codes` (that value's level, or NA if it is missing) and `labels`.
 
 code_columns <- function(columns, selection) {
-  first <- core(rs_distinct, columns, selection, work = as.double(selection$n) * length(columns))
+  # A look for new values takes under half the time of a pass that uses them.
+  first <- core(rs_distinct, columns, selection, work = selection$n / 2 * length(columns))
   Map(code_column, columns, first)
 }
 

@@ -41,6 +41,21 @@ test_that("follow-up that many tasks share gives Kaplan and Meier's risks, on an
   expect_identical(fit(1)$estimates, shared$estimates)
 })
 
+test_that("hazards that many tasks share predict each person's own risk, on any threads", {
+  withr::local_seed(1)
+  large <- data.frame(x = stats::rnorm(4e4), a = 0:1, end = stats::runif(4e4, 0, 4))
+  time <- stats::rexp(4e4, 0.5 * exp(large$x / 2))
+  large <- transform(large, t = pmin(time, end), died = time < end)
+  fit <- function(threads) {
+    withr::local_options(manystrata.threads = threads)
+    strata_ate(Surv(t, died) ~ a | 1, large, at = 1, adjust = ~x)
+  }
+  shared <- fit(3)
+  risk <- stats::pexp(1, 0.5 * exp(large$x / 2))
+  expect_lt(stats::quantile(abs(augment(shared, large)$.fitted_treated - risk), 0.99), 0.03)
+  expect_identical(fit(1)$estimates, shared$estimates)
+})
+
 test_that("work that needs no random numbers draws none", {
   data <- people()
   withr::local_seed(1)

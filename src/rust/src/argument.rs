@@ -1,7 +1,7 @@
 //! Reads R values in place, and R's option strings as enums.
 
 use extendr_api::prelude::*;
-use manystrata_core::coding::column::Values;
+use manystrata_core::coding::column::{mark_equal, Values};
 use manystrata_core::coding::numbers::Numbers;
 use std::cell::OnceCell;
 use std::ffi::{c_char, c_int, c_void, CStr};
@@ -144,11 +144,9 @@ impl<'a> Argument<'a> {
         assert!(self.kind() == STRINGS && text.kind() == STRINGS, "expected strings");
         // SAFETY: both are character vectors, which hold pointers.
         let (strings, wanted, missing) =
-            unsafe { (self.slice::<Pointer>(), text.slice::<Pointer>()[0], R_NaString) };
-        let (mut result, unknown) = (Logicals::new(strings.len()), Rbool::na());
-        for (flag, &string) in result.iter_mut().zip(strings) {
-            *flag = if string == missing { unknown } else { Rbool::from((string == wanted) != negate) };
-        }
+            unsafe { (self.slice::<usize>(), text.slice::<usize>()[0], R_NaString as usize) };
+        let mut result = Logicals::new(strings.len());
+        mark_equal(strings, [wanted, missing], negate, Rbool::na(), &mut result);
         result.into()
     }
 

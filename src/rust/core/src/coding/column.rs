@@ -6,6 +6,7 @@
 use super::interner::{Interner, Shortcut};
 use super::key::Key;
 use crate::runtime::{Job, Result};
+use multiversion::multiversion;
 use std::ops::Range;
 
 /// R's missing integer.
@@ -181,6 +182,20 @@ fn distinct_narrow(values: &[i32], selection: Selection, job: &Job) -> Result<Op
     }
     first.retain(|&row| row != usize::MAX);
     Ok(Some(first))
+}
+
+/// Sets each flag to whether its address is, or with `negate` is not, the `wanted` one. The `missing` one is `unknown`.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn mark_equal<T: Copy + From<bool>>(
+    addresses: &[usize],
+    [wanted, missing]: [usize; 2],
+    negate: bool,
+    unknown: T,
+    flags: &mut [T],
+) {
+    for (flag, &own) in flags.iter_mut().zip(addresses) {
+        *flag = if own == missing { unknown } else { T::from((own == wanted) != negate) };
+    }
 }
 
 /// `Iterator::all` with no early exit, so that it vectorises. It reads four parts side by side,

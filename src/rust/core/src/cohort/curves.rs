@@ -20,6 +20,8 @@ use crate::runtime::{ensure_memory, Caution, Job, Result};
 const TIME: usize = 1;
 const STATUS: usize = 2;
 const PSEUDO_VALUES: usize = 3;
+/// The entries that one task predicts.
+const PIECE: usize = 1 << 14;
 const ROLES: [Role; COMPLETE] = [Role::Censoring, Role::Event, Role::Competing];
 
 /// Its predictions are, for each horizon, each entry's mean in each arm and its pseudo-outcome. After those come each
@@ -251,23 +253,30 @@ impl Nuisance for Curves<'_> {
         let (entries, width, count) = (self.exits.len(), cohort.arms + 1, self.outputs());
         let mut all = Vec::with_capacity(entries * (count * width + eras.len() * cohort.arms));
         all.resize(entries * count * width, 0.0);
-        let mut person = Person::new(self, &hazards);
-        for (entry, arm) in cohort.entries().flat_map(|entry| (0..cohort.arms).map(move |arm| (entry, arm))) {
-            job.poll(entry)?;
-            let mut set = |place: usize, horizon: usize, value: f64| {
-                self.spread(arm, horizon, value, |at, value| {
-                    all[(at * entries + entry) * width + place] += value
-                })
-            };
-            person.expect(entry, arm);
-            person.course.values(0.0, |at, mean| set(arm, at, mean));
-            if arm == cohort.arm[entry] as usize && self.is_modelled() {
-                person.follow(entry);
-                person.course.values(1.0, |at, y| set(cohort.arms, at, y));
-            } else if arm == 0 && !self.is_modelled() {
-                (0..count).for_each(|at| set(cohort.arms, at, cohort.seen(PSEUDO_VALUES + at, entry)));
-            }
+        // For each piece of the entries, its stretch of each output.
+        let mut pieces = Vec::from_iter((0..entries.div_ceil(PIECE)).map(|_| Vec::new()));
+        for output in all.chunks_exact_mut(entries * width) {
+            pieces.iter_mut().zip(output.chunks_mut(PIECE * width)).for_each(|(piece, own)| piece.push(own));
         }
+        job.map_parts(pieces.into_iter(), |piece, mut outputs| {
+            let (mut person, first) = (Person::new(self, &hazards), piece * PIECE);
+            let each = first..entries.min(first + PIECE);
+            for (entry, arm) in each.flat_map(|entry| (0..cohort.arms).map(move |arm| (entry, arm))) {
+                let mut set = |place: usize, horizon: usize, value: f64| {
+                    let at = (entry - first) * width + place;
+                    self.spread(arm, horizon, value, |output, value| outputs[output][at] += value)
+                };
+                person.expect(entry, arm);
+                person.course.values(0.0, |at, mean| set(arm, at, mean));
+                if arm == cohort.arm[entry] as usize && self.is_modelled() {
+                    person.follow(entry);
+                    person.course.values(1.0, |at, y| set(cohort.arms, at, y));
+                } else if arm == 0 && !self.is_modelled() {
+                    (0..count).for_each(|at| set(cohort.arms, at, cohort.seen(PSEUDO_VALUES + at, entry)));
+                }
+            }
+            Ok(())
+        })?;
         all.extend(hazards.iter().flatten().flat_map(|own| own.relative.iter().map(|&own| f64::from(own))));
         Ok(all)
     }

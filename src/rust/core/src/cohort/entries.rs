@@ -86,11 +86,11 @@ impl Cohort {
             cohort.responses.push(Response { frame: given.frame, values });
         }
         cohort.marks_seen = responses.iter().position(|given| given.marks_seen).map(|at| at + 1);
-        for (column, feature) in features.iter_mut().enumerate() {
-            job.check()?;
+        job.map_parts(features.iter_mut(), |column, feature| {
             feature.subject = Subject::Column(column);
             feature.select(&firsts);
-        }
+            Ok(())
+        })?;
         cohort.find_patterns(&features, entries.iter().map(|alike| alike[0].0), job)?;
         let rows: Vec<u32> = firsts.iter().map(|&first| rows[first as usize]).collect();
         let terms = Terms::new(&sets, &rows, &cohort.counts, job)?;

@@ -136,7 +136,7 @@ impl<'a> Sample<'a> {
 
     /// The strata ordered by what they hold, and then by `tie` of their labels.
     /// A seed then gives one result for any order of rows.
-    pub fn canonical(&self, job: &Job, tie: impl Fn(u32, u32) -> Ordering) -> Result<Self> {
+    pub fn canonical(&self, job: &Job, tie: impl Fn(u32, u32) -> Ordering + Sync) -> Result<Self> {
         let mut indices: Vec<usize> = (0..self.labels.len()).collect();
         job.sort(&mut indices, &|&a, &b| {
             let (left, right) = (self.stratum(a), self.stratum(b));

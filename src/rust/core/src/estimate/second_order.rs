@@ -93,7 +93,7 @@ impl<'a> SecondOrder<'a> {
     /// `share` gives p_k for a stratum's label. The ATE needs a nuisance other than zero.
     pub fn new(
         sample: &Sample<'a>,
-        share: impl Fn(u32) -> f64,
+        share: impl Fn(u32) -> f64 + Sync,
         functional: Functional,
         nuisance: Nuisance,
         stream: &mut Stream,

@@ -97,8 +97,16 @@ impl Split<'_> {
     }
 
     fn share(&self, people: impl Fn(usize) -> f64) -> Share {
-        let each = (0..self.counts.len()).map(|row| (row as u32, people(row)));
-        let (rows, counts) = each.filter(|&(_, count)| count > 0.0).unzip();
+        let (mut rows, mut counts, mut kept) = (vec![0; self.counts.len()], vec![0.0; self.counts.len()], 0);
+        // Who is in a fold cannot be predicted, so each row is written, and the next may take its place.
+        for row in 0..self.counts.len() {
+            (rows[kept], counts[kept]) = (row as u32, people(row));
+            kept += usize::from(counts[kept] > 0.0);
+        }
+        rows.truncate(kept);
+        counts.truncate(kept);
+        rows.shrink_to_fit();
+        counts.shrink_to_fit();
         Share { rows, counts }
     }
 }

@@ -34,33 +34,20 @@ impl Profile<'_> {
         self.risk_sets.baselines(&self.events, |row| relative[row])
     }
 
-    fn totals(&self, rows: &[u32], value: impl Fn(usize) -> f64, job: &Job) -> Result<Vec<f64>> {
-        Ok(self.design.totals(rows, 1, |row, _| value(row), job)?.remove(0))
-    }
-
     /// Each row's linear predictor in its own arm.
     fn linear(&self, beta: &[f64], job: &Job) -> Result<Vec<f64>> {
-        let mut linear = vec![0.0; self.risk_sets.times.len()];
-        for (arm, rows) in self.by_arm.iter().enumerate() {
-            let slopes = self.design.slopes(beta, arm);
-            self.design.each_tile(rows, job, |tile| {
-                tile.rows
-                    .iter()
-                    .zip(tile.predict(&slopes))
-                    .for_each(|(&row, own)| linear[row as usize] = own.into())
-            })?;
-        }
-        Ok(linear)
+        Ok(self.design.linear(&self.by_arm, &[beta], job)?.remove(0).into_iter().map(f64::from).collect())
     }
 
     /// Σ z·value over all the rows, for each coefficient. The baselines leave the intercepts nothing but rounding.
     fn score(&self, value: impl Fn(usize, usize) -> f64, job: &Job) -> Result<Vec<f64>> {
-        let mut score = vec![0.0; self.design.coefficients.len()];
-        for (arm, rows) in self.by_arm.iter().enumerate() {
-            let mut totals = self.totals(rows, |row| self.risk_sets.mass(row) * value(row, arm), job)?;
-            totals[0] = 0.0;
-            self.design.spread(&totals, arm, &mut score);
-        }
+        let mut score = self.design.sum_over_arms(&self.by_arm, None, job, |arm, tile, values| {
+            for (own, row) in values.iter_mut().zip(tile.rows.iter().map(|&row| row as usize)) {
+                *own = (self.risk_sets.mass(row) * value(row, arm)) as f32;
+            }
+        })?;
+        let each = score.iter_mut().zip(&self.design.coefficients);
+        each.filter(|(_, own)| own.term == 0).for_each(|(sum, _)| *sum = 0.0);
         Ok(score)
     }
 

@@ -73,7 +73,9 @@ impl<'a> Learner<'a> {
         let (sets, first) = (terms.map(with_scale).transpose()?, Mutex::default());
         let mut learner = Learner { sets, ridge, task, columns, rounds: 0, squares: [0.0; 2], first };
         let regressed = learner.regress(split, job)?;
-        let mut boosters = job.map(FOLDS, |fold| learner.booster(&regressed, fold, true, job))?;
+        let linear = learner.ridge.linear(&regressed.betas, job)?.into_iter();
+        let mut boosters =
+            job.map_parts(linear, |fold, own| Ok(learner.booster(&regressed, fold, own, true)))?;
         boost(&mut boosters, &learner.columns, LEAST_GAIN * learner.ridge.dispersion, job)?;
         let trees: Vec<Vec<Tree>> = boosters.into_iter().map(|booster| booster.trees).collect();
         let (means, squares) = learner.means(&regressed, &trees, job)?;
@@ -93,8 +95,8 @@ impl<'a> Learner<'a> {
     }
 
     fn regress<'s>(&self, split: &'s Split, job: &Job) -> Result<Regressed<'s>> {
-        ensure_memory(self.task.y.len(), 160 + 4 * self.task.arms + self.columns.each.len())?;
-        let held: Vec<Share> = (0..FOLDS).map(|fold| split.held_out(fold)).collect();
+        ensure_memory(self.task.y.len(), 160 + 12 * self.task.arms + self.columns.each.len())?;
+        let held = job.nested().map(FOLDS, |fold| Ok(split.held_out(fold)))?;
         let betas = job.map(FOLDS, |fold| self.ridge.without(&held[fold], &self.task, &job.inner()))?;
         let (betas, offsets) = match self.sets {
             Some((terms, scale)) => {
@@ -105,19 +107,13 @@ impl<'a> Learner<'a> {
         Ok(Regressed { split, held, betas, offsets })
     }
 
-    /// If it is `judged`, it reports the gain of those held out.
-    fn booster(&self, regressed: &Regressed, fold: usize, judged: bool, job: &Job) -> Result<Booster> {
-        let Regressed { split, held, betas, offsets } = regressed;
-        let mut linear = self.ridge.linear(&betas[fold..=fold], job)?.remove(0);
+    /// It starts from the fold's `linear` predictor of the dense terms. If it is `judged`, it reports the gain of those held out.
+    fn booster(&self, regressed: &Regressed, fold: usize, mut linear: Vec<f32>, judged: bool) -> Booster {
+        let Regressed { split, held, offsets, .. } = regressed;
         linear.iter_mut().zip(offsets).for_each(|(linear, offset)| *linear += offset[fold]);
         let (nobody, stream) = (Share::default(), SAMPLER.stream(split.number * FOLDS + fold));
-        Ok(Booster::new(
-            &self.task,
-            &split.training(fold),
-            if judged { &held[fold] } else { &nobody },
-            linear,
-            stream,
-        ))
+        let held_out = if judged { &held[fold] } else { &nobody };
+        Booster::new(&self.task, &split.training(fold), held_out, linear, stream)
     }
 
     /// Each row's mean in each arm, by row. If its people are in several folds, it is their average.
@@ -131,13 +127,13 @@ impl<'a> Learner<'a> {
 
     /// Each fold's trees.
     fn grow(&self, regressed: &Regressed, job: &Job) -> Result<Vec<Vec<Tree>>> {
-        let grow = |fold: usize| {
-            let mut booster = self.booster(regressed, fold, false, job)?;
+        let grow = |fold: usize, linear: Vec<f32>| {
+            let mut booster = self.booster(regressed, fold, linear, false);
             (0..self.rounds).try_for_each(|_| job.check().map(|()| _ = booster.round(&self.columns)))?;
             Ok(booster.trees)
         };
         if self.rounds > 0 {
-            job.map(FOLDS, grow)
+            job.map_parts(self.ridge.linear(&regressed.betas, job)?.into_iter(), grow)
         } else {
             Ok(vec![Vec::new(); FOLDS])
         }
@@ -157,14 +153,19 @@ impl<'a> Learner<'a> {
         let (task, design, Regressed { held, betas, offsets, .. }) =
             (&self.task, &self.ridge.design, regressed);
         let (mut means, mut moments) = (vec![0.0; task.y.len() * task.arms], [[0.0; 3]; 2]);
-        for (fold, ((share, beta), trees)) in held.iter().zip(betas).zip(trees).enumerate() {
-            let slopes: Vec<Vec<f32>> = (0..task.arms).map(|arm| design.slopes(beta, arm)).collect();
-            let mut linear = vec![Vec::with_capacity(share.rows.len()); task.arms];
-            design.each_tile(&share.rows, job, |tile| {
+        let of_fold = |fold: usize| {
+            let rows = &held[fold].rows;
+            let slopes: Vec<Vec<f32>> = (0..task.arms).map(|arm| design.slopes(&betas[fold], arm)).collect();
+            let mut linear = vec![Vec::with_capacity(rows.len()); task.arms];
+            design.each_tile(rows, job, |tile| {
                 linear.iter_mut().zip(&slopes).for_each(|(own, slopes)| own.extend(tile.predict(slopes)))
             })?;
-            let mut added = vec![vec![0.0; share.rows.len()]; task.arms];
-            add_trees(trees, &self.columns.each[self.columns.always..], &share.rows, &mut added, job)?;
+            let mut added = vec![vec![0.0; rows.len()]; task.arms];
+            add_trees(&trees[fold], &self.columns.each[self.columns.always..], rows, &mut added, job)?;
+            Ok((linear, added))
+        };
+        for (fold, (share, (linear, added))) in held.iter().zip(job.nested().map(FOLDS, of_fold)?).enumerate()
+        {
             for (arm, (linear, added)) in linear.iter().zip(&added).enumerate() {
                 for (at, row) in share.rows.iter().map(|&row| row as usize).enumerate() {
                     let (count, more) =

@@ -161,14 +161,18 @@ impl<'a> Job<'a> {
     }
 
     /// An unstable sort that can be interrupted: the library's on short runs, then merges.
-    pub fn sort<T: Copy>(&self, items: &mut [T], order: &impl Fn(&T, &T) -> Ordering) -> Result<()> {
-        if items.len() <= STRIDE {
+    pub fn sort<T: Copy + Send>(
+        &self,
+        items: &mut [T],
+        order: &(impl Fn(&T, &T) -> Ordering + Sync),
+    ) -> Result<()> {
+        if items.len() <= 4 * STRIDE {
             items.sort_unstable_by(order);
             return Ok(());
         }
         let middle = items.len() / 2;
-        self.sort(&mut items[..middle], order)?;
-        self.sort(&mut items[middle..], order)?;
+        let halves = <[_; 2]>::from(items.split_at_mut(middle));
+        self.nested().map_parts(halves.into_iter(), |_, half| self.sort(half, order))?;
         let (low, mut next_high, mut out) = (items[..middle].to_vec(), middle, 0);
         for item in low {
             self.poll(out - (next_high - middle))?;

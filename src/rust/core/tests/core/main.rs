@@ -6,6 +6,7 @@ mod bounds;
 mod data;
 mod definitions;
 mod effect;
+mod fieller;
 mod hazards;
 mod kernels;
 mod layers;

@@ -163,3 +163,23 @@ fn agreement_is_the_kappa_of_pairs() {
     assert_eq!([found.kappa, found.disagreements], [0.5, 4.0]);
     assert!((binomial_tail(1.0, 10.0, 0.2) - (0.8_f64.powi(10) + 2.0 * 0.8_f64.powi(9))).abs() < 1e-12);
 }
+
+#[test]
+fn a_ridge_that_threads_share_fits_every_row_and_has_the_same_digits() {
+    let (signal, mut random, people) = (Signal::default(), Seed(5).stream(0), 300_000);
+    let (ones, arm) = (vec![1.0; people], Vec::from_iter((0..people).map(|_| random.random_range(0..2))));
+    let flag = Vec::from_iter((0..people).map(|row| f64::from(row % 3 == 0)));
+    // The last rows differ, so a piece that is lost or counted twice moves every mean.
+    let y = (0..people).map(|row| flag[row] * f64::from(1 + arm[row]) + f64::from(row > 270_000)).collect();
+    let task = Task { link: Link::Identity, y, counts: &ones, weights: ones[..].into(), arm: &arm, arms: 2 };
+    let feature = Feature::of_measurement(&flag, &ones, &Job::new(&signal, 1)).unwrap();
+    let fit = |threads| {
+        Ridge::fit(Basis::new([&feature].into_iter()), &task, &Job::new(&signal, threads)).unwrap().fitted
+    };
+    let (fitted, cell) = (fit(3), |row: usize| 2 * usize::from(arm[row]) + usize::from(flag[row] > 0.0));
+    let mut sums = [[0.0; 2]; 4];
+    (0..people)
+        .for_each(|row| sums[cell(row)] = [sums[cell(row)][0] + task.y[row], sums[cell(row)][1] + 1.0]);
+    assert!((0..people).all(|row| (fitted[row] - sums[cell(row)][0] / sums[cell(row)][1]).abs() < 1e-3));
+    assert!(fitted == fit(1));
+}

@@ -77,7 +77,7 @@ fn a_long_sort_sorts() {
     let mut values: Vec<u32> = (0..600_000u32).map(|i| i.wrapping_mul(2_654_435_761) % 1000).collect();
     let mut expected = values.clone();
     expected.sort_unstable();
-    with_job(1, |job| job.sort(&mut values, &u32::cmp)).unwrap();
+    with_job(2, |job| job.sort(&mut values, &u32::cmp)).unwrap();
     assert!(values == expected);
 }
 

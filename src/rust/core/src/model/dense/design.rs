@@ -75,13 +75,73 @@ impl<'a> Design<'a> {
     }
 
     pub fn each_tile(&self, rows: &[u32], job: &Job, mut visit: impl FnMut(&Tile)) -> Result<()> {
-        let mut strips = vec![[0.0; TILE_ROWS]; self.basis.terms.len()];
-        for (at, rows) in rows.chunks(TILE_ROWS).enumerate() {
+        self.each_arm_tile(&[rows], job, |_, tile| visit(tile))
+    }
+
+    /// The tiles of each arm's rows. The arms keep abreast, so that what one reads from memory is in the cache for the next.
+    pub fn each_arm_tile(
+        &self,
+        by_arm: &[impl AsRef<[u32]>],
+        job: &Job,
+        mut visit: impl FnMut(usize, &Tile),
+    ) -> Result<()> {
+        let (mut strips, mut done) = (vec![[0.0; TILE_ROWS]; self.basis.terms.len()], vec![0; by_arm.len()]);
+        loop {
+            let waiting = by_arm.iter().zip(&done).map(|(rows, &done)| &rows.as_ref()[done..]).enumerate();
+            let Some((arm, rows)) =
+                waiting.filter(|(_, rows)| !rows.is_empty()).min_by_key(|(_, rows)| rows[0])
+            else {
+                return Ok(());
+            };
             job.check()?;
+            let rows = &rows[..rows.len().min(TILE_ROWS)];
             self.basis.fill(rows, &mut strips);
-            visit(&Tile { rows, first: at * TILE_ROWS, strips: &strips });
+            visit(arm, &Tile { rows, first: done[arm], strips: &strips });
+            done[arm] += rows.len();
         }
-        Ok(())
+    }
+
+    /// Z′v over each arm's rows, where `values` gives v in a tile. With `beta` it is given z′β there, and otherwise zeros.
+    pub fn sum_over_arms(
+        &self,
+        by_arm: &[impl AsRef<[u32]>],
+        beta: Option<&[f64]>,
+        job: &Job,
+        mut values: impl FnMut(usize, &Tile, &mut [f32]),
+    ) -> Result<Vec<f64>> {
+        let slopes = Vec::from_iter(
+            (0..by_arm.len()).map(|arm| beta.map_or(Vec::new(), |beta| self.slopes(beta, arm))),
+        );
+        let mut totals = vec![vec![0.0; self.basis.terms.len()]; by_arm.len()];
+        self.each_arm_tile(by_arm, job, |arm, tile| {
+            let mut own = tile.predict(&slopes[arm]);
+            values(arm, tile, &mut own);
+            tile.add_totals(&own, &mut totals[arm]);
+        })?;
+        let mut sums = vec![0.0; self.coefficients.len()];
+        totals.iter().enumerate().for_each(|(arm, own)| self.spread(own, arm, &mut sums));
+        Ok(sums)
+    }
+
+    /// Each row's linear predictor in its own arm, under each of several sets of coefficients.
+    pub fn linear(
+        &self,
+        by_arm: &[Vec<u32>],
+        betas: &[impl AsRef<[f64]>],
+        job: &Job,
+    ) -> Result<Vec<Vec<f32>>> {
+        let mut all = vec![vec![0.0; by_arm.iter().map(Vec::len).sum()]; betas.len()];
+        let of_arm = |arm| Vec::from_iter(betas.iter().map(|beta| self.slopes(beta.as_ref(), arm)));
+        let slopes = Vec::from_iter((0..by_arm.len()).map(of_arm));
+        self.each_arm_tile(by_arm, job, |arm, tile| {
+            for (own, slopes) in all.iter_mut().zip(&slopes[arm]) {
+                tile.rows
+                    .iter()
+                    .zip(tile.predict(slopes))
+                    .for_each(|(&row, value)| own[row as usize] = value);
+            }
+        })?;
+        Ok(all)
     }
 
     /// For each of `count` values of a row, Σ value·term over some rows.

@@ -5,7 +5,7 @@ use super::design::Design;
 use super::likelihood::{first_rows, maximise, rows_for_start, Likelihood, Point, Tuning};
 use super::penalty::Penalty;
 use crate::math::conjugate::{solve, System};
-use crate::math::{add_scaled, dot, Factor};
+use crate::math::{add_scaled, add_to, dot, Factor};
 use crate::model::merit::Contribution;
 use crate::model::{Link, Share, Task};
 use crate::runtime::{Job, Result};
@@ -14,6 +14,8 @@ const LEAST_DISPERSION: f64 = 1e-6;
 /// How nearly a fold's coefficients are solved for, and in how many products at most.
 const TOLERANCE: f64 = 0.01;
 const MOST_PRODUCTS: usize = 30;
+/// The rows that one task sums. It is fixed, so that the digits are the same on any number of threads.
+const PIECE: usize = 1 << 18;
 
 pub struct Ridge<'a> {
     pub design: Design<'a>,
@@ -40,33 +42,50 @@ struct Regression<'a> {
     job: &'a Job<'a>,
 }
 
+impl Regression<'_> {
+    /// Each arm's rows in one of the pieces that the threads share.
+    fn piece(&self, piece: usize) -> Vec<&[u32]> {
+        let end = |rows: &[u32], piece: usize| rows.partition_point(|&row| (row as usize) < piece * PIECE);
+        self.by_arm.iter().map(|rows| &rows[end(rows, piece)..end(rows, piece + 1)]).collect()
+    }
+}
+
 impl Likelihood for Regression<'_> {
     fn at(&self, beta: &[f64]) -> Result<Point> {
         let Regression { design, task, job, .. } = *self;
-        let (mut fitted, mut score) = (vec![0.0; task.y.len()], vec![0.0; beta.len()]);
-        let (mut loss, mut squares, mut curvature) = (0.0, 0.0, 0.0);
-        for (arm, rows) in self.by_arm.iter().enumerate() {
-            let (slopes, mut totals) = (design.slopes(beta, arm), vec![0.0; design.basis.terms.len()]);
-            design.each_tile(rows, job, |tile| {
-                let mut values = tile.predict(&slopes);
+        let mut fitted = vec![0.0; task.y.len()];
+        let pieces = job.nested().map_parts(fitted.chunks_mut(PIECE), |piece, fitted| {
+            let [mut loss, mut squares, mut curvature] = [0.0; 3];
+            let score = design.sum_over_arms(&self.piece(piece), Some(beta), job, |_, tile, values| {
                 for (value, row) in values.iter_mut().zip(tile.rows.iter().map(|&row| row as usize)) {
                     let (mean, own) = task.link.mean_and_loss(f64::from(*value), task.y[row]);
                     let (mass, error) = (task.mass(row), task.y[row] - mean);
-                    (fitted[row], *value) = (mean, (mass * error) as f32);
+                    (fitted[row % PIECE], *value) = (mean, (mass * error) as f32);
                     loss += mass * own;
                     squares += mass * task.weights[row] * error * error;
                     curvature += if self.binary { mass * error * error } else { task.link.slope(mean, mass) };
                 }
-                tile.add_totals(&values, &mut totals);
             })?;
-            design.spread(&totals, arm, &mut score);
+            Ok((score, [loss, squares, curvature]))
+        })?;
+        let (mut score, mut sums) = (vec![0.0; beta.len()], [0.0; 3]);
+        for (own_score, own_sums) in pieces {
+            add_to(&mut score, &own_score);
+            add_to(&mut sums, &own_sums);
         }
+        let [loss, squares, curvature] = sums;
         Ok(Point { fitted, loss, score, dispersion: (squares / curvature).max(LEAST_DISPERSION) })
     }
 
     fn gram(&self, fitted: &[f64]) -> Result<Vec<f64>> {
         let weight = |_, row: usize| self.task.link.slope(fitted[row], self.task.mass(row));
-        self.design.gram(|arm| self.design.products(&self.by_arm[arm], weight, self.job))
+        self.design.gram(|arm| {
+            let products = |piece: usize| self.design.products(self.piece(piece)[arm], weight, self.job);
+            let mut each = self.job.nested().map(fitted.len().div_ceil(PIECE).max(1), products)?;
+            let mut total = each.remove(0);
+            each.iter().for_each(|own| add_to(&mut total, own));
+            Ok(total)
+        })
     }
 
     fn is_quadratic(&self) -> bool {
@@ -152,19 +171,7 @@ impl<'a> Ridge<'a> {
 
     /// Each row's linear predictor in its own arm, under each of several sets of coefficients.
     pub fn linear(&self, betas: &[Vec<f64>], job: &Job) -> Result<Vec<Vec<f32>>> {
-        let mut all = vec![vec![0.0; self.fitted.len()]; betas.len()];
-        for (arm, rows) in self.by_arm.iter().enumerate() {
-            let slopes: Vec<Vec<f32>> = betas.iter().map(|beta| self.design.slopes(beta, arm)).collect();
-            self.design.each_tile(rows, job, |tile| {
-                for (own, slopes) in all.iter_mut().zip(&slopes) {
-                    tile.rows
-                        .iter()
-                        .zip(tile.predict(slopes))
-                        .for_each(|(&row, value)| own[row as usize] = value);
-                }
-            })?;
-        }
-        Ok(all)
+        self.design.linear(&self.by_arm, betas, job)
     }
 
     /// H⁻¹·G for each of some sums, where G = Σ z·gradient(row, sum) over all the rows, as if they were in that sum's arm.
@@ -212,23 +219,14 @@ struct Downdated<'a> {
 impl Downdated<'_> {
     /// Σ z·factor(row, its weight, z′x) over those people.
     fn totals(&self, x: Option<&[f64]>, factor: impl Fn(usize, f64, f64) -> f64) -> Result<Vec<f64>> {
-        let (design, mut sums) = (&self.ridge.design, vec![0.0; self.ridge.beta.len()]);
-        for (arm, share) in self.by_arm.iter().enumerate() {
-            let slopes = x.map_or(Vec::new(), |x| design.slopes(x, arm));
-            let mut totals = vec![0.0; design.basis.terms.len()];
-            design.each_tile(&share.rows, self.job, |tile| {
-                let mut values = tile.predict(&slopes);
-                for ((value, &row), count) in
-                    values.iter_mut().zip(tile.rows).zip(&share.counts[tile.first..])
-                {
-                    let row = row as usize;
-                    *value = factor(row, count * self.task.weights[row], f64::from(*value)) as f32;
-                }
-                tile.add_totals(&values, &mut totals);
-            })?;
-            design.spread(&totals, arm, &mut sums);
-        }
-        Ok(sums)
+        let by_arm = Vec::from_iter(self.by_arm.iter().map(|share| &share.rows));
+        self.ridge.design.sum_over_arms(&by_arm, x, self.job, |arm, tile, values| {
+            let counts = &self.by_arm[arm].counts[tile.first..];
+            for ((value, &row), count) in values.iter_mut().zip(tile.rows).zip(counts) {
+                let row = row as usize;
+                *value = factor(row, count * self.task.weights[row], f64::from(*value)) as f32;
+            }
+        })
     }
 }
 
