@@ -108,7 +108,7 @@ impl<'a> Learner<'a> {
     }
 
     /// It starts from the fold's `linear` predictor of the dense terms. If it is `judged`, it reports the gain of those held out.
-    fn booster(&self, regressed: &Regressed, fold: usize, mut linear: Vec<f32>, judged: bool) -> Booster {
+    fn booster(&self, regressed: &Regressed, fold: usize, mut linear: Vec<f32>, judged: bool) -> Booster<'_> {
         let Regressed { split, held, offsets, .. } = regressed;
         linear.iter_mut().zip(offsets).for_each(|(linear, offset)| *linear += offset[fold]);
         let (nobody, stream) = (Share::default(), SAMPLER.stream(split.number * FOLDS + fold));

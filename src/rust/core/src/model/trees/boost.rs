@@ -22,18 +22,16 @@ const OFFERED: usize = 16;
 /// A column's chance of that is as this number plus its cuts, each of which fades by this factor a round.
 const CREDIT: [f32; 2] = [2.0, 0.95];
 
-/// Some people, ready for their gradients.
+/// Some of a row's people. Every fold has one for each row, which makes these a large fit's peak of memory.
 #[derive(Clone, Copy)]
 struct Entry {
     row: u32,
-    y: f32,
-    mass: f32,
     people: f32,
 }
 
 /// One fold's trees, and its fit so far.
-pub struct Booster {
-    link: Link,
+pub struct Booster<'a> {
+    task: &'a Task<'a>,
     training: Vec<Entry>,
     held_out: Vec<Entry>,
     /// For each row, the linear predictor, or e to that power unless the link is the identity. A leaf
@@ -82,20 +80,17 @@ pub fn boost(boosters: &mut [Booster], columns: &Columns, least: f64, job: &Job)
     Ok(())
 }
 
-impl Booster {
+impl<'a> Booster<'a> {
     /// `linear` is where each row's predictor starts.
     pub fn new(
-        task: &Task,
+        task: &'a Task<'a>,
         training: &Share,
         held_out: &Share,
         mut linear: Vec<f32>,
         stream: Stream,
     ) -> Self {
         let entries = |share: &Share| {
-            let entry = |(&row, &count): (&u32, &f64)| {
-                let (y, weight) = (task.y[row as usize], task.weights[row as usize]);
-                Entry { row, y: y as f32, mass: (count * weight) as f32, people: count as f32 }
-            };
+            let entry = |(&row, &count): (&u32, &f64)| Entry { row, people: count as f32 };
             share.rows.iter().zip(&share.counts).map(entry).collect()
         };
         if task.link != Link::Identity {
@@ -103,7 +98,7 @@ impl Booster {
             linear.iter_mut().for_each(|value| *value = value.clamp(least, most).exp());
         }
         Booster {
-            link: task.link,
+            task,
             training: entries(training),
             held_out: entries(held_out),
             scratch: Scratch {
@@ -128,7 +123,7 @@ impl Booster {
             self.each_gradient(&self.training[span], |row, sums| scratch.sums[row] = sums);
         }
         let mut tree = scratch.grower.grow(columns, &offered, &mut scratch.rows, &scratch.sums);
-        let limit = if self.link == Link::Identity { f32::MAX } else { MOST_STEP };
+        let limit = if self.task.link == Link::Identity { f32::MAX } else { MOST_STEP };
         let rate = RATES[usize::from(always == 0)];
         tree.steps = tree.steps.map(|step| rate * step.clamp(-limit, limit));
         tree.leaves(columns, &mut scratch.leaves);
@@ -141,7 +136,7 @@ impl Booster {
             });
         }
         let each = self.state.iter_mut().zip(&scratch.leaves);
-        if self.link == Link::Identity {
+        if self.task.link == Link::Identity {
             each.for_each(|(state, &leaf)| *state += tree.steps[leaf as usize % NODES]);
         } else {
             let factors = tree.steps.map(f32::exp);
@@ -169,9 +164,11 @@ impl Booster {
 
     #[inline(always)]
     fn each_gradient(&self, entries: &[Entry], mut take: impl FnMut(usize, Sums)) {
-        for &Entry { row, y, mass, people } in entries {
-            let state = self.state[row as usize];
-            let (mean, slope) = match self.link {
+        let (y, weights, link) = (&self.task.y[..], &self.task.weights[..], self.task.link);
+        for &Entry { row, people } in entries {
+            let (state, y) = (self.state[row as usize], y[row as usize] as f32);
+            let mass = (f64::from(people) * weights[row as usize]) as f32;
+            let (mean, slope) = match link {
                 Link::Identity => (state, 1.0),
                 Link::Logit => {
                     let against = 1.0 / (1.0 + state);
