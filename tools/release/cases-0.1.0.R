@@ -21,10 +21,12 @@ s3 <- getNamespaceInfo("manystrata", "S3methods")
 for (row in seq_len(nrow(s3))) {
   generic <- s3[[row, 1L]]
   # The generic may be in a package that is only suggested.
-  home <- asNamespace(if (ncol(s3) > 3L && !is.na(s3[[row, 4L]])) s3[[row, 4L]] else "manystrata")
-  case(c("formals", generic, s3[[row, 2L]]), {
-    signature(utils::getS3method(generic, s3[[row, 2L]], envir = home))
-  })
+  home <- if (ncol(s3) > 3L && !is.na(s3[[row, 4L]])) s3[[row, 4L]] else "manystrata"
+  if (requireNamespace(home, quietly = TRUE)) {
+    case(c("formals", generic, s3[[row, 2L]]), {
+      signature(utils::getS3method(generic, s3[[row, 2L]], envir = asNamespace(home)))
+    })
+  }
 }
 
 # Effects ------------------------------------------------------------------------------------------
