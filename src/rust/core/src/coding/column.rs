@@ -7,7 +7,10 @@ use super::interner::{Interner, Shortcut};
 use super::key::Key;
 use crate::runtime::{Job, Result};
 use multiversion::multiversion;
+use prefetch_index::prefetch_index;
+use std::mem::MaybeUninit;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// R's missing integer.
 pub const MISSING: i32 = i32::MIN;
@@ -15,6 +18,8 @@ pub const MISSING: i32 = i32::MIN;
 const DIRECT_SPAN: i64 = 1 << 20;
 /// Hashed values are looked up this many to a turn of the loop.
 const UNROLLED: usize = 8;
+/// A search starts with so many slots, since most columns have few values and new memory is slow.
+const FEW_SLOTS: usize = 1 << 11;
 /// A column is scanned so many values at a time, which stay in the cache for a second look.
 pub(super) const SCANNED: usize = 1 << 14;
 
@@ -26,6 +31,8 @@ pub enum Values<'a> {
     /// The bits of doubles, or the addresses of R's shared strings.
     Words(&'a [u64]),
 }
+
+pub type Places = Arc<Vec<u16>>;
 
 /// Which rows take part: all, or those whose flag is not zero.
 #[derive(Clone, Copy)]
@@ -55,10 +62,22 @@ impl Values<'_> {
         match self {
             Values::Integers(values) => match distinct_narrow(values, selection, job)? {
                 Some(first) => Ok(first),
-                None => distinct_hashed(values, selection, job),
+                None => distinct_hashed(values, selection, &mut vec![(); values.len()], drop, job),
             },
-            Values::Words(values) => distinct_hashed(values, selection, job),
+            Values::Words(values) => {
+                distinct_hashed(values, selection, &mut vec![(); values.len()], drop, job)
+            }
         }
+    }
+
+    /// `distinct` for all the `rows`, with each one's place among those values. A place past 65,535 is meaningless.
+    pub fn placed(&self, rows: usize, job: &Job) -> Result<(Vec<usize>, Places)> {
+        let (all, mut places) = (Selection { rows, keep: None }, vec![0; rows]);
+        let first = match self {
+            Values::Integers(values) => distinct_hashed(values, all, &mut places, |at| at as u16, job),
+            Values::Words(values) => distinct_hashed(values, all, &mut places, |at| at as u16, job),
+        };
+        Ok((first?, Arc::new(places)))
     }
 }
 
@@ -79,29 +98,54 @@ impl Word for u64 {
     }
 }
 
-fn distinct_hashed(values: &[impl Word], selection: Selection, job: &Job) -> Result<Vec<usize>> {
+/// It also `notes` the number of each selected row's value, in the form that `note` gives it.
+fn distinct_hashed<T: Copy>(
+    values: &[impl Word],
+    selection: Selection,
+    notes: &mut [T],
+    note: impl Fn(usize) -> T,
+    job: &Job,
+) -> Result<Vec<usize>> {
     let Some(start) = (0..values.len()).find(|&row| selection.has(row)) else {
         return Ok(Vec::new());
     };
-    let (mut seen, mut first) = (Interner::default(), vec![start]);
-    let mut recent = Shortcut::new((values[start].word(), ()), values.len() / 8);
-    seen.intern(values[start].word());
+    let (mut seen, mut first, entry) = (Interner::default(), vec![start], (values[start].word(), note(0)));
+    let mut recent = Shortcut::new(entry, FEW_SLOTS.min(values.len() / 8));
+    seen.intern(entry.0);
     for piece in job.pieces(values.len()) {
-        let rows = piece?;
-        for (start, run) in rows.clone().step_by(UNROLLED).zip(values[rows].chunks(UNROLLED)) {
-            let whole = <&[_; UNROLLED]>::try_from(run);
-            if whole.is_ok_and(|run| run.iter().all(|value| recent.get(value.word()).is_some())) {
-                continue;
-            }
-            for (row, word) in (start..).zip(run.iter().map(|value| value.word())) {
-                if recent.get(word).is_none() && selection.has(row) {
-                    recent.set(word, ());
-                    first.extend((seen.intern(word) == first.len()).then_some(row));
+        let mut rows = piece?;
+        while !rows.is_empty() {
+            let start = rows.start + note_known(&values[rows.clone()], &recent, &mut notes[rows.clone()]);
+            rows.start = rows.end.min(start + UNROLLED);
+            for (row, word) in (start..).zip(values[start..rows.start].iter().map(|value| value.word())) {
+                if let Some(known) = recent.get(word) {
+                    notes[row] = known;
+                } else if selection.has(row) {
+                    let number = seen.intern(word);
+                    if number == first.len() {
+                        first.push(row);
+                        if number == FEW_SLOTS / 64 {
+                            recent = Shortcut::new(entry, values.len() / 8);
+                        }
+                    }
+                    notes[row] = note(number);
+                    recent.set(word, notes[row]);
                 }
             }
         }
     }
     Ok(first)
+}
+
+/// Notes the first `values` that are `recent`, and counts those in whole runs. Compiled alone, it keeps
+/// all in registers.
+#[inline(never)]
+fn note_known<T: Copy>(values: &[impl Word], recent: &Shortcut<T>, notes: &mut [T]) -> usize {
+    let mut runs = values.chunks_exact(UNROLLED).zip(notes.chunks_exact_mut(UNROLLED));
+    let whole = runs.len();
+    let is_noted =
+        |(value, note): (&_, &mut T)| recent.get(Word::word(*value)).map(|own| *note = own).is_some();
+    UNROLLED * runs.position(|(run, notes)| !run.iter().zip(notes).all(is_noted)).unwrap_or(whole)
 }
 
 /// The codes of values that are too spread out to index a table.
@@ -124,7 +168,7 @@ impl Dictionary {
         Dictionary { common, seen, codes }
     }
 
-    #[inline]
+    #[inline(never)]
     fn add_to<K, W: Word>(&self, keys: &mut [K], values: &[W], add: impl Fn(&mut K, u32)) {
         let each = |(key, value): (&mut K, &W)| add(key, self.code(value.word()));
         let (mut keys, values) =
@@ -184,17 +228,16 @@ fn distinct_narrow(values: &[i32], selection: Selection, job: &Job) -> Result<Op
     Ok(Some(first))
 }
 
-/// Sets each flag to whether its address is, or with `negate` is not, the `wanted` one. The `missing` one is `unknown`.
+/// Sets each flag to whether its address is, or with `negate` is not, the `wanted` one, unless it is the `missing` one.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn mark_equal<T: Copy + From<bool>>(
+pub fn mark_equal(
     addresses: &[usize],
     [wanted, missing]: [usize; 2],
     negate: bool,
-    unknown: T,
-    flags: &mut [T],
+    flags: &mut [MaybeUninit<i32>],
 ) {
     for (flag, &own) in flags.iter_mut().zip(addresses) {
-        *flag = if own == missing { unknown } else { T::from((own == wanted) != negate) };
+        flag.write(if own == missing { MISSING } else { i32::from((own == wanted) != negate) });
     }
 }
 
@@ -235,6 +278,11 @@ enum Lookup<'a> {
         least: i32,
         codes: Vec<u32>,
     },
+    /// Each row's place among the distinct values is known. Without `codes`, it is the code.
+    Placed {
+        places: Places,
+        codes: Option<Vec<u32>>,
+    },
     Hashed {
         values: Values<'a>,
         dictionary: Dictionary,
@@ -271,6 +319,13 @@ impl<'a> Column<'a> {
         Column { lookup: Lookup::Hashed { values, dictionary }, levels }
     }
 
+    /// Gives the rows of place `i`, from `Values::placed`, the code `codes[i]`.
+    pub fn of_places(places: Places, codes: Vec<u32>) -> Self {
+        let levels = codes.iter().max().map_or(1, |&code| u64::from(code) + 1);
+        let codes = Some(codes).filter(|codes| !codes.iter().copied().eq(0..codes.len() as u32));
+        Column { lookup: Lookup::Placed { places, codes }, levels }
+    }
+
     /// A column that holds its codes already.
     pub fn of_codes(values: &'a [i32], levels: usize) -> Self {
         Column { lookup: Lookup::Offset { values, least: 0 }, levels: levels.max(1) as u64 }
@@ -283,8 +338,23 @@ impl<'a> Column<'a> {
             Lookup::Direct { values, least, codes } => {
                 codes[offset(values[row], *least).min(codes.len() - 1)]
             }
+            Lookup::Placed { places, codes: None } => places[row].into(),
+            Lookup::Placed { places, codes: Some(codes) } => codes[usize::from(places[row])],
             Lookup::Hashed { values, dictionary } => dictionary.code(values.word(row)),
         }) as usize
+    }
+
+    /// `code`, which also has the processor fetch a `later` row.
+    #[inline(always)]
+    pub fn code_before(&self, [row, later]: [usize; 2]) -> usize {
+        match &self.lookup {
+            Lookup::Placed { places, .. } => prefetch_index(&places[..], later),
+            Lookup::Hashed { values: Values::Words(values), .. } => prefetch_index(values, later),
+            Lookup::Hashed { values: Values::Integers(values), .. }
+            | Lookup::Offset { values, .. }
+            | Lookup::Direct { values, .. } => prefetch_index(values, later),
+        }
+        self.code(row)
     }
 
     /// Adds code × `stride` to the key of each of `rows`.
@@ -310,6 +380,11 @@ impl<'a> Column<'a> {
                     add(key, codes[offset(value, least).min(last)]);
                 }
             }
+            Lookup::Placed { places, codes: None } => add_places(keys, &places[rows], add),
+            Lookup::Placed { places, codes: Some(codes) } => keys
+                .iter_mut()
+                .zip(&places[rows])
+                .for_each(|(key, &place)| add(key, codes[usize::from(place)])),
             Lookup::Hashed { values: Values::Integers(values), dictionary } => {
                 dictionary.add_to(keys, &values[rows], add)
             }
@@ -344,10 +419,25 @@ pub(super) fn add_columns<'c, K: Key>(
             let (_, values, least, stride) = four[at % four.len()];
             (&values[rows.start..][..count], least, stride * u32::from(at < four.len()))
         });
-        for (at, key) in keys[..count].iter_mut().enumerate() {
-            four.iter().for_each(|&(values, least, stride)| {
-                key.add(offset(values[at], least) as u32, stride.into())
-            });
+        add_four(&mut keys[..count], four);
+    }
+}
+
+/// Each column comes with its least value and its stride.
+#[multiversion(targets("x86_64+avx2"))]
+fn add_four<K: Key>(keys: &mut [K], four: [(&[i32], i32, u32); 4]) {
+    let cut = |at: usize| (&four[at].0[..keys.len()], four[at].1, four[at].2);
+    let four = [cut(0), cut(1), cut(2), cut(3)];
+    for (at, key) in keys.iter_mut().enumerate() {
+        for &(values, least, stride) in &four {
+            key.add(offset(values[at], least) as u32, stride.into());
         }
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn add_places<K, F: Fn(&mut K, u32)>(keys: &mut [K], places: &[u16], add: F) {
+    for (key, &place) in keys.iter_mut().zip(places) {
+        add(key, place.into());
     }
 }

@@ -4,6 +4,10 @@
 const EMPTY: u32 = u32::MAX;
 /// A good number of keys for `intern_all`.
 pub const BATCH: usize = 256;
+/// 2⁶⁴ over the golden ratio.
+const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
+/// The most bits that a `Shortcut` has for a slot.
+const SHORTCUT_BITS: u32 = 15;
 
 pub struct Interner {
     slots: Vec<u32>,
@@ -95,35 +99,40 @@ impl Interner {
 
 /// Fibonacci hashing, into a number of `slots` that is a power of two.
 #[inline]
-fn home(key: u64, slots: usize) -> usize {
-    (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (slots.leading_zeros() + 65 - usize::BITS)) as usize
+pub(super) fn home(key: u64, slots: usize) -> usize {
+    (key.wrapping_mul(GOLDEN) >> (slots.leading_zeros() + 65 - usize::BITS)) as usize
 }
 
 /// Stands in front of an interner, and answers for most keys with a single load.
 /// Each slot remembers one key.
-pub struct Shortcut<T>(Vec<(u64, T)>);
+pub struct Shortcut<T> {
+    slots: Vec<(u64, T)>,
+    /// It is the smaller for fewer slots, so that the hash is shifted by a constant, which is faster.
+    multiplier: u64,
+}
 
 impl<T: Copy> Shortcut<T> {
     /// Every slot starts with one true `entry`, so none needs marking as empty.
     pub fn new(entry: (u64, T), slots: usize) -> Self {
-        Shortcut(vec![entry; slots.clamp(16, 1 << 15).next_power_of_two()])
+        let slots = slots.clamp(16, 1 << SHORTCUT_BITS).next_power_of_two();
+        Shortcut { slots: vec![entry; slots], multiplier: GOLDEN >> (SHORTCUT_BITS - slots.ilog2()) | 1 }
     }
 
     #[inline(always)]
     pub fn get(&self, key: u64) -> Option<T> {
-        let (held, value) = self.0[self.slot(key)];
+        let (held, value) = self.slots[self.slot(key)];
         (held == key).then_some(value)
     }
 
     pub fn set(&mut self, key: u64, value: T) {
         let slot = self.slot(key);
-        self.0[slot] = (key, value);
+        self.slots[slot] = (key, value);
     }
 
     /// With the assertion and the mask, a loop checks no index.
     #[inline(always)]
     fn slot(&self, key: u64) -> usize {
-        assert!(!self.0.is_empty());
-        home(key, self.0.len()) & (self.0.len() - 1)
+        assert!(!self.slots.is_empty());
+        (key.wrapping_mul(self.multiplier) >> (u64::BITS - SHORTCUT_BITS)) as usize & (self.slots.len() - 1)
     }
 }

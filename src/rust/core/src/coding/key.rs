@@ -5,12 +5,19 @@ pub trait Key: Copy + Default + Send + Sync + Into<u64> {
     /// Adds `code` × `stride`. A row that is left out may have any code, so the sum wraps.
     fn add(&mut self, code: u32, stride: u64);
 
+    fn from_low_bits(bits: u64) -> Self;
+
     /// A hash of the bits in `mask`. Its multiplier is not the interner's, or the keys that
     /// share a hash would crowd that table's slots.
     fn hash(self, mask: u64) -> u16;
 }
 
 impl Key for u32 {
+    #[inline(always)]
+    fn from_low_bits(bits: u64) -> Self {
+        bits as u32
+    }
+
     #[inline(always)]
     fn add(&mut self, code: u32, stride: u64) {
         *self = self.wrapping_add(code.wrapping_mul(stride as u32));
@@ -23,6 +30,11 @@ impl Key for u32 {
 }
 
 impl Key for u64 {
+    #[inline(always)]
+    fn from_low_bits(bits: u64) -> Self {
+        bits
+    }
+
     #[inline(always)]
     fn add(&mut self, code: u32, stride: u64) {
         *self = self.wrapping_add(u64::from(code).wrapping_mul(stride));

@@ -7,6 +7,7 @@ pub mod key;
 pub mod numbers;
 pub mod partition;
 pub mod sets;
+pub mod tallier;
 pub mod text;
 
 pub use column::{Column, Selection};

@@ -3,6 +3,7 @@
 use super::column::{all_of, extremes, Selection, MISSING, SCANNED};
 use super::key::Key;
 use crate::runtime::{Job, Result};
+use prefetch_index::prefetch_index;
 use std::ops::Range;
 
 #[derive(Clone, Copy)]
@@ -84,6 +85,16 @@ impl Numbers<'_> {
             Numbers::Integers(values) => values[row].into(),
             Numbers::Doubles(values) => values[row],
         }
+    }
+
+    /// `get`, which also has the processor fetch a `later` row.
+    #[inline(always)]
+    pub fn get_before(&self, [row, later]: [usize; 2]) -> f64 {
+        match self {
+            Numbers::Integers(values) => prefetch_index(values, later),
+            Numbers::Doubles(values) => prefetch_index(values, later),
+        }
+        self.get(row)
     }
 
     /// Passes `each` an item and the value of each row from `start` on. Nothing is taken for missing.

@@ -5,6 +5,7 @@
 
 use super::{Interner, Key, Selection, BATCH};
 use crate::runtime::{ensure_memory, Job, Result};
+use multiversion::multiversion;
 use std::ops::Range;
 
 /// The most rows that one task splits.
@@ -69,7 +70,7 @@ impl<K: Key, P: Copy + Default + Send + Sync> Partition<K, P> {
             homes.clear();
             for (block, start) in keys.chunks_mut(BLOCK).zip(rows.clone().step_by(BLOCK)) {
                 add_keys(block, start..start + block.len());
-                homes.extend(block.iter().map(|&key| part_of(key.hash(mask), parts as u16)));
+                push_homes(homes, block, mask, parts as u16);
             }
             if let Some(keep) = selection.keep {
                 // Rows left out go to a part past the last, which nobody reads.
@@ -101,12 +102,17 @@ impl<K: Key, P: Copy + Default + Send + Sync> Partition<K, P> {
         Ok(())
     }
 
-    /// The keys and payloads of one part, a few at a time.
-    pub fn batches(&self, part: usize) -> impl Iterator<Item = (&[K], &[P])> {
-        self.chunks.iter().flat_map(move |chunk| {
+    /// The keys and payloads of one part.
+    pub fn pieces(&self, part: usize) -> impl Iterator<Item = (&[K], &[P])> + Clone {
+        self.chunks.iter().map(move |chunk| {
             let span = chunk.starts[part] as usize..chunk.starts[part + 1] as usize;
-            chunk.keys[span.clone()].chunks(BATCH).zip(chunk.payloads[span].chunks(BATCH))
+            (&chunk.keys[span.clone()], &chunk.payloads[span])
         })
+    }
+
+    /// The same, a few at a time.
+    pub fn batches(&self, part: usize) -> impl Iterator<Item = (&[K], &[P])> {
+        self.pieces(part).flat_map(|(keys, payloads)| keys.chunks(BATCH).zip(payloads.chunks(BATCH)))
     }
 }
 
@@ -127,7 +133,12 @@ pub fn number_batch<K: Key, P: Copy>(
     seen.intern_all(rows, |number, (tag, payload)| each(number, tag as usize, payload));
 }
 
-#[inline]
-fn part_of(hash: u16, parts: u16) -> u16 {
-    ((u32::from(hash) * u32::from(parts)) >> 16) as u16
+/// Lists the part of each key, by the bits in `mask`.
+#[multiversion(targets("x86_64+avx2"))]
+fn push_homes<K: Key>(homes: &mut Vec<u16>, keys: &[K], mask: u64, parts: u16) {
+    let start = homes.len();
+    homes.resize(start + keys.len(), 0);
+    for (home, key) in homes[start..].iter_mut().zip(keys) {
+        *home = ((u32::from(key.hash(mask)) * u32::from(parts)) >> 16) as u16;
+    }
 }

@@ -12,6 +12,8 @@ use std::ops::Range;
 pub(super) const BLOCK_ROWS: usize = 1 << 12;
 /// Strata of up to this many rows are put in order of size, so that the processor foresees their loops.
 const SORTED_ROWS: usize = 8;
+/// A row's values are sent for this many rows before they are needed.
+const AHEAD: usize = 48;
 
 /// A row, with its stratum's number. Its tag is twice its arm, plus its outcome if that is 0/1.
 struct Found {
@@ -120,16 +122,17 @@ impl<'a> People<'a> {
             |code: u32| if gaps { self.clusters.partition_point(|&at| at < code) as u32 } else { code };
         for piece in job.pieces(run.rows.len()) {
             // Another population's rows hold nothing, and any row will do in their place.
-            let each = run.rows[piece?].iter().map(|&row| (row as usize).min(own - 1));
+            let row_at = |at: usize| (run.rows[at.min(run.rows.len() - 1)] as usize).min(own - 1);
+            let each = piece?.map(|at| [row_at(at), row_at(at + AHEAD)]);
             if !binary {
                 // Adding 0 turns −0 into 0, so that the two sort as one.
-                held.outcomes.extend(each.clone().map(|row| rows.outcome.get(row) - origin + 0.0));
+                held.outcomes.extend(each.clone().map(|both| rows.outcome.get_before(both) - origin + 0.0));
             }
             if let Some(weights) = rows.weights {
-                held.weights.extend(each.clone().map(|row| weights.get(row) / self.heaviest));
+                held.weights.extend(each.clone().map(|both| weights.get_before(both) / self.heaviest));
             }
             if let Some(cluster) = rows.cluster {
-                held.units.extend(each.map(|row| unit(cluster.code(row) as u32)));
+                held.units.extend(each.map(|both| unit(cluster.code_before(both) as u32)));
             }
         }
         Ok(held)
@@ -148,15 +151,26 @@ impl<'a> People<'a> {
             row,
             arm: tag / 2,
         };
+        let records = &mut block.records;
         for piece in job.pieces(run.rows.len()) {
             let piece = piece?;
-            block.records.extend(run.rows[piece.clone()].iter().zip(&run.tags[piece]).map(plain));
+            let each = run.rows[piece.clone()].iter().zip(&run.tags[piece.clone()]).map(plain);
+            // A loop for each column spares every row a test of which columns there are. The weights, or else
+            // the units, come in the first.
+            match (held.weights.get(piece.clone()), held.units.get(piece)) {
+                (Some(weights), _) => {
+                    records.extend(each.zip(weights).map(|(own, &weight)| Record { weight, ..own }))
+                }
+                (_, Some(units)) => {
+                    records.extend(each.zip(units).map(|(own, &unit)| Record { unit, ..own }))
+                }
+                _ => records.extend(each),
+            }
         }
-        // A loop for each column spares every row a test of which columns there are.
-        let records = &mut block.records;
         records.iter_mut().zip(&held.outcomes).for_each(|(record, &outcome)| record.outcome = outcome);
-        records.iter_mut().zip(&held.weights).for_each(|(record, &weight)| record.weight = weight);
-        records.iter_mut().zip(&held.units).for_each(|(record, &unit)| record.unit = unit);
+        if !held.weights.is_empty() {
+            records.iter_mut().zip(&held.units).for_each(|(record, &unit)| record.unit = unit);
+        }
         if rows.population.is_some() {
             records.retain(|record| record.row < own);
         }

@@ -74,6 +74,12 @@ impl<'a> Rows<'a> {
         Selection { rows, keep: self.selection.keep.map(|keep| &keep[..rows]) }
     }
 
+    /// Whether each row is one unweighted person, who is told by two arms and a 0/1 outcome alone.
+    pub fn is_tallied(&self) -> bool {
+        let plain = self.counts.or(self.weights).or(self.squares).is_none() && self.population.is_none();
+        plain && self.arms == 2 && self.extent.is_binary()
+    }
+
     /// The columns whose crossing is a stratum: the confounders and the subgroups.
     pub fn crossed(&self) -> Vec<&'a Column<'a>> {
         self.confounders.iter().chain(self.by).collect()

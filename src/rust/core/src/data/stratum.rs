@@ -1,5 +1,7 @@
 //! What is known of one stratum. Outcomes are measured from the table's origin.
 
+use std::array::from_fn;
+
 /// Runs `$body` with `$arms` as the number of arms. It is compiled once more for two, with its loops unrolled.
 macro_rules! with_arms {
     ($count:expr, $arms:ident => $body:expr) => {
@@ -86,17 +88,42 @@ impl Record {
     }
 }
 
+/// Passes `add` some sums of the `parts` of one arm's records, until it has had them all. `parts` takes a record and
+/// its position. Two arms' sums stay in registers, where no addition waits for the last to reach memory.
+#[inline(always)]
+pub fn sum_by_arm<const N: usize>(
+    records: &[Record],
+    arms: usize,
+    parts: impl Fn(usize, &Record) -> [f64; N],
+    mut add: impl FnMut(usize, [f64; N]),
+) {
+    const MASKS: [[u64; 2]; 2] = [[u64::MAX, 0], [0, u64::MAX]];
+    let each = records.iter().enumerate().map(|(at, record)| (record.arm(), parts(at, record)));
+    if arms != 2 {
+        return each.for_each(|(arm, parts)| add(arm, parts));
+    }
+    let sums = each.fold([[0.0; 2]; N], |sums, (arm, parts)| {
+        let own = |at: usize, side: usize| f64::from_bits(parts[at].to_bits() & MASKS[arm % 2][side]);
+        from_fn(|at| [sums[at][0] + own(at, 0), sums[at][1] + own(at, 1)])
+    });
+    add(0, from_fn(|at| sums[at][0]));
+    add(1, from_fn(|at| sums[at][1]));
+}
+
 /// Fills `cells` from records, with the people and the total weight that `amount`
 /// gives for each record and its position. It leaves `squares` at zero.
 #[inline(always)]
 pub fn fill_cells(cells: &mut [Cell], records: &[Record], amount: impl Fn(usize, &Record) -> (f64, f64)) {
     cells.fill(Cell::default());
-    for (at, record) in records.iter().enumerate() {
-        let (cell, (people, weight)) = (&mut cells[record.arm()], amount(at, record));
-        cell.people += people;
-        cell.weight += weight;
-        cell.mean += weight * record.outcome;
-    }
+    let parts = |at: usize, record: &Record| {
+        let (people, weight) = amount(at, record);
+        [people, weight, weight * record.outcome]
+    };
+    sum_by_arm(records, cells.len(), parts, |arm, [people, weight, total]| {
+        cells[arm].people += people;
+        cells[arm].weight += weight;
+        cells[arm].mean += total;
+    });
     // An empty cell divides zero by a positive number, which spares a branch.
     cells.iter_mut().for_each(|cell| cell.mean /= cell.weight + f64::from(cell.people == 0.0));
 }
@@ -201,19 +228,27 @@ impl Stratum<'_> {
         self.cells[arm].weight.powi(2) / own.map(|record| record.count * record.weight.powi(2)).sum::<f64>()
     }
 
-    /// One loop serves all the arms, since the processor cannot foresee whose a record is.
+    /// `moments` has a place for each arm.
     #[inline(always)]
     pub fn fill_moments(&self, moments: &mut [Moments]) {
         for (own, cell) in moments.iter_mut().zip(self.cells) {
             *own = Moments { mean_weight: cell.weight / cell.people.max(1.0), ..Moments::default() };
         }
-        for record in self.records {
-            let own = &mut moments[record.arm()];
-            let (part, excess) = (record.count * record.outcome, record.weight - own.mean_weight);
-            own.head_sums = [own.head_sums[0] + part, own.head_sums[1] + part * record.outcome];
-            own.products += part * excess;
-            own.spread += record.count * excess * excess;
-        }
+        let moments = std::cell::Cell::from_mut(moments).as_slice_of_cells();
+        let parts = |_, record: &Record| {
+            let excess = record.weight - moments[record.arm()].get().mean_weight;
+            let part = record.count * record.outcome;
+            [part, part * record.outcome, part * excess, record.count * excess * excess]
+        };
+        sum_by_arm(self.records, self.cells.len(), parts, |arm, [sum, squares, products, spread]| {
+            let own = moments[arm].get();
+            moments[arm].set(Moments {
+                head_sums: [own.head_sums[0] + sum, own.head_sums[1] + squares],
+                products: own.products + products,
+                spread: own.spread + spread,
+                ..own
+            });
+        });
     }
 
     /// An arm's Σy and Σy² over its people, with no regard to sampling weights.

@@ -6,6 +6,7 @@ use super::pools::{tables_of, Kinds, Pools, Tally};
 use super::table::{Frame, Store, Table};
 use super::{Cell, Rows};
 use crate::coding::partition::number_batch;
+use crate::coding::tallier::Tallier;
 use crate::coding::{Column, Crossing, Interner, Key, Numbers, Partition};
 use crate::runtime::{Job, Result, Stage};
 use std::ops::{AddAssign, Range};
@@ -107,7 +108,7 @@ impl<'a> Keys<'a> {
     }
 
     /// Gives each stratum a slot of `S` for each of `tags`, adds each row to its slot, and
-    /// passes every finished stratum, with its subgroup, to the `L` of its lane.
+    /// passes every finished stratum, with its subgroup, to the `L` of its lane. A part that `shortcut` takes is left to it.
     #[inline]
     fn group<'f, K: Key, P: Copy + Default + Send + Sync, S: Copy + Default, L>(
         &self,
@@ -115,7 +116,10 @@ impl<'a> Keys<'a> {
         tags: usize,
         job: &Job,
         payload: impl Fn(usize) -> P + Sync,
-        add: impl Fn(&[K], &[P], &mut Interner, &mut [S]) + Sync,
+        (shortcut, add): (
+            impl Fn(&Partition<K, P>, usize, &mut Tallier<K>, &mut L) -> bool + Sync,
+            impl Fn(&[K], &[P], &mut Interner, &mut [S]) + Sync,
+        ),
         (start, finish, close): (
             impl Fn() -> L + Sync,
             impl Fn(&mut L, usize, &[S]) + Sync,
@@ -127,9 +131,13 @@ impl<'a> Keys<'a> {
         let (deciding, add_keys) = (self.tag_bits..last_bit, |keys: &mut [K], span| self.add(keys, span));
         let partition = Partition::new(self.rows.selection, deciding, job, add_keys, payload)?;
         let lanes = if apart { partition.parts } else { partition.parts.div_ceil(8).min(LANES) };
-        let pool = |(seen, slots): &mut (Interner, Vec<S>), lane: usize| {
+        let pool = |(seen, slots, tallier): &mut (Interner, Vec<S>, Tallier<K>), lane: usize| {
             let mut result = start();
             for part in lane * partition.parts / lanes..(lane + 1) * partition.parts / lanes {
+                job.check()?;
+                if shortcut(&partition, part, tallier, &mut result) {
+                    continue;
+                }
                 slots.clear();
                 seen.clear();
                 for (keys, payloads) in partition.batches(part) {
@@ -168,7 +176,11 @@ impl<'a> Keys<'a> {
         let add = |keys: &[K], payloads: &[P], seen: &mut Interner, tallies: &mut [Tally<N>]| {
             number_batch(keys, payloads, 2, seen, |stratum, tag, row| tallies[stratum][tag] += people(row))
         };
-        self.group(frame, 1, job, payload, add, (start, finish, Kinds::into_pools))
+        let shortcut = |partition: &Partition<K, P>, part, tallier: &mut Tallier<K>, kinds: &mut Kinds| {
+            let each = |key, tally| kinds.add((key & self.subgroup_mask) as usize, tally);
+            self.rows.counts.is_none() && tallier.count(partition.pieces(part).map(|piece| piece.0), each)
+        };
+        self.group(frame, 1, job, payload, (shortcut, add), (start, finish, Kinds::into_pools))
     }
 
     fn average<'f, K: Key, P: Copy + Default + Send + Sync>(
@@ -185,6 +197,13 @@ impl<'a> Keys<'a> {
                 cells[stratum * frame.arms + arm].absorb(cell(row))
             })
         };
-        self.group(frame, frame.arms, job, payload, add, (start, finish, |pools| pools))
+        self.group(
+            frame,
+            frame.arms,
+            job,
+            payload,
+            (|_: &_, _, _: &mut _, _: &mut _| false, add),
+            (start, finish, |pools| pools),
+        )
     }
 }

@@ -65,6 +65,10 @@ impl Estimator for ArmBounds {
         2 * self.sides[0].1 .0.len()
     }
 
+    fn reads_cells_only(&self) -> bool {
+        true
+    }
+
     #[inline(always)]
     fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
         let (size, people, arms) = (self.estimand.size(stratum), stratum.people(), stratum.cells.len());

@@ -88,6 +88,11 @@ pub trait Estimator: Send + Sync {
         true
     }
 
+    /// Whether strata with the same cells have the same terms, whatever their levels. That spares the jackknife work.
+    fn reads_cells_only(&self) -> bool {
+        false
+    }
+
     fn cautions(&self) -> Vec<Caution> {
         Vec::new()
     }

@@ -21,6 +21,10 @@ impl Estimator for Homogeneous {
         self.arms
     }
 
+    fn reads_cells_only(&self) -> bool {
+        true
+    }
+
     #[inline(always)]
     fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
         let omega = if stratum.is_complete() { self.estimand.size(stratum) } else { 0.0 };

@@ -23,6 +23,10 @@ impl Estimator for Plugin {
         self.fill.len()
     }
 
+    fn reads_cells_only(&self) -> bool {
+        true
+    }
+
     #[inline(always)]
     fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
         sums[USABLE] += factor * f64::from(stratum.is_complete());

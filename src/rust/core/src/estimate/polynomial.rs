@@ -44,6 +44,10 @@ impl Estimator for Polynomial {
         ARMS.len()
     }
 
+    fn reads_cells_only(&self) -> bool {
+        true
+    }
+
     #[inline(always)]
     fn add_terms(&self, stratum: &Stratum, factor: f64, sums: &mut [f64]) -> f64 {
         let mut omega = 0.0;
@@ -113,6 +117,10 @@ impl Estimator for Noisy {
 
     fn width(&self) -> usize {
         INFLUENCE + ARMS.len()
+    }
+
+    fn reads_cells_only(&self) -> bool {
+        true
     }
 
     #[inline(always)]

@@ -29,6 +29,11 @@ pub trait Statistic: Sync {
     /// Adds `factor` times the terms of `stratum` under each of `tallies` in turn to a row of `terms`.
     fn add_terms(&self, stratum: &Stratum, tallies: &[Self::Tally], factor: f64, terms: &mut [f64]);
 
+    /// Whether strata with the same cells have the same terms, and records with the same values the same effect.
+    fn reads_cells_only(&self) -> bool {
+        false
+    }
+
     /// The people of a record whom one set of replicate weights keeps, and their weight in the data's units.
     #[inline]
     fn reweigh(&self, record: &Record, weights: &[f64]) -> (f64, f64) {
@@ -68,6 +73,10 @@ impl Statistic for Estimators<'_> {
 
     fn width(&self) -> usize {
         self.width
+    }
+
+    fn reads_cells_only(&self) -> bool {
+        self.each.iter().all(|(estimator, _)| estimator.reads_cells_only())
     }
 
     #[inline]

@@ -5,7 +5,8 @@
 //! spread, scaled by k to what the arm shows over all large strata. An arm misses
 //! Σ ω²·(k·pooled − own) / W² over its heavy cells.
 
-use crate::data::{Block, Stratum, Table};
+use crate::data::stratum::sum_by_arm;
+use crate::data::{Block, Record, Stratum, Table};
 use crate::estimate::outcome::Hidden;
 use crate::math::add_to;
 
@@ -56,10 +57,12 @@ fn fill_spreads(stratum: &Stratum, weighted: bool, spreads: &mut [[f64; 2]]) {
         let between = cell.people * (cell.mean - mean).powi(2);
         *spread = if weighted { [0.0; 2] } else { [cell.squares, cell.squares + between] };
     }
-    for record in stratum.records.iter().take_while(|_| weighted) {
-        let squares = [stratum.cells[record.arm()].mean, mean]
-            .map(|about| record.count * (record.weight * (record.outcome - about)).powi(2));
-        add_to(&mut spreads[record.arm()], &squares);
+    let squares = |_, record: &Record| {
+        [stratum.cells[record.arm()].mean, mean]
+            .map(|about| record.count * (record.weight * (record.outcome - about)).powi(2))
+    };
+    if weighted {
+        sum_by_arm(stratum.records, spreads.len(), squares, |arm, sums| add_to(&mut spreads[arm], &sums));
     }
 }
 

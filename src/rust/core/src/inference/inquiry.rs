@@ -120,6 +120,7 @@ fn by_influences(table: &Table, open: &mut [Open], job: &Job) -> Result<()> {
             weight: sums[WEIGHT],
             zone: estimator.zone(),
             modelled: estimator.unseen().is_some(),
+            by_cells: estimator.reads_cells_only() && !table.frame.standardised,
         })
         .collect();
     let widths = || linears.iter().map(|linear| linear.slopes.len().pow(2));

@@ -1,20 +1,14 @@
 //! The sums that a statistic would have without each cluster, or under each of a survey's replicate weights
-//! (Wolter, 2007, chapter 4). Deleting every primary sampling unit in turn takes one pass over the records.
+//! (Wolter, 2007, chapter 4).
 
+use super::deletion::{clear_rounding, deleted, DesignStrata};
 use crate::data::{merge, replicate_df, Block, Record, Stratum, Survey, SurveyForm, Table};
-use crate::estimate::statistic::{push_tally, Statistic};
-use crate::math::{add_scaled, add_to, push_copies};
-use crate::runtime::{ensure_memory, Job, Result};
-use prefetch_index::prefetch_index;
+use crate::estimate::statistic::Statistic;
+use crate::math::{add_scaled, add_to};
+use crate::runtime::{Job, Result};
 
-/// Each lane holds a change for every unit, so there are few.
-const LANES: usize = 2;
-const WAITING: usize = 32;
-/// Units are finished so many to a task.
-const FINISHED: usize = 1 << 12;
-const SUMS_PER_LINE: usize = 8;
-/// Two records whose units differ by no multiple of this cannot share a unit.
-const UNIT_CLASSES: usize = 1 << 11;
+/// Each lane holds the sums of every replicate, so there are few.
+const LANES: usize = 8;
 /// Shifting weights shows only (n − 1)/n of the variance of a mean of n people. From this n on, that will do.
 const SHIFTED_PEOPLE: f64 = 10.0;
 
@@ -80,11 +74,6 @@ impl Replicates {
     }
 }
 
-/// A sum that a unit takes away whole must be 0, not rounding error.
-fn clear_rounding(sums: &mut [f64], whole: &[f64]) {
-    sums.iter_mut().zip(whole).for_each(|(sum, was)| *sum *= f64::from(sum.abs() > 1e-12 * was.abs()));
-}
-
 /// The units that hold some of the table's people, less their design strata, and at least 1.
 fn domain_df(table: &Table, design_strata: &[u32], job: &Job) -> Result<f64> {
     let mut seen = vec![false; design_strata.len()];
@@ -95,160 +84,6 @@ fn domain_df(table: &Table, design_strata: &[u32], job: &Job) -> Result<f64> {
     let held: Vec<u32> =
         design_strata.iter().zip(seen).filter_map(|(&at, seen)| seen.then_some(at)).collect();
     Ok(held.windows(2).filter(|pair| pair[0] == pair[1]).count().max(1) as f64)
-}
-
-#[derive(Clone, Copy)]
-struct DesignStrata<'a> {
-    of_unit: &'a [u32],
-    /// The number in each.
-    units: &'a [f64],
-}
-
-/// The sums of many slots. Each change goes to a slot far from the last, so it waits while that is fetched.
-struct Ledger<'a, S: Statistic> {
-    statistic: &'a S,
-    sums: Vec<f64>,
-    changes: Vec<f64>,
-    slots: Vec<usize>,
-    /// The tallies of one stratum for the last `unlisted` slots, whose changes are not yet listed.
-    tallies: Vec<S::Tally>,
-    unlisted: usize,
-    /// Minus the terms from which those changes start.
-    negated: Vec<f64>,
-}
-
-impl<S: Statistic> Ledger<'_, S> {
-    #[inline]
-    fn start_from(&mut self, stratum: &Stratum, tally: &[S::Tally]) {
-        self.negated.fill(0.0);
-        self.statistic.add_terms(stratum, tally, -1.0, &mut self.negated);
-    }
-
-    /// Gives the copy of `tally` that `stratum` is to have in `slot`. A call to `list` must follow its last.
-    #[inline]
-    fn open(&mut self, stratum: &Stratum, tally: &[S::Tally], slot: usize) -> &mut [S::Tally] {
-        self.book(stratum, slot);
-        self.unlisted += 1;
-        push_tally(&mut self.tallies, tally)
-    }
-
-    #[inline(always)]
-    fn book(&mut self, stratum: &Stratum, slot: usize) {
-        if self.slots.len() >= WAITING {
-            self.list(stratum);
-            self.settle();
-        }
-        let width = self.negated.len();
-        for line in 0..=width.div_ceil(SUMS_PER_LINE) {
-            prefetch_index(&self.sums, slot * width + (line * SUMS_PER_LINE).min(width - 1));
-        }
-        self.slots.push(slot);
-    }
-
-    #[inline]
-    fn list(&mut self, stratum: &Stratum) {
-        if self.unlisted > 0 {
-            let rows = push_copies(&mut self.changes, &self.negated, std::mem::take(&mut self.unlisted));
-            self.statistic.add_terms(stratum, &self.tallies, 1.0, rows);
-            self.tallies.clear();
-        }
-    }
-
-    /// Deletes each unit of `records` in turn, whose weights in `tally` are `gain` times their own.
-    #[inline]
-    fn delete(&mut self, stratum: &Stratum, tally: &[S::Tally], records: &[Record], gain: f64) {
-        let statistic = self.statistic;
-        // A sole record takes all its stratum's terms away.
-        if let ([only], 0.0) = (stratum.records, stratum.target) {
-            self.book(stratum, only.unit as usize);
-            let start = self.changes.len();
-            self.changes.resize(start + self.negated.len(), 0.0);
-            return statistic.add_terms(stratum, tally, -1.0, &mut self.changes[start..]);
-        }
-        self.start_from(stratum, tally);
-        for members in records.chunk_by(|a, b| a.unit == b.unit) {
-            let less = self.open(stratum, tally, members[0].unit as usize);
-            members.iter().for_each(|r| statistic.shift(less, r, -r.count, -gain * r.count * r.weight));
-        }
-        self.list(stratum);
-    }
-
-    fn settle(&mut self) {
-        let width = self.negated.len();
-        for (slot, change) in self.slots.drain(..).zip(self.changes.chunks_exact(width)) {
-            add_to(&mut self.sums[slot * width..], change);
-        }
-        self.changes.clear();
-    }
-}
-
-/// The sums without each of `count` units. In a survey, the others of its design stratum gain
-/// its weight. That gain is the same for all those units, and has a slot after theirs.
-fn deleted<S: Statistic>(
-    table: &Table,
-    statistic: &S,
-    count: usize,
-    design: Option<DesignStrata>,
-    whole: &[f64],
-    job: &Job,
-) -> Result<Vec<f64>> {
-    let (slots, width) = (count + design.map_or(0, |design| design.units.len()), whole.len());
-    ensure_memory(slots * width, LANES * size_of::<f64>())?;
-    let add = |ledger: &mut Ledger<S>, block: &Block| {
-        // A page that the system had only zeroed could not be fetched ahead.
-        if ledger.sums.is_empty() {
-            ledger.sums = job.filled(0.0, slots * width)?;
-        }
-        let (mut spare, mut raised, mut sorted) = (Vec::new(), Vec::new(), Vec::<Record>::new());
-        let mut last_seen = vec![usize::MAX; UNIT_CLASSES.min(count)];
-        for stratum in block.strata() {
-            let (tally, mut records) = (statistic.tally(&stratum, &mut spare), stratum.records);
-            let again = |record: &Record| {
-                std::mem::replace(&mut last_seen[record.unit as usize % UNIT_CLASSES], stratum.index)
-                    == stratum.index
-            };
-            if records.len() > 1 && (design.is_some() || records.iter().any(again)) {
-                records.clone_into(&mut sorted);
-                job.sort(&mut sorted, &|a, b| a.unit.cmp(&b.unit))?;
-                records = &sorted;
-            }
-            let Some(design) = design else {
-                ledger.delete(&stratum, tally, records, 1.0);
-                continue;
-            };
-            let design_stratum = |record: &Record| design.of_unit[record.unit as usize] as usize;
-            for records in records.chunk_by(|a, b| design_stratum(a) == design_stratum(b)) {
-                let extra = 1.0 / (design.units[design_stratum(&records[0])] - 1.0).max(1.0);
-                tally.clone_into(&mut raised);
-                records.iter().for_each(|r| statistic.shift(&mut raised, r, 0.0, extra * r.count * r.weight));
-                ledger.start_from(&stratum, tally);
-                ledger.open(&stratum, &raised, count + design_stratum(&records[0]));
-                ledger.list(&stratum);
-                ledger.delete(&stratum, &raised, records, 1.0 + extra);
-            }
-        }
-        ledger.settle();
-        Ok(())
-    };
-    let empty = || {
-        let (sums, changes, slots, tallies) = Default::default();
-        Ledger { statistic, sums, changes, slots, tallies, unlisted: 0, negated: vec![0.0; width] }
-    };
-    let mut lanes = Vec::from_iter(table.fold(LANES, job, empty, add)?.into_iter().map(|lane| lane.sums));
-    let mut sums = lanes.remove(0);
-    sums.resize(slots * width, 0.0);
-    let mut gains = sums.split_off(count * width);
-    lanes.iter().for_each(|lane| add_to(&mut gains, &lane[count * width..]));
-    job.map_parts(sums.chunks_mut(FINISHED * width), |task, sums| {
-        for (unit, sums) in (task * FINISHED..).zip(sums.chunks_exact_mut(width)) {
-            lanes.iter().for_each(|lane| add_to(sums, &lane[unit * width..]));
-            add_to(sums, whole);
-            design.inspect(|design| add_to(sums, &gains[design.of_unit[unit] as usize * width..]));
-            clear_rounding(sums, whole);
-        }
-        Ok(())
-    })?;
-    Ok(sums)
 }
 
 /// The sums under each set of replicate weights, which are on the table's scale once divided by `heaviest`.
@@ -299,5 +134,5 @@ fn reweighted(
         }
         Ok(())
     };
-    Ok(merge(table.fold(4 * LANES, job, || vec![0.0; replicates.len() * width], add)?))
+    Ok(merge(table.fold(LANES, job, || vec![0.0; replicates.len() * width], add)?))
 }

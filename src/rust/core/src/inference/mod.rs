@@ -6,6 +6,7 @@ pub mod bootstrap;
 pub mod bounds;
 pub mod concentration;
 pub mod curve;
+mod deletion;
 pub mod evalue;
 pub mod events;
 pub mod fieller;

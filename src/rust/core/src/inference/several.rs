@@ -47,8 +47,14 @@ pub trait Estimates: Statistic + Copy {
             return Ok(());
         }
         let slopes = answer.slopes(sums, |at, factor, all| self.add_slopes(sums, at, factor, all));
-        let linear =
-            &Linear { statistic: self, slopes, weight: sums[WEIGHT], zone: 1.0, modelled: Self::MODELLED };
+        let linear = &Linear {
+            statistic: self,
+            slopes,
+            weight: sums[WEIGHT],
+            zone: 1.0,
+            modelled: Self::MODELLED,
+            by_cells: false,
+        };
         let products = strata.sum_blocks(answer.targets.len().pow(2), job, |matrix, block| {
             let (scratch, mut spare) = (&mut Scratch::default(), Vec::new());
             scratch.listed.0.resize(block.count() * sums.len(), 0.0);

@@ -2,10 +2,10 @@
 
 use crate::data::block::for_strata;
 use crate::data::remote::{Weighed, WeighedPool};
-use crate::data::{Block, Stratum};
+use crate::data::{Block, Cell, Stratum};
 use crate::estimate::estimator::{is_small, WEIGHT};
 use crate::estimate::statistic::{push_tally, Estimators, Statistic};
-use crate::math::{cholesky, dot, push_copies};
+use crate::math::{add_scaled, cholesky, dot, push_copies};
 
 /// Deleting fewer than this share of a cell would change its terms by little more than rounding.
 const LEAST_DELETED: f64 = 1.0 / (1 << 26) as f64;
@@ -31,6 +31,8 @@ pub struct Linear<S> {
     pub zone: f64,
     /// Whether a model speaks for the strata that lack an arm.
     pub modelled: bool,
+    /// Whether strata with the same cells have the same terms.
+    pub by_cells: bool,
 }
 
 /// Memory that the statistics of one block share.
@@ -42,9 +44,13 @@ pub struct Scratch<T> {
     changes: Vec<f64>,
     factors: Vec<f64>,
     influences: Vec<f64>,
-    /// One stratum's tally, and a copy for each of its changes.
+    /// One stratum's tally.
     tally: Vec<T>,
+    /// A tally for each of the last `unsettled` changes, which still lack minus its terms.
     variants: Vec<T>,
+    unsettled: usize,
+    /// Whether those come in pairs, of which the second is to be measured from the first.
+    paired: bool,
 }
 
 /// Adds up the lower triangle of a square matrix.
@@ -79,27 +85,62 @@ impl<S: Statistic> Products<'_, S> {
         let mut rows = terms.chunks_exact(self.linear.statistic.width());
         factors.clear();
         for_strata!(stratum in block => factors.extend(rows.next().map(|terms| factor(self, &stratum, terms))));
+        block.strata().next().inspect(|any| self.settle(any));
         add_products(&self.linear.slopes, &terms, &factors, &mut self.scratch.influences, self.matrix);
         self.flush();
         self.scratch.listed = (terms, factors);
     }
 
     /// The jackknife of a stratum with these `terms`, where no two records are alike.
+    #[inline(never)]
     pub fn add_each_deleted(&mut self, stratum: &Stratum, terms: &[f64]) {
         let (statistic, mut spare) = (&self.linear.statistic, std::mem::take(&mut self.scratch.tally));
         let tally = statistic.tally(stratum, &mut spare);
         for records in stratum.records.chunks(WAITING.div_ceil(terms.len())) {
-            self.make_room();
-            let Scratch { changes, factors, variants, .. } = &mut *self.scratch;
-            variants.clear();
-            for record in records {
-                let deleted = deleted(stratum.cells[record.arm()].people);
-                statistic.shift(push_tally(variants, tally), record, -deleted, -deleted * record.weight);
-                factors.push(record.count / (deleted * deleted));
+            let Scratch { factors, variants, .. } = &mut *self.scratch;
+            let copies =
+                push_copies(variants, tally, records.len()).chunks_exact_mut(tally.len()).zip(records);
+            // Nearly always one person is deleted, which spares a division.
+            if deleted(stratum.people()) == 1.0 {
+                copies.for_each(|(less, record)| statistic.shift(less, record, -1.0, -record.weight));
+                factors.extend(records.iter().map(|record| record.count));
+            } else {
+                for (less, record) in copies {
+                    let deleted = deleted(stratum.cells[record.arm()].people);
+                    statistic.shift(less, record, -deleted, -deleted * record.weight);
+                    factors.push(record.count / (deleted * deleted));
+                }
             }
-            statistic.add_terms(stratum, variants, -1.0, push_copies(changes, terms, records.len()));
+            self.list_changes(stratum, terms, records.len(), false);
         }
         self.scratch.tally = spare;
+    }
+
+    /// Lists `terms` less those of each of the last `count` variants. Where a stratum has no say but by its cells,
+    /// many strata's wait for one loop.
+    #[inline]
+    fn list_changes(&mut self, stratum: &Stratum, terms: &[f64], count: usize, paired: bool) {
+        push_copies(&mut self.scratch.changes, terms, count);
+        (self.scratch.unsettled, self.scratch.paired) = (self.scratch.unsettled + count, paired);
+        if !self.linear.by_cells || self.scratch.changes.len() >= WAITING {
+            self.settle(stratum);
+            self.make_room();
+        }
+    }
+
+    fn settle(&mut self, stratum: &Stratum) {
+        let (statistic, width) = (&self.linear.statistic, self.linear.statistic.width());
+        let Scratch { changes, variants, unsettled, paired, .. } = &mut *self.scratch;
+        if *unsettled == 0 {
+            return;
+        }
+        let start = changes.len() - std::mem::take(unsettled) * width;
+        statistic.add_terms(stratum, variants, -1.0, &mut changes[start..]);
+        variants.clear();
+        for pair in changes[start..].chunks_exact_mut(2 * width).take_while(|_| *paired) {
+            let (first, second) = pair.split_at_mut(width);
+            add_scaled(second, -1.0, first);
+        }
     }
 
     fn make_room(&mut self) {
@@ -130,44 +171,38 @@ impl Products<'_, Estimators<'_>> {
     /// The influence function's form, for strata whose terms are `listed`.
     pub fn add_influences(&mut self, block: &Block) {
         self.add_listed(block, |products, stratum, terms| {
-            products.make_room();
-            products.scratch.variants.clear();
-            stratum.cells.iter().for_each(|_| _ = push_tally(&mut products.scratch.variants, stratum.cells));
-            products.add_spreads(stratum);
+            for (arm, &cell) in stratum.cells.iter().enumerate() {
+                products.add_spread(stratum, arm, cell);
+            }
+            products.list_changes(stratum, terms, stratum.cells.len(), false);
             stratum.copies / if terms[WEIGHT] > 0.0 { terms[WEIGHT] } else { f64::INFINITY }
         });
     }
 
     /// The jackknife without sampling weights. As the influence r is affine in each mean, an arm of T people
     /// gives T·(r − r⁻)² + S·(slope of r⁻ / (T − 1))².
+    #[inline(never)]
     pub fn add_cells_deleted(&mut self, stratum: &Stratum, terms: &[f64]) {
-        self.make_room();
-        let Scratch { changes, factors, variants, .. } = &mut *self.scratch;
-        variants.clear();
         for (arm, cell) in stratum.cells.iter().enumerate() {
-            let (deleted, less) = (deleted(cell.people), &mut push_tally(variants, stratum.cells)[arm]);
-            (less.people, less.weight) = (cell.people - deleted, cell.people - deleted);
-            factors.push(stratum.copies * cell.people / (deleted * deleted));
+            let deleted = deleted(cell.people);
+            let less = Cell { people: cell.people - deleted, weight: cell.people - deleted, ..*cell };
+            push_tally(&mut self.scratch.variants, stratum.cells)[arm] = less;
+            self.scratch.factors.push(stratum.copies * cell.people / (deleted * deleted));
+            self.add_spread(stratum, arm, less);
         }
-        let rows = push_copies(changes, terms, stratum.cells.len());
-        self.linear.statistic.add_terms(stratum, variants, -1.0, rows);
-        self.add_spreads(stratum);
+        self.list_changes(stratum, terms, 2 * stratum.cells.len(), true);
     }
 
-    /// S·(slope of r / people)² for each arm in its own variant, found by moving the arm's mean by its
-    /// standard deviation.
-    fn add_spreads(&mut self, stratum: &Stratum) {
-        let (statistic, arms) = (&self.linear.statistic, stratum.cells.len());
-        let Scratch { changes, factors, variants, .. } = &mut *self.scratch;
-        let start = changes.len();
-        changes.resize(start + arms * statistic.width(), 0.0);
-        statistic.add_terms(stratum, variants, 1.0, &mut changes[start..]);
-        for cell in variants.iter_mut().step_by(arms + 1) {
-            let spread = cell.squares > 0.0;
-            factors.push(if spread { stratum.copies / cell.people } else { 0.0 });
-            cell.mean += if spread { (cell.squares / cell.people).sqrt() } else { 0.0 };
-        }
-        statistic.add_terms(stratum, variants, -1.0, &mut changes[start..]);
+    /// The variant that gives S·(slope of r / people)² for an arm with this `cell`: its mean is moved by √S.
+    #[inline(always)]
+    fn add_spread(&mut self, stratum: &Stratum, arm: usize, cell: Cell) {
+        let mean = cell.mean + cell.squares.max(0.0).sqrt();
+        push_tally(&mut self.scratch.variants, stratum.cells)[arm] = Cell { mean, ..cell };
+        self.scratch.factors.push(if cell.squares > 0.0 {
+            stratum.copies / cell.people.powi(2)
+        } else {
+            0.0
+        });
     }
 
     /// What `add_block` would add for the strata that a database summed, under sampling weights.

@@ -70,7 +70,7 @@ pub fn add_to<T: Copy + AddAssign>(totals: &mut [T], part: &[T]) {
 
 /// Lists `count` copies of `row`, at least one, at the end of `rows`, and gives them.
 #[inline]
-pub fn push_copies<'a>(rows: &'a mut Vec<f64>, row: &[f64], count: usize) -> &'a mut [f64] {
+pub fn push_copies<'a, T: Copy>(rows: &'a mut Vec<T>, row: &[T], count: usize) -> &'a mut [T] {
     let (start, length) = (rows.len(), count * row.len());
     rows.extend_from_slice(row);
     // Doubling makes few calls to copy memory.

@@ -16,4 +16,5 @@ mod people;
 mod properties;
 mod runtime;
 mod search;
+mod shortcuts;
 mod simulation;

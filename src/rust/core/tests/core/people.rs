@@ -76,7 +76,7 @@ pub fn with_rows<T>(people: &[Person], with: With, work: impl FnOnce(&Rows) -> T
     let outcome = Numbers::Doubles(&outcomes);
     let count = people.iter().fold(2, |count, person| count.max(person.arm + 1));
     let (confounders, treatment) = ([Column::of_codes(&strata, 1 << 30)], Column::of_codes(&arms, count));
-    let cluster = Column::of_codes(&clusters, 7);
+    let cluster = Column::of_codes(&clusters, 1 + clusters.iter().copied().max().unwrap_or(0) as usize);
     work(&Rows {
         arms: count,
         extent: with_job(1, |job| outcome.scan(selection, job)).unwrap().0,

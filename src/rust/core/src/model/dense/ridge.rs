@@ -4,6 +4,7 @@ use super::basis::Basis;
 use super::design::Design;
 use super::likelihood::{first_rows, maximise, rows_for_start, Likelihood, Point, Tuning};
 use super::penalty::Penalty;
+use crate::data::merge;
 use crate::math::conjugate::{solve, System};
 use crate::math::{add_scaled, add_to, dot, Factor};
 use crate::model::merit::Contribution;
@@ -81,10 +82,7 @@ impl Likelihood for Regression<'_> {
         let weight = |_, row: usize| self.task.link.slope(fitted[row], self.task.mass(row));
         self.design.gram(|arm| {
             let products = |piece: usize| self.design.products(self.piece(piece)[arm], weight, self.job);
-            let mut each = self.job.nested().map(fitted.len().div_ceil(PIECE).max(1), products)?;
-            let mut total = each.remove(0);
-            each.iter().for_each(|own| add_to(&mut total, own));
-            Ok(total)
+            self.job.nested().map(fitted.len().div_ceil(PIECE).max(1), products).map(merge)
         })
     }
 
