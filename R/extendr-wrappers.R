@@ -2,6 +2,8 @@
 
 rs_distinct <- function(columns, selection, context) .Call(wrap__rs_distinct, columns, selection, context)
 
+rs_code <- function(columns, selection, crossed, context) .Call(wrap__rs_code, columns, selection, crossed, context)
+
 rs_scan <- function(values, selection, context) .Call(wrap__rs_scan, values, selection, context)
 
 rs_text_levels <- function(labels, context) .Call(wrap__rs_text_levels, labels, context)

@@ -3,7 +3,7 @@
 # Looking at `adjust` evaluates it, so a bare column's name fails here.
 check_adjust <- function(adjust) {
   shape <- "Write {.code adjust = ~ age + egfr}. For names held as text, use {.fn reformulate}."
-  adjust <- tryCatch(adjust, error = function(error) {
+  adjust <- withCallingHandlers(adjust, error = function(error) {
     refuse(
       "{.arg adjust} must be a one-sided formula.",
       i = shape,
@@ -119,15 +119,18 @@ banding_functions <- c("cut", "cut2", "findInterval", "ntile", "cut_number", "cu
 
 # The confounders after the bar that are bands of a measurement which `adjust` does not hold.
 banded_confounders <- function(terms, columns) {
-  modelled <- unlist(lapply(terms$adjust, term_columns))
+  modelled <- if (!is.null(terms$adjust)) unlist(lapply(terms$adjust, term_columns))
   bands <- function(term) {
     is.call(term) &&
       any(all.names(term) %in% banding_functions) &&
       !any(all.vars(term) %in% modelled)
   }
   made <- vapply(terms$confounders, bands, NA)
-  labels <- lapply(columns, `[[`, "labels")
-  labels <- labels[lengths(labels) %in% 2:30 & vapply(labels, is.character, NA)]
+  few_texts <- function(column) {
+    if (is.character(column$labels) && length(column$labels) <= 30L) column$labels
+  }
+  labels <- lapply(columns, few_texts)
+  labels <- labels[lengths(labels) > 1L]
   # A label cannot tell which column of `adjust` holds its measurement.
   if (length(labels) > 0L && is.null(modelled)) {
     banded <- grepl(band_label, unlist(labels, use.names = FALSE), perl = TRUE, useBytes = TRUE)

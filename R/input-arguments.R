@@ -130,7 +130,7 @@ argument_names <- function(quosures) {
     expr <- rlang::quo_get_expr(quosure)
     if (is.language(expr)) term_name(expr) else argument
   }
-  Map(name, quosures, names(quosures))
+  if (length(quosures) > 0L) Map(name, quosures, names(quosures))
 }
 
 # The leaves of an expression, below any of `operators`.

@@ -36,31 +36,48 @@ evaluate_columns <- function(exprs, data, env, strict = FALSE) {
   columns <- names(data)
   data <- if (is.environment(data)) as.list(data, all.names = TRUE)[columns] else unclass(data)
   plain <- vapply(exprs, is.symbol, NA)
-  wanted <- c(names(exprs)[plain], unlist(lapply(exprs[!plain], all.vars)))
+  wanted <- all.vars(as.vector(exprs, "expression"))
   twice <- if (anyDuplicated(columns)) intersect(wanted, columns[duplicated(columns)])
   if (length(twice) > 0L) {
     refuse("The data has more than one column named {show_names(twice)}.", "column")
   }
   position <- match(names(exprs), columns)
-  position[!plain] <- NA
+  found <- plain & !is.na(position)
   values <- vector("list", length(exprs))
-  values[!is.na(position)] <- data[position[!is.na(position)]]
-  if (anyNA(position)) {
-    # Sets of codes can name their columns in ways that no look at the term would show.
-    every <- any(vapply(exprs[!plain], is_codes_call, NA))
-    used <- as.list(data[columns %in% wanted | (every & nzchar(columns))])
-    mask <- new_mask(used, env %||% baseenv(), strict)
-    values[is.na(position)] <- lapply(exprs[is.na(position)], function(expr) {
+  values[found] <- data[position[found]]
+  if (!all(found)) {
+    values[!found] <- evaluate_terms(exprs[!found], data, wanted, env %||% baseenv(), strict)
+  }
+  names(values) <- names(exprs)
+  values
+}
+
+# Those that are more than a column of `data`. They use the names that are `wanted`.
+evaluate_terms <- function(exprs, data, wanted, env, strict) {
+  state <- comparison_state(strict)
+  columns <- names(data)
+  values <- vector("list", length(exprs))
+  mask <- NULL
+  for (at in seq_along(exprs)) {
+    expr <- exprs[[at]]
+    value <- compare_plain_text(expr, data, state)
+    if (is.null(value)) {
+      mask <- mask %||% new_mask(used_columns(exprs, data, wanted), env, state)
       value <- evaluate_term(expr, mask, columns)
       if (strict && is.call(expr)) {
         warn_filled(expr, value, mask)
       }
       warn_blank_not_na(expr, value, mask)
-      value
-    })
+    }
+    values[at] <- list(value)
   }
-  names(values) <- names(exprs)
   values
+}
+
+# Sets of codes can name their columns in ways that no look at the term would show.
+used_columns <- function(exprs, data, wanted) {
+  every <- any(vapply(exprs, is_codes_call, NA))
+  as.list(data[names(data) %in% wanted | (every & nzchar(names(data)))])
 }
 
 evaluate_term <- function(expr, mask, columns) {
@@ -73,14 +90,15 @@ evaluate_term <- function(expr, mask, columns) {
     return(eval(expr, mask))
   }
   check_not_slope(expr, mask)
-  value <- tryCatch(eval(expr, with_plain_integers(expr, mask)), error = function(error) {
+  explain <- function(error) {
     absent <- Filter(function(name) !exists(name, mask), all.vars(expr))
     if (length(absent) > 0L && !".env" %in% all.vars(expr)) {
       refuse_unknown(absent[[1L]], columns)
     }
     check_no_text_dates(expr, mask)
     refuse("{show_names(term_name(expr))} could not be computed.", "column", parent = error)
-  })
+  }
+  value <- withCallingHandlers(eval(expr, with_plain_integers(expr, mask)), error = explain)
   # Arithmetic on factors gives NA, where that on text fails.
   if (is_all_missing(value)) {
     check_no_text_dates(expr, mask)
@@ -103,8 +121,10 @@ holds_text <- function(values) is.character(values) || is.factor(values)
 # Dates and labelled codes do, though `is.numeric()` may deny it.
 holds_numbers <- function(values) is.numeric(unclass(values)) && !is.factor(values)
 
+plain_types <- c("logical", "integer", "double", "character")
+
 is_plain_column <- function(values) {
-  typeof(values) %in% c("logical", "integer", "double", "character") && is.null(dim(values))
+  any(typeof(values) == plain_types) && is.null(dim(values))
 }
 
 # `cut()`, `ifelse()` and `%in%` read the bits of a 64-bit integer as a double near 0, so a term
@@ -166,12 +186,21 @@ unknown_hint <- function(name, columns) {
   paste0("The data has ", if (length(columns) > 0L) show_names(columns, 10L) else "no columns", ".")
 }
 
+# `check_column()` for each of a list, which `names` show.
+check_columns <- function(columns, rows, names = base::names(columns)) {
+  for (at in seq_along(columns)) {
+    columns[at] <- list(check_column(columns[[at]], names[[at]], rows))
+  }
+  columns
+}
+
 # A vector of `rows` values that the core can read in place.
 check_column <- function(values, name, rows) {
-  if (inherits(values, "POSIXlt")) {
+  bare <- is.null(attributes(values)) && is_plain_column(values)
+  if (!bare && inherits(values, "POSIXlt")) {
     values <- as.POSIXct(values)
   }
-  problem <- if (!is.null(attributes(values)) || !is_plain_column(values)) column_problem(values)
+  problem <- if (!bare) column_problem(values)
   if (!is.null(problem)) {
     refuse("{show_names(name)} is {problem}.", "column")
   }
@@ -210,7 +239,7 @@ column_problem <- function(values) {
       "a matrix, not a single column",
       if (inherits(values, c("basis", "poly"))) ". Give the measurement as it is, in `adjust`"
     )
-  } else if (!typeof(values) %in% c("logical", "integer", "double", "character")) {
+  } else if (!typeof(values) %in% plain_types) {
     paste0("of type ", typeof(values), ", not a column of numbers or text")
   }
 }
@@ -229,7 +258,10 @@ hides_value <- function(values) {
 
 # The unit of a column that has one, such as "days".
 unit_of <- function(values) {
-  unit <- if (is.object(values)) attr(values, "units", exact = TRUE)
+  if (!is.object(values)) {
+    return(NULL)
+  }
+  unit <- attr(values, "units", exact = TRUE)
   if (is.list(unit)) {
     unit <- paste(vapply(Filter(length, unclass(unit)), paste, "", collapse = "*"), collapse = "/")
   }

@@ -3,9 +3,12 @@
 equalities <- c("==", "!=", "%in%")
 comparison_operators <- c(equalities, "<", "<=", ">", ">=")
 
+# What the comparisons of some terms share. See evaluate_columns() for `strict`.
+comparison_state <- function(strict) as.environment(list(strict = strict))
+
 # Where terms are evaluated: `columns`, then careful comparisons, then `env`.
-new_mask <- function(columns, env, strict) {
-  state <- list2env(list(columns = columns, strict = strict))
+new_mask <- function(columns, env, state) {
+  state$columns <- columns
   # No function may take a code that SPSS declares missing for a value.
   for (at in which(vapply(columns, inherits, NA, "haven_labelled_spss"))) {
     columns[[at]] <- `attributes<-`(stored_values(columns[[at]], TRUE), attributes(columns[[at]]))
@@ -58,6 +61,18 @@ compare_columns <- function(operator, compare, values, sides, state) {
   if (length(gaps) > 0L) replace(result, gaps, NA) else result
 }
 
+# The commonest term, `column == "text"`, needs no mask. Gives NULL for any other.
+compare_plain_text <- function(expr, data, state) {
+  if (!rlang::is_call(expr, c("==", "!="), 2L, "") || !is.symbol(expr[[2L]])) {
+    return(NULL)
+  }
+  operator <- as.character(expr[[1L]])
+  name <- as.character(expr[[2L]])
+  result <- if (length(data[[name]]) > 1L) compare_text(operator, data[[name]], expr[[3L]])
+  gaps <- if (!is.null(result)) comparison_gaps(operator, data[[name]], expr[[3L]], name, state)
+  if (length(gaps) > 0L) replace(result, gaps, NA) else result
+}
+
 asks_for_declared <- function(operator, column, wanted) {
   inherits(column, "haven_labelled_spss") &&
     operator %in% equalities &&
@@ -75,7 +90,7 @@ comparison_gaps <- function(operator, column, wanted, name, state) {
     warn_wordless(operator, column, wanted, name, state)
     return(if (declared) which(is.na(stored_values(column, TRUE))))
   }
-  ordered <- all(is.character(column), is.numeric(wanted), !operator %in% equalities)
+  ordered <- is.numeric(wanted) && is.character(column) && !operator %in% equalities
   if (ordered && is_untold(state, "order", name)) {
     caution(
       "{show_names(name)} is text, so it is compared in alphabetical order: \"100\" is below 50.",
@@ -105,7 +120,7 @@ warn_spellings <- function(operator, coded, wanted, name, state) {
   # A factor that declares the value knows it, though these rows lack it.
   never <- length(absent) == max(length(wanted), 1L) &&
     !any(absent %in% c(NA, levels(coded$values)))
-  if (!all(twins %in% wanted)) {
+  if (length(twins) > 0L && !all(twins %in% wanted)) {
     if (is_untold(state, "twins", name)) warn_lookalikes(name, twins)
   } else if (never && operator %in% equalities && is_untold(state, "absent", name)) {
     caution(
@@ -194,10 +209,10 @@ missing_rows <- function(column) {
   }
 }
 
-# `column == "text"` is the commonest term, and R's own comparison would take a fifth of
-# the time of a whole fit. Gives NULL for any other comparison.
+# R's own comparison of a column with a text would take a fifth of the time of a whole fit. Gives
+# NULL for any other comparison.
 compare_text <- function(operator, column, text) {
-  plain <- rlang::is_bare_character(column) && is.null(attributes(column))
+  plain <- is.character(column) && is.null(attributes(column))
   if (plain && operator %in% c("==", "!=") && rlang::is_string(text) && rs_is_ascii(text)) {
     rs_equals(column, text, operator == "!=")
   }

@@ -13,12 +13,13 @@ read_formula <- function(
   columns <- scope$columns
   parts <- split_formula(formula, scope)
   written <- list(confounders = parts$confounders, adjust = adjust[[2L]])
-  dots <- vapply(written, has_dot, NA)
+  dots <- c(confounders = has_dot(written$confounders), adjust = has_dot(written$adjust))
   uses <- if (any(dots)) {
     made <- used_as(attr(data, "followup")$made_from, "in the follow-up")
     c(stored_follow_up(parts$outcome, data, scope$env), column_uses(parts, quosures, design), made)
   }
-  left <- list(confounders = c(uses, used_as(adjust_columns(adjust, columns), "in `adjust`")))
+  modelled <- if (!is.null(adjust)) used_as(adjust_columns(adjust, columns), "in `adjust`")
+  left <- list(confounders = c(uses, modelled))
   parts$confounders <- confounder_terms(parts$confounders, scope, names(left$confounders))
   check_count(parts$confounders, "The formula has", "confounders", limits$confounders)
   if (dots[["adjust"]]) {
@@ -26,7 +27,7 @@ read_formula <- function(
   }
   parts$adjust <- if (!is.null(adjust)) adjust_terms(adjust, scope, names(left$adjust))
   check_roles(parts, lapply(quosures, rlang::quo_get_expr), scope)
-  for (place in names(which(dots))) {
+  for (place in names(dots)[dots]) {
     taken <- report_dot(written[[place]], parts[[place]], left[[place]], columns, place)
     attr(parts, "dotted") <- c(attr(parts, "dotted"), taken)
   }
@@ -36,13 +37,21 @@ read_formula <- function(
 # The outcome and the treatment may have no other role. `others` are the data arguments.
 check_roles <- function(parts, others, scope) {
   columns <- scope$columns
-  censoring <- others$censoring
-  places <- list(`a confounder` = parts$confounders, "`by`" = as.list(c(others$by)))
-  places[["`adjust`"]] <- parts$adjust
+  listed <- function(expr) if (!is.null(expr)) list(expr)
+  places <- list(
+    `a confounder` = parts$confounders,
+    "`by`" = listed(others$by),
+    "`adjust`" = parts$adjust
+  )
   # A time and its status are each part of the outcome. The time of entry may be a confounder.
   outcomes <- survival_terms(parts$outcome, scope$env) %||% parts["outcome"]
   for (outcome in outcomes[names(outcomes) != "entry"]) {
-    check_apart(outcome, "outcome", c(places, list("`censoring`" = as.list(c(censoring)))), columns)
+    check_apart(
+      outcome,
+      "outcome",
+      c(places, list("`censoring`" = listed(others$censoring))),
+      columns
+    )
   }
   for (count in event_terms(parts$outcome)) {
     check_not_among(count, "outcome", parts$adjust %||% list(), columns, "`adjust`")
@@ -76,6 +85,7 @@ split_formula <- function(formula, scope) {
       kind = "formula"
     )
   }
+  formula <- unclass(formula)
   right <- strip_brackets(formula[[3L]])
   if (!rlang::is_call(right, "|")) {
     refuse(
@@ -91,8 +101,11 @@ split_formula <- function(formula, scope) {
       kind = "formula"
     )
   }
-  parts <- lapply(list(outcome = formula[[2L]], treatment = right[[2L]]), plain_references, scope)
-  c(parts, list(confounders = right[[3L]]))
+  list(
+    outcome = plain_references(formula[[2L]], scope),
+    treatment = plain_references(right[[2L]], scope),
+    confounders = right[[3L]]
+  )
 }
 
 suggest_bar <- function(outcome, right, scope) {
@@ -106,6 +119,11 @@ suggest_bar <- function(outcome, right, scope) {
 
 # A list of expressions, named for display.
 confounder_terms <- function(expr, scope, used) {
+  # The commonest form needs none of what follows.
+  summed <- summed_names(expr)
+  if (!is.null(summed) && !any(summed == ".")) {
+    return(lapply(`names<-`(summed, summed), as.symbol))
+  }
   columns <- scope$columns
   flat <- flatten_terms(expr, scope)
   sets <- flat$terms[vapply(flat$terms, is_codes_call, NA)]
@@ -165,7 +183,7 @@ check_not_among <- function(expr, role, terms, columns, place) {
     identical(term, expr) || (length(own) > 0L && all(own %in% term_columns(term, index = FALSE)))
   }
   # A plain name can clash only if it is one of the role's own.
-  suspects <- terms[!vapply(terms, is.symbol, NA) | rlang::names2(terms) %in% c(own, "")]
+  suspects <- terms[!vapply(terms, is.symbol, NA) | (names(terms) %||% "") %in% c(own, "")]
   clash <- if (length(suspects) > 0L) Find(clashes, suspects)
   if (!is.null(clash)) {
     refuse(

@@ -1,18 +1,22 @@
 # Decides what the distinct values of a categorical column mean.
 #
 # A coded column is a list of `values` (untouched), `first` (a row for each distinct
-# stored value), `codes` (that value's level, or NA if it is missing) and `labels`.
+# stored value), `codes` (that value's level, or NA if it is missing) and `labels`. The core may add
+# a `ticket`, by which it finds its own notes on the rows again.
 
-code_columns <- function(columns, selection) {
-  # A look for new values takes under half the time of a pass that uses them.
-  first <- core(rs_distinct, columns, selection, work = selection$n / 2 * length(columns))
-  Map(code_column, columns, first)
+# Columns that are about to be `crossed` are coded so as to speed that.
+code_columns <- function(columns, selection, crossed = FALSE) {
+  coded <- core(rs_code, columns, selection, crossed, work = selection$n * length(columns))
+  # The core finishes plain text, and for any other column gives only its `first` rows.
+  for (at in seq_along(columns)) {
+    if (!is.list(coded[[at]])) {
+      coded[[at]] <- code_column(columns[[at]], coded[[at]])
+    }
+  }
+  `names<-`(coded, names(columns))
 }
 
-code_whole <- function(values) {
-  selection <- list(n = length(values))
-  code_column(values, core(rs_distinct, list(values), selection, work = selection$n)[[1L]])
-}
+code_whole <- function(values) code_columns(list(values), list(n = length(values)))[[1L]]
 
 code_column <- function(values, first) {
   distinct <- stored_values(values, first)
@@ -31,11 +35,7 @@ code_column <- function(values, first) {
 }
 
 # `twins` are the labels that look like another.
-text_levels <- function(text) {
-  text <- in_utf8(text)
-  found <- core(rs_text_levels, text, work = 20 * length(text))
-  list(codes = found$codes, labels = text[found$leaders], twins = text[unique(found$twins)])
-}
+text_levels <- function(text) core(rs_text_levels, in_utf8(text), work = 20 * length(text))
 
 # No two `numbers` have the same bits, so only doubles can share a level.
 number_levels <- function(numbers) {

@@ -23,7 +23,7 @@ gather_values <- function(terms, env, data, quosures, kind) {
     rows = rows,
     data = data,
     shown = shown,
-    roles = c(roles, Map(other, quosures[single], shown[single])),
+    roles = c(roles, if (length(single) > 0L) Map(other, quosures[single], shown[single])),
     # The terms of the roles, to see what each was made from.
     terms = c(lapply(named, rlang::new_quosure, env), quosures[single])
   )
@@ -33,16 +33,16 @@ gather_values <- function(terms, env, data, quosures, kind) {
     kind <- kind_named("survival", list())
   }
   values <- gather_roles(kind, c(values, list(kind = kind)))
-  values$roles <- Map(check_column, values$roles, values$shown[names(values$roles)], rows)
+  values$roles <- check_columns(values$roles, rows, values$shown[names(values$roles)])
   crossed <- function(quosure) {
     terms <- if (!is.null(quosure)) by_terms(quosure)
-    if (!is.null(terms)) Map(check_column, Map(other, terms, names(terms)), names(terms), rows)
+    if (!is.null(terms)) check_columns(Map(other, terms, names(terms)), rows)
   }
   subset <- quosures$subset
   c(
     values,
     list(
-      confounders = Map(check_column, confounders, names(confounders), rows),
+      confounders = check_columns(confounders, rows),
       adjust = if (!is.null(adjust)) Map(adjust_values, adjust, names(adjust), rows),
       given = adjust,
       by = crossed(quosures$by),
@@ -81,20 +81,28 @@ read_rows <- function(values, missing) {
   kind <- values$kind
   words <- c(outcome = if (plain) "outcome", kind$numbers, kind$responses, number_roles)
   words <- words[names(words) %in% names(roles)]
-  numbers <- Map(as_numbers, roles[names(words)], shown[names(words)], words)
+  numbers <- roles[names(words)]
+  for (role in names(words)) {
+    numbers[role] <- list(as_numbers(roles[[role]], shown[[role]], words[[role]]))
+  }
   groups <- list(roles = roles[!names(roles) %in% names(words)], by = values$by)
   groups$censoring <- values$censoring
   groups$confounders <- values$confounders
-  categorical <- vapply(values$adjust, adjust_kind, "") == "category"
-  groups$adjust <- values$adjust[categorical]
-  gapped <- if (missing != "level" && !all(categorical)) Filter(anyNA, values$adjust[!categorical])
+  gapped <- NULL
+  if (!is.null(values$adjust)) {
+    categorical <- vapply(values$adjust, adjust_kind, "") == "category"
+    groups$adjust <- values$adjust[categorical]
+    gapped <- if (missing != "level" && !all(categorical)) {
+      Filter(anyNA, values$adjust[!categorical])
+    }
+  }
   read <- code_rows(groups, numbers, list(n = values$rows, keep = values$chosen$keep), missing)
   for (role in names(words)[names(words) %in% names(number_roles)]) {
     check_amounts(read$scans[[role]], shown[[role]], words[[role]])
   }
-  by_name <- function(columns) stats::setNames(columns, unlist(shown[names(columns)]))
+  by_name <- function(columns) `names<-`(columns, as.character(shown[names(columns)]))
   people <- if (!is.null(shown$events)) as.double(numbers$events) + numbers$non_events
-  needed <- function(columns) columns[!(kind$keeps_unseen & rlang::names2(columns) == "outcome")]
+  needed <- if (kind$keeps_unseen) \(columns) columns[names(columns) != "outcome"] else identity
   selected <- select_rows(
     c(by_name(needed(read$roles)), read$by, read$censoring, read$confounders, read$adjust),
     c(by_name(needed(numbers)), gapped),
@@ -115,9 +123,12 @@ read_rows <- function(values, missing) {
 
 # `groups` are lists of categorical columns, which come back coded under the same names.
 code_rows <- function(groups, numbers, selection, missing) {
-  coded <- code_columns(do.call(c, unname(groups)), selection)
-  group <- rep(names(groups), lengths(groups))
-  read <- lapply(stats::setNames(nm = names(groups)), function(name) coded[group == name])
+  coded <- code_columns(do.call(c, unname(groups)), selection, crossed = TRUE)
+  group <- rep(seq_along(groups), lengths(groups))
+  read <- groups
+  for (at in seq_along(groups)) {
+    read[at] <- list(coded[group == at])
+  }
   if (missing == "level") {
     read$confounders <- lapply(read$confounders, keep_missing)
     read$censoring <- lapply(read$censoring, keep_missing)

@@ -1,11 +1,11 @@
 # The mean of a number, or the risk of a 0/1 outcome, and the default methods that read and fit it.
 
 mean_kind <- function(x) {
-  extent <- x$about$extent
-  binary <- !is.null(extent) && is_binary(extent)
+  about <- x$about
+  binary <- !is.null(about$extent) && is_binary(about$extent)
   new_kind(
     "mean",
-    problem = if (is_standardised(x$about) && is_adjusted(x$about)) "observed" else "means",
+    problem = if (is_standardised(about) && is_adjusted(about)) "observed" else "means",
     measures = if (binary) risk_measures else kind_fields$measures,
     figure = if (binary) "risk" else "mean",
     crude = TRUE,
@@ -89,7 +89,7 @@ with_horizon.default <- function(kind, source, options, frame) {
   for (name in names(given)[given]) {
     refuse_unused(name, "an outcome such as Surv(time, status)")
   }
-  if (check_flag(frame$censoring_model %||% FALSE, "censoring_model")) {
+  if (!is.null(frame$censoring_model) && check_flag(frame$censoring_model, "censoring_model")) {
     check_support(options$method, "data", "unseen")
     if (is.null(source$about$unseen)) {
       refuse(

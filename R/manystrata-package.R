@@ -98,7 +98,7 @@
 #' people <- strata_simulate(strata_design("confounded", d = 1000), n = 1000)
 #' strata_ate(outcome ~ treatment | stratum, people)
 #' @keywords internal
-#' @importFrom rlang .data %||%
+#' @importFrom rlang .data
 #' @importFrom stats coef confint nobs update vcov
 #' @useDynLib manystrata, .registration = TRUE
 "_PACKAGE"

@@ -22,7 +22,7 @@ shared_fields <- function(result, source, options, call, name) {
 
 # People and strata over all subgroups.
 overlap_totals <- function(x) {
-  counts <- x$overlap$counts
+  counts <- unclass(x$overlap$counts)
   list(
     nobs = sum(counts$treated + counts$control),
     n.treated = sum(counts$treated),

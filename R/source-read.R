@@ -80,10 +80,13 @@ read_source <- function(formula, data, arguments, options, needs_rows = NULL) {
 # A column of sets may have changed since strata_codes() made and checked it.
 warn_stored_sets <- function(source, terms) {
   columns <- c(source$confounders, source$adjust)
-  made_here <- names(Filter(is_codes_call, terms$adjust))
-  for (at in which(!names(columns) %in% made_here)) {
-    warn_cut_sets(columns[[at]]$values %||% columns[[at]]$sets, names(columns)[[at]])
-    warn_no_codes(columns[[at]]$sets, names(columns)[[at]])
+  for (at in seq_along(columns)) {
+    sets <- columns[[at]]$values %||% columns[[at]]$sets
+    name <- names(columns)[[at]]
+    if (is.object(sets) && !is_codes_call(terms$adjust[[name]])) {
+      warn_cut_sets(sets, name)
+      warn_no_codes(columns[[at]]$sets, name)
+    }
   }
 }
 
@@ -91,7 +94,8 @@ check_responses <- function(kind, given, lazy, table) {
   if (lazy || table) {
     refuse_responses(kind, if (lazy) "run in a database" else "use a table of strata")
   }
-  for (name in names(kind$responses)[!names(kind$responses) %in% given]) {
+  needed <- names(kind$responses)
+  for (name in needed[!needed %in% given]) {
     refuse(
       "{.arg {name}} is needed: the column of each row's {kind$responses[[name]]}.",
       "argument"

@@ -116,8 +116,8 @@ with_adjust <- function(source, terms, values, read) {
 
 # A fit keeps no long table, so it notes enough of the codes to pick that table out again.
 with_code_marks <- function(source, terms, values) {
-  calls <- terms[!vapply(terms, is.symbol, NA)]
-  long <- names(calls)[vapply(calls, function(term) is_codes_call(term) && !is.null(term$from), NA)]
+  is_long <- function(term) is.call(term) && is_codes_call(term) && !is.null(term$from)
+  long <- names(terms)[vapply(terms, is_long, NA)]
   if (length(long) == 0L) {
     return(source)
   }

@@ -91,7 +91,7 @@ new_about <- function(
     dropped = as.double(dropped),
     weightless = as.double(weightless)
   )
-  revise(about, c(about, list(...)), about_fields)
+  revise(check_fields(about, about_fields), list(...), about_fields)
 }
 
 revise_about <- function(about, ...) revise(about, list(...), about_fields)

@@ -3,7 +3,7 @@
 format_version <- 2L
 
 new_object <- function(fields, class) {
-  structure(c(list(format_version = format_version), fields), class = class)
+  `class<-`(c(list(format_version = format_version), fields), class)
 }
 
 check_format <- function(x) {

@@ -3,6 +3,7 @@
 # Its wording and flags are plain data. What it does are methods, whose defaults serve a mean.
 
 kind_fields <- list(
+  name = NULL,
   # What the core is asked for, and any options that it needs besides the user's.
   problem = "means",
   options = NULL,
@@ -49,18 +50,17 @@ kind_fields <- list(
 
 # A kind takes whatever it does not say, and its methods, from its `parent`.
 new_kind <- function(name, ..., parent = kind_fields) {
-  fields <- list(...)
-  if (anyNA(match(names(fields), names(kind_fields)))) {
+  fields <- list(..., name = name)
+  places <- match(names(fields), names(kind_fields))
+  if (anyNA(places)) {
     stop("A kind may have only the fields of `kind_fields`. This is a fault in manystrata.")
   }
   kind <- unclass(parent)
-  kind[names(fields)] <- fields
-  kind$name <- name
-  class(kind) <- c(paste0(name, "_kind"), oldClass(parent))
-  kind
+  kind[places] <- fields
+  `class<-`(kind, c(sprintf("%s_kind", name), oldClass(parent)))
 }
 
-kind_named <- function(name, x) topenv()[[paste0(name, "_kind")]](x)
+kind_named <- function(name, x) environment(kind_named)[[sprintf("%s_kind", name)]](x)
 
 kind_of <- function(x) kind_named(kind_name(x), x)
 

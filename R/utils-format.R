@@ -16,8 +16,13 @@ show_text <- function(x, width = 60L, quote = "") {
   if (any(long)) {
     x[long] <- paste0(substr(x[long], 1L, width - 3L), "...")
   }
-  x <- chartr("\t\n\r\033", "????", enc2utf8(x))
-  replace(paste0(quote, x, quote, recycle0 = TRUE), is.na(x), "NA")
+  x <- enc2utf8(x)
+  if (length(rs_holding(x, "\t\n\r\033")) > 0L) {
+    x <- chartr("\t\n\r\033", "????", x)
+  }
+  shown <- if (quote == "") x else paste0(quote, x, quote, recycle0 = TRUE)
+  shown[is.na(x)] <- "NA"
+  shown
 }
 
 show_names <- function(x, most = 6L) {

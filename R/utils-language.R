@@ -7,15 +7,19 @@ plain_call <- function(call, name) {
   }
   for (argument in names(call)[-1L]) {
     value <- call[[argument]]
-    small <- is.language(value) || is_constant(value, 4L)
-    call[argument] <- list(if (small) plain_language(value) else lost_symbol(argument))
+    if (!is.symbol(value)) {
+      small <- is.language(value) || is_constant(value, 4L)
+      call[argument] <- list(if (small) plain_language(value) else lost_symbol(argument))
+    }
   }
   call
 }
 
 plain_terms <- function(terms) {
   calls <- !vapply(terms$confounders, is.symbol, NA)
-  terms$confounders[calls] <- lapply(terms$confounders[calls], plain_language)
+  if (any(calls)) {
+    terms$confounders[calls] <- lapply(terms$confounders[calls], plain_language)
+  }
   terms[c("outcome", "treatment")] <- lapply(terms[c("outcome", "treatment")], plain_language)
   terms$adjust <- if (!is.null(terms$adjust)) lapply(terms$adjust, plain_language)
   terms
@@ -30,9 +34,25 @@ is_constant <- function(value, most) {
   is.null(attributes(value)) || all(vapply(attributes(value), is_constant, NA, 100L))
 }
 
+# Whether an expression is sure to hold only names, single values and calls. A deep one is not.
+is_as_typed <- function(expr, depth = 20L) {
+  if (!is.call(expr)) {
+    return(is.symbol(expr) || (is.atomic(expr) && length(expr) == 1L && is.null(attributes(expr))))
+  }
+  if (depth == 0L || !is.null(attributes(expr))) {
+    return(FALSE)
+  }
+  for (at in seq_along(expr)) {
+    if (!is.symbol(expr[[at]]) && !is_as_typed(expr[[at]], depth - 1L)) {
+      return(FALSE)
+    }
+  }
+  TRUE
+}
+
 # An expression of names and short constants alone.
 plain_language <- function(expr) {
-  if (is.symbol(expr) || is_constant(expr, 100L)) {
+  if (is_as_typed(expr) || is_constant(expr, 100L)) {
     return(expr)
   }
   # A sum is as deep as it is long, so a loop goes down its left side.
@@ -133,6 +153,20 @@ numbered_names <- function(expr) {
     steps <- seq(as.integer(numbers[[1L]]), as.integer(numbers[[2L]]))
     paste0(stems[[1L]], formatC(steps, width = min(nchar(numbers)), flag = "0"))
   }
+}
+
+# The names of a sum of nothing but names, such as `age + sex + ward`, or else NULL.
+summed_names <- function(expr) {
+  rest <- expr
+  while (
+    is.call(rest) &&
+      length(rest) == 3L &&
+      identical(rest[[1L]], quote(`+`)) &&
+      is.symbol(rest[[3L]])
+  ) {
+    rest <- rest[[2L]]
+  }
+  if (is.symbol(rest)) all.vars(expr)
 }
 
 # A long sum is built in halves, or it would be too deep for R to copy.

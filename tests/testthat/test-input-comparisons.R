@@ -124,3 +124,19 @@ test_that("the way to count a blank as no, which the message gives, keeps its ro
   kept <- strata_ate(state == "dead" & state != "" ~ a | x, data)
   expect_same(kept, strata_ate(y == 1 & k != 1 ~ a | x, data))
 })
+
+test_that("a comparison with text is read alike, with or without brackets around it", {
+  data <- people()
+  data$given <- c("no", "yes")[data$a + 1L]
+  data$given[1:4] <- c("", NA, " ", "Yes")
+  read <- function(expr) {
+    said <- capture_warnings(value <- evaluate_columns(list(term = expr), data, baseenv(), TRUE))
+    list(value = value$term, said = said)
+  }
+  for (term in expression(given == "yes", given != "no", given == "maybe", given == "")) {
+    expect_identical(read(term), read(call("(", term)))
+  }
+  found <- read(quote(given == "yes"))
+  expect_identical(found$value[1:4], c(NA, NA, NA, FALSE))
+  expect_match(found$said, "differ only in letter case")
+})

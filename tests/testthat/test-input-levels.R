@@ -122,3 +122,27 @@ test_that("wide letters and a final full stop make lookalikes, but a lone stop i
   data <- transform(people(), z = sub("p", ".", z))
   expect_same(expect_silent(strata_ate(y ~ a | z, data)), strata_ate(y ~ a | z, people()))
 })
+
+test_that("the core's notes on the rows of text are never used for other text", {
+  code <- function(text) code_columns(list(text), list(n = length(text)), crossed = TRUE)[[1L]]
+  first <- code(c("b", "a", "b", "", "c"))
+  expect_equal(rs_codes(first), c(1L, 2L, 1L, NA, 3L))
+  longer <- replace(first, "values", list(c(first$values, "c", "a")))
+  expect_equal(rs_codes(longer), c(1L, 2L, 1L, NA, 3L, 3L, 2L))
+  edited <- first
+  edited$values[[3L]] <- "a"
+  expect_equal(rs_codes(edited), c(1L, 2L, 2L, NA, 3L))
+  second <- code(c("x", "x", "y", "z", "y"))
+  expect_equal(rs_codes(first), c(1L, 2L, 1L, NA, 3L))
+  expect_equal(rs_codes(second), c(1L, 1L, 2L, 3L, 2L))
+})
+
+test_that("text that the core codes alone has the levels that R would give it", {
+  few <- c("b", NA, "B", " ", "b ", "a", "b", "")
+  for (text in list(few, c(few, "\u00e9"), c(few, seq_len(5000)), stats::setNames(few, 1:8))) {
+    fields <- c("values", "first", "codes", "labels", "twins")
+    by_r <- code_column(text, which(!duplicated(text)))
+    expect_identical(code_whole(text)[fields], by_r[fields])
+    expect_identical(by_r$twins, c("b", "B", "b "))
+  }
+})

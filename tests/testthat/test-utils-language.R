@@ -28,3 +28,11 @@ test_that("no result carries anything of its caller's environment", {
     expect_length(grepRaw("a secret", bytes), 0)
   }
 })
+
+test_that("only a sum of bare names is taken for one", {
+  expect_equal(summed_names(quote(a + b + `c d` + a)), c("a", "b", "c d"))
+  inlined <- bquote(a + .(function(x) x > 5)(b))
+  for (other in c(expression(a + 1, a + "b", a - b, +a, a + f(b), f(a) + b, a:b, 1), inlined)) {
+    expect_null(summed_names(other))
+  }
+})

@@ -44,6 +44,10 @@ every_binding <- quote(function(run) {
     )),
     confint(strata_bounds(strata_table(formula, data))),
     strata_diagnose(formula, data)$advice,
+    coef(strata_ate(
+      outcome ~ ward == "q" | kind,
+      cbind(data, ward = c("p", "q"), kind = c("r", "R", "s"))
+    )),
     coef(strata_crossfit(formula, data)),
     coef(strata_fused(formula, data, replicates = 2)),
     coef(strata_second_order(formula, data, data, "ATE", "empirical", data)),

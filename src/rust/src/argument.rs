@@ -1,35 +1,12 @@
 //! Reads R values in place, and R's option strings as enums.
 
+use crate::api::*;
 use extendr_api::prelude::*;
 use manystrata_core::coding::column::{mark_equal, Values};
 use manystrata_core::coding::numbers::Numbers;
 use std::cell::OnceCell;
-use std::ffi::{c_char, c_int, c_void, CStr};
+use std::ffi::{c_int, CStr};
 use std::marker::PhantomData;
-
-/// R's SEXP.
-type Pointer = *mut c_void;
-
-// extendr's own slices ask R for writable memory, which makes R copy a wrapped vector. It also enters
-// every value that it touches in a table, which costs a small fit more than its sums do.
-extern "C" {
-    fn DATAPTR_RO(vector: Pointer) -> *const c_void;
-    fn R_CHAR(string: Pointer) -> *const c_char;
-    fn Rf_getAttrib(object: Pointer, name: Pointer) -> Pointer;
-    fn Rf_xlength(object: Pointer) -> isize;
-    fn TYPEOF(object: Pointer) -> c_int;
-    fn VECTOR_ELT(list: Pointer, at: isize) -> Pointer;
-    static R_NaString: Pointer;
-    static R_NamesSymbol: Pointer;
-}
-
-// R's numbers for its types.
-const NULL: c_int = 0;
-const LOGICALS: c_int = 10;
-const INTEGERS: c_int = 13;
-const DOUBLES: c_int = 14;
-const STRINGS: c_int = 16;
-const LIST: c_int = 19;
 
 /// An argument of the current call, or a part of one. R keeps it alive and in
 /// place for `'a`, and never moves what it has allocated.
@@ -70,7 +47,7 @@ impl<'a> Argument<'a> {
             let at = names.slice().iter().position(|&key| bytes_of(key) == name.as_bytes())?;
             Argument::at(VECTOR_ELT(self.pointer, at as isize))
         };
-        (element.kind() != NULL).then_some(element)
+        (element.kind() != NIL).then_some(element)
     }
 
     pub fn field(&self, name: &str) -> Argument<'a> {
@@ -106,6 +83,11 @@ impl<'a> Argument<'a> {
         unsafe { self.slice() }
     }
 
+    /// Whether the two are one value in memory.
+    pub fn is(&self, other: &Argument) -> bool {
+        self.pointer == other.pointer
+    }
+
     pub fn numbers(&self) -> Numbers<'a> {
         if self.kind() == DOUBLES {
             Numbers::Doubles(self.doubles())
@@ -131,11 +113,39 @@ impl<'a> Argument<'a> {
         }
     }
 
-    /// Strings as they are stored, valid or not. NA is empty.
-    pub fn bytes(&self) -> Vec<&'a [u8]> {
+    /// Whether it is text of no class.
+    pub fn is_bare_text(&self) -> bool {
+        // SAFETY: the value is alive.
+        self.kind() == STRINGS && unsafe { Rf_isObject(self.pointer) } == 0
+    }
+
+    fn strings(&self) -> &'a [Pointer] {
         assert!(self.kind() == STRINGS, "expected strings");
         // SAFETY: a character vector holds pointers to strings.
-        unsafe { self.slice().iter().map(|&string| bytes_of(string)).collect() }
+        unsafe { self.slice() }
+    }
+
+    /// Strings as they are stored, valid or not. NA is empty.
+    pub fn bytes(&self) -> Vec<&'a [u8]> {
+        // SAFETY: the vector keeps its strings alive.
+        self.strings().iter().map(|&string| unsafe { bytes_of(string) }).collect()
+    }
+
+    pub fn bytes_at(&self, rows: &[usize]) -> Vec<&'a [u8]> {
+        let strings = self.strings();
+        // SAFETY: as above.
+        rows.iter().map(|&row| unsafe { bytes_of(strings[row]) }).collect()
+    }
+
+    /// A new vector of some of its strings.
+    pub fn strings_at(&self, rows: &[usize]) -> Robj {
+        let strings = self.strings();
+        // SAFETY: nothing is allocated while the new vector is unprotected.
+        unsafe {
+            let chosen = Rf_allocVector(STRINGS, rows.len() as isize);
+            (0..).zip(rows).for_each(|(at, &row)| SET_STRING_ELT(chosen, at, strings[row]));
+            Robj::from_sexp(chosen.cast())
+        }
     }
 
     /// Whether each string is, or with `negate` is not, the ASCII string `text`. R keeps
@@ -145,9 +155,15 @@ impl<'a> Argument<'a> {
         // SAFETY: both are character vectors, which hold pointers.
         let (strings, wanted, missing) =
             unsafe { (self.slice::<usize>(), text.slice::<usize>()[0], R_NaString as usize) };
-        let mut result = Logicals::new(strings.len());
-        mark_equal(strings, [wanted, missing], negate, Rbool::na(), &mut result);
-        result.into()
+        // SAFETY: R stores logicals as C ints, and each is set before R sees it. extendr's would be zeroed first.
+        unsafe {
+            let flags = Rf_allocVector(LOGICALS, strings.len() as isize);
+            if !strings.is_empty() {
+                let flags = std::slice::from_raw_parts_mut(LOGICAL(flags).cast(), strings.len());
+                mark_equal(strings, [wanted, missing], negate, flags);
+            }
+            Robj::from_sexp(flags.cast())
+        }
     }
 
     /// The value that `choices` gives for each string.

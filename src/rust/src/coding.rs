@@ -1,15 +1,22 @@
 //! Helpers with which R turns columns into codes, strata and a table.
 
 use crate::argument::Argument;
-use crate::output::{doubles, list, positions};
+use crate::output::{doubles, list, or_null, positions};
+use crate::places;
 use crate::source::{self, Coded};
 use crate::worker::{read, run};
 use extendr_api::prelude::*;
-use manystrata_core::coding::column::{Column, MISSING};
+use manystrata_core::coding::column::{Column, Places, MISSING};
 use manystrata_core::coding::crossing::Crossing;
-use manystrata_core::coding::text::{fold, text_levels};
+use manystrata_core::coding::text::{fold, text_levels, TextLevels};
 use manystrata_core::report::listing::listing;
-use manystrata_core::runtime::job::Job;
+use manystrata_core::runtime::job::{Job, Signal};
+use std::collections::HashSet;
+
+/// So many labels take no time that anyone could want to interrupt.
+const FEW_LABELS: usize = 1 << 12;
+/// In data of up to so many values, text keeps each row's place among its labels, which spares a second search.
+const FEW_VALUES: usize = 1 << 21;
 
 #[extendr]
 fn rs_distinct(columns: Robj, selection: Robj, context: Robj) -> Robj {
@@ -17,6 +24,52 @@ fn rs_distinct(columns: Robj, selection: Robj, context: Robj) -> Robj {
     let selection = source::selection(&Argument::new(&selection));
     let work = |job: &Job| job.map(columns.len(), |index| columns[index].distinct(selection, job));
     read(&context, work, |found| list(found.into_iter().map(positions)))
+}
+
+// The same, but plain ASCII text leaves R nothing to decide. With few labels it comes back as a coded column.
+// Columns that will be `crossed` may have their places kept.
+#[extendr]
+fn rs_code(columns: Robj, selection: Robj, crossed: bool, context: Robj) -> Robj {
+    let (columns, selection) =
+        (Argument::new(&columns).elements(), source::selection(&Argument::new(&selection)));
+    let kept = crossed && selection.keep.is_none() && selection.rows * columns.len() <= FEW_VALUES;
+    let tasks = Vec::from_iter(columns.iter().map(|column| (column.values(), kept && column.is_bare_text())));
+    if kept {
+        places::forget();
+    }
+    let search = |at: usize, job: &Job| match tasks[at] {
+        (values, true) => values.placed(selection.rows, job).map(|(first, places)| (first, Some(places))),
+        (values, false) => Ok((values.distinct(selection, job)?, None)),
+    };
+    let work = |job: &Job| job.map(tasks.len(), |at| search(at, job));
+    read(&context, work, |found| list(columns.iter().zip(found).map(|(column, found)| coded(column, found))))
+}
+
+fn coded(column: &Argument, (first, places): (Vec<usize>, Option<Places>)) -> Robj {
+    let labels = (column.is_bare_text() && first.len() <= FEW_LABELS).then(|| column.bytes_at(&first));
+    let plain = labels.filter(|labels| labels.iter().all(|label| label.is_ascii()));
+    let Some(Ok(levels)) = plain.map(|labels| text_levels(&labels, &Job::new(&Signal::default(), 1))) else {
+        return positions(first);
+    };
+    let [codes, labels, twins] = level_fields(&levels, column, |label| first[label]);
+    let ticket = or_null(places.map(|places| places::keep(column, places)));
+    record!(
+        values = column.object(),
+        first = positions(first),
+        codes = codes,
+        labels = labels,
+        twins = twins,
+        ticket = ticket
+    )
+}
+
+/// The codes, the labels and the twins. `row` gives the place in `text` of each label that was levelled.
+fn level_fields(levels: &TextLevels, text: &Argument, row: impl Fn(usize) -> usize) -> [Robj; 3] {
+    let codes = Vec::from_iter(levels.codes.iter().map(|code| code.map_or(MISSING, |code| code as i32 + 1)));
+    let mut seen = HashSet::new();
+    let twins = levels.lookalikes.iter().flat_map(|&(one, other)| [one, other]).filter(|&at| seen.insert(at));
+    let rows = [Vec::from_iter(levels.leaders.iter().copied().map(&row)), twins.map(&row).collect()];
+    [codes.into(), text.strings_at(&rows[0]), text.strings_at(&rows[1])]
 }
 
 #[extendr]
@@ -34,17 +87,13 @@ fn rs_scan(values: Robj, selection: Robj, context: Robj) -> Robj {
 
 #[extendr]
 fn rs_text_levels(labels: Robj, context: Robj) -> Robj {
-    let labels = Argument::new(&labels).bytes();
-    read(
-        &context,
-        |job| text_levels(&labels, job),
-        |levels| {
-            let codes: Vec<i32> =
-                levels.codes.iter().map(|code| code.map_or(MISSING, |code| code as i32 + 1)).collect();
-            let twins = positions(levels.lookalikes.iter().flat_map(|&(one, other)| [one, other]));
-            record!(codes = codes, leaders = positions(levels.leaders), twins = twins)
-        },
-    )
+    let text = Argument::new(&labels);
+    let labels = text.bytes();
+    let convert = |levels: TextLevels| {
+        let [codes, labels, twins] = level_fields(&levels, &text, |label| label);
+        record!(codes = codes, labels = labels, twins = twins)
+    };
+    read(&context, |job| text_levels(&labels, job), convert)
 }
 
 #[extendr]
@@ -137,6 +186,7 @@ fn rs_table(rows: Robj, context: Robj) -> Robj {
 extendr_module! {
     mod coding;
     fn rs_distinct;
+    fn rs_code;
     fn rs_scan;
     fn rs_text_levels;
     fn rs_is_ascii;

@@ -6,6 +6,7 @@ use extendr_api::prelude::*;
 
 #[macro_use]
 mod output;
+mod api;
 mod argument;
 mod coding;
 mod conditions;
@@ -14,6 +15,7 @@ mod effects;
 mod figures;
 mod options;
 mod paper;
+mod places;
 mod pools;
 mod problem;
 mod questions;

@@ -1,11 +1,13 @@
 //! Plain values as R vectors and lists. A NaN, which marks what is not available, becomes NA.
 
+use crate::api::*;
 use extendr_api::prelude::*;
+use std::ffi::c_int;
 
 /// A named R list.
 macro_rules! record {
     ($($name:ident = $value:expr),* $(,)?) => {
-        Robj::from(List::from_pairs(vec![$((stringify!($name), Robj::from($value))),*]))
+        $crate::output::record(&[$((stringify!($name), Robj::from($value))),*])
     };
 }
 
@@ -13,9 +15,44 @@ macro_rules! record {
 macro_rules! columns {
     ($rows:expr, |$row:pat_param| $($name:literal = $value:expr),* $(,)?) => {{
         #[allow(unused_variables)]
-        let columns = vec![$(($name, $crate::output::doubles($rows.into_iter().map(|$row| $value)))),*];
-        Robj::from(List::from_pairs(columns))
+        let columns = [$(($name, Vec::from_iter($rows.into_iter().map(|$row| $value)))),*];
+        $crate::output::columns(&columns)
     }};
+}
+
+pub fn record(fields: &[(&str, Robj)]) -> Robj {
+    // SAFETY: each value is alive while it is borrowed.
+    unsafe { named_list(fields, |value| value.get().cast()) }
+}
+
+pub fn columns(columns: &[(&str, Vec<f64>)]) -> Robj {
+    // SAFETY: a new vector is alive until R next allocates.
+    unsafe { named_list(columns, |values| new_doubles(values)) }
+}
+
+/// # Safety
+/// `make` must give a value that is alive as it returns. The names must be ASCII.
+unsafe fn named_list<T>(fields: &[(&str, T)], make: impl Fn(&T) -> Pointer) -> Robj {
+    let [list, names] = [LIST, STRINGS].map(|kind| Rf_protect(Rf_allocVector(kind, fields.len() as isize)));
+    for (at, (name, value)) in (0..).zip(fields) {
+        SET_STRING_ELT(names, at, Rf_mkCharLen(name.as_ptr().cast(), name.len() as c_int));
+        SET_VECTOR_ELT(list, at, make(value));
+    }
+    Rf_setAttrib(list, R_NamesSymbol, names);
+    let list = Robj::from_sexp(list.cast());
+    Rf_unprotect(2);
+    list
+}
+
+/// # Safety
+/// Nothing protects the result from R's collector.
+unsafe fn new_doubles(values: &[f64]) -> Pointer {
+    let vector = Rf_allocVector(DOUBLES, values.len() as isize);
+    let first = REAL(vector);
+    for (at, &value) in values.iter().enumerate() {
+        first.add(at).write(if value.is_nan() { f64::na() } else { value });
+    }
+    vector
 }
 
 /// A result of the core that R can be given.
@@ -30,9 +67,8 @@ impl<T: ToR> ToR for Option<T> {
 }
 
 pub fn doubles(values: impl IntoIterator<Item = f64>) -> Robj {
-    let values: Vec<f64> =
-        values.into_iter().map(|value| if value.is_nan() { f64::na() } else { value }).collect();
-    values.into()
+    // SAFETY: extendr protects the new vector before it allocates.
+    unsafe { Robj::from_sexp(new_doubles(&Vec::from_iter(values)).cast()) }
 }
 
 pub fn double(value: f64) -> Robj {

@@ -1,7 +1,7 @@
 //! The data that R hands over: coded rows, or a profile from a database.
 
 use crate::argument::Argument;
-use crate::pools;
+use crate::{places, pools};
 use extendr_api::prelude::Length;
 use manystrata_core::coding::column::MISSING;
 use manystrata_core::coding::{Column, Extent, Numbers, Selection};
@@ -114,13 +114,13 @@ pub fn selection<'a>(source: &Argument<'a>) -> Selection<'a> {
 
 /// R counts rows and codes from 1. A missing code becomes `missing`.
 pub fn column_with<'a>(column: &Argument<'a>, missing: u32) -> Column<'a> {
-    let first: Vec<usize> = column.field("first").integers().iter().map(|&row| row as usize - 1).collect();
     let code = |&code: &i32| if code == MISSING { missing } else { code as u32 - 1 };
-    Column::new(
-        column.field("values").values(),
-        &first,
-        column.field("codes").integers().iter().map(code).collect(),
-    )
+    let codes = column.field("codes").integers().iter().map(code).collect();
+    if let Some(places) = places::find(column) {
+        return Column::of_places(places, codes);
+    }
+    let first: Vec<usize> = column.field("first").integers().iter().map(|&row| row as usize - 1).collect();
+    Column::new(column.field("values").values(), &first, codes)
 }
 
 pub fn column<'a>(column: &Argument<'a>) -> Column<'a> {
