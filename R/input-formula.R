@@ -26,7 +26,7 @@ read_formula <- function(
     left$adjust <- adjust_uses(uses, parts, quosures$by, data, scope$env)
   }
   parts$adjust <- if (!is.null(adjust)) adjust_terms(adjust, scope, names(left$adjust))
-  check_roles(parts, lapply(quosures, rlang::quo_get_expr), scope)
+  check_roles(parts, quosures, scope)
   for (place in names(dots)[dots]) {
     taken <- report_dot(written[[place]], parts[[place]], left[[place]], columns, place)
     attr(parts, "dotted") <- c(attr(parts, "dotted"), taken)
@@ -34,32 +34,38 @@ read_formula <- function(
   parts
 }
 
-# The outcome and the treatment may have no other role. `others` are the data arguments.
+# The outcome and the treatment may have no other role. `others` are the data arguments' quosures.
 check_roles <- function(parts, others, scope) {
+  if (length(others) > 0L || !is.null(parts$adjust) || !are_other_names(parts)) {
+    check_places(parts, lapply(others, rlang::quo_get_expr), scope)
+  }
+  if (identical(parts$outcome, parts$treatment)) {
+    refuse("{show_names(term_name(parts$outcome))} is both outcome and treatment.", "formula")
+  }
+}
+
+# Whether the confounders are bare names that neither the outcome nor the treatment holds.
+are_other_names <- function(parts) {
+  all(vapply(parts$confounders, is.symbol, NA)) &&
+    !any(
+      c(term_columns(parts$outcome), term_columns(parts$treatment)) %in% names(parts$confounders)
+    )
+}
+
+check_places <- function(parts, others, scope) {
   columns <- scope$columns
-  listed <- function(expr) if (!is.null(expr)) list(expr)
-  places <- list(
-    `a confounder` = parts$confounders,
-    "`by`" = listed(others$by),
-    "`adjust`" = parts$adjust
-  )
+  censoring <- others$censoring
+  places <- list(`a confounder` = parts$confounders, "`by`" = as.list(c(others$by)))
+  places[["`adjust`"]] <- parts$adjust
   # A time and its status are each part of the outcome. The time of entry may be a confounder.
   outcomes <- survival_terms(parts$outcome, scope$env) %||% parts["outcome"]
   for (outcome in outcomes[names(outcomes) != "entry"]) {
-    check_apart(
-      outcome,
-      "outcome",
-      c(places, list("`censoring`" = listed(others$censoring))),
-      columns
-    )
+    check_apart(outcome, "outcome", c(places, list("`censoring`" = as.list(c(censoring)))), columns)
   }
   for (count in event_terms(parts$outcome)) {
     check_not_among(count, "outcome", parts$adjust %||% list(), columns, "`adjust`")
   }
   check_apart(parts$treatment, "treatment", places, columns)
-  if (identical(parts$outcome, parts$treatment)) {
-    refuse("{show_names(term_name(parts$outcome))} is both outcome and treatment.", "formula")
-  }
 }
 
 check_count <- function(items, holder, noun, limit) {
@@ -183,7 +189,7 @@ check_not_among <- function(expr, role, terms, columns, place) {
     identical(term, expr) || (length(own) > 0L && all(own %in% term_columns(term, index = FALSE)))
   }
   # A plain name can clash only if it is one of the role's own.
-  suspects <- terms[!vapply(terms, is.symbol, NA) | (names(terms) %||% "") %in% c(own, "")]
+  suspects <- terms[!vapply(terms, is.symbol, NA) | rlang::names2(terms) %in% c(own, "")]
   clash <- if (length(suspects) > 0L) Find(clashes, suspects)
   if (!is.null(clash)) {
     refuse(

@@ -51,12 +51,11 @@ kind_fields <- list(
 # A kind takes whatever it does not say, and its methods, from its `parent`.
 new_kind <- function(name, ..., parent = kind_fields) {
   fields <- list(..., name = name)
-  places <- match(names(fields), names(kind_fields))
-  if (anyNA(places)) {
+  if (anyNA(match(names(fields), names(kind_fields)))) {
     stop("A kind may have only the fields of `kind_fields`. This is a fault in manystrata.")
   }
   kind <- unclass(parent)
-  kind[places] <- fields
+  kind[names(fields)] <- fields
   `class<-`(kind, c(sprintf("%s_kind", name), oldClass(parent)))
 }
 

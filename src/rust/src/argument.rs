@@ -2,8 +2,8 @@
 
 use crate::api::*;
 use extendr_api::prelude::*;
-use manystrata_core::coding::column::{mark_equal, Values};
 use manystrata_core::coding::numbers::Numbers;
+use manystrata_core::coding::values::{mark_equal, Values};
 use std::cell::OnceCell;
 use std::ffi::{c_int, CStr};
 use std::marker::PhantomData;

@@ -7,7 +7,7 @@
 use crate::argument::Argument;
 use crate::output::{double, list};
 use extendr_api::prelude::*;
-use manystrata_core::coding::column::Places;
+use manystrata_core::coding::values::Places;
 use std::cell::{Cell, RefCell};
 
 thread_local! {

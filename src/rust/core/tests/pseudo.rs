@@ -1,7 +1,8 @@
 //! Pseudo-values against their definition.
 
-use manystrata_core::coding::column::{Column, Selection};
+use manystrata_core::coding::column::Column;
 use manystrata_core::coding::numbers::Numbers;
+use manystrata_core::coding::values::Selection;
 use manystrata_core::data::rows::Estimated;
 use manystrata_core::data::stratum::Record;
 use manystrata_core::outcome::kinds::Kinds;

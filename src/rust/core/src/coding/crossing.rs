@@ -1,6 +1,7 @@
 //! Crosses coded columns into strata.
 
-use super::column::{add_columns, Column, Selection};
+use super::column::{add_columns, Column};
+use super::values::Selection;
 use super::{Interner, Key, Partition};
 use crate::runtime::{ensure_memory, Job, Result};
 use std::ops::Range;

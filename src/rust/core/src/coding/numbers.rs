@@ -1,7 +1,8 @@
 //! Numeric columns: outcomes, counts and weights.
 
-use super::column::{all_of, extremes, Selection, MISSING, SCANNED};
+use super::column::MISSING;
 use super::key::Key;
+use super::values::{all_of, extremes, Selection, SCANNED};
 use crate::runtime::{Job, Result};
 use prefetch_index::prefetch_index;
 use std::ops::Range;

@@ -84,6 +84,12 @@ impl<S: Statistic> Products<'_, S> {
         let (terms, mut factors) = std::mem::take(&mut self.scratch.listed);
         let mut rows = terms.chunks_exact(self.linear.statistic.width());
         factors.clear();
+        // With many small tables, growing these from nothing would cost more than filling them.
+        let (variants, scratch) = ((2 * block.arms * block.count()).min(WAITING / 2), &mut *self.scratch);
+        factors.reserve(block.count());
+        scratch.factors.reserve(variants);
+        scratch.variants.reserve(variants * block.arms.min(2));
+        scratch.changes.reserve((variants * self.linear.statistic.width()).min(2 * WAITING));
         for_strata!(stratum in block => factors.extend(rows.next().map(|terms| factor(self, &stratum, terms))));
         block.strata().next().inspect(|any| self.settle(any));
         add_products(&self.linear.slopes, &terms, &factors, &mut self.scratch.influences, self.matrix);

@@ -1,10 +1,11 @@
 use crate::definitions::{self as slow, Method};
 use crate::effect::Choice;
 use crate::people::*;
-use manystrata_core::coding::column::{Column, Selection, Values, MISSING};
+use manystrata_core::coding::column::{Column, MISSING};
 use manystrata_core::coding::crossing::Crossing;
 use manystrata_core::coding::numbers::Numbers;
 use manystrata_core::coding::text::text_levels;
+use manystrata_core::coding::values::{Selection, Values};
 use manystrata_core::data::rows::Rows;
 use manystrata_core::data::tabulate::{tabulate, Detail};
 use manystrata_core::estimate::estimand::Estimand;

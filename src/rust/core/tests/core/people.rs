@@ -1,7 +1,8 @@
 //! Test data as a plain list of people, and its way into the core.
 
-use manystrata_core::coding::column::{Column, Selection};
+use manystrata_core::coding::column::Column;
 use manystrata_core::coding::numbers::Numbers;
+use manystrata_core::coding::values::Selection;
 use manystrata_core::data::rows::Rows;
 use manystrata_core::data::sample::Sample;
 use manystrata_core::data::table::{Frame, Table};

@@ -3,8 +3,9 @@
 use crate::definitions::Method;
 use crate::effect::Choice;
 use crate::people::*;
-use manystrata_core::coding::column::{Column, Values};
+use manystrata_core::coding::column::Column;
 use manystrata_core::coding::tallier::Tallier;
+use manystrata_core::coding::values::Values;
 use manystrata_core::report::fit::fit;
 use manystrata_core::runtime::random::Seed;
 use rand::Rng;

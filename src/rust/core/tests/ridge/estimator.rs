@@ -2,8 +2,9 @@
 
 use super::dense::{dot, Dense};
 use super::{assert_near, Data};
-use manystrata_core::coding::column::{Column, Selection};
+use manystrata_core::coding::column::Column;
 use manystrata_core::coding::numbers::Numbers;
+use manystrata_core::coding::values::Selection;
 use manystrata_core::data::rows::Rows;
 use manystrata_core::data::tabulate::tabulate;
 use manystrata_core::estimate::assisted::METHOD;
