@@ -23,6 +23,16 @@ adjust_remedy <- function(source, terms = source$terms) {
   if (any(is.null(call), is.null(terms), is.null(source$n), !is.null(call[["population"]]))) {
     return(NULL)
   }
+  alike <- which(lengths(lapply(source$confounders, `[[`, "labels")) == length(source$about$arms))
+  copy <- names(source$confounders)[Find(function(at) compared_share(source, at) == 0, alike)]
+  if (length(copy) > 0L) {
+    return(c(
+      i = as_template(paste0(
+        show_names(copy),
+        " alone decides the treatment. If it only records it, leave it out."
+      ))
+    ))
+  }
   places <- place_confounders(source)[names(terms$confounders)]
   if (!"adjust" %in% places) {
     return(NULL)

@@ -107,6 +107,8 @@ comparison_gaps <- function(operator, column, wanted, name, state) {
   # R's own NA is left to R.
   gap <- is.na(coded$codes) & (declared | !is.na(.subset(column, coded$first)))
   if (any(gap)) {
+    # Its blanks are dropped, so one would expect the same of its NA.
+    warn_kept_na(operator, column, wanted, name, state)
     coded$codes <- ifelse(gap, NA_integer_, 1L)
     which(is.na(rs_codes(coded)))
   }
@@ -121,7 +123,7 @@ warn_spellings <- function(operator, coded, wanted, name, state) {
   never <- length(absent) == max(length(wanted), 1L) &&
     !any(absent %in% c(NA, levels(coded$values)))
   if (length(twins) > 0L && !all(twins %in% wanted)) {
-    if (is_untold(state, "twins", name)) warn_lookalikes(name, twins)
+    if (is_untold(state, "twins", name)) warn_near_misses(name, twins, absent)
   } else if (never && operator %in% equalities && is_untold(state, "absent", name)) {
     caution(
       "{show_names(name)} never holds {show_values(absent)}, so the comparison is the same in
@@ -131,6 +133,20 @@ warn_spellings <- function(operator, coded, wanted, name, state) {
     )
   }
   if (is_untold(state, "marked", name)) warn_marked(name, labels)
+}
+
+# Some of the `twins` may be values that were asked for, and are `absent` from the column.
+warn_near_misses <- function(name, twins, absent) {
+  missed <- absent[absent %in% twins]
+  if (length(missed) == 0L) {
+    return(warn_lookalikes(name, twins))
+  }
+  caution(
+    "{show_names(name)} never holds {show_values(missed)}. These differ only in letter case,
+     blanks, punctuation or encoding: {show_values(twins)}.",
+    i = "A comparison is exact. Write the value as the column has it.",
+    kind = "lookalike"
+  )
 }
 
 # Readers such as DuckDB's turn a column of "Yes" and "No" into TRUE and FALSE.
@@ -153,16 +169,20 @@ warn_wordless <- function(operator, column, wanted, name, state) {
 
 # In an outcome or a treatment, a person with no answer must not pass for a "no".
 warn_unanswered <- function(operator, column, wanted, name, state) {
-  undeclared <- operator == "%in%" & !inherits(column, "haven_labelled_spss")
+  warn_kept_na(operator, column, wanted, name, state)
+  if (inherits(column, "haven_labelled") && is.atomic(wanted) && is_untold(state, "codes", name)) {
+    warn_missing_labels(code_whole(column), name, wanted)
+  }
+}
+
+warn_kept_na <- function(operator, column, wanted, name, state) {
+  undeclared <- operator == "%in%" && !inherits(column, "haven_labelled_spss")
   if (undeclared && all(!anyNA(wanted), anyNA(column)) && is_untold(state, "NA", name)) {
     caution(
       "{show_names(name)} has missing values, and `%in%` counts them as FALSE.",
       i = "If they are not known to be FALSE, drop them by comparing with `==`.",
       kind = "comparison"
     )
-  }
-  if (inherits(column, "haven_labelled") && is.atomic(wanted) && is_untold(state, "codes", name)) {
-    warn_missing_labels(code_whole(column), name, wanted)
   }
 }
 

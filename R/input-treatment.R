@@ -17,6 +17,10 @@ read_arms <- function(column, name, reference, one_arm = FALSE, many = FALSE) {
   }
   declared <- !is.null(reference) | nlevels(column$values) == 2L
   if (!count %in% c(2L, 1L[one_arm & declared])) {
+    # Advice to keep two of three values could pick the stray one.
+    if (count == 3L) {
+      suppressWarnings(check_no_stray_arm(column, name))
+    }
     refuse_arm_count(name, labels, many)
   }
   if (is.null(sides)) {

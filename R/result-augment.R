@@ -220,5 +220,7 @@ add_matching <- function(rows, matched, more = list()) {
   for (name in names(more)) {
     rows[[name]] <- more[[name]]
   }
-  rows
+  # A data.table is edited in place, so one that shared the data's columns would change with them.
+  shared <- inherits(rows, "data.table") && requireNamespace("data.table", quietly = TRUE)
+  if (shared) data.table::copy(rows) else rows
 }

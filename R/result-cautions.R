@@ -111,7 +111,7 @@ explain_caution.default <- function(kind, cause, value, x) {
     dominant_cluster = if (!is_survey_study(x$about)) {
       c(
         "The result rests on a single cluster, so there is no standard error.",
-        "Check `cluster`, or use coarser confounders."
+        "One may hold all of an arm that is compared. Check `cluster`, or use coarser confounders."
       )
     } else {
       c(
@@ -174,7 +174,7 @@ explain_caution.default <- function(kind, cause, value, x) {
     ),
     no_variation = c(
       "A standard error is 0, so the interval understates the uncertainty.",
-      "The outcome does not vary among the people compared. Do not report this interval."
+      "Check that the outcome varies among the people compared. Do not report this interval."
     ),
     plugin_bias = c(
       sentence(

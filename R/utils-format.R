@@ -63,6 +63,9 @@ show_argument <- function(x) {
   if (is.atomic(x) && length(x) %in% 1:6) {
     return(show_values(x))
   }
+  if (rlang::is_formula(x)) {
+    return(if (length(x) == 2L) "a one-sided formula" else "a two-sided formula")
+  }
   if (is.null(x)) "NULL" else paste("a", class(x)[[1L]], "of length", length(x))
 }
 

@@ -49,3 +49,11 @@ test_that("a site that treats all or none becomes the cluster", {
   fit <- follow_advice(error)
   expect_equal(fit$about[c("confounders", "cluster")], list(confounders = "ward", cluster = "site"))
 })
+
+test_that("a confounder that copies the treatment is named, and not moved to `adjust`", {
+  error <- expect_refusal(
+    strata_ate(y ~ a | x + given, transform(people(), given = 1 - a)),
+    "`given` alone"
+  )
+  expect_no_match(conditionMessage(error), "adjust = ")
+})

@@ -140,3 +140,18 @@ test_that("a comparison with text is read alike, with or without brackets around
   expect_identical(found$value[1:4], c(NA, NA, NA, FALSE))
   expect_match(found$said, "differ only in letter case")
 })
+
+test_that("a value in another spelling is not said to be a label of the column", {
+  said <- capture_warnings(strata_ate(y ~ a | x + (z == "P"), people()))
+  expect_match(said, "`z` never holds \"P\"")
+  expect_no_match(said, "has labels")
+})
+
+test_that("where `%in%` drops a column's blanks, it says that it keeps its NA", {
+  data <- people()
+  data$z[1:4] <- NA
+  expect_no_warning(strata_ate(y ~ a | x + (z %in% "p"), data))
+  data$z[5:8] <- ""
+  expect_caution(fit <- suppressMessages(strata_ate(y ~ a | x + (z %in% "p"), data)), "as FALSE")
+  expect_equal(nobs(fit), nrow(data) - 4)
+})

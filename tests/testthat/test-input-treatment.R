@@ -107,3 +107,8 @@ test_that("with a reference, many arms follow it in the order of their levels", 
   expect_equal(arms(haven::labelled(c(1, 2, 3), labels), "none")[[1]], c("none", "low", "high"))
   expect_refusal(arms(haven::labelled(c(1, 2, 3, 9), labels), "none"), "stray code 9")
 })
+
+test_that("a stray third value is named, even where no reference is given", {
+  data <- transform(people(), given = replace(c("no", "yes")[a + 1], 2:4, "unknown"))
+  expect_refusal(strata_ate(y ~ given | x, data), "stray code \"unknown\"")
+})

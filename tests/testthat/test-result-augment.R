@@ -118,3 +118,13 @@ test_that("a fit from a wrapper needs none of the wrapper's variables", {
   plain <- quietly(strata_ate(timed, data, at = 8, weights = w, reference = 1))
   expect_equal(augment(quietly(wrapper(8, "w", 1)), data), augment(plain, data))
 })
+
+test_that("an augmented data.table shares no column with the data", {
+  skip_if_not_installed("data.table")
+  data <- data.table::as.data.table(people())
+  rows <- augment(strata_ate(y ~ a | x, data))
+  data.table::set(rows, 1:20, "y", 7L)
+  expect_equal(data$y, people()$y)
+  data.table::setorderv(data, "x")
+  expect_equal(rows$x, people()$x)
+})
