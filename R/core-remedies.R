@@ -7,6 +7,13 @@ overlap_remedy <- function(source) {
     return(c(i = "Each subgroup, or the whole table, lacks an arm."))
   }
   levels <- levels[names(source$confounders) %||% TRUE]
+  alike <- if (!is.null(source$n)) which(levels == length(source$about$arms))
+  copy <- names(levels)[Find(function(at) compared_share(source, at) == 0, alike)]
+  if (length(copy) > 0L) {
+    text <- "{show_names(copy)} alone leaves nobody to compare. If it only records the treatment,
+             leave it out."
+    return(c(i = as_template(sentence(text))))
+  }
   regained <- core(rs_diagnose, source, TRUE)$confounders$advice$regained %||% (0 * levels)
   worst <- levels[order(-regained, -levels)[[1L]]]
   text <- paste0(
@@ -22,16 +29,6 @@ adjust_remedy <- function(source, terms = source$terms) {
   call <- entry_call(c("strata_ate", "strata_diagnose"))
   if (any(is.null(call), is.null(terms), is.null(source$n), !is.null(call[["population"]]))) {
     return(NULL)
-  }
-  alike <- which(lengths(lapply(source$confounders, `[[`, "labels")) == length(source$about$arms))
-  copy <- names(source$confounders)[Find(function(at) compared_share(source, at) == 0, alike)]
-  if (length(copy) > 0L) {
-    return(c(
-      i = as_template(paste0(
-        show_names(copy),
-        " alone decides the treatment. If it only records it, leave it out."
-      ))
-    ))
   }
   places <- place_confounders(source)[names(terms$confounders)]
   if (!"adjust" %in% places) {

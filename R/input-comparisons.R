@@ -90,7 +90,7 @@ comparison_gaps <- function(operator, column, wanted, name, state) {
     warn_wordless(operator, column, wanted, name, state)
     return(if (declared) which(is.na(stored_values(column, TRUE))))
   }
-  ordered <- is.numeric(wanted) && is.character(column) && !operator %in% equalities
+  ordered <- all(is.character(column), is.numeric(wanted), !operator %in% equalities)
   if (ordered && is_untold(state, "order", name)) {
     caution(
       "{show_names(name)} is text, so it is compared in alphabetical order: \"100\" is below 50.",

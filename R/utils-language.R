@@ -36,11 +36,11 @@ is_constant <- function(value, most) {
 
 # Whether an expression is sure to hold only names, single values and calls. A deep one is not.
 is_as_typed <- function(expr, depth = 20L) {
-  if (!is.call(expr)) {
-    return(is.symbol(expr) || (is.atomic(expr) && length(expr) == 1L && is.null(attributes(expr))))
-  }
   if (depth == 0L || !is.null(attributes(expr))) {
     return(FALSE)
+  }
+  if (!is.call(expr)) {
+    return(any(is.symbol(expr), is.atomic(expr) & length(expr) == 1L))
   }
   for (at in seq_along(expr)) {
     if (!is.symbol(expr[[at]]) && !is_as_typed(expr[[at]], depth - 1L)) {
