@@ -62,6 +62,32 @@ bounds <- strata_bounds(formula, data, estimand = "ATT", scale = "ratio")
 diagnosis <- strata_diagnose(by_site, data, adjust = ~ age + sets)
 table <- strata_table(formula, data)
 
+# Results that the tests of `fits` do not suit.
+data$offered <- rbinom(n, 1L, 0.15 + 0.7 * data$treatment)
+data$seen <- replace(data$outcome, sample.int(n, 40L), NA)
+imputed <- mice::mice(data[c("outcome", "treatment", "site", "age", "lab")], 3L, printFlag = FALSE)
+others <- list(
+  hazard = strata_hazard(timed, data, at = 4, adjust = ~age),
+  hazard_within = strata_hazard(timed, data, type = "conditional"),
+  rate_adjusted = strata_rate(by_site, data, "years", "people", adjust = ~age),
+  odds_adjusted = strata_odds(formula, data, adjust = ~age),
+  unseen = strata_ate(seen ~ treatment | site, data, adjust = ~age, censoring_model = TRUE),
+  population = strata_ate(by_site, data, adjust = ~age, population = few[1:100, c("site", "age")]),
+  pooled = strata_ate(by_site, imputed, adjust = ~ age + lab),
+  subgroups = strata_ate(by_site, data, by = list(frail, arm)),
+  instrument = strata_instrument(by_site, data, offered, adjust = ~age),
+  sustained = strata_sustained(
+    Surv(start, stop, event) ~ transplant | 1,
+    survival::heart,
+    id,
+    list(never = ~0, soon = ~ ifelse(.last == 1 | .period >= 3, 1, NA)),
+    at = 360,
+    every = 30
+  ),
+  hidden = strata_hidden(fits$adjusted, ~frail),
+  benefit = strata_benefit(fits$adjusted, ~age, "lower")
+)
+
 # What the release itself reads from each, which a later one must read too.
 read_fit <- function(fit) {
   list(tidy = tidy(fit), glance = glance(fit), vcov = vcov(fit), confint = confint(fit))
@@ -69,6 +95,7 @@ read_fit <- function(fit) {
 parts <- c("strata", "balance", "effective", "scores")
 read <- list(
   fits = lapply(fits, read_fit),
+  others = lapply(others, function(other) list(tidy = tidy(other), glance = glance(other))),
   bounds = tidy(bounds),
   diagnosis = sapply(parts, function(what) tidy(diagnosis, what = what), simplify = FALSE),
   table = as.data.frame(table),
@@ -77,4 +104,8 @@ read <- list(
 
 # `inputs` holds every name in the calls, for update() and augment().
 inputs <- mget(c("data", "claims", "few", "design", "formula", "by_site", "timed"))
-saveRDS(mget(c("inputs", "fits", "bounds", "diagnosis", "table", "read")), path, compress = "xz")
+saveRDS(
+  mget(c("inputs", "fits", "others", "bounds", "diagnosis", "table", "read")),
+  path,
+  compress = "xz"
+)

@@ -96,7 +96,9 @@ test_releases("each fit reads as it did", function(saved) {
     expect_match(expect_silent(printed(fit)), "Effect of", label = name)
     expect_match(expect_silent(printed(summary(fit))), "300 people|[0-9]+ cases", label = name)
   }
-  expect_match(printed(saved$fits$poor_overlap), "Overlap is poor: [0-9]+%")
+  share <- with(saved$fits$poor_overlap$cautions, round(100 * value[kind == "poor_overlap"]))
+  said <- sprintf("Overlap is poor: .*\\b%d%% of those compared", share)
+  expect_match(printed(saved$fits$poor_overlap), said)
 })
 
 test_releases("each fit is made again, within half its standard error", function(saved) {
@@ -168,5 +170,19 @@ test_releases("the bounds, diagnosis, table and sets read as they did", function
   expect_draws(plot(saved$bounds))
   for (what in c("strata", "balance", "scores")) {
     expect_draws(plot(saved$diagnosis, what = what))
+  }
+})
+
+test_that("each other kind of result reads, prints and plots as it did", {
+  saved <- lapply(test_path("fixtures", releases), readRDS)
+  expect_gte(length(saved[[match("release-0.4.0.rds", releases)]]$others), 12L)
+  for (one in saved) {
+    for (name in names(one$others)) {
+      other <- one$others[[name]]
+      expect_columns(tidy(other), one$read$others[[name]]$tidy, label = name)
+      expect_columns(glance(other), one$read$others[[name]]$glance, label = name)
+      expect_match(expect_silent(printed(other)), "[0-9][.][0-9]", label = name)
+      if (requireNamespace("ggplot2", quietly = TRUE)) expect_draws(plot(other))
+    }
   }
 })
