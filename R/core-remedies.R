@@ -8,19 +8,18 @@ overlap_remedy <- function(source) {
   }
   levels <- levels[names(source$confounders) %||% TRUE]
   alike <- if (!is.null(source$n)) which(levels == length(source$about$arms))
-  copy <- names(levels)[Find(function(at) compared_share(source, at) == 0, alike)]
+  copy <- levels[Find(function(at) compared_share(source, at) == 0, alike)]
+  blame <- function(worst, advice) {
+    who <- paste0(show_names(names(worst)), ", with ", show_count(worst, "level"))
+    c(i = as_template(paste0(who, ", is most to blame. ", advice)))
+  }
   if (length(copy) > 0L) {
-    text <- "{show_names(copy)} alone leaves nobody to compare. If it only records the treatment,
-             leave it out."
-    return(c(i = as_template(sentence(text))))
+    return(blame(copy, "It alone leaves nobody to compare. If it records the treatment, drop it."))
   }
   regained <- core(rs_diagnose, source, TRUE)$confounders$advice$regained %||% (0 * levels)
   worst <- levels[order(-regained, -levels)[[1L]]]
-  text <- paste0(
-    paste0(show_names(names(worst)), ", with ", show_count(worst, "level")),
-    ", is most to blame. If it is an identifier, leave it out; otherwise group its levels."
-  )
-  c(i = as_template(text), adjust_remedy(source))
+  advice <- "If it is an identifier, leave it out; otherwise group its levels."
+  c(blame(worst, advice), adjust_remedy(source))
 }
 
 # Bullets with the user's own call, but with some confounders moved to `adjust`. NULL where the

@@ -53,7 +53,7 @@ test_that("a site that treats all or none becomes the cluster", {
 test_that("a confounder that copies the treatment is named, and not moved to `adjust`", {
   error <- expect_refusal(
     strata_ate(y ~ a | x + given, transform(people(), given = 1 - a)),
-    "`given` alone"
+    "`given`, with 2 levels"
   )
   expect_no_match(conditionMessage(error), "adjust = ")
 })
