@@ -10,8 +10,7 @@ use multiversion::multiversion;
 use prefetch_index::prefetch_index;
 use std::ops::Range;
 
-/// R's missing integer.
-pub const MISSING: i32 = i32::MIN;
+pub use super::values::MISSING;
 
 /// The codes of values that are too spread out to index a table.
 struct Dictionary {

@@ -1,12 +1,13 @@
 //! A column as R stores it, and the search for its distinct values.
 
-use super::column::MISSING;
 use super::interner::{Interner, Shortcut};
 use crate::runtime::{Job, Result};
 use multiversion::multiversion;
 use std::mem::MaybeUninit;
 use std::sync::Arc;
 
+/// R's missing integer.
+pub const MISSING: i32 = i32::MIN;
 /// Integers that span less than this index a table directly.
 pub(super) const DIRECT_SPAN: i64 = 1 << 20;
 /// Hashed values are looked up this many to a turn of the loop.
